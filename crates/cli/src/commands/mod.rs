@@ -1,0 +1,35 @@
+//! The commands. Each fills the run's report and returns its JSON object.
+
+mod capacity;
+mod generate;
+mod inspect;
+mod validate;
+
+use anyhow::Result;
+use serde_json::Value;
+
+use crate::run::Run;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Validate(validate::Validate),
+    Capacity(capacity::Capacity),
+    /// Write realisations of a model to a file
+    #[command(
+        subcommand,
+        after_help = "Example:\n  fadekit generate channel --model iid --rx 4 --tx 2 -n 1000 -o channels.npy"
+    )]
+    Generate(generate::Generate),
+    Inspect(inspect::Inspect),
+}
+
+impl Command {
+    pub fn execute(self, run: &mut Run) -> Result<Value> {
+        match self {
+            Self::Validate(command) => command.execute(run),
+            Self::Capacity(command) => command.execute(run),
+            Self::Generate(command) => command.execute(run),
+            Self::Inspect(command) => command.execute(run),
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Channel models as the command line and the model files describe them.
+
+mod flags;
+mod spec;
+
+pub use flags::{Chosen, DrawFlags, ModelFlags, default_draws};
+pub use spec::ModelSpec;

@@ -1,0 +1,132 @@
+//! The content of a model file. Its keys are a stored format: see `docs/files.md`.
+
+use anyhow::{Result, bail};
+use fadekit_core_math::{Complex64, Mat, RandomMatrix};
+use fadekit_estimation::mimo::AnalyticalModel;
+use fadekit_mimo_models as mimo;
+use serde::{Deserialize, Serialize};
+
+use crate::stored::{ComplexMatrix, RealMatrix};
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
+pub enum ModelSpec {
+    Iid {
+        rx: usize,
+        tx: usize,
+    },
+    Independent {
+        mean: Option<ComplexMatrix>,
+        variance: RealMatrix,
+    },
+    Kronecker {
+        rx: Option<usize>,
+        tx: Option<usize>,
+        rx_correlation: Option<ComplexMatrix>,
+        tx_correlation: Option<ComplexMatrix>,
+    },
+    Weichselberger {
+        coupling: RealMatrix,
+        rx_basis: ComplexMatrix,
+        tx_basis: ComplexMatrix,
+    },
+    Virtual {
+        coupling: RealMatrix,
+    },
+    Full {
+        rx: usize,
+        tx: usize,
+        correlation: ComplexMatrix,
+    },
+    Diagonal {
+        rx: usize,
+        tx: usize,
+    },
+    Rician {
+        k_factor: f64,
+        line_of_sight: Option<ComplexMatrix>,
+        diffuse: Box<ModelSpec>,
+    },
+}
+
+impl ModelSpec {
+    pub fn build(&self) -> Result<Box<dyn RandomMatrix>> {
+        Ok(match self {
+            Self::Iid { rx, tx } => Box::new(mimo::Iid::new(*rx, *tx)?),
+            Self::Independent { mean, variance: RealMatrix(variance) } => {
+                let mean = mean
+                    .clone()
+                    .map_or_else(|| Mat::zeros(variance.nrows(), variance.ncols()), |mean| mean.0);
+                Box::new(mimo::Independent::new(mean.as_ref(), variance.as_ref())?)
+            }
+            Self::Kronecker { rx, tx, rx_correlation, tx_correlation } => {
+                let (rx, tx) = (
+                    end_correlation("rx", *rx, rx_correlation)?,
+                    end_correlation("tx", *tx, tx_correlation)?,
+                );
+                Box::new(mimo::Kronecker::new(rx.as_ref(), tx.as_ref())?)
+            }
+            Self::Weichselberger { coupling, rx_basis, tx_basis } => Box::new(mimo::Weichselberger::new(
+                rx_basis.0.as_ref(),
+                coupling.0.as_ref(),
+                tx_basis.0.as_ref(),
+            )?),
+            Self::Virtual { coupling } => Box::new(mimo::VirtualChannel::new(coupling.0.as_ref())?),
+            Self::Full { rx, tx, correlation } => {
+                Box::new(mimo::FullCorrelation::new(*rx, *tx, correlation.0.as_ref())?)
+            }
+            Self::Diagonal { rx, tx } if rx != tx => {
+                bail!("the diagonal model is square, but rx is {rx} and tx is {tx}")
+            }
+            Self::Diagonal { rx, .. } => Box::new(mimo::DiagonallyCorrelated::new(*rx)?),
+            Self::Rician { k_factor, line_of_sight, diffuse } => {
+                let diffuse = diffuse.build()?;
+                let (rx, tx) = diffuse.shape();
+                let specular = line_of_sight
+                    .clone()
+                    .map_or_else(|| Mat::full(rx, tx, Complex64::ONE), |matrix| matrix.0);
+                Box::new(mimo::Rician::new(diffuse, *k_factor, specular.as_ref())?)
+            }
+        })
+    }
+
+    pub fn from_fit(model: &AnalyticalModel) -> Result<Self> {
+        let (rx, tx) = model.as_matrix().shape();
+        Ok(match model {
+            AnalyticalModel::Iid(_) => Self::Iid { rx, tx },
+            AnalyticalModel::Kronecker(model) => Self::Kronecker {
+                rx: Some(rx),
+                tx: Some(tx),
+                rx_correlation: Some(model.rx_correlation().into()),
+                tx_correlation: Some(model.tx_correlation().into()),
+            },
+            AnalyticalModel::Weichselberger(model) => Self::Weichselberger {
+                coupling: RealMatrix(model.coupling().to_owned()),
+                rx_basis: model.rx_basis().into(),
+                tx_basis: model.tx_basis().into(),
+            },
+            AnalyticalModel::Virtual(model) => {
+                Self::Virtual { coupling: RealMatrix(model.coupling().to_owned()) }
+            }
+            // Any other Gaussian model is described whole by its correlation.
+            _ => Self::Full { rx, tx, correlation: ComplexMatrix(model.as_matrix().correlation()?) },
+        })
+    }
+}
+
+/// One end's correlation: a matrix, or the coefficient of an exponential one, or none.
+fn end_correlation(
+    end: &str,
+    antennas: Option<usize>,
+    given: &Option<ComplexMatrix>,
+) -> Result<Mat<Complex64>> {
+    Ok(match (antennas, given.as_ref().map(|matrix| &matrix.0)) {
+        (Some(n), None) => mimo::exponential_correlation(n, 0.0)?,
+        (Some(n), Some(c)) if c.shape() == (1, 1) => mimo::exponential_correlation(n, c[(0, 0)])?,
+        (Some(n), Some(r)) if r.nrows() != n => {
+            bail!("{end} is {n}, but {end}_correlation has {} rows", r.nrows())
+        }
+        (_, Some(r)) if r.shape() != (1, 1) => r.clone(),
+        _ => bail!("`{end}`, the number of antennas, is missing"),
+    })
+}

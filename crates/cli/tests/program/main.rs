@@ -1,0 +1,5 @@
+//! Runs the program as a user does.
+
+mod channels;
+mod measured;
+mod support;

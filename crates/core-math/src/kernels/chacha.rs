@@ -1,0 +1,82 @@
+//! Bernstein's ChaCha8 with a stream in each lane.
+//!
+//! The words are those of `rand_chacha`, which [`Stream`](crate::Stream) uses. That crate runs
+//! along one stream, and setting one up costs more than a whole 4×4 draw does here.
+
+use super::{LANES, Lanes};
+
+/// A 256-bit key.
+pub(crate) type Key = [u32; 8];
+
+/// One ChaCha block for each lane, as eight 64-bit words held in the bits of doubles.
+pub(crate) type Words = [Lanes; 8];
+
+const CONSTANTS: [u32; 4] = [
+    u32::from_le_bytes(*b"expa"),
+    u32::from_le_bytes(*b"nd 3"),
+    u32::from_le_bytes(*b"2-by"),
+    u32::from_le_bytes(*b"te k"),
+];
+
+#[inline(always)]
+fn quarter_round(x: &mut [u32; 16], a: usize, b: usize, c: usize, d: usize) {
+    x[a] = x[a].wrapping_add(x[b]);
+    x[d] = (x[d] ^ x[a]).rotate_left(16);
+    x[c] = x[c].wrapping_add(x[d]);
+    x[b] = (x[b] ^ x[c]).rotate_left(12);
+    x[a] = x[a].wrapping_add(x[b]);
+    x[d] = (x[d] ^ x[a]).rotate_left(8);
+    x[c] = x[c].wrapping_add(x[d]);
+    x[b] = (x[b] ^ x[c]).rotate_left(7);
+}
+
+#[inline(always)]
+fn double_round(x: &mut [u32; 16]) {
+    quarter_round(x, 0, 4, 8, 12);
+    quarter_round(x, 1, 5, 9, 13);
+    quarter_round(x, 2, 6, 10, 14);
+    quarter_round(x, 3, 7, 11, 15);
+    quarter_round(x, 0, 5, 10, 15);
+    quarter_round(x, 1, 6, 11, 12);
+    quarter_round(x, 2, 7, 8, 13);
+    quarter_round(x, 3, 4, 9, 14);
+}
+
+/// The low and the high word of a 64-bit number in each lane.
+#[derive(Clone, Copy)]
+pub(crate) struct Counters([[u32; LANES]; 2]);
+
+impl Counters {
+    /// first, first + step, first + 2·step, …
+    #[inline(always)]
+    pub fn new(first: u64, step: u64) -> Self {
+        let (mut low, mut high) = ([0; LANES], [0; LANES]);
+        for lane in 0..LANES {
+            let value = first.wrapping_add(step.wrapping_mul(lane as u64));
+            (low[lane], high[lane]) = (value as u32, (value >> 32) as u32);
+        }
+        Self([low, high])
+    }
+}
+
+/// In each lane, the block at `position` of `stream`.
+#[inline(always)]
+pub(crate) fn block(key: &Key, stream: &Counters, position: &Counters, out: &mut Words) {
+    let ([c0, c1, c2, c3], [k0, k1, k2, k3, k4, k5, k6, k7]) = (CONSTANTS, *key);
+    // The body has no inner loop left, so the compiler vectorises across the lanes.
+    for lane in 0..LANES {
+        let (p, s) = (&position.0, &stream.0);
+        let input =
+            [c0, c1, c2, c3, k0, k1, k2, k3, k4, k5, k6, k7, p[0][lane], p[1][lane], s[0][lane], s[1][lane]];
+        let mut x = input;
+        double_round(&mut x);
+        double_round(&mut x);
+        double_round(&mut x);
+        double_round(&mut x);
+        for word in 0..8 {
+            let low = x[2 * word].wrapping_add(input[2 * word]);
+            let high = x[2 * word + 1].wrapping_add(input[2 * word + 1]);
+            out[word].0[lane] = f64::from_bits(u64::from(high) << 32 | u64::from(low));
+        }
+    }
+}

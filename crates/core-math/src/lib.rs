@@ -1,0 +1,50 @@
+//! The mathematics under the fadekit crates: complex linear algebra, random matrices on vector
+//! kernels, and sample statistics.
+//!
+//! A channel model is a [`RandomMatrix`]. Two methods make one, and every Monte-Carlo routine
+//! then takes it:
+//!
+//! ```
+//! use fadekit_core_math::{Complex64, Draws, Mat, RandomMatrix, Realisations, Stream};
+//!
+//! /// A 2×2 channel whose rows fade together.
+//! struct Twins;
+//!
+//! impl RandomMatrix for Twins {
+//!     fn shape(&self) -> (usize, usize) {
+//!         (2, 2)
+//!     }
+//!     fn draw(&self, stream: &mut Stream) -> Mat<Complex64> {
+//!         let row = [stream.complex_normal(), stream.complex_normal()];
+//!         Mat::from_fn(2, 2, |_, tx| row[tx])
+//!     }
+//! }
+//!
+//! let power = Realisations::drawn(&Twins, Draws::new(10_000)).summarise(1, &[], |h, out| {
+//!     out[0] = h.squared_norm_l2();
+//!     Ok(())
+//! })?;
+//! assert!((power[0].mean - 4.0).abs() < 0.15);
+//! # Ok::<(), fadekit_core_math::Error>(())
+//! ```
+
+mod batch;
+pub mod check;
+mod error;
+mod kernels;
+pub mod linalg;
+mod log_det;
+pub mod parallel;
+mod random;
+mod realisations;
+pub mod stats;
+mod units;
+
+pub use batch::MatrixBatch;
+pub use error::{Error, Result};
+pub use faer::{self, Mat, MatRef};
+pub use kernels::vector_back_end;
+pub use num_complex::Complex64;
+pub use random::{Draws, GaussianForm, GaussianMatrix, RandomMatrix, Stream};
+pub use realisations::Realisations;
+pub use units::{db_to_power, power_to_db};

@@ -1,0 +1,33 @@
+//! Loops that use rayon's current thread pool with the `rayon` feature, and one thread without.
+//!
+//! Results come back in order, so they do not depend on the number of threads.
+//!
+//! ```
+//! let squares = fadekit_core_math::parallel::map(4, |i| i * i);
+//! assert_eq!(squares, [0, 1, 4, 9]);
+//! ```
+
+#[cfg(feature = "rayon")]
+use rayon::prelude::*;
+
+/// `work(0)`, …, `work(count − 1)`.
+pub fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    #[cfg(feature = "rayon")]
+    let indices = (0..count).into_par_iter().with_max_len(1);
+    #[cfg(not(feature = "rayon"))]
+    let indices = 0..count;
+    indices.map(work).collect()
+}
+
+/// `work(index, chunk)` for each run of `length` items.
+pub(crate) fn map_chunks<T: Send, R: Send>(
+    items: &mut [T],
+    length: usize,
+    work: impl Fn(usize, &mut [T]) -> R + Sync + Send,
+) -> Vec<R> {
+    #[cfg(feature = "rayon")]
+    let chunks = items.par_chunks_mut(length).with_max_len(1);
+    #[cfg(not(feature = "rayon"))]
+    let chunks = items.chunks_mut(length);
+    chunks.enumerate().map(|(index, chunk)| work(index, chunk)).collect()
+}

@@ -1,0 +1,12 @@
+//! Random streams and random matrices.
+
+mod gaussian_form;
+mod matrix;
+mod stream;
+
+pub(crate) use gaussian_form::Frame;
+pub use gaussian_form::GaussianForm;
+pub(crate) use matrix::draws_per_task;
+pub use matrix::{GaussianMatrix, RandomMatrix};
+pub(crate) use stream::key;
+pub use stream::{Draws, Stream};

@@ -1,0 +1,128 @@
+//! Seeded random streams, one for each draw.
+
+use std::convert::Infallible;
+
+use rand::{Rng, SeedableRng, TryRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::kernels::BackEnd;
+use crate::kernels::chacha::Key;
+use crate::kernels::gaussian::Single;
+use crate::{Complex64, Error, Result};
+
+/// The seed in the first two words, and zeros. ChaCha needs no mixing of its key.
+pub(crate) fn key(seed: u64) -> Key {
+    [seed as u32, (seed >> 32) as u32, 0, 0, 0, 0, 0, 0]
+}
+
+/// The random numbers of one draw: ChaCha8 keyed by the seed, on the stream of the draw's index.
+///
+/// Every (seed, index) pair gives an independent stream, at the same cost for any index. It is a
+/// `rand` generator, so any `rand_distr` law can be sampled from it.
+///
+/// ```
+/// use fadekit_core_math::Stream;
+///
+/// let (mut first, mut again) = (Stream::new(7, 1_000_000), Stream::new(7, 1_000_000));
+/// assert_eq!(first.complex_normal(), again.complex_normal());
+/// ```
+#[derive(Clone, Debug)]
+pub struct Stream(ChaCha8Rng);
+
+impl Stream {
+    /// The stream of draw `index` under `seed`.
+    pub fn new(seed: u64, index: u64) -> Self {
+        let mut bytes = [0; 32];
+        bytes
+            .as_chunks_mut()
+            .0
+            .iter_mut()
+            .zip(key(seed))
+            .for_each(|(chunk, word)| *chunk = word.to_le_bytes());
+        let mut generator = ChaCha8Rng::from_seed(bytes);
+        generator.set_stream(index);
+        Self(generator)
+    }
+
+    /// A circularly symmetric Gaussian number with E|z|² = 1.
+    ///
+    /// Modulus and phase have 52 random bits each, so |z|² reaches from 10⁻¹⁶ to 36.7: the law is
+    /// right down to probabilities of 10⁻¹⁶ in either tail.
+    pub fn complex_normal(&mut self) -> Complex64 {
+        let mut z = Complex64::ZERO;
+        BackEnd::active().run(Single { bits: [self.0.next_u64(), self.0.next_u64()], out: &mut z });
+        z
+    }
+}
+
+impl TryRng for Stream {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> std::result::Result<u32, Infallible> {
+        self.0.try_next_u32()
+    }
+
+    fn try_next_u64(&mut self) -> std::result::Result<u64, Infallible> {
+        self.0.try_next_u64()
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> std::result::Result<(), Infallible> {
+        self.0.try_fill_bytes(bytes)
+    }
+}
+
+/// A run of draws: indices `start` to `start + count − 1` under one seed.
+///
+/// Draw k depends on the seed and k alone, so runs with adjoining ranges add up to one long run.
+///
+/// ```
+/// let second_job = fadekit_core_math::Draws::new(1_000_000).with_seed(7).with_start(1_000_000);
+/// assert_eq!(second_job.start, 1_000_000);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Draws {
+    /// How many draws; at least 1.
+    pub count: u64,
+    /// The seed.
+    pub seed: u64,
+    /// The index of the first draw. The last index must fit in 64 bits.
+    pub start: u64,
+}
+
+impl Draws {
+    /// `count` draws from index 0 under seed 0.
+    pub fn new(count: u64) -> Self {
+        Self { count, seed: 0, start: 0 }
+    }
+
+    /// The same indices under another seed.
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The same number of draws from another index.
+    pub fn with_start(self, start: u64) -> Self {
+        Self { start, ..self }
+    }
+
+    /// Refuses an empty run, and one that passes the last index.
+    pub fn check(self) -> Result<()> {
+        let Some(others) = self.count.checked_sub(1) else {
+            return Err(Error::TooFew { name: "draws", found: 0, needed: 1 });
+        };
+        if self.start.checked_add(others).is_none() {
+            return Err(Error::TooLarge {
+                name: "the first draw of this run",
+                found: self.start,
+                limit: u64::MAX - others,
+            });
+        }
+        Ok(())
+    }
+
+    /// `count` draws, beginning `offset` draws into this run.
+    pub(crate) fn part(self, offset: u64, count: usize) -> Self {
+        Self { count: count as u64, start: self.start + offset, ..self }
+    }
+}

@@ -1,0 +1,18 @@
+//! From measurements to parameters: fits, model validation and spectra.
+//!
+//! ```
+//! use fadekit_estimation::Fit;
+//! use fadekit_estimation::mimo::Ensemble;
+//! use fadekit_mimo_models::{IndoorScene, Kronecker, Weichselberger};
+//!
+//! let ensemble = Ensemble::new(IndoorScene::default().measure(0)?)?;
+//! let kronecker = Kronecker::fit(&ensemble)?;
+//! let weichselberger = Weichselberger::fit(&ensemble)?;
+//! assert!(weichselberger.goodness.bic() < kronecker.goodness.bic());
+//! # Ok::<(), fadekit_core_math::Error>(())
+//! ```
+
+mod fit;
+pub mod mimo;
+
+pub use fit::{Fit, Fitted, Goodness};

@@ -1,0 +1,168 @@
+//! Whether an ensemble meets the assumptions of the Gaussian models.
+
+use std::fmt;
+
+use fadekit_core_math::stats::ks_distance;
+use fadekit_core_math::{MatRef, MatrixBatch, Result, linalg, parallel, power_to_db};
+
+use super::metrics::link_ends;
+use super::{Ensemble, correlation_matrix_distance};
+
+/// The figures behind the warnings of a [`Validation`](super::Validation).
+///
+/// Neighbouring tones and snapshots are far from independent, so a significance test would reject
+/// nearly every measurement. Each limit is therefore a size of effect, plus an allowance for the
+/// scatter of N independent matrices.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Checks {
+    /// The Kolmogorov–Smirnov distance of |h_ik| from the Rayleigh law of its own power, averaged
+    /// over the entries. The limit is 0.04 + 1.36/√N.
+    pub rayleigh_distance: f64,
+    /// The share of the power that lies in the mean of H. The limit is 0.1 + 7/N.
+    pub mean_share: f64,
+    /// The full model's mutual information relative to the measured one, minus 1. The limit is
+    /// 0.02 plus three standard errors.
+    pub full_model_error: f64,
+    /// Strongest over weakest quarter of the ensemble, in dB; capped at 300. The limit is 3 dB plus
+    /// 18/√(ΨN/4), with Ψ the Diversity Measure.
+    pub power_drift_db: f64,
+    /// The largest Correlation Matrix Distance between two quarters, of R_rx or R_tx. The limit is
+    /// 0.2 + 12·max(n_rx, n_tx)/N.
+    pub correlation_drift: f64,
+}
+
+/// A reason to distrust the ranking of the models. It prints as a plain sentence.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// [`Checks::rayleigh_distance`] is above its limit.
+    NotRayleigh(f64),
+    /// [`Checks::mean_share`] is above its limit.
+    NonZeroMean(f64),
+    /// [`Checks::full_model_error`] is above its limit.
+    FullModelMisses(f64),
+    /// [`Checks::power_drift_db`] is above its limit.
+    PowerDrifts(f64),
+    /// [`Checks::correlation_drift`] is above its limit.
+    CorrelationDrifts(f64),
+    /// There are fewer matrices than this, ten for each entry of H.
+    FewRealisations(usize),
+    /// The sample correlation is singular.
+    SingularCorrelation,
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotRayleigh(distance) => write!(
+                f,
+                "the amplitudes are not Rayleigh (mean Kolmogorov–Smirnov distance {distance:.3}), but all these models assume so"
+            ),
+            Self::NonZeroMean(share) => write!(
+                f,
+                "{:.0} % of the power is in the mean of H (a line of sight or a static link), but these Rayleigh models have zero mean",
+                100.0 * share
+            ),
+            Self::FullModelMisses(error) => write!(
+                f,
+                "even the full model misses the measured mutual information by {:+.1} %, more than 2 %: correlation alone does not describe these data",
+                100.0 * error
+            ),
+            Self::PowerDrifts(db) => {
+                write!(f, "the ensemble is not stationary: the power of its quarters differs by {db:.1} dB")
+            }
+            Self::CorrelationDrifts(distance) => write!(
+                f,
+                "the ensemble is not stationary: the Correlation Matrix Distance between its quarters reaches {distance:.2}"
+            ),
+            Self::FewRealisations(wanted) => write!(
+                f,
+                "there are few realisations for this array size: with under {wanted}, the measured diversity is biased low and every distance high"
+            ),
+            Self::SingularCorrelation => write!(
+                f,
+                "the sample correlation is singular (a dead antenna, repeated matrices or too few), so singular models have no likelihood and rank last"
+            ),
+        }
+    }
+}
+
+impl Checks {
+    pub(super) fn new(ensemble: &Ensemble, full_model_error: f64) -> Result<Self> {
+        let batch = ensemble.matrices();
+        let (n_rx, n_tx) = batch.shape();
+        let (power_drift_db, correlation_drift) = drift(batch)?;
+        let mean_share = batch.mean().squared_norm_l2() / (n_rx * n_tx) as f64;
+        let rayleigh_distance = rayleigh_distance(ensemble)?;
+        Ok(Self { rayleigh_distance, mean_share, full_model_error, power_drift_db, correlation_drift })
+    }
+
+    /// `error_scatter` is the standard error of `full_model_error`.
+    pub(super) fn warnings(&self, batch: &MatrixBatch, diversity: f64, error_scatter: f64) -> Vec<Warning> {
+        let ((n_rx, n_tx), n) = (batch.shape(), batch.count() as f64);
+        let wanted = 10 * n_rx * n_tx;
+        let tests = [
+            (self.rayleigh_distance > 0.04 + 1.36 / n.sqrt(), Warning::NotRayleigh(self.rayleigh_distance)),
+            (self.mean_share > 0.1 + 7.0 / n, Warning::NonZeroMean(self.mean_share)),
+            (
+                self.full_model_error.abs() > 0.02 + 3.0 * error_scatter,
+                Warning::FullModelMisses(self.full_model_error),
+            ),
+            (
+                self.power_drift_db > 3.0 + 18.0 / (diversity * n / 4.0).sqrt(),
+                Warning::PowerDrifts(self.power_drift_db),
+            ),
+            (
+                self.correlation_drift > 0.2 + 12.0 * n_rx.max(n_tx) as f64 / n,
+                Warning::CorrelationDrifts(self.correlation_drift),
+            ),
+            (batch.count() < wanted, Warning::FewRealisations(wanted)),
+        ];
+        tests.into_iter().filter_map(|(failed, warning)| failed.then_some(warning)).collect()
+    }
+}
+
+fn rayleigh_distance(ensemble: &Ensemble) -> Result<f64> {
+    // This many matrices settle the distance to 0.004, and keep the sorting cheap.
+    const ENOUGH: usize = 1 << 16;
+    let (batch, size) = (ensemble.matrices(), ensemble.correlation().nrows());
+    let (count, used) = (batch.count(), batch.count().min(ENOUGH));
+    // Golden-ratio steps cover the ensemble evenly without locking on to its period in tones.
+    let pick = |k: usize| {
+        if count == used { k } else { ((k as f64 * 0.618_033_988_749_895).fract() * count as f64) as usize }
+    };
+    let live: Vec<usize> =
+        (0..size).filter(|&entry| ensemble.correlation()[(entry, entry)].re > 0.0).collect();
+    let distances = parallel::map(live.len(), |index| {
+        let entry = live[index];
+        let mean = ensemble.correlation()[(entry, entry)].re;
+        let powers = (0..used).map(|k| batch.entries()[pick(k) * size + entry].norm_sqr()).collect();
+        ks_distance(powers, |power| Ok(-(-power / mean).exp_m1()))
+    });
+    Ok(distances.into_iter().sum::<Result<f64>>()? / live.len() as f64)
+}
+
+/// The spread of power in dB, and the largest one-sided distance, among the quarters.
+fn drift(batch: &MatrixBatch) -> Result<(f64, f64)> {
+    let size = batch.shape().0 * batch.shape().1;
+    let quarters = parallel::map(4, |quarter| {
+        let (first, end) = (quarter * batch.count() / 4, (quarter + 1) * batch.count() / 4);
+        let vectors =
+            MatRef::from_column_major_slice(&batch.entries()[first * size..end * size], size, end - first);
+        link_ends((vectors * vectors.adjoint() / (end - first) as f64).as_ref(), batch.shape())
+    });
+    let powers: Vec<f64> = quarters.iter().map(|(rx, _)| linalg::trace(rx.as_ref())).collect();
+    let ratio =
+        powers.iter().copied().fold(0.0, f64::max) / powers.iter().copied().fold(f64::INFINITY, f64::min);
+    let live: Vec<_> =
+        quarters.iter().zip(&powers).filter(|(_, power)| **power > 1e-30).map(|(ends, _)| ends).collect();
+    let mut distance: f64 = 0.0;
+    for (index, a) in live.iter().enumerate() {
+        for b in &live[..index] {
+            distance = distance.max(correlation_matrix_distance(a.0.as_ref(), b.0.as_ref())?);
+            distance = distance.max(correlation_matrix_distance(a.1.as_ref(), b.1.as_ref())?);
+        }
+    }
+    Ok((power_to_db(ratio).min(300.0), distance))
+}

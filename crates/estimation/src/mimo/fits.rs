@@ -1,0 +1,99 @@
+//! The parameters of each analytical model, from the sample correlation.
+
+use std::f64::consts::PI;
+
+use fadekit_core_math::{Complex64, Mat, MatRef, Result, linalg};
+use fadekit_mimo_models::{FullCorrelation, Iid, Kronecker, VirtualChannel, Weichselberger};
+
+use super::Ensemble;
+use crate::{Fit, Fitted, Goodness};
+
+/// A mode this far below the mean power is rounding, and makes the model singular.
+const SINGULAR: f64 = 1e-12;
+
+impl Ensemble {
+    /// Ω_ik, the mean of |(U_rxᴴ H U_tx*)_ik|².
+    fn coupling(&self, rx: MatRef<'_, Complex64>, tx: MatRef<'_, Complex64>) -> Result<Mat<f64>> {
+        let modes = linalg::kronecker_product(tx, rx)?;
+        let projected = self.correlation() * &modes;
+        Ok(Mat::from_fn(rx.ncols(), tx.ncols(), |i, k| {
+            let mode = k * rx.ncols() + i;
+            (modes.col(mode).adjoint() * projected.col(mode)).re.max(0.0)
+        }))
+    }
+
+    fn eigenmode_coupling(&self) -> Result<Mat<f64>> {
+        self.coupling(self.rx_modes.vectors(), self.tx_modes.vectors())
+    }
+
+    /// For independent Gaussian modes, each given as (the model's power, the measured power).
+    fn goodness(&self, parameters: usize, modes: impl Iterator<Item = (f64, f64)>) -> Goodness {
+        let observations = self.matrices().count();
+        let term =
+            |(model, measured): (f64, f64)| (model > SINGULAR).then(|| (PI * model).ln() + measured / model);
+        let log_likelihood = modes.map(term).sum::<Option<f64>>().map(|sum| -sum * observations as f64);
+        Goodness { log_likelihood, parameters, observations }
+    }
+}
+
+fn powers(coupling: &Mat<f64>) -> impl Iterator<Item = f64> {
+    coupling.col_iter().flat_map(|column| column.iter().copied())
+}
+
+/// One parameter: the power.
+impl Fit<Ensemble> for Iid {
+    fn fit(data: &Ensemble) -> Result<Fitted<Self>> {
+        let (n_rx, n_tx) = data.matrices().shape();
+        let goodness = data.goodness(1, std::iter::repeat_n((1.0, 1.0), n_rx * n_tx));
+        Ok(Fitted { model: Self::new(n_rx, n_tx)?, goodness })
+    }
+}
+
+/// The sample means of HHᴴ and HᵀH*: n_rx² + n_tx² − 1 parameters, as the two share one scale.
+impl Fit<Ensemble> for Kronecker {
+    fn fit(data: &Ensemble) -> Result<Fitted<Self>> {
+        let (n_rx, n_tx) = data.matrices().shape();
+        let (rx, tx) = super::metrics::link_ends(data.correlation(), (n_rx, n_tx));
+        let (rx_powers, tx_powers) = (data.rx_modes.values(), data.tx_modes.values());
+        let separable = Mat::from_fn(n_rx, n_tx, |i, k| rx_powers[i] * tx_powers[k] / (n_rx * n_tx) as f64);
+        let measured = data.eigenmode_coupling()?;
+        let goodness =
+            data.goodness(n_rx * n_rx + n_tx * n_tx - 1, powers(&separable).zip(powers(&measured)));
+        Ok(Fitted { model: Self::new(rx.as_ref(), tx.as_ref())?, goodness })
+    }
+}
+
+/// The eigenbases of both ends and the mean power between them: n_rx n_tx + n_rx(n_rx − 1) +
+/// n_tx(n_tx − 1) parameters.
+impl Fit<Ensemble> for Weichselberger {
+    fn fit(data: &Ensemble) -> Result<Fitted<Self>> {
+        let (n_rx, n_tx) = data.matrices().shape();
+        let coupling = data.eigenmode_coupling()?;
+        let parameters = n_rx * n_tx + n_rx * (n_rx - 1) + n_tx * (n_tx - 1);
+        let goodness = data.goodness(parameters, powers(&coupling).zip(powers(&coupling)));
+        Ok(Fitted {
+            model: Self::new(data.rx_modes.vectors(), coupling.as_ref(), data.tx_modes.vectors())?,
+            goodness,
+        })
+    }
+}
+
+/// The mean power between the fixed beams: n_rx n_tx parameters.
+impl Fit<Ensemble> for VirtualChannel {
+    fn fit(data: &Ensemble) -> Result<Fitted<Self>> {
+        let (n_rx, n_tx) = data.matrices().shape();
+        let coupling = data.coupling(Self::basis(n_rx)?.as_ref(), Self::basis(n_tx)?.as_ref())?;
+        let goodness = data.goodness(n_rx * n_tx, powers(&coupling).zip(powers(&coupling)));
+        Ok(Fitted { model: Self::new(coupling.as_ref())?, goodness })
+    }
+}
+
+/// The sample correlation itself: (n_rx n_tx)² parameters.
+impl Fit<Ensemble> for FullCorrelation {
+    fn fit(data: &Ensemble) -> Result<Fitted<Self>> {
+        let (n_rx, n_tx) = data.matrices().shape();
+        let profile = linalg::eigenvalues("the sample correlation", data.correlation())?;
+        let goodness = data.goodness((n_rx * n_tx).pow(2), profile.into_iter().map(|power| (power, power)));
+        Ok(Fitted { model: Self::new(n_rx, n_tx, data.correlation())?, goodness })
+    }
+}

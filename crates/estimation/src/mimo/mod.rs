@@ -1,0 +1,14 @@
+//! Fitting the analytical MIMO models to measured matrices, and judging them as Özcelik did.
+
+mod checks;
+mod ensemble;
+mod fits;
+mod metrics;
+mod spectrum;
+mod validation;
+
+pub use checks::{Checks, Warning};
+pub use ensemble::{Ensemble, Normalisation, normalise_locations};
+pub use metrics::{correlation_matrix_distance, diversity_measure};
+pub use spectrum::{AngularSpectrum, Beamformer};
+pub use validation::{AnalyticalModel, Figures, ModelScore, Validation, ValidationOptions, validate};

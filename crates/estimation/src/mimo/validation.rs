@@ -1,0 +1,181 @@
+//! The whole comparison: fit every model, simulate it, and rank.
+
+use fadekit_core_math::stats::Summary;
+use fadekit_core_math::{Complex64, Draws, GaussianMatrix, MatRef, Realisations, Result, check, linalg};
+use fadekit_info_theory::mutual_information_statistics;
+use fadekit_mimo_models::{FullCorrelation, Iid, Kronecker, VirtualChannel, Weichselberger};
+
+use super::{Checks, Ensemble, Warning, correlation_matrix_distance, diversity_measure};
+use crate::{Fit, Fitted, Goodness};
+
+/// One of the models that [`validate`] fits.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum AnalyticalModel {
+    /// Named `iid`.
+    Iid(Iid),
+    /// Named `kronecker`.
+    Kronecker(Kronecker),
+    /// Named `weichselberger`.
+    Weichselberger(Weichselberger),
+    /// Named `virtual`.
+    Virtual(VirtualChannel),
+    /// Named `full`.
+    Full(FullCorrelation),
+}
+
+impl AnalyticalModel {
+    /// The name that the program uses for it.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Iid(_) => "iid",
+            Self::Kronecker(_) => "kronecker",
+            Self::Weichselberger(_) => "weichselberger",
+            Self::Virtual(_) => "virtual",
+            Self::Full(_) => "full",
+        }
+    }
+
+    /// The model, to draw from.
+    pub fn as_matrix(&self) -> &dyn GaussianMatrix {
+        match self {
+            Self::Iid(model) => model,
+            Self::Kronecker(model) => model,
+            Self::Weichselberger(model) => model,
+            Self::Virtual(model) => model,
+            Self::Full(model) => model,
+        }
+    }
+}
+
+/// Settings of [`validate`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ValidationOptions {
+    /// The linear SNR, above 0; by default 100.
+    pub snr: f64,
+    /// The draws from each model, at least 2; by default 200,000.
+    pub draws: Draws,
+    /// Levels in (0, 1) at which quantiles of the mutual information are wanted; by default none.
+    pub outage: Vec<f64>,
+}
+
+impl Default for ValidationOptions {
+    fn default() -> Self {
+        Self { snr: 100.0, draws: Draws::new(200_000), outage: Vec::new() }
+    }
+}
+
+/// The metrics of a measured or a modelled channel.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Figures {
+    /// The mutual information in bit/s/Hz.
+    pub mutual_information: Summary,
+    /// The [Diversity Measure](diversity_measure) of R_H.
+    pub diversity: f64,
+    /// The eigenvalue profile of R_H, largest first. It sums to n_rx n_tx.
+    pub eigenvalues: Vec<f64>,
+}
+
+impl Figures {
+    fn new(
+        channels: Realisations<'_>,
+        correlation: MatRef<'_, Complex64>,
+        options: &ValidationOptions,
+    ) -> Result<Self> {
+        Ok(Self {
+            mutual_information: mutual_information_statistics(channels, &[options.snr], &options.outage)?
+                .remove(0),
+            diversity: diversity_measure(correlation)?,
+            eigenvalues: linalg::eigenvalues("the full correlation matrix", correlation)?,
+        })
+    }
+}
+
+/// How one model compares with the measurement.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ModelScore {
+    /// The fitted model.
+    pub model: AnalyticalModel,
+    /// Its likelihood and number of parameters.
+    pub goodness: Goodness,
+    /// Its metrics. Mutual information is simulated; the others come from its closed-form correlation.
+    pub figures: Figures,
+    /// Its [Correlation Matrix Distance](correlation_matrix_distance) from the measurement.
+    pub cmd: f64,
+}
+
+impl ModelScore {
+    fn new<M: Fit<Ensemble>>(
+        wrap: fn(M) -> AnalyticalModel,
+        ensemble: &Ensemble,
+        options: &ValidationOptions,
+    ) -> Result<Self> {
+        let Fitted { model, goodness } = M::fit(ensemble)?;
+        let model = wrap(model);
+        let correlation = model.as_matrix().correlation()?;
+        let figures = Figures::new(
+            Realisations::drawn(model.as_matrix(), options.draws),
+            correlation.as_ref(),
+            options,
+        )?;
+        let cmd = correlation_matrix_distance(ensemble.correlation(), correlation.as_ref())?;
+        Ok(Self { model, goodness, figures, cmd })
+    }
+}
+
+/// The result of [`validate`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Validation {
+    /// The metrics of the measurement.
+    pub measured: Figures,
+    /// The models, best first by [`Goodness::bic`]; singular ones come last.
+    pub models: Vec<ModelScore>,
+    /// The figures of the checks on the data.
+    pub checks: Checks,
+    /// The checks that failed.
+    pub warnings: Vec<Warning>,
+}
+
+/// Fits the i.i.d., Kronecker, Weichselberger, virtual and full models, and compares each with `ensemble`.
+///
+/// ```
+/// use fadekit_core_math::{Draws, RandomMatrix};
+/// use fadekit_estimation::mimo::{Ensemble, ValidationOptions, validate};
+///
+/// let measured = fadekit_mimo_models::Iid::new(3, 2)?.draw_batch(Draws::new(2000).with_seed(1))?;
+/// let result = validate(&Ensemble::new(measured)?, &ValidationOptions::default())?;
+/// assert_eq!(result.models[0].model.name(), "iid");
+/// assert!(result.warnings.is_empty());
+/// # Ok::<(), fadekit_core_math::Error>(())
+/// ```
+pub fn validate(ensemble: &Ensemble, options: &ValidationOptions) -> Result<Validation> {
+    check::positive("the linear SNR", options.snr)?;
+    check::at_least("draws", options.draws.count.min(2) as usize, 2)?;
+    let measured = Figures::new(Realisations::stored(ensemble.matrices()), ensemble.correlation(), options)?;
+    let full = ModelScore::new(AnalyticalModel::Full, ensemble, options)?;
+
+    let (seen, modelled) = (&measured.mutual_information, &full.figures.mutual_information);
+    let checks =
+        Checks::new(ensemble, check::finite("the full model's error", modelled.mean / seen.mean - 1.0)?)?;
+    let scatter =
+        [seen, modelled].iter().filter_map(|summary| summary.standard_error()).fold(0.0, f64::hypot);
+    let mut warnings = checks.warnings(ensemble.matrices(), measured.diversity, scatter / seen.mean);
+    if full.goodness.log_likelihood.is_none() {
+        warnings.push(Warning::SingularCorrelation);
+    }
+
+    let mut models = vec![
+        ModelScore::new(AnalyticalModel::Iid, ensemble, options)?,
+        ModelScore::new(AnalyticalModel::Kronecker, ensemble, options)?,
+        ModelScore::new(AnalyticalModel::Weichselberger, ensemble, options)?,
+        ModelScore::new(AnalyticalModel::Virtual, ensemble, options)?,
+        full,
+    ];
+    let criterion = |score: &ModelScore| score.goodness.bic().unwrap_or(f64::INFINITY);
+    models.sort_by(|a, b| criterion(a).total_cmp(&criterion(b)));
+    Ok(Validation { measured, models, checks, warnings })
+}

@@ -1,0 +1,27 @@
+//! What a MIMO channel can carry, in bit/s/Hz.
+//!
+//! An SNR ρ is linear and means the mean SNR at a receive antenna, with E‖H‖² = n_rx n_tx.
+//!
+//! ```
+//! use fadekit_core_math::{Draws, GaussianForm, Mat, Realisations};
+//!
+//! let rayleigh = GaussianForm::independent(Mat::full(2, 2, 1.0).as_ref())?;
+//! let channels = Realisations::drawn(&rayleigh, Draws::new(100_000));
+//! let at_20_db = &fadekit_info_theory::mutual_information_statistics(channels, &[100.0], &[0.1])?[0];
+//! assert!((at_20_db.mean - 11.29).abs() < 0.03);
+//! println!("10 % outage: {:.2} bit/s/Hz", at_20_db.quantiles[0]);
+//! # Ok::<(), fadekit_core_math::Error>(())
+//! ```
+
+mod mutual_information;
+
+use fadekit_core_math::{Result, check};
+pub use mutual_information::{draws_needed_for_outage, mutual_information, mutual_information_statistics};
+
+/// The largest linear SNR, 200 dB. Beyond it the rounding of H itself would count as signal.
+pub const MAX_SNR: f64 = 1e20;
+
+/// The factor ρ/n_tx of HHᴴ.
+fn snr_per_antenna(snr: f64, n_tx: usize) -> Result<f64> {
+    Ok(check::within("the linear SNR", snr, 0.0, MAX_SNR)? / n_tx.max(1) as f64)
+}

@@ -1,0 +1,219 @@
+//! MATLAB's level 5 format, which `save -v6` and `save -v7` write.
+
+use std::fs::File;
+use std::io::Read;
+
+use fadekit_core_math::check;
+
+use super::storage::{Codec, Extent, ExtentReader, Part, Piece, Scalar, Source};
+use super::variable::{Variable, count_elements};
+use crate::ErrorKind;
+use crate::error::{Outcome, damaged};
+use crate::limits::{MAX_ARRAYS, MAX_HEADER_BYTES, MAX_NESTING};
+
+pub(super) const HEADER_BYTES: usize = 128;
+
+const MATRIX: u32 = 14;
+const COMPRESSED: u32 = 15;
+const CELL_CLASS: u32 = 1;
+const STRUCT_CLASS: u32 = 2;
+const NUMERIC_CLASSES: std::ops::RangeInclusive<u32> = 6..=15;
+const OPAQUE_CLASS: u32 = 17;
+const COMPLEX_FLAG: u32 = 0x800;
+
+/// Whether the file is big-endian, if `header` is of level 5.
+pub(super) fn byte_order(header: &[u8]) -> Option<bool> {
+    match header.get(124..HEADER_BYTES)? {
+        b"\x00\x01IM" => Some(false),
+        b"\x01\x00MI" => Some(true),
+        _ => None,
+    }
+}
+
+/// The numeric variables, and the names of all others.
+pub(super) fn list(file: &File, length: u64, big_endian: bool) -> Outcome<(Vec<Variable>, Vec<String>)> {
+    let (mut variables, mut others, mut arrays) = (Vec::new(), Vec::new(), 0);
+    let mut offset = HEADER_BYTES as u64;
+    while offset < length {
+        let open = |extent, arrays| {
+            Ok::<_, ErrorKind>(Parser { reader: ExtentReader::new(file, extent)?, big_endian, arrays })
+        };
+        let rest = Extent { offset, length: length - offset, codec: Codec::Plain };
+        let tag = open(rest, arrays)?.tag()?;
+        if tag.end > rest.length {
+            return Err(ErrorKind::CutOff(format!(
+                "a variable needs {} bytes, but {} are left",
+                tag.end, rest.length
+            )));
+        }
+        let extent = match tag.kind {
+            COMPRESSED => Extent { offset: offset + 8, length: tag.bytes, codec: Codec::Zlib },
+            _ => Extent { length: tag.end, ..rest },
+        };
+        let mut parser = open(extent, arrays)?;
+        let (name, found) = parser.array(0)?;
+        // Reading to the end makes the decompressor compare its checksum.
+        std::io::copy(&mut (&mut parser.reader).take(64), &mut std::io::sink())?;
+        arrays = parser.arrays;
+        offset += if tag.kind == COMPRESSED { tag.end } else { tag.next };
+        // The nameless variable is MATLAB's own store for objects.
+        if name.is_empty() {
+            continue;
+        }
+        if found.is_empty() {
+            others.push(name.clone());
+        }
+        variables.extend(prefixed(&name, found));
+    }
+    Ok((variables, others))
+}
+
+struct Tag {
+    kind: u32,
+    bytes: u64,
+    /// Where the element's data end, and where the next element begins.
+    end: u64,
+    next: u64,
+}
+
+struct Parser<'a> {
+    reader: ExtentReader<'a>,
+    big_endian: bool,
+    /// Arrays met in the file so far.
+    arrays: usize,
+}
+
+impl Parser<'_> {
+    fn word(&mut self) -> Outcome<u32> {
+        let bytes = self.reader.fixed()?;
+        Ok(if self.big_endian { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) })
+    }
+
+    fn tag(&mut self) -> Outcome<Tag> {
+        let first = self.word()?;
+        // An element of up to four bytes packs its length beside its type.
+        let (kind, bytes, unit) =
+            if first >> 16 == 0 { (first, self.word()?, 8) } else { (first & 0xffff, first >> 16, 4) };
+        if unit == 4 && bytes > 4 {
+            return damaged("a short element claims more than four bytes");
+        }
+        let (start, bytes) = (self.reader.position, u64::from(bytes));
+        Ok(Tag { kind, bytes, end: start + bytes, next: start + bytes.next_multiple_of(unit) })
+    }
+
+    fn header_element(&mut self) -> Outcome<Vec<u8>> {
+        let tag = self.tag()?;
+        check::at_most("the length of a variable's header", tag.bytes as usize, MAX_HEADER_BYTES)?;
+        let bytes = self.reader.header(tag.bytes as usize)?;
+        self.reader.skip_to(tag.next)?;
+        Ok(bytes)
+    }
+
+    fn header_words(&mut self) -> Outcome<Vec<u32>> {
+        let word = if self.big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+        Ok(self.header_element()?.as_chunks().0.iter().copied().map(word).collect())
+    }
+
+    /// An array's name, and the numeric variables in it, named from there on.
+    fn array(&mut self, depth: usize) -> Outcome<(String, Vec<Variable>)> {
+        self.arrays += 1;
+        check::at_most("the number of arrays in the file", self.arrays, MAX_ARRAYS)?;
+        check::at_most("the nesting of structs and cells", depth, MAX_NESTING)?;
+        let tag = self.tag()?;
+        if tag.kind != MATRIX {
+            return damaged(format!("an element of type {} stands where an array should", tag.kind));
+        }
+        if tag.bytes == 0 {
+            return Ok(Default::default());
+        }
+        let Some(&flags) = self.header_words()?.first() else { return damaged("an array has no class") };
+        let class = flags & 0xff;
+        let shape = if class == OPAQUE_CLASS { Vec::new() } else { self.header_words()? };
+        let shape: Vec<usize> = shape.into_iter().map(|length| length as usize).collect();
+        let name = text(&self.header_element()?);
+        let variables = match class {
+            CELL_CLASS => self.container(&shape, &[String::new()], ['{', '}'], depth)?,
+            STRUCT_CLASS => {
+                let fields = self.field_names()?;
+                self.container(&shape, &fields, ['(', ')'], depth)?
+            }
+            _ if NUMERIC_CLASSES.contains(&class) => {
+                vec![self.numeric(shape, flags & COMPLEX_FLAG != 0, tag.end)?]
+            }
+            _ => Vec::new(),
+        };
+        if self.reader.position > tag.next {
+            return damaged(format!("the array '{name}' is longer than it claims"));
+        }
+        // The outermost array need not be padded.
+        self.reader.skip_to(if depth == 0 { tag.end } else { tag.next })?;
+        Ok((name, variables))
+    }
+
+    fn numeric(&mut self, shape: Vec<usize>, complex: bool, end: u64) -> Outcome<Variable> {
+        let count = count_elements(&shape)?;
+        let mut pieces = Vec::new();
+        for &part in &[Part::Real, Part::Imaginary][..1 + usize::from(complex)] {
+            let tag = self.tag()?;
+            // MATLAB stores whole numbers in the smallest type that holds them, whatever the class.
+            let scalar = match tag.kind {
+                1 => Scalar::Signed(1),
+                2 => Scalar::Unsigned(1),
+                3 => Scalar::Signed(2),
+                4 => Scalar::Unsigned(2),
+                5 => Scalar::Signed(4),
+                6 => Scalar::Unsigned(4),
+                7 => Scalar::Float(4),
+                9 => Scalar::Float(8),
+                12 => Scalar::Signed(8),
+                13 => Scalar::Unsigned(8),
+                other => return damaged(format!("numbers are stored in the unknown type {other}")),
+            };
+            if tag.bytes != count as u64 * scalar.bytes() as u64 || tag.end > end {
+                return damaged(format!("an array of {count} numbers has {} bytes of data", tag.bytes));
+            }
+            let (extent, position) = (self.reader.extent, self.reader.position);
+            let source = Source::Bytes { extent, position, scalar, big_endian: self.big_endian };
+            pieces.push(Piece { source, part, first: 0, count });
+            self.reader.skip_to(tag.next.min(end))?;
+        }
+        Ok(Variable { name: String::new(), shape, column_major: true, pieces })
+    }
+
+    fn field_names(&mut self) -> Outcome<Vec<String>> {
+        let width = self.header_words()?.first().map_or(0, |&width| width as usize);
+        Ok(self.header_element()?.chunks_exact(width.max(1)).map(|name| format!(".{}", text(name))).collect())
+    }
+
+    /// A cell or struct array: for each of its elements, one array for each field.
+    fn container(
+        &mut self,
+        shape: &[usize],
+        fields: &[String],
+        brackets: [char; 2],
+        depth: usize,
+    ) -> Outcome<Vec<Variable>> {
+        let mut elements = Vec::new();
+        for _ in 0..if fields.is_empty() { 0 } else { count_elements(shape)? } {
+            let mut variables = Vec::new();
+            for field in fields {
+                variables.extend(prefixed(field, self.array(depth + 1)?.1));
+            }
+            elements.push(variables);
+        }
+        super::variable::gather(elements, shape, brackets)
+    }
+}
+
+fn prefixed(prefix: &str, variables: Vec<Variable>) -> impl Iterator<Item = Variable> {
+    variables
+        .into_iter()
+        .map(move |variable| Variable { name: format!("{prefix}{}", variable.name), ..variable })
+}
+
+/// A name, which MATLAB pads with zeros. It allows 63 characters; the cut keeps a damaged one from
+/// being copied into every element's name.
+fn text(bytes: &[u8]) -> String {
+    let name: Vec<u8> = bytes.iter().copied().take_while(|&byte| byte != 0).take(255).collect();
+    String::from_utf8_lossy(&name).into_owned()
+}

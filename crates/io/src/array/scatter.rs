@@ -1,0 +1,79 @@
+//! Moves numbers from the file's order to their place in an [`Array`](super::Array).
+
+use fadekit_core_math::Complex64;
+
+use super::layout::ResolvedAxis;
+use super::storage::Part;
+
+pub(super) struct Scatter {
+    /// The file's axes, fastest first, each with its stride in the result.
+    axes: Vec<(ResolvedAxis, usize)>,
+    /// The lengths of the result, indexed by [`Axis`](super::Axis).
+    pub lengths: [usize; 6],
+}
+
+impl Scatter {
+    pub fn new(axes: Vec<ResolvedAxis>, column_major: bool) -> Self {
+        let mut order: Vec<usize> = (0..axes.len()).collect();
+        order.sort_by_key(|&k| axes[k].axis);
+        let (mut strides, mut lengths, mut stride) = (vec![0; axes.len()], [1; 6], 1);
+        for &k in order.iter().rev() {
+            let kept: usize = axes[k].kept.iter().map(ExactSizeIterator::len).sum();
+            strides[k] = stride;
+            stride *= kept;
+            lengths[axes[k].axis as usize] *= kept;
+        }
+        let mut axes: Vec<_> = axes.into_iter().zip(strides).filter(|(axis, _)| axis.length > 1).collect();
+        if !column_major {
+            axes.reverse();
+        }
+        Self { axes, lengths }
+    }
+
+    /// Places the elements that begin at `first` in the file's order.
+    pub fn place(&self, part: Part, first: usize, numbers: &[f64], out: &mut [Complex64]) {
+        // Each axis keeps its index and its share of the offset, which is `None` while it is not selected.
+        let mut rest = first;
+        let mut dials: Vec<(usize, Option<usize>)> = Vec::new();
+        for (axis, stride) in &self.axes {
+            dials.push((rest % axis.length, offset(axis, rest % axis.length, *stride)));
+            rest /= axis.length;
+        }
+        let outer =
+            |dials: &[(usize, Option<usize>)]| dials.iter().skip(1).map(|dial| dial.1).sum::<Option<usize>>();
+        let mut base = outer(&dials);
+        for element in numbers.chunks_exact(part.numbers()) {
+            if let (Some(base), Some(inner)) = (base, dials.first().map_or(Some(0), |dial| dial.1)) {
+                let z = &mut out[base + inner];
+                match part {
+                    Part::Real => z.re = element[0],
+                    Part::Imaginary => z.im = element[0],
+                    Part::Interleaved => *z = Complex64::new(element[0], element[1]),
+                }
+            }
+            let mut carried = false;
+            for (dial, (axis, stride)) in dials.iter_mut().zip(&self.axes) {
+                let index = if dial.0 + 1 == axis.length { 0 } else { dial.0 + 1 };
+                *dial = (index, offset(axis, index, *stride));
+                if index != 0 {
+                    break;
+                }
+                carried = true;
+            }
+            if carried {
+                base = outer(&dials);
+            }
+        }
+    }
+}
+
+fn offset(axis: &ResolvedAxis, index: usize, stride: usize) -> Option<usize> {
+    let mut before = 0;
+    for range in &axis.kept {
+        if range.contains(&index) {
+            return Some((before + index - range.start) * stride);
+        }
+        before += range.len();
+    }
+    None
+}

@@ -1,0 +1,83 @@
+//! Errors that name the file and the cause.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// A result whose error is [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A fault, and the file it concerns.
+///
+/// ```
+/// let error = fadekit_io::ArrayFile::open("absent.mat".as_ref()).unwrap_err();
+/// assert!(error.to_string().starts_with("absent.mat: "));
+/// ```
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {kind}", path.display())]
+#[non_exhaustive]
+pub struct Error {
+    /// The file.
+    pub path: PathBuf,
+    /// What is wrong.
+    pub kind: ErrorKind,
+}
+
+/// The cause of an [`Error`].
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The system refused to read or write.
+    #[error("{0}")]
+    System(io::Error),
+    /// The file has no content.
+    #[error("the file is empty")]
+    Empty,
+    /// The file ends before its data do.
+    #[error("the file is cut off (truncated): {0}")]
+    CutOff(String),
+    /// The content breaks its format.
+    #[error("the file is damaged: {0}")]
+    Damaged(String),
+    /// The content is valid, but of a kind that is not read or written.
+    #[error("{0}")]
+    Unsupported(String),
+    /// The content does not have what was asked for.
+    #[error("{0}")]
+    Mismatch(String),
+    /// The values are unusable, or beyond a [limit](crate::limits).
+    #[error(transparent)]
+    Values(#[from] fadekit_core_math::Error),
+}
+
+impl From<io::Error> for ErrorKind {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::UnexpectedEof => Self::CutOff("it ends in the middle of its data".into()),
+            // How a decompressor reports a bad stream or checksum.
+            io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData if error.raw_os_error().is_none() => {
+                Self::Damaged(error.to_string())
+            }
+            _ => Self::System(error),
+        }
+    }
+}
+
+/// A result that does not know its file yet.
+pub(crate) type Outcome<T> = std::result::Result<T, ErrorKind>;
+
+/// Runs `work`, and names `path` in its error.
+pub(crate) fn at<T>(path: &Path, work: impl FnOnce() -> Outcome<T>) -> Result<T> {
+    work().map_err(|kind| Error { path: path.to_owned(), kind })
+}
+
+pub(crate) fn damaged<T>(reason: impl Into<String>) -> Outcome<T> {
+    Err(ErrorKind::Damaged(reason.into()))
+}
+
+pub(crate) fn mismatch<T>(reason: impl Into<String>) -> Outcome<T> {
+    Err(ErrorKind::Mismatch(reason.into()))
+}
+
+pub(crate) fn unsupported<T>(reason: impl Into<String>) -> Outcome<T> {
+    Err(ErrorKind::Unsupported(reason.into()))
+}

@@ -1,0 +1,29 @@
+//! Measurements in the files that researchers keep them in.
+//!
+//! ```
+//! use fadekit_core_math::Complex64;
+//! use fadekit_io::{ArrayFile, ArrayWriter, Layout};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("channels.npy");
+//! let mut writer = ArrayWriter::complex(&path, &[10, 2, 3])?;
+//! writer.write_complex(&[Complex64::I; 60])?;
+//! writer.finish()?.commit()?;
+//!
+//! let file = ArrayFile::open(&path)?;
+//! let array = file.read(file.variable(None)?, &Layout::parse("sample,rx,tx")?)?;
+//! let (matrices, dropped) = array.into_matrices()?;
+//! assert_eq!((matrices.count(), matrices.shape(), dropped), (10, (2, 3), 0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod array;
+mod error;
+pub mod limits;
+mod output;
+mod text;
+
+pub use array::{Array, ArrayFile, ArrayWriter, Axis, Layout, Variable};
+pub use error::{Error, ErrorKind, Result};
+pub use output::{OutputFile, discard_unfinished_outputs};
+pub use text::read_text;

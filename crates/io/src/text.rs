@@ -1,0 +1,86 @@
+//! The one place where bytes become text.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Outcome, at, damaged, unsupported};
+use crate::limits::MAX_TEXT_BYTES;
+use crate::{ErrorKind, Result};
+
+/// Reads a text file as people save it, with every line end turned into `\n`.
+///
+/// A byte-order mark decides the encoding. Without one it is UTF-16 if every other byte is zero,
+/// UTF-8 if that is valid, and Windows-1252 otherwise. Digits read alike in all code pages.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("note.txt");
+/// std::fs::write(&path, b"20 \xb0C\r\n")?;
+/// assert_eq!(fadekit_io::read_text(&path)?, "20 °C\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn read_text(path: &Path) -> Result<String> {
+    at(path, || {
+        let file = File::open(path)?;
+        let too_large = |found| fadekit_core_math::Error::TooLarge {
+            name: "the size of a text file in bytes",
+            found,
+            limit: MAX_TEXT_BYTES,
+        };
+        let length = file.metadata()?.len();
+        if length > MAX_TEXT_BYTES {
+            return Err(too_large(length).into());
+        }
+        let mut bytes = Vec::new();
+        // A look at the start refuses a large binary file without reading it.
+        (&file).take(4096).read_to_end(&mut bytes)?;
+        if !looks_like_text(&bytes) {
+            return unsupported("this is not a text file");
+        }
+        file.take(MAX_TEXT_BYTES).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 > MAX_TEXT_BYTES {
+            return Err(too_large(bytes.len() as u64).into());
+        }
+        decode(bytes)
+    })
+}
+
+/// The encoding that a byte-order mark or the pattern of zeros shows, and the mark's length.
+fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    let pairs = &bytes.as_chunks::<2>().0[..(bytes.len() / 2).min(512)];
+    let mostly_zero = |side: usize| {
+        2 * pairs.iter().filter(|pair| pair[side] == 0 && pair[1 - side] != 0).count() > pairs.len()
+    };
+    Encoding::for_bom(bytes)
+        .or(mostly_zero(1).then_some((UTF_16LE, 0)))
+        .or(mostly_zero(0).then_some((UTF_16BE, 0)))
+}
+
+/// Whether the first bytes of a file are free of control characters that no text has.
+pub(crate) fn looks_like_text(start: &[u8]) -> bool {
+    let (encoding, mark) = marked_encoding(start).unwrap_or((WINDOWS_1252, 0));
+    !encoding.decode_without_bom_handling(&start[mark..]).0.chars().any(|c| c < '\t')
+}
+
+fn decode(bytes: Vec<u8>) -> Outcome<String> {
+    let mut text = match marked_encoding(&bytes) {
+        Some((encoding, mark)) => match encoding.decode_without_bom_handling(&bytes[mark..]) {
+            (_, true) if encoding != UTF_8 => return damaged(format!("it is not valid {}", encoding.name())),
+            (text, _) => text.into_owned(),
+        },
+        None => String::from_utf8(bytes).unwrap_or_else(|error| {
+            WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
+        }),
+    };
+    if text.contains('\r') {
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    // A second mark comes from joining or re-saving files, and Ctrl-Z from old Windows programs.
+    if text.contains(['\u{feff}', '\u{1a}']) {
+        text.retain(|c| !matches!(c, '\u{feff}' | '\u{1a}'));
+    }
+    if text.trim().is_empty() { Err(ErrorKind::Empty) } else { Ok(text) }
+}

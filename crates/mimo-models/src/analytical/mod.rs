@@ -1,0 +1,76 @@
+//! Narrowband models that describe the channel matrix by its statistics.
+
+/// Implements the matrix traits for a model with a `form: GaussianForm` field.
+macro_rules! gaussian_model {
+    ($model:ty) => {
+        impl fadekit_core_math::RandomMatrix for $model {
+            fn shape(&self) -> (usize, usize) {
+                self.form.shape()
+            }
+
+            fn draw(&self, stream: &mut fadekit_core_math::Stream) -> Mat<fadekit_core_math::Complex64> {
+                self.form.draw(stream)
+            }
+
+            fn gaussian_form(&self) -> Option<&GaussianForm> {
+                Some(&self.form)
+            }
+        }
+
+        impl fadekit_core_math::GaussianMatrix for $model {
+            fn mean(&self) -> Mat<fadekit_core_math::Complex64> {
+                self.form.mean()
+            }
+
+            fn correlation(&self) -> Result<Mat<fadekit_core_math::Complex64>> {
+                self.form.correlation()
+            }
+        }
+    };
+}
+
+mod diagonal;
+mod full;
+mod iid;
+mod independent;
+mod kronecker;
+mod rician;
+mod virtual_channel;
+mod weichselberger;
+
+pub use diagonal::DiagonallyCorrelated;
+use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check, linalg};
+pub use full::FullCorrelation;
+pub use iid::Iid;
+pub use independent::Independent;
+pub use kronecker::Kronecker;
+pub use rician::Rician;
+pub use virtual_channel::VirtualChannel;
+pub use weichselberger::Weichselberger;
+
+/// A coupling matrix scaled so that its entries have the mean 1.
+fn unit_coupling(coupling: MatRef<'_, f64>) -> Result<Mat<f64>> {
+    let (rows, columns) = coupling.shape();
+    check::antennas(rows, columns)?;
+    for &power in coupling.col_iter().flat_map(|column| column.iter()) {
+        check::non_negative("an entry of the coupling matrix", power)?;
+    }
+    let mean = check::finite("the sum of the coupling matrix", coupling.sum())? / (rows * columns) as f64;
+    if mean == 0.0 {
+        return Err(Error::AllZero { name: "the coupling matrix" });
+    }
+    Ok(Mat::from_fn(rows, columns, |i, k| coupling[(i, k)] / mean))
+}
+
+/// A correlation matrix scaled so that its diagonal has the mean 1.
+fn unit_correlation(name: &'static str, matrix: MatRef<'_, Complex64>) -> Result<Mat<Complex64>> {
+    let order = matrix.nrows().max(1);
+    check::matrix(name, matrix, (order, order))?;
+    let mean = check::finite("the trace of a correlation matrix", linalg::trace(matrix))? / order as f64;
+    if mean <= 0.0 {
+        // Without a positive trace it is either indefinite or zero.
+        linalg::eigenvalues(name, matrix)?;
+        return Err(Error::AllZero { name });
+    }
+    Ok(Mat::from_fn(order, order, |i, k| matrix[(i, k)] / mean))
+}

@@ -1,0 +1,25 @@
+//! MIMO channel models. H is n_rx × n_tx, y = Hx + n, and vec stacks columns.
+//!
+//! ```
+//! use fadekit_core_math::{Draws, RandomMatrix};
+//! use fadekit_mimo_models::{Kronecker, exponential_correlation};
+//!
+//! let rx = exponential_correlation(4, 0.7)?;
+//! let tx = exponential_correlation(2, 0.3)?;
+//! let channels = Kronecker::new(rx.as_ref(), tx.as_ref())?.draw_batch(Draws::new(10_000))?;
+//! assert!((channels.mean_power() - 1.0).abs() < 0.03);
+//! # Ok::<(), fadekit_core_math::Error>(())
+//! ```
+
+mod analytical;
+mod array;
+mod correlation;
+mod indoor_scene;
+
+pub use analytical::{
+    DiagonallyCorrelated, FullCorrelation, Iid, Independent, Kronecker, Rician, VirtualChannel,
+    Weichselberger,
+};
+pub use array::linear_array_steering;
+pub use correlation::exponential_correlation;
+pub use indoor_scene::IndoorScene;

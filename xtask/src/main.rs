@@ -1,0 +1,48 @@
+//! Project automation: `cargo xtask ci` and `bench`.
+
+mod tools;
+
+use anyhow::Result;
+use clap::Parser;
+
+use crate::tools::{cargo, python_environment, run};
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Run the tests, the formatter and every linter
+    Ci,
+    /// Run the criterion benchmarks
+    Bench {
+        /// Race other programs instead, installing them under target/, and print the ratios
+        #[arg(long)]
+        peers: bool,
+        /// Only the workloads whose name contains this
+        filter: Option<String>,
+    },
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Ci => ci(),
+        Task::Bench { peers: false, filter } => {
+            run(cargo("bench --package fadekit-benches --bench workloads --").args(filter))
+        }
+        Task::Bench { peers: true, filter } => {
+            let python = python_environment("peers", "benches/peers/requirements.txt")?;
+            run(&mut cargo("build --release --package fadekit-cli"))?;
+            run(cargo("run --release --package fadekit-benches --bin race --").arg(python).args(filter))
+        }
+    }
+}
+
+fn ci() -> Result<()> {
+    run(&mut cargo("fmt --all --check"))?;
+    let python = python_environment("ci", ".ci/requirements.txt")?;
+    for tool in ["ruff check .", "ruff format --check .", "mypy --strict benches"] {
+        run(tools::command(&python).arg("-m").args(tool.split(' ')))?;
+    }
+    run(&mut cargo("clippy --workspace --all-targets --locked -- -D warnings"))?;
+    run(cargo("doc --workspace --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
+    run(&mut cargo("test --workspace"))
+}
