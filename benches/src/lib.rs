@@ -1,6 +1,8 @@
 //! The workloads that both criterion and the race against other programs run.
 
+mod information;
 mod mimo;
+mod special;
 
 use anyhow::Result;
 
@@ -20,17 +22,30 @@ pub struct Workload {
     pub threaded: bool,
 }
 
-/// A script in `benches/peers` that does the same job and prints its nanoseconds a unit.
+/// Another way to do a job.
 pub struct Peer {
     /// Its name in the table.
     pub name: &'static str,
-    /// The file, then its arguments.
-    pub command: String,
+    /// How to run it.
+    pub job: PeerJob,
     /// The ratio to reach, if there is one.
     pub target: Option<f64>,
 }
 
+/// How a [`Peer`] is run.
+pub enum PeerJob {
+    /// A file in `benches/peers` and its arguments. It prints its nanoseconds a unit.
+    Script(String),
+    /// Another part of fadekit.
+    Library(Box<Workload>),
+}
+
 impl Workload {
+    fn beside(mut self, name: &'static str, other: Self, target: f64) -> Self {
+        self.peers.push(Peer { name, job: PeerJob::Library(Box::new(other)), target: Some(target) });
+        self
+    }
+
     fn new<T>(
         name: impl Into<String>,
         units: (&'static str, u64),
@@ -46,12 +61,12 @@ impl Workload {
         command: impl Into<String>,
         target: impl Into<Option<f64>>,
     ) -> Self {
-        self.peers.push(Peer { name, command: command.into(), target: target.into() });
+        self.peers.push(Peer { name, job: PeerJob::Script(command.into()), target: target.into() });
         self
     }
 }
 
 /// Every workload.
 pub fn workloads() -> Result<Vec<Workload>> {
-    mimo::workloads()
+    Ok([mimo::workloads()?, special::workloads()?, information::workloads()?].into_iter().flatten().collect())
 }

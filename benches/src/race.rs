@@ -7,7 +7,7 @@ use std::process::Command;
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use fadekit_benches::{Peer, Workload};
+use fadekit_benches::{PeerJob, Workload};
 
 /// Both sides take turns this often, and each keeps its best time, so that a busy moment costs neither.
 const ROUNDS: usize = 3;
@@ -39,8 +39,11 @@ fn race(mut workload: Workload, python: &str) -> Result<()> {
         if let Some((arguments, units)) = &workload.program {
             program = program.min(time_program(arguments)? / *units as f64);
         }
-        for (best, peer) in peers.iter_mut().zip(&workload.peers) {
-            *best = best.min(time_peer(peer, python)?);
+        for (best, peer) in peers.iter_mut().zip(&mut workload.peers) {
+            *best = best.min(match &mut peer.job {
+                PeerJob::Script(script) => time_script(script, python)?,
+                PeerJob::Library(other) => time_library(other, 1)?,
+            });
         }
     }
     let row = |variant: &str, ours: f64, peer: &str, theirs: f64, target: Option<f64>| {
@@ -98,9 +101,9 @@ fn time_program(arguments: &str) -> Result<f64> {
     Ok(begun.elapsed().as_nanos() as f64)
 }
 
-fn time_peer(peer: &Peer, python: &str) -> Result<f64> {
+fn time_script(script: &str, python: &str) -> Result<f64> {
     let mut command = Command::new(python);
-    command.current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("peers")).args(peer.command.split(' '));
+    command.current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("peers")).args(script.split(' '));
     command.envs(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"].map(|name| (name, "1")));
     // These can hold OpenBLAS to an older, slower kernel.
     command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");

@@ -1,6 +1,9 @@
-//! Project automation: `cargo xtask ci` and `bench`.
+//! Project automation: `cargo xtask ci`, `bench` and `accuracy`.
 
+mod accuracy;
 mod tools;
+
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Parser;
@@ -20,11 +23,23 @@ enum Task {
         /// Only the workloads whose name contains this
         filter: Option<String>,
     },
+    /// Compare the public API with tables of reference values
+    Accuracy {
+        /// The folder of *.jsonl tables [default: the project's own]
+        #[arg(long, value_name = "DIR")]
+        tables: Option<PathBuf>,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+    },
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Ci => ci(),
+        Task::Accuracy { tables, json } => {
+            accuracy::report(&tables.unwrap_or_else(accuracy::own_tables), json)
+        }
         Task::Bench { peers: false, filter } => {
             run(cargo("bench --package fadekit-benches --bench workloads --").args(filter))
         }
@@ -39,7 +54,7 @@ fn main() -> Result<()> {
 fn ci() -> Result<()> {
     run(&mut cargo("fmt --all --check"))?;
     let python = python_environment("ci", ".ci/requirements.txt")?;
-    for tool in ["ruff check .", "ruff format --check .", "mypy --strict benches"] {
+    for tool in ["ruff check .", "ruff format --check .", "mypy --strict benches xtask"] {
         run(tools::command(&python).arg("-m").args(tool.split(' ')))?;
     }
     run(&mut cargo("clippy --workspace --all-targets --locked -- -D warnings"))?;

@@ -31,6 +31,10 @@ pub struct Matrices {
 }
 
 impl ArrayFlags {
+    pub fn any_given(&self) -> bool {
+        self.var.is_some() || self.axes.is_some() || !self.select.is_empty()
+    }
+
     /// Reads the array; without `--axes`, `guess` may tell the layout from the shape.
     pub fn read(&self, path: &Path, guess: fn(&[usize]) -> Option<Layout>, run: &mut Run) -> Result<Array> {
         let file = ArrayFile::open(run.input(path)?)?;
@@ -46,7 +50,9 @@ impl ArrayFlags {
         let layout = match (self.axes.clone(), guess(variable.shape())) {
             (Some(layout), _) => layout,
             (None, Some(layout)) => {
-                run.warn(format!("guessing --axes {layout} for the shape {shape}"));
+                if layout.axes().iter().any(|&axis| axis != Axis::Sample) {
+                    run.warn(format!("guessing --axes {layout} for the shape {shape}"));
+                }
                 layout
             }
             (None, None) if variable.shape().contains(&0) => {

@@ -8,6 +8,7 @@ mod report;
 mod run;
 mod signals;
 mod stored;
+mod tables;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -31,7 +32,10 @@ struct Arguments {
 
 fn main() -> ExitCode {
     let Err(error) = execute(Arguments::parse()) else { return ExitCode::SUCCESS };
-    let _ = writeln!(std::io::stderr(), "error: {}", report::printable(&format!("{error:#}")));
+    // The libraries know nothing of flags.
+    let message =
+        format!("{error:#}").replace("state the decimal mark", "give --decimal point or --decimal comma");
+    let _ = writeln!(std::io::stderr(), "error: {}", report::printable(&message));
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
 }
 

@@ -3,8 +3,11 @@
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Par};
 
+use crate::kernels::BackEnd;
 use crate::linalg::make_hermitian;
-use crate::{Complex64, Error, Mat, MatRef, Result, check};
+use crate::log_det::LogDets;
+use crate::random::draws_per_task;
+use crate::{Complex64, Error, Mat, MatRef, Result, check, parallel};
 
 /// An ensemble of finite n_rx × n_tx matrices, stored as vec H₀, vec H₁, … (columns stacked).
 ///
@@ -134,6 +137,20 @@ impl MatrixBatch {
     /// The transmit correlation R_tx, the mean of Hᵀ H*.
     pub fn tx_correlation(&self) -> Result<Mat<Complex64>> {
         self.mean_outer(self.shape.1, self.iter().map(MatRef::transpose))
+    }
+
+    /// ln det(I + g HHᴴ) of each matrix, for a `gain` g ≥ 0, on the vector kernels.
+    pub fn log_dets(&self, gain: f64) -> Result<Vec<f64>> {
+        let job = LogDets {
+            back_end: BackEnd::active(),
+            shape: self.shape,
+            gains: &[check::non_negative("the gain", gain)?],
+        };
+        let (mut values, per_task) = (vec![0.0; self.count()], draws_per_task(self.size(), None));
+        let done = parallel::map_chunks(&mut values, per_task, |task, out| {
+            job.of_matrices(&self.entries[task * per_task * self.size()..][..out.len() * self.size()], out)
+        });
+        done.into_iter().collect::<Result<()>>().map(|()| values)
     }
 
     /// Σ X Xᴴ over `factors`, divided by the number of matrices.

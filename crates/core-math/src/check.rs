@@ -53,6 +53,21 @@ pub fn within(name: &'static str, value: f64, low: f64, high: f64) -> Result<f64
     Err(Error::Parameter { name, value, expected })
 }
 
+/// Accepts anything but NaN.
+pub fn number(name: &'static str, value: f64) -> Result<f64> {
+    that(name, value, true, "a number")
+}
+
+/// Applies one of the checks above to each of `values`.
+pub fn each(name: &'static str, values: &[f64], check: fn(&'static str, f64) -> Result<f64>) -> Result<()> {
+    values.iter().try_for_each(|&value| check(name, value).map(drop))
+}
+
+/// Passes on a computed `value`, unless it has overflowed.
+pub fn representable(name: &'static str, value: f64) -> Result<f64> {
+    if value.is_finite() { Ok(value) } else { Err(Error::Overflow { name }) }
+}
+
 /// Accepts a count of `needed` or more.
 pub fn at_least(name: &'static str, found: usize, needed: usize) -> Result<()> {
     if found < needed { Err(Error::TooFew { name, found, needed }) } else { Ok(()) }

@@ -100,6 +100,28 @@ pub enum Error {
         /// The size asked for.
         bytes: u128,
     },
+    /// A result could not be had to the promised accuracy.
+    #[error("{name} cannot be computed accurately here: its relative error may be {relative_error:.1e}")]
+    Inaccurate {
+        /// The quantity.
+        name: &'static str,
+        /// The estimated relative error.
+        relative_error: f64,
+    },
+    /// No closed form is known, or implemented, for this case.
+    #[error("{name} is available only for {cases}")]
+    Unavailable {
+        /// The quantity.
+        name: &'static str,
+        /// The cases that are covered.
+        cases: &'static str,
+    },
+    /// A result is too large for a double.
+    #[error("{name} overflows a double")]
+    Overflow {
+        /// The quantity.
+        name: &'static str,
+    },
     /// An iteration stopped without reaching its tolerance.
     #[error("{name} did not converge")]
     NoConvergence {

@@ -1,5 +1,5 @@
 //! The mathematics under the fadekit crates: complex linear algebra, random matrices on vector
-//! kernels, and sample statistics.
+//! kernels, special functions, quadrature, roots and sample statistics.
 //!
 //! A channel model is a [`RandomMatrix`]. Two methods make one, and every Monte-Carlo routine
 //! then takes it:
@@ -31,20 +31,26 @@
 mod batch;
 pub mod check;
 mod error;
+mod interpolant;
 mod kernels;
 pub mod linalg;
 mod log_det;
+pub mod minimise;
 pub mod parallel;
+pub mod quadrature;
 mod random;
 mod realisations;
+pub mod roots;
+pub mod special;
 pub mod stats;
 mod units;
 
 pub use batch::MatrixBatch;
 pub use error::{Error, Result};
 pub use faer::{self, Mat, MatRef};
+pub use interpolant::Interpolant;
 pub use kernels::vector_back_end;
 pub use num_complex::Complex64;
-pub use random::{Draws, GaussianForm, GaussianMatrix, RandomMatrix, Stream};
+pub use random::{Draws, GaussianForm, GaussianMatrix, MatrixGaussian, RandomMatrix, Stream, Wishart};
 pub use realisations::Realisations;
 pub use units::{db_to_power, power_to_db};

@@ -65,6 +65,15 @@ impl Eigenmodes {
         self.vectors.as_ref()
     }
 
+    /// ln det R; refused, as `name`, if R is singular.
+    pub fn ln_det(&self, name: &'static str) -> Result<f64> {
+        if self.values.contains(&0.0) {
+            Err(Error::Singular { name })
+        } else {
+            Ok(self.values.iter().map(|value| value.ln()).sum())
+        }
+    }
+
     /// The matrix function U diag(f(λ)) Uᴴ.
     pub fn map(&self, f: impl Fn(f64) -> f64) -> Mat<Complex64> {
         let weights: Vec<f64> = self.values.iter().map(|&value| f(value)).collect();
@@ -156,6 +165,26 @@ pub fn kronecker_product(a: MatRef<'_, Complex64>, b: MatRef<'_, Complex64>) -> 
 /// ```
 pub fn trace(matrix: MatRef<'_, Complex64>) -> f64 {
     matrix.diagonal().column_vector().iter().map(|z| z.re).sum()
+}
+
+/// A correlation matrix scaled so that its diagonal has the mean 1; errors call it `name`.
+///
+/// ```
+/// use fadekit_core_math::{Complex64, Mat, linalg::unit_correlation};
+///
+/// assert_eq!(unit_correlation("R", Mat::full(2, 2, Complex64::from(8.0)).as_ref())?[(0, 1)].re, 1.0);
+/// # Ok::<(), fadekit_core_math::Error>(())
+/// ```
+pub fn unit_correlation(name: &'static str, matrix: MatRef<'_, Complex64>) -> Result<Mat<Complex64>> {
+    let order = matrix.nrows().max(1);
+    check::matrix(name, matrix, (order, order))?;
+    let mean = check::finite("the trace of a correlation matrix", trace(matrix))? / order as f64;
+    if mean <= 0.0 {
+        // Without a positive trace it is either indefinite or zero.
+        eigenvalues(name, matrix)?;
+        return Err(Error::AllZero { name });
+    }
+    Ok(Mat::from_fn(order, order, |i, k| matrix[(i, k)] / mean))
 }
 
 /// A B on one thread, whatever faer's global setting: the bits must not depend on threads.

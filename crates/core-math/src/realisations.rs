@@ -104,7 +104,7 @@ impl<'a> Realisations<'a> {
     /// It keeps its relative accuracy as g → 0. Where g is large and H nearly singular, it turns
     /// from the Gram matrix to the singular values of H.
     pub fn summarise_log_det(&self, gains: &[f64], probabilities: &[f64]) -> Result<Vec<Summary>> {
-        gains.iter().try_for_each(|&gain| check::non_negative("a gain", gain).map(drop))?;
+        check::each("a gain", gains, check::non_negative)?;
         let job = LogDets { back_end: BackEnd::active(), shape: self.shape(), gains };
         self.reduce(gains.len(), probabilities, &|first, count, out| {
             if let Source::Drawn(model, draws) = self.source
@@ -146,7 +146,7 @@ impl<'a> Realisations<'a> {
         check::at_least("statistics", width, 1)?;
         check::at_most("the number of statistics", width, MAX_STATISTICS)?;
         check::at_most("the number of quantiles", probabilities.len(), MAX_STATISTICS)?;
-        probabilities.iter().try_for_each(|&p| check::probability("a probability", p).map(drop))?;
+        check::each("a probability", probabilities, check::probability)?;
         let form = match self.source {
             Source::Stored(_) => None,
             Source::Drawn(model, draws) => draws.check().map(|()| model.gaussian_form())?,

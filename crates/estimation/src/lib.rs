@@ -12,7 +12,10 @@
 //! # Ok::<(), fadekit_core_math::Error>(())
 //! ```
 
+pub mod amplitude;
+mod bootstrap;
 mod fit;
 pub mod mimo;
 
+pub use bootstrap::{Bootstrap, Interval};
 pub use fit::{Fit, Fitted, Goodness};

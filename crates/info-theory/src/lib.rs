@@ -13,10 +13,23 @@
 //! # Ok::<(), fadekit_core_math::Error>(())
 //! ```
 
+mod beamforming;
+mod capacity;
+mod closed_form;
+mod high_snr;
 mod mutual_information;
+mod wideband;
 
+pub use beamforming::{beamforming_gain, statistical_beamforming_gain};
+pub use capacity::{
+    Capacity, OutageCapacity, capacity, capacity_statistics, outage_capacity, statistical_capacity,
+    water_filling,
+};
+pub use closed_form::{IidRayleigh, SeparableChannel, diagonal_ergodic_mi, large_system_mi};
 use fadekit_core_math::{Result, check};
+pub use high_snr::{HighSnrTerms, ellipticity, ellipticity_statistics, high_snr_statistics, high_snr_terms};
 pub use mutual_information::{draws_needed_for_outage, mutual_information, mutual_information_statistics};
+pub use wideband::{wideband_capacity, wideband_mutual_information};
 
 /// The largest linear SNR, 200 dB. Beyond it the rounding of H itself would count as signal.
 pub const MAX_SNR: f64 = 1e20;

@@ -21,9 +21,11 @@ mod array;
 mod error;
 pub mod limits;
 mod output;
+mod table;
 mod text;
 
 pub use array::{Array, ArrayFile, ArrayWriter, Axis, Layout, Variable};
 pub use error::{Error, ErrorKind, Result};
 pub use output::{OutputFile, discard_unfinished_outputs};
-pub use text::read_text;
+pub use table::{Column, DecimalMark, Table};
+pub use text::{is_text_file, read_text};

@@ -48,6 +48,14 @@ pub fn read_text(path: &Path) -> Result<String> {
     })
 }
 
+/// Whether `path` is a file that begins as text does. A file that cannot be read is not.
+pub fn is_text_file(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let read =
+        path.is_file() && File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start)).is_ok();
+    read && looks_like_text(&start)
+}
+
 /// The encoding that a byte-order mark or the pattern of zeros shows, and the mark's length.
 fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     let pairs = &bytes.as_chunks::<2>().0[..(bytes.len() / 2).min(512)];

@@ -19,7 +19,7 @@ pub fn linear_array_steering(
 ) -> Result<Mat<Complex64>> {
     check::antennas(elements, 1)?;
     check::positive("the element spacing", spacing_wavelengths)?;
-    azimuths.iter().try_for_each(|&azimuth| check::finite("an azimuth", azimuth).map(drop))?;
+    check::each("an azimuth", azimuths, check::finite)?;
     let phase = |m: usize, k: usize| TAU * m as f64 * spacing_wavelengths * azimuths[k].sin();
     Ok(Mat::from_fn(elements, azimuths.len(), |m, k| Complex64::cis(phase(m, k))))
 }

@@ -1,6 +1,7 @@
 //! The commands. Each fills the run's report and returns its JSON object.
 
 mod capacity;
+mod fit;
 mod generate;
 mod inspect;
 mod validate;
@@ -20,6 +21,9 @@ pub enum Command {
         after_help = "Example:\n  fadekit generate channel --model iid --rx 4 --tx 2 -n 1000 -o channels.npy"
     )]
     Generate(generate::Generate),
+    /// Estimate a model's parameters from measurements
+    #[command(subcommand, after_help = "Example:\n  fadekit fit fading gains.npy")]
+    Fit(fit::Fit),
     Inspect(inspect::Inspect),
 }
 
@@ -29,6 +33,7 @@ impl Command {
             Self::Validate(command) => command.execute(run),
             Self::Capacity(command) => command.execute(run),
             Self::Generate(command) => command.execute(run),
+            Self::Fit(command) => command.execute(run),
             Self::Inspect(command) => command.execute(run),
         }
     }

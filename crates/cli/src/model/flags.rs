@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use fadekit_core_math::{Complex64, Draws, Mat, RandomMatrix};
 
-use super::ModelSpec;
+use super::spec::{Ends, ModelSpec};
 use crate::flags::{self, usage};
 use crate::run::Run;
 use crate::stored::{self, ComplexMatrix};
@@ -37,6 +37,7 @@ pub struct ModelFlags {
 /// The model that the flags describe.
 pub struct Chosen {
     pub name: String,
+    pub spec: ModelSpec,
     pub model: Box<dyn RandomMatrix>,
 }
 
@@ -70,7 +71,7 @@ impl ModelFlags {
         if self.rx.is_some_and(|n| n != rx) || self.tx.is_some_and(|n| n != tx) {
             return Err(usage(format!("{name} is a {rx}×{tx} model; leave out --rx and --tx")));
         }
-        Ok(Chosen { name, model })
+        Ok(Chosen { name, spec, model })
     }
 
     fn named(&self, name: &str) -> Result<Option<ModelSpec>> {
@@ -80,11 +81,13 @@ impl ModelFlags {
         let spec = match name {
             "iid" => size().map(|(rx, tx)| ModelSpec::Iid { rx, tx }),
             "diagonal" => size().map(|(rx, tx)| ModelSpec::Diagonal { rx, tx }),
-            "kronecker" => size().map(|(rx, tx)| ModelSpec::Kronecker {
-                rx: Some(rx),
-                tx: Some(tx),
-                rx_correlation: coefficient(self.rx_corr),
-                tx_correlation: coefficient(self.tx_corr),
+            "kronecker" => size().map(|(rx, tx)| {
+                ModelSpec::Kronecker(Ends {
+                    rx: Some(rx),
+                    tx: Some(tx),
+                    rx_correlation: coefficient(self.rx_corr),
+                    tx_correlation: coefficient(self.tx_corr),
+                })
             }),
             _ => return Ok(None),
         };

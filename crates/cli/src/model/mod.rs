@@ -4,4 +4,4 @@ mod flags;
 mod spec;
 
 pub use flags::{Chosen, DrawFlags, ModelFlags, default_draws};
-pub use spec::ModelSpec;
+pub use spec::{ModelSpec, line_of_sight};

@@ -11,42 +11,14 @@ use crate::stored::{ComplexMatrix, RealMatrix};
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum ModelSpec {
-    Iid {
-        rx: usize,
-        tx: usize,
-    },
-    Independent {
-        mean: Option<ComplexMatrix>,
-        variance: RealMatrix,
-    },
-    Kronecker {
-        rx: Option<usize>,
-        tx: Option<usize>,
-        rx_correlation: Option<ComplexMatrix>,
-        tx_correlation: Option<ComplexMatrix>,
-    },
-    Weichselberger {
-        coupling: RealMatrix,
-        rx_basis: ComplexMatrix,
-        tx_basis: ComplexMatrix,
-    },
-    Virtual {
-        coupling: RealMatrix,
-    },
-    Full {
-        rx: usize,
-        tx: usize,
-        correlation: ComplexMatrix,
-    },
-    Diagonal {
-        rx: usize,
-        tx: usize,
-    },
-    Rician {
-        k_factor: f64,
-        line_of_sight: Option<ComplexMatrix>,
-        diffuse: Box<ModelSpec>,
-    },
+    Iid { rx: usize, tx: usize },
+    Independent { mean: Option<ComplexMatrix>, variance: RealMatrix },
+    Kronecker(Ends),
+    Weichselberger { coupling: RealMatrix, rx_basis: ComplexMatrix, tx_basis: ComplexMatrix },
+    Virtual { coupling: RealMatrix },
+    Full { rx: usize, tx: usize, correlation: ComplexMatrix },
+    Diagonal { rx: usize, tx: usize },
+    Rician { k_factor: f64, line_of_sight: Option<ComplexMatrix>, diffuse: Box<ModelSpec> },
 }
 
 impl ModelSpec {
@@ -59,11 +31,8 @@ impl ModelSpec {
                     .map_or_else(|| Mat::zeros(variance.nrows(), variance.ncols()), |mean| mean.0);
                 Box::new(mimo::Independent::new(mean.as_ref(), variance.as_ref())?)
             }
-            Self::Kronecker { rx, tx, rx_correlation, tx_correlation } => {
-                let (rx, tx) = (
-                    end_correlation("rx", *rx, rx_correlation)?,
-                    end_correlation("tx", *tx, tx_correlation)?,
-                );
+            Self::Kronecker(ends) => {
+                let (rx, tx) = ends.correlations()?;
                 Box::new(mimo::Kronecker::new(rx.as_ref(), tx.as_ref())?)
             }
             Self::Weichselberger { coupling, rx_basis, tx_basis } => Box::new(mimo::Weichselberger::new(
@@ -81,10 +50,7 @@ impl ModelSpec {
             Self::Diagonal { rx, .. } => Box::new(mimo::DiagonallyCorrelated::new(*rx)?),
             Self::Rician { k_factor, line_of_sight, diffuse } => {
                 let diffuse = diffuse.build()?;
-                let (rx, tx) = diffuse.shape();
-                let specular = line_of_sight
-                    .clone()
-                    .map_or_else(|| Mat::full(rx, tx, Complex64::ONE), |matrix| matrix.0);
+                let specular = self::line_of_sight(line_of_sight, diffuse.shape());
                 Box::new(mimo::Rician::new(diffuse, *k_factor, specular.as_ref())?)
             }
         })
@@ -94,12 +60,12 @@ impl ModelSpec {
         let (rx, tx) = model.as_matrix().shape();
         Ok(match model {
             AnalyticalModel::Iid(_) => Self::Iid { rx, tx },
-            AnalyticalModel::Kronecker(model) => Self::Kronecker {
+            AnalyticalModel::Kronecker(model) => Self::Kronecker(Ends {
                 rx: Some(rx),
                 tx: Some(tx),
                 rx_correlation: Some(model.rx_correlation().into()),
                 tx_correlation: Some(model.tx_correlation().into()),
-            },
+            }),
             AnalyticalModel::Weichselberger(model) => Self::Weichselberger {
                 coupling: RealMatrix(model.coupling().to_owned()),
                 rx_basis: model.rx_basis().into(),
@@ -111,6 +77,30 @@ impl ModelSpec {
             // Any other Gaussian model is described whole by its correlation.
             _ => Self::Full { rx, tx, correlation: ComplexMatrix(model.as_matrix().correlation()?) },
         })
+    }
+}
+
+/// The given line of sight, or one from broadside.
+pub fn line_of_sight(given: &Option<ComplexMatrix>, (rx, tx): (usize, usize)) -> Mat<Complex64> {
+    given.clone().map_or_else(|| Mat::full(rx, tx, Complex64::ONE), |matrix| matrix.0)
+}
+
+/// The antennas and the correlation of both ends.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct Ends {
+    pub rx: Option<usize>,
+    pub tx: Option<usize>,
+    pub rx_correlation: Option<ComplexMatrix>,
+    pub tx_correlation: Option<ComplexMatrix>,
+}
+
+impl Ends {
+    pub fn correlations(&self) -> Result<(Mat<Complex64>, Mat<Complex64>)> {
+        Ok((
+            end_correlation("rx", self.rx, &self.rx_correlation)?,
+            end_correlation("tx", self.tx, &self.tx_correlation)?,
+        ))
     }
 }
 

@@ -134,6 +134,11 @@ impl Chart {
         }
     }
 
+    pub fn log_y(mut self) -> Self {
+        self.axes[1].log = true;
+        self
+    }
+
     /// Leaves out points below `least`.
     pub fn y_from(mut self, least: f64) -> Self {
         self.axes[1].least = Some(least);

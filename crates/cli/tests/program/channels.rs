@@ -62,6 +62,31 @@ fn results_are_the_same_bits_on_any_threads_and_from_any_start() {
 }
 
 #[test]
+fn capacity_shows_theory_beside_the_simulation() {
+    let folder = Folder::new();
+    let extras =
+        "--waterfilling --statistical --outage 0.1 --outage-capacity --high-snr-terms --report r.html";
+    for model in ["iid", "iid --k-factor 2", "kronecker --tx-corr 0.5+0.5j"] {
+        let result =
+            folder.json(&format!("capacity --model {model} --rx 3 --tx 2 --snr-db 5 -n 5000 {extras}"));
+        let point = &result["points"][0];
+        near(&point["ergodic_mi"], number(&point["exact_mi"]), 4.0 * number(&point["standard_error"]));
+        assert!(["lower_bound", "exact_mi", "upper_bound"].map(|key| number(&point[key])).is_sorted());
+        assert!(
+            ["ergodic_mi", "statistical_mi", "waterfilling_mi"].map(|key| number(&point[key])).is_sorted()
+        );
+        let outage = ["mi", "subset_mi", "waterfilling_mi"].map(|key| number(&point["outage"][0][key]));
+        // The best subset may be the whole array, whose rate is then computed in two ways.
+        assert!(outage.is_sorted_by(|a, b| a - b < 1e-12));
+        assert_eq!(point["outage"][0]["exact_mi"].is_number(), model == "iid");
+    }
+    let plain = &folder.json(&format!("capacity {KRONECKER} -n 100"))["points"][0];
+    assert!(
+        plain["exact_mi"].is_null() && plain["waterfilling_mi"].is_null() && plain["upper_bound"].is_number()
+    );
+}
+
+#[test]
 fn measured_matrices_get_one_factor_and_lose_their_nan() {
     let folder = Folder::new();
     folder.write_array("h.npy", &[3, 1, 1], &[1e-9, f64::NAN, 3e-9].map(Complex64::from));

@@ -1,5 +1,6 @@
 //! Runs the program as a user does.
 
 mod channels;
+mod fading_laws;
 mod measured;
 mod support;

@@ -14,7 +14,7 @@ fn measurements(test: &str) -> Option<PathBuf> {
     let beside = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/measured");
     let found = std::env::var_os("FADEKIT_MEASURED").map_or(beside, PathBuf::from).canonicalize().ok();
     if found.is_none() {
-        writeln!(std::io::stderr(), "SKIPPED {test}: the measurements are absent").unwrap();
+        let _ = writeln!(std::io::stderr(), "SKIPPED {test}: the measurements are absent");
     }
     found
 }

@@ -109,6 +109,13 @@ impl GaussianForm {
         Ok(Self { factors: Factors::Bases { rx, tx }, ..form })
     }
 
+    /// vec H has the covariance R_tx ⊗ R_rx, for the two ends' correlations given by their eigenmodes.
+    pub fn separable(rx: &Eigenmodes, tx: &Eigenmodes) -> Result<Self> {
+        let coupling =
+            Mat::from_fn(rx.values().len(), tx.values().len(), |i, k| rx.values()[i] * tx.values()[k]);
+        Self::eigenmodes(rx.vectors(), coupling.as_ref(), tx.vectors())
+    }
+
     /// vec H = C^½ vec G, for a positive semidefinite `covariance` C of order n_rx·n_tx.
     pub fn full(shape: (usize, usize), covariance: MatRef<'_, Complex64>) -> Result<Self> {
         const NAME: &str = "the full correlation matrix";

@@ -24,7 +24,7 @@ pub fn quantiles(values: Vec<f64>, probabilities: &[f64]) -> Result<Vec<f64>> {
 
 pub(super) fn sorted(mut values: Vec<f64>) -> Result<Vec<f64>> {
     check::at_least("values", values.len(), 1)?;
-    values.iter().try_for_each(|&value| check::finite("a value", value).map(drop))?;
+    check::each("a value", &values, check::finite)?;
     values.sort_unstable_by(f64::total_cmp);
     Ok(values)
 }

@@ -2,7 +2,7 @@
 
 use fadekit_core_math::stats::Summary;
 use fadekit_core_math::{Complex64, Draws, GaussianMatrix, MatRef, Realisations, Result, check, linalg};
-use fadekit_info_theory::mutual_information_statistics;
+use fadekit_info_theory::{ellipticity_statistics, mutual_information_statistics};
 use fadekit_mimo_models::{FullCorrelation, Iid, Kronecker, VirtualChannel, Weichselberger};
 
 use super::{Checks, Ensemble, Warning, correlation_matrix_distance, diversity_measure};
@@ -76,11 +76,13 @@ pub struct Figures {
     pub diversity: f64,
     /// The eigenvalue profile of R_H, largest first. It sums to n_rx n_tx.
     pub eigenvalues: Vec<f64>,
+    /// The mean [`ellipticity`](fadekit_info_theory::ellipticity); of a model, from a tenth of the draws.
+    pub ellipticity: f64,
 }
 
 impl Figures {
     fn new(
-        channels: Realisations<'_>,
+        [channels, fewer]: [Realisations<'_>; 2],
         correlation: MatRef<'_, Complex64>,
         options: &ValidationOptions,
     ) -> Result<Self> {
@@ -88,6 +90,7 @@ impl Figures {
             mutual_information: mutual_information_statistics(channels, &[options.snr], &options.outage)?
                 .remove(0),
             diversity: diversity_measure(correlation)?,
+            ellipticity: ellipticity_statistics(fewer, &[])?.mean,
             eigenvalues: linalg::eigenvalues("the full correlation matrix", correlation)?,
         })
     }
@@ -116,8 +119,10 @@ impl ModelScore {
         let Fitted { model, goodness } = M::fit(ensemble)?;
         let model = wrap(model);
         let correlation = model.as_matrix().correlation()?;
+        let mut fewer = options.draws;
+        fewer.count = fewer.count.div_ceil(10);
         let figures = Figures::new(
-            Realisations::drawn(model.as_matrix(), options.draws),
+            [options.draws, fewer].map(|draws| Realisations::drawn(model.as_matrix(), draws)),
             correlation.as_ref(),
             options,
         )?;
@@ -155,7 +160,8 @@ pub struct Validation {
 pub fn validate(ensemble: &Ensemble, options: &ValidationOptions) -> Result<Validation> {
     check::positive("the linear SNR", options.snr)?;
     check::at_least("draws", options.draws.count.min(2) as usize, 2)?;
-    let measured = Figures::new(Realisations::stored(ensemble.matrices()), ensemble.correlation(), options)?;
+    let measured =
+        Figures::new([Realisations::stored(ensemble.matrices()); 2], ensemble.correlation(), options)?;
     let full = ModelScore::new(AnalyticalModel::Full, ensemble, options)?;
 
     let (seen, modelled) = (&measured.mutual_information, &full.figures.mutual_information);

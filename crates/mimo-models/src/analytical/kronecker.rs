@@ -30,15 +30,12 @@ impl Kronecker {
     /// Both are positive semidefinite, at any scale: the model has unit mean power an entry.
     pub fn new(rx_correlation: MatRef<'_, Complex64>, tx_correlation: MatRef<'_, Complex64>) -> Result<Self> {
         let decompose = |name, matrix| {
-            let matrix = super::unit_correlation(name, matrix)?;
+            let matrix = fadekit_core_math::linalg::unit_correlation(name, matrix)?;
             Eigenmodes::new(name, matrix.as_ref()).map(|modes| (matrix, modes))
         };
         let (rx, rx_modes) = decompose("the receive correlation matrix", rx_correlation)?;
         let (tx, tx_modes) = decompose("the transmit correlation matrix", tx_correlation)?;
-        let coupling =
-            Mat::from_fn(rx.nrows(), tx.nrows(), |i, k| rx_modes.values()[i] * tx_modes.values()[k]);
-        let form = GaussianForm::eigenmodes(rx_modes.vectors(), coupling.as_ref(), tx_modes.vectors())?;
-        Ok(Self { rx, tx, form })
+        Ok(Self { rx, tx, form: GaussianForm::separable(&rx_modes, &tx_modes)? })
     }
 
     /// The receive correlation, with a diagonal of mean 1: E\[HHᴴ\]/n_tx.

@@ -39,7 +39,7 @@ mod virtual_channel;
 mod weichselberger;
 
 pub use diagonal::DiagonallyCorrelated;
-use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check, linalg};
+use fadekit_core_math::{Error, Mat, MatRef, Result, check};
 pub use full::FullCorrelation;
 pub use iid::Iid;
 pub use independent::Independent;
@@ -60,17 +60,4 @@ fn unit_coupling(coupling: MatRef<'_, f64>) -> Result<Mat<f64>> {
         return Err(Error::AllZero { name: "the coupling matrix" });
     }
     Ok(Mat::from_fn(rows, columns, |i, k| coupling[(i, k)] / mean))
-}
-
-/// A correlation matrix scaled so that its diagonal has the mean 1.
-fn unit_correlation(name: &'static str, matrix: MatRef<'_, Complex64>) -> Result<Mat<Complex64>> {
-    let order = matrix.nrows().max(1);
-    check::matrix(name, matrix, (order, order))?;
-    let mean = check::finite("the trace of a correlation matrix", linalg::trace(matrix))? / order as f64;
-    if mean <= 0.0 {
-        // Without a positive trace it is either indefinite or zero.
-        linalg::eigenvalues(name, matrix)?;
-        return Err(Error::AllZero { name });
-    }
-    Ok(Mat::from_fn(order, order, |i, k| matrix[(i, k)] / mean))
 }

@@ -31,7 +31,7 @@ pub struct Channel {
 
 impl Channel {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
-        let Chosen { name, model } = self.model.choose(run)?;
+        let Chosen { name, model, .. } = self.model.choose(run)?;
         let ((rx, tx), draws) = (model.shape(), self.draws.draws(1000, run)?);
         let shape = [usize::try_from(draws.count)?, rx, tx];
         let mut writer = ArrayWriter::complex(run.output(&self.output)?, &shape)?;

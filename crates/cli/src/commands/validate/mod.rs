@@ -102,7 +102,17 @@ impl Validate {
 }
 
 fn table(result: &Validation) -> Table {
-    let mut table = Table::new(["model", "MI", "± s.e.", "off by", "diversity", "CMD", "parameters", "ΔBIC"]);
+    let mut table = Table::new([
+        "model",
+        "MI",
+        "± s.e.",
+        "off by",
+        "ellipticity",
+        "diversity",
+        "CMD",
+        "parameters",
+        "ΔBIC",
+    ]);
     let measured = result.measured.mutual_information.mean;
     let blank = String::new;
     table.row([
@@ -110,6 +120,7 @@ fn table(result: &Validation) -> Table {
         significant(measured, 4),
         blank(),
         blank(),
+        format!("{:.3}", result.measured.ellipticity),
         format!("{:.2}", result.measured.diversity),
     ]);
     let best = result.models[0].goodness.bic();
@@ -120,6 +131,7 @@ fn table(result: &Validation) -> Table {
             significant(information.mean, 4),
             optional(information.standard_error(), 1),
             format!("{:+.1} %", 100.0 * (information.mean / measured - 1.0)),
+            format!("{:.3}", figures.ellipticity),
             format!("{:.2}", figures.diversity),
             format!("{cmd:.3}"),
             goodness.parameters.to_string(),
@@ -134,6 +146,7 @@ fn figures_json(figures: &Figures) -> Value {
         "mutual_information": figures.mutual_information.mean,
         "standard_error": figures.mutual_information.standard_error(),
         "diversity": figures.diversity,
+        "ellipticity": figures.ellipticity,
         "eigenvalues": figures.eigenvalues,
     })
 }

@@ -1,0 +1,113 @@
+//! A record of amplitudes from a table or an array.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use fadekit_core_math::{Complex64, db_to_power};
+use fadekit_io::{Axis, Layout};
+
+use crate::arrays::ArrayFlags;
+use crate::run::Run;
+use crate::tables::{TableFlags, name_lines};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Unit {
+    Amplitude,
+    Power,
+    Db,
+}
+
+#[derive(clap::Args)]
+pub struct AmplitudeFlags {
+    /// The column of a table, by header or number
+    #[arg(long, value_name = "COL")]
+    column: Option<String>,
+    /// What real values are [default: as the header's unit says, or amplitudes]
+    #[arg(long, ignore_case = true)]
+    unit: Option<Unit>,
+    #[command(flatten)]
+    table: TableFlags,
+    #[command(flatten)]
+    array: ArrayFlags,
+}
+
+impl AmplitudeFlags {
+    /// The positive amplitudes, and how many values were left out.
+    pub fn read(&self, path: &Path, run: &mut Run) -> Result<(Vec<f64>, usize)> {
+        let (values, stated) = if fadekit_io::is_text_file(path) && !self.array.any_given() {
+            self.read_column(path, run)?
+        } else {
+            let flat = |shape: &[usize]| Layout::new(&vec![Axis::Sample; shape.len()]).ok();
+            let values = self.array.read(path, flat, run)?.into_values();
+            let unusable = values.iter().filter(|z| !z.is_finite()).count();
+            if unusable > 0 {
+                run.warn(format!("skipped {unusable} NaN or infinite values"));
+            }
+            (values, None)
+        };
+        let finite = || values.iter().filter(|z| z.is_finite());
+        let complex = finite().any(|z| z.im != 0.0);
+        let unit = self.unit.or(stated).unwrap_or(Unit::Amplitude);
+        if complex && unit != Unit::Amplitude {
+            bail!("{}: complex values are gains, not powers or levels in dB", path.display());
+        }
+        if let Some(negative) = finite().find(|z| !complex && unit != Unit::Db && z.re < 0.0) {
+            bail!(
+                "{}: the value {} is negative, which no amplitude or power is; for levels in dB give --unit db",
+                path.display(),
+                negative.re
+            );
+        }
+        let amplitude = |z: &Complex64| match unit {
+            Unit::Amplitude => z.norm(),
+            Unit::Power => z.re.sqrt(),
+            Unit::Db => db_to_power(z.re / 2.0),
+        };
+        let amplitudes: Vec<f64> = finite().map(amplitude).filter(|&r| r != 0.0).collect();
+        match finite().count() - amplitudes.len() {
+            0 => {}
+            _ if amplitudes.is_empty() => bail!("{}: the values are all zeros", path.display()),
+            zeros => run.warn(format!("skipped {zeros} zeros, which no law can give; if they are deep fades, the lower tail is too light")),
+        }
+        let skipped = values.len() - amplitudes.len();
+        Ok((amplitudes, skipped))
+    }
+
+    /// The values, with NaN for those missing, and the unit that the header states.
+    fn read_column(&self, path: &Path, run: &mut Run) -> Result<(Vec<Complex64>, Option<Unit>)> {
+        let table = self.table.open(path, run)?;
+        let name = match (&self.column, &table.numeric_columns()[..]) {
+            (Some(name), _) => name.clone(),
+            (None, [only]) => only.to_string(),
+            _ => bail!(
+                "{}: name the column with --column; the columns are '{}'",
+                path.display(),
+                table.headers().join("', '")
+            ),
+        };
+        let column = table.complex_column(&name)?;
+        let missing: Vec<usize> = (0..table.rows()).filter(|&row| column.values[row].is_none()).collect();
+        if !missing.is_empty() {
+            run.warn(format!(
+                "skipped {} rows without a number in '{}': {}",
+                missing.len(),
+                column.name,
+                name_lines(&table, &missing)
+            ));
+        }
+        let unit = match column.unit.as_ref().unwrap_or(&column.name).to_lowercase().as_str() {
+            unit if unit.starts_with("db") => Some(Unit::Db),
+            "w" | "mw" | "µw" | "uw" | "nw" | "pw" => Some(Unit::Power),
+            _ => None,
+        };
+        if unit.or(self.unit).is_none()
+            && ["power", "rssi", "rsrp", "level"].iter().any(|word| column.name.to_lowercase().contains(word))
+        {
+            run.warn(format!(
+                "'{}' is read as amplitudes; give --unit power or --unit db if it is not",
+                column.name
+            ));
+        }
+        Ok((column.values.into_iter().map(|value| value.unwrap_or(f64::NAN.into())).collect(), unit))
+    }
+}

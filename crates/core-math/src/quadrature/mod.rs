@@ -1,0 +1,22 @@
+//! Numerical integration.
+
+mod adaptive;
+mod gauss;
+mod hankel;
+mod orthonormal;
+
+pub(crate) use adaptive::{Scaled, refine};
+pub use adaptive::{breakpoints_around, integrate, ln_integrate};
+pub use gauss::GaussRule;
+pub use hankel::hankel_integral;
+pub use orthonormal::OrthonormalFunctions;
+
+/// A computed value with an estimate of its absolute error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The value.
+    pub value: f64,
+    /// How far it may be from the truth.
+    pub error: f64,
+}

@@ -1,0 +1,166 @@
+//! Finds the separator, and splits the text into cells.
+
+use super::DecimalMark;
+use super::number::is_numeric;
+use crate::error::{Outcome, damaged};
+
+/// The separator is judged on this many lines.
+const SAMPLE_LINES: usize = 300;
+
+/// Stands for "no separator": text has no such character.
+const SINGLE: u8 = 0;
+
+/// The trimmed cells of every row that has any, without the empty ones at its end.
+#[derive(Debug)]
+pub(super) struct Cells {
+    pub separator: u8,
+    text: String,
+    /// Cell k is `text[ends[k]..ends[k + 1]]`.
+    ends: Vec<usize>,
+    /// For each row, its line, its first cell and its number of cells.
+    rows: Vec<(u64, usize, usize)>,
+    /// The last comment above the first row, where NumPy puts its header.
+    pub comment: Vec<String>,
+}
+
+impl Cells {
+    pub fn split(text: &str, decimal: Option<DecimalMark>) -> Outcome<Self> {
+        // A first line such as `sep=;` is Excel's way to state the separator.
+        let first = text.lines().next().unwrap_or_default().trim_matches('"');
+        if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator] = first.as_bytes() {
+            return Self::with(&text[text.find('\n').unwrap_or(text.len())..], *separator);
+        }
+        let sample = &text[..text.split_inclusive('\n').take(SAMPLE_LINES).map(str::len).sum()];
+        let mut best = (0, SINGLE);
+        for separator in [b'\t', b';', b',', b'|', b' ', SINGLE] {
+            let (cells, open_quote) = Self::up_to_open_quote(sample, separator);
+            // Digits that end up in numbers: the right separator frees the most, and an earlier one wins a tie.
+            let numeric = |row: usize| {
+                Vec::from_iter(
+                    (0..cells.width(row)).map(|k| cells.get(row, k)).filter(|cell| is_numeric(cell)),
+                )
+            };
+            let data: Vec<usize> = (0..cells.rows()).filter(|&row| !numeric(row).is_empty()).collect();
+            let digits = data
+                .iter()
+                .flat_map(|&row| numeric(row))
+                .flat_map(str::bytes)
+                .filter(u8::is_ascii_digit)
+                .count();
+            let splits = 2 * data.iter().filter(|&&row| cells.width(row) > 1).count() > data.len();
+            // Under a header of one word, `1,5` is one number and not two.
+            let widest = (0..cells.rows()).map(|row| cells.width(row)).max();
+            let one_heading = data.first().is_some_and(|&row| row > 0 && cells.width(row - 1) == 1);
+            let decimal_comma = separator == b','
+                && widest == Some(2)
+                && (one_heading || decimal == Some(DecimalMark::Comma));
+            let score = 2 * digits - usize::from(decimal_comma && digits > 0);
+            // A quote that cut the sample short is an error to report, not a reason for another separator.
+            if splits && best.0 == 0 && open_quote.is_some() {
+                return Self::with(text, separator);
+            }
+            if (splits || separator == SINGLE) && score > best.0 {
+                best = (score, separator);
+            }
+        }
+        Self::with(text, best.1)
+    }
+
+    fn with(text: &str, separator: u8) -> Outcome<Self> {
+        match Self::up_to_open_quote(text, separator) {
+            (cells, None) => Ok(cells),
+            (_, Some(line)) => damaged(format!("the quotation mark on line {line} is never closed")),
+        }
+    }
+
+    /// The cells, and the line of a quote that stops them.
+    fn up_to_open_quote(text: &str, separator: u8) -> (Self, Option<u64>) {
+        let mut cells =
+            Self { separator, text: String::new(), ends: vec![0], rows: Vec::new(), comment: Vec::new() };
+        let mut lines = text.split_inclusive('\n').zip(1..);
+        let (mut offset, mut fields) = (0, Vec::new());
+        while let Some((line, number)) = lines.next() {
+            let start = offset;
+            offset += line.len();
+            // A header may begin with "#" or "%" as a word of its own.
+            let comment = line
+                .trim_start()
+                .strip_prefix(['#', '%', '!'])
+                .filter(|rest| separator == b' ' || rest.as_bytes().first() != Some(&separator));
+            if let Some(comment) = comment {
+                if cells.rows.is_empty() && split_record(comment.trim(), separator, &mut fields) {
+                    cells.comment = fields.iter().map(|field| field.trim().to_owned()).collect();
+                }
+                continue;
+            }
+            // A quoted cell may run over a few lines; a quote that never closes would swallow the rest.
+            for continued in 0.. {
+                if split_record(&text[start..offset], separator, &mut fields) {
+                    break;
+                }
+                match lines.next() {
+                    Some((line, _)) if continued < 100 => offset += line.len(),
+                    _ => return (cells, Some(number)),
+                }
+            }
+            cells.push(number, &fields);
+        }
+        (cells, None)
+    }
+
+    fn push(&mut self, line: u64, fields: &[std::borrow::Cow<'_, str>]) {
+        fn trim(field: &str) -> &str {
+            field.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}')
+        }
+        let Some(last) = fields.iter().rposition(|field| !trim(field).is_empty()) else { return };
+        self.rows.push((line, self.ends.len() - 1, last + 1));
+        for field in &fields[..=last] {
+            self.text += trim(field);
+            self.ends.push(self.text.len());
+        }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn line(&self, row: usize) -> u64 {
+        self.rows[row].0
+    }
+
+    pub fn width(&self, row: usize) -> usize {
+        self.rows[row].2
+    }
+
+    /// Empty beyond the row's end.
+    pub fn get(&self, row: usize, column: usize) -> &str {
+        let (_, first, width) = self.rows[row];
+        if column < width { &self.text[self.ends[first + column]..self.ends[first + column + 1]] } else { "" }
+    }
+}
+
+/// Splits one record as RFC 4180 does, but lets spaces stand around quotes and a run of spaces
+/// count as one separator, which the `csv` crate cannot. False if a quote is still open.
+fn split_record<'a>(record: &'a str, separator: u8, fields: &mut Vec<std::borrow::Cow<'a, str>>) -> bool {
+    let is_separator =
+        |c: char| if separator == b' ' { c.is_ascii_whitespace() } else { c == char::from(separator) };
+    fields.clear();
+    let mut rest = record;
+    loop {
+        rest = rest.trim_start_matches(|c: char| c == ' ' || separator == b' ' && is_separator(c));
+        let mut quoted_end = 0;
+        while rest[quoted_end..].starts_with('"') {
+            let Some(length) = rest[quoted_end + 1..].find('"') else { return false };
+            quoted_end += length + 2;
+        }
+        let end = rest[quoted_end..].find(is_separator).map_or(rest.len(), |length| quoted_end + length);
+        fields.push(match quoted_end {
+            0 => rest[..end].into(),
+            _ => (rest[1..quoted_end - 1].replace("\"\"", "\"") + &rest[quoted_end..end]).into(),
+        });
+        match rest.get(end + 1..) {
+            Some(next) => rest = next,
+            None => return true,
+        }
+    }
+}
