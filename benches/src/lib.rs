@@ -1,6 +1,7 @@
 //! The workloads that both criterion and the race against other programs run.
 
 mod information;
+mod large_scale;
 mod mimo;
 mod special;
 
@@ -68,5 +69,8 @@ impl Workload {
 
 /// Every workload.
 pub fn workloads() -> Result<Vec<Workload>> {
-    Ok([mimo::workloads()?, special::workloads()?, information::workloads()?].into_iter().flatten().collect())
+    Ok([mimo::workloads()?, special::workloads()?, information::workloads()?, large_scale::workloads()]
+        .into_iter()
+        .flatten()
+        .collect())
 }

@@ -4,6 +4,7 @@ mod arrays;
 mod commands;
 mod flags;
 mod model;
+mod path_loss;
 mod report;
 mod run;
 mod signals;
@@ -35,6 +36,7 @@ fn main() -> ExitCode {
     // The libraries know nothing of flags.
     let message =
         format!("{error:#}").replace("state the decimal mark", "give --decimal point or --decimal comma");
+    let message = message.replace("it must be told to extrapolate", "--extrapolate uses it anyway");
     let _ = writeln!(std::io::stderr(), "error: {}", report::printable(&message));
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use fadekit_io::{DecimalMark, Table};
 
 use crate::run::Run;
@@ -42,4 +42,22 @@ pub fn name_lines(table: &Table, rows: &[usize]) -> String {
         ..=SHOWN => format!("lines {lines}"),
         count => format!("lines {lines} and {} more", count - SHOWN),
     }
+}
+
+/// A column of lengths in metres, whatever unit its header has.
+pub fn metres(table: &Table, name: &str) -> Result<Vec<Option<f64>>> {
+    let column = table.column(name)?;
+    let factor = match column.unit.as_deref().map(str::to_lowercase).as_deref() {
+        None | Some("m" | "meter" | "meters" | "metre" | "metres") => 1.0,
+        Some("km" | "kilometer" | "kilometers" | "kilometre" | "kilometres") => 1e3,
+        Some("cm") => 1e-2,
+        Some("mm") => 1e-3,
+        Some("ft" | "feet") => 0.3048,
+        Some("mi" | "mile" | "miles") => 1609.344,
+        Some(unit) => bail!(
+            "the column '{}' has the unit '{unit}', but a length is in m, km, cm, mm, ft or mi",
+            column.name
+        ),
+    };
+    Ok(column.values.into_iter().map(|value| value.map(|value| value * factor)).collect())
 }

@@ -22,6 +22,20 @@ pub enum Error {
         /// The valid range.
         expected: String,
     },
+    /// An empirical model was asked about conditions that it was not made for.
+    #[error("{model} holds for {name} from {} to {}, not {}; it must be told to extrapolate", short(*low), short(*high), short(*value))]
+    OutsideValidity {
+        /// The model.
+        model: &'static str,
+        /// The quantity, with its unit.
+        name: &'static str,
+        /// The value given.
+        value: f64,
+        /// The lower end of the model's range.
+        low: f64,
+        /// The upper end.
+        high: f64,
+    },
     /// A matrix has the wrong shape.
     #[error("{name} is {}×{}, but must be {}×{}", found.0, found.1, expected.0, expected.1)]
     Shape {

@@ -19,15 +19,15 @@ pub fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync + Send) -> Ve
     indices.map(work).collect()
 }
 
-/// `work(index, chunk)` for each run of `length` items.
-pub(crate) fn map_chunks<T: Send, R: Send>(
+/// `work(index, chunk)` for each run of `length` items, or of one if that is 0.
+pub fn map_chunks<T: Send, R: Send>(
     items: &mut [T],
     length: usize,
     work: impl Fn(usize, &mut [T]) -> R + Sync + Send,
 ) -> Vec<R> {
     #[cfg(feature = "rayon")]
-    let chunks = items.par_chunks_mut(length).with_max_len(1);
+    let chunks = items.par_chunks_mut(length.max(1)).with_max_len(1);
     #[cfg(not(feature = "rayon"))]
-    let chunks = items.chunks_mut(length);
+    let chunks = items.chunks_mut(length.max(1));
     chunks.enumerate().map(|(index, chunk)| work(index, chunk)).collect()
 }

@@ -1,4 +1,4 @@
-//! Decibels.
+//! Decibels and constants.
 
 /// The power ratio 10^(`level_db`/10). Like `f64::powf`, it passes NaN through.
 ///
@@ -17,3 +17,6 @@ pub fn db_to_power(level_db: f64) -> f64 {
 pub fn power_to_db(power: f64) -> f64 {
     10.0 * power.log10()
 }
+
+/// The speed of light in m/s.
+pub const SPEED_OF_LIGHT: f64 = 299_792_458.0;

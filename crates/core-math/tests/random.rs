@@ -99,3 +99,13 @@ fn the_pruned_search_finds_the_largest_kolmogorov_gap() {
         assert_eq!(ks_distance(samples.clone(), |x| Ok(cdf(x))), Ok(gaps.fold(0.0, f64::max)));
     }
 }
+
+#[test]
+fn filling_gives_the_numbers_of_single_calls() {
+    let (mut singly, mut in_bulk) = (Stream::new(8, 3), Stream::new(8, 3));
+    for length in [0, 3, 200, 9, 64, 1] {
+        let mut filled = vec![Complex64::ZERO; length];
+        in_bulk.fill_complex_normal(&mut filled);
+        assert!(filled.into_iter().all(|z| z == singly.complex_normal()));
+    }
+}

@@ -15,6 +15,7 @@
 pub mod amplitude;
 mod bootstrap;
 mod fit;
+pub mod large_scale;
 pub mod mimo;
 
 pub use bootstrap::{Bootstrap, Interval};

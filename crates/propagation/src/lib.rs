@@ -10,3 +10,4 @@
 //! ```
 
 pub mod amplitude;
+pub mod large_scale;

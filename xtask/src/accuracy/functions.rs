@@ -4,6 +4,7 @@ use anyhow::{Context, Result, bail};
 use fadekit_core_math::{Complex64, Mat, db_to_power, special};
 use fadekit_info_theory as information;
 use fadekit_propagation::amplitude::{self, Amplitude, Modulation};
+use fadekit_propagation::large_scale::coverage;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
@@ -62,6 +63,13 @@ pub fn evaluate(function: &str, arguments: &Value) -> Result<f64> {
         }
         "psk_ser_double_rayleigh" => Modulation::psk(a.get("order")?)?
             .symbol_error_rate(&amplitude::DoubleRayleigh::new(1.0)?, a.snr()?)?,
+        "area_reliability" => {
+            coverage::area_reliability(a.get("edge_reliability")?, a.get("exponent")?, a.get("sigma_db")?)?
+        }
+        "single_tier_sir_outage" => {
+            coverage::Interference::hexagonal(a.get("reuse_ratio")?, a.get("exponent")?, a.get("sigma_db")?)?
+                .outage(a.get("threshold_db")?)?
+        }
         "iid_ergodic_mi" => iid()?.ergodic_mi(a.snr()?)?,
         "iid_outage_probability" => iid()?.outage_probability(a.snr()?, a.get("rate")?)?,
         "iid_outage_upper_bound" => iid()?.outage_upper_bound(a.snr()?, a.get("rate")?)?,

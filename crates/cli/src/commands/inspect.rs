@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use crate::arrays::example_axes;
 use crate::report::{Table, shape_text};
 use crate::run::Run;
+use crate::tables::TableFlags;
 
 /// Show what a file holds, and the command that would use it
 #[derive(clap::Args)]
@@ -16,13 +17,63 @@ use crate::run::Run;
 pub struct Inspect {
     /// The file to look into
     file: PathBuf,
+    #[command(flatten)]
+    table: TableFlags,
 }
 
 impl Inspect {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
-        let file = ArrayFile::open(run.input(&self.file)?)?;
         let name = self.file.display().to_string();
         run.report.title = format!("Contents of {name}");
+        if fadekit_io::is_text_file(&self.file) { self.table(name, run) } else { self.arrays(name, run) }
+    }
+
+    fn table(&self, name: String, run: &mut Run) -> Result<Value> {
+        let file = self.table.open(&self.file, run)?;
+        run.report.note(format!("{name}: a table of {} rows", file.rows()));
+        let mut table = Table::new(["column", "header", "unit", "numbers"]);
+        let mut columns = Vec::new();
+        for (header, number) in file.headers().into_iter().zip(1..).take(1000) {
+            let column = file.complex_column(&number.to_string()).map_err(|error| run.warn(error)).ok();
+            let (unit, numbers) =
+                column.map_or((None, 0), |column| (column.unit, column.values.iter().flatten().count()));
+            table.row([
+                number.to_string(),
+                header.into(),
+                unit.clone().unwrap_or_default(),
+                numbers.to_string(),
+            ]);
+            columns.push(json!({"number": number, "header": header, "unit": unit, "numbers": numbers}));
+        }
+        run.report.table(table);
+        let numeric = file.numeric_columns();
+        let like = |words: &[&str]| {
+            numeric
+                .iter()
+                .copied()
+                .find(|&k| words.iter().any(|word| file.names()[k - 1].to_lowercase().starts_with(word)))
+        };
+        let command = match (
+            like(&["dist", "range"]),
+            like(&["pl", "loss", "path"]),
+            like(&["p_rx", "prx", "power", "rs", "rx", "level"]),
+        ) {
+            (Some(distance), Some(loss), _) => {
+                format!("fadekit fit pathloss {} --distance {distance} --loss {loss}", quote(&name))
+            }
+            (Some(distance), _, Some(power)) => {
+                format!("fadekit fit pathloss {} --distance {distance} --power {power}", quote(&name))
+            }
+            _ => format!("fadekit fit fading {} --column {}", quote(&name), numeric.last().unwrap_or(&1)),
+        };
+        run.report.note(format!("To use it, after checking that these are the columns:\n  {command}"));
+        Ok(
+            json!({"file": name, "format": "table", "rows": file.rows(), "columns": columns, "command": command}),
+        )
+    }
+
+    fn arrays(&self, name: String, run: &mut Run) -> Result<Value> {
+        let file = ArrayFile::open(run.input(&self.file)?)?;
         run.report.note(format!("{name}: {}", file.format()));
         let mut table = Table::new(["variable", "shape", "values"]);
         let mut variables = Vec::new();

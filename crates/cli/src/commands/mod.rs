@@ -1,9 +1,11 @@
 //! The commands. Each fills the run's report and returns its JSON object.
 
 mod capacity;
+mod coverage;
 mod fit;
 mod generate;
 mod inspect;
+mod path_loss;
 mod validate;
 
 use anyhow::Result;
@@ -12,6 +14,7 @@ use serde_json::Value;
 use crate::run::Run;
 
 #[derive(clap::Subcommand)]
+#[expect(clippy::large_enum_variant, reason = "there is one, for the whole run")]
 pub enum Command {
     Validate(validate::Validate),
     Capacity(capacity::Capacity),
@@ -21,6 +24,8 @@ pub enum Command {
         after_help = "Example:\n  fadekit generate channel --model iid --rx 4 --tx 2 -n 1000 -o channels.npy"
     )]
     Generate(generate::Generate),
+    Pathloss(path_loss::PathLoss),
+    Coverage(coverage::Coverage),
     /// Estimate a model's parameters from measurements
     #[command(subcommand, after_help = "Example:\n  fadekit fit fading gains.npy")]
     Fit(fit::Fit),
@@ -33,6 +38,8 @@ impl Command {
             Self::Validate(command) => command.execute(run),
             Self::Capacity(command) => command.execute(run),
             Self::Generate(command) => command.execute(run),
+            Self::Pathloss(command) => command.execute(run),
+            Self::Coverage(command) => command.execute(run),
             Self::Fit(command) => command.execute(run),
             Self::Inspect(command) => command.execute(run),
         }

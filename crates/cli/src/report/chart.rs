@@ -134,6 +134,11 @@ impl Chart {
         }
     }
 
+    pub fn log_x(mut self) -> Self {
+        self.axes[0].log = true;
+        self
+    }
+
     pub fn log_y(mut self) -> Self {
         self.axes[1].log = true;
         self

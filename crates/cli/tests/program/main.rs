@@ -2,5 +2,6 @@
 
 mod channels;
 mod fading_laws;
+mod large_scale;
 mod measured;
 mod support;

@@ -46,3 +46,23 @@ fn wifi_validation_matches_numpy() {
         }
     }
 }
+
+#[test]
+fn indoor_path_loss_matches_least_squares() {
+    let Some(root) = measurements("indoor_path_loss_matches_least_squares") else { return };
+    for (file, reading, points, exponent, intercept_db, sigma_db) in [
+        ("PL_SSE_C1", "--loss pl", 107, 4.3725, 43.974, 7.192),
+        ("PL_Comms_C1", "--loss pl", 718, 4.0853, 48.684, 7.449),
+        ("PL_Comms_C2", "--loss pl", 671, 3.9746, 52.353, 10.056),
+        ("RD_SSE_C1", "--power p_rx --tx-power-dbm 10", 107, 4.3725, 43.974, 7.192),
+    ] {
+        let fit = Folder::new().json(&format!(
+            "fit pathloss {}/indoor-path-loss/{file}.csv --distance distance {reading}",
+            root.display()
+        ));
+        assert!(fit["points"] == points && warns(&fit, "negative") == (file == "PL_Comms_C2"), "{file}");
+        near(&fit["exponent"], exponent, 5e-5);
+        near(&fit["intercept_db"], intercept_db, 5e-4);
+        near(&fit["sigma_db"], sigma_db, 5e-4);
+    }
+}

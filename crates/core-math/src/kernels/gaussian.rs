@@ -61,10 +61,11 @@ impl Kernel for AcrossStreams<'_> {
     }
 }
 
-/// Fills `out` with the first Gaussian numbers of one stream, for a matrix too large for a lane.
+/// Fills `out` with consecutive Gaussian numbers of one stream, from its block `first_block`.
 pub(crate) struct AlongStream<'a> {
     pub key: &'a Key,
     pub stream: u64,
+    pub first_block: u64,
     pub out: &'a mut [Complex64],
 }
 
@@ -75,7 +76,12 @@ impl Kernel for AlongStream<'_> {
         let mut words = Words::default();
         let mut entries = [ComplexLanes::default(); PER_BLOCK];
         for (index, run) in self.out.chunks_mut(PER_BLOCK * LANES).enumerate() {
-            chacha::block(self.key, &stream, &Counters::new((index * LANES) as u64, 1), &mut words);
+            chacha::block(
+                self.key,
+                &stream,
+                &Counters::new(self.first_block + (index * LANES) as u64, 1),
+                &mut words,
+            );
             transform(simd, words.as_chunks().0, &mut entries);
             for (k, z) in run.iter_mut().enumerate() {
                 *z = entries[k % PER_BLOCK].lane(k / PER_BLOCK);

@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::kernels::BackEnd;
 use crate::kernels::chacha::Key;
-use crate::kernels::gaussian::Single;
+use crate::kernels::gaussian::{AlongStream, Single};
 use crate::{Complex64, Error, Result};
 
 /// The seed in the first two words, and zeros. ChaCha needs no mixing of its key.
@@ -52,6 +52,31 @@ impl Stream {
         let mut z = Complex64::ZERO;
         BackEnd::active().run(Single { bits: [self.0.next_u64(), self.0.next_u64()], out: &mut z });
         z
+    }
+
+    /// Fills `out` with what as many calls of [`complex_normal`](Self::complex_normal) would give, but
+    /// on the vector kernels.
+    pub fn fill_complex_normal(&mut self, mut out: &mut [Complex64]) {
+        const WORDS_PER_BLOCK: u128 = 16;
+        while !self.0.get_word_pos().is_multiple_of(WORDS_PER_BLOCK) || out.len() < 8 {
+            let Some(first) = out.split_off_first_mut() else { return };
+            *first = self.complex_normal();
+        }
+        let (position, bytes) = (self.0.get_word_pos(), self.0.get_seed());
+        let key = std::array::from_fn(|k| u32::from_le_bytes(bytes.as_chunks().0[k]));
+        self.0.set_word_pos(position + 4 * out.len() as u128);
+        let first_block = (position / WORDS_PER_BLOCK) as u64;
+        BackEnd::active().run(AlongStream { key: &key, stream: self.0.get_stream(), first_block, out });
+    }
+
+    /// A real Gaussian number of unit variance.
+    pub fn normal(&mut self) -> f64 {
+        self.complex_normal().re * std::f64::consts::SQRT_2
+    }
+
+    /// The seed for a family of further streams, for parts of one draw that are made in parallel.
+    pub fn seed(&mut self) -> u64 {
+        self.0.next_u64()
     }
 }
 

@@ -3,9 +3,11 @@
 mod kolmogorov;
 mod moments;
 mod quantile;
+mod student;
 
 pub use kolmogorov::ks_distance;
 pub(crate) use moments::Moments;
 pub use moments::Summary;
 pub(crate) use quantile::QuantileTracker;
 pub use quantile::quantiles;
+pub use student::student_t_inverse;

@@ -1,6 +1,7 @@
 //! `fadekit generate`.
 
 mod channel;
+mod shadowing;
 
 use anyhow::Result;
 use serde_json::Value;
@@ -9,13 +10,15 @@ use crate::run::Run;
 
 #[derive(clap::Subcommand)]
 pub enum Generate {
-    Channel(channel::Channel),
+    Channel(Box<channel::Channel>),
+    Shadowing(shadowing::Shadowing),
 }
 
 impl Generate {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         match self {
             Self::Channel(command) => command.execute(run),
+            Self::Shadowing(command) => command.execute(run),
         }
     }
 }

@@ -38,7 +38,12 @@ impl GaussianForm {
             }
         } else {
             for (matrix, k) in out.chunks_exact_mut(size).zip(0..) {
-                back_end.run(AlongStream { key: &key(draws.seed), stream: draws.start + k, out: matrix });
+                back_end.run(AlongStream {
+                    key: &key(draws.seed),
+                    stream: draws.start + k,
+                    first_block: 0,
+                    out: matrix,
+                });
                 self.colour_large(frame, matrix);
             }
         }

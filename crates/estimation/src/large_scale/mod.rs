@@ -1,0 +1,12 @@
+//! Path loss and shadowing from drive tests.
+
+mod drive_test;
+mod local_means;
+mod regression;
+mod shadowing;
+mod slopes;
+
+pub use drive_test::{DriveTest, ModelError};
+pub use local_means::local_means;
+pub use shadowing::ShadowingEstimate;
+pub use slopes::{Breakpoints, Coefficient, SlopeFit};
