@@ -3,6 +3,7 @@
 mod information;
 mod large_scale;
 mod mimo;
+mod small_scale;
 mod special;
 
 use anyhow::Result;
@@ -69,8 +70,14 @@ impl Workload {
 
 /// Every workload.
 pub fn workloads() -> Result<Vec<Workload>> {
-    Ok([mimo::workloads()?, special::workloads()?, information::workloads()?, large_scale::workloads()]
-        .into_iter()
-        .flatten()
-        .collect())
+    Ok([
+        mimo::workloads()?,
+        special::workloads()?,
+        information::workloads()?,
+        large_scale::workloads(),
+        small_scale::workloads()?,
+    ]
+    .into_iter()
+    .flatten()
+    .collect())
 }

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod commands;
+mod doppler;
 mod flags;
 mod model;
 mod path_loss;
@@ -37,6 +38,7 @@ fn main() -> ExitCode {
     let message =
         format!("{error:#}").replace("state the decimal mark", "give --decimal point or --decimal comma");
     let message = message.replace("it must be told to extrapolate", "--extrapolate uses it anyway");
+    let message = message.replace("state the sample format", "give --format cf32 or --format ci16");
     let _ = writeln!(std::io::stderr(), "error: {}", report::printable(&message));
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
 }

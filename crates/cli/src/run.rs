@@ -32,6 +32,8 @@ pub struct Run {
     pub seed: u64,
     pub report: Report,
     json: bool,
+    /// Whether standard output carries data, and so no summary.
+    quiet: bool,
     page: Option<OutputFile>,
     inputs: Vec<PathBuf>,
     outputs: Vec<PathBuf>,
@@ -48,6 +50,7 @@ impl Run {
             seed,
             report: Report::default(),
             json,
+            quiet: false,
             page,
             inputs: Vec::new(),
             outputs,
@@ -75,6 +78,12 @@ impl Run {
         }
         self.outputs.push(path.to_owned());
         Ok(path)
+    }
+
+    /// Declares that the command writes its data to standard output.
+    pub fn take_standard_output(&mut self) -> Result<()> {
+        self.quiet = true;
+        if self.json { Err(usage("--json and the samples cannot share standard output")) } else { Ok(()) }
     }
 
     pub fn keep(&mut self, file: OutputFile) {
@@ -106,6 +115,9 @@ impl Run {
             self.finished.push(page);
         }
         self.finished.into_iter().try_for_each(OutputFile::commit)?;
+        if self.quiet {
+            return Ok(());
+        }
         json["warnings"] = self.report.warnings.clone().into();
         let text = if self.json { format!("{json:#}\n") } else { self.report.text() };
         let mut stdout = std::io::stdout().lock();

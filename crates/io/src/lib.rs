@@ -19,6 +19,7 @@
 
 mod array;
 mod error;
+mod iq;
 pub mod limits;
 mod output;
 mod table;
@@ -26,6 +27,7 @@ mod text;
 
 pub use array::{Array, ArrayFile, ArrayWriter, Axis, Layout, Variable};
 pub use error::{Error, ErrorKind, Result};
+pub use iq::{IqReader, IqWriter, SampleFormat, iq_files};
 pub use output::{OutputFile, discard_unfinished_outputs};
 pub use table::{Column, DecimalMark, Table};
 pub use text::{is_text_file, read_text};

@@ -11,3 +11,4 @@
 
 pub mod amplitude;
 pub mod large_scale;
+pub mod small_scale;

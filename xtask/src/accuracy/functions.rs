@@ -5,6 +5,7 @@ use fadekit_core_math::{Complex64, Mat, db_to_power, special};
 use fadekit_info_theory as information;
 use fadekit_propagation::amplitude::{self, Amplitude, Modulation};
 use fadekit_propagation::large_scale::coverage;
+use fadekit_propagation::small_scale;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
@@ -69,6 +70,9 @@ pub fn evaluate(function: &str, arguments: &Value) -> Result<f64> {
         "single_tier_sir_outage" => {
             coverage::Interference::hexagonal(a.get("reuse_ratio")?, a.get("exponent")?, a.get("sigma_db")?)?
                 .outage(a.get("threshold_db")?)?
+        }
+        "rayleigh_envelope_autocovariance" => {
+            small_scale::doppler::rayleigh_envelope_autocovariance(a.get("rho")?)?
         }
         "iid_ergodic_mi" => iid()?.ergodic_mi(a.snr()?)?,
         "iid_outage_probability" => iid()?.outage_probability(a.snr()?, a.get("rate")?)?,

@@ -1,11 +1,13 @@
 //! The commands. Each fills the run's report and returns its JSON object.
 
+mod apply;
 mod capacity;
 mod coverage;
 mod fit;
 mod generate;
 mod inspect;
 mod path_loss;
+mod stats;
 mod validate;
 
 use anyhow::Result;
@@ -24,11 +26,13 @@ pub enum Command {
         after_help = "Example:\n  fadekit generate channel --model iid --rx 4 --tx 2 -n 1000 -o channels.npy"
     )]
     Generate(generate::Generate),
+    Apply(apply::Apply),
     Pathloss(path_loss::PathLoss),
     Coverage(coverage::Coverage),
     /// Estimate a model's parameters from measurements
     #[command(subcommand, after_help = "Example:\n  fadekit fit fading gains.npy")]
     Fit(fit::Fit),
+    Stats(stats::Stats),
     Inspect(inspect::Inspect),
 }
 
@@ -40,6 +44,8 @@ impl Command {
             Self::Generate(command) => command.execute(run),
             Self::Pathloss(command) => command.execute(run),
             Self::Coverage(command) => command.execute(run),
+            Self::Apply(command) => command.execute(run),
+            Self::Stats(command) => command.execute(run),
             Self::Fit(command) => command.execute(run),
             Self::Inspect(command) => command.execute(run),
         }

@@ -4,4 +4,5 @@ mod channels;
 mod fading_laws;
 mod large_scale;
 mod measured;
+mod small_scale;
 mod support;

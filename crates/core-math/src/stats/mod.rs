@@ -1,10 +1,12 @@
 //! Sample statistics.
 
+mod autoregression;
 mod kolmogorov;
 mod moments;
 mod quantile;
 mod student;
 
+pub use autoregression::Autoregression;
 pub use kolmogorov::ks_distance;
 pub(crate) use moments::Moments;
 pub use moments::Summary;

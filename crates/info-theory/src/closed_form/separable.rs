@@ -71,7 +71,7 @@ impl SeparableChannel {
     ///
     /// - Rayleigh fading with correlation at one end (Chiani, Win and Zanella), at any size, to 10⁻¹².
     /// - Uncorrelated Rician fading (Kang and Alouini) with up to 16 antennas at the smaller end. It is
-    ///   refused where it cannot keep 10⁻⁹, which may happen from about 10 antennas on.
+    ///   refused where it cannot keep 10⁻⁹.
     pub fn ergodic_mi(&self, snr: f64) -> Result<f64> {
         let ((n_rx, n_tx), gain) = (self.shape(), self.gain(snr)?);
         let nats = match (&self.mean, is_white(&self.rx), is_white(&self.tx)) {

@@ -15,6 +15,8 @@ mod writer;
 
 pub use file::ArrayFile;
 pub use layout::{Axis, Layout};
+pub(crate) use npy::{header as npy_header, samples as npy_samples};
+pub(crate) use storage::Scalar;
 pub use values::Array;
 pub use variable::Variable;
 pub use writer::ArrayWriter;

@@ -1,8 +1,11 @@
 //! NumPy's NPY format, versions 1 to 3.
 
+use std::fs::File;
+use std::io::Seek;
+
 use fadekit_core_math::check;
 
-use super::storage::{ExtentReader, Part, Piece, Scalar, Source};
+use super::storage::{Codec, Extent, ExtentReader, Part, Piece, Scalar, Source};
 use super::variable::{Variable, count_elements, describe_shape};
 use crate::ErrorKind;
 use crate::error::{Outcome, damaged, unsupported};
@@ -45,6 +48,51 @@ pub(super) fn list(reader: &mut ExtentReader<'_>, name: String) -> Outcome<Varia
     Ok(Variable { name, shape, column_major, pieces: vec![Piece { source, part, first: 0, count }] })
 }
 
+/// Where the samples of a complex array of shape (n) or (n, channels) are.
+pub(crate) struct Samples {
+    pub position: u64,
+    pub bytes: u64,
+    pub scalar: Scalar,
+    pub big_endian: bool,
+    pub channels: usize,
+}
+
+/// `None`, with the file at its start, if it is not NPY.
+pub(crate) fn samples(mut file: &File) -> Outcome<Option<Samples>> {
+    let metadata = file.metadata()?;
+    if !metadata.is_file() {
+        return Ok(None);
+    }
+    let open = || ExtentReader::new(file, Extent { offset: 0, length: metadata.len(), codec: Codec::Plain });
+    if open()?.fixed().ok().as_ref() != Some(MAGIC) {
+        return Ok(file.rewind().map(|()| None)?);
+    }
+    let Variable { shape, column_major, pieces, .. } = list(&mut open()?, String::new())?;
+    let channels = match shape[..] {
+        [_] | [_, 1] | [1, _] => 1,
+        [_, channels @ ..=4096] if !column_major => channels,
+        _ => 0,
+    };
+    match pieces[0] {
+        Piece {
+            source: Source::Bytes { position, scalar, big_endian, .. },
+            part: Part::Interleaved,
+            count,
+            ..
+        } if channels > 0 => Ok(Some(Samples {
+            position,
+            bytes: 2 * count as u64 * scalar.bytes() as u64,
+            scalar,
+            big_endian,
+            channels,
+        })),
+        _ => unsupported(format!(
+            "IQ samples are a complex, C-ordered array of shape (n) or (n, channels); this one's is {}",
+            describe_shape(&shape)
+        )),
+    }
+}
+
 /// The header from the value of `key` onwards.
 fn value<'a>(header: &'a str, key: &str) -> Outcome<&'a str> {
     match header.split_once(&format!("'{key}':")) {
@@ -83,7 +131,7 @@ fn data_type(text: &str) -> Outcome<(Scalar, Part, bool)> {
 }
 
 /// The header of a C-ordered array of doubles.
-pub(super) fn header(shape: &[usize], complex: bool) -> Vec<u8> {
+pub(crate) fn header(shape: &[usize], complex: bool) -> Vec<u8> {
     let lengths: String = shape.iter().map(|length| format!("{length}, ")).collect();
     let code = if complex { "<c16" } else { "<f8" };
     let mut text =

@@ -9,7 +9,7 @@ use crate::error::Outcome;
 
 /// A number type of a file.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Scalar {
+pub(crate) enum Scalar {
     Float(usize),
     Signed(usize),
     Unsigned(usize),

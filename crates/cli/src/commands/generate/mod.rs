@@ -1,6 +1,7 @@
 //! `fadekit generate`.
 
 mod channel;
+mod fading;
 mod shadowing;
 
 use anyhow::Result;
@@ -11,6 +12,7 @@ use crate::run::Run;
 #[derive(clap::Subcommand)]
 pub enum Generate {
     Channel(Box<channel::Channel>),
+    Fading(fading::Fading),
     Shadowing(shadowing::Shadowing),
 }
 
@@ -18,6 +20,7 @@ impl Generate {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         match self {
             Self::Channel(command) => command.execute(run),
+            Self::Fading(command) => command.execute(run),
             Self::Shadowing(command) => command.execute(run),
         }
     }

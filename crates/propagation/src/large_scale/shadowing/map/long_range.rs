@@ -23,12 +23,13 @@ pub(super) struct LongRange {
     interpolation: [Mat<f64>; 2],
 }
 
+/// ∫ (πt)^(−½) exp(−t/D² − r²/4t) dt/D from 0 to `width`²; up to infinity it is exp(−r/D).
 fn short_part(r: f64, distance: f64, width: f64) -> f64 {
     let term = |sign: f64| {
         gaussian_tails(SQRT_2 * (r / (2.0 * width) + sign * width / distance))
             .map_or(0.0, |tails| (tails.ln_upper() + sign * r / distance).exp())
     };
-    term(1.0) + term(-1.0)
+    term(-1.0) - term(1.0)
 }
 
 /// Chebyshev nodes over `points` cells, and the barycentric weights of each cell.

@@ -1,0 +1,41 @@
+//! Fading gains, and IQ samples through a tapped delay line.
+
+use anyhow::Result;
+use fadekit_core_math::{Complex64, Stream};
+use fadekit_propagation::small_scale::doppler::Jakes;
+use fadekit_propagation::small_scale::{Convolver, FadingPlan, Method, ScatteringFunction, TappedDelayLine};
+
+use crate::Workload;
+
+const BLOCK: usize = 1 << 13;
+/// Enough blocks a call that each pays its share of the slow noise.
+const BLOCKS: usize = 64;
+
+pub fn workloads() -> Result<Vec<Workload>> {
+    let (mut stream, units) = (Stream::new(0, 0), ("sample", (BLOCK * BLOCKS) as u64));
+    let mut samples = vec![Complex64::ZERO; BLOCK];
+    stream.fill_complex_normal(&mut samples);
+
+    let (mut fading, mut gains) =
+        (FadingPlan::new(&Jakes::new(0.01)?, 1.0, Method::Spectral)?.start(&mut stream), samples.clone());
+    let jakes = Workload::new("fading/Jakes at 0.01", units, move || {
+        (0..BLOCKS).for_each(|_| fading.fill(std::hint::black_box(&mut gains)));
+        Ok(())
+    });
+
+    let line = TappedDelayLine::new(
+        &ScatteringFunction::standard("itu-veha", 350.0)?,
+        30.72e6,
+        Method::Spectral,
+        &mut stream,
+    )?;
+    let (mut channel, mut received) = (Convolver::new(line)?, Vec::new());
+    let vehicular = Workload::new("fading/Vehicular A on IQ", units, move || {
+        for _ in 0..BLOCKS {
+            received.clear();
+            channel.process(&samples, std::hint::black_box(&mut received))?;
+        }
+        Ok(())
+    });
+    Ok(vec![jakes.against("IT++", "itpp.py jakes", 5.0), vehicular.against("IT++", "itpp.py vehicular", 8.0)])
+}

@@ -1,0 +1,11 @@
+//! Delay and Doppler statistics of measured responses, and spectra of series.
+
+mod dispersion;
+mod responses;
+mod spectra;
+mod threshold;
+
+pub use dispersion::{DelayEstimate, DopplerEstimate};
+pub use responses::Responses;
+pub use spectra::{Periodogram, Window, burg, yule_walker};
+pub use threshold::Threshold;

@@ -1,0 +1,115 @@
+//! Measured responses, in both domains.
+
+use fadekit_core_math::{Complex64, Error, Result, check};
+use rustfft::FftPlanner;
+
+use super::Window;
+
+/// Records of a channel over time, each a run of responses; the records of different antennas or
+/// snapshots are averaged over.
+///
+/// ```
+/// use fadekit_core_math::Complex64;
+/// use fadekit_estimation::small_scale::{Responses, Threshold};
+///
+/// let echo = [1.0, 0.0, 0.0, 0.0, 1.0].map(Complex64::from).to_vec();
+/// let delays = Responses::from_impulse_responses(echo, 1, 5, 10e-9)?.delays(&Threshold::default())?;
+/// assert!((delays.rms_spread - 20e-9).abs() < 1e-20);
+/// # Ok::<(), fadekit_core_math::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Responses {
+    /// By record, time and tap.
+    pub(super) impulses: Vec<Complex64>,
+    pub(super) times: usize,
+    pub(super) taps: usize,
+    pub(super) delay_step: f64,
+    /// Whether the taps come from tones: they are then windowed, and periodic in delay.
+    pub(super) from_tones: bool,
+    k_factor: Option<f64>,
+}
+
+/// Greenstein, Michelson and Erceg's estimate, √(1 − v)/(1 − √(1 − v)) for the power's relative variance v.
+fn k_factor(gains: &[Complex64]) -> Option<f64> {
+    let mean = gains.iter().map(Complex64::norm_sqr).sum::<f64>() / gains.len() as f64;
+    let variance =
+        gains.iter().map(|z| (z.norm_sqr() / mean - 1.0).powi(2)).sum::<f64>() / gains.len() as f64;
+    let steady = (1.0 - variance).max(0.0).sqrt();
+    (variance > 1e-14).then(|| steady * (1.0 + steady) / variance)
+}
+
+fn check_layout(values: &[Complex64], times: usize, bins: usize) -> Result<()> {
+    let record = times.saturating_mul(bins);
+    check::that(
+        "the number of values",
+        values.len() as f64,
+        !values.is_empty() && values.len().is_multiple_of(record),
+        "a multiple of those in one record",
+    )?;
+    values.iter().try_for_each(|z| check::within("a response's size", z.l1_norm(), 0.0, 1e100).map(drop))?;
+    if values.iter().all(|z| z.norm_sqr() == 0.0) {
+        Err(Error::AllZero { name: "the measurement" })
+    } else {
+        Ok(())
+    }
+}
+
+impl Responses {
+    /// From finite `values` by record, time and tap, with the taps `delay_step` > 0 seconds apart. A flat
+    /// channel has one tap.
+    pub fn from_impulse_responses(
+        values: Vec<Complex64>,
+        times: usize,
+        taps: usize,
+        delay_step: f64,
+    ) -> Result<Self> {
+        check_layout(&values, times, taps)?;
+        let mut tones = values.clone();
+        FftPlanner::new().plan_fft_forward(taps).process(&mut tones);
+        // An oversampled response is empty outside its band, which is not fading.
+        let means: Vec<f64> =
+            (0..taps).map(|tone| tones[tone..].iter().step_by(taps).map(Complex64::norm_sqr).sum()).collect();
+        let reach = taps / 16;
+        let smoothed: Vec<f64> = (0..taps)
+            .map(|tone| {
+                (0..=2 * reach).step_by(1 + reach / 32).map(|k| means[(tone + taps + k - reach) % taps]).sum()
+            })
+            .collect();
+        let edge = smoothed.iter().copied().fold(0.0, f64::max) / 4.0;
+        let mut index = 0..;
+        tones.retain(|_| index.next().is_some_and(|k| smoothed[k % taps] >= edge));
+        Ok(Self {
+            impulses: values,
+            times,
+            taps,
+            delay_step: check::positive("the delay step", delay_step)?,
+            from_tones: false,
+            k_factor: k_factor(&tones),
+        })
+    }
+
+    /// From finite `values` by record, time and tone, with the tones `tone_spacing` > 0 Hz apart in ascending order.
+    /// They are turned into taps under Hann's window.
+    pub fn from_frequency_responses(
+        mut values: Vec<Complex64>,
+        times: usize,
+        tones: usize,
+        tone_spacing: f64,
+    ) -> Result<Self> {
+        check_layout(&values, times, tones)?;
+        let (k_factor, weights) = (k_factor(&values), Window::Hann.weights(tones));
+        values.iter_mut().zip(weights.iter().cycle()).for_each(|(z, weight)| *z *= weight / tones as f64);
+        FftPlanner::new().plan_fft_inverse(tones).process(&mut values);
+        let delay_step = check::positive(
+            "the delay step",
+            (check::positive("the tone spacing", tone_spacing)? * tones as f64).recip(),
+        )?;
+        Ok(Self { impulses: values, times, taps: tones, delay_step, from_tones: true, k_factor })
+    }
+
+    /// The linear Rice factor of the narrowband gain over all times, tones and records, from its second and
+    /// fourth moments; `None` if the gain does not vary. Differences in level between records lower it.
+    pub fn k_factor(&self) -> Option<f64> {
+        self.k_factor
+    }
+}

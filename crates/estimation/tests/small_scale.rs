@@ -1,0 +1,94 @@
+//! Estimates from synthetic responses whose truth is known.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use approx::{assert_abs_diff_eq, assert_relative_eq};
+use fadekit_core_math::{Complex64, Stream};
+use fadekit_estimation::small_scale::{Periodogram, Responses, Threshold, Window, burg, yule_walker};
+use fadekit_propagation::small_scale::doppler::{DopplerSpectrum, Gaussian, Jakes, Mixture};
+use fadekit_propagation::small_scale::{
+    DelayProfile, FadingPlan, Method, ScatteringFunction, TapGains, TappedDelayLine,
+};
+
+#[test]
+fn a_noise_floor_in_most_taps_does_not_widen_the_profile() {
+    let (profile, mut stream) = (DelayProfile::exponential(20e-9, 5e-9).unwrap(), Stream::new(0, 0));
+    let power =
+        |tap: usize| 1e-4 + tap.checked_sub(300).and_then(|k| profile.taps().get(k)).map_or(0.0, |tap| tap.1);
+    let values = (0..4000 * 1000).map(|k| stream.complex_normal() * power(k % 1000).sqrt()).collect();
+    let delays = Responses::from_impulse_responses(values, 1, 1000, 5e-9)
+        .unwrap()
+        .delays(&Threshold::default())
+        .unwrap();
+    let counted =
+        Vec::from_iter(profile.taps().iter().copied().filter(|tap| tap.1 + 1e-4 >= delays.threshold));
+    assert!(counted.len() > 25);
+    assert_relative_eq!(
+        delays.rms_spread,
+        DelayProfile::new(&counted).unwrap().rms_spread(),
+        max_relative = 1.0 / 4000f64.sqrt()
+    );
+    assert_relative_eq!(delays.noise_power.unwrap(), 1e-4, max_relative = 1.0 / 4000f64.sqrt());
+}
+
+#[test]
+fn tones_over_time_give_both_spreads() {
+    let profile = DelayProfile::new(&[(0.0, 1.0), (330e-9, 0.5), (1010e-9, 0.25)]).unwrap();
+    let spectrum = Arc::new(Gaussian::new(40.0, 60.0).unwrap());
+    let scattering = ScatteringFunction::separable(&profile, spectrum.clone()).unwrap();
+    let mut line = TappedDelayLine::new(&scattering, 2e3, Method::Spectral, &mut Stream::new(1, 0)).unwrap();
+    let (tones, mut stream) = (Vec::from_iter((-32..32).map(|k| 200e3 * f64::from(k))), Stream::new(1, 1));
+    let mut values: Vec<Complex64> =
+        (0..60_000).flat_map(|n| line.frequency_response(n, &tones).unwrap().entries().to_vec()).collect();
+    values.iter_mut().for_each(|z| *z += 0.1 * stream.complex_normal());
+    let responses = Responses::from_frequency_responses(values, 60_000, 64, 200e3).unwrap();
+    let (delays, dopplers) = (
+        responses.delays(&Threshold::default()).unwrap(),
+        responses.dopplers(5e-4, &Threshold::default()).unwrap(),
+    );
+    // 30 s hold about 6400 independent gains a tap.
+    let error = 3.0 / 6400f64.sqrt();
+    assert_relative_eq!(delays.rms_spread, profile.rms_spread(), max_relative = error);
+    assert_relative_eq!(dopplers.rms_spread, 60.0, max_relative = error);
+    assert_abs_diff_eq!(dopplers.mean_shift, 40.0, epsilon = 60.0 * error);
+    assert_relative_eq!(
+        dopplers.coherence_time(0.5).unwrap().unwrap(),
+        spectrum.coherence_time(0.5).unwrap().unwrap(),
+        max_relative = error
+    );
+}
+
+#[test]
+fn the_k_factor_is_recovered() {
+    let spectrum = Mixture::rician(Arc::new(Jakes::new(0.3).unwrap()), 5.0, 0.1).unwrap();
+    let mut gains = vec![Complex64::ZERO; 300_000];
+    FadingPlan::new(&spectrum, 1.0, Method::Spectral).unwrap().start(&mut Stream::new(2, 0)).fill(&mut gains);
+    let estimate = Responses::from_impulse_responses(gains, 300_000, 1, 1.0).unwrap().k_factor().unwrap();
+    assert_relative_eq!(estimate, 5.0, max_relative = 8.0 / 90_000f64.sqrt());
+}
+
+#[test]
+fn all_three_spectra_find_a_complex_autoregression() {
+    let (a, mut stream) = ([Complex64::new(0.6, 0.5), Complex64::new(-0.2, -0.3)], Stream::new(3, 0));
+    let mut series = vec![Complex64::ZERO; 2];
+    for n in 2..200_000 {
+        series.push(a[0] * series[n - 1] + a[1] * series[n - 2] + stream.complex_normal());
+    }
+    let density = |f: f64| {
+        (1.0 - a[0] * Complex64::cis(-TAU * f) - a[1] * Complex64::cis(-2.0 * TAU * f)).norm_sqr().recip()
+    };
+    let error = 4.0 / 2e5f64.sqrt();
+    for process in [burg(&series, 2).unwrap(), yule_walker(&series, 2).unwrap()] {
+        assert!(process.coefficients().iter().zip(a).all(|(found, a)| (found - a).norm() < error));
+        assert_relative_eq!(process.density(0.1).unwrap(), density(0.1), max_relative = 5.0 * error);
+    }
+    let welch = Periodogram::new(&series, 128, Window::Hann).unwrap();
+    for (bin, power) in welch.powers.iter().enumerate() {
+        assert_relative_eq!(
+            power * 128.0,
+            density(welch.frequency(bin)),
+            max_relative = 4.0 * (128.0 / 2e5f64).sqrt()
+        );
+    }
+}

@@ -1,0 +1,121 @@
+//! Reads IQ samples in blocks.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use fadekit_core_math::Complex64;
+use serde_json::Value;
+
+use super::{SampleFormat, sigmf};
+use crate::array::{Scalar, npy_samples};
+use crate::error::{at, damaged, mismatch};
+use crate::{ErrorKind, Result, read_text};
+
+/// Samples from a raw stream, an NPY array of shape (n) or (n, channels), or a SigMF recording.
+///
+/// ```
+/// use fadekit_io::{IqReader, SampleFormat};
+///
+/// let mut reader = IqReader::raw("two samples".as_ref(), &[0, 64, 0, 192, 0, 0, 0, 0][..], SampleFormat::Ci16, 1);
+/// assert_eq!(reader.read(100)?[0], fadekit_core_math::Complex64::new(0.5, -0.5));
+/// assert!(reader.read(100)?.is_empty());
+/// # Ok::<(), fadekit_io::Error>(())
+/// ```
+pub struct IqReader {
+    path: PathBuf,
+    source: Box<dyn Read>,
+    scalar: Scalar,
+    big_endian: bool,
+    channels: usize,
+    sample_rate: Option<f64>,
+    pub(super) sigmf: Option<Value>,
+    done: u64,
+}
+
+impl IqReader {
+    /// Raw samples of one or more interleaved `channels`; errors call the source `name`.
+    pub fn raw(name: &Path, source: impl Read + 'static, format: SampleFormat, channels: usize) -> Self {
+        let (path, source, channels) = (name.to_owned(), Box::new(source), channels.clamp(1, 1 << 16));
+        Self {
+            path,
+            source,
+            scalar: format.scalar(),
+            big_endian: false,
+            channels,
+            sample_rate: None,
+            sigmf: None,
+            done: 0,
+        }
+    }
+
+    /// Opens a file. A raw one has `channels`, in the `format` given or else that of its extension.
+    pub fn open(path: &Path, format: Option<SampleFormat>, channels: usize) -> Result<Self> {
+        if let Some([meta, data]) = sigmf::files(path) {
+            let text = read_text(&meta)?;
+            let sigmf::Metadata { scalar, big_endian, channels, sample_rate, document } =
+                at(&meta, || sigmf::parse(&text))?;
+            let raw = Self::raw(&data, at(&data, || Ok(File::open(&data)?))?, SampleFormat::Cf32, channels);
+            return Ok(Self { scalar, big_endian, sample_rate, sigmf: Some(document), ..raw });
+        }
+        at(path, || {
+            let mut file = File::open(path)?;
+            if let Some(array) = npy_samples(&file)? {
+                file.seek(SeekFrom::Start(array.position))?;
+                let raw = Self::raw(path, file.take(array.bytes), SampleFormat::Cf32, array.channels);
+                return Ok(Self { scalar: array.scalar, big_endian: array.big_endian, ..raw });
+            }
+            match format.or(SampleFormat::of(path)) {
+                Some(format) => Ok(Self::raw(path, file, format, channels)),
+                None => mismatch("raw samples do not show their format; state the sample format"),
+            }
+        })
+    }
+
+    /// The number of interleaved channels.
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    /// The sample rate, if the file states it.
+    pub fn sample_rate(&self) -> Option<f64> {
+        self.sample_rate
+    }
+
+    /// The raw format that is nearest to the source's.
+    pub fn format(&self) -> SampleFormat {
+        if self.scalar == Scalar::Signed(2) { SampleFormat::Ci16 } else { SampleFormat::Cf32 }
+    }
+
+    /// The next `count` samples of each channel, or fewer at the end. Integers are scaled to ±1. It is an
+    /// error if there are none at all, if one is not finite, or if the data end within one.
+    pub fn read(&mut self, count: usize) -> Result<Vec<Complex64>> {
+        let (frame, mut bytes, mut numbers) =
+            (2 * self.scalar.bytes() * self.channels, Vec::new(), Vec::new());
+        at(&self.path, || {
+            bytes.reserve(count.saturating_mul(frame).min(1 << 20));
+            (&mut self.source).take(count.saturating_mul(frame) as u64).read_to_end(&mut bytes)?;
+            let (whole, over) = (self.done + (bytes.len() / frame) as u64, bytes.len() % frame);
+            if over > 0 {
+                return Err(ErrorKind::CutOff(format!(
+                    "it ends in mid-sample, with {over} of {frame} bytes after {whole} samples"
+                )));
+            }
+            if whole == 0 && count > 0 {
+                return Err(ErrorKind::Empty);
+            }
+            self.scalar.decode(self.big_endian, &bytes, &mut numbers);
+            if let Some(place) = numbers.iter().position(|x| !x.is_finite()) {
+                return damaged(format!(
+                    "sample {} is {}; is the sample format right?",
+                    self.done + (place / 2 / self.channels) as u64,
+                    numbers[place]
+                ));
+            }
+            self.done = whole;
+            let unit =
+                if let Scalar::Signed(bytes) = self.scalar { 0.5f64.powi(8 * bytes as i32 - 1) } else { 1.0 };
+            Ok(numbers.as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im) * unit).collect())
+        })
+    }
+}

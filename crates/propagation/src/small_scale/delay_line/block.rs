@@ -1,0 +1,217 @@
+//! One block of a time-varying convolution, by overlap-save.
+//!
+//! In general each tap is delayed alone and multiplied by its gain at every sample. If the gains are
+//! straight lines across a block, two transforms serve for any number of taps: one through the
+//! response at the block's start, and one through that at its end.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use fadekit_core_math::{Complex64, Result, check};
+use pulp::{Arch, Simd, WithSimd};
+use rustfft::{Fft, FftPlanner};
+
+use super::{TapGains, fractional_delay};
+
+/// The phase in radians that a gain may turn within a block and count as straight; the error is below 3·10⁻⁴.
+const STRAIGHT: f64 = 0.05;
+
+struct TapFilter {
+    /// Its delay, if that is a whole number of samples.
+    whole: Option<usize>,
+    spectrum: Vec<Complex64>,
+}
+
+pub(super) struct BlockFilter {
+    /// A window has `history` earlier samples, the block's own, and `ahead` later ones.
+    pub length: usize,
+    pub history: usize,
+    ahead: usize,
+    taps: Vec<TapFilter>,
+    /// If the gains count as straight, the frequency response of each antenna pair at the next block's start.
+    response: Option<Vec<Complex64>>,
+    ffts: [Arc<dyn Fft<f64>>; 2],
+    spectra: Vec<Complex64>,
+    gains: Vec<Complex64>,
+    received: Vec<Complex64>,
+    work: [Vec<Complex64>; 2],
+}
+
+enum Factor<'a> {
+    Each(&'a [Complex64]),
+    All(Complex64),
+}
+
+/// Adds to the first the product of the other two.
+struct AddProduct<'a>(&'a mut [Complex64], &'a [Complex64], Factor<'a>);
+
+impl WithSimd for AddProduct<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let ((sums, sum_rest), (a, a_rest)) = (S::as_mut_simd_c64s(self.0), S::as_simd_c64s(self.1));
+        match self.2 {
+            Factor::Each(b) => {
+                let (b, b_rest) = S::as_simd_c64s(b);
+                for ((sum, a), b) in sums.iter_mut().zip(a).zip(b) {
+                    *sum = simd.mul_add_e_c64s(*a, *b, *sum);
+                }
+                sum_rest.iter_mut().zip(a_rest).zip(b_rest).for_each(|((sum, a), b)| *sum += a * b);
+            }
+            Factor::All(b) => {
+                let factor = simd.splat_c64s(b);
+                for (sum, a) in sums.iter_mut().zip(a) {
+                    *sum = simd.mul_add_e_c64s(factor, *a, *sum);
+                }
+                sum_rest.iter_mut().zip(a_rest).for_each(|(sum, a)| *sum += a * b);
+            }
+        }
+    }
+}
+
+fn add_product(sum: &mut [Complex64], a: &[Complex64], b: &[Complex64]) {
+    Arch::new().dispatch(AddProduct(sum, a, Factor::Each(b)));
+}
+
+fn add_multiple(sum: &mut [Complex64], a: &[Complex64], factor: Complex64) {
+    Arch::new().dispatch(AddProduct(sum, a, Factor::All(factor)));
+}
+
+impl BlockFilter {
+    pub fn new(channel: &impl TapGains) -> Result<Self> {
+        let ((n_rx, n_tx), rate) =
+            (channel.shape(), check::positive("the sample rate", channel.sample_rate())?);
+        check::antennas(n_rx, n_tx)?;
+        check::at_least("taps", channel.delays().len(), 1)?;
+        let filters = channel
+            .delays()
+            .iter()
+            .map(|delay| fractional_delay(delay * rate))
+            .collect::<Result<Vec<_>>>()?;
+        let ahead = filters.iter().map(|filter| -filter.0).fold(0, i64::max) as usize;
+        let history =
+            filters.iter().map(|(first, filter)| first + filter.len() as i64 - 1).fold(0, i64::max) as usize;
+        let length = (3 * (history + ahead)).next_power_of_two().max(512);
+        let step = length - history - ahead;
+        // Whole delays alone need no transform, and pass the samples exactly.
+        let straight = filters.iter().any(|filter| filter.1.len() > 1)
+            && TAU * channel.max_doppler() / rate * step as f64 <= STRAIGHT;
+        let rows = filters.len() * if straight { 1 } else { n_rx * n_tx } + n_rx * n_tx;
+        check::at_most("the number of gains that a block holds", rows.saturating_mul(length), 1 << 28)?;
+
+        let mut planner = FftPlanner::new();
+        let ffts = [planner.plan_fft_forward(length), planner.plan_fft_inverse(length)];
+        let tap = |(first, filter): &(i64, Vec<f64>)| {
+            let mut spectrum = vec![Complex64::ZERO; length];
+            filter.iter().zip(*first..).for_each(|(c, lag)| {
+                spectrum[lag.rem_euclid(length as i64) as usize] = (c / length as f64).into()
+            });
+            ffts[0].process(&mut spectrum);
+            TapFilter { whole: (filter.len() == 1).then_some(*first as usize), spectrum }
+        };
+        let zeros = |count: usize| vec![Complex64::ZERO; count];
+        Ok(Self {
+            taps: filters.iter().map(tap).collect(),
+            response: straight.then(|| zeros(n_rx * n_tx * length)),
+            spectra: zeros(n_tx * length),
+            gains: zeros(filters.len() * n_rx * n_tx * if straight { 1 } else { step }),
+            received: zeros(n_rx * step),
+            work: [
+                zeros(length),
+                zeros(ffts.iter().map(|fft| fft.get_inplace_scratch_len()).fold(0, usize::max)),
+            ],
+            length,
+            history,
+            ahead,
+            ffts,
+        })
+    }
+
+    pub fn step(&self) -> usize {
+        self.length - self.history - self.ahead
+    }
+
+    /// The block from sample `first`, for one receive antenna after another. Blocks come in order from 0.
+    pub fn apply(
+        &mut self,
+        channel: &mut impl TapGains,
+        first: u64,
+        windows: &[Vec<Complex64>],
+    ) -> &mut [Complex64] {
+        if self.taps.iter().any(|tap| tap.whole.is_none()) {
+            self.spectra
+                .chunks_exact_mut(self.length)
+                .zip(windows)
+                .for_each(|(spectrum, window)| spectrum.copy_from_slice(window));
+            self.ffts[0].process_with_scratch(&mut self.spectra, &mut self.work[1]);
+        }
+        match self.response.take() {
+            Some(mut response) => {
+                if first == 0 {
+                    self.respond(channel, 0, &mut response);
+                }
+                self.pass(&response, |sample, filtered, _| *sample = filtered);
+                self.respond(channel, first + self.step() as u64, &mut response);
+                self.pass(&response, |sample, filtered, share| *sample += (filtered - *sample) * share);
+                self.response = Some(response);
+            }
+            None => self.tap_by_tap(channel, first, windows),
+        }
+        &mut self.received
+    }
+
+    fn respond(&mut self, channel: &mut impl TapGains, sample: u64, response: &mut [Complex64]) {
+        channel.fill(sample, &mut self.gains);
+        response.fill(Complex64::ZERO);
+        for (tap, gains) in self.taps.iter().zip(self.gains.chunks_exact(response.len() / self.length)) {
+            response
+                .chunks_exact_mut(self.length)
+                .zip(gains)
+                .for_each(|(pair, &gain)| add_multiple(pair, &tap.spectrum, gain));
+        }
+    }
+
+    /// Filters the block by `response`, and hands `merge` each result with how far through the block it is.
+    fn pass(&mut self, response: &[Complex64], merge: impl Fn(&mut Complex64, Complex64, f64)) {
+        let (step, length) = (self.step(), self.length);
+        let ([filtered, scratch], n_rx, share) =
+            (&mut self.work, self.received.len() / step, (step as f64).recip());
+        for (rx, received) in self.received.chunks_exact_mut(step).enumerate() {
+            filtered.fill(Complex64::ZERO);
+            for (tx, spectrum) in self.spectra.chunks_exact(length).enumerate() {
+                add_product(filtered, spectrum, &response[(tx * n_rx + rx) * length..][..length]);
+            }
+            self.ffts[1].process_with_scratch(filtered, scratch);
+            received
+                .iter_mut()
+                .zip(&filtered[self.history..])
+                .zip(0..)
+                .for_each(|((sample, &z), n)| merge(sample, z, f64::from(n) * share));
+        }
+    }
+
+    fn tap_by_tap(&mut self, channel: &mut impl TapGains, first: u64, windows: &[Vec<Complex64>]) {
+        channel.fill(first, &mut self.gains);
+        self.received.fill(Complex64::ZERO);
+        let step = self.step();
+        let ([filtered, scratch], mut gains) = (&mut self.work, self.gains.chunks_exact(step));
+        for tap in &self.taps {
+            for (window, spectrum) in windows.iter().zip(self.spectra.chunks_exact(self.length)) {
+                let delayed = match tap.whole {
+                    Some(delay) => &window[self.history - delay..][..step],
+                    None => {
+                        filtered.fill(Complex64::ZERO);
+                        add_product(filtered, spectrum, &tap.spectrum);
+                        self.ffts[1].process_with_scratch(filtered, scratch);
+                        &filtered[self.history..][..step]
+                    }
+                };
+                self.received
+                    .chunks_exact_mut(step)
+                    .zip(&mut gains)
+                    .for_each(|(received, gains)| add_product(received, delayed, gains));
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Tapped delay lines, and the convolution of samples with them.
+
+mod block;
+mod convolver;
+mod fractional;
+mod tap_gains;
+
+use std::sync::Arc;
+
+pub use convolver::Convolver;
+use fadekit_core_math::{Complex64, Result, Stream};
+pub use fractional::fractional_delay;
+pub use tap_gains::TapGains;
+
+use super::doppler::DopplerSpectrum;
+use super::{Fading, FadingPlan, Method, ScatteringFunction};
+
+/// One realisation of a [`ScatteringFunction`]. [`TapGains`] gives its responses, and a [`Convolver`]
+/// passes samples through it; [this module](super) has an example.
+#[derive(Clone)]
+pub struct TappedDelayLine {
+    sample_rate: f64,
+    max_doppler: f64,
+    delays: Vec<f64>,
+    taps: Vec<(f64, Fading)>,
+}
+
+impl TappedDelayLine {
+    /// With independent taps, generated at `sample_rate` by `method`.
+    pub fn new(
+        scattering: &ScatteringFunction,
+        sample_rate: f64,
+        method: Method,
+        stream: &mut Stream,
+    ) -> Result<Self> {
+        fadekit_core_math::check::at_most("the number of taps", scattering.taps().len(), 4096)?;
+        let (mut plans, mut taps) = (Vec::<(&Arc<dyn DopplerSpectrum>, FadingPlan)>::new(), Vec::new());
+        for tap in scattering.taps() {
+            let known = plans.iter().position(|(spectrum, _)| Arc::ptr_eq(spectrum, &tap.spectrum));
+            if known.is_none() {
+                plans.push((&tap.spectrum, FadingPlan::new(&*tap.spectrum, sample_rate, method)?));
+            }
+            taps.push((tap.power.sqrt(), plans[known.unwrap_or(plans.len() - 1)].1.start(stream)));
+        }
+        let ((low, high), delays) = (
+            scattering.doppler_spectrum().support(),
+            scattering.taps().iter().map(|tap| tap.delay).collect(),
+        );
+        Ok(Self { sample_rate, max_doppler: high.max(-low), delays, taps })
+    }
+
+    /// A line that does not change, from `taps` of (delay ≥ 0, gain).
+    pub fn fixed(taps: &[(f64, Complex64)], sample_rate: f64) -> Result<Self> {
+        super::DelayProfile::new(&Vec::from_iter(taps.iter().map(|tap| (tap.0, 1.0))))?;
+        let gains = taps
+            .iter()
+            .map(|tap| Ok((1.0, Fading::from_rays(&[(tap.1, 0.0)], sample_rate)?)))
+            .collect::<Result<_>>()?;
+        Ok(Self {
+            sample_rate,
+            max_doppler: 0.0,
+            delays: taps.iter().map(|tap| tap.0).collect(),
+            taps: gains,
+        })
+    }
+}
+
+impl TapGains for TappedDelayLine {
+    fn sample_rate(&self) -> f64 {
+        self.sample_rate
+    }
+
+    fn delays(&self) -> &[f64] {
+        &self.delays
+    }
+
+    fn max_doppler(&self) -> f64 {
+        self.max_doppler
+    }
+
+    fn fill(&mut self, first: u64, out: &mut [Complex64]) {
+        let count = (out.len() / self.taps.len()).max(1);
+        for ((amplitude, fading), gains) in self.taps.iter_mut().zip(out.chunks_exact_mut(count)) {
+            fading.seek(first);
+            fading.fill(gains);
+            gains.iter_mut().for_each(|gain| *gain *= *amplitude);
+        }
+    }
+}

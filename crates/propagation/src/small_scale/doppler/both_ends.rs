@@ -1,0 +1,84 @@
+//! Transmitter and receiver both moving.
+
+use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
+
+use fadekit_core_math::quadrature::integrate;
+use fadekit_core_math::{Complex64, Result, check};
+
+use super::DopplerSpectrum;
+
+/// Independent shifts at the two ends add, so the spectra convolve and the autocorrelations multiply (Akki and Haber).
+///
+/// ```
+/// use std::sync::Arc;
+/// use fadekit_propagation::small_scale::doppler::{BothEnds, DopplerSpectrum, Jakes};
+///
+/// let vehicles = BothEnds::new(Arc::new(Jakes::new(30.0)?), Arc::new(Jakes::new(40.0)?))?;
+/// assert_eq!(vehicles.support(), (-70.0, 70.0));
+/// # Ok::<(), fadekit_core_math::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct BothEnds {
+    narrow: Arc<dyn DopplerSpectrum>,
+    wide: Arc<dyn DopplerSpectrum>,
+}
+
+impl BothEnds {
+    /// From the spectrum that each end's motion would cause alone. They have no lines: add a line of
+    /// sight with a [`Mixture`](super::Mixture).
+    pub fn new(tx: Arc<dyn DopplerSpectrum>, rx: Arc<dyn DopplerSpectrum>) -> Result<Self> {
+        let lines = tx.lines().len() + rx.lines().len();
+        check::that("the number of lines in the spectra of the two ends", lines as f64, lines == 0, "0")?;
+        let width = |end: &dyn DopplerSpectrum| end.support().1 - end.support().0;
+        let (narrow, wide) = if width(&*tx) <= width(&*rx) { (tx, rx) } else { (rx, tx) };
+        Ok(Self { narrow, wide })
+    }
+
+    /// The mean of `of_wide`(frequency − x) over the narrow end's shift x, and the share of x that leaves the wide end's support below.
+    fn convolve(&self, frequency: f64, of_wide: impl Fn(f64) -> Result<f64>) -> Result<(f64, f64)> {
+        let ((low, high), (wide_low, wide_high)) = (self.narrow.support(), self.wide.support());
+        if low == high {
+            return Ok((of_wide(frequency - low)?, 0.0));
+        }
+        let (from, to) = (
+            (check::number("the frequency", frequency)? - wide_high).clamp(low, high),
+            (frequency - wide_low).clamp(low, high),
+        );
+        // The sine crowds the nodes to the ends, where a density may have a pole of order ½.
+        let at = |u: f64| {
+            let x = from.midpoint(to) + (to - from) / 2.0 * u.sin();
+            let value = self.narrow.density(x)? * of_wide(frequency - x)? * (to - from) / 2.0 * u.cos();
+            Ok(if value.is_finite() { value } else { 0.0 })
+        };
+        let inside = if to - from > 1e-7 * (high - low) {
+            integrate(at, &[-FRAC_PI_2, 0.0, FRAC_PI_2], 1e-5)?.value
+        } else {
+            0.0
+        };
+        Ok((inside, self.narrow.cumulative(from)?))
+    }
+}
+
+impl DopplerSpectrum for BothEnds {
+    fn density(&self, frequency: f64) -> Result<f64> {
+        Ok(self.convolve(frequency, |f| self.wide.density(f))?.0)
+    }
+
+    fn cumulative(&self, frequency: f64) -> Result<f64> {
+        self.convolve(frequency, |f| self.wide.cumulative(f)).map(|(inside, below)| (inside + below).min(1.0))
+    }
+
+    fn support(&self) -> (f64, f64) {
+        (self.narrow.support().0 + self.wide.support().0, self.narrow.support().1 + self.wide.support().1)
+    }
+
+    fn autocorrelation(&self, lag: f64) -> Result<Complex64> {
+        Ok(self.narrow.autocorrelation(lag)? * self.wide.autocorrelation(lag)?)
+    }
+
+    fn moments(&self) -> Result<(f64, f64)> {
+        let (a, b) = (self.narrow.moments()?, self.wide.moments()?);
+        Ok((a.0 + b.0, a.1.hypot(b.1)))
+    }
+}
