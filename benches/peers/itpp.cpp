@@ -1,4 +1,4 @@
-// IT++'s generators and tapped delay line. Prints the time a sample, in nanoseconds, of the fastest method.
+// IT++'s generators and tapped delay line. Prints the time a sample, in nanoseconds, of the fastest method and block size.
 #include <algorithm>
 #include <chrono>
 #include <iostream>
@@ -8,7 +8,7 @@
 template <class Job> double best_time(Job job, int samples) {
   using clock = std::chrono::steady_clock;
   double best = 1e300;
-  for (auto begun = clock::now(); clock::now() - begun < std::chrono::milliseconds(400);) {
+  for (auto begun = clock::now(); clock::now() - begun < std::chrono::milliseconds(200);) {
     auto call = clock::now();
     job();
     best = std::min(best, std::chrono::duration<double, std::nano>(clock::now() - call).count());
@@ -32,9 +32,10 @@ double vehicular(itpp::CORRELATED_METHOD method, int samples) {
   return best_time([&] { channel.filter(input, output); }, samples);
 }
 
-int main(int, char **arguments) {
+int main(int count, char **arguments) {
   double best = 1e300;
-  for (int samples : {1 << 13, 1 << 17}) {
+  for (int k = 2; k < count; k++) {
+    int samples = std::stoi(arguments[k]);
     if (std::string(arguments[1]) == "jakes")
       best = std::min({best, fading<itpp::Rice_Fading_Generator>(samples), fading<itpp::FIR_Fading_Generator>(samples),
                        fading<itpp::IFFT_Fading_Generator>(samples)});

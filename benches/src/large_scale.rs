@@ -21,5 +21,5 @@ pub fn workloads() -> Vec<Workload> {
     };
     let against =
         |distance: f64| map(1024, distance).against("NumPy", format!("shadowing.py 1024 {distance}"), 4.0);
-    vec![against(20.0), against(50.0), map(3240, 20.0)]
+    vec![against(20.0), against(50.0), against(200.0), map(3240, 20.0)]
 }

@@ -37,5 +37,13 @@ pub fn workloads() -> Result<Vec<Workload>> {
         }
         Ok(())
     });
-    Ok(vec![jakes.against("IT++", "itpp.py jakes", 5.0), vehicular.against("IT++", "itpp.py vehicular", 8.0)])
+    // IT++ is several times faster in blocks that stay in cache, though those of its fastest generator do not join.
+    let against = |workload: Workload, job: &str, target: f64| {
+        workload.against("IT++, 10⁶ a call", format!("itpp.py {job} 1000000"), target).against(
+            "IT++, best block",
+            format!("itpp.py {job} 1024 8192"),
+            target,
+        )
+    };
+    Ok(vec![against(jakes, "jakes", 5.0), against(vehicular, "vehicular", 8.0)])
 }

@@ -12,6 +12,14 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// A table of samples is incomplete or ambiguous.
+    #[error("{name} {fault}")]
+    Table {
+        /// The table.
+        name: &'static str,
+        /// What is wrong, and where.
+        fault: String,
+    },
     /// A number lies outside its valid range, or is NaN.
     #[error("{name} is {}, but must be {expected}", short(*value))]
     Parameter {

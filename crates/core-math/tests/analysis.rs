@@ -14,7 +14,8 @@ fn close(value: f64, expected: f64, tolerance: f64) {
 
 #[test]
 fn adaptive_integrals_are_within_their_own_estimate() {
-    let cases: [(fn(f64) -> f64, &[f64], f64); 6] = [
+    type Integrand = fn(f64) -> f64;
+    let cases: [(Integrand, &[f64], f64); 6] = [
         (|x| x.powi(30), &[-1.0, 1.0], 2.0 / 31.0),
         (|x| x.ln(), &[0.0, 1.0], -1.0),
         (|x| x.sqrt().recip(), &[0.0, 4.0], 4.0),

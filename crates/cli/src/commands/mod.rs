@@ -16,7 +16,6 @@ use serde_json::Value;
 use crate::run::Run;
 
 #[derive(clap::Subcommand)]
-#[expect(clippy::large_enum_variant, reason = "there is one, for the whole run")]
 pub enum Command {
     Validate(validate::Validate),
     Capacity(capacity::Capacity),

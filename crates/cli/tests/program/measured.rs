@@ -66,3 +66,16 @@ fn indoor_path_loss_matches_least_squares() {
         near(&fit["sigma_db"], sigma_db, 5e-4);
     }
 }
+
+#[test]
+fn ultra_wideband_delay_spreads_are_those_of_a_room() {
+    let Some(root) = measurements("ultra_wideband_delay_spreads_are_those_of_a_room") else { return };
+    let [clear, blocked] = [1, 6].map(|k| {
+        let file = root.join(format!("uwb-cir/cir_{k}.npy"));
+        Folder::new().json(&format!("stats {} --axes time,delay --delay-step-ns 1", file.display()))
+    });
+    // With the noise counted they would be over 50 ns.
+    near(&clear["delay_spread_ns"], 12.0, 7.0);
+    near(&blocked["delay_spread_ns"], 12.0, 7.0);
+    assert!(number(&clear["coherence_bandwidth_hz"]) > number(&blocked["coherence_bandwidth_hz"]));
+}

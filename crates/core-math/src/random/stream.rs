@@ -27,7 +27,10 @@ pub(crate) fn key(seed: u64) -> Key {
 /// assert_eq!(first.complex_normal(), again.complex_normal());
 /// ```
 #[derive(Clone, Debug)]
-pub struct Stream(ChaCha8Rng);
+pub struct Stream {
+    generator: ChaCha8Rng,
+    given: std::vec::IntoIter<Complex64>,
+}
 
 impl Stream {
     /// The stream of draw `index` under `seed`.
@@ -41,7 +44,18 @@ impl Stream {
             .for_each(|(chunk, word)| *chunk = word.to_le_bytes());
         let mut generator = ChaCha8Rng::from_seed(bytes);
         generator.set_stream(index);
-        Self(generator)
+        Self { generator, given: Default::default() }
+    }
+
+    /// The same stream, but with `normals` as its next Gaussian numbers. If they change smoothly from one
+    /// draw to the next, so does any model that is built on Gaussian numbers.
+    pub fn with_normals(self, normals: Vec<Complex64>) -> Self {
+        Self { given: normals.into_iter(), ..self }
+    }
+
+    /// The random bits taken so far, counted in complex Gaussian numbers.
+    pub fn position(&self) -> u64 {
+        (self.generator.get_word_pos() / 4) as u64
     }
 
     /// A circularly symmetric Gaussian number with E|z|² = 1.
@@ -49,8 +63,12 @@ impl Stream {
     /// Modulus and phase have 52 random bits each, so |z|² reaches from 10⁻¹⁶ to 36.7: the law is
     /// right down to probabilities of 10⁻¹⁶ in either tail.
     pub fn complex_normal(&mut self) -> Complex64 {
+        if let Some(z) = self.given.next() {
+            return z;
+        }
         let mut z = Complex64::ZERO;
-        BackEnd::active().run(Single { bits: [self.0.next_u64(), self.0.next_u64()], out: &mut z });
+        BackEnd::active()
+            .run(Single { bits: [self.generator.next_u64(), self.generator.next_u64()], out: &mut z });
         z
     }
 
@@ -58,15 +76,23 @@ impl Stream {
     /// on the vector kernels.
     pub fn fill_complex_normal(&mut self, mut out: &mut [Complex64]) {
         const WORDS_PER_BLOCK: u128 = 16;
-        while !self.0.get_word_pos().is_multiple_of(WORDS_PER_BLOCK) || out.len() < 8 {
+        while !self.generator.get_word_pos().is_multiple_of(WORDS_PER_BLOCK)
+            || out.len() < 8
+            || self.given.len() > 0
+        {
             let Some(first) = out.split_off_first_mut() else { return };
             *first = self.complex_normal();
         }
-        let (position, bytes) = (self.0.get_word_pos(), self.0.get_seed());
+        let (position, bytes) = (self.generator.get_word_pos(), self.generator.get_seed());
         let key = std::array::from_fn(|k| u32::from_le_bytes(bytes.as_chunks().0[k]));
-        self.0.set_word_pos(position + 4 * out.len() as u128);
+        self.generator.set_word_pos(position + 4 * out.len() as u128);
         let first_block = (position / WORDS_PER_BLOCK) as u64;
-        BackEnd::active().run(AlongStream { key: &key, stream: self.0.get_stream(), first_block, out });
+        BackEnd::active().run(AlongStream {
+            key: &key,
+            stream: self.generator.get_stream(),
+            first_block,
+            out,
+        });
     }
 
     /// A real Gaussian number of unit variance.
@@ -76,7 +102,7 @@ impl Stream {
 
     /// The seed for a family of further streams, for parts of one draw that are made in parallel.
     pub fn seed(&mut self) -> u64 {
-        self.0.next_u64()
+        self.generator.next_u64()
     }
 }
 
@@ -84,15 +110,15 @@ impl TryRng for Stream {
     type Error = Infallible;
 
     fn try_next_u32(&mut self) -> std::result::Result<u32, Infallible> {
-        self.0.try_next_u32()
+        self.generator.try_next_u32()
     }
 
     fn try_next_u64(&mut self) -> std::result::Result<u64, Infallible> {
-        self.0.try_next_u64()
+        self.generator.try_next_u64()
     }
 
     fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> std::result::Result<(), Infallible> {
-        self.0.try_fill_bytes(bytes)
+        self.generator.try_fill_bytes(bytes)
     }
 }
 

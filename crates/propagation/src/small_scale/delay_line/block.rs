@@ -8,9 +8,9 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use fadekit_core_math::{Complex64, Result, check};
-use pulp::{Arch, Simd, WithSimd};
 use rustfft::{Fft, FftPlanner};
 
+use super::vector::{combination, product};
 use super::{TapGains, fractional_delay};
 
 /// The phase in radians that a gain may turn within a block and count as straight; the error is below 3·10⁻⁴.
@@ -35,47 +35,6 @@ pub(super) struct BlockFilter {
     gains: Vec<Complex64>,
     received: Vec<Complex64>,
     work: [Vec<Complex64>; 2],
-}
-
-enum Factor<'a> {
-    Each(&'a [Complex64]),
-    All(Complex64),
-}
-
-/// Adds to the first the product of the other two.
-struct AddProduct<'a>(&'a mut [Complex64], &'a [Complex64], Factor<'a>);
-
-impl WithSimd for AddProduct<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let ((sums, sum_rest), (a, a_rest)) = (S::as_mut_simd_c64s(self.0), S::as_simd_c64s(self.1));
-        match self.2 {
-            Factor::Each(b) => {
-                let (b, b_rest) = S::as_simd_c64s(b);
-                for ((sum, a), b) in sums.iter_mut().zip(a).zip(b) {
-                    *sum = simd.mul_add_e_c64s(*a, *b, *sum);
-                }
-                sum_rest.iter_mut().zip(a_rest).zip(b_rest).for_each(|((sum, a), b)| *sum += a * b);
-            }
-            Factor::All(b) => {
-                let factor = simd.splat_c64s(b);
-                for (sum, a) in sums.iter_mut().zip(a) {
-                    *sum = simd.mul_add_e_c64s(factor, *a, *sum);
-                }
-                sum_rest.iter_mut().zip(a_rest).for_each(|(sum, a)| *sum += a * b);
-            }
-        }
-    }
-}
-
-fn add_product(sum: &mut [Complex64], a: &[Complex64], b: &[Complex64]) {
-    Arch::new().dispatch(AddProduct(sum, a, Factor::Each(b)));
-}
-
-fn add_multiple(sum: &mut [Complex64], a: &[Complex64], factor: Complex64) {
-    Arch::new().dispatch(AddProduct(sum, a, Factor::All(factor)));
 }
 
 impl BlockFilter {
@@ -163,12 +122,10 @@ impl BlockFilter {
 
     fn respond(&mut self, channel: &mut impl TapGains, sample: u64, response: &mut [Complex64]) {
         channel.fill(sample, &mut self.gains);
-        response.fill(Complex64::ZERO);
-        for (tap, gains) in self.taps.iter().zip(self.gains.chunks_exact(response.len() / self.length)) {
-            response
-                .chunks_exact_mut(self.length)
-                .zip(gains)
-                .for_each(|(pair, &gain)| add_multiple(pair, &tap.spectrum, gain));
+        let pairs = response.len() / self.length;
+        for (pair, out) in response.chunks_exact_mut(self.length).enumerate() {
+            let gains = self.gains.chunks_exact(pairs).map(|gains| gains[pair]);
+            combination(out, self.taps.iter().map(|tap| &tap.spectrum[..]).zip(gains));
         }
     }
 
@@ -178,9 +135,8 @@ impl BlockFilter {
         let ([filtered, scratch], n_rx, share) =
             (&mut self.work, self.received.len() / step, (step as f64).recip());
         for (rx, received) in self.received.chunks_exact_mut(step).enumerate() {
-            filtered.fill(Complex64::ZERO);
             for (tx, spectrum) in self.spectra.chunks_exact(length).enumerate() {
-                add_product(filtered, spectrum, &response[(tx * n_rx + rx) * length..][..length]);
+                product(filtered, spectrum, &response[(tx * n_rx + rx) * length..][..length], tx > 0);
             }
             self.ffts[1].process_with_scratch(filtered, scratch);
             received
@@ -201,8 +157,7 @@ impl BlockFilter {
                 let delayed = match tap.whole {
                     Some(delay) => &window[self.history - delay..][..step],
                     None => {
-                        filtered.fill(Complex64::ZERO);
-                        add_product(filtered, spectrum, &tap.spectrum);
+                        product(filtered, spectrum, &tap.spectrum, false);
                         self.ffts[1].process_with_scratch(filtered, scratch);
                         &filtered[self.history..][..step]
                     }
@@ -210,7 +165,7 @@ impl BlockFilter {
                 self.received
                     .chunks_exact_mut(step)
                     .zip(&mut gains)
-                    .for_each(|(received, gains)| add_product(received, delayed, gains));
+                    .for_each(|(received, gains)| product(received, delayed, gains, true));
             }
         }
     }

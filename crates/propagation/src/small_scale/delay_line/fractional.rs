@@ -5,12 +5,12 @@ use std::f64::consts::PI;
 use fadekit_core_math::special::bessel_i;
 use fadekit_core_math::{Result, check};
 
-const HALF_LENGTH: i64 = 32;
-const KAISER: f64 = 9.5;
+const HALF_LENGTH: i64 = 36;
+const KAISER: f64 = 10.0;
 
 /// A filter that delays by `samples`, from 0 to 2²²: the lag of its first coefficient, and the coefficients.
 ///
-/// A whole delay is a single 1. Any other is a windowed sinc of 64 coefficients, good to 10⁻³ within ±0.45
+/// A whole delay is a single 1. Any other is a windowed sinc of 72 coefficients, good to 10⁻³ within ±0.45
 /// of the sample rate. No such filter can pass the very edge of the band, so the response is raised just inside
 /// the edge until white noise keeps its power.
 ///

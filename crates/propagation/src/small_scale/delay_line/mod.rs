@@ -4,6 +4,7 @@ mod block;
 mod convolver;
 mod fractional;
 mod tap_gains;
+mod vector;
 
 use std::sync::Arc;
 

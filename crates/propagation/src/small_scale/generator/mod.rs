@@ -3,6 +3,7 @@
 
 mod autoregressive;
 mod interpolator;
+mod lagrange;
 mod sinusoids;
 mod spectral;
 

@@ -6,7 +6,7 @@
 
 use std::f64::consts::{PI, SQRT_2};
 
-use fadekit_core_math::special::gaussian_tails;
+use fadekit_core_math::special::gaussian_q;
 use fadekit_core_math::{Mat, MatRef, Result, Stream};
 
 use crate::large_scale::shadowing::PointSampler;
@@ -26,8 +26,8 @@ pub(super) struct LongRange {
 /// ∫ (πt)^(−½) exp(−t/D² − r²/4t) dt/D from 0 to `width`²; up to infinity it is exp(−r/D).
 fn short_part(r: f64, distance: f64, width: f64) -> f64 {
     let term = |sign: f64| {
-        gaussian_tails(SQRT_2 * (r / (2.0 * width) + sign * width / distance))
-            .map_or(0.0, |tails| (tails.ln_upper() + sign * r / distance).exp())
+        gaussian_q(SQRT_2 * (r / (2.0 * width) + sign * width / distance))
+            .map_or(0.0, |tail| tail * (sign * r / distance).exp())
     };
     term(-1.0) - term(1.0)
 }

@@ -37,7 +37,7 @@ impl<C: Correlation> Shadowing<C> {
         let (longest, in_cells) = (size.0.max(size.1) as f64, |r: f64| self.correlation.at(r * cell));
         let (embedding, long_range) =
             match self.correlation.as_gudmundson().map(|model| model.distance() / cell) {
-                Some(distance) if -distance * NEGLIGIBLE.ln() > longest.max(64.0) => {
+                Some(distance) if -distance * NEGLIGIBLE.ln() > 2.0 * longest.max(32.0) => {
                     let long_range = LongRange::new(size, distance)?;
                     (
                         Embedding::periodic(size, long_range.reach(), &|r| long_range.short_part(r))?,
