@@ -5,6 +5,7 @@ mod large_scale;
 mod mimo;
 mod small_scale;
 mod special;
+mod standards;
 
 use anyhow::Result;
 
@@ -76,6 +77,7 @@ pub fn workloads() -> Result<Vec<Workload>> {
         information::workloads()?,
         large_scale::workloads(),
         small_scale::workloads()?,
+        standards::workloads()?,
     ]
     .into_iter()
     .flatten()

@@ -64,7 +64,7 @@ pub fn complex(text: &str) -> Parsed<Complex64> {
 }
 
 /// Numbers separated by commas, and ranges `first:step:last` as in MATLAB.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize)]
 pub struct Sweep(pub Vec<f64>);
 
 /// A parser of sweeps whose numbers and range ends pass `each`.

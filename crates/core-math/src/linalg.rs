@@ -188,7 +188,12 @@ pub fn unit_correlation(name: &'static str, matrix: MatRef<'_, Complex64>) -> Re
 }
 
 /// A B on one thread, whatever faer's global setting: the bits must not depend on threads.
-pub(crate) fn product<A, B>(a: MatRef<'_, A>, b: MatRef<'_, B>) -> Mat<Complex64>
+///
+/// # Panics
+///
+/// If the shapes do not fit, as faer's own product does.
+#[doc(hidden)]
+pub fn product<A, B>(a: MatRef<'_, A>, b: MatRef<'_, B>) -> Mat<Complex64>
 where
     A: Conjugate<Canonical = Complex64>,
     B: Conjugate<Canonical = Complex64>,

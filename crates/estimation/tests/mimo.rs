@@ -88,8 +88,10 @@ fn each_check_names_its_fault() {
 #[test]
 fn spectra_of_one_path_in_noise_follow_their_closed_forms() {
     let angles: Vec<f64> = (-8..=8).map(|k| 0.15 * f64::from(k)).collect();
-    let (rx, tx) =
-        (linear_array_steering(4, 0.5, &angles).unwrap(), linear_array_steering(3, 0.4, &angles).unwrap());
+    let (rx, tx) = (
+        IdealArray::linear(4, 0.5).unwrap().steering(&angles).unwrap(),
+        IdealArray::linear(3, 0.4).unwrap().steering(&angles).unwrap(),
+    );
     let path = tx.col(3).as_mat().kron(rx.col(12));
     let r = &path * path.adjoint() + Mat::<Complex64>::identity(12, 12) * 0.1;
     let scan = |r: &Mat<Complex64>, beamformer| {

@@ -12,14 +12,28 @@
 //! ```
 
 mod analytical;
-mod array;
+mod arrays;
 mod correlation;
 mod indoor_scene;
+mod paths;
+mod physical;
+mod standard;
+mod wideband;
 
 pub use analytical::{
-    DiagonallyCorrelated, FullCorrelation, Iid, Independent, Kronecker, Rician, VirtualChannel,
-    Weichselberger,
+    DiagonallyCorrelated, FullCorrelation, Iid, Independent, Knowledge, Kronecker, MaxEntropy, Pinhole,
+    Rician, VirtualChannel, Weichselberger,
 };
-pub use array::linear_array_steering;
+pub use arrays::{
+    ArrayResponse, Coupled, Direction, Element, Field, IdealArray, MeasuredArray, PatternSample, Pose, Posed,
+    dipole_coupling,
+};
 pub use correlation::exponential_correlation;
 pub use indoor_scene::IndoorScene;
+pub use paths::{Dimension, Link, Multipath, Path};
+pub use physical::{
+    ClusterDelays, Clusters, FiniteScatterer, PathFading, SalehValenzuela, Scatterer, SingleBounce, Zwick,
+    ZwickParameters,
+};
+pub use standard::{Cdl, CdlModel, CorrelationLevel, LinkDirection, TgnChannel, TgnOptions};
+pub use wideband::{Broadband, MimoTap, Visitor, WidebandModel};

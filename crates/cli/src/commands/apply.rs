@@ -9,7 +9,7 @@ use fadekit_propagation::small_scale::{Convolver, TapGains};
 use serde_json::{Value, json};
 
 use crate::flags::{self, usage};
-use crate::model::ProfileFlags;
+use crate::model::ModelFlags;
 use crate::report::{Chart, Plot, Style};
 use crate::run::Run;
 
@@ -62,7 +62,7 @@ pub struct Apply {
     #[arg(long)]
     tail: bool,
     #[command(flatten)]
-    model: ProfileFlags,
+    model: ModelFlags,
 }
 
 fn is_standard(path: &Path) -> bool {
@@ -110,7 +110,7 @@ impl Apply {
         for file in iq_files(&self.input).iter().filter(|file| !is_standard(file)) {
             run.input(file)?;
         }
-        let model = self.model.choose(run)?;
+        let model = self.model.choose(run)?.model.into_wide()?;
         let (n_rx, n_tx) = model.shape();
         let mut reader = self.open(n_tx)?;
         if reader.channels() != n_tx {

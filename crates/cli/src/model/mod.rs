@@ -1,9 +1,15 @@
 //! Channel models as the command line and the model files describe them.
 
+mod arrays;
+mod built;
+mod delay_line;
 mod flags;
-mod profile;
+mod named;
+mod physical;
 mod spec;
+mod standard;
+mod tables;
 
+pub use built::Model;
 pub use flags::{Chosen, DrawFlags, ModelFlags, default_draws};
-pub use profile::ProfileFlags;
 pub use spec::{ModelSpec, line_of_sight};

@@ -6,24 +6,79 @@ use fadekit_estimation::mimo::AnalyticalModel;
 use fadekit_mimo_models as mimo;
 use serde::{Deserialize, Serialize};
 
+use super::built::{Files, Model};
+use super::delay_line::DelayLine;
+use super::{physical, standard};
 use crate::stored::{ComplexMatrix, RealMatrix};
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum ModelSpec {
-    Iid { rx: usize, tx: usize },
-    Independent { mean: Option<ComplexMatrix>, variance: RealMatrix },
+    Iid {
+        rx: usize,
+        tx: usize,
+    },
+    Independent {
+        mean: Option<ComplexMatrix>,
+        variance: RealMatrix,
+    },
     Kronecker(Ends),
-    Weichselberger { coupling: RealMatrix, rx_basis: ComplexMatrix, tx_basis: ComplexMatrix },
-    Virtual { coupling: RealMatrix },
-    Full { rx: usize, tx: usize, correlation: ComplexMatrix },
-    Diagonal { rx: usize, tx: usize },
-    Rician { k_factor: f64, line_of_sight: Option<ComplexMatrix>, diffuse: Box<ModelSpec> },
+    Weichselberger {
+        coupling: RealMatrix,
+        rx_basis: ComplexMatrix,
+        tx_basis: ComplexMatrix,
+    },
+    Virtual {
+        coupling: RealMatrix,
+    },
+    Full {
+        rx: usize,
+        tx: usize,
+        correlation: ComplexMatrix,
+    },
+    Diagonal {
+        rx: usize,
+        tx: usize,
+    },
+    Rician {
+        k_factor: f64,
+        line_of_sight: Option<ComplexMatrix>,
+        diffuse: Box<ModelSpec>,
+    },
+    Pinhole(Pinhole),
+    #[serde(skip_serializing)]
+    CorrelationLevel(standard::CorrelationLevel),
+    #[serde(skip_serializing)]
+    DelayLine(DelayLine),
+    #[serde(skip_serializing)]
+    Paths(physical::Paths),
+    #[serde(skip_serializing)]
+    SalehValenzuela(physical::SalehValenzuela),
+    #[serde(skip_serializing)]
+    Zwick(physical::Zwick),
+    #[serde(skip_serializing)]
+    SingleBounce(physical::SingleBounce),
+    #[serde(skip_serializing)]
+    MaxEntropy(physical::MaxEntropy),
+    #[serde(skip_serializing)]
+    Tgn(standard::Tgn),
+    #[serde(skip_serializing)]
+    Cdl(standard::Cdl),
 }
 
 impl ModelSpec {
-    pub fn build(&self) -> Result<Box<dyn RandomMatrix>> {
-        Ok(match self {
+    pub fn build(&self, files: &mut Files<'_>) -> Result<Model> {
+        Ok(Model::Flat(match self {
+            Self::DelayLine(spec) => return spec.build(files),
+            Self::Paths(spec) => return spec.build(files),
+            Self::SalehValenzuela(spec) => return spec.build(files),
+            Self::Zwick(spec) => return spec.build(files),
+            Self::SingleBounce(spec) => return spec.build(files),
+            Self::MaxEntropy(spec) => return spec.build(files),
+            Self::Tgn(spec) => return spec.build(files),
+            Self::Cdl(spec) => return spec.build(files),
+            Self::Pinhole(spec) => Box::new(spec.build()?),
+            Self::CorrelationLevel(spec) => Box::new(spec.build()?),
             Self::Iid { rx, tx } => Box::new(mimo::Iid::new(*rx, *tx)?),
             Self::Independent { mean, variance: RealMatrix(variance) } => {
                 let mean = mean
@@ -49,11 +104,11 @@ impl ModelSpec {
             }
             Self::Diagonal { rx, .. } => Box::new(mimo::DiagonallyCorrelated::new(*rx)?),
             Self::Rician { k_factor, line_of_sight, diffuse } => {
-                let diffuse = diffuse.build()?;
+                let diffuse = diffuse.build(files)?.into_flat()?;
                 let specular = self::line_of_sight(line_of_sight, diffuse.shape());
                 Box::new(mimo::Rician::new(diffuse, *k_factor, specular.as_ref())?)
             }
-        })
+        }))
     }
 
     pub fn from_fit(model: &AnalyticalModel) -> Result<Self> {
@@ -101,6 +156,34 @@ impl Ends {
             end_correlation("rx", self.rx, &self.rx_correlation)?,
             end_correlation("tx", self.tx, &self.tx_correlation)?,
         ))
+    }
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pinhole {
+    rx: Option<usize>,
+    tx: Option<usize>,
+    rx_correlation: Option<ComplexMatrix>,
+    tx_correlation: Option<ComplexMatrix>,
+    powers: Option<Vec<f64>>,
+    scatterer_correlation: Option<ComplexMatrix>,
+    leakage: Option<f64>,
+}
+
+impl Pinhole {
+    fn build(&self) -> Result<mimo::Pinhole> {
+        let (rx, tx) = (
+            end_correlation("rx", self.rx, &self.rx_correlation)?,
+            end_correlation("tx", self.tx, &self.tx_correlation)?,
+        );
+        let model = match (&self.powers, &self.scatterer_correlation) {
+            (None, None) => mimo::Pinhole::keyhole(rx.as_ref(), tx.as_ref()),
+            (Some(powers), None) => mimo::Pinhole::product(rx.as_ref(), powers, tx.as_ref()),
+            (None, Some(scatterers)) => mimo::Pinhole::new(rx.as_ref(), scatterers.0.as_ref(), tx.as_ref()),
+            _ => bail!("give `powers` or `scatterer_correlation`, not both"),
+        };
+        Ok(model?.with_leakage(self.leakage.unwrap_or(0.0))?)
     }
 }
 

@@ -128,7 +128,7 @@ fn bad_input_names_its_cause_and_leaves_nothing() {
     folder.fails("validate few.npy --axes rx,tx,x", 2, "not an axis");
     folder.fails("capacity few.npy --report ./few.npy", 2, "never replaced");
     folder.fails("capacity --model iid --rx 2 --tx 2 --outage 1", 2, "probability");
-    folder.fails("capacity --model iid --rx 2 --tx 2 --rx-corr 0.5", 2, "kronecker");
+    folder.fails("capacity --model iid --rx 2 --tx 2 --rx-corr 0.5", 2, "--rx-corr does not go with");
     for (content, cause) in [
         ("format = 1\nkind = 'kronecker'\ntx = 2\nrx_correlation = [[1, 2], [2, 1]]", "indefinite"),
         ("format = 1\nkind = 'iid'\nrx = 2\ntx = 2\nrz = 1", "`rz`"),

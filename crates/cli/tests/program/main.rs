@@ -4,5 +4,6 @@ mod channels;
 mod fading_laws;
 mod large_scale;
 mod measured;
+mod models;
 mod small_scale;
 mod support;

@@ -83,7 +83,7 @@ fn bad_input_is_named_and_leaves_nothing() {
     folder.fails(&format!("{apply} --model lte-epa --doppler-hz 600"), 2, "half the sample rate");
     folder.fails(&format!("{apply} --delays-ns 0,-5"), 2, "-5");
     folder.fails(&format!("{apply} --delays-ns="), 2, "delays");
-    folder.fails(&format!("{apply} --model tdl-a"), 2, "delay");
+    folder.fails(&format!("{apply} --model lte-epa --delay-spread-ns 30"), 2, "delay spread");
     folder.fails("apply cut.cf32 out.cf32 --sample-rate-hz 1e6 --model lte-epa", 1, "sample");
     folder.fails("apply nan.cf32 out.cf32 --sample-rate-hz 1e6 --model lte-epa", 1, "nan.cf32");
     folder.fails("apply in.cf32 in.cf32 --sample-rate-hz 1e6 --model lte-epa", 2, "input");

@@ -21,8 +21,9 @@ pub enum Beamformer {
 /// ```
 /// use fadekit_core_math::Mat;
 /// use fadekit_estimation::mimo::{AngularSpectrum, Beamformer};
+/// use fadekit_mimo_models::{ArrayResponse, IdealArray};
 ///
-/// let steering = fadekit_mimo_models::linear_array_steering(2, 0.5, &[-0.5, 0.0, 0.5])?;
+/// let steering = IdealArray::linear(2, 0.5)?.steering(&[-0.5, 0.0, 0.5])?;
 /// let white = Mat::identity(4, 4);
 /// let capon = Beamformer::Capon { loading: 0.0 };
 /// let spectrum = AngularSpectrum::new(white.as_ref(), steering.as_ref(), steering.as_ref(), capon)?;

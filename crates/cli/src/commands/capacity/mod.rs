@@ -7,7 +7,8 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use fadekit_core_math::{MatrixBatch, Realisations, db_to_power};
+use fadekit_core_math::stats::Summary;
+use fadekit_core_math::{Draws, MatrixBatch, Realisations, db_to_power};
 use fadekit_info_theory as information;
 use rates::Rates;
 use serde_json::{Value, json};
@@ -15,7 +16,7 @@ use theory::Theory;
 
 use crate::arrays::ArrayFlags;
 use crate::flags::{self, Sweep};
-use crate::model::{DrawFlags, ModelFlags, default_draws};
+use crate::model::{DrawFlags, Model, ModelFlags, default_draws};
 use crate::report::{Chart, Style};
 use crate::run::Run;
 use crate::stored::ComplexMatrix;
@@ -27,7 +28,7 @@ use crate::stored::ComplexMatrix;
 )]
 pub struct Capacity {
     /// Measured channel matrices; they get one factor, to unit mean power
-    #[arg(conflicts_with_all = ["model", "ModelFlags", "DrawFlags"], required_unless_present = "model")]
+    #[arg(conflicts_with_all = ["model", "DrawFlags"], required_unless_present = "model")]
     file: Option<PathBuf>,
     /// Mean SNRs at a receive antenna, as 0,10,20 or 0:5:30
     #[arg(long, value_name = "LIST", default_value = "0,10,20,30", value_parser = flags::sweep(flags::snr_db), allow_hyphen_values = true)]
@@ -55,31 +56,45 @@ pub struct Capacity {
     array: ArrayFlags,
 }
 
+/// A model's mean power an entry, if antenna gains, path loss or its own variances take it away from 1.
+fn unusual_power(model: &Model, draws: Draws) -> Result<Option<f64>> {
+    let (model, Model::Wide(_)) = (model.matrix(), model) else {
+        return Ok(model
+            .matrix()
+            .gaussian_form()
+            .map(|form| form.mean_power())
+            .filter(|power| (power - 1.0).abs() > 1e-6));
+    };
+    let size = (model.shape().0 * model.shape().1) as f64;
+    let power = |k| model.draw(&mut fadekit_core_math::Stream::new(draws.seed, k)).squared_norm_l2() / size;
+    let powers = Summary::of((0..(draws.count / 10).clamp(100, 2000)).map(power).collect(), &[])?;
+    Ok(Some(powers.mean)
+        .filter(|power| (power - 1.0).abs() > 1e-6 + 6.0 * powers.standard_error().unwrap_or(0.0)))
+}
+
 impl Capacity {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let (measured, chosen);
         let (source, channels, theory, dropped, stored);
         if let Some(path) = &self.file {
+            self.model.refuse_beside_file()?;
             measured = self.array.read_matrices(path, run)?;
             (source, channels) = (path.display().to_string(), Realisations::stored(&measured.batch));
             (theory, dropped, stored) =
                 (Theory::None, measured.dropped, Some(Cow::Borrowed(&measured.batch)));
         } else {
             chosen = self.model.choose(run)?;
-            let (rx, tx) = chosen.model.shape();
-            let draws = self.draws.draws(default_draws(rx * tx * rx.min(tx)), run)?;
-            if let Some(power) = chosen
-                .model
-                .gaussian_form()
-                .map(|form| form.mean_power())
-                .filter(|power| (power - 1.0).abs() > 1e-6)
-            {
-                run.warn(format!("the model's mean power an entry is {power:.4}, not 1, so the receive SNR is that many times --snr-db"));
+            let model = chosen.model.matrix();
+            let (rx, tx) = model.shape();
+            let draws = self.draws.draws(
+                default_draws(rx * tx * rx.min(tx) + 20 * (rx + tx) * (chosen.model.taps() - 1)),
+                run,
+            )?;
+            if let Some(power) = unusual_power(&chosen.model, draws)? {
+                run.warn(format!("the model's mean power an entry is {power:.4e}, not 1, so the receive SNR is that many times --snr-db"));
             }
-            (source, channels) =
-                (format!("the model {}", chosen.name), Realisations::drawn(&chosen.model, draws));
-            stored =
-                self.outage_capacity.then(|| chosen.model.draw_batch(draws).map(Cow::Owned)).transpose()?;
+            (source, channels) = (format!("the model {}", chosen.name), Realisations::drawn(model, draws));
+            stored = self.outage_capacity.then(|| model.draw_batch(draws).map(Cow::Owned)).transpose()?;
             (theory, dropped) = (Theory::of(&chosen.spec, (rx, tx))?, 0);
         }
         let ((rx, tx), count) = (channels.shape(), channels.count());

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use fadekit_core_math::{Mat, power_to_db};
 use fadekit_estimation::mimo::{AngularSpectrum, Beamformer, Ensemble, Validation};
-use fadekit_mimo_models::linear_array_steering;
+use fadekit_mimo_models::{ArrayResponse, IdealArray};
 
 use crate::flags;
 use crate::report::{Chart, HeatMap, Plot, Report, Style};
@@ -69,8 +69,8 @@ impl PlotFlags {
         let degrees: Vec<f64> = (0..120).map(|k| 1.5 * (f64::from(k) - 59.5)).collect();
         let azimuths: Vec<f64> = degrees.iter().map(|angle| angle.to_radians()).collect();
         let (n_rx, n_tx) = ensemble.matrices().shape();
-        let rx = linear_array_steering(n_rx, self.rx_spacing_wavelengths, &azimuths)?;
-        let tx = linear_array_steering(n_tx, self.tx_spacing_wavelengths, &azimuths)?;
+        let rx = IdealArray::linear(n_rx, self.rx_spacing_wavelengths)?.steering(&azimuths)?;
+        let tx = IdealArray::linear(n_tx, self.tx_spacing_wavelengths)?.steering(&azimuths)?;
         let capon = Beamformer::Capon { loading: self.loading };
         let mut spectra = vec![(
             "measured",

@@ -1,0 +1,53 @@
+"""802.11n by quadriga-lib and CDL by Sionna, on 4x4 half-wave arrays: `standards.py tgn|cdl` times one."""
+
+import sys
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from timing import report
+
+Matrices = NDArray[np.complex128]
+CARRIER = 5.25e9
+TONES = 312.5e3 * np.arange(-32, 32)
+
+
+def tgn(model: str, count: int) -> Callable[[], list[Matrices]]:
+    """Makes `count` channels of (rx, tx, path), without line of sight, shadowing or turned angles."""
+    import quadriga_lib  # type: ignore[import-untyped, import-not-found, unused-ignore]
+
+    array = quadriga_lib.arrayant.generate("ula", res=30, freq=CARRIER, N=4, spacing=0.5)
+    options = {"Dist_m": np.full(count, 100.0), "offset_angles": np.zeros((4, count)), "SF_std_dB_NLOS": 0.0}
+
+    def draw() -> list[Matrices]:
+        users = quadriga_lib.channel.get_ieee_indoor(
+            array, array, model, CARRIER, n_users=count, seed=1, **options
+        )
+        return [user["coeff"][0] for user in users]
+
+    return draw
+
+
+def cdl(model: str, count: int, precision: str) -> Callable[[], Matrices]:
+    """Makes `count` downlink responses of (tone, rx, tx), with a delay spread of 300 ns."""
+    import torch  # type: ignore[import-untyped, import-not-found, unused-ignore]
+    from sionna.phy import channel  # type: ignore[import-untyped, import-not-found, unused-ignore]
+
+    torch.set_num_threads(1)
+    array = channel.tr38901.AntennaArray(1, 4, "single", "V", "omni", CARRIER, precision=precision)
+    ahead = torch.zeros(3)
+    source = channel.tr38901.CDL(
+        model, 300e-9, CARRIER, array, array, "downlink", ahead, ahead, precision=precision
+    )
+
+    def draw() -> Matrices:
+        gains, delays = source(count, 1, 1.0)
+        response = channel.cir_to_ofdm_channel(torch.tensor(TONES, dtype=delays.dtype), gains, delays)
+        return np.asarray(response[:, 0, :, 0, :, 0, :].permute(0, 3, 1, 2))
+
+    return draw
+
+
+if __name__ == "__main__":
+    # Sionna runs in its default single precision, which is faster.
+    report(tgn("D", 200) if sys.argv[1] == "tgn" else cdl("C", 200, "single"), 200, seconds=1.0)

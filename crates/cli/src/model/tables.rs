@@ -1,0 +1,153 @@
+//! Lists of paths and antenna patterns in users' tables.
+
+use std::path::Path as FilePath;
+
+use anyhow::{Context, Result, bail, ensure};
+use fadekit_core_math::{Complex64, db_to_power};
+use fadekit_io::Table;
+use fadekit_mimo_models::{Direction, MeasuredArray, Multipath, Path, PatternSample};
+
+use super::built::Files;
+use crate::tables::name_lines;
+
+/// Each unit, and its size. The empty name stands for a header without one.
+type Units = &'static [(&'static str, f64)];
+
+const DEGREE: f64 = std::f64::consts::PI / 180.0;
+const ANGLE: Units = &[("deg", DEGREE), ("degrees", DEGREE), ("°", DEGREE), ("rad", 1.0), ("", DEGREE)];
+const DELAY: Units = &[("ns", 1e-9), ("us", 1e-6), ("µs", 1e-6), ("ms", 1e-3), ("ps", 1e-12), ("s", 1.0)];
+const SHIFT: Units = &[("hz", 1.0), ("khz", 1e3), ("", 1.0)];
+const LEVEL: Units = &[("db", 1.0), ("dbm", 1.0), ("dbi", 1.0)];
+const PLAIN: Units = &[("", 1.0), ("linear", 1.0)];
+
+/// A table whose columns must be complete, and which remembers those that were read.
+struct Columns {
+    table: Table,
+    read: Vec<String>,
+}
+
+impl Columns {
+    fn complete<T>(&mut self, name: String, values: Vec<Option<T>>) -> Result<Vec<T>> {
+        let holes = Vec::from_iter((0..values.len()).filter(|&row| values[row].is_none()));
+        ensure!(
+            holes.is_empty(),
+            "the column '{name}' has a hole: no number on {}",
+            name_lines(&self.table, &holes)
+        );
+        self.read.push(name);
+        Ok(values.into_iter().flatten().collect())
+    }
+
+    fn required(&mut self, name: &str, units: Units) -> Result<Vec<f64>> {
+        let column = self.table.column(name)?;
+        let unit = column.unit.unwrap_or_default().to_lowercase();
+        let Some(&(_, size)) = units.iter().find(|known| known.0 == unit) else {
+            bail!("the header of the column '{name}' needs a unit such as {name}_{}", units[0].0);
+        };
+        Ok(self.complete(column.name, column.values)?.into_iter().map(|value| value * size).collect())
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.table.has_column(name) || self.table.names().iter().any(|own| own.eq_ignore_ascii_case(name))
+    }
+
+    fn optional(&mut self, name: &str, units: Units, default: f64) -> Result<Vec<f64>> {
+        if self.has(name) { self.required(name, units) } else { Ok(vec![default; self.table.rows()]) }
+    }
+
+    /// From complex numbers under `name`, from `name_re` and `name_im`, or from a level in dB and its `phase`.
+    fn gains(&mut self, name: &str, phase: &str) -> Result<Option<Vec<Complex64>>> {
+        if self.has(&format!("{name}_re")) {
+            let (re, im) =
+                (self.required(&format!("{name}_re"), PLAIN)?, self.required(&format!("{name}_im"), PLAIN)?);
+            return Ok(Some(re.into_iter().zip(im).map(|(re, im)| Complex64::new(re, im)).collect()));
+        } else if !self.has(name) {
+            return Ok(None);
+        }
+        let (column, phases) = (self.table.complex_column(name)?, self.optional(phase, ANGLE, 0.0)?);
+        let moduli = match column.unit.as_deref() {
+            None | Some("linear") if name != "power" => self.complete(column.name, column.values)?,
+            _ => {
+                self.required(name, LEVEL)?.into_iter().map(|level| db_to_power(level / 2.0).into()).collect()
+            }
+        };
+        Ok(Some(moduli.into_iter().zip(phases).map(|(gain, phase)| gain * Complex64::cis(phase)).collect()))
+    }
+
+    fn directions(&mut self, azimuth: &str, zenith: &str) -> Result<Vec<Direction>> {
+        let angles =
+            self.required(azimuth, ANGLE)?.into_iter().zip(self.optional(zenith, ANGLE, 90.0 * DEGREE)?);
+        angles
+            .enumerate()
+            .map(|(row, (azimuth, zenith))| {
+                Direction::new(azimuth, zenith).with_context(|| name_lines(&self.table, &[row]))
+            })
+            .collect()
+    }
+}
+
+fn read<T>(name: &FilePath, files: &mut Files<'_>, job: impl FnOnce(&mut Columns) -> Result<T>) -> Result<T> {
+    let (path, table) = files.open(name)?;
+    let mut columns = Columns { table, read: Vec::new() };
+    let result = job(&mut columns).with_context(|| path.display().to_string())?;
+    let unused = Vec::from_iter(
+        columns
+            .table
+            .names()
+            .into_iter()
+            .filter(|name| !name.is_empty() && !columns.read.iter().any(|read| read == name)),
+    );
+    if !unused.is_empty() {
+        files.run.warn(format!("{}: these columns were not used: {}", path.display(), unused.join(", ")));
+    }
+    Ok(result)
+}
+
+/// The paths, and whether the table gives their phases.
+pub fn paths(name: &FilePath, files: &mut Files<'_>) -> Result<(Multipath, bool)> {
+    read(name, files, |columns| {
+        let (departures, arrivals) = (columns.directions("aod", "zod")?, columns.directions("aoa", "zoa")?);
+        let (delays, shifts) =
+            (columns.optional("delay", DELAY, 0.0)?, columns.optional("doppler", SHIFT, 0.0)?);
+        let scalar = match columns.gains("gain", "phase")? {
+            None => columns.gains("power", "phase")?,
+            given => given,
+        };
+        let mut found = scalar.is_some();
+        let gains = scalar.unwrap_or_else(|| vec![Complex64::ZERO; delays.len()]);
+        let mut paths = Vec::from_iter((0..gains.len()).map(|k| {
+            Path::new(gains[k], departures[k], arrivals[k]).with_delay(delays[k]).with_doppler(shifts[k])
+        }));
+        for (entry, pair) in ["vv", "vh", "hv", "hh"].into_iter().enumerate() {
+            if let Some(gains) = columns.gains(&format!("gain_{pair}"), &format!("phase_{pair}"))? {
+                paths.iter_mut().zip(gains).for_each(|(path, gain)| path.gain[entry / 2][entry % 2] = gain);
+                found = true;
+            }
+        }
+        ensure!(found, "there is no column gain, power_db or gain_vv");
+        let phased = columns.has("phase") || paths.iter().any(|path| path.gain[0][0].arg() != 0.0);
+        Ok((Multipath::new(paths)?, phased))
+    })
+}
+
+pub fn pattern(name: &FilePath, files: &mut Files<'_>) -> Result<MeasuredArray> {
+    read(name, files, |columns| {
+        let (directions, elements) =
+            (columns.directions("azimuth", "zenith")?, columns.optional("element", PLAIN, 0.0)?);
+        let first = elements.iter().copied().fold(1.0, f64::min);
+        ensure!(
+            first >= 0.0 && elements.iter().all(|element| element.fract() == 0.0),
+            "elements are whole numbers from 0 or from 1"
+        );
+        let vertical =
+            columns.gains("gain", "phase")?.context("there is no column gain, gain_db or gain_re")?;
+        let horizontal =
+            columns.gains("gain_h", "phase_h")?.unwrap_or_else(|| vec![Complex64::ZERO; vertical.len()]);
+        let sample = |k: usize| PatternSample {
+            element: (elements[k] - first) as usize,
+            direction: directions[k],
+            field: [vertical[k], horizontal[k]],
+        };
+        Ok(MeasuredArray::new(&Vec::from_iter((0..vertical.len()).map(sample)))?)
+    })
+}

@@ -1,0 +1,45 @@
+//! Özcelik's comparison of the analytical models, repeated on synthetic clustered rooms.
+//!
+//! Run it with `cargo run --release --example model_study`.
+
+use fadekit_core_math::{Draws, RandomMatrix, Result, Stream};
+use fadekit_estimation::mimo::{Ensemble, ValidationOptions, validate};
+use fadekit_mimo_models::{Clusters, FiniteScatterer, Link, PathFading, SalehValenzuela};
+
+const ROOMS: u64 = 72;
+const MODELS: [&str; 3] = ["kronecker", "weichselberger", "virtual"];
+
+/// Each model's relative error in mean mutual information at 20 dB, in one room.
+fn errors(antennas: usize, room: u64) -> Result<[f64; 3]> {
+    let (link, mut clusters) = (Link::half_wave(antennas, antennas)?, Clusters::default());
+    (clusters.rx_spread, clusters.tx_spread) = (10f64.to_radians(), 10f64.to_radians());
+    let paths = SalehValenzuela::new(clusters, link.clone())?.draw_paths(&mut Stream::new(0, room));
+    // Moving a little within the room turns the phases of its paths.
+    let measured = FiniteScatterer::new(paths, link, PathFading::RandomPhase)
+        .draw_batch(Draws::new(3000).with_seed(1 + room))?;
+    let mut options = ValidationOptions::default();
+    options.draws = Draws::new(10_000);
+    let result = validate(&Ensemble::new(measured)?, &options)?;
+    Ok(MODELS.map(|name| {
+        let score =
+            result.models.iter().find(|score| score.model.name() == name).expect("every model is scored");
+        score.figures.mutual_information.mean / result.measured.mutual_information.mean - 1.0
+    }))
+}
+
+fn main() -> Result<()> {
+    println!("| Size | Kronecker | Weichselberger | Virtual |\n| --- | --- | --- | --- |");
+    for antennas in [2, 4, 8] {
+        let rooms = (0..ROOMS).map(|room| errors(antennas, room)).collect::<Result<Vec<_>>>()?;
+        let cells = [0, 1, 2].map(|model| {
+            let mean = rooms.iter().map(|errors| errors[model]).sum::<f64>() / ROOMS as f64;
+            let nearest = rooms
+                .iter()
+                .filter(|errors| errors.iter().all(|other| errors[model].abs() <= other.abs()))
+                .count();
+            format!("{:+.1} % ({nearest})", 100.0 * mean)
+        });
+        println!("| {antennas}×{antennas} | {} |", cells.join(" | "));
+    }
+    Ok(())
+}

@@ -1,0 +1,19 @@
+//! Antenna arrays. Lengths are in wavelengths of the carrier.
+
+mod coupling;
+mod direction;
+mod element;
+mod ideal;
+mod measured;
+mod pose;
+mod response;
+
+pub use coupling::{Coupled, dipole_coupling};
+pub use direction::Direction;
+pub(crate) use direction::dot;
+pub use element::Element;
+pub use ideal::IdealArray;
+pub use measured::{MeasuredArray, PatternSample};
+pub use pose::{Pose, Posed};
+pub use response::{ArrayResponse, Field};
+pub(crate) use response::{correlation_over, responses};

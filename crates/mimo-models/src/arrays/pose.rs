@@ -1,0 +1,75 @@
+//! Moving and turning an array.
+
+use std::f64::consts::TAU;
+
+use fadekit_core_math::{Complex64, Result, check};
+
+use super::{ArrayResponse, Direction, Field, dot};
+
+/// Where an array stands and how it is turned: by R_z(bearing) R_y(downtilt) R_x(slant), as in TR 38.901.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Pose {
+    /// Of its origin, in wavelengths.
+    pub position: [f64; 3],
+    /// The azimuth that it faces.
+    pub bearing: f64,
+    /// How far below the horizon it faces.
+    pub downtilt: f64,
+    /// Its roll about the direction that it faces.
+    pub slant: f64,
+}
+
+/// Any array in a [`Pose`]. Its polarisation turns with it.
+///
+/// ```
+/// use fadekit_mimo_models::{ArrayResponse, IdealArray, Pose, Posed};
+///
+/// let mut pose = Pose::default();
+/// pose.bearing = 1.0;
+/// assert!((Posed::new(IdealArray::linear(4, 0.5)?, pose)?.steering(&[1.0])?[(3, 0)] - 1.0).norm() < 1e-14);
+/// # Ok::<(), fadekit_core_math::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Posed<A> {
+    array: A,
+    position: [f64; 3],
+    /// The array's own axes.
+    axes: [[f64; 3]; 3],
+}
+
+impl<A: ArrayResponse> Posed<A> {
+    /// For a `pose` of finite numbers.
+    pub fn new(array: A, pose: Pose) -> Result<Self> {
+        check::each("the array's position", &pose.position, |name, x| check::within(name, x, -1e12, 1e12))?;
+        check::each("an angle of the pose", &[pose.bearing, pose.downtilt, pose.slant], check::finite)?;
+        let mut axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+        for (angle, from, to) in [(pose.slant, 1, 2), (pose.downtilt, 2, 0), (pose.bearing, 0, 1)] {
+            let (sine, cosine) = angle.sin_cos();
+            for axis in &mut axes {
+                (axis[from], axis[to]) =
+                    (cosine * axis[from] - sine * axis[to], sine * axis[from] + cosine * axis[to]);
+            }
+        }
+        Ok(Self { array, position: pose.position, axes })
+    }
+}
+
+impl<A: ArrayResponse> ArrayResponse for Posed<A> {
+    fn elements(&self) -> usize {
+        self.array.elements()
+    }
+
+    fn aperture(&self) -> f64 {
+        self.array.aperture()
+    }
+
+    fn respond(&self, direction: Direction, out: &mut [Field]) {
+        let to_local = |vector: [f64; 3]| self.axes.map(|axis| dot(axis, vector));
+        let local = Direction::towards(to_local(direction.unit()));
+        self.array.respond(local, out);
+        let (own, phase) = (local.basis(), Complex64::cis(TAU * dot(direction.unit(), self.position)));
+        let turn = direction.basis().map(|global| own.map(|unit| phase * dot(unit, to_local(global))));
+        out.iter_mut().for_each(|field| *field = turn.map(|row| row[0] * field[0] + row[1] * field[1]));
+    }
+}

@@ -1,0 +1,92 @@
+//! The trait of every array.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use fadekit_core_math::linalg::product;
+use fadekit_core_math::{Complex64, Mat, Result, check};
+use fadekit_propagation::small_scale::AngularDensity;
+
+use super::Direction;
+
+/// An element's response to the vertical (θ) and the horizontal (φ) component of a wave.
+pub type Field = [Complex64; 2];
+
+/// How each element of an array responds to a plane wave: its pattern times exp(j2π Ω·x/λ).
+///
+/// ```
+/// use fadekit_mimo_models::{ArrayResponse, IdealArray};
+/// use fadekit_propagation::small_scale::AngularDensity;
+///
+/// let correlation = IdealArray::linear(2, 0.5)?.correlation(&AngularDensity::isotropic())?;
+/// assert!((correlation[(0, 1)].re + 0.30424).abs() < 1e-5); // J₀(π)
+/// # Ok::<(), fadekit_core_math::Error>(())
+/// ```
+pub trait ArrayResponse: Send + Sync {
+    /// The number of elements; each polarisation of an antenna is one.
+    fn elements(&self) -> usize;
+
+    /// The largest distance between two elements, in wavelengths, or more. It sets how finely angles are sampled.
+    fn aperture(&self) -> f64;
+
+    /// Writes the response of each element to `direction` into `out`, which has that many places.
+    fn respond(&self, direction: Direction, out: &mut [Field]);
+
+    /// The vertical responses to horizontal directions, one column for each of the `azimuths`.
+    fn steering(&self, azimuths: &[f64]) -> Result<Mat<Complex64>> {
+        check::antennas(self.elements(), 1)?;
+        check::each("an azimuth", azimuths, check::finite)?;
+        Ok(responses(self, azimuths.iter().map(|&azimuth| Direction::level(azimuth)), 0))
+    }
+
+    /// The spatial correlation ∫ a aᴴ p dφ, for waves in the horizontal plane with this `density` p and a
+    /// power of 1 in each polarisation.
+    fn correlation(&self, density: &AngularDensity) -> Result<Mat<Complex64>> {
+        check::antennas(self.elements(), 1)?;
+        let nodes = density.quadrature(TAU * self.aperture() + 64.0)?;
+        let rays = Vec::from_iter(nodes.iter().map(|&(azimuth, weight)| (Direction::level(azimuth), weight)));
+        Ok(correlation_over(self, &rays, 0) + correlation_over(self, &rays, 1))
+    }
+}
+
+/// One column for each direction, of the response to one `polarisation`.
+pub(crate) fn responses(
+    array: &(impl ArrayResponse + ?Sized),
+    directions: impl ExactSizeIterator<Item = Direction>,
+    polarisation: usize,
+) -> Mat<Complex64> {
+    let (mut out, mut fields) =
+        (Mat::zeros(array.elements(), directions.len()), vec![Field::default(); array.elements()]);
+    for (k, direction) in directions.enumerate() {
+        array.respond(direction, &mut fields);
+        out.col_as_slice_mut(k).iter_mut().zip(&fields).for_each(|(a, field)| *a = field[polarisation]);
+    }
+    out
+}
+
+/// Σ w a aᴴ over `rays` of (direction, w), for one `polarisation`.
+pub(crate) fn correlation_over(
+    array: &(impl ArrayResponse + ?Sized),
+    rays: &[(Direction, f64)],
+    polarisation: usize,
+) -> Mat<Complex64> {
+    rays.chunks(256).fold(Mat::zeros(array.elements(), array.elements()), |sum, rays| {
+        let a = responses(array, rays.iter().map(|ray| ray.0), polarisation);
+        let weighted = Mat::from_fn(a.nrows(), a.ncols(), |i, k| a[(i, k)] * rays[k].1);
+        sum + product(weighted.as_ref(), a.adjoint())
+    })
+}
+
+impl<A: ArrayResponse + ?Sized> ArrayResponse for Arc<A> {
+    fn elements(&self) -> usize {
+        (**self).elements()
+    }
+
+    fn aperture(&self) -> f64 {
+        (**self).aperture()
+    }
+
+    fn respond(&self, direction: Direction, out: &mut [Field]) {
+        (**self).respond(direction, out);
+    }
+}

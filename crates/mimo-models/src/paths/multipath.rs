@@ -1,0 +1,100 @@
+//! A list of paths, and its responses.
+
+use std::f64::consts::TAU;
+
+use fadekit_core_math::{Complex64, MatrixBatch, Result, check, parallel};
+use fadekit_propagation::small_scale::fractional_delay;
+
+use super::{Link, Path};
+use crate::wideband::{Synthesiser, check_frequencies, tone_weights};
+
+/// The double-directional channel: a spread function of discrete paths, with no antennas in it yet.
+///
+/// Responses take memory of the order of their own size, however many paths there are.
+///
+/// ```
+/// use fadekit_mimo_models::{Dimension, Direction, Link, Multipath, Path};
+///
+/// let direct = Path::new(1.0.into(), Direction::horizontal(0.0)?, Direction::horizontal(0.0)?);
+/// let paths = Multipath::new(vec![direct, direct.with_delay(50e-9)])?;
+/// assert!(paths.frequency_response(&Link::half_wave(4, 2)?, &[0.0], &[10e6])?.rms() < 1e-15);
+/// assert_eq!(paths.spread(Dimension::Delay), 25e-9);
+/// # Ok::<(), fadekit_core_math::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Multipath(pub(crate) Vec<Path>);
+
+impl Multipath {
+    /// From one or more `paths` with some power, delays from 0 to 10³ s and finite Doppler shifts.
+    pub fn new(paths: Vec<Path>) -> Result<Self> {
+        check::at_least("paths", paths.len(), 1)?;
+        for path in &paths {
+            check::within("a path's delay", path.delay, 0.0, 1e3)?;
+            check::within("a path's Doppler shift", path.doppler, -1e15, 1e15)?;
+            check::within("a path's power", path.power(), 0.0, 1e100)?;
+        }
+        if paths.iter().all(|path| path.power() == 0.0) {
+            return Err(fadekit_core_math::Error::AllZero { name: "the list of paths" });
+        }
+        Ok(Self(paths))
+    }
+
+    /// The paths.
+    pub fn paths(&self) -> &[Path] {
+        &self.0
+    }
+
+    /// H(t, f) for each of the `times` and, within it, each of the `frequencies` off the carrier. The
+    /// paths' Doppler shifts are taken as they are; the link's motion is not added.
+    pub fn frequency_response(&self, link: &Link, times: &[f64], frequencies: &[f64]) -> Result<MatrixBatch> {
+        check_frequencies(frequencies)?;
+        self.synthesise(link, times, frequencies.len(), |delay, weights| {
+            tone_weights(frequencies, delay, weights)
+        })
+    }
+
+    /// H(t, τ) at this `sample_rate`, likewise: the lag in samples of each time's first matrix, and the
+    /// matrices. A delay between samples is spread by [`fractional_delay`].
+    pub fn impulse_response(
+        &self,
+        link: &Link,
+        times: &[f64],
+        sample_rate: f64,
+    ) -> Result<(i64, MatrixBatch)> {
+        let rate = check::positive("the sample rate", sample_rate)?;
+        let (first, end) = self.0.iter().try_fold((0, 0), |(first, end), path| {
+            fractional_delay(path.delay * rate)
+                .map(|(lag, filter)| (lag.min(first), (lag + filter.len() as i64).max(end)))
+        })?;
+        let weigh = |delay: f64, weights: &mut [Complex64]| {
+            let (lag, filter) = fractional_delay(delay * rate).expect("each delay has just been checked");
+            weights.fill(Complex64::ZERO);
+            weights[(lag - first) as usize..]
+                .iter_mut()
+                .zip(filter)
+                .for_each(|(weight, c)| *weight = c.into());
+        };
+        Ok((first, self.synthesise(link, times, (end - first) as usize, weigh)?))
+    }
+
+    fn synthesise(
+        &self,
+        link: &Link,
+        times: &[f64],
+        points: usize,
+        weigh: impl Fn(f64, &mut [Complex64]) + Sync,
+    ) -> Result<MatrixBatch> {
+        check::at_least("times", times.len(), 1)?;
+        check::each("a time", times, |name, time| check::within(name, time, -1e15, 1e15))?;
+        let (each, per_task) = (points * link.size(), 8);
+        let mut entries = check::allocate(times.len(), each, Complex64::ZERO)?;
+        parallel::map_chunks(&mut entries, per_task * each, |task, out| {
+            let mut synthesiser = Synthesiser::new(link.size(), points, &weigh);
+            for (out, time) in out.chunks_exact_mut(each).zip(&times[task * per_task..]) {
+                let paths = self.0.iter().map(|path| path.scaled(Complex64::cis(TAU * path.doppler * time)));
+                synthesiser.add(out, |visit| link.visit(paths, visit));
+            }
+        });
+        MatrixBatch::new(link.shape(), entries)
+    }
+}

@@ -1,0 +1,60 @@
+//! One propagation path.
+
+use fadekit_core_math::{Complex64, Stream};
+
+use crate::Direction;
+
+/// A plane wave that adds C_rx A C_txᵀ exp(j2πνt) exp(−j2πfτ), each C holding an array's two responses.
+/// [`Multipath`](super::Multipath) has an example.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Path {
+    /// The polarisation matrix A: rows are the vertical and the horizontal component on arrival, columns on departure.
+    pub gain: [[Complex64; 2]; 2],
+    /// Away from the transmitter.
+    pub departure: Direction,
+    /// Away from the receiver, towards where the wave comes from.
+    pub arrival: Direction,
+    /// τ in seconds.
+    pub delay: f64,
+    /// ν in Hz.
+    pub doppler: f64,
+}
+
+impl Path {
+    /// A path without delay or Doppler shift that keeps its polarisation: A = diag(α, −α), since the two
+    /// ends look at each other.
+    pub fn new(gain: Complex64, departure: Direction, arrival: Direction) -> Self {
+        Self {
+            gain: [[gain, Complex64::ZERO], [Complex64::ZERO, -gain]],
+            departure,
+            arrival,
+            delay: 0.0,
+            doppler: 0.0,
+        }
+    }
+
+    /// The same path with this delay.
+    pub fn with_delay(self, delay: f64) -> Self {
+        Self { delay, ..self }
+    }
+
+    /// The same path with this Doppler shift.
+    pub fn with_doppler(self, doppler: f64) -> Self {
+        Self { doppler, ..self }
+    }
+
+    /// ‖A‖²/2, which is |α|² for a path that keeps its polarisation.
+    pub fn power(&self) -> f64 {
+        self.gain.as_flattened().iter().map(Complex64::norm_sqr).sum::<f64>() / 2.0
+    }
+
+    pub(crate) fn scaled(self, factor: Complex64) -> Self {
+        Self { gain: self.gain.map(|row| row.map(|entry| entry * factor)), ..self }
+    }
+
+    /// With a phase drawn evenly.
+    pub(crate) fn turned(self, stream: &mut Stream) -> Self {
+        self.scaled(Complex64::cis(crate::physical::any_angle(stream)))
+    }
+}

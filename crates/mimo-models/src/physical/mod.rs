@@ -1,0 +1,51 @@
+//! Models that draw propagation paths, and then let the arrays see them.
+
+/// Implements the model traits for a model with a `link` field and a `draw_paths` method.
+macro_rules! path_model {
+    ($model:ty) => {
+        crate::wideband::narrowband_by_taps!($model, link);
+
+        impl crate::WidebandModel for $model {
+            fn draw_taps(&self, stream: &mut Stream, visit: crate::Visitor<'_>) {
+                self.link.visit(self.draw_paths(stream).0, visit);
+            }
+
+            fn start(
+                &self,
+                sample_rate: f64,
+                stream: &mut Stream,
+            ) -> Result<Box<dyn fadekit_propagation::small_scale::TapGains>> {
+                crate::wideband::Rays::of(&self.link, self.draw_paths(stream).paths())?
+                    .start(self.link.shape(), sample_rate)
+            }
+        }
+    };
+}
+
+mod finite_scatterer;
+mod saleh_valenzuela;
+mod single_bounce;
+mod zwick;
+
+use std::f64::consts::{PI, SQRT_2};
+
+use fadekit_core_math::Stream;
+pub use finite_scatterer::{FiniteScatterer, PathFading};
+use rand::RngExt;
+pub use saleh_valenzuela::{ClusterDelays, Clusters, SalehValenzuela};
+pub use single_bounce::{Scatterer, SingleBounce};
+pub use zwick::{Zwick, ZwickParameters};
+
+pub(crate) fn any_angle(stream: &mut Stream) -> f64 {
+    stream.random_range(-PI..PI)
+}
+
+/// Of mean 1.
+fn exponential(stream: &mut Stream) -> f64 {
+    -(-stream.random::<f64>()).ln_1p()
+}
+
+/// Of standard deviation 1.
+fn laplacian(stream: &mut Stream) -> f64 {
+    (exponential(stream) - exponential(stream)) / SQRT_2
+}

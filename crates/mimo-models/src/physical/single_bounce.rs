@@ -1,0 +1,147 @@
+//! Scatterers at places, and terminals that move among them.
+
+use std::f64::consts::TAU;
+
+use fadekit_core_math::{Complex64, Mat, Result, SPEED_OF_LIGHT, Stream, check};
+use fadekit_propagation::small_scale::TapGains;
+
+use super::any_angle;
+use crate::wideband::{Process, check_doppler, narrowband_by_taps};
+use crate::{Direction, Link, Multipath, Path, Visitor, WidebandModel};
+
+/// A point that scatters evenly.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Scatterer {
+    /// In metres.
+    pub position: [f64; 3],
+    /// Its cross-section, relative to the others'.
+    pub strength: f64,
+}
+
+/// One bounce on each scatterer, with a power ∝ strength/(d_tx d_rx)² and a phase that each draw picks anew.
+///
+/// The terminals move in straight lines as the link says. Angles, powers and phases follow them; the
+/// total power is 1 at time zero. Delays are in excess of the direct path's. Those of
+/// [`start`](WidebandModel::start) stay at their first values, so keep the travel below c over the bandwidth.
+///
+/// ```
+/// use fadekit_mimo_models::{Link, Scatterer, SingleBounce};
+///
+/// let link = Link::half_wave(2, 2)?.with_motion([0.0, 10.0, 0.0], [0.0; 3], 0.1)?;
+/// let wall = Scatterer { position: [0.0, 40.0, 0.0], strength: 1.0 };
+/// let model = SingleBounce::new(link, 0.1, [0.0; 3], [30.0, 0.0, 0.0], &[wall])?;
+/// assert!((model.paths_at(1.0)?.paths()[0].doppler - 100.0).abs() < 1e-12);
+/// # Ok::<(), fadekit_core_math::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct SingleBounce {
+    link: Link,
+    wavelength: f64,
+    /// Of receiver and transmitter at time zero.
+    places: [[f64; 3]; 2],
+    scatterers: Vec<Scatterer>,
+    /// The amplitudes of the scattered paths and of the direct one, times their distances.
+    scales: [f64; 2],
+}
+
+impl SingleBounce {
+    /// For terminals that start at `rx` and `tx`, at the `wavelength` of the link's motion. Coordinates are
+    /// within ±10⁹ m; no distance counts as less than a wavelength.
+    pub fn new(
+        link: Link,
+        wavelength: f64,
+        rx: [f64; 3],
+        tx: [f64; 3],
+        scatterers: &[Scatterer],
+    ) -> Result<Self> {
+        check::at_least("scatterers", scatterers.len(), 1)?;
+        for position in scatterers.iter().map(|scatterer| scatterer.position).chain([rx, tx]) {
+            check::each("a coordinate", &position, |name, x| check::within(name, x, -1e9, 1e9))?;
+        }
+        scatterers.iter().try_for_each(|scatterer| {
+            check::within("a scatterer's strength", scatterer.strength, 0.0, 1e50).map(drop)
+        })?;
+        let wavelength = check::within("the wavelength", wavelength, 1e-9, 1e6)?;
+        let model =
+            Self { link, wavelength, places: [rx, tx], scatterers: scatterers.to_vec(), scales: [1.0, 0.0] };
+        let total: f64 = model.paths_at(0.0)?.paths().iter().map(Path::power).sum();
+        Ok(Self { scales: [total.sqrt().recip(), 0.0], ..model })
+    }
+
+    /// With a direct path that has `k_factor` ≥ 0 times the scattered power at time zero.
+    pub fn with_line_of_sight(self, k_factor: f64) -> Result<Self> {
+        let k = check::non_negative("the K factor", k_factor)?;
+        let scattered: f64 = self.paths(0.0).take(self.scatterers.len()).map(|path| path.power()).sum();
+        let distance = self.look(self.places[0], self.places[1]).1;
+        Ok(Self {
+            scales: [self.scales[0] / (scattered * (k + 1.0)).sqrt(), distance * (k / (k + 1.0)).sqrt()],
+            ..self
+        })
+    }
+
+    fn look(&self, from: [f64; 3], to: [f64; 3]) -> (Direction, f64) {
+        let offset: [f64; 3] = std::array::from_fn(|k| to[k] - from[k]);
+        (Direction::towards(offset), crate::arrays::dot(offset, offset).sqrt().max(self.wavelength))
+    }
+
+    fn paths(&self, time: f64) -> impl Iterator<Item = Path> {
+        let [rx, tx] = [0, 1].map(|end| {
+            std::array::from_fn(|k| self.places[end][k] + self.link.motion[end][k] * self.wavelength * time)
+        });
+        let (outwards, direct) = self.look(tx, rx);
+        let path = move |amplitude: f64, length: f64, departure, arrival| {
+            let gain = Complex64::from_polar(amplitude, -TAU * (length / self.wavelength).fract());
+            self.link.moving(
+                Path::new(gain, departure, arrival).with_delay((length - direct).max(0.0) / SPEED_OF_LIGHT),
+            )
+        };
+        let bounce = move |scatterer: &Scatterer| {
+            let ((departure, out), (arrival, back)) =
+                (self.look(tx, scatterer.position), self.look(rx, scatterer.position));
+            path(self.scales[0] * scatterer.strength.sqrt() / (out * back), out + back, departure, arrival)
+        };
+        let line_of_sight = (self.scales[1] > 0.0)
+            .then(|| path(self.scales[1] / direct, direct, outwards, self.look(rx, tx).0));
+        self.scatterers.iter().map(bounce).chain(line_of_sight)
+    }
+
+    /// The paths at a finite `time`, with the phases of their lengths alone. The direct path comes last.
+    pub fn paths_at(&self, time: f64) -> Result<Multipath> {
+        Multipath::new(self.paths(check::finite("the time", time)?).collect())
+    }
+
+    /// R_H at time zero.
+    pub fn correlation(&self) -> Result<Mat<Complex64>> {
+        self.link.correlation(self.paths(0.0))
+    }
+
+    /// A factor for each path: a phase for each scatterer, and 1 for the direct path.
+    fn turns(&self, stream: &mut Stream) -> Vec<Complex64> {
+        self.scatterers.iter().map(|_| Complex64::cis(any_angle(stream))).chain([Complex64::ONE]).collect()
+    }
+}
+
+narrowband_by_taps!(SingleBounce, link);
+
+impl WidebandModel for SingleBounce {
+    fn draw_taps(&self, stream: &mut Stream, visit: Visitor<'_>) {
+        self.link.visit(self.paths(0.0).zip(self.turns(stream)).map(|(path, turn)| path.scaled(turn)), visit);
+    }
+
+    fn start(&self, sample_rate: f64, stream: &mut Stream) -> Result<Box<dyn TapGains>> {
+        let (model, turns) = (self.clone(), self.turns(stream));
+        let evaluate = Box::new(move |sample: u64, gains: &mut [Complex64]| {
+            let paths =
+                model.paths(sample as f64 / sample_rate).zip(&turns).map(|(path, &turn)| path.scaled(turn));
+            let mut taps = gains.chunks_exact_mut(model.link.size());
+            model.link.visit(paths, &mut |_, matrix| {
+                taps.next().into_iter().for_each(|tap| tap.copy_from_slice(matrix))
+            });
+        });
+        let (delays, max_doppler) = (
+            self.paths(0.0).map(|path| path.delay).collect(),
+            check_doppler(self.link.max_doppler(), sample_rate)?,
+        );
+        Process { shape: self.link.shape(), sample_rate, delays, max_doppler, evaluate }.boxed()
+    }
+}

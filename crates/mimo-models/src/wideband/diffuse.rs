@@ -1,0 +1,35 @@
+//! A Doppler spectrum without its lines.
+
+use std::f64::consts::TAU;
+
+use fadekit_core_math::{Complex64, Result};
+use fadekit_propagation::small_scale::doppler::DopplerSpectrum;
+
+/// The diffuse part of `spectrum`, which has this share of its `power`, scaled to unit power.
+pub(super) struct Diffuse<'a> {
+    pub spectrum: &'a dyn DopplerSpectrum,
+    pub power: f64,
+}
+
+impl DopplerSpectrum for Diffuse<'_> {
+    fn density(&self, frequency: f64) -> Result<f64> {
+        Ok(self.spectrum.density(frequency)? / self.power)
+    }
+
+    fn cumulative(&self, frequency: f64) -> Result<f64> {
+        Ok(self.spectrum.cumulative(frequency)? / self.power)
+    }
+
+    fn support(&self) -> (f64, f64) {
+        self.spectrum.support()
+    }
+
+    fn autocorrelation(&self, lag: f64) -> Result<Complex64> {
+        let lines = self
+            .spectrum
+            .lines()
+            .into_iter()
+            .map(|line| Complex64::from_polar(line.power, TAU * line.frequency * lag));
+        Ok((self.spectrum.autocorrelation(lag)? - lines.sum::<Complex64>()) / self.power)
+    }
+}

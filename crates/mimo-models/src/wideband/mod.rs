@@ -1,0 +1,13 @@
+//! Channels over delay and time.
+
+mod broadband;
+mod diffuse;
+mod model;
+mod process;
+mod synthesiser;
+
+pub use broadband::{Broadband, MimoTap};
+pub use model::{Visitor, WidebandModel};
+pub(crate) use model::{check_frequencies, narrowband_by_taps, sum_of_taps, tone_weights};
+pub(crate) use process::{Process, Rays, check_doppler};
+pub(crate) use synthesiser::Synthesiser;
