@@ -52,9 +52,12 @@ def by_clusters(model: str) -> Matrices:
 
 
 print("| Model and peer | ΔR_rx | ΔR_tx | ΔR_H | Our MI | Its MI |\n| --- | --- | --- | --- | --- | --- |")
-for letter in "BDF":
+for letter in "BD":
     own = ours(f"tgn-{letter}")
-    row(f"802.11n {letter}, quadriga-lib", own, np.array([h.sum(axis=2) for h in tgn(letter, COUNT)()]))
+    for name, snapshots in (("static", 1), ("20 snapshots", 20)):
+        link = tgn(letter, snapshots)
+        links = [link(seed).sum(axis=3) for seed in range(COUNT // min(snapshots, 5))]
+        row(f"802.11n {letter}, quadriga-lib, {name}", own, np.concatenate(links))
     row(f"802.11n {letter}, by clusters", own, by_clusters(letter))
 for letter in "ABCDE":
     draw = cdl(letter, COUNT // 10, "double")

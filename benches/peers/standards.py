@@ -12,18 +12,22 @@ CARRIER = 5.25e9
 TONES = 312.5e3 * np.arange(-32, 32)
 
 
-def tgn(model: str, count: int) -> Callable[[], list[Matrices]]:
-    """Makes `count` channels of (rx, tx, path), without line of sight, shadowing or turned angles."""
+def tgn(model: str, snapshots: int) -> Callable[[int], Matrices]:
+    """Makes from a seed the (snapshot, rx, tx, path) of one link, without line of sight or shadowing.
+
+    Snapshots are far enough apart to fade independently. Users of one call would share their phases.
+    """
     import quadriga_lib  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
     array = quadriga_lib.arrayant.generate("ula", res=30, freq=CARRIER, N=4, spacing=0.5)
-    options = {"Dist_m": np.full(count, 100.0), "offset_angles": np.zeros((4, count)), "SF_std_dB_NLOS": 0.0}
+    options = {"Dist_m": np.array([100.0]), "SF_std_dB_NLOS": 0.0, "Doppler_effect": 0.0}
+    timing = {"observation_time": snapshots - 1.0, "update_rate": 1.0}
 
-    def draw() -> list[Matrices]:
+    def draw(seed: int) -> Matrices:
         users = quadriga_lib.channel.get_ieee_indoor(
-            array, array, model, CARRIER, n_users=count, seed=1, **options
+            array, array, model, CARRIER, seed=seed, **options, **timing
         )
-        return [user["coeff"][0] for user in users]
+        return np.array(users[0]["coeff"])
 
     return draw
 
@@ -48,6 +52,10 @@ def cdl(model: str, count: int, precision: str) -> Callable[[], Matrices]:
     return draw
 
 
-if __name__ == "__main__":
-    # Sionna runs in its default single precision, which is faster.
-    report(tgn("D", 200) if sys.argv[1] == "tgn" else cdl("C", 200, "single"), 200, seconds=1.0)
+if __name__ == "__main__" and sys.argv[1] == "tgn":
+    # Many snapshots of one link are its quickest way to many channels.
+    link = tgn("D", 200)
+    report(lambda: link(0), 200, seconds=1.0)
+elif __name__ == "__main__":
+    # Its default single precision is the faster.
+    report(cdl("C", 200, "single"), 200, seconds=1.0)

@@ -10,9 +10,9 @@ const ROOMS: u64 = 72;
 const MODELS: [&str; 3] = ["kronecker", "weichselberger", "virtual"];
 
 /// Each model's relative error in mean mutual information at 20 dB, in one room.
-fn errors(antennas: usize, room: u64) -> Result<[f64; 3]> {
+fn errors(antennas: usize, spread_deg: f64, room: u64) -> Result<[f64; 3]> {
     let (link, mut clusters) = (Link::half_wave(antennas, antennas)?, Clusters::default());
-    (clusters.rx_spread, clusters.tx_spread) = (10f64.to_radians(), 10f64.to_radians());
+    (clusters.rx_spread, clusters.tx_spread) = (spread_deg.to_radians(), spread_deg.to_radians());
     let paths = SalehValenzuela::new(clusters, link.clone())?.draw_paths(&mut Stream::new(0, room));
     // Moving a little within the room turns the phases of its paths.
     let measured = FiniteScatterer::new(paths, link, PathFading::RandomPhase)
@@ -28,9 +28,13 @@ fn errors(antennas: usize, room: u64) -> Result<[f64; 3]> {
 }
 
 fn main() -> Result<()> {
-    println!("| Size | Kronecker | Weichselberger | Virtual |\n| --- | --- | --- | --- |");
-    for antennas in [2, 4, 8] {
-        let rooms = (0..ROOMS).map(|room| errors(antennas, room)).collect::<Result<Vec<_>>>()?;
+    println!(
+        "| Cluster spread | Size | Kronecker | Weichselberger | Virtual |\n| --- | --- | --- | --- | --- |"
+    );
+    for (spread_deg, antennas) in
+        [3.0, 10.0, 26.0].into_iter().flat_map(|spread| [2, 4, 8].map(|n| (spread, n)))
+    {
+        let rooms = (0..ROOMS).map(|room| errors(antennas, spread_deg, room)).collect::<Result<Vec<_>>>()?;
         let cells = [0, 1, 2].map(|model| {
             let mean = rooms.iter().map(|errors| errors[model]).sum::<f64>() / ROOMS as f64;
             let nearest = rooms
@@ -39,7 +43,7 @@ fn main() -> Result<()> {
                 .count();
             format!("{:+.1} % ({nearest})", 100.0 * mean)
         });
-        println!("| {antennas}×{antennas} | {} |", cells.join(" | "));
+        println!("| {spread_deg}° | {antennas}×{antennas} | {} |", cells.join(" | "));
     }
     Ok(())
 }

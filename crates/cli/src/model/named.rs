@@ -56,7 +56,8 @@ pub struct Parameters {
     /// Their Doppler spectrum [default: jakes]
     #[arg(long, ignore_case = true)]
     spectrum: Option<Spectrum>,
-    /// The largest Doppler shift, v/λ; in models with angles the receiver moves along +x [default: 0]
+    /// The largest Doppler shift, v/λ; in models with angles the receiver moves along +x [default: 0].
+    /// For 802.11n, where the bell is 10 dB down [default: 1.2 km/h over λ]; 0 also stops its lights and vehicle
     #[arg(long, value_name = "F", value_parser = flags::non_negative, allow_hyphen_values = true)]
     doppler_hz: Option<f64>,
     /// The carrier of an 802.11n model [default: 5.25e9]
@@ -118,9 +119,11 @@ impl Parameters {
                 let carrier =
                     self.carrier_hz.take().unwrap_or(fadekit_mimo_models::TgnOptions::default().carrier);
                 let speed = self.doppler_hz.take().map(|shift| shift * SPEED_OF_LIGHT / carrier);
+                let still = speed.filter(|&speed| speed == 0.0);
                 json!({
                     "kind": "tgn", "model": letter, "rx": rx, "tx": tx, "carrier_hz": carrier,
                     "distance_m": self.distance_m.take(), "environment_speed_m_per_s": speed,
+                    "vehicle_speed_m_per_s": still, "mains_hz": still,
                 })
             }
             _ if ScatteringFunction::standard_names().any(|profile| profile == name) => {

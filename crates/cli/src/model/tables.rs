@@ -26,6 +26,12 @@ struct Columns {
     read: Vec<String>,
 }
 
+struct Gains {
+    values: Vec<Complex64>,
+    /// Whether the table gives their phases.
+    phased: bool,
+}
+
 impl Columns {
     fn complete<T>(&mut self, name: String, values: Vec<Option<T>>) -> Result<Vec<T>> {
         let holes = Vec::from_iter((0..values.len()).filter(|&row| values[row].is_none()));
@@ -55,23 +61,37 @@ impl Columns {
         if self.has(name) { self.required(name, units) } else { Ok(vec![default; self.table.rows()]) }
     }
 
-    /// From complex numbers under `name`, from `name_re` and `name_im`, or from a level in dB and its `phase`.
-    fn gains(&mut self, name: &str, phase: &str) -> Result<Option<Vec<Complex64>>> {
+    /// From complex numbers under `name`, from `name_re` and `name_im`, or from a modulus or a level in dB and its `phase`.
+    fn gains(&mut self, name: &str, phase: &str) -> Result<Option<Gains>> {
         if self.has(&format!("{name}_re")) {
             let (re, im) =
                 (self.required(&format!("{name}_re"), PLAIN)?, self.required(&format!("{name}_im"), PLAIN)?);
-            return Ok(Some(re.into_iter().zip(im).map(|(re, im)| Complex64::new(re, im)).collect()));
+            return Ok(Some(Gains {
+                values: re.into_iter().zip(im).map(|(re, im)| Complex64::new(re, im)).collect(),
+                phased: true,
+            }));
         } else if !self.has(name) {
             return Ok(None);
         }
         let (column, phases) = (self.table.complex_column(name)?, self.optional(phase, ANGLE, 0.0)?);
-        let moduli = match column.unit.as_deref() {
+        let complex = self
+            .table
+            .texts(name)?
+            .iter()
+            .any(|cell| cell.trim_end_matches([')', ' ']).ends_with(['i', 'j', 'I', 'J']));
+        let moduli: Vec<Complex64> = match column.unit.as_deref() {
             None | Some("linear") if name != "power" => self.complete(column.name, column.values)?,
             _ => {
                 self.required(name, LEVEL)?.into_iter().map(|level| db_to_power(level / 2.0).into()).collect()
             }
         };
-        Ok(Some(moduli.into_iter().zip(phases).map(|(gain, phase)| gain * Complex64::cis(phase)).collect()))
+        ensure!(
+            complex || moduli.iter().all(|modulus| modulus.re >= 0.0),
+            "the column '{name}' has negative numbers; call it {name}_db if they are levels, or give {name}_re and {name}_im"
+        );
+        let values =
+            moduli.into_iter().zip(phases).map(|(gain, phase)| gain * Complex64::cis(phase)).collect();
+        Ok(Some(Gains { values, phased: complex || self.has(phase) }))
     }
 
     fn directions(&mut self, azimuth: &str, zenith: &str) -> Result<Vec<Direction>> {
@@ -113,20 +133,27 @@ pub fn paths(name: &FilePath, files: &mut Files<'_>) -> Result<(Multipath, bool)
             None => columns.gains("power", "phase")?,
             given => given,
         };
-        let mut found = scalar.is_some();
-        let gains = scalar.unwrap_or_else(|| vec![Complex64::ZERO; delays.len()]);
+        ensure!(
+            scalar.is_some() || !columns.has("phase"),
+            "polarised gains have a phase each, such as phase_vv"
+        );
+        let mut phased = Vec::from_iter(scalar.iter().map(|gains| gains.phased));
+        let gains = scalar.map_or_else(|| vec![Complex64::ZERO; delays.len()], |gains| gains.values);
         let mut paths = Vec::from_iter((0..gains.len()).map(|k| {
             Path::new(gains[k], departures[k], arrivals[k]).with_delay(delays[k]).with_doppler(shifts[k])
         }));
         for (entry, pair) in ["vv", "vh", "hv", "hh"].into_iter().enumerate() {
             if let Some(gains) = columns.gains(&format!("gain_{pair}"), &format!("phase_{pair}"))? {
-                paths.iter_mut().zip(gains).for_each(|(path, gain)| path.gain[entry / 2][entry % 2] = gain);
-                found = true;
+                paths
+                    .iter_mut()
+                    .zip(gains.values)
+                    .for_each(|(path, gain)| path.gain[entry / 2][entry % 2] = gain);
+                phased.push(gains.phased);
             }
         }
-        ensure!(found, "there is no column gain, power_db or gain_vv");
-        let phased = columns.has("phase") || paths.iter().any(|path| path.gain[0][0].arg() != 0.0);
-        Ok((Multipath::new(paths)?, phased))
+        ensure!(!phased.is_empty(), "there is no column gain, power_db or gain_vv");
+        ensure!(phased.iter().all(|&each| each == phased[0]), "some gains have phases and others have none");
+        Ok((Multipath::new(paths)?, phased[0]))
     })
 }
 
@@ -141,8 +168,16 @@ pub fn pattern(name: &FilePath, files: &mut Files<'_>) -> Result<MeasuredArray> 
         );
         let vertical =
             columns.gains("gain", "phase")?.context("there is no column gain, gain_db or gain_re")?;
-        let horizontal =
-            columns.gains("gain_h", "phase_h")?.unwrap_or_else(|| vec![Complex64::ZERO; vertical.len()]);
+        let horizontal = columns.gains("gain_h", "phase_h")?;
+        ensure!(
+            elements.iter().all(|&element| element == first)
+                || vertical.phased && horizontal.as_ref().is_none_or(|gains| gains.phased),
+            "the gains of several elements need their phases (phase, phase_h), or all would stand at one point"
+        );
+        let (vertical, horizontal) = (
+            vertical.values,
+            horizontal.map_or_else(|| vec![Complex64::ZERO; elements.len()], |gains| gains.values),
+        );
         let sample = |k: usize| PatternSample {
             element: (elements[k] - first) as usize,
             direction: directions[k],

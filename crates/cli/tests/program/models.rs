@@ -100,11 +100,14 @@ fn faults_in_models_are_named() {
     for (table, cause) in [
         ("aod,aoa,gain\n", "no rows"),
         ("aod,aoa,gain\n1,2,3\n4,,6\n", "line 3"),
+        ("aod,aoa,gain\n1,2,-80\n", "gain_db"),
+        ("aod,aoa,gain_vv_db,phase\n1,2,3,4\n", "phase_vv"),
         ("aod,aoa,gain,delay\n1,2,3,4\n", "delay_ns"),
     ] {
         folder.write("p.csv", table);
         folder.fails("capacity --model p.csv", 1, cause);
     }
     folder.fails("capacity --model cdl-c --rx-corr 0.5", 2, "--rx-corr does not go");
+    folder.fails("capacity --model iid --rx 1 --tx 1 --k-factor 9 --delays-ns 0,50", 2, "every tap");
     folder.fails("capacity --model tgn-d --k-factor 2", 2, "only a flat one");
 }

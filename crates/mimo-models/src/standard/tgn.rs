@@ -121,6 +121,12 @@ impl TgnChannel {
             check::non_negative("a speed", speed).map(|speed| speed * options.carrier / SPEED_OF_LIGHT)
         };
         let (doppler, vehicle) = (shift(options.environment_speed)?, shift(options.vehicle_speed)?);
+        check::that(
+            "the environment's speed",
+            doppler,
+            doppler > 0.0 || vehicle == 0.0 || model != TgnModel::F,
+            "above 0 while a vehicle passes",
+        )?;
         let (bell, mut taps, mut scattered) = (Bell::new(doppler)?, Vec::new(), Vec::new());
         let tabulated = tabulated_taps(model, &link, options.direction)?;
         for (&delay, (power, sums)) in &tabulated {
