@@ -3,6 +3,7 @@
 mod information;
 mod large_scale;
 mod mimo;
+mod paths;
 mod small_scale;
 mod special;
 mod standards;
@@ -78,6 +79,7 @@ pub fn workloads() -> Result<Vec<Workload>> {
         large_scale::workloads(),
         small_scale::workloads()?,
         standards::workloads()?,
+        paths::workloads()?,
     ]
     .into_iter()
     .flatten()

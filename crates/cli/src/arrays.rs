@@ -37,6 +37,16 @@ impl ArrayFlags {
 
     /// Reads the array; without `--axes`, `guess` may tell the layout from the shape.
     pub fn read(&self, path: &Path, guess: fn(&[usize]) -> Option<Layout>, run: &mut Run) -> Result<Array> {
+        Ok(self.read_with_tones(path, guess, run)?.0)
+    }
+
+    /// Likewise, with the length of the freq axis in the file and the indices that are selected of it.
+    pub fn read_with_tones(
+        &self,
+        path: &Path,
+        guess: fn(&[usize]) -> Option<Layout>,
+        run: &mut Run,
+    ) -> Result<(Array, (usize, Vec<usize>))> {
         let file = ArrayFile::open(run.input(path)?)?;
         let variable = file.variable(self.var.as_deref());
         let variable = variable.map_err(|error| match file.variables() {
@@ -69,7 +79,7 @@ impl ArrayFlags {
             .iter()
             .try_fold(layout, |layout, selection| layout.select(selection))
             .map_err(usage)?;
-        Ok(file.read(variable, &layout)?)
+        Ok((file.read(variable, &layout)?, layout.kept(Axis::Freq, variable.shape())?))
     }
 
     /// Reads rx × tx matrices over all other axes.

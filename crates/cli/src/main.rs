@@ -9,6 +9,7 @@ mod path_loss;
 mod report;
 mod run;
 mod signals;
+mod sounder;
 mod stored;
 mod tables;
 

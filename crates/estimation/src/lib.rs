@@ -17,6 +17,7 @@ mod bootstrap;
 mod fit;
 pub mod large_scale;
 pub mod mimo;
+pub mod paths;
 pub mod small_scale;
 
 pub use bootstrap::{Bootstrap, Interval};

@@ -17,6 +17,7 @@ mod correlation;
 mod indoor_scene;
 mod paths;
 mod physical;
+mod sounder;
 mod standard;
 mod wideband;
 
@@ -35,5 +36,6 @@ pub use physical::{
     ClusterDelays, Clusters, FiniteScatterer, PathFading, SalehValenzuela, Scatterer, SingleBounce, Zwick,
     ZwickParameters,
 };
+pub use sounder::{Sounder, Timing};
 pub use standard::{Cdl, CdlModel, CorrelationLevel, LinkDirection, TgnChannel, TgnOptions};
 pub use wideband::{Broadband, MimoTap, Visitor, WidebandModel};

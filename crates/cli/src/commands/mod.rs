@@ -3,6 +3,7 @@
 mod apply;
 mod capacity;
 mod coverage;
+mod estimate;
 mod fit;
 mod generate;
 mod inspect;
@@ -32,6 +33,9 @@ pub enum Command {
     #[command(subcommand, after_help = "Example:\n  fadekit fit fading gains.npy")]
     Fit(fit::Fit),
     Stats(stats::Stats),
+    /// Estimate propagation paths from sounder data
+    #[command(subcommand, after_help = "Example:\n  fadekit estimate paths data.npy --sounder sounder.toml")]
+    Estimate(estimate::Estimate),
     Inspect(inspect::Inspect),
 }
 
@@ -46,6 +50,7 @@ impl Command {
             Self::Apply(command) => command.execute(run),
             Self::Stats(command) => command.execute(run),
             Self::Fit(command) => command.execute(run),
+            Self::Estimate(command) => command.execute(run),
             Self::Inspect(command) => command.execute(run),
         }
     }

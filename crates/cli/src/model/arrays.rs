@@ -164,7 +164,7 @@ impl Geometry {
 }
 
 impl ArraySpec {
-    fn linear(elements: usize) -> Self {
+    pub fn linear(elements: usize) -> Self {
         Self(Box::new((Mount::default(), Geometry { elements: Some(elements), ..Geometry::default() })))
     }
 
@@ -189,6 +189,7 @@ pub fn link(rx: &ArraySpec, tx: &ArraySpec, carrier_hz: Option<f64>, files: &mut
         rx.build(carrier_hz, files).context("[rx]")?,
         tx.build(carrier_hz, files).context("[tx]")?,
     )?;
+    let link = files.arrays.cloned().unwrap_or(link);
     match [rx, tx].map(|end| end.0.0.velocity_m_per_s) {
         [[0.0, 0.0, 0.0], [0.0, 0.0, 0.0]] => Ok(link),
         [rx, tx] => Ok(link.with_motion(rx, tx, wavelength(carrier_hz)?)?),

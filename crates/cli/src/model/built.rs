@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use fadekit_core_math::{RandomMatrix, Stream};
-use fadekit_mimo_models::{Broadband, WidebandModel};
+use fadekit_mimo_models::{Broadband, Link, WidebandModel};
 use fadekit_propagation::small_scale::doppler::Jakes;
 
 use crate::run::Run;
@@ -60,6 +60,8 @@ impl Model {
 pub struct Files<'a> {
     pub folder: &'a Path,
     pub run: &'a mut Run,
+    /// A sounder's arrays, which replace the model's.
+    pub arrays: Option<&'a Link>,
 }
 
 impl Files<'_> {

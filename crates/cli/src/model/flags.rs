@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use fadekit_core_math::Draws;
+use fadekit_mimo_models::Link;
 
 use super::ModelSpec;
 use super::built::{Files, Model};
@@ -35,7 +36,13 @@ impl ModelFlags {
     }
 
     pub fn choose(&self, run: &mut Run) -> Result<Chosen> {
+        self.choose_on(None, run)
+    }
+
+    /// Likewise, perhaps on a sounder's `arrays`.
+    pub fn choose_on(&self, arrays: Option<&Link>, run: &mut Run) -> Result<Chosen> {
         let mut parameters = self.parameters.clone();
+        arrays.map(Link::shape).inspect(|&(rx, tx)| (parameters.rx, parameters.tx) = (Some(rx), Some(tx)));
         let name = match &self.model {
             Some(name) => name.clone(),
             None if parameters.delays_ns.is_some() => {
@@ -53,7 +60,7 @@ impl ModelFlags {
             None => return Err(usage(format!("'{name}' is neither a file nor one of the models {NAMES}"))),
         };
         let spec = parameters.wrap(spec, &name).map_err(usage)?;
-        let built = spec.build(&mut Files { folder: folder.unwrap_or(Path::new("")), run });
+        let built = spec.build(&mut Files { folder: folder.unwrap_or(Path::new("")), run, arrays });
         let model = match folder {
             Some(_) => built.context(name.clone())?,
             None if path.extension().is_some() => built?,

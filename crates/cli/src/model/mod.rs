@@ -10,6 +10,8 @@ mod spec;
 mod standard;
 mod tables;
 
-pub use built::Model;
+pub use arrays::{ArraySpec, link};
+pub use built::{Files, Model};
 pub use flags::{Chosen, DrawFlags, ModelFlags, default_draws};
 pub use spec::{ModelSpec, line_of_sight};
+pub use tables::system_response;

@@ -66,6 +66,12 @@ pub struct Parameters {
     /// Give an 802.11n model path loss, shadowing and, short of its breakpoint, a line of sight
     #[arg(long, value_name = "D", value_parser = flags::positive)]
     distance_m: Option<f64>,
+    /// The snapshot to take from a CSV of paths [default: the first]
+    #[arg(long, value_name = "INDEX")]
+    snapshot: Option<u64>,
+    /// Keep those paths' gains, instead of scaling them to unit power
+    #[arg(long, num_args = 0, default_missing_value = "true")]
+    keep_gain: Option<bool>,
 }
 
 #[derive(Clone, Copy, Serialize)]
@@ -94,7 +100,12 @@ impl Parameters {
             own.scatterers.take().with_context(|| format!("--model {name} needs --scatterers"))
         };
         let content = match name.split_once('-').unwrap_or((name, "")) {
-            _ if name.ends_with(".csv") => self.on_arrays(json!({"kind": "paths", "file": original})),
+            _ if name.ends_with(".csv") => {
+                let (snapshot, normalise) = (self.snapshot.take(), self.keep_gain.take().map(|keep| !keep));
+                self.on_arrays(
+                    json!({"kind": "paths", "file": original, "snapshot": snapshot, "normalise": normalise}),
+                )
+            }
             ("iid" | "diagonal", "") => size().map(|_| json!({"kind": name, "rx": rx, "tx": tx}))?,
             ("kronecker", "") => size().map(|_| self.with_ends(json!({"kind": name})))?,
             ("keyhole" | "pinhole" | "mueller", "") => {

@@ -28,11 +28,12 @@ pub struct Paths {
     file: PathBuf,
     fading: Option<Fading>,
     normalise: Option<bool>,
+    snapshot: Option<u64>,
 }
 
 impl Paths {
     pub fn build(&self, files: &mut Files<'_>) -> Result<Model> {
-        let (paths, phased) = super::tables::paths(&self.file, files)?;
+        let (paths, phased) = super::tables::paths(&self.file, self.snapshot, files)?;
         let fading = match self.fading.unwrap_or(if phased { Fading::Fixed } else { Fading::RandomPhase }) {
             Fading::Fixed => mimo::PathFading::Fixed,
             Fading::RandomPhase => mimo::PathFading::RandomPhase,
@@ -40,7 +41,11 @@ impl Paths {
         };
         let model =
             mimo::FiniteScatterer::new(paths, link(&self.rx, &self.tx, self.carrier_hz, files)?, fading);
-        Ok(Model::wide(if self.normalise.unwrap_or(true) { model.normalised()? } else { model }))
+        Ok(Model::wide(if self.normalise.unwrap_or(files.arrays.is_none()) {
+            model.normalised()?
+        } else {
+            model
+        }))
     }
 }
 

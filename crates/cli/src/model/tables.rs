@@ -124,8 +124,8 @@ fn read<T>(name: &FilePath, files: &mut Files<'_>, job: impl FnOnce(&mut Columns
 }
 
 /// The paths, and whether the table gives their phases.
-pub fn paths(name: &FilePath, files: &mut Files<'_>) -> Result<(Multipath, bool)> {
-    read(name, files, |columns| {
+pub fn paths(name: &FilePath, snapshot: Option<u64>, files: &mut Files<'_>) -> Result<(Multipath, bool)> {
+    let (paths, phased, others) = read(name, files, |columns| {
         let (departures, arrivals) = (columns.directions("aod", "zod")?, columns.directions("aoa", "zoa")?);
         let (delays, shifts) =
             (columns.optional("delay", DELAY, 0.0)?, columns.optional("doppler", SHIFT, 0.0)?);
@@ -153,8 +153,17 @@ pub fn paths(name: &FilePath, files: &mut Files<'_>) -> Result<(Multipath, bool)
         }
         ensure!(!phased.is_empty(), "there is no column gain, power_db or gain_vv");
         ensure!(phased.iter().all(|&each| each == phased[0]), "some gains have phases and others have none");
-        Ok((Multipath::new(paths)?, phased[0]))
-    })
+        let snapshots = columns.optional("snapshot", PLAIN, 0.0)?;
+        let (wanted, mut numbers) = (snapshot.map_or(snapshots[0], |index| index as f64), snapshots.iter());
+        paths.retain(|_| numbers.next() == Some(&wanted));
+        ensure!(!paths.is_empty(), "there are no paths in snapshot {wanted}");
+        let others = snapshots.len() - paths.len();
+        Ok((Multipath::new(paths)?, phased[0], others))
+    })?;
+    if others > 0 && snapshot.is_none() {
+        files.run.warn(format!("{}: taking its first snapshot; --snapshot picks another", name.display()));
+    }
+    Ok((paths, phased))
 }
 
 pub fn pattern(name: &FilePath, files: &mut Files<'_>) -> Result<MeasuredArray> {
@@ -184,5 +193,12 @@ pub fn pattern(name: &FilePath, files: &mut Files<'_>) -> Result<MeasuredArray> 
             field: [vertical[k], horizontal[k]],
         };
         Ok(MeasuredArray::new(&Vec::from_iter((0..vertical.len()).map(sample)))?)
+    })
+}
+
+/// A sounder's factor on each tone.
+pub fn system_response(name: &FilePath, files: &mut Files<'_>) -> Result<Vec<Complex64>> {
+    read(name, files, |columns| {
+        Ok(columns.gains("gain", "phase")?.context("there is no column gain, gain_db or gain_re")?.values)
     })
 }

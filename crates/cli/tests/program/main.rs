@@ -6,4 +6,5 @@ mod large_scale;
 mod measured;
 mod models;
 mod small_scale;
+mod sounding;
 mod support;

@@ -79,3 +79,25 @@ fn ultra_wideband_delay_spreads_are_those_of_a_room() {
     near(&blocked["delay_spread_ns"], 12.0, 7.0);
     assert!(number(&clear["coherence_bandwidth_hz"]) > number(&blocked["coherence_bandwidth_hz"]));
 }
+
+#[test]
+fn wifi_angles_are_within_ten_degrees() {
+    let Some(root) = measurements("wifi_angles_are_within_ten_degrees").map(|root| root.join("wifi-angles"))
+    else {
+        return;
+    };
+    let result = Folder::new().json(&format!(
+        "estimate paths {0}/links.npy --sounder {0}/sounder.toml --axes sample,sample,freq,rx --paths 1",
+        root.display()
+    ));
+    let median = |values: Vec<f64>| fadekit_core_math::stats::quantiles(values, &[0.5]).unwrap()[0];
+    let (snapshots, truth) =
+        (result["snapshots"].as_array().unwrap(), std::fs::read_to_string(root.join("truth.csv")).unwrap());
+    let error = |(packets, line): (&[Value], &str)| {
+        let angle = median(packets.iter().map(|packet| number(&packet["paths"][0]["aoa_deg"])).collect());
+        (angle - line.split(',').nth(1).unwrap().parse::<f64>().unwrap()).abs()
+    };
+    assert!(
+        median(snapshots.chunks(snapshots.len() / 80).zip(truth.lines().skip(1)).map(error).collect()) < 10.0
+    );
+}

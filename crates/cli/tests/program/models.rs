@@ -102,6 +102,7 @@ fn faults_in_models_are_named() {
         ("aod,aoa,gain\n1,2,3\n4,,6\n", "line 3"),
         ("aod,aoa,gain\n1,2,-80\n", "gain_db"),
         ("aod,aoa,gain_vv_db,phase\n1,2,3,4\n", "phase_vv"),
+        ("aod,aoa,gain\n1,2,3\n#DIV/0!,5,6\n7,8,9\n", "line 3"),
         ("aod,aoa,gain,delay\n1,2,3,4\n", "delay_ns"),
     ] {
         folder.write("p.csv", table);

@@ -158,6 +158,12 @@ impl Layout {
         &self.axes
     }
 
+    /// The length of an `axis` in an array of this `shape`, and the indices that are kept of it.
+    pub fn kept(&self, axis: Axis, shape: &[usize]) -> std::result::Result<(usize, Vec<usize>), ErrorKind> {
+        let found = self.resolve(shape, true)?.into_iter().find(|each| each.axis == axis);
+        Ok(found.map_or((1, vec![0]), |found| (found.length, found.kept.into_iter().flatten().collect())))
+    }
+
     /// `trailing_ones` admits more names than axes, since MATLAB drops trailing axes of length 1.
     pub(super) fn resolve(&self, shape: &[usize], trailing_ones: bool) -> Outcome<Vec<ResolvedAxis>> {
         let mut lengths = shape.to_vec();

@@ -86,7 +86,8 @@ impl Cells {
             let comment = line
                 .trim_start()
                 .strip_prefix(['#', '%', '!'])
-                .filter(|rest| separator == b' ' || rest.as_bytes().first() != Some(&separator));
+                .filter(|rest| separator == b' ' || rest.as_bytes().first() != Some(&separator))
+                .filter(|rest| !SPREADSHEET_ERRORS.iter().any(|error| rest.starts_with(error)));
             if let Some(comment) = comment {
                 if cells.rows.is_empty() && split_record(comment.trim(), separator, &mut fields) {
                     cells.comment = fields.iter().map(|field| field.trim().to_owned()).collect();
@@ -164,3 +165,6 @@ fn split_record<'a>(record: &'a str, separator: u8, fields: &mut Vec<std::borrow
         }
     }
 }
+
+/// After a "#", these begin a row of data and no comment.
+const SPREADSHEET_ERRORS: [&str; 7] = ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!"];

@@ -25,11 +25,12 @@ use crate::wideband::{Synthesiser, check_frequencies, tone_weights};
 pub struct Multipath(pub(crate) Vec<Path>);
 
 impl Multipath {
-    /// From one or more `paths` with some power, delays from 0 to 10³ s and finite Doppler shifts.
+    /// From one or more `paths` with some power, delays within ±10³ s and finite Doppler shifts. A negative
+    /// delay, as an estimate may have, is refused only where samples are convolved.
     pub fn new(paths: Vec<Path>) -> Result<Self> {
         check::at_least("paths", paths.len(), 1)?;
         for path in &paths {
-            check::within("a path's delay", path.delay, 0.0, 1e3)?;
+            check::within("a path's delay", path.delay, -1e3, 1e3)?;
             check::within("a path's Doppler shift", path.doppler, -1e15, 1e15)?;
             check::within("a path's power", path.power(), 0.0, 1e100)?;
         }

@@ -17,7 +17,7 @@ pub trait Amplitude: Send + Sync {
     /// P(R ≤ r) and P(R > r).
     fn tails(&self, r: f64) -> Result<Tails>;
 
-    /// E[R^`order`] for a real order; refused where that diverges or overflows.
+    /// E\[R^`order`\] for a real order; refused where that diverges or overflows.
     fn moment(&self, order: f64) -> Result<f64>;
 
     /// One random amplitude.

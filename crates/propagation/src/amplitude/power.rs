@@ -74,7 +74,7 @@ impl<'a> Power<'a> {
         check::representable("the quantile", self.0.upper_quantile(p)?.powi(2))
     }
 
-    /// E[G^`order`].
+    /// E\[G^`order`\].
     pub fn moment(&self, order: f64) -> Result<f64> {
         self.0.moment(2.0 * order)
     }

@@ -3,6 +3,7 @@
 mod channel;
 mod fading;
 mod shadowing;
+mod sounding;
 
 use anyhow::Result;
 use serde_json::Value;
@@ -14,6 +15,7 @@ pub enum Generate {
     Channel(Box<channel::Channel>),
     Fading(fading::Fading),
     Shadowing(shadowing::Shadowing),
+    Sounding(Box<sounding::Sounding>),
 }
 
 impl Generate {
@@ -21,6 +23,7 @@ impl Generate {
         match self {
             Self::Channel(command) => command.execute(run),
             Self::Fading(command) => command.execute(run),
+            Self::Sounding(command) => command.execute(run),
             Self::Shadowing(command) => command.execute(run),
         }
     }

@@ -1,0 +1,68 @@
+//! Sounder data, checked against their sounder file.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use fadekit_core_math::Complex64;
+use fadekit_io::{Axis, Layout};
+use fadekit_mimo_models::Sounder;
+
+use crate::arrays::ArrayFlags;
+use crate::run::Run;
+use crate::sounder::SounderFile;
+
+#[derive(clap::Args)]
+pub struct SnapshotFlags {
+    /// Frequency responses; 'time' counts the cycles of one snapshot, and 'sample' the snapshots
+    pub file: PathBuf,
+    /// The sounder file
+    #[arg(long, value_name = "FILE")]
+    sounder: PathBuf,
+    #[command(flatten)]
+    array: ArrayFlags,
+}
+
+pub struct Snapshots {
+    pub sounder: Sounder,
+    values: Vec<Complex64>,
+    length: usize,
+}
+
+impl Snapshots {
+    pub fn all(&self) -> Vec<&[Complex64]> {
+        self.values.chunks_exact(self.length).collect()
+    }
+}
+
+fn guess(shape: &[usize]) -> Option<Layout> {
+    use Axis::{Freq, Rx, Sample, Time, Tx};
+    match shape.len() {
+        5 => Layout::new(&[Sample, Time, Freq, Rx, Tx]).ok(),
+        4 => Layout::new(&[Sample, Freq, Rx, Tx]).ok(),
+        3 => Layout::new(&[Freq, Rx, Tx]).ok(),
+        _ => None,
+    }
+}
+
+impl SnapshotFlags {
+    pub fn read(&self, run: &mut Run) -> Result<Snapshots> {
+        let file = SounderFile::load(&self.sounder, run)?;
+        let (array, (tones, kept)) = self.array.read_with_tones(&self.file, guess, run)?;
+        ensure!(
+            array.length(Axis::Delay) == 1,
+            "paths are estimated from tones; transform the delay axis to frequency"
+        );
+        ensure!(array.is_complex(), "{}: the array is real, but paths need the phase", self.file.display());
+        let ((rx, tx), cycles) = (file.link.shape(), array.length(Axis::Time));
+        file.check_axis("rx", array.length(Axis::Rx), Some(rx))?;
+        file.check_axis("tx", array.length(Axis::Tx), Some(tx))?;
+        // A file may list all the tones, or just those that are selected.
+        let sounder = match file.tones() {
+            Some(listed) if listed != tones && listed == kept.len() => {
+                file.sounder(listed, &Vec::from_iter(0..listed), cycles)?
+            }
+            _ => file.sounder(tones, &kept, cycles)?,
+        };
+        Ok(Snapshots { sounder, length: cycles * kept.len() * rx * tx, values: array.into_values() })
+    }
+}

@@ -1,0 +1,69 @@
+//! The strongest path in a residual, on a grid, one dimension after another.
+
+use std::f64::consts::TAU;
+
+use fadekit_core_math::linalg::product;
+use fadekit_core_math::{Complex64, Mat, MatRef};
+use rustfft::FftPlanner;
+
+use super::signal::{Parameters, Signal};
+use super::tones::Tones;
+
+/// The peak of the delay profile need not hold the strongest path, so this many are tried.
+const PEAKS: usize = 3;
+
+pub(super) fn largest(values: impl Iterator<Item = f64>) -> usize {
+    values.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0)
+}
+
+/// Within ± half the rate of the cycles, from powers summed over the antenna pairs.
+fn doppler(signal: &Signal, rows: &[Complex64]) -> f64 {
+    let timing = signal.sounder.timing();
+    if timing.cycles == 1 {
+        return 0.0;
+    }
+    let (pairs, length) = (rows.len() / timing.cycles, (4 * timing.cycles).next_power_of_two());
+    let (fft, mut powers) = (FftPlanner::new().plan_fft_forward(length), vec![0.0; length]);
+    for pair in 0..pairs {
+        let mut series = Vec::from_iter(rows[pair..].iter().step_by(pairs).copied());
+        series.resize(length, Complex64::ZERO);
+        fft.process(&mut series);
+        powers.iter_mut().zip(series).for_each(|(power, z)| *power += z.norm_sqr());
+    }
+    // Half a bin down from the upper edge, which belongs to both signs.
+    let bin = largest(powers.iter().copied());
+    let upper = 2 * bin < length || 2 * bin == length && powers[bin - 1] > powers[bin + 1];
+    (bin as f64 / length as f64 - f64::from(!upper)) / timing.cycle
+}
+
+/// The energy that the best path at this delay takes, and its parameters.
+fn at_delay(
+    signal: &Signal,
+    tones: &Tones,
+    residual: MatRef<'_, Complex64>,
+    delay: f64,
+) -> (f64, Parameters) {
+    let column = tones.columns(&[delay], false);
+    let rows = product(residual, column.conjugate()) / column.norm_l2();
+    let (shift, (n_rx, n_tx)) = (doppler(signal, rows.col_as_slice(0)), signal.sounder.shape());
+    let mut matrix = Mat::<Complex64>::zeros(n_rx, n_tx);
+    for (row, (z, time)) in rows.col_as_slice(0).iter().zip(&signal.stamps).enumerate() {
+        matrix[(row % n_rx, row / n_rx % n_tx)] +=
+            if shift == 0.0 { *z } else { z * Complex64::cis(-TAU * shift * time) };
+    }
+    let (rx, beams) = signal.ends[0].best(matrix.as_ref());
+    let (tx, gains) = signal.ends[1].best(beams.transpose());
+    (gains.squared_norm_l2(), [delay, shift, rx[0], rx[1], tx[0], tx[1]])
+}
+
+pub(super) fn strongest(signal: &Signal, tones: &Tones, residual: MatRef<'_, Complex64>) -> Parameters {
+    let profile = tones.matched_profile(residual);
+    let is_peak = |&bin: &usize| {
+        profile[bin.saturating_sub(1)..profile.len().min(bin + 2)].iter().all(|&power| power <= profile[bin])
+    };
+    let mut peaks = Vec::from_iter((0..profile.len()).filter(is_peak));
+    peaks.sort_by(|&a, &b| profile[b].total_cmp(&profile[a]));
+    peaks.resize(PEAKS, 0);
+    let found = Vec::from_iter(peaks.iter().map(|&bin| at_delay(signal, tones, residual, tones.delay(bin))));
+    found[largest(found.iter().map(|candidate| candidate.0))].1
+}

@@ -1,0 +1,130 @@
+//! The frequency side of the signal: the tones in use, their whitening, and the transform to delay.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use fadekit_core_math::linalg::product;
+use fadekit_core_math::{Complex64, Mat, MatRef};
+use rustfft::{Fft, FftPlanner};
+
+/// Tones that lie on no lattice are rounded, for the search alone, to one this much finer than their mean spacing.
+const FINER: f64 = 16.0;
+
+#[derive(Clone)]
+pub(super) struct Tones {
+    pub frequencies: Vec<f64>,
+    pub response: Vec<Complex64>,
+    /// W, such that the rows of Y Wᵀ have white noise.
+    whitening: Option<Mat<Complex64>>,
+    /// The lattice's spacing, and each tone's place on it.
+    pub spacing: f64,
+    pub places: Vec<usize>,
+    pub fft: Arc<dyn Fft<f64>>,
+    /// The bins of the transform that are searched; the first few are negative.
+    pub bins: std::ops::Range<isize>,
+    /// The energy of a path in each.
+    energies: Vec<f64>,
+}
+
+impl Tones {
+    pub fn new(frequencies: Vec<f64>, response: Vec<Complex64>) -> Self {
+        let mut sorted = frequencies.clone();
+        sorted.sort_by(f64::total_cmp);
+        let (lowest, band) = (sorted[0], sorted[sorted.len() - 1] - sorted[0]);
+        let mean = if band > 0.0 { band / (sorted.len() - 1) as f64 } else { 1.0 };
+        let least = sorted.windows(2).map(|pair| pair[1] - pair[0]).fold(mean, f64::min);
+        let fits = |spacing: &f64| {
+            *spacing * 64.0 >= mean
+                && sorted.iter().map(|f| (f - lowest) / spacing).all(|x| (x - x.round()).abs() < 1e-3)
+        };
+        let lattice = (1..=4).map(|parts| least / f64::from(parts)).find(fits);
+        let spacing = lattice.unwrap_or(mean / FINER);
+        let length = if band > 0.0 { (2 * (band / spacing) as usize + 2).next_power_of_two() } else { 1 };
+        let count = if lattice.is_some() { length } else { length / FINER as usize } as isize;
+        // A path at zero delay must not wrap around to the far end.
+        let early = (count / 8).min((8.0 * length as f64 * spacing / band) as isize);
+        Self {
+            places: frequencies.iter().map(|f| ((f - lowest) / spacing).round() as usize).collect(),
+            fft: FftPlanner::new().plan_fft_inverse(length),
+            energies: vec![response.iter().map(Complex64::norm_sqr).sum(); count as usize],
+            bins: -early..count - early,
+            whitening: None,
+            frequencies,
+            response,
+            spacing,
+        }
+    }
+
+    pub fn whitened(&self, whitening: Mat<Complex64>) -> Self {
+        let mut tones = Self { whitening: Some(whitening), ..self.clone() };
+        let delays = Vec::from_iter((0..self.bins.len()).map(|bin| self.delay(bin)));
+        tones.energies =
+            tones.columns(&delays, false).col_iter().map(|column| column.squared_norm_l2()).collect();
+        tones
+    }
+
+    pub fn whiten(&self, data: MatRef<'_, Complex64>) -> Mat<Complex64> {
+        self.whitening.as_ref().map_or_else(|| data.to_owned(), |w| product(data, w.transpose()))
+    }
+
+    /// Of the searched bin with this index from 0.
+    pub fn delay(&self, bin: usize) -> f64 {
+        (self.bins.start + bin as isize) as f64 / (self.spacing * self.fft.len() as f64)
+    }
+
+    /// The whitened response to each of the `delays`, or its derivative.
+    pub fn columns(&self, delays: &[f64], derivative: bool) -> Mat<Complex64> {
+        let plain = Mat::from_fn(self.frequencies.len(), delays.len(), |k, path| {
+            let rate = -TAU * self.frequencies[k];
+            self.response[k]
+                * Complex64::cis(rate * delays[path])
+                * if derivative { Complex64::new(0.0, rate) } else { Complex64::ONE }
+        });
+        match &self.whitening {
+            Some(w) => product(w.as_ref(), plain.as_ref()),
+            None => plain,
+        }
+    }
+
+    /// The power in each searched bin, summed over the rows of `data`, with these `weights` on the tones.
+    pub fn profile(&self, data: MatRef<'_, Complex64>, weights: &[Complex64]) -> Vec<f64> {
+        let length = self.fft.len();
+        let (mut buffer, mut scratch) =
+            (vec![Complex64::ZERO; length], vec![Complex64::ZERO; self.fft.get_inplace_scratch_len()]);
+        let mut powers = vec![0.0; length];
+        for row in data.row_iter() {
+            buffer.fill(Complex64::ZERO);
+            row.iter()
+                .zip(weights)
+                .zip(&self.places)
+                .for_each(|((z, weight), &place)| buffer[place] += z * weight);
+            self.fft.process_with_scratch(&mut buffer, &mut scratch);
+            powers.iter_mut().zip(&buffer).for_each(|(power, z)| *power += z.norm_sqr());
+        }
+        self.searched(&powers)
+    }
+
+    pub fn searched(&self, all: &[f64]) -> Vec<f64> {
+        self.bins.clone().map(|bin| all[bin.rem_euclid(all.len() as isize) as usize]).collect()
+    }
+
+    /// The energy that a path at each searched delay could take from whitened `data`, if its rows had free gains.
+    pub fn matched_profile(&self, data: MatRef<'_, Complex64>) -> Vec<f64> {
+        let weights = Vec::from_iter(self.response.iter().map(Complex64::conj));
+        let powers = match &self.whitening {
+            Some(w) => self.profile(product(data, w.conjugate()).as_ref(), &weights),
+            None => self.profile(data, &weights),
+        };
+        powers.into_iter().zip(&self.energies).map(|(power, energy)| power / energy).collect()
+    }
+
+    /// Hann's window over the band, times the matched filter.
+    pub fn window(&self) -> Vec<Complex64> {
+        let span = self.places.iter().max().map_or(1.0, |&last| last as f64 + 1.0);
+        self.places
+            .iter()
+            .zip(&self.response)
+            .map(|(&place, g)| g.conj() * (TAU / 2.0 * (place as f64 + 0.5) / span).sin().powi(2))
+            .collect()
+    }
+}

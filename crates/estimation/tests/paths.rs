@@ -1,0 +1,238 @@
+//! SAGE against the Cramér–Rao bound, and that bound against its textbook form.
+
+use std::f64::consts::{PI, TAU};
+
+use approx::assert_relative_eq;
+use fadekit_core_math::{Complex64, Stream, parallel};
+use fadekit_estimation::paths::{Deviations, PathEstimate, Sage, SageOptions};
+use fadekit_mimo_models::*;
+use rand::RngExt;
+
+const SNAPSHOTS: usize = 200;
+
+fn tones(count: i32) -> Vec<f64> {
+    (0..count).map(|k| 1e6 * f64::from(k - count / 2)).collect()
+}
+
+fn switched(link: Link, frequencies: &[f64], switch: f64) -> Sounder {
+    let timing = Timing { cycles: 4, cycle: 1e-3, tx_switch: switch, rx_switch: switch / 4.0 };
+    Sounder::new(link, frequencies).unwrap().with_timing(timing).unwrap()
+}
+
+fn path(level_db: f64, phase: f64, delay_ns: f64, aoa: f64, aod: f64, doppler: f64) -> Path {
+    let gain = Complex64::from_polar(10f64.powf(level_db / 20.0), phase);
+    Path::new(gain, Direction::horizontal(aod).unwrap(), Direction::horizontal(aoa).unwrap())
+        .with_delay(delay_ns * 1e-9)
+        .with_doppler(doppler)
+}
+
+fn noisy(clean: &[Complex64], noise: f64, index: usize) -> Vec<Complex64> {
+    let mut stream = Stream::new(1, index as u64);
+    clean.iter().map(|h| h + noise.sqrt() * stream.complex_normal()).collect()
+}
+
+/// Each error that the sounder shows, over its bound.
+fn errors(found: &Path, truth: &Path, bound: &Deviations, scalar: bool) -> Vec<f64> {
+    let gains =
+        found.gain.as_flattened().iter().zip(truth.gain.as_flattened()).take(if scalar { 1 } else { 4 });
+    [
+        (found.delay - truth.delay, bound.delay),
+        (found.doppler - truth.doppler, bound.doppler),
+        (found.arrival.azimuth() - truth.arrival.azimuth(), bound.arrival_azimuth),
+        (found.arrival.zenith() - truth.arrival.zenith(), bound.arrival_zenith),
+        (found.departure.azimuth() - truth.departure.azimuth(), bound.departure_azimuth),
+        (found.departure.zenith() - truth.departure.zenith(), bound.departure_zenith),
+        (gains.map(|(a, b)| (a - b).norm_sqr()).sum::<f64>().sqrt(), Some(bound.gain)),
+    ]
+    .into_iter()
+    .filter_map(|(error, bound)| Some(error / bound?))
+    .collect()
+}
+
+fn by_delay(estimate: &PathEstimate) -> Vec<Path> {
+    let mut paths = Vec::from_iter(estimate.paths.iter().map(|found| found.path));
+    paths.sort_by(|a, b| a.delay.total_cmp(&b.delay));
+    paths
+}
+
+/// `paths` are in order of delay, and have `shown` parameters each besides the gain. The RMS of 200 errors is good to 5 %.
+#[track_caller]
+fn assert_efficient(sounder: Sounder, paths: &[Path], noise: f64, shown: usize) {
+    let (scene, sage) = (
+        Multipath::new(paths.to_vec()).unwrap(),
+        Sage::new(sounder.clone(), SageOptions::default()).unwrap(),
+    );
+    let (clean, bounds) = (sounder.measure(&scene).unwrap(), sage.cramer_rao(&scene, noise).unwrap());
+    let estimates = parallel::map(SNAPSHOTS, |k| sage.estimate(&noisy(clean.entries(), noise, k)).unwrap());
+    let right = Vec::from_iter(
+        estimates
+            .iter()
+            .filter(|estimate| estimate.paths.len() == paths.len() && estimate.converged)
+            .map(by_delay),
+    );
+    assert!(right.len() >= SNAPSHOTS * 9 / 10, "{} right", right.len());
+    for (k, (truth, bound)) in paths.iter().zip(&bounds).enumerate() {
+        let all = Vec::from_iter(
+            right.iter().map(|found| errors(&found[k], truth, bound, sage.dual_polarised() == [false; 2])),
+        );
+        let rms =
+            Vec::from_iter((0..all[0].len()).map(|p| {
+                (all.iter().map(|errors| errors[p].powi(2)).sum::<f64>() / all.len() as f64).sqrt()
+            }));
+        assert!(
+            rms.len() == shown + 1 && rms.iter().all(|ratio| (0.75..1.3).contains(ratio)),
+            "path {k}: {rms:?}"
+        );
+    }
+    let mean_noise = estimates.iter().map(|estimate| estimate.noise_power).sum::<f64>() / SNAPSHOTS as f64;
+    assert_relative_eq!(
+        mean_noise,
+        noise,
+        max_relative = 4.0 / ((SNAPSHOTS * clean.entries().len()) as f64).sqrt()
+    );
+}
+
+#[test]
+fn the_bound_of_one_path_is_that_of_a_sinusoid() {
+    let sage =
+        Sage::new(Sounder::new(Link::half_wave(5, 1).unwrap(), &tones(32)).unwrap(), SageOptions::default())
+            .unwrap();
+    let bound =
+        sage.cramer_rao(&Multipath::new(vec![path(0.0, 1.0, 70.0, 0.6, 0.0, 0.0)]).unwrap(), 0.1).unwrap()[0];
+    // Rife and Boorstyn: the variance of the phase step over n samples is 6/(SNR (n² − 1)), for the total SNR.
+    let step = |n: f64| (6.0 * 0.1 / (160.0 * (n * n - 1.0))).sqrt();
+    assert_relative_eq!(bound.delay.unwrap(), step(32.0) / (TAU * 1e6), max_relative = 1e-6);
+    assert_relative_eq!(bound.arrival_azimuth.unwrap(), step(5.0) / (PI * 0.6f64.cos()), max_relative = 1e-6);
+    assert_eq!([bound.doppler, bound.arrival_zenith, bound.departure_azimuth], [None; 3]);
+}
+
+#[test]
+fn separate_paths_spanning_15_db_reach_the_bound() {
+    let paths = [
+        path(-5.0, 0.3, 0.0, -0.9, 0.2, 0.0),
+        path(0.0, 2.0, 95.0, 0.3, -0.5, 0.0),
+        path(-15.0, -1.0, 210.0, 0.8, 0.7, 0.0),
+        path(-10.0, 0.0, 640.0, -0.2, -1.0, 0.0),
+    ];
+    assert_efficient(Sounder::new(Link::half_wave(6, 4).unwrap(), &tones(48)).unwrap(), &paths, 0.1, 3);
+}
+
+#[test]
+fn paths_half_a_cell_apart_reach_the_bound_at_any_phase() {
+    // Half a cell is 1/2B in delay, 1/2T in Doppler shift, and 1/n in the sine of an angle.
+    for phase in [0.0, 1.5, 3.0, 4.5] {
+        let pair = [
+            path(0.0, 0.0, 100.0, 0.1f64.asin(), -0.3f64.asin(), 40.0),
+            path(-2.0, phase, 115.625, 0.35f64.asin(), -0.05f64.asin(), 165.0),
+        ];
+        assert_efficient(switched(Link::half_wave(4, 4).unwrap(), &tones(32), 0.0), &pair, 0.1, 4);
+    }
+}
+
+#[test]
+fn a_switched_sounder_with_uneven_tones_and_a_waveform_reaches_the_bound() {
+    let mut stream = Stream::new(2, 0);
+    let uneven = Vec::from_iter(
+        tones(40).into_iter().filter(|f| f.abs() > 3e6).map(|f| f + stream.random_range(-3e5..3e5)),
+    );
+    let waveform = Vec::from_iter(
+        uneven
+            .iter()
+            .map(|_| Complex64::from_polar(stream.random_range(0.5..1.5), stream.random_range(-PI..PI))),
+    );
+    let sounder = switched(Link::half_wave(4, 4).unwrap(), &uneven, 2.5e-4).with_response(&waveform).unwrap();
+    assert_efficient(
+        sounder,
+        &[path(0.0, 0.0, 60.0, 0.5, -0.2, 430.0), path(-6.0, 1.0, 300.0, -0.7, 0.6, -380.0)],
+        0.2,
+        4,
+    );
+}
+
+#[test]
+fn dual_polarised_panels_reach_the_bound_in_azimuth_and_elevation() {
+    let panel = |rows| IdealArray::rectangular(rows, 2, 0.5).unwrap().with_slants(&[0.8, -0.8]).unwrap();
+    let (sounder, mut stream) =
+        (Sounder::new(Link::new(panel(3), panel(2)).unwrap(), &tones(16)).unwrap(), Stream::new(3, 0));
+    let paths =
+        [(80e-9, [0.4, 1.2], [-0.3, 1.9]), (330e-9, [-0.6, 1.8], [0.5, 1.4])].map(|(delay, rx, tx)| {
+            let mut path = Path::new(
+                Complex64::ZERO,
+                Direction::new(tx[0], tx[1]).unwrap(),
+                Direction::new(rx[0], rx[1]).unwrap(),
+            );
+            path.gain = [(); 2].map(|()| [(); 2].map(|()| stream.complex_normal()));
+            path.with_delay(delay)
+        });
+    assert_efficient(sounder, &paths, 0.2, 5);
+}
+
+#[test]
+fn a_measured_circular_array_sees_behind_itself() {
+    let ideal = IdealArray::circular(7, 0.5).unwrap();
+    let azimuths = Vec::from_iter((0..72).map(|k| f64::from(5 * k).to_radians()));
+    let steering = ideal.steering(&azimuths).unwrap();
+    let sample = |k: usize| PatternSample {
+        element: k % 7,
+        direction: Direction::horizontal(azimuths[k / 7]).unwrap(),
+        field: [steering[(k % 7, k / 7)], Complex64::ZERO],
+    };
+    let link = Link::new(
+        MeasuredArray::new(&Vec::from_iter((0..72 * 7).map(sample))).unwrap(),
+        IdealArray::linear(1, 0.5).unwrap(),
+    )
+    .unwrap();
+    assert_efficient(
+        Sounder::new(link, &tones(24)).unwrap(),
+        &[path(0.0, 0.0, 50.0, 2.6, 0.0, 0.0), path(-3.0, 1.0, 400.0, -1.9, 0.0, 0.0)],
+        0.05,
+        2,
+    );
+}
+
+#[test]
+fn noise_rarely_gives_a_path() {
+    let sage =
+        Sage::new(switched(Link::half_wave(4, 2).unwrap(), &tones(24), 0.0), SageOptions::default()).unwrap();
+    let alarms: usize =
+        parallel::map(1000, |k| sage.estimate(&noisy(&[Complex64::ZERO; 768], 1.0, k)).unwrap().paths.len())
+            .into_iter()
+            .sum();
+    // Two are expected at most; nine or more come once in 4000 runs.
+    assert!(alarms < 9, "{alarms}");
+}
+
+#[test]
+fn a_diffuse_tail_is_not_reported_as_paths() {
+    let sounder = Sounder::new(Link::half_wave(4, 4).unwrap(), &tones(64)).unwrap();
+    let scene =
+        Multipath::new(vec![path(0.0, 0.0, 100.0, 0.3, -0.4, 0.0), path(-6.0, 1.0, 190.0, -0.6, 0.5, 0.0)])
+            .unwrap();
+    let (clean, sage) =
+        (sounder.measure(&scene).unwrap(), Sage::new(sounder, SageOptions::default()).unwrap());
+    let estimates = parallel::map(20, |k| {
+        let (mut data, mut stream) = (noisy(clean.entries(), 0.01, k), Stream::new(4, k as u64));
+        for (pair, lag) in
+            (0..16).flat_map(|pair| (0..100).map(move |tap| (pair, 4.0 * (f64::from(tap) + 0.5))))
+        {
+            let gain = stream.complex_normal() * (0.5 * 4.0 / 60.0 * (-lag / 60.0).exp()).sqrt();
+            data[pair..]
+                .iter_mut()
+                .step_by(16)
+                .zip(tones(64))
+                .for_each(|(z, f)| *z += gain * Complex64::cis(-TAU * f * (100.0 + lag) * 1e-9));
+        }
+        sage.estimate(&data).unwrap()
+    });
+    assert!(estimates.iter().filter(|estimate| estimate.paths.len() == 2).count() >= 18);
+    let mean = |of: fn(&PathEstimate) -> f64| estimates.iter().map(of).sum::<f64>() / 20.0;
+    // The tail holds about 128 independent values a snapshot.
+    let error = 4.0 / (20.0 * 128f64).sqrt();
+    assert_relative_eq!(mean(|estimate| estimate.dense_multipath.unwrap().power), 0.5, max_relative = error);
+    assert_relative_eq!(
+        mean(|estimate| estimate.dense_multipath.unwrap().decay),
+        60e-9,
+        max_relative = error
+    );
+    assert_relative_eq!(mean(|estimate| estimate.noise_power), 0.01, max_relative = error);
+}
