@@ -41,6 +41,8 @@ fn numpy_data_give_their_paths_which_give_the_data_again() {
     near(&found["snapshots"][0]["noise_power"], 1e-4, 4e-4 / 1056f64.sqrt());
     assert_finds_the_scene(&folder.json(&format!("{ESTIMATE} --select freq=2:9,15:25"))["snapshots"][0]);
 
+    assert!(folder.json(&format!("{ESTIMATE} --dynamic-range-db 3"))["snapshots"][0]["paths"][1].is_null());
+
     let generate = "generate sounding --sounder s.toml --model found.csv --tones 25 --cycles 4";
     folder.json(&format!("{generate} -o clean.npy"));
     let (original, again) = (folder.read_array("numpy.npy").1, folder.read_array("clean.npy").1);

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use fadekit_core_math::faer::Side;
 use fadekit_core_math::faer::linalg::triangular_inverse::invert_lower_triangular;
+use fadekit_core_math::linalg::product;
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check, minimise};
 
 use super::tones::Tones;
@@ -30,8 +31,29 @@ impl DenseMultipath {
             / Complex64::new(1.0, TAU * offset * self.decay)
     }
 
+    /// The whitening of the tones. On the way the power of the `noise` is brought to its exact likelihood's
+    /// maximum for `residual`, since gaps in the tones hide it in a delay profile.
+    pub(super) fn whitening(
+        &self,
+        tones: &Tones,
+        residual: MatRef<'_, Complex64>,
+        noise: &mut f64,
+    ) -> Result<Mat<Complex64>> {
+        let least = 1e-8 * self.power * tones.response.iter().map(Complex64::norm_sqr).fold(0.0, f64::max);
+        for _ in 0..8 {
+            let w = self.inverse_root(tones, *noise)?;
+            let seen = product(product(residual, w.transpose()).as_ref(), w.conjugate()).squared_norm_l2();
+            let next = (*noise * seen / (residual.nrows() as f64 * w.squared_norm_l2())).max(least);
+            if (next / *noise - 1.0).abs() < 0.02 {
+                return Ok(w);
+            }
+            *noise = next;
+        }
+        self.inverse_root(tones, *noise)
+    }
+
     /// The inverse Cholesky factor of the covariance over the tones, with `noise` of this power.
-    pub(super) fn whitening(&self, tones: &Tones, noise: f64) -> Result<Mat<Complex64>> {
+    fn inverse_root(&self, tones: &Tones, noise: f64) -> Result<Mat<Complex64>> {
         let (f, g) = (&tones.frequencies, &tones.response);
         check::at_most("the number of tones, with dense multipath,", f.len(), 4096)?;
         let covariance = Mat::from_fn(f.len(), f.len(), |i, k| {

@@ -9,6 +9,10 @@ use fadekit_core_math::{Complex64, Mat, MatRef};
 use super::signal::{DELAY, Parameters, Signal};
 use super::tones::Tones;
 
+/// Close paths of opposite phase can mimic anything by growing without end. Together they may have this many
+/// times the data's energy.
+const CANCELLATION: f64 = 10.0;
+
 #[derive(Clone, Copy)]
 pub(super) struct Problem<'a> {
     pub signal: &'a Signal,
@@ -206,7 +210,8 @@ impl Problem<'_> {
         let (free, mut damping) = (&self.signal.free, 1e-6);
         let each = free.len() + 2 * self.signal.gains();
         // Data without noise end at the rounding of the derivatives.
-        let floor = 1e-20 * self.data.squared_norm_l2();
+        let total = self.data.squared_norm_l2();
+        let floor = 1e-20 * total;
         for _ in 0..steps {
             let normal = self.normal(&fit);
             loop {
@@ -224,7 +229,8 @@ impl Problem<'_> {
                     self.signal.fold(path)
                 });
                 let trial = self.evaluate(moved.collect(), None);
-                if trial.cost < fit.cost {
+                let energy = |fit: &Fit| fit.energies().iter().sum::<f64>();
+                if trial.cost < fit.cost && energy(&trial) <= energy(&fit).max(CANCELLATION * total) {
                     (fit, damping) = (trial, (damping / 10.0).max(1e-10));
                     break;
                 }

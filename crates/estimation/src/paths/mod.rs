@@ -2,6 +2,7 @@
 
 mod aperture;
 mod dense;
+mod detection;
 mod estimate;
 mod fit;
 mod geometry;

@@ -1,22 +1,14 @@
-//! Finding paths, and their number.
+//! The path estimator.
 
-use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check};
+use fadekit_core_math::{Complex64, Error, Mat, Result, check};
 use fadekit_mimo_models::{Multipath, Sounder};
 
 use super::dense::has_tail;
+use super::detection::{Outcome, ROUNDING};
 use super::fit::{Fit, Problem};
-use super::search::{largest, strongest};
-use super::signal::{Parameters, Signal};
+use super::signal::Signal;
 use super::tones::Tones;
 use super::{DenseMultipath, Deviations, EstimatedPath, PathEstimate};
-
-/// Paths this far below the whole snapshot are not looked for: 80 dB.
-const DYNAMIC_RANGE: f64 = 1e-8;
-/// A candidate this much like a known path may be only that path's misfit.
-const OVERLAP: f64 = 0.1;
-/// Close paths of opposite phase can mimic anything by growing without end. Together they may have this many times the snapshot's energy.
-const CANCELLATION: f64 = 30.0;
-const JOINT_STEPS: usize = 100;
 
 /// The choices of [`Sage`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,6 +20,8 @@ pub struct SageOptions {
     pub max_paths: usize,
     /// The probability that noise alone gives a path; by default 0.002.
     pub false_alarm: f64,
+    /// Paths this far below the strongest are left out, from 0 to 80; by default 60.
+    pub dynamic_range_db: f64,
     /// Whether to estimate and whiten dense multipath. By default that is done if the number of paths is free, and
     /// what they leave has a tail.
     pub dense_multipath: Option<bool>,
@@ -37,7 +31,14 @@ pub struct SageOptions {
 
 impl Default for SageOptions {
     fn default() -> Self {
-        Self { paths: None, max_paths: 64, false_alarm: 0.002, dense_multipath: None, elevation: None }
+        Self {
+            paths: None,
+            max_paths: 64,
+            false_alarm: 0.002,
+            dynamic_range_db: 60.0,
+            dense_multipath: None,
+            elevation: None,
+        }
     }
 }
 
@@ -61,16 +62,11 @@ impl Default for SageOptions {
 /// ```
 #[derive(Clone)]
 pub struct Sage {
-    signal: Signal,
-    options: SageOptions,
+    pub(super) signal: Signal,
+    pub(super) options: SageOptions,
     /// With every tone in use.
     tones: Tones,
-}
-
-struct Outcome {
-    fit: Fit,
-    converged: bool,
-    at_limit: bool,
+    pairs: usize,
 }
 
 impl Sage {
@@ -78,8 +74,14 @@ impl Sage {
     pub fn new(sounder: Sounder, options: SageOptions) -> Result<Self> {
         check::within("the number of paths", options.paths.unwrap_or(options.max_paths) as f64, 1.0, 500.0)?;
         check::within("the probability of a false alarm", options.false_alarm, 1e-100, 0.5)?;
+        check::within("the dynamic range in dB", options.dynamic_range_db, 0.0, 80.0)?;
         let tones = Tones::new(sounder.frequencies().to_vec(), sounder.response().to_vec());
-        Ok(Self { signal: Signal::new(sounder, options.elevation)?, options, tones })
+        Ok(Self {
+            pairs: sounder.shape().0 * sounder.shape().1,
+            signal: Signal::new(sounder, options.elevation)?,
+            options,
+            tones,
+        })
     }
 
     /// Whether the receiver, and the transmitter, can tell two polarisations apart.
@@ -101,7 +103,7 @@ impl Sage {
         Ok(self.deviations(problem, &problem.evaluate(parameters, Some(gains.concat())), noise_power))
     }
 
-    fn deviations(&self, problem: Problem<'_>, fit: &Fit, noise_power: f64) -> Vec<Deviations> {
+    pub(super) fn deviations(&self, problem: Problem<'_>, fit: &Fit, noise_power: f64) -> Vec<Deviations> {
         let (free, variances) = (&self.signal.free, problem.normal(fit).variances(noise_power));
         let of_path = |variances: &[f64]| {
             let [delay, doppler, arrival_azimuth, arrival_zenith, departure_azimuth, departure_zenith] =
@@ -137,8 +139,10 @@ impl Sage {
     }
 
     fn index(&self, row: usize, tone: usize) -> usize {
-        let pairs = self.signal.sounder.shape().0 * self.signal.sounder.shape().1;
-        (row / pairs * self.tones.places.len() + tone) * pairs + row % pairs
+        if row < self.pairs {
+            return tone * self.pairs + row;
+        }
+        (row / self.pairs * self.tones.places.len() + tone) * self.pairs + row % self.pairs
     }
 
     fn matrix(&self, snapshot: &[Complex64], tones: &[usize]) -> Result<Mat<Complex64>> {
@@ -165,10 +169,7 @@ impl Sage {
         check::at_least("tones with finite values", kept.len(), all.min(2))?;
         let rms =
             check::finite("the snapshot's level", data.norm_l2())? / ((rows * kept.len()) as f64).sqrt();
-        let tones = Tones::new(
-            kept.iter().map(|&k| self.tones.frequencies[k]).collect(),
-            kept.iter().map(|&k| self.tones.response[k]).collect(),
-        );
+        let tones = self.tones.keeping(&kept);
         if !rms.is_normal() || tones.response.iter().all(|g| g.norm_sqr() == 0.0) {
             return Err(Error::AllZero { name: "the snapshot" });
         }
@@ -184,7 +185,7 @@ impl Sage {
         let tailed = |white: &Outcome| {
             self.options.dense_multipath.is_none()
                 && self.options.paths.is_none()
-                && white.fit.cost > DYNAMIC_RANGE * data.squared_norm_l2()
+                && white.fit.cost > ROUNDING * data.squared_norm_l2()
                 && has_tail(&tones.matched_profile(white.fit.residual.as_ref()), rows, kept.len())
         };
         let (outcome, tail, deviations) = match white.filter(|white| !tailed(white)) {
@@ -229,140 +230,5 @@ impl Sage {
             converged: outcome.converged,
             at_path_limit: outcome.at_limit,
         })
-    }
-
-    /// Paths and tail in turn. The tail takes all the power at first, so only paths that stand out of it are found.
-    #[expect(clippy::type_complexity, reason = "it has one caller, which takes it apart")]
-    fn find_in_dense_multipath(
-        &self,
-        plain: Problem<'_>,
-    ) -> Result<(Outcome, Option<(DenseMultipath, f64)>, Vec<Deviations>)> {
-        let mut known = plain.evaluate(Vec::new(), None);
-        for round in 0.. {
-            let tail = DenseMultipath::fit(plain.tones, known.residual.as_ref())?;
-            let tones = tail.map_or_else(
-                || Ok(plain.tones.clone()),
-                |(tail, noise)| tail.whitening(plain.tones, noise).map(|w| plain.tones.whitened(w)),
-            )?;
-            let data = tones.whiten(plain.data);
-            let problem = Problem { tones: &tones, data: data.as_ref(), ..plain };
-            let (found, before) = (self.find(problem, known.paths.clone()), known.paths.len());
-            let deviations = self.deviations(
-                problem,
-                &found.fit,
-                found.fit.cost / self.freedom(problem, found.fit.paths.len()),
-            );
-            known = plain.evaluate(found.fit.paths, Some(found.fit.gains));
-            if known.paths.len() == before || round == 10 {
-                return Ok((
-                    Outcome {
-                        fit: known,
-                        converged: found.converged && round < 10,
-                        at_limit: found.at_limit,
-                    },
-                    tail,
-                    deviations,
-                ));
-            }
-        }
-        Err(Error::NoConvergence { name: "the dense multipath" })
-    }
-
-    /// The complex degrees of freedom that so many paths leave.
-    fn freedom(&self, problem: Problem<'_>, paths: usize) -> f64 {
-        (problem.data.nrows() * problem.data.ncols()) as f64
-            - paths as f64 * (self.signal.free.len() as f64 / 2.0 + self.signal.gains() as f64)
-    }
-
-    /// The most paths that leave half of them.
-    fn room(&self, problem: Problem<'_>) -> usize {
-        (self.freedom(problem, 0) / (2.0 * (self.freedom(problem, 0) - self.freedom(problem, 1)))) as usize
-    }
-
-    /// The log-likelihood ratio that the highest peak of noise exceeds with the false-alarm probability. The expected
-    /// number of peaks above T is about the resolution cells, times T^(d/2), times the tail of one cell.
-    fn threshold(&self, problem: Problem<'_>) -> f64 {
-        let (cells, gains) = (self.freedom(problem, 0) / self.signal.gains() as f64, self.signal.gains());
-        (0..20).fold(10.0, |t: f64, _| {
-            let tail = (1..gains).rev().fold(1.0, |sum, k| 1.0 + sum * t / k as f64);
-            (cells * tail * t.max(1.0).powf(self.signal.free.len() as f64 / 2.0) / self.options.false_alarm)
-                .ln()
-        })
-    }
-
-    fn find(&self, problem: Problem<'_>, start: Vec<Parameters>) -> Outcome {
-        let (most, fixed) = (
-            self.options.paths.unwrap_or(self.options.max_paths).min(self.room(problem)),
-            self.options.paths.is_some(),
-        );
-        let (threshold, energy) = (self.threshold(problem), problem.data.squared_norm_l2());
-        let significant = |without: f64, with: f64, paths: usize| {
-            without - with > DYNAMIC_RANGE * energy
-                && self.freedom(problem, paths) * (without / with).ln() > threshold
-        };
-        // A step that promises a fiftieth of the noise power moves nothing by more than a fifth of its deviation.
-        let joint = |fit: Fit| {
-            if fit.paths.is_empty() {
-                (fit, true)
-            } else {
-                problem.refine(fit, JOINT_STEPS, 0.02 / self.freedom(problem, 0))
-            }
-        };
-        let (mut fit, mut converged) = joint(problem.evaluate(start, None));
-        // The latest fit whose paths were all refined together.
-        let mut settled = fit.clone();
-        loop {
-            let candidate = (fit.paths.len() < most).then(|| self.candidate(problem, fit.residual.as_ref()));
-            let candidate =
-                candidate.filter(|new| fixed || significant(fit.cost, new.cost, fit.paths.len() + 1));
-            let is_settled = fit.paths.len() == settled.paths.len();
-            match candidate {
-                Some(new) if is_settled || fit.overlap(&new) < OVERLAP => fit = fit.joined(new),
-                _ if is_settled => break,
-                _ => {
-                    let refined = joint(fit);
-                    if !fixed
-                        && refined.0.energies().iter().sum::<f64>() > CANCELLATION * energy
-                        && !settled.paths.is_empty()
-                    {
-                        break;
-                    }
-                    (fit, converged) = refined;
-                    settled = fit.clone();
-                }
-            }
-        }
-        let (at_limit, mut fit) = (!fixed && settled.paths.len() == most, settled);
-        // An early path may have stood for two that were found later.
-        while !fixed && !fit.paths.is_empty() {
-            let deviations = self.deviations(
-                problem,
-                &fit,
-                fit.cost / self.freedom(problem, fit.paths.len()) + DYNAMIC_RANGE * energy / threshold,
-            );
-            let doubt = |(gains, deviations): (&[Complex64], &Deviations)| {
-                deviations.gain.powi(2) / gains.iter().map(Complex64::norm_sqr).sum::<f64>()
-            };
-            let doubts = Vec::from_iter(fit.gains.chunks(self.signal.gains()).zip(&deviations).map(doubt));
-            let (weakest, mut others) = (largest(doubts.iter().copied()), fit.paths.clone());
-            if doubts[weakest] * threshold < 1.0 {
-                break;
-            }
-            others.remove(weakest);
-            let fewer = joint(problem.evaluate(others, None));
-            if significant(fewer.0.cost, fit.cost, fit.paths.len()) {
-                break;
-            }
-            (fit, converged) = fewer;
-        }
-        Outcome { fit, converged, at_limit }
-    }
-
-    /// The best single path in `residual`, refined off the grid.
-    fn candidate(&self, problem: Problem<'_>, residual: MatRef<'_, Complex64>) -> Fit {
-        let alone = Problem { signal: problem.signal, tones: problem.tones, data: residual };
-        let start = alone.evaluate(vec![strongest(&self.signal, problem.tones, residual)], None);
-        let share = 1e-3 * (1.0 - start.cost / residual.squared_norm_l2());
-        alone.refine(start, 6, share).0
     }
 }

@@ -1,4 +1,4 @@
-//! The strongest path in a residual, on a grid, one dimension after another.
+//! The strongest paths in a residual, on a grid, one dimension after another.
 
 use std::f64::consts::TAU;
 
@@ -9,8 +9,10 @@ use rustfft::FftPlanner;
 use super::signal::{Parameters, Signal};
 use super::tones::Tones;
 
-/// The peak of the delay profile need not hold the strongest path, so this many are tried.
-const PEAKS: usize = 3;
+/// The peaks of the delay profile that are tried, at most.
+const PEAKS: usize = 12;
+/// A path this far below the strongest could be one of its side lobes.
+const SIDE_LOBE: f64 = 0.2;
 
 pub(super) fn largest(values: impl Iterator<Item = f64>) -> usize {
     values.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0)
@@ -53,17 +55,35 @@ fn at_delay(
     }
     let (rx, beams) = signal.ends[0].best(matrix.as_ref());
     let (tx, gains) = signal.ends[1].best(beams.transpose());
-    (gains.squared_norm_l2(), [delay, shift, rx[0], rx[1], tx[0], tx[1]])
+    (
+        gains.squared_norm_l2() / signal.sounder.timing().cycles as f64,
+        [delay, shift, rx[0], rx[1], tx[0], tx[1]],
+    )
 }
 
-pub(super) fn strongest(signal: &Signal, tones: &Tones, residual: MatRef<'_, Complex64>) -> Parameters {
+/// One or more starts at distinct delays, with the energy that each promises; the strongest first.
+pub(super) fn candidates(
+    signal: &Signal,
+    tones: &Tones,
+    residual: MatRef<'_, Complex64>,
+) -> Vec<(f64, Parameters)> {
     let profile = tones.matched_profile(residual);
     let is_peak = |&bin: &usize| {
         profile[bin.saturating_sub(1)..profile.len().min(bin + 2)].iter().all(|&power| power <= profile[bin])
     };
     let mut peaks = Vec::from_iter((0..profile.len()).filter(is_peak));
     peaks.sort_by(|&a, &b| profile[b].total_cmp(&profile[a]));
-    peaks.resize(PEAKS, 0);
-    let found = Vec::from_iter(peaks.iter().map(|&bin| at_delay(signal, tones, residual, tones.delay(bin))));
-    found[largest(found.iter().map(|candidate| candidate.0))].1
+    peaks.resize(peaks.len().clamp(1, PEAKS), 0);
+    let (mut found, mut best) = (Vec::new(), 0.0);
+    for bin in peaks {
+        // No path has more energy than the profile at its delay.
+        if profile[bin] < SIDE_LOBE * best {
+            break;
+        }
+        found.push(at_delay(signal, tones, residual, tones.delay(bin)));
+        best = found[found.len() - 1].0.max(best);
+    }
+    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    found.truncate(found.partition_point(|start| start.0 >= SIDE_LOBE * best).max(1));
+    found
 }

@@ -9,6 +9,7 @@ use rustfft::{Fft, FftPlanner};
 
 /// Tones that lie on no lattice are rounded, for the search alone, to one this much finer than their mean spacing.
 const FINER: f64 = 16.0;
+const TABLE: usize = 16;
 
 #[derive(Clone)]
 pub(super) struct Tones {
@@ -19,6 +20,8 @@ pub(super) struct Tones {
     /// The lattice's spacing, and each tone's place on it.
     pub spacing: f64,
     pub places: Vec<usize>,
+    /// The tone at place 0, if all lie exactly on the lattice.
+    origin: Option<f64>,
     pub fft: Arc<dyn Fft<f64>>,
     /// The bins of the transform that are searched; the first few are negative.
     pub bins: std::ops::Range<isize>,
@@ -49,10 +52,25 @@ impl Tones {
             energies: vec![response.iter().map(Complex64::norm_sqr).sum(); count as usize],
             bins: -early..count - early,
             whitening: None,
+            origin: sorted
+                .iter()
+                .map(|f| (f - lowest) / spacing)
+                .all(|x| (x - x.round()).abs() < 1e-10)
+                .then_some(lowest),
             frequencies,
             response,
             spacing,
         }
+    }
+
+    pub fn keeping(&self, kept: &[usize]) -> Self {
+        if kept.len() == self.places.len() {
+            return self.clone();
+        }
+        Self::new(
+            kept.iter().map(|&k| self.frequencies[k]).collect(),
+            kept.iter().map(|&k| self.response[k]).collect(),
+        )
     }
 
     pub fn whitened(&self, whitening: Mat<Complex64>) -> Self {
@@ -74,12 +92,29 @@ impl Tones {
 
     /// The whitened response to each of the `delays`, or its derivative.
     pub fn columns(&self, delays: &[f64], derivative: bool) -> Mat<Complex64> {
-        let plain = Mat::from_fn(self.frequencies.len(), delays.len(), |k, path| {
-            let rate = -TAU * self.frequencies[k];
-            self.response[k]
-                * Complex64::cis(rate * delays[path])
-                * if derivative { Complex64::new(0.0, rate) } else { Complex64::ONE }
-        });
+        let mut plain = Mat::zeros(self.frequencies.len(), delays.len());
+        for (path, delay) in delays.iter().enumerate() {
+            let (column, turn) = (plain.col_as_slice_mut(path), |f: f64| Complex64::cis(-TAU * f * delay));
+            match self.origin {
+                // On a lattice, two short tables stand for all the sines.
+                Some(origin) => {
+                    let fine: [Complex64; TABLE] = std::array::from_fn(|k| turn(k as f64 * self.spacing));
+                    let coarse = Vec::from_iter(
+                        (0..=self.fft.len() / 2)
+                            .step_by(TABLE)
+                            .map(|k| turn(origin + k as f64 * self.spacing)),
+                    );
+                    column
+                        .iter_mut()
+                        .zip(&self.places)
+                        .for_each(|(z, place)| *z = coarse[place / TABLE] * fine[place % TABLE]);
+                }
+                None => column.iter_mut().zip(&self.frequencies).for_each(|(z, &f)| *z = turn(f)),
+            }
+            for ((z, g), f) in column.iter_mut().zip(&self.response).zip(&self.frequencies) {
+                *z *= if derivative { g * Complex64::new(0.0, -TAU * f) } else { *g };
+            }
+        }
         match &self.whitening {
             Some(w) => product(w.as_ref(), plain.as_ref()),
             None => plain,

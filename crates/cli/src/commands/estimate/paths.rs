@@ -48,6 +48,9 @@ pub struct Paths {
     /// The probability that noise alone gives a path in a snapshot
     #[arg(long, value_name = "P", default_value_t = SageOptions::default().false_alarm, value_parser = flags::probability)]
     false_alarm: f64,
+    /// Leave out paths this far below the strongest
+    #[arg(long, value_name = "DB", default_value_t = SageOptions::default().dynamic_range_db, value_parser = flags::non_negative)]
+    dynamic_range_db: f64,
     /// Estimate and whiten a diffuse tail; auto does so if --paths is not given and one shows
     #[arg(long, value_name = "WHEN", default_value = "auto", ignore_case = true)]
     dense_multipath: Switch,
@@ -66,6 +69,7 @@ impl Paths {
             (self.paths, self.max_paths, self.false_alarm);
         (options.dense_multipath, options.elevation) =
             (self.dense_multipath.choice(), self.elevation.choice());
+        options.dynamic_range_db = self.dynamic_range_db;
         let sage = Sage::new(data.sounder.clone(), options).map_err(usage)?;
         self.output.iter().try_for_each(|path| run.output(path).map(drop))?;
 

@@ -1,0 +1,186 @@
+//! Adding and removing paths, until the rest looks like noise.
+
+use fadekit_core_math::{Complex64, Error, Result, db_to_power};
+
+use super::fit::{Fit, Problem};
+use super::search::{candidates, largest};
+use super::signal::Parameters;
+use super::{DenseMultipath, Deviations, Sage};
+
+/// This share of the energy may be no more than the rounding of data without noise.
+pub(super) const ROUNDING: f64 = 1e-8;
+/// A candidate this much like a known path may be only that path's misfit.
+const OVERLAP: f64 = 0.1;
+/// A path with this share of what is left would be taken for a tail, if it were not taken out first.
+const DOMINANT: f64 = 0.2;
+const JOINT_STEPS: usize = 100;
+
+pub(super) struct Outcome {
+    pub fit: Fit,
+    pub converged: bool,
+    pub at_limit: bool,
+}
+
+impl Sage {
+    /// Paths and tail in turn. At first the tail takes all but the dominant paths, so only what stands out of it is found.
+    #[expect(clippy::type_complexity, reason = "it has one caller, which takes it apart")]
+    pub(super) fn find_in_dense_multipath(
+        &self,
+        plain: Problem<'_>,
+    ) -> Result<(Outcome, Option<(DenseMultipath, f64)>, Vec<Deviations>)> {
+        let mut known = plain.evaluate(Vec::new(), None);
+        while known.paths.len() < self.most(plain).min(8) {
+            let new = self.refined(
+                plain,
+                &known,
+                candidates(&self.signal, plain.tones, known.residual.as_ref())[0].1,
+            );
+            if new.cost > (1.0 - DOMINANT) * known.cost {
+                break;
+            }
+            known = self.joint(plain, known.joined(new)).0;
+        }
+        for round in 0.. {
+            let (mut tail, mut tones) =
+                (DenseMultipath::fit(plain.tones, known.residual.as_ref())?, plain.tones.clone());
+            if let Some((tail, noise)) = &mut tail {
+                tones = tones.whitened(tail.whitening(plain.tones, known.residual.as_ref(), noise)?);
+            }
+            let data = tones.whiten(plain.data);
+            let problem = Problem { tones: &tones, data: data.as_ref(), ..plain };
+            let (found, before) = (self.find(problem, known.paths.clone()), known.paths.len());
+            let deviations = self.deviations(
+                problem,
+                &found.fit,
+                found.fit.cost / self.freedom(problem, found.fit.paths.len()),
+            );
+            known = plain.evaluate(found.fit.paths, Some(found.fit.gains));
+            if known.paths.len() == before || round == 10 {
+                return Ok((
+                    Outcome {
+                        fit: known,
+                        converged: found.converged && round < 10,
+                        at_limit: found.at_limit,
+                    },
+                    tail,
+                    deviations,
+                ));
+            }
+        }
+        Err(Error::NoConvergence { name: "the dense multipath" })
+    }
+
+    /// The complex degrees of freedom that so many paths leave.
+    pub(super) fn freedom(&self, problem: Problem<'_>, paths: usize) -> f64 {
+        (problem.data.nrows() * problem.data.ncols()) as f64
+            - paths as f64 * (self.signal.free.len() as f64 / 2.0 + self.signal.gains() as f64)
+    }
+
+    /// The most paths that leave half of them.
+    pub(super) fn room(&self, problem: Problem<'_>) -> usize {
+        (self.freedom(problem, 0) / (2.0 * (self.freedom(problem, 0) - self.freedom(problem, 1)))) as usize
+    }
+
+    /// The log-likelihood ratio that the highest peak of noise exceeds with the false-alarm probability. The expected
+    /// number of peaks above T is about the resolution cells, times T^(d/2), times the tail of one cell.
+    fn threshold(&self, problem: Problem<'_>) -> f64 {
+        let (cells, gains) = (self.freedom(problem, 0) / self.signal.gains() as f64, self.signal.gains());
+        (0..20).fold(10.0, |t: f64, _| {
+            let tail = (1..gains).rev().fold(1.0, |sum, k| 1.0 + sum * t / k as f64);
+            (cells * tail * t.max(1.0).powf(self.signal.free.len() as f64 / 2.0) / self.options.false_alarm)
+                .ln()
+        })
+    }
+
+    pub(super) fn find(&self, problem: Problem<'_>, start: Vec<Parameters>) -> Outcome {
+        let (most, fixed) = (self.most(problem), self.options.paths.is_some());
+        let (threshold, energy) = (self.threshold(problem), problem.data.squared_norm_l2());
+        let significant = |without: f64, with: f64, paths: usize| {
+            without - with > ROUNDING * energy
+                && self.freedom(problem, paths) * (without / with).ln() > threshold
+        };
+        let joint = |fit: Fit| self.joint(problem, fit);
+        let (mut fit, mut converged) = joint(problem.evaluate(start, None));
+        // The number of paths when all were last refined together.
+        let mut settled = fit.paths.len();
+        loop {
+            let before = fit.paths.len();
+            let starts = if before < most {
+                candidates(&self.signal, problem.tones, fit.residual.as_ref())
+            } else {
+                Vec::new()
+            };
+            for (promised, start) in starts.into_iter().take(most.saturating_sub(before)) {
+                let new = self.refined(problem, &fit, start);
+                // Later candidates were found before the earlier ones were taken out, and may have gone with them.
+                let stands = fit.paths.len() == before || fit.cost - new.cost > 0.8 * promised;
+                let distinct = fit.paths.len() == settled || fit.overlap(&new) < OVERLAP;
+                let real = significant(fit.cost, new.cost, fit.paths.len() + 1) && self.in_range(&fit, &new);
+                if !(stands && distinct && (fixed || real)) {
+                    break;
+                }
+                fit = fit.joined(new);
+            }
+            if fit.paths.len() == settled {
+                break;
+            } else if fit.paths.len() == before {
+                ((fit, converged), settled) = (joint(fit), before);
+            }
+        }
+        let at_limit = !fixed && fit.paths.len() == most;
+        // An early path may have stood for two that were found later.
+        while !fixed && !fit.paths.is_empty() {
+            let deviations = self.deviations(
+                problem,
+                &fit,
+                fit.cost / self.freedom(problem, fit.paths.len()) + ROUNDING * energy / threshold,
+            );
+            let doubt = |(gains, deviations): (&[Complex64], &Deviations)| {
+                deviations.gain.powi(2) / gains.iter().map(Complex64::norm_sqr).sum::<f64>()
+            };
+            let doubts = Vec::from_iter(fit.gains.chunks(self.signal.gains()).zip(&deviations).map(doubt));
+            let (weakest, mut others) = (largest(doubts.iter().copied()), fit.paths.clone());
+            if doubts[weakest] * threshold < 1.0 {
+                break;
+            }
+            others.remove(weakest);
+            let fewer = joint(problem.evaluate(others, None));
+            if significant(fewer.0.cost, fit.cost, fit.paths.len()) {
+                break;
+            }
+            (fit, converged) = fewer;
+        }
+        Outcome { fit, converged, at_limit }
+    }
+
+    fn in_range(&self, known: &Fit, new: &Fit) -> bool {
+        let strongest = |fit: &Fit| {
+            fit.gains
+                .chunks(self.signal.gains())
+                .map(|gains| gains.iter().map(Complex64::norm_sqr).sum())
+                .fold(0.0, f64::max)
+        };
+        strongest(new) * db_to_power(self.options.dynamic_range_db) >= strongest(known)
+    }
+
+    fn most(&self, problem: Problem<'_>) -> usize {
+        self.options.paths.unwrap_or(self.options.max_paths).min(self.room(problem))
+    }
+
+    fn joint(&self, problem: Problem<'_>, fit: Fit) -> (Fit, bool) {
+        // A step that promises a fiftieth of the noise power moves nothing by more than a fifth of its deviation.
+        if fit.paths.is_empty() {
+            (fit, true)
+        } else {
+            problem.refine(fit, JOINT_STEPS, 0.02 / self.freedom(problem, 0))
+        }
+    }
+
+    /// SAGE's step for one path: from `start`, off the grid, in what the `others` leave.
+    fn refined(&self, problem: Problem<'_>, others: &Fit, start: Parameters) -> Fit {
+        let alone = Problem { signal: problem.signal, tones: problem.tones, data: others.residual.as_ref() };
+        let start = alone.evaluate(vec![start], None);
+        let share = 3e-3 * (others.cost / start.cost - 1.0).min(1.0);
+        alone.refine(start, 6, share).0
+    }
+}
