@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from timing import report
 
-Real, Complex = NDArray[np.float64], NDArray[np.complex128]
+Real = NDArray[np.float64]
+Complex = NDArray[np.complex128]
 PATHS, NOISE, SPACING = 20, 0.1, 625e3
 # Each dimension is a sinusoid: turns a step, over these steps.
 STEPS = [-np.arange(-96.0, 97.0), np.arange(8.0), np.arange(8.0)]
@@ -74,7 +75,7 @@ def sage(data: Complex) -> Real:
         gains[path] = maximise(residual, own)
         residual -= signal(gains[path], own)
     before = np.inf
-    while before - (cost := np.vdot(residual, residual).real) > NOISE:
+    while before - (cost := float(np.vdot(residual, residual).real)) > NOISE:
         before = cost
         for path, own in enumerate(turns):
             residual += signal(gains[path], own)
