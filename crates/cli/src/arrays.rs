@@ -24,6 +24,9 @@ pub struct ArrayFlags {
     select: Vec<String>,
 }
 
+/// The length of an axis in the file, and the indices that are kept.
+type Selection = (usize, Vec<usize>);
+
 /// Channel matrices from a file.
 pub struct Matrices {
     pub batch: MatrixBatch,
@@ -37,16 +40,16 @@ impl ArrayFlags {
 
     /// Reads the array; without `--axes`, `guess` may tell the layout from the shape.
     pub fn read(&self, path: &Path, guess: fn(&[usize]) -> Option<Layout>, run: &mut Run) -> Result<Array> {
-        Ok(self.read_with_tones(path, guess, run)?.0)
+        Ok(self.read_with_selection(path, guess, run)?.0)
     }
 
-    /// Likewise, with the length of the freq axis in the file and the indices that are selected of it.
-    pub fn read_with_tones(
+    /// Likewise, with what was selected of the freq and the time axis.
+    pub fn read_with_selection(
         &self,
         path: &Path,
         guess: fn(&[usize]) -> Option<Layout>,
         run: &mut Run,
-    ) -> Result<(Array, (usize, Vec<usize>))> {
+    ) -> Result<(Array, [Selection; 2])> {
         let file = ArrayFile::open(run.input(path)?)?;
         let variable = file.variable(self.var.as_deref());
         let variable = variable.map_err(|error| match file.variables() {
@@ -79,7 +82,8 @@ impl ArrayFlags {
             .iter()
             .try_fold(layout, |layout, selection| layout.select(selection))
             .map_err(usage)?;
-        Ok((file.read(variable, &layout)?, layout.kept(Axis::Freq, variable.shape())?))
+        let kept = |axis| layout.kept(axis, variable.shape());
+        Ok((file.read(variable, &layout)?, [kept(Axis::Freq)?, kept(Axis::Time)?]))
     }
 
     /// Reads rx × tx matrices over all other axes.

@@ -236,3 +236,49 @@ fn a_diffuse_tail_is_not_reported_as_paths() {
     );
     assert_relative_eq!(mean(|estimate| estimate.noise_power), 0.01, max_relative = error);
 }
+
+fn estimate_once(sounder: Sounder, paths: &[Path], change: impl Fn(&mut [Complex64])) -> Vec<Path> {
+    let mut data =
+        noisy(sounder.measure(&Multipath::new(paths.to_vec()).unwrap()).unwrap().entries(), 1e-5, 0);
+    change(&mut data);
+    by_delay(&Sage::new(sounder, SageOptions::default()).unwrap().estimate(&data).unwrap())
+}
+
+#[test]
+fn a_turned_array_reports_its_own_front_and_a_sparse_one_is_ambiguous() {
+    let on = |array| {
+        Sounder::new(Link::new(array, IdealArray::linear(1, 0.5).unwrap()).unwrap(), &tones(16)).unwrap()
+    };
+    let turned = |spacing: f64, bearing: f64| {
+        let mut pose = Pose::default();
+        pose.bearing = bearing;
+        on(Posed::new(IdealArray::linear(4, spacing).unwrap(), pose).unwrap())
+    };
+    for bearing in [0.123, 2.1, -2.9] {
+        let found =
+            estimate_once(turned(0.5, bearing), &[path(0.0, 0.0, 50.0, bearing + 0.4, 0.0, 0.0)], |_| ());
+        assert!((found[0].arrival.azimuth() - bearing - 0.4).abs() < 1e-3, "{bearing}");
+    }
+    for (spacing, ambiguous) in [(0.1, false), (0.5, false), (1.0, true)] {
+        assert_eq!(
+            Sage::new(turned(spacing, 0.3), SageOptions::default()).unwrap().ambiguous(),
+            [ambiguous, false]
+        );
+    }
+}
+
+#[test]
+fn guard_tones_long_delays_and_a_single_tone_give_the_right_paths() {
+    let (link, late) = (|n| Link::half_wave(n, 1).unwrap(), [path(0.0, 0.0, 2100.0, 0.3, 0.0, 0.0)]);
+    assert_eq!(
+        estimate_once(Sounder::new(link(4), &tones(32)).unwrap(), &late, |data| data[..20]
+            .fill(Complex64::ZERO))
+        .len(),
+        1
+    );
+    let uneven = Vec::from_iter(tones(40).into_iter().map(|f| f + 4e5 * f.sin()));
+    let found = estimate_once(Sounder::new(link(4), &uneven).unwrap(), &late, |_| ());
+    assert!(found.len() == 1 && (found[0].delay - 2100e-9).abs() < 1e-10);
+    let three = [-0.7, 0.1, 0.8].map(|azimuth| path(0.0, azimuth, 0.0, azimuth, 0.0, 0.0));
+    assert_eq!(estimate_once(Sounder::new(link(8), &[0.0]).unwrap(), &three, |_| ()).len(), 3);
+}

@@ -74,6 +74,7 @@ fn any_model_can_be_sounded_and_noise_has_no_paths() {
 fn data_that_do_not_match_name_the_axis_and_both_sizes() {
     let folder = folder();
     folder.fails(&ESTIMATE.replace("rx,tx", "tx,rx"), 1, "'rx' has the length 3, but s.toml describes 4");
+    folder.fails(&format!("{ESTIMATE} --select time=0,2:4"), 1, "without a gap");
     folder.write("s.toml", SOUNDER.replace("spacing_hz = 1e6", "offsets_hz = [0, 1e6]"));
     folder.fails(ESTIMATE, 1, "'freq' has the length 25, but s.toml describes 2");
     folder.write("s.toml", SOUNDER.replace("cycle_s = 1e-3", ""));

@@ -21,6 +21,8 @@ pub(super) struct Aperture {
     pub polarisations: Vec<usize>,
     /// Whether it shows the azimuth, and the zenith.
     pub shows: [bool; 2],
+    /// Whether some directions on the same side look alike.
+    pub ambiguous: bool,
     /// The normals of planes whose two sides look alike; the side that they point to is reported.
     mirrors: Vec<[f64; 3]>,
     /// The search grid, and an orthonormal basis of the responses to each of its points.
@@ -66,6 +68,7 @@ impl Aperture {
         let mut own = Self {
             polarisations: vec![0, 1],
             shows: [false; 2],
+            ambiguous: false,
             mirrors: Vec::new(),
             grid: Vec::new(),
             bases: Mat::new(),
@@ -108,16 +111,32 @@ impl Aperture {
                     <= 1e-4 * image.norm_l2()
             })
         };
-        let mut upright =
-            (-89..=90).map(|degrees| f64::from(degrees).to_radians().sin_cos()).map(|(y, x)| [x, y, 0.0]);
-        own.mirrors = Vec::from_iter(
-            upright
-                .find(|normal| own.shows[0] && alike(normal))
-                .into_iter()
-                .chain(Some([0.0, 0.0, 1.0]).filter(|up| zenith && alike(up))),
-        );
+        let (front, level) = (array.front(), |azimuth: f64| [azimuth.cos(), azimuth.sin(), 0.0]);
+        let turned = (0..=90)
+            .flat_map(|degrees| [degrees, -degrees])
+            .map(|degrees| level(front[1].atan2(front[0]) + f64::from(degrees).to_radians()));
+        let upright =
+            zenith.then_some(front).into_iter().chain(turned).find(|normal| own.shows[0] && alike(normal));
+        own.mirrors =
+            Vec::from_iter(upright.into_iter().chain(Some([0.0, 0.0, 1.0]).filter(|up| zenith && alike(up))));
+        own.ambiguous = own.shows[0] && own.has_grating_lobes(array);
         own.lay_grid(array)?;
         Ok(own)
+    }
+
+    fn has_grating_lobes(&self, array: &dyn ArrayResponse) -> bool {
+        let horizon = Vec::from_iter((0..=1441).map(|k| self.fold([f64::from(k) * TAU / 1440.0, FRAC_PI_2])));
+        let responses = Vec::from_iter(horizon.iter().map(|&angles| self.respond(array, angles)));
+        PROBES.iter().map(|probe| self.fold([probe[0], FRAC_PI_2])).any(|probe| {
+            let basis = orthonormal(self.respond(array, probe));
+            let misses =
+                Vec::from_iter(responses.iter().map(|a| outside(&basis, a.as_ref()).norm_l2() / a.norm_l2()));
+            let elsewhere = |angles: Angles| dot(direction(angles).unit(), direction(probe).unit()) < 0.999;
+            misses
+                .windows(3)
+                .zip(&horizon[1..])
+                .any(|(miss, &angles)| miss[1] < miss[0].min(miss[2]).min(0.05) && elsewhere(angles))
+        })
     }
 
     fn lay_grid(&mut self, array: &dyn ArrayResponse) -> Result<()> {

@@ -91,7 +91,8 @@ impl DenseMultipath {
         tones.fft.process(&mut overlaps);
 
         let (level, span) = (mean / gain, tones.delay(tones.bins.len()) - tones.delay(0));
-        let (cell, signal_level) = (span / tones.places.len() as f64, mean / overlaps[0].re);
+        let (cell, signal_level) =
+            (span / (tones.cells_a_tone() * tones.places.len() as f64), mean / overlaps[0].re);
         // A tail shorter than two resolution cells would be a path.
         let model = |x: &[f64]| {
             let tail = Self {

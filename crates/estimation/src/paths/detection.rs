@@ -13,6 +13,7 @@ pub(super) const ROUNDING: f64 = 1e-8;
 const OVERLAP: f64 = 0.1;
 /// A path with this share of what is left would be taken for a tail, if it were not taken out first.
 const DOMINANT: f64 = 0.2;
+const FEW_VALUES: f64 = 64.0;
 const JOINT_STEPS: usize = 100;
 
 pub(super) struct Outcome {
@@ -35,7 +36,9 @@ impl Sage {
                 &known,
                 candidates(&self.signal, plain.tones, known.residual.as_ref())[0].1,
             );
-            if new.cost > (1.0 - DOMINANT) * known.cost {
+            if new.cost > (1.0 - DOMINANT) * known.cost
+                || self.options.paths.is_none() && !self.in_range(&known, &new)
+            {
                 break;
             }
             known = self.joint(plain, known.joined(new)).0;
@@ -76,15 +79,18 @@ impl Sage {
             - paths as f64 * (self.signal.free.len() as f64 / 2.0 + self.signal.gains() as f64)
     }
 
-    /// The most paths that leave half of them.
+    /// The most paths that leave a quarter of them.
     pub(super) fn room(&self, problem: Problem<'_>) -> usize {
-        (self.freedom(problem, 0) / (2.0 * (self.freedom(problem, 0) - self.freedom(problem, 1)))) as usize
+        (0.75 * self.freedom(problem, 0) / (self.freedom(problem, 0) - self.freedom(problem, 1))) as usize
     }
 
     /// The log-likelihood ratio that the highest peak of noise exceeds with the false-alarm probability. The expected
     /// number of peaks above T is about the resolution cells, times T^(d/2), times the tail of one cell.
     fn threshold(&self, problem: Problem<'_>) -> f64 {
-        let (cells, gains) = (self.freedom(problem, 0) / self.signal.gains() as f64, self.signal.gains());
+        let (cells, gains) = (
+            self.freedom(problem, 0) * problem.tones.cells_a_tone() / self.signal.gains() as f64,
+            self.signal.gains(),
+        );
         (0..20).fold(10.0, |t: f64, _| {
             let tail = (1..gains).rev().fold(1.0, |sum, k| 1.0 + sum * t / k as f64);
             (cells * tail * t.max(1.0).powf(self.signal.free.len() as f64 / 2.0) / self.options.false_alarm)
@@ -125,6 +131,26 @@ impl Sage {
                 break;
             } else if fit.paths.len() == before {
                 ((fit, converged), settled) = (joint(fit), before);
+            }
+        }
+        // Among few values, paths that are still to be found pass for noise, so they are tried together.
+        let mut trial = (fit.clone(), converged);
+        while !fixed
+            && self.freedom(problem, 0) <= FEW_VALUES
+            && trial.0.paths.len() < most.min(fit.paths.len() + 4)
+        {
+            let new = self.refined(
+                problem,
+                &trial.0,
+                candidates(&self.signal, problem.tones, trial.0.residual.as_ref())[0].1,
+            );
+            if !self.in_range(&trial.0, &new) || fit.cost <= ROUNDING * energy {
+                break;
+            }
+            trial = joint(trial.0.joined(new));
+            let (paths, added) = (trial.0.paths.len(), trial.0.paths.len() - fit.paths.len());
+            if self.freedom(problem, paths) * (fit.cost / trial.0.cost).ln() > added as f64 * threshold {
+                (fit, converged) = trial.clone();
             }
         }
         let at_limit = !fixed && fit.paths.len() == most;

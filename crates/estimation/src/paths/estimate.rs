@@ -52,7 +52,7 @@ pub struct PathEstimate {
     pub explained: f64,
     /// The snapshot less the paths, in its layout; zero on tones that were left out.
     pub residual: Vec<fadekit_core_math::Complex64>,
-    /// The number of tones that were left out for values that are not finite.
+    /// The number of tones that were left out for values that are not finite, or all zero.
     pub dropped_tones: usize,
     /// Whether the last joint refinement came to rest.
     pub converged: bool,

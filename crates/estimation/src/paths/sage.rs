@@ -46,7 +46,7 @@ impl Default for SageOptions {
 ///
 /// Each path is found on a grid in what the others leave, and refined there; then all are refined
 /// together. A path stays if it lowers the residual by more than noise would. Of directions that an array
-/// cannot tell apart, the one in front (towards +x) and above is reported.
+/// cannot tell apart, the one in front and above is reported.
 ///
 /// ```
 /// use fadekit_estimation::paths::{Sage, SageOptions};
@@ -87,6 +87,16 @@ impl Sage {
     /// Whether the receiver, and the transmitter, can tell two polarisations apart.
     pub fn dual_polarised(&self) -> [bool; 2] {
         self.signal.ends.each_ref().map(|end| end.polarisations.len() == 2)
+    }
+
+    /// Whether the receiver, and the transmitter, has grating lobes: azimuths on one side that look alike.
+    pub fn ambiguous(&self) -> [bool; 2] {
+        self.signal.ends.each_ref().map(|end| end.ambiguous)
+    }
+
+    /// The least and the greatest delay that is searched.
+    pub fn delay_range(&self) -> (f64, f64) {
+        (self.tones.delay(0), self.tones.delay(self.tones.bins.len() - 1))
     }
 
     /// The bound for each of the `paths` in white noise of `noise_power` > 0 an entry.
@@ -158,15 +168,18 @@ impl Sage {
         }))
     }
 
-    /// The paths in a `snapshot`, laid out as [`Sounder::measure`] gives it. A tone with a value that is not finite is left out.
+    /// The paths in a `snapshot`, laid out as [`Sounder::measure`] gives it. A tone with a value that is not finite, or with only zeros, is left out.
     pub fn estimate(&self, snapshot: &[Complex64]) -> Result<PathEstimate> {
         let (all, rows) = (self.tones.places.len(), self.signal.stamps.len());
         let sound = |&tone: &usize| {
             (0..rows).all(|row| snapshot.get(self.index(row, tone)).is_none_or(|z| z.is_finite()))
         };
-        let kept = Vec::from_iter((0..all).filter(sound));
+        let filled = |&tone: &usize| {
+            (0..rows).any(|row| snapshot.get(self.index(row, tone)) != Some(&Complex64::ZERO))
+        };
+        let kept = Vec::from_iter((0..all).filter(sound).filter(filled));
         let mut data = self.matrix(snapshot, &kept)?;
-        check::at_least("tones with finite values", kept.len(), all.min(2))?;
+        check::at_least("tones that are finite and not all zeros", kept.len(), all.min(2))?;
         let rms =
             check::finite("the snapshot's level", data.norm_l2())? / ((rows * kept.len()) as f64).sqrt();
         let tones = self.tones.keeping(&kept);

@@ -8,7 +8,9 @@ use fadekit_core_math::{Complex64, Mat, MatRef};
 use rustfft::{Fft, FftPlanner};
 
 /// Tones that lie on no lattice are rounded, for the search alone, to one this much finer than their mean spacing.
-const FINER: f64 = 16.0;
+const FINER: f64 = 64.0;
+/// That is good for this many times the delays of an even lattice with their mean spacing.
+const PERIODS: usize = 4;
 const TABLE: usize = 16;
 
 #[derive(Clone)]
@@ -43,7 +45,7 @@ impl Tones {
         let lattice = (1..=4).map(|parts| least / f64::from(parts)).find(fits);
         let spacing = lattice.unwrap_or(mean / FINER);
         let length = if band > 0.0 { (2 * (band / spacing) as usize + 2).next_power_of_two() } else { 1 };
-        let count = if lattice.is_some() { length } else { length / FINER as usize } as isize;
+        let count = if lattice.is_some() { length } else { PERIODS * length / FINER as usize } as isize;
         // A path at zero delay must not wrap around to the far end.
         let early = (count / 8).min((8.0 * length as f64 * spacing / band) as isize);
         Self {
@@ -71,6 +73,12 @@ impl Tones {
             kept.iter().map(|&k| self.frequencies[k]).collect(),
             kept.iter().map(|&k| self.response[k]).collect(),
         )
+    }
+
+    /// The resolution cells among the searched delays, over the number of tones.
+    pub fn cells_a_tone(&self) -> f64 {
+        let span = self.places.iter().max().map_or(1.0, |&last| last as f64 + 1.0);
+        span * self.bins.len() as f64 / (self.fft.len() * self.places.len()) as f64
     }
 
     pub fn whitened(&self, whitening: Mat<Complex64>) -> Self {

@@ -102,13 +102,13 @@ impl Layout {
         let evident = |antennas: &[usize], rest: &[usize]| {
             let most = antennas[0].max(antennas[1]);
             let count = rest.iter().fold(1usize, |count, &length| count.saturating_mul(length));
-            rest.iter().all(|&length| length > most) && count / 2 >= most
+            rest.iter().all(|&length| length > most || length == 1) && count / 2 >= most
         };
         let (samples, matrix) = (vec![Axis::Sample; others], vec![Axis::Rx, Axis::Tx]);
         let axes =
             if others == 0 && shape[0].max(shape[1]) <= 16 || evident(&shape[others..], &shape[..others]) {
                 [samples, matrix]
-            } else if evident(&shape[..2], &shape[2..]) {
+            } else if shape[..2] != [1, 1] && evident(&shape[..2], &shape[2..]) {
                 [matrix, samples]
             } else {
                 return None;

@@ -41,6 +41,10 @@ impl<A: ArrayResponse> ArrayResponse for Coupled<A> {
         self.array.aperture()
     }
 
+    fn front(&self) -> [f64; 3] {
+        self.array.front()
+    }
+
     fn respond(&self, direction: Direction, out: &mut [Field]) {
         let mut alone = vec![Field::default(); self.elements()];
         self.array.respond(direction, &mut alone);

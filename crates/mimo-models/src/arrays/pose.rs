@@ -64,6 +64,10 @@ impl<A: ArrayResponse> ArrayResponse for Posed<A> {
         self.array.aperture()
     }
 
+    fn front(&self) -> [f64; 3] {
+        std::array::from_fn(|k| dot(self.array.front(), self.axes.map(|axis| axis[k])))
+    }
+
     fn respond(&self, direction: Direction, out: &mut [Field]) {
         let to_local = |vector: [f64; 3]| self.axes.map(|axis| dot(axis, vector));
         let local = Direction::towards(to_local(direction.unit()));

@@ -29,6 +29,11 @@ pub trait ArrayResponse: Send + Sync {
     /// The largest distance between two elements, in wavelengths, or more. It sets how finely angles are sampled.
     fn aperture(&self) -> f64;
 
+    /// The unit vector that it faces; by default +x. Of two sides that look alike, estimators report this one.
+    fn front(&self) -> [f64; 3] {
+        [1.0, 0.0, 0.0]
+    }
+
     /// Writes the response of each element to `direction` into `out`, which has that many places.
     fn respond(&self, direction: Direction, out: &mut [Field]);
 
@@ -84,6 +89,10 @@ impl<A: ArrayResponse + ?Sized> ArrayResponse for Arc<A> {
 
     fn aperture(&self) -> f64 {
         (**self).aperture()
+    }
+
+    fn front(&self) -> [f64; 3] {
+        (**self).front()
     }
 
     fn respond(&self, direction: Direction, out: &mut [Field]) {

@@ -49,7 +49,7 @@ pub struct Paths {
     #[arg(long, value_name = "P", default_value_t = SageOptions::default().false_alarm, value_parser = flags::probability)]
     false_alarm: f64,
     /// Leave out paths this far below the strongest
-    #[arg(long, value_name = "DB", default_value_t = SageOptions::default().dynamic_range_db, value_parser = flags::non_negative)]
+    #[arg(long, value_name = "DB", default_value_t = SageOptions::default().dynamic_range_db, value_parser = flags::non_negative, allow_hyphen_values = true)]
     dynamic_range_db: f64,
     /// Estimate and whiten a diffuse tail; auto does so if --paths is not given and one shows
     #[arg(long, value_name = "WHEN", default_value = "auto", ignore_case = true)]
@@ -72,6 +72,16 @@ impl Paths {
         options.dynamic_range_db = self.dynamic_range_db;
         let sage = Sage::new(data.sounder.clone(), options).map_err(usage)?;
         self.output.iter().try_for_each(|path| run.output(path).map(drop))?;
+
+        for (end, _) in ["receive", "transmit"].into_iter().zip(sage.ambiguous()).filter(|end| end.1) {
+            run.warn(format!(
+                "the {end} array has grating lobes, so an azimuth may be one of several that look alike"
+            ));
+        }
+        let timing = data.sounder.timing();
+        if timing.cycles == 1 && timing.rx_switch + timing.tx_switch > 0.0 {
+            run.warn("one cycle shows no Doppler shift; if there is any, the switching turns it into an error of angle");
+        }
 
         let snapshots = data.all();
         let (shown, bar) = (std::sync::OnceLock::new(), run.progress(snapshots.len() as u64));
@@ -106,6 +116,10 @@ impl Paths {
             run.keep(OutputFile::with_content(path, output::csv(&estimates, dual).as_bytes())?);
         }
         run.report.title = format!("Paths in {source}");
+        let range = [sage.delay_range().0, sage.delay_range().1].map(|delay| 1e9 * delay);
+        if data.sounder.frequencies().len() > 1 {
+            run.report.note(format!("Delays were searched from {:.1} to {:.1} ns.", range[0], range[1]));
+        }
         output::add_tables(&estimates, &mut run.report);
         if let (true, Some(residual)) = (run.wants_plots(), shown.get()) {
             run.report.plots(
@@ -117,7 +131,9 @@ impl Paths {
             Ok(estimate) => output::json(estimate, dual),
             Err(error) => json!({"noise_power": null, "paths": [], "error": error.to_string()}),
         };
-        Ok(json!({"source": source, "snapshots": Vec::from_iter(results.iter().map(snapshot))}))
+        Ok(
+            json!({"source": source, "delay_range_ns": range, "snapshots": Vec::from_iter(results.iter().map(snapshot))}),
+        )
     }
 }
 
@@ -130,10 +146,10 @@ fn warn(estimates: &[(usize, &PathEstimate)], run: &mut Run) {
         0 => {}
         count => run.warn(format!("in {count} of {} snapshots {what}", estimates.len())),
     };
-    check(|estimate| estimate.dropped_tones > 0, "tones with NaN or infinite values were left out");
+    check(|estimate| estimate.dropped_tones > 0, "tones of NaN, infinite values or only zeros were left out");
     check(|estimate| !estimate.converged, "the refinement did not converge");
     check(
         |estimate| estimate.at_path_limit,
-        "the search stopped at the most paths allowed; the sounder file may not describe the data exactly",
+        "the search stopped at the most paths that --max-paths or the size of the data allows",
     );
 }

@@ -37,7 +37,7 @@ fn path_json(found: &EstimatedPath, dual: [bool; 2]) -> Value {
     for (pair, gain) in PAIRS.iter().zip(gain.as_flattened()).take(if dual == [false; 2] { 1 } else { 4 }) {
         entry.insert(
             if dual == [false; 2] { "gain".into() } else { format!("gain_{pair}") },
-            json!({"re": gain.re, "im": gain.im}),
+            (gain.norm() > 0.0).then(|| json!({"re": gain.re, "im": gain.im})).into(),
         );
     }
     if dual[0] {

@@ -47,7 +47,11 @@ fn guess(shape: &[usize]) -> Option<Layout> {
 impl SnapshotFlags {
     pub fn read(&self, run: &mut Run) -> Result<Snapshots> {
         let file = SounderFile::load(&self.sounder, run)?;
-        let (array, (tones, kept)) = self.array.read_with_tones(&self.file, guess, run)?;
+        let (array, [(tones, kept), (_, times)]) = self.array.read_with_selection(&self.file, guess, run)?;
+        ensure!(
+            times.windows(2).all(|pair| pair[1] == pair[0] + 1),
+            "the selected cycles must follow each other without a gap"
+        );
         ensure!(
             array.length(Axis::Delay) == 1,
             "paths are estimated from tones; transform the delay axis to frequency"
