@@ -9,6 +9,7 @@ use serde::Deserialize;
 
 use super::arrays::{ArraySpec, link};
 use super::built::{Files, Model};
+use super::tables::DEGREE;
 use crate::stored::RealMatrix;
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -55,7 +56,6 @@ pub fn set(parameter: &mut f64, given: Option<f64>, unit: f64) {
 }
 
 const NS: f64 = 1e-9;
-const DEGREE: f64 = std::f64::consts::PI / 180.0;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]

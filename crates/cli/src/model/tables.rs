@@ -13,7 +13,7 @@ use crate::tables::name_lines;
 /// Each unit, and its size. The empty name stands for a header without one.
 type Units = &'static [(&'static str, f64)];
 
-const DEGREE: f64 = std::f64::consts::PI / 180.0;
+pub const DEGREE: f64 = std::f64::consts::PI / 180.0;
 const ANGLE: Units = &[("deg", DEGREE), ("degrees", DEGREE), ("°", DEGREE), ("rad", 1.0), ("", DEGREE)];
 const DELAY: Units = &[("ns", 1e-9), ("us", 1e-6), ("µs", 1e-6), ("ms", 1e-3), ("ps", 1e-12), ("s", 1.0)];
 const SHIFT: Units = &[("hz", 1.0), ("khz", 1e3), ("", 1.0)];

@@ -6,6 +6,8 @@ use fadekit_core_math::linalg::product;
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check};
 use fadekit_mimo_models::{ArrayResponse, Direction, Field};
 
+use super::geometry::dot;
+
 /// Azimuth and zenith.
 pub(super) type Angles = [f64; 2];
 
@@ -33,10 +35,6 @@ pub(super) struct Aperture {
 pub(super) fn direction([azimuth, zenith]: Angles) -> Direction {
     Direction::new((azimuth + PI).rem_euclid(TAU) - PI, zenith.clamp(0.0, PI))
         .expect("angles are kept finite")
-}
-
-fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 fn mirrored(angles: Angles, normal: [f64; 3]) -> Angles {

@@ -1,6 +1,6 @@
 //! Adding and removing paths, until the rest looks like noise.
 
-use fadekit_core_math::{Complex64, Error, Result, db_to_power};
+use fadekit_core_math::{Complex64, Result, db_to_power};
 
 use super::fit::{Fit, Problem};
 use super::search::{candidates, largest};
@@ -31,11 +31,7 @@ impl Sage {
     ) -> Result<(Outcome, Option<(DenseMultipath, f64)>, Vec<Deviations>)> {
         let mut known = plain.evaluate(Vec::new(), None);
         while known.paths.len() < self.most(plain).min(8) {
-            let new = self.refined(
-                plain,
-                &known,
-                candidates(&self.signal, plain.tones, known.residual.as_ref())[0].1,
-            );
+            let new = self.next_path(plain, &known);
             if new.cost > (1.0 - DOMINANT) * known.cost
                 || self.options.paths.is_none() && !self.in_range(&known, &new)
             {
@@ -43,7 +39,8 @@ impl Sage {
             }
             known = self.joint(plain, known.joined(new)).0;
         }
-        for round in 0.. {
+        let mut round = 0;
+        loop {
             let (mut tail, mut tones) =
                 (DenseMultipath::fit(plain.tones, known.residual.as_ref())?, plain.tones.clone());
             if let Some((tail, noise)) = &mut tail {
@@ -69,8 +66,8 @@ impl Sage {
                     deviations,
                 ));
             }
+            round += 1;
         }
-        Err(Error::NoConvergence { name: "the dense multipath" })
     }
 
     /// The complex degrees of freedom that so many paths leave.
@@ -134,23 +131,18 @@ impl Sage {
             }
         }
         // Among few values, paths that are still to be found pass for noise, so they are tried together.
-        let mut trial = (fit.clone(), converged);
-        while !fixed
-            && self.freedom(problem, 0) <= FEW_VALUES
-            && trial.0.paths.len() < most.min(fit.paths.len() + 4)
-        {
-            let new = self.refined(
-                problem,
-                &trial.0,
-                candidates(&self.signal, problem.tones, trial.0.residual.as_ref())[0].1,
-            );
-            if !self.in_range(&trial.0, &new) || fit.cost <= ROUNDING * energy {
-                break;
-            }
-            trial = joint(trial.0.joined(new));
-            let (paths, added) = (trial.0.paths.len(), trial.0.paths.len() - fit.paths.len());
-            if self.freedom(problem, paths) * (fit.cost / trial.0.cost).ln() > added as f64 * threshold {
-                (fit, converged) = trial.clone();
+        if !fixed && self.freedom(problem, 0) <= FEW_VALUES {
+            let mut trial = (fit.clone(), converged);
+            while trial.0.paths.len() < most.min(fit.paths.len() + 4) {
+                let new = self.next_path(problem, &trial.0);
+                if !self.in_range(&trial.0, &new) || fit.cost <= ROUNDING * energy {
+                    break;
+                }
+                trial = joint(trial.0.joined(new));
+                let (paths, added) = (trial.0.paths.len(), trial.0.paths.len() - fit.paths.len());
+                if self.freedom(problem, paths) * (fit.cost / trial.0.cost).ln() > added as f64 * threshold {
+                    (fit, converged) = trial.clone();
+                }
             }
         }
         let at_limit = !fixed && fit.paths.len() == most;
@@ -200,6 +192,11 @@ impl Sage {
         } else {
             problem.refine(fit, JOINT_STEPS, 0.02 / self.freedom(problem, 0))
         }
+    }
+
+    /// The strongest path in what the `known` ones leave.
+    fn next_path(&self, problem: Problem<'_>, known: &Fit) -> Fit {
+        self.refined(problem, known, candidates(&self.signal, problem.tones, known.residual.as_ref())[0].1)
     }
 
     /// SAGE's step for one path: from `start`, off the grid, in what the `others` leave.

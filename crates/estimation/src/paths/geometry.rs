@@ -3,7 +3,7 @@
 use fadekit_core_math::{Result, SPEED_OF_LIGHT, check};
 use fadekit_mimo_models::{Direction, Path};
 
-fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
+pub(super) fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 

@@ -1,13 +1,11 @@
 //! The maximum-entropy double-directional model.
 
-use std::f64::consts::TAU;
-
 use fadekit_core_math::linalg::{kronecker_product, product};
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, RandomMatrix, Result, Stream, check};
 use fadekit_propagation::small_scale::{AngularDensity, TapGains};
 
 use super::pinhole::{gaussian, shares};
-use crate::arrays::{correlation_over, responses};
+use crate::arrays::{correlation_over, horizon_rays, responses};
 use crate::physical::any_angle;
 use crate::wideband::Rays;
 use crate::{ArrayResponse, Direction, Link, Visitor, WidebandModel};
@@ -153,8 +151,8 @@ impl MaxEntropy {
             Knowledge::Diffuse(_) => return Ok(diagonal(&|_| total)),
             Knowledge::Directions(known) => known.iter().map(|scatterer| scatterer.0).zip(weights).collect(),
             Knowledge::Powers(_) => {
-                let nodes = AngularDensity::isotropic().quadrature(TAU * array.aperture() + 64.0)?;
-                nodes.iter().map(|&(azimuth, weight)| (Direction::level(azimuth), weight * total)).collect()
+                let rays = horizon_rays(&AngularDensity::isotropic(), array.aperture())?;
+                rays.into_iter().map(|(direction, weight)| (direction, weight * total)).collect()
             }
         };
         Ok(correlation_over(array, &rays, 0))

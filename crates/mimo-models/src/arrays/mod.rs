@@ -16,4 +16,4 @@ pub use ideal::IdealArray;
 pub use measured::{MeasuredArray, PatternSample};
 pub use pose::{Pose, Posed};
 pub use response::{ArrayResponse, Field};
-pub(crate) use response::{correlation_over, responses};
+pub(crate) use response::{correlation_over, horizon_rays, responses};

@@ -48,10 +48,15 @@ pub trait ArrayResponse: Send + Sync {
     /// power of 1 in each polarisation.
     fn correlation(&self, density: &AngularDensity) -> Result<Mat<Complex64>> {
         check::antennas(self.elements(), 1)?;
-        let nodes = density.quadrature(TAU * self.aperture() + 64.0)?;
-        let rays = Vec::from_iter(nodes.iter().map(|&(azimuth, weight)| (Direction::level(azimuth), weight)));
+        let rays = horizon_rays(density, self.aperture())?;
         Ok(correlation_over(self, &rays, 0) + correlation_over(self, &rays, 1))
     }
+}
+
+/// Pairs of (direction, weight) that average over `density`, finely enough for an array of this `aperture`.
+pub(crate) fn horizon_rays(density: &AngularDensity, aperture: f64) -> Result<Vec<(Direction, f64)>> {
+    let nodes = density.quadrature(TAU * aperture + 64.0)?;
+    Ok(nodes.into_iter().map(|(azimuth, weight)| (Direction::level(azimuth), weight)).collect())
 }
 
 /// One column for each direction, of the response to one `polarisation`.

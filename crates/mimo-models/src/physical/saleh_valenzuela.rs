@@ -5,7 +5,7 @@ use fadekit_core_math::{Complex64, Mat, Result, Stream, check};
 use fadekit_propagation::small_scale::AngularDensity;
 
 use super::{any_angle, exponential, laplacian};
-use crate::arrays::correlation_over;
+use crate::arrays::{correlation_over, horizon_rays};
 use crate::{Direction, Link, Multipath, Path};
 
 /// The clusters of a [`SalehValenzuela`] model.
@@ -125,8 +125,7 @@ impl SalehValenzuela {
     pub fn correlation(&self) -> Result<Mat<Complex64>> {
         check::correlation_order(self.link.shape().0, self.link.shape().1)?;
         let aperture = self.link.rx.aperture().max(self.link.tx.aperture());
-        let nodes = AngularDensity::isotropic().quadrature(std::f64::consts::TAU * aperture + 64.0)?;
-        let rays = Vec::from_iter(nodes.iter().map(|&(azimuth, weight)| (Direction::level(azimuth), weight)));
+        let rays = horizon_rays(&AngularDensity::isotropic(), aperture)?;
         // The horizontal component changes sign on the way, and fades together with the vertical one.
         let paths = |&(arrival, a): &(Direction, f64)| {
             rays.iter().map(move |&(departure, b)| Path::new((a * b).sqrt().into(), departure, arrival))

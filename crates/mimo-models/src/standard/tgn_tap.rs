@@ -1,15 +1,13 @@
 //! The scattered part of one 802.11n tap.
 
-use std::f64::consts::TAU;
-
 use fadekit_core_math::linalg::{hermitian_sqrt, kronecker_product, product, trace};
 use fadekit_core_math::{Complex64, Mat, RandomMatrix, Result, Stream, db_to_power};
 use fadekit_propagation::small_scale::AngularDensity;
 
 use super::polarisation;
+use crate::ArrayResponse;
 use crate::analytical::gaussian;
-use crate::arrays::correlation_over;
-use crate::{ArrayResponse, Direction};
+use crate::arrays::{correlation_over, horizon_rays};
 
 const XPD_DB: f64 = 3.0;
 
@@ -18,9 +16,8 @@ pub(super) type Polarised = [Mat<Complex64>; 2];
 
 /// For a Laplacian cluster at an `azimuth` with an RMS `spread`, in degrees.
 pub(super) fn cluster_correlation(array: &dyn ArrayResponse, azimuth: f64, spread: f64) -> Result<Polarised> {
-    let nodes = AngularDensity::laplacian(azimuth.to_radians(), spread.to_radians())?
-        .quadrature(TAU * array.aperture() + 64.0)?;
-    let rays = Vec::from_iter(nodes.iter().map(|&(azimuth, weight)| (Direction::level(azimuth), weight)));
+    let density = AngularDensity::laplacian(azimuth.to_radians(), spread.to_radians())?;
+    let rays = horizon_rays(&density, array.aperture())?;
     Ok([0, 1].map(|polarisation| correlation_over(array, &rays, polarisation)))
 }
 
