@@ -144,6 +144,14 @@ pub enum Error {
         /// The quantity.
         name: &'static str,
     },
+    /// No density has the moments that were asked for.
+    #[error("{name} are infeasible: {reason}")]
+    Infeasible {
+        /// The moments.
+        name: &'static str,
+        /// What stands against them.
+        reason: &'static str,
+    },
     /// An iteration stopped without reaching its tolerance.
     #[error("{name} did not converge")]
     NoConvergence {

@@ -53,4 +53,4 @@ pub use kernels::vector_back_end;
 pub use num_complex::Complex64;
 pub use random::{Draws, GaussianForm, GaussianMatrix, MatrixGaussian, RandomMatrix, Stream, Wishart};
 pub use realisations::Realisations;
-pub use units::{SPEED_OF_LIGHT, db_to_power, power_to_db};
+pub use units::{SPEED_OF_LIGHT, db_to_power, power_to_db, wrap_angle};

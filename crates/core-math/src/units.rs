@@ -1,4 +1,6 @@
-//! Decibels and constants.
+//! Decibels, angles and constants.
+
+use std::f64::consts::{PI, TAU};
 
 /// The power ratio 10^(`level_db`/10). Like `f64::powf`, it passes NaN through.
 ///
@@ -16,6 +18,15 @@ pub fn db_to_power(level_db: f64) -> f64 {
 /// ```
 pub fn power_to_db(power: f64) -> f64 {
     10.0 * power.log10()
+}
+
+/// The `angle` in radians, brought within ±π by whole turns. It passes NaN through.
+///
+/// ```
+/// assert_eq!(fadekit_core_math::wrap_angle(4.0), 4.0 - std::f64::consts::TAU);
+/// ```
+pub fn wrap_angle(angle: f64) -> f64 {
+    if (-PI..PI).contains(&angle) { angle } else { (angle + PI).rem_euclid(TAU) - PI }
 }
 
 /// The speed of light in m/s.

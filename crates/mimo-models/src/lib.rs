@@ -14,6 +14,7 @@
 mod analytical;
 mod arrays;
 mod correlation;
+mod dispersion;
 mod indoor_scene;
 mod paths;
 mod physical;
@@ -30,11 +31,12 @@ pub use arrays::{
     dipole_coupling,
 };
 pub use correlation::exponential_correlation;
+pub use dispersion::{ClusterDensity, DirectionDelay, Dispersion, Kent};
 pub use indoor_scene::IndoorScene;
 pub use paths::{Dimension, Link, Multipath, Path};
 pub use physical::{
-    ClusterDelays, Clusters, FiniteScatterer, PathFading, SalehValenzuela, Scatterer, SingleBounce, Zwick,
-    ZwickParameters,
+    Cluster, ClusterDelays, ClusterSpectrum, Clusters, FiniteScatterer, PathFading, SalehValenzuela,
+    Scatterer, SingleBounce, Zwick, ZwickParameters,
 };
 pub use sounder::{Sounder, Timing};
 pub use standard::{Cdl, CdlModel, CorrelationLevel, LinkDirection, TgnChannel, TgnOptions};

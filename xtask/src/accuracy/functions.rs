@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, bail};
 use fadekit_core_math::{Complex64, Mat, db_to_power, special};
 use fadekit_info_theory as information;
+use fadekit_mimo_models::{Direction, Kent};
 use fadekit_propagation::amplitude::{self, Amplitude, Modulation};
 use fadekit_propagation::large_scale::coverage;
 use fadekit_propagation::small_scale;
@@ -36,6 +37,9 @@ pub fn evaluate(function: &str, arguments: &Value) -> Result<f64> {
     let iid = || Ok::<_, anyhow::Error>(information::IidRayleigh::new(a.get("n_rx")?, a.get("n_tx")?)?);
     Ok(match function {
         "bessel_j" => special::bessel_j(a.get("n")?, a.get("x")?)?,
+        "kent_log_normaliser" => {
+            Kent::new(Direction::horizontal(0.0)?, a.get("kappa")?, a.get("beta")?, 0.0)?.ln_normaliser()
+        }
         "bessel_i_scaled" => special::bessel_i_scaled(a.get("nu")?, a.get("x")?)?,
         "bessel_k_scaled" => special::bessel_k_scaled(a.get("nu")?, a.get("x")?)?,
         "exp_integral_scaled" => special::exp_integral_scaled(a.get("n")?, a.get("x")?)?,

@@ -62,7 +62,7 @@ impl Direction {
     }
 
     /// The unit vectors of growing zenith and of growing azimuth.
-    pub(super) fn basis(self) -> [[f64; 3]; 2] {
+    pub(crate) fn basis(self) -> [[f64; 3]; 2] {
         let ((y, x), (across, z)) = (self.azimuth.sin_cos(), self.zenith.sin_cos());
         [[z * x, z * y, -across], [-y, x, 0.0]]
     }

@@ -1,6 +1,6 @@
 //! Patterns of single antennas.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::FRAC_PI_2;
 
 use fadekit_core_math::db_to_power;
 
@@ -29,7 +29,7 @@ impl Element {
             Self::Isotropic => 1.0,
             Self::Tr38901 => {
                 let loss = |angle: f64| 12.0 * (angle.to_degrees() / 65.0).powi(2);
-                let azimuth = (direction.azimuth() + PI).rem_euclid(TAU) - PI;
+                let azimuth = fadekit_core_math::wrap_angle(direction.azimuth());
                 db_to_power((8.0 - (loss(direction.zenith() - FRAC_PI_2) + loss(azimuth)).min(30.0)) / 2.0)
             }
             Self::Dipole => {

@@ -1,8 +1,8 @@
 //! The power spectrum of a spread function, and its widths.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
-use fadekit_core_math::{Result, check};
+use fadekit_core_math::{Result, check, wrap_angle};
 
 use super::{Multipath, Path};
 use crate::Direction;
@@ -26,14 +26,34 @@ pub enum Dimension {
 }
 
 impl Dimension {
-    fn of(self, path: &Path) -> f64 {
-        let azimuth = |direction: Direction| (direction.azimuth() + PI).rem_euclid(TAU) - PI;
+    /// The six, in the order of their discriminants.
+    pub const ALL: [Self; 6] = [
+        Self::Delay,
+        Self::Doppler,
+        Self::ArrivalAzimuth,
+        Self::ArrivalZenith,
+        Self::DepartureAzimuth,
+        Self::DepartureZenith,
+    ];
+
+    /// Whether it goes around a circle.
+    pub fn is_azimuth(self) -> bool {
+        matches!(self, Self::ArrivalAzimuth | Self::DepartureAzimuth)
+    }
+
+    /// Whether it is a zenith angle.
+    pub fn is_zenith(self) -> bool {
+        matches!(self, Self::ArrivalZenith | Self::DepartureZenith)
+    }
+
+    /// Where a `path` lies in it.
+    pub fn of(self, path: &Path) -> f64 {
         match self {
             Self::Delay => path.delay,
             Self::Doppler => path.doppler,
-            Self::ArrivalAzimuth => azimuth(path.arrival),
+            Self::ArrivalAzimuth => wrap_angle(path.arrival.azimuth()),
             Self::ArrivalZenith => path.arrival.zenith(),
-            Self::DepartureAzimuth => azimuth(path.departure),
+            Self::DepartureAzimuth => wrap_angle(path.departure.azimuth()),
             Self::DepartureZenith => path.departure.zenith(),
         }
     }
@@ -64,7 +84,7 @@ impl Multipath {
         Ok(powers)
     }
 
-    fn shares(&self) -> impl Iterator<Item = (&Path, f64)> {
+    pub(crate) fn shares(&self) -> impl Iterator<Item = (&Path, f64)> {
         let total: f64 = self.0.iter().map(Path::power).sum();
         self.0.iter().map(move |path| (path, path.power() / total))
     }
@@ -73,7 +93,7 @@ impl Multipath {
     pub fn spread(&self, dimension: Dimension) -> f64 {
         let mut points = Vec::from_iter(self.shares().map(|(path, share)| (dimension.of(path), share)));
         let mean = |points: &[(f64, f64)]| points.iter().map(|(x, share)| x * share).sum::<f64>();
-        if matches!(dimension, Dimension::ArrivalAzimuth | Dimension::DepartureAzimuth) {
+        if dimension.is_azimuth() {
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
             // Each point in turn goes once around, and the change in the variance is kept track of.
             let (mut centre, mut change, mut best) = (mean(&points), 0.0, (0.0, 0));

@@ -22,6 +22,7 @@ macro_rules! path_model {
     };
 }
 
+mod cluster_spectrum;
 mod finite_scatterer;
 mod saleh_valenzuela;
 mod single_bounce;
@@ -29,6 +30,7 @@ mod zwick;
 
 use std::f64::consts::{PI, SQRT_2};
 
+pub use cluster_spectrum::{Cluster, ClusterSpectrum};
 use fadekit_core_math::Stream;
 pub use finite_scatterer::{FiniteScatterer, PathFading};
 use rand::RngExt;

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod correlations;
+mod densities;
 mod evolution;
 mod paths;
 

@@ -4,12 +4,7 @@ use std::f64::consts::{PI, SQRT_2, TAU};
 use std::sync::Arc;
 
 use fadekit_core_math::quadrature::{GaussRule, breakpoints_around, integrate};
-use fadekit_core_math::{Error, Result, check, roots};
-
-/// The angle within [−π, π).
-fn wrapped(angle: f64) -> f64 {
-    (angle + PI).rem_euclid(TAU) - PI
-}
+use fadekit_core_math::{Error, Result, check, roots, wrap_angle};
 
 /// A density of power over the azimuth, in radians, which integrates to 1.
 ///
@@ -38,7 +33,7 @@ impl AngularDensity {
     pub fn sector(centre: f64, width: f64) -> Result<Self> {
         let half = check::within("the width of the sector", width, 1e-6, TAU)? / 2.0;
         Self::from_fn(
-            move |angle| f64::from(wrapped(angle - centre).abs() <= half),
+            move |angle| f64::from(wrap_angle(angle - centre).abs() <= half),
             &[centre - half, centre + half],
         )
     }
@@ -63,7 +58,7 @@ impl AngularDensity {
     fn peaked(mean: f64, width: f64, shape: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Result<Self> {
         let kinks: Vec<f64> =
             breakpoints_around(-PI, PI, &[(0.0, width)]).iter().map(|offset| mean + offset).collect();
-        Self::from_fn(move |angle| shape(wrapped(angle - mean)), &kinks)
+        Self::from_fn(move |angle| shape(wrap_angle(angle - mean)), &kinks)
     }
 
     /// Linear between up to 100,000 `samples` of (azimuth, power ≥ 0), and around the circle.
@@ -71,8 +66,10 @@ impl AngularDensity {
         check::within("the number of samples of the density", samples.len() as f64, 1.0, 1e5)?;
         let mut table = Vec::new();
         for &(angle, power) in samples {
-            table
-                .push((wrapped(check::finite("an azimuth", angle)?), check::non_negative("a power", power)?));
+            table.push((
+                wrap_angle(check::finite("an azimuth", angle)?),
+                check::non_negative("a power", power)?,
+            ));
         }
         table.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (kinks, first, last) =
@@ -92,7 +89,7 @@ impl AngularDensity {
         let mut edges: Vec<f64> = kinks
             .iter()
             .copied()
-            .map(wrapped)
+            .map(wrap_angle)
             .chain((0..=32).map(|k| PI * f64::from(k - 16) / 16.0))
             .collect();
         edges.sort_by(f64::total_cmp);
@@ -119,12 +116,12 @@ impl AngularDensity {
 
     /// The density at any finite `angle`, for each radian.
     pub fn density(&self, angle: f64) -> Result<f64> {
-        Ok((self.shape)(wrapped(check::finite("the azimuth", angle)?)) / self.total())
+        Ok((self.shape)(wrap_angle(check::finite("the azimuth", angle)?)) / self.total())
     }
 
     /// The power from −π up to `angle`, which grows by 1 with each further turn.
     pub fn cumulative(&self, angle: f64) -> Result<f64> {
-        let within = wrapped(check::finite("the azimuth", angle)?);
+        let within = wrap_angle(check::finite("the azimuth", angle)?);
         let piece = self.edges[1..].partition_point(|&edge| edge <= within);
         let part = self.masses[piece] + mass(&*self.shape, self.edges[piece].min(within), within)?;
         Ok(((angle - within) / TAU).round() + part / self.total())

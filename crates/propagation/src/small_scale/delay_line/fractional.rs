@@ -20,6 +20,12 @@ const KAISER: f64 = 10.0;
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn fractional_delay(samples: f64) -> Result<(i64, Vec<f64>)> {
+    check::that(
+        "a delay in samples",
+        samples,
+        samples >= 0.0,
+        "at least 0; add a common delay to all paths",
+    )?;
     check::within("a delay in samples", samples, 0.0, 4_194_304.0)?;
     if (samples - samples.round()).abs() < 1e-6 {
         return Ok((samples.round() as i64, vec![1.0]));

@@ -1,0 +1,161 @@
+//! The angles of a cluster's density, one after another: given those before it, each has von Mises's law.
+//!
+//! With u = sin x + j(1 − cos x) for an angle's offset x, u = x for delay and Doppler shift, and w = L⁻¹u, the
+//! density is ∝ exp(−|w|²/2). The real parts of the last two w are Gaussian, and integrate out.
+
+use std::f64::consts::{PI, TAU};
+
+use fadekit_core_math::quadrature::GaussRule;
+use fadekit_core_math::special::bessel_i_scaled;
+use fadekit_core_math::{Complex64, Mat, Result, minimise};
+use rand::Rng;
+
+use super::{accept, cut_gaussian};
+
+/// Beyond this |w|² lie 10⁻¹⁰ of the power.
+const REACH: f64 = 52.0;
+
+/// Offsets from the centre and their w, as far as they are known.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Point {
+    pub offsets: [f64; 6],
+    pub u: [Complex64; 6],
+    pub w: [Complex64; 6],
+    known: usize,
+    /// Σ|w|².
+    pub distance: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Angles {
+    /// L.
+    pub root: Mat<f64>,
+    /// The range of each angle's offset.
+    pub limits: Vec<(f64, f64)>,
+    /// The logarithm of the most that each angle's conditional law can integrate to, over 2π.
+    ceilings: Vec<f64>,
+}
+
+/// exp(−|e^{jx} − ζ|²/2L²) with |ζ| = r, as exp(`level` + `concentration` (cos(x − `mode`) − 1)).
+struct Conditional {
+    mode: f64,
+    concentration: f64,
+    level: f64,
+}
+
+fn ln_mass(level: f64, concentration: f64) -> Result<f64> {
+    Ok(level + bessel_i_scaled(0.0, concentration)?.ln())
+}
+
+impl Angles {
+    pub fn new(root: Mat<f64>, limits: Vec<(f64, f64)>) -> Result<Self> {
+        let ceiling = |k: usize| {
+            let width = root[(k, k)];
+            let at = |gap: f64| ln_mass(-0.5 * (gap / width).powi(2), (1.0 - gap) / (width * width));
+            // The first angle's law is fixed. For the others, the best r is just below 1, or 0 for a wide law.
+            let reach = if k == 0 { 0.0 } else { (4.0 * width).min(1.0) };
+            Ok(-minimise::on_interval(|gap| Ok(-at(gap)?), 0.0, reach, 1e-9 * width.min(1.0))?.1)
+        };
+        Ok(Self { ceilings: (0..limits.len()).map(ceiling).collect::<Result<_>>()?, root, limits })
+    }
+
+    /// The logarithm of the integral of the sampler's envelope.
+    pub fn ln_envelope(&self) -> f64 {
+        self.ceilings.iter().map(|ceiling| ceiling + TAU.ln()).sum()
+    }
+
+    /// What the known dimensions predict for the next u.
+    fn expected(&self, point: &Point) -> Complex64 {
+        (0..point.known).map(|k| self.root[(point.known, k)] * point.w[k]).sum()
+    }
+
+    /// With the next dimension at this `offset`.
+    pub fn extended(&self, mut point: Point, offset: f64) -> Point {
+        let k = point.known;
+        point.u[k] = if k < self.limits.len() {
+            let (sin, cos) = (offset / 2.0).sin_cos();
+            2.0 * sin * Complex64::new(cos, sin)
+        } else {
+            offset.into()
+        };
+        (point.offsets[k], point.w[k]) = (offset, (point.u[k] - self.expected(&point)) / self.root[(k, k)]);
+        Point { known: k + 1, distance: point.distance + point.w[k].norm_sqr(), ..point }
+    }
+
+    /// With delay and Doppler shift at their means for these angles.
+    fn completed(&self, mut point: Point) -> Point {
+        while point.known < self.root.nrows() {
+            point = self.extended(point, self.expected(&point).re);
+        }
+        point
+    }
+
+    fn conditional(&self, point: &Point) -> Conditional {
+        let (m, variance) = (self.expected(point), self.root[(point.known, point.known)].powi(2));
+        let zeta = Complex64::new(1.0 - m.im, m.re);
+        let (r, mode) = zeta.to_polar();
+        let gap = (m.norm_sqr() - 2.0 * m.im) / (r + 1.0);
+        Conditional { mode, concentration: r / variance, level: -0.5 * gap * gap / variance }
+    }
+
+    /// Hands `visit` the completed points of a nested Gauss `rule`, and their weights times exp(−|w|²/2).
+    pub fn integrate(&self, rule: &GaussRule, visit: &mut impl FnMut(&Point, f64)) {
+        let nodes =
+            Vec::from_iter(rule.nodes().iter().zip(rule.ln_weights()).map(|(&x, weight)| (x, weight.exp())));
+        self.descend(&nodes, Point::default(), 1.0, visit);
+    }
+
+    fn descend(&self, nodes: &[(f64, f64)], point: Point, weight: f64, visit: &mut impl FnMut(&Point, f64)) {
+        let Some(&(low, high)) = self.limits.get(point.known) else {
+            let point = self.completed(point);
+            return visit(&point, weight * (-0.5 * point.distance).exp());
+        };
+        let law = self.conditional(&point);
+        let room = (REACH - point.distance + 2.0 * law.level).max(0.0) / (4.0 * law.concentration);
+        let arcs = match room < 1.0 {
+            true => [-TAU, 0.0, TAU].map(|turn| (law.mode + turn, 2.0 * room.sqrt().asin())),
+            false => [(0.0, PI), (0.0, 0.0), (0.0, 0.0)],
+        };
+        for (from, to) in arcs.map(|(middle, half)| ((middle - half).max(low), (middle + half).min(high))) {
+            let half = (to - from) / 2.0;
+            for &(x, share) in nodes.iter().filter(|_| half > 0.0) {
+                self.descend(
+                    nodes,
+                    self.extended(point, from + half * (1.0 + x)),
+                    weight * half * share,
+                    visit,
+                );
+            }
+        }
+    }
+
+    /// The angles of one draw, by rejection, with the point completed.
+    pub fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Point {
+        'trial: loop {
+            let (mut point, mut exponent) = (Point::default(), 0.0);
+            for (&(low, high), ceiling) in self.limits.iter().zip(&self.ceilings) {
+                let law = self.conditional(&point);
+                let offset = fadekit_core_math::wrap_angle(law.mode + von_mises(rng, law.concentration));
+                if !(low..=high).contains(&offset) {
+                    continue 'trial;
+                }
+                exponent += ln_mass(law.level, law.concentration).unwrap_or(f64::NEG_INFINITY) - ceiling;
+                point = self.extended(point, offset);
+            }
+            let completed = self.completed(point);
+            if accept(rng, exponent - 0.5 * (completed.distance - point.distance)) {
+                return completed;
+            }
+        }
+    }
+}
+
+/// Under the Gaussian that 1 − cos x ≥ 2x²/π² gives.
+fn von_mises<R: Rng + ?Sized>(rng: &mut R, concentration: f64) -> f64 {
+    loop {
+        let t = cut_gaussian(rng, 2.0 * concentration);
+        if accept(rng, 2.0 * concentration * (t * t - (PI * t / 2.0).sin().powi(2))) {
+            return PI * t;
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! The density of the greatest entropy over direction and delay.
+
+use std::f64::consts::TAU;
+
+use fadekit_core_math::{Result, check};
+use rand::Rng;
+use rand::distr::Distribution;
+
+use super::{Kent, normal};
+use crate::Direction;
+use crate::arrays::dot;
+
+/// Directions with [`Kent`]'s density, and at each a Gaussian delay whose mean is linear in the direction.
+///
+/// Its logarithm is quadratic in Ω and τ, so it has the greatest entropy for its first and second moments.
+/// A sample is a direction and a delay in seconds.
+///
+/// ```
+/// use fadekit_mimo_models::{Direction, DirectionDelay, Kent};
+///
+/// let wall = Kent::new(Direction::horizontal(0.3)?, 100.0, 30.0, 0.0)?;
+/// let density = DirectionDelay::new(wall, 58e-9, 4e-9, [0.8, 0.0])?;
+/// assert!(density.direction_coupling()[0] > 0.7);
+/// # Ok::<(), fadekit_core_math::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct DirectionDelay {
+    directions: Kent,
+    mean: f64,
+    spread: f64,
+    couplings: [f64; 2],
+}
+
+impl DirectionDelay {
+    /// With the `mean` and the RMS `spread` of the delay, up to 1 s, and its correlation coefficients with the
+    /// components of Ω along the major and the minor axis. The squares of those `couplings` add up to less than 1.
+    pub fn new(directions: Kent, mean: f64, spread: f64, couplings: [f64; 2]) -> Result<Self> {
+        check::within("the mean delay", mean, -1.0, 1.0).and(check::within(
+            "the delay spread",
+            spread,
+            1e-30,
+            1.0,
+        ))?;
+        let sum = couplings[0].powi(2) + couplings[1].powi(2);
+        check::that(
+            "the sum of the squared couplings",
+            sum,
+            sum < 1.0,
+            "below 1, for them to be positive definite",
+        )?;
+        Ok(Self { directions, mean, spread, couplings })
+    }
+
+    /// The density of the direction alone.
+    pub fn directions(&self) -> &Kent {
+        &self.directions
+    }
+
+    /// The mean and the RMS spread of the delay.
+    pub fn delay_moments(&self) -> (f64, f64) {
+        (self.mean, self.spread)
+    }
+
+    /// E[(Ω − E Ω)(τ − E τ)] along the major and the minor axis, over the direction spread and the delay spread.
+    pub fn direction_coupling(&self) -> [f64; 2] {
+        [0, 1].map(|k| {
+            self.couplings[k] * self.directions.axis_spreads()[k] / self.directions.direction_spread()
+        })
+    }
+
+    /// The mean and the deviation of the delay in one direction.
+    fn conditional(&self, direction: Direction) -> (f64, f64) {
+        let (axes, spreads) = (self.directions.axes(), self.directions.axis_spreads());
+        let shift: f64 =
+            (0..2).map(|k| self.couplings[k] * dot(axes[k + 1], direction.unit()) / spreads[k]).sum();
+        (
+            self.mean + self.spread * shift,
+            self.spread * (1.0 - (self.couplings[0].powi(2) + self.couplings[1].powi(2))).sqrt(),
+        )
+    }
+
+    /// The logarithm of the density for each steradian and second, at a finite `delay`.
+    pub fn ln_density(&self, direction: Direction, delay: f64) -> Result<f64> {
+        let (mean, deviation) = self.conditional(direction);
+        let deviate = (check::finite("the delay", delay)? - mean) / deviation;
+        Ok(self.directions.ln_density(direction) - 0.5 * deviate * deviate - (TAU.sqrt() * deviation).ln())
+    }
+}
+
+impl Distribution<(Direction, f64)> for DirectionDelay {
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> (Direction, f64) {
+        let direction = self.directions.sample(rng);
+        let (mean, deviation) = self.conditional(direction);
+        (direction, mean + deviation * normal(rng))
+    }
+}
