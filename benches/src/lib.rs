@@ -4,6 +4,9 @@ mod information;
 mod large_scale;
 mod mimo;
 mod paths;
+#[allow(dead_code, reason = "the benchmarks use some of the scenes")]
+#[path = "../../crates/estimation/examples/scenes/mod.rs"]
+mod scenes;
 mod small_scale;
 mod special;
 mod standards;
@@ -42,6 +45,8 @@ pub enum PeerJob {
     Script(String),
     /// Another part of fadekit.
     Library(Box<Workload>),
+    /// A time to stay under, in seconds a unit.
+    Limit(f64),
 }
 
 impl Workload {
@@ -57,6 +62,11 @@ impl Workload {
     ) -> Self {
         let call = Box::new(move || job().map(|result| drop(std::hint::black_box(result))));
         Self { name: name.into(), units, call, peers: Vec::new(), program: None, threaded: false }
+    }
+
+    fn within(mut self, name: &'static str, seconds: f64) -> Self {
+        self.peers.push(Peer { name, job: PeerJob::Limit(seconds), target: Some(1.0) });
+        self
     }
 
     fn against(

@@ -1,11 +1,13 @@
-//! SAGE, on the scene of `peers/sage.py`.
+//! SAGE, on the scene of `peers/sage.py`; tracking, and the cluster fit.
 
 use anyhow::{Result, ensure};
 use fadekit_core_math::{Complex64, Stream};
+use fadekit_estimation::clusters::{ClusterEstimator, ClusterOptions};
 use fadekit_estimation::paths::{Sage, SageOptions};
+use fadekit_estimation::tracks::{Tracker, TrackerOptions};
 use fadekit_mimo_models::{Direction, Link, Multipath, Path, Sounder};
 
-use crate::Workload;
+use crate::{Workload, scenes};
 
 fn workload(tones: i32) -> Result<Workload> {
     let path = |k: f64| {
@@ -29,6 +31,33 @@ fn workload(tones: i32) -> Result<Workload> {
     }))
 }
 
+fn tracking() -> Result<Workload> {
+    let sounder = scenes::switched_sounder()?;
+    let snapshots = scenes::record(&sounder, 100, 10f64.powf(0.6), 0, |k, _| scenes::crossing(k))?;
+    Ok(Workload::new("tracks/2 paths, 100 snapshots", ("recording", 1), move || {
+        let mut tracker = Tracker::new(sounder.clone(), scenes::INTERVAL, TrackerOptions::default())?;
+        snapshots.iter().try_for_each(|snapshot| tracker.push(snapshot))?;
+        ensure!(tracker.finish()?.len() == 2, "the tracker missed the number of paths");
+        Ok(())
+    }))
+}
+
+fn clusters() -> Result<Workload> {
+    let (sounder, truth) = (scenes::small_sounder()?, scenes::two_clusters());
+    let snapshots = scenes::record(&sounder, 600, 0.1, 0, |_, stream| scenes::rays(&truth, stream))?.concat();
+    Ok(Workload::new("clusters/2 clusters, 600 snapshots", ("fit", 1), move || {
+        let estimate = ClusterEstimator::new(sounder.clone(), ClusterOptions::default())?
+            .estimate(&snapshots, |_| ())?;
+        ensure!(estimate.clusters.len() == 2, "the fit missed the number of clusters");
+        Ok(())
+    }))
+}
+
 pub fn workloads() -> Result<Vec<Workload>> {
-    Ok(vec![workload(193)?.against("NumPy", "sage.py", 20.0), workload(1930)?])
+    Ok(vec![
+        workload(193)?.against("NumPy", "sage.py", 20.0),
+        workload(1930)?,
+        tracking()?.within("the recording", 2.0),
+        clusters()?.within("the limit", 5.0),
+    ])
 }

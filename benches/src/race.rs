@@ -43,6 +43,7 @@ fn race(mut workload: Workload, python: &str) -> Result<()> {
             *best = best.min(match &mut peer.job {
                 PeerJob::Script(script) => time_script(script, python)?,
                 PeerJob::Library(other) => time_library(other, 1)?,
+                PeerJob::Limit(seconds) => 1e9 * *seconds,
             });
         }
     }

@@ -43,13 +43,13 @@ impl ArrayFlags {
         Ok(self.read_with_selection(path, guess, run)?.0)
     }
 
-    /// Likewise, with what was selected of the freq and the time axis.
+    /// Likewise, with what was selected of the freq, the time and the sample axis.
     pub fn read_with_selection(
         &self,
         path: &Path,
         guess: fn(&[usize]) -> Option<Layout>,
         run: &mut Run,
-    ) -> Result<(Array, [Selection; 2])> {
+    ) -> Result<(Array, [Selection; 3])> {
         let file = ArrayFile::open(run.input(path)?)?;
         let variable = file.variable(self.var.as_deref());
         let variable = variable.map_err(|error| match file.variables() {
@@ -83,7 +83,7 @@ impl ArrayFlags {
             .try_fold(layout, |layout, selection| layout.select(selection))
             .map_err(usage)?;
         let kept = |axis| layout.kept(axis, variable.shape());
-        Ok((file.read(variable, &layout)?, [kept(Axis::Freq)?, kept(Axis::Time)?]))
+        Ok((file.read(variable, &layout)?, [kept(Axis::Freq)?, kept(Axis::Time)?, kept(Axis::Sample)?]))
     }
 
     /// Reads rx × tx matrices over all other axes.

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod commands;
+mod dimensions;
 mod doppler;
 mod flags;
 mod model;

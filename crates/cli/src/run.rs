@@ -106,6 +106,13 @@ impl Run {
         ProgressBar::new(total).with_style(style).with_finish(ProgressFinish::AndClear)
     }
 
+    /// Likewise, for work of unknown length.
+    pub fn spinner(&self, message: &'static str) -> ProgressBar {
+        let spinner = self.progress(0).with_style(ProgressStyle::default_spinner()).with_message(message);
+        spinner.enable_steady_tick(std::time::Duration::from_millis(200));
+        spinner
+    }
+
     pub fn finish(mut self, mut json: Value) -> Result<()> {
         if let Some(mut page) = self.page {
             let html = self.report.html()?;

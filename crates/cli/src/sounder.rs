@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use fadekit_core_math::check;
 use fadekit_mimo_models::{Link, Sounder, Timing};
 use serde::Deserialize;
 
@@ -44,7 +45,9 @@ struct Spec {
 
 /// A sounder whose numbers of tones and cycles may still come from the data.
 pub struct SounderFile {
-    name: String,
+    pub name: String,
+    path: PathBuf,
+    table: toml::Table,
     spec: Spec,
     response: Option<Vec<fadekit_core_math::Complex64>>,
     pub link: Link,
@@ -52,7 +55,8 @@ pub struct SounderFile {
 
 impl SounderFile {
     pub fn load(path: &Path, run: &mut Run) -> Result<Self> {
-        let (spec, name): (Spec, _) = (stored::load(run.input(path)?)?, path.display().to_string());
+        let (table, name): (toml::Table, _) = (stored::load(run.input(path)?)?, path.display().to_string());
+        let spec: Spec = stored::convert(table.clone()).context(name.clone())?;
         let mut files = Files { folder: path.parent().unwrap_or(Path::new("")), run, arrays: None };
         let link = link(
             &spec.rx,
@@ -68,7 +72,7 @@ impl SounderFile {
             .as_ref()
             .map(|file| system_response(file, &mut files))
             .transpose()?;
-        Ok(Self { name, spec, response, link })
+        Ok(Self { name, path: path.into(), table, spec, response, link })
     }
 
     pub fn tones(&self) -> Option<usize> {
@@ -79,8 +83,32 @@ impl SounderFile {
         self.spec.timing.cycles
     }
 
-    pub fn snapshot_interval(&self) -> Option<f64> {
-        self.spec.timing.snapshot_s
+    pub fn snapshot_interval(&self) -> Result<Option<f64>> {
+        let interval =
+            self.spec.timing.snapshot_s.map(|interval| check::within("`snapshot_s`", interval, 1e-15, 1e9));
+        interval.transpose().context(self.name.clone())
+    }
+
+    /// Its carrier and arrays, for a model file at this `path`.
+    pub fn arrays_for(&self, path: &Path) -> Result<toml::Table> {
+        let mut arrays = self.table.clone();
+        arrays.retain(|key, _| ["carrier_hz", "rx", "tx"].contains(&key));
+        arrays.entry("tx").or_insert(1.into());
+        let (own, other) = (std::path::absolute(&self.path)?, std::path::absolute(path)?);
+        for file in arrays
+            .iter_mut()
+            .filter_map(|(_, array)| array.get_mut("file"))
+            .filter(|_| own.parent() != other.parent())
+        {
+            *file = own
+                .parent()
+                .unwrap_or(&own)
+                .join(file.as_str().unwrap_or_default())
+                .display()
+                .to_string()
+                .into();
+        }
+        Ok(arrays)
     }
 
     /// Refuses an axis of the data whose `length` is not what the file states.

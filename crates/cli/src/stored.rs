@@ -27,6 +27,10 @@ fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
         }
         _ => bail!("the file must begin with the line `format = {FORMAT}`"),
     }
+    convert(table)
+}
+
+pub fn convert<T: DeserializeOwned>(table: Table) -> Result<T> {
     table.try_into().map_err(|error: toml::de::Error| anyhow!(error.to_string().trim().replace('\n', " ")))
 }
 

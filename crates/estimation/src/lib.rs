@@ -1,4 +1,4 @@
-//! From measurements to parameters: fits, model validation and spectra.
+//! From measurements to parameters: fits, model validation, spectra, paths, tracks and clusters.
 //!
 //! ```
 //! use fadekit_estimation::Fit;
@@ -14,11 +14,14 @@
 
 pub mod amplitude;
 mod bootstrap;
+pub mod clusters;
 mod fit;
 pub mod large_scale;
 pub mod mimo;
 pub mod paths;
 pub mod small_scale;
+mod sounding;
+pub mod tracks;
 
 pub use bootstrap::{Bootstrap, Interval};
 pub use fit::{Fit, Fitted, Goodness};

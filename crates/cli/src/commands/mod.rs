@@ -33,7 +33,7 @@ pub enum Command {
     #[command(subcommand, after_help = "Example:\n  fadekit fit fading gains.npy")]
     Fit(fit::Fit),
     Stats(stats::Stats),
-    /// Estimate propagation paths from sounder data
+    /// Estimate paths, tracks or clusters from sounder data
     #[command(subcommand, after_help = "Example:\n  fadekit estimate paths data.npy --sounder sounder.toml")]
     Estimate(estimate::Estimate),
     Inspect(inspect::Inspect),

@@ -216,10 +216,11 @@ fn doppler_plots(dopplers: &DopplerEstimate, delays: Option<&DelayEstimate>) -> 
         let y = ("Doppler shift (Hz)", shown[0].0 - step / 2.0..shown[shown.len() - 1].0 + step / 2.0);
         plots.push(Box::new(HeatMap {
             title: "Scattering function".into(),
-            x,
-            y,
+            x: (x.0.into(), x.1),
+            y: (y.0.into(), y.1),
             levels_db,
             scale_db: -40.0..0.0,
+            bands: 24,
         }));
     }
     plots

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod built;
+mod clusters;
 mod delay_line;
 mod flags;
 mod named;
@@ -12,6 +13,7 @@ mod tables;
 
 pub use arrays::{ArraySpec, link};
 pub use built::{Files, Model};
+pub use clusters::cluster_file;
 pub use flags::{Chosen, DrawFlags, ModelFlags, default_draws};
 pub use spec::{ModelSpec, line_of_sight};
 pub use tables::system_response;

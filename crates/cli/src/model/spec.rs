@@ -61,6 +61,8 @@ pub enum ModelSpec {
     #[serde(skip_serializing)]
     MaxEntropy(physical::MaxEntropy),
     #[serde(skip_serializing)]
+    Clusters(super::clusters::Clusters),
+    #[serde(skip_serializing)]
     Tgn(standard::Tgn),
     #[serde(skip_serializing)]
     Cdl(standard::Cdl),
@@ -75,6 +77,7 @@ impl ModelSpec {
             Self::Zwick(spec) => return spec.build(files),
             Self::SingleBounce(spec) => return spec.build(files),
             Self::MaxEntropy(spec) => return spec.build(files),
+            Self::Clusters(spec) => return spec.build(files),
             Self::Tgn(spec) => return spec.build(files),
             Self::Cdl(spec) => return spec.build(files),
             Self::Pinhole(spec) => Box::new(spec.build()?),

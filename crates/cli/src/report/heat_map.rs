@@ -10,8 +10,6 @@ use plotters::prelude::*;
 use super::Plot;
 use super::chart::{PlotAxis, SIZE, figure, frame};
 
-const LEVELS: usize = 24;
-
 /// Dark blue through green to yellow, rising steadily in lightness.
 const RAMP: [[f64; 3]; 5] =
     [[48., 18., 84.], [56., 84., 140.], [36., 142., 140.], [96., 196., 100.], [250., 230., 50.]];
@@ -19,15 +17,17 @@ const RAMP: [[f64; 3]; 5] =
 pub struct HeatMap {
     pub title: String,
     /// Label with unit, and extent; columns run along x and rows along y.
-    pub x: (&'static str, Range<f64>),
-    pub y: (&'static str, Range<f64>),
+    pub x: (String, Range<f64>),
+    pub y: (String, Range<f64>),
     pub levels_db: Mat<f64>,
     /// The levels that the colours span; others take the nearest colour.
     pub scale_db: Range<f64>,
+    /// The number of colours, which divides 144; a few make contours.
+    pub bands: usize,
 }
 
-fn colour(level: usize) -> RGBColor {
-    let position = level as f64 / (LEVELS - 1) as f64 * (RAMP.len() - 1) as f64;
+fn colour(level: usize, bands: usize) -> RGBColor {
+    let position = level as f64 / (bands - 1) as f64 * (RAMP.len() - 1) as f64;
     let below = (position as usize).min(RAMP.len() - 2);
     let mix =
         |k: usize| (RAMP[below][k] + (position - below as f64) * (RAMP[below + 1][k] - RAMP[below][k])) as u8;
@@ -37,18 +37,18 @@ fn colour(level: usize) -> RGBColor {
 impl Plot for HeatMap {
     fn html(&self) -> Result<String> {
         let Range { start: low, end: high } = self.scale_db;
-        let level = |db: &f64| (((db - low) / (high - low) * LEVELS as f64) as usize).min(LEVELS - 1);
+        let level = |db: &f64| (((db - low) / (high - low) * self.bands as f64) as usize).min(self.bands - 1);
         let edge = |range: &Range<f64>, k: usize, cells: usize| {
             range.start + (range.end - range.start) * k as f64 / cells as f64
         };
         let (rows, columns) = self.levels_db.shape();
         let mut svg = String::new();
-        let mut paths = vec![String::new(); LEVELS];
+        let mut paths = vec![String::new(); self.bands];
         {
             let area = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
             let frame = frame(
                 &area,
-                &[PlotAxis::new(self.x.0), PlotAxis::new(self.y.0)],
+                &[PlotAxis::new(&self.x.0), PlotAxis::new(&self.y.0)],
                 [self.x.1.clone(), self.y.1.clone()],
             )?;
             let corner = |column, row| {
@@ -66,15 +66,15 @@ impl Plot for HeatMap {
             }
             area.present()?;
         }
-        let (mut cells, mut bar) = (String::new(), String::new());
+        let (mut cells, mut bar, width) = (String::new(), String::new(), 144 / self.bands);
         for (level, path) in paths.iter().enumerate() {
-            let RGBColor(r, g, b) = colour(level);
+            let RGBColor(r, g, b) = colour(level, self.bands);
             writeln!(cells, "<path shape-rendering=\"crispEdges\" fill=\"rgb({r},{g},{b})\" d=\"{path}\"/>")?;
-            write!(bar, "<path fill=\"rgb({r},{g},{b})\" d=\"M{} 0h6v12h-6z\"/>", 6 * level)?;
+            write!(bar, "<path fill=\"rgb({r},{g},{b})\" d=\"M{} 0h{width}v12h-{width}z\"/>", width * level)?;
         }
         let legend = format!(
             "<span>{low:.0} dB <svg width=\"{}\" height=\"12\">{bar}</svg>{high:.0} dB</span>",
-            6 * LEVELS
+            width * self.bands
         );
         Ok(figure(&self.title, &svg.replacen("</svg>", &(cells + "</svg>"), 1), &legend))
     }

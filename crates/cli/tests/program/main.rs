@@ -1,6 +1,7 @@
 //! Runs the program as a user does.
 
 mod channels;
+mod clusters;
 mod fading_laws;
 mod large_scale;
 mod measured;
@@ -8,3 +9,4 @@ mod models;
 mod small_scale;
 mod sounding;
 mod support;
+mod tracks;

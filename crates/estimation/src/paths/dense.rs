@@ -7,7 +7,7 @@ use fadekit_core_math::faer::linalg::triangular_inverse::invert_lower_triangular
 use fadekit_core_math::linalg::product;
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check, minimise};
 
-use super::tones::Tones;
+use crate::sounding::tones::Tones;
 
 /// The gain in log-likelihood that three more parameters must bring.
 const EVIDENCE: f64 = 20.0;

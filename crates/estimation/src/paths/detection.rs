@@ -2,13 +2,15 @@
 
 use fadekit_core_math::{Complex64, Result, db_to_power};
 
-use super::fit::{Fit, Problem};
-use super::search::{candidates, largest};
-use super::signal::Parameters;
+use super::dense::has_tail;
 use super::{DenseMultipath, Deviations, Sage};
+use crate::sounding::least_squares::{Fit, Problem};
+use crate::sounding::search::{candidates, largest};
+use crate::sounding::signal::Parameters;
+use crate::sounding::tones::Tones;
 
 /// This share of the energy may be no more than the rounding of data without noise.
-pub(super) const ROUNDING: f64 = 1e-8;
+pub(crate) const ROUNDING: f64 = 1e-8;
 /// A candidate this much like a known path may be only that path's misfit.
 const OVERLAP: f64 = 0.1;
 /// A path with this share of what is left would be taken for a tail, if it were not taken out first.
@@ -16,20 +18,59 @@ const DOMINANT: f64 = 0.2;
 const FEW_VALUES: f64 = 64.0;
 const JOINT_STEPS: usize = 100;
 
-pub(super) struct Outcome {
+/// What a path must bring: a log-likelihood ratio, and an energy.
+#[derive(Clone, Copy)]
+struct Test {
+    threshold: f64,
+    rounding: f64,
+}
+
+pub(crate) struct Outcome {
     pub fit: Fit,
     pub converged: bool,
     pub at_limit: bool,
 }
 
+pub(crate) struct Solution {
+    /// In the data as they are.
+    pub outcome: Outcome,
+    /// With the power of the white noise.
+    pub tail: Option<(DenseMultipath, f64)>,
+    /// The tones that whiten it.
+    pub whitened: Option<Tones>,
+    pub deviations: Vec<Deviations>,
+}
+
 impl Sage {
+    /// All paths, beginning with those expected at `starts`.
+    pub(crate) fn solve(&self, plain: Problem<'_>, starts: &[Parameters]) -> Result<Solution> {
+        let starts = &starts[..starts.len().min(self.most(plain))];
+        let white = (self.options.dense_multipath != Some(true)).then(|| self.find(plain, starts.to_vec()));
+        let tailed = |white: &Outcome| {
+            self.options.dense_multipath.is_none()
+                && self.options.paths.is_none()
+                && white.fit.cost > ROUNDING * plain.data.squared_norm_l2()
+                && has_tail(
+                    &plain.tones.matched_profile(white.fit.residual.as_ref()),
+                    plain.data.nrows(),
+                    plain.data.ncols(),
+                )
+        };
+        let Some(outcome) = white.filter(|white| !tailed(white)) else {
+            return self.find_in_dense_multipath(plain, starts);
+        };
+        let noise = outcome.fit.cost / self.freedom(plain, outcome.fit.paths.len());
+        Ok(Solution {
+            deviations: self.deviations(plain, &outcome.fit, noise),
+            outcome,
+            tail: None,
+            whitened: None,
+        })
+    }
+
     /// Paths and tail in turn. At first the tail takes all but the dominant paths, so only what stands out of it is found.
-    #[expect(clippy::type_complexity, reason = "it has one caller, which takes it apart")]
-    pub(super) fn find_in_dense_multipath(
-        &self,
-        plain: Problem<'_>,
-    ) -> Result<(Outcome, Option<(DenseMultipath, f64)>, Vec<Deviations>)> {
-        let mut known = plain.evaluate(Vec::new(), None);
+    fn find_in_dense_multipath(&self, plain: Problem<'_>, starts: &[Parameters]) -> Result<Solution> {
+        let mut known = plain.evaluate(starts.to_vec(), None);
         while known.paths.len() < self.most(plain).min(8) {
             let new = self.next_path(plain, &known);
             if new.cost > (1.0 - DOMINANT) * known.cost
@@ -56,28 +97,25 @@ impl Sage {
             );
             known = plain.evaluate(found.fit.paths, Some(found.fit.gains));
             if known.paths.len() == before || round == 10 {
-                return Ok((
-                    Outcome {
-                        fit: known,
-                        converged: found.converged && round < 10,
-                        at_limit: found.at_limit,
-                    },
-                    tail,
-                    deviations,
-                ));
+                let outcome = Outcome {
+                    fit: known,
+                    converged: found.converged && round < 10,
+                    at_limit: found.at_limit,
+                };
+                return Ok(Solution { outcome, tail, whitened: Some(tones), deviations });
             }
             round += 1;
         }
     }
 
     /// The complex degrees of freedom that so many paths leave.
-    pub(super) fn freedom(&self, problem: Problem<'_>, paths: usize) -> f64 {
+    pub(crate) fn freedom(&self, problem: Problem<'_>, paths: usize) -> f64 {
         (problem.data.nrows() * problem.data.ncols()) as f64
             - paths as f64 * (self.signal.free.len() as f64 / 2.0 + self.signal.gains() as f64)
     }
 
     /// The most paths that leave a quarter of them.
-    pub(super) fn room(&self, problem: Problem<'_>) -> usize {
+    pub(crate) fn room(&self, problem: Problem<'_>) -> usize {
         (0.75 * self.freedom(problem, 0) / (self.freedom(problem, 0) - self.freedom(problem, 1))) as usize
     }
 
@@ -95,15 +133,29 @@ impl Sage {
         })
     }
 
-    pub(super) fn find(&self, problem: Problem<'_>, start: Vec<Parameters>) -> Outcome {
+    fn find(&self, problem: Problem<'_>, start: Vec<Parameters>) -> Outcome {
+        let test =
+            Test { threshold: self.threshold(problem), rounding: ROUNDING * problem.data.squared_norm_l2() };
+        let mut found = self.grow(problem, test, self.joint(problem, problem.evaluate(start, None)));
+        let mut at_limit = false;
+        if self.options.paths.is_none() {
+            if self.freedom(problem, 0) <= FEW_VALUES {
+                found = self.look_ahead(problem, test, found);
+            }
+            at_limit = found.0.paths.len() == self.most(problem);
+            found = self.prune(problem, test, found);
+        }
+        Outcome { fit: found.0, converged: found.1, at_limit }
+    }
+
+    /// Whether the last of so many `paths` lowers the cost by more than noise would.
+    fn significant(&self, problem: Problem<'_>, test: Test, [without, with]: [f64; 2], paths: usize) -> bool {
+        without - with > test.rounding
+            && self.freedom(problem, paths) * (without / with).ln() > test.threshold
+    }
+
+    fn grow(&self, problem: Problem<'_>, test: Test, (mut fit, mut converged): (Fit, bool)) -> (Fit, bool) {
         let (most, fixed) = (self.most(problem), self.options.paths.is_some());
-        let (threshold, energy) = (self.threshold(problem), problem.data.squared_norm_l2());
-        let significant = |without: f64, with: f64, paths: usize| {
-            without - with > ROUNDING * energy
-                && self.freedom(problem, paths) * (without / with).ln() > threshold
-        };
-        let joint = |fit: Fit| self.joint(problem, fit);
-        let (mut fit, mut converged) = joint(problem.evaluate(start, None));
         // The number of paths when all were last refined together.
         let mut settled = fit.paths.len();
         loop {
@@ -118,57 +170,61 @@ impl Sage {
                 // Later candidates were found before the earlier ones were taken out, and may have gone with them.
                 let stands = fit.paths.len() == before || fit.cost - new.cost > 0.8 * promised;
                 let distinct = fit.paths.len() == settled || fit.overlap(&new) < OVERLAP;
-                let real = significant(fit.cost, new.cost, fit.paths.len() + 1) && self.in_range(&fit, &new);
+                let real = self.significant(problem, test, [fit.cost, new.cost], fit.paths.len() + 1)
+                    && self.in_range(&fit, &new);
                 if !(stands && distinct && (fixed || real)) {
                     break;
                 }
                 fit = fit.joined(new);
             }
             if fit.paths.len() == settled {
-                break;
+                return (fit, converged);
             } else if fit.paths.len() == before {
-                ((fit, converged), settled) = (joint(fit), before);
+                ((fit, converged), settled) = (self.joint(problem, fit), before);
             }
         }
-        // Among few values, paths that are still to be found pass for noise, so they are tried together.
-        if !fixed && self.freedom(problem, 0) <= FEW_VALUES {
-            let mut trial = (fit.clone(), converged);
-            while trial.0.paths.len() < most.min(fit.paths.len() + 4) {
-                let new = self.next_path(problem, &trial.0);
-                if !self.in_range(&trial.0, &new) || fit.cost <= ROUNDING * energy {
-                    break;
-                }
-                trial = joint(trial.0.joined(new));
-                let (paths, added) = (trial.0.paths.len(), trial.0.paths.len() - fit.paths.len());
-                if self.freedom(problem, paths) * (fit.cost / trial.0.cost).ln() > added as f64 * threshold {
-                    (fit, converged) = trial.clone();
-                }
+    }
+
+    /// Among few values, paths that are still to be found pass for noise, so they are tried together.
+    fn look_ahead(&self, problem: Problem<'_>, test: Test, mut best: (Fit, bool)) -> (Fit, bool) {
+        let mut trial = best.clone();
+        while trial.0.paths.len() < self.most(problem).min(best.0.paths.len() + 4) {
+            let new = self.next_path(problem, &trial.0);
+            if !self.in_range(&trial.0, &new) || best.0.cost <= test.rounding {
+                break;
+            }
+            trial = self.joint(problem, trial.0.joined(new));
+            let (paths, added) = (trial.0.paths.len(), trial.0.paths.len() - best.0.paths.len());
+            if self.freedom(problem, paths) * (best.0.cost / trial.0.cost).ln()
+                > added as f64 * test.threshold
+            {
+                best = trial.clone();
             }
         }
-        let at_limit = !fixed && fit.paths.len() == most;
-        // An early path may have stood for two that were found later.
-        while !fixed && !fit.paths.is_empty() {
-            let deviations = self.deviations(
-                problem,
-                &fit,
-                fit.cost / self.freedom(problem, fit.paths.len()) + ROUNDING * energy / threshold,
-            );
+        best
+    }
+
+    /// An early path may have stood for two that were found later.
+    fn prune(&self, problem: Problem<'_>, test: Test, (mut fit, mut converged): (Fit, bool)) -> (Fit, bool) {
+        while !fit.paths.is_empty() {
+            let noise = fit.cost / self.freedom(problem, fit.paths.len()) + test.rounding / test.threshold;
+            let deviations = self.deviations(problem, &fit, noise);
             let doubt = |(gains, deviations): (&[Complex64], &Deviations)| {
                 deviations.gain.powi(2) / gains.iter().map(Complex64::norm_sqr).sum::<f64>()
             };
             let doubts = Vec::from_iter(fit.gains.chunks(self.signal.gains()).zip(&deviations).map(doubt));
             let (weakest, mut others) = (largest(doubts.iter().copied()), fit.paths.clone());
-            if doubts[weakest] * threshold < 1.0 {
+            if doubts[weakest] * test.threshold < 1.0 {
                 break;
             }
             others.remove(weakest);
-            let fewer = joint(problem.evaluate(others, None));
-            if significant(fewer.0.cost, fit.cost, fit.paths.len()) {
+            let fewer = self.joint(problem, problem.evaluate(others, None));
+            if self.significant(problem, test, [fewer.0.cost, fit.cost], fit.paths.len()) {
                 break;
             }
             (fit, converged) = fewer;
         }
-        Outcome { fit, converged, at_limit }
+        (fit, converged)
     }
 
     fn in_range(&self, known: &Fit, new: &Fit) -> bool {
@@ -200,7 +256,7 @@ impl Sage {
     }
 
     /// SAGE's step for one path: from `start`, off the grid, in what the `others` leave.
-    fn refined(&self, problem: Problem<'_>, others: &Fit, start: Parameters) -> Fit {
+    pub(crate) fn refined(&self, problem: Problem<'_>, others: &Fit, start: Parameters) -> Fit {
         let alone = Problem { signal: problem.signal, tones: problem.tones, data: others.residual.as_ref() };
         let start = alone.evaluate(vec![start], None);
         let share = 3e-3 * (others.cost / start.cost - 1.0).min(1.0);

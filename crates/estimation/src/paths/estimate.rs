@@ -1,6 +1,6 @@
 //! What an estimate of paths holds.
 
-use fadekit_mimo_models::Path;
+use fadekit_mimo_models::{Dimension, Path};
 
 use super::DenseMultipath;
 
@@ -24,6 +24,26 @@ pub struct Deviations {
     pub departure_zenith: Option<f64>,
     /// The root of the summed variances of the complex gains.
     pub gain: f64,
+}
+
+impl Deviations {
+    pub(crate) fn new(parameters: [Option<f64>; 6], gain: f64) -> Self {
+        let [delay, doppler, arrival_azimuth, arrival_zenith, departure_azimuth, departure_zenith] =
+            parameters;
+        Self { delay, doppler, arrival_azimuth, arrival_zenith, departure_azimuth, departure_zenith, gain }
+    }
+
+    /// The one of this `dimension`.
+    pub fn of(&self, dimension: Dimension) -> Option<f64> {
+        [
+            self.delay,
+            self.doppler,
+            self.arrival_azimuth,
+            self.arrival_zenith,
+            self.departure_azimuth,
+            self.departure_zenith,
+        ][dimension as usize]
+    }
 }
 
 /// One path that was found.

@@ -3,9 +3,7 @@
 use fadekit_core_math::{Result, SPEED_OF_LIGHT, check};
 use fadekit_mimo_models::{Direction, Path};
 
-pub(super) fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
+use crate::sounding::dot;
 
 /// The point in the direction of arrival that gives a path its length, between terminals at `rx` and `tx`
 /// in metres; and the angle by which the departure misses it, which is small only for a single bounce.

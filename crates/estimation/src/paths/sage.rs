@@ -3,12 +3,11 @@
 use fadekit_core_math::{Complex64, Error, Mat, Result, check};
 use fadekit_mimo_models::{Multipath, Sounder};
 
-use super::dense::has_tail;
-use super::detection::{Outcome, ROUNDING};
-use super::fit::{Fit, Problem};
-use super::signal::Signal;
-use super::tones::Tones;
+use super::detection::Solution;
 use super::{DenseMultipath, Deviations, EstimatedPath, PathEstimate};
+use crate::sounding::least_squares::{Fit, Problem};
+use crate::sounding::signal::{Parameters, Signal};
+use crate::sounding::tones::Tones;
 
 /// The choices of [`Sage`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,11 +61,19 @@ impl Default for SageOptions {
 /// ```
 #[derive(Clone)]
 pub struct Sage {
-    pub(super) signal: Signal,
-    pub(super) options: SageOptions,
+    pub(crate) signal: Signal,
+    pub(crate) options: SageOptions,
     /// With every tone in use.
     tones: Tones,
     pairs: usize,
+}
+
+/// The tones of a snapshot that are of use, at unit power.
+pub(crate) struct Prepared {
+    kept: Vec<usize>,
+    pub tones: Tones,
+    pub data: Mat<Complex64>,
+    pub rms: f64,
 }
 
 impl Sage {
@@ -113,22 +120,12 @@ impl Sage {
         Ok(self.deviations(problem, &problem.evaluate(parameters, Some(gains.concat())), noise_power))
     }
 
-    pub(super) fn deviations(&self, problem: Problem<'_>, fit: &Fit, noise_power: f64) -> Vec<Deviations> {
+    pub(crate) fn deviations(&self, problem: Problem<'_>, fit: &Fit, noise_power: f64) -> Vec<Deviations> {
         let (free, variances) = (&self.signal.free, problem.normal(fit).variances(noise_power));
         let of_path = |variances: &[f64]| {
-            let [delay, doppler, arrival_azimuth, arrival_zenith, departure_azimuth, departure_zenith] =
-                std::array::from_fn(|parameter| {
-                    free.iter().position(|&k| k == parameter).map(|place| variances[place].sqrt())
-                });
-            Deviations {
-                delay,
-                doppler,
-                arrival_azimuth,
-                arrival_zenith,
-                departure_azimuth,
-                departure_zenith,
-                gain: variances[free.len()..].iter().sum::<f64>().sqrt(),
-            }
+            let (parameters, gains) = variances.split_at(free.len());
+            let parameters = Vec::from_iter(parameters.iter().map(|variance| variance.sqrt()));
+            Deviations::new(self.signal.shown(&parameters), gains.iter().sum::<f64>().sqrt())
         };
         variances.chunks(free.len() + 2 * self.signal.gains()).map(of_path).collect()
     }
@@ -168,8 +165,7 @@ impl Sage {
         }))
     }
 
-    /// The paths in a `snapshot`, laid out as [`Sounder::measure`] gives it. A tone with a value that is not finite, or with only zeros, is left out.
-    pub fn estimate(&self, snapshot: &[Complex64]) -> Result<PathEstimate> {
+    pub(crate) fn prepare(&self, snapshot: &[Complex64]) -> Result<Prepared> {
         let (all, rows) = (self.tones.places.len(), self.signal.stamps.len());
         let sound = |&tone: &usize| {
             (0..rows).all(|row| snapshot.get(self.index(row, tone)).is_none_or(|z| z.is_finite()))
@@ -194,37 +190,36 @@ impl Sage {
             self.room(plain),
         )?;
 
-        let white = (self.options.dense_multipath != Some(true)).then(|| self.find(plain, Vec::new()));
-        let tailed = |white: &Outcome| {
-            self.options.dense_multipath.is_none()
-                && self.options.paths.is_none()
-                && white.fit.cost > ROUNDING * data.squared_norm_l2()
-                && has_tail(&tones.matched_profile(white.fit.residual.as_ref()), rows, kept.len())
-        };
-        let (outcome, tail, deviations) = match white.filter(|white| !tailed(white)) {
-            Some(white) => {
-                let deviations = self.deviations(
-                    plain,
-                    &white.fit,
-                    white.fit.cost / self.freedom(plain, white.fit.paths.len()),
-                );
-                (white, None, deviations)
-            }
-            None => self.find_in_dense_multipath(plain)?,
-        };
+        Ok(Prepared { kept, tones, data, rms })
+    }
 
+    /// A path with these `gains` in data that were scaled down by `rms`.
+    pub(crate) fn estimated(
+        &self,
+        parameters: &Parameters,
+        gains: &[Complex64],
+        deviations: Deviations,
+        rms: f64,
+    ) -> EstimatedPath {
+        let gains = Vec::from_iter(gains.iter().map(|gain| gain * rms));
+        EstimatedPath {
+            path: self.signal.path(parameters, &gains),
+            power: self.signal.power(gains.iter().map(Complex64::norm_sqr)),
+            deviations: Deviations { gain: deviations.gain * rms, ..deviations },
+        }
+    }
+
+    /// The paths in a `snapshot`, laid out as [`Sounder::measure`] gives it. A tone with a value that is not finite, or with only zeros, is left out.
+    pub fn estimate(&self, snapshot: &[Complex64]) -> Result<PathEstimate> {
+        let Prepared { kept, tones, data, rms } = self.prepare(snapshot)?;
+        let plain = Problem { signal: &self.signal, tones: &tones, data: data.as_ref() };
+        let Solution { outcome, tail, deviations, .. } = self.solve(plain, &[])?;
         let Fit { paths, gains, residual, cost, .. } = &outcome.fit;
-        let estimated = paths.iter().zip(gains.chunks(self.signal.gains())).zip(deviations).map(
-            |((parameters, gains), deviations)| {
-                let gains = Vec::from_iter(gains.iter().map(|gain| gain * rms));
-                EstimatedPath {
-                    path: self.signal.path(parameters, &gains),
-                    power: gains.iter().map(Complex64::norm_sqr).sum::<f64>()
-                        / if gains.len() == 4 { 2.0 } else { 1.0 },
-                    deviations: Deviations { gain: deviations.gain * rms, ..deviations },
-                }
-            },
-        );
+        let estimated = paths
+            .iter()
+            .zip(gains.chunks(self.signal.gains()))
+            .zip(deviations)
+            .map(|((parameters, gains), deviations)| self.estimated(parameters, gains, deviations, rms));
         let (mut estimated, mut rest) = (Vec::from_iter(estimated), vec![Complex64::ZERO; snapshot.len()]);
         estimated.sort_by(|a, b| b.power.total_cmp(&a.power));
         for (column, &tone) in residual.col_iter().zip(&kept) {
@@ -239,7 +234,7 @@ impl Sage {
             dense_multipath: tail.map(|(tail, _)| DenseMultipath { power: tail.power * rms * rms, ..tail }),
             explained: 1.0 - cost / data.squared_norm_l2(),
             residual: rest,
-            dropped_tones: all - kept.len(),
+            dropped_tones: self.tones.places.len() - kept.len(),
             converged: outcome.converged,
             at_path_limit: outcome.at_limit,
         })

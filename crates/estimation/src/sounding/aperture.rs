@@ -3,13 +3,13 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use fadekit_core_math::linalg::product;
-use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check};
+use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check, wrap_angle};
 use fadekit_mimo_models::{ArrayResponse, Direction, Field};
 
-use super::geometry::dot;
+use super::dot;
 
 /// Azimuth and zenith.
-pub(super) type Angles = [f64; 2];
+pub(crate) type Angles = [f64; 2];
 
 /// Directions without any symmetry.
 const PROBES: [Angles; 4] = [[0.43, 1.37], [-0.81, 1.83], [2.2, 1.21], [-2.6, 1.72]];
@@ -18,7 +18,7 @@ const NUDGE: f64 = 1e-5;
 const POLE: f64 = 1e-3;
 
 #[derive(Clone)]
-pub(super) struct Aperture {
+pub(crate) struct Aperture {
     /// The components of the field whose gains can be told apart.
     pub polarisations: Vec<usize>,
     /// Whether it shows the azimuth, and the zenith.
@@ -28,13 +28,12 @@ pub(super) struct Aperture {
     /// The normals of planes whose two sides look alike; the side that they point to is reported.
     mirrors: Vec<[f64; 3]>,
     /// The search grid, and an orthonormal basis of the responses to each of its points.
-    grid: Vec<Angles>,
+    pub grid: Vec<Angles>,
     bases: Mat<Complex64>,
 }
 
-pub(super) fn direction([azimuth, zenith]: Angles) -> Direction {
-    Direction::new((azimuth + PI).rem_euclid(TAU) - PI, zenith.clamp(0.0, PI))
-        .expect("angles are kept finite")
+pub(crate) fn direction([azimuth, zenith]: Angles) -> Direction {
+    Direction::new(wrap_angle(azimuth), zenith.clamp(0.0, PI)).expect("angles are kept finite")
 }
 
 fn mirrored(angles: Angles, normal: [f64; 3]) -> Angles {
@@ -49,7 +48,7 @@ fn outside(basis: &Mat<Complex64>, a: MatRef<'_, Complex64>) -> Mat<Complex64> {
 }
 
 /// By Gram and Schmidt; a column that adds nothing becomes zero.
-fn orthonormal(a: Mat<Complex64>) -> Mat<Complex64> {
+pub(super) fn orthonormal(a: Mat<Complex64>) -> Mat<Complex64> {
     let mut basis = Mat::zeros(a.nrows(), a.ncols());
     for k in 0..a.ncols() {
         let new = outside(&basis, a.subcols(k, 1));
@@ -173,6 +172,13 @@ impl Aperture {
             self.respond(array, std::array::from_fn(|k| angles[k] + if k == angle { offset } else { 0.0 }))
         };
         (at(NUDGE) - at(-NUDGE)) / (2.0 * NUDGE)
+    }
+
+    /// The RMS of the change with one `angle` that no gain can mimic, for each radian.
+    pub fn sharpness(&self, array: &dyn ArrayResponse, angles: Angles, angle: usize) -> f64 {
+        let response = self.respond(array, angles);
+        let level = response.norm_l2().max(1e-100);
+        outside(&orthonormal(response), self.slope(array, angles, angle).as_ref()).norm_l2() / level
     }
 
     /// The direction that is reported for these angles and their mirror images.

@@ -14,7 +14,7 @@ use super::tones::Tones;
 const CANCELLATION: f64 = 10.0;
 
 #[derive(Clone, Copy)]
-pub(super) struct Problem<'a> {
+pub(crate) struct Problem<'a> {
     pub signal: &'a Signal,
     pub tones: &'a Tones,
     /// Whitened.
@@ -22,7 +22,7 @@ pub(super) struct Problem<'a> {
 }
 
 #[derive(Clone)]
-pub(super) struct Fit {
+pub(crate) struct Fit {
     pub paths: Vec<Parameters>,
     pub gains: Vec<Complex64>,
     /// A column for each gain, and for each path.
@@ -34,7 +34,7 @@ pub(super) struct Fit {
 
 /// Re(JᴴJ) with a unit diagonal, the scale of each real parameter, and Re(Jᴴr) in those scales. Each path has
 /// its free parameters, then the two parts of each gain.
-pub(super) struct Normal {
+pub(crate) struct Normal {
     matrix: Mat<f64>,
     scales: Vec<f64>,
     gradient: Mat<f64>,
@@ -58,6 +58,16 @@ impl Normal {
                 .map_or(f64::INFINITY, |value| power / 2.0 * value / self.scales[k].powi(2))
         };
         (0..self.scales.len()).map(variance).collect()
+    }
+
+    /// For one path with so many `free` parameters: their Gauss–Newton step, and its covariance in noise of this `power`.
+    pub fn step(&self, free: usize, power: f64) -> Option<(Vec<f64>, Mat<f64>)> {
+        let (inverse, scales) = (self.damped(1e-9)?.inverse(), &self.scales);
+        let step = &inverse * &self.gradient;
+        Some((
+            (0..free).map(|k| step[(k, 0)] / scales[k]).collect(),
+            Mat::from_fn(free, free, |i, k| power / 2.0 * inverse[(i, k)] / (scales[i] * scales[k])),
+        ))
     }
 }
 
@@ -151,6 +161,23 @@ impl Problem<'_> {
         );
         fit.cost = fit.residual.squared_norm_l2();
         fit
+    }
+
+    /// The energy that each of these `paths` would take alone, with its best gains.
+    pub fn explained(&self, paths: &[Parameters]) -> Vec<f64> {
+        let spectral = self.tones.columns(&Vec::from_iter(paths.iter().map(|path| path[DELAY])), false);
+        let matched = product(self.data, spectral.conjugate());
+        let inner =
+            |a: &[Complex64], b: &[Complex64]| a.iter().zip(b).map(|(a, b)| a.conj() * b).sum::<Complex64>();
+        let of_path = |(k, path): (usize, &Parameters)| {
+            let columns = self.signal.columns(path, None);
+            let basis = if columns.ncols() == 1 { columns } else { super::aperture::orthonormal(columns) };
+            let taken = (0..basis.ncols()).map(|gain| basis.col_as_slice(gain)).map(|a| {
+                inner(a, matched.col_as_slice(k)).norm_sqr() / inner(a, a).re.max(f64::MIN_POSITIVE)
+            });
+            taken.sum::<f64>() / inner(spectral.col_as_slice(k), spectral.col_as_slice(k)).re
+        };
+        paths.iter().enumerate().map(of_path).collect()
     }
 
     pub fn normal(&self, fit: &Fit) -> Normal {

@@ -14,7 +14,7 @@ const PEAKS: usize = 12;
 /// A path this far below the strongest could be one of its side lobes.
 const SIDE_LOBE: f64 = 0.2;
 
-pub(super) fn largest(values: impl Iterator<Item = f64>) -> usize {
+pub(crate) fn largest(values: impl Iterator<Item = f64>) -> usize {
     values.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0)
 }
 
@@ -62,7 +62,7 @@ fn at_delay(
 }
 
 /// One or more starts at distinct delays, with the energy that each promises; the strongest first.
-pub(super) fn candidates(
+pub(crate) fn candidates(
     signal: &Signal,
     tones: &Tones,
     residual: MatRef<'_, Complex64>,

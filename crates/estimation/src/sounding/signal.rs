@@ -7,18 +7,20 @@ use fadekit_core_math::{Complex64, Mat, Result};
 use fadekit_mimo_models::{Path, Sounder};
 
 use super::aperture::{Angles, Aperture, direction};
+use super::tones::Tones;
 
 /// Delay, Doppler shift, azimuth and zenith of arrival, and those of departure.
-pub(super) type Parameters = [f64; 6];
-pub(super) const DELAY: usize = 0;
-pub(super) const DOPPLER: usize = 1;
+pub(crate) type Parameters = [f64; 6];
+pub(crate) const DELAY: usize = 0;
+pub(crate) const DOPPLER: usize = 1;
+pub(crate) const BROADSIDE: Parameters = [0.0, 0.0, 0.0, FRAC_PI_2, 0.0, FRAC_PI_2];
 
-pub(super) fn angles(parameters: &Parameters, end: usize) -> Angles {
+pub(crate) fn angles(parameters: &Parameters, end: usize) -> Angles {
     [parameters[2 + 2 * end], parameters[3 + 2 * end]]
 }
 
 #[derive(Clone)]
-pub(super) struct Signal {
+pub(crate) struct Signal {
     pub sounder: Sounder,
     pub ends: [Aperture; 2],
     pub stamps: Vec<f64>,
@@ -45,33 +47,80 @@ impl Signal {
         self.ends[0].polarisations.len() * self.ends[1].polarisations.len()
     }
 
-    /// A column for each gain, the receiver's polarisation running fastest; or their derivative `by` a parameter other than the delay.
-    pub fn columns(&self, parameters: &Parameters, by: Option<usize>) -> Mat<Complex64> {
-        let [rx, tx] = [0, 1].map(|end| {
-            let (aperture, array) = (&self.ends[end], self.sounder.arrays()[end]);
-            match by {
-                Some(k) if k / 2 == end + 1 => aperture.slope(array, angles(parameters, end), k % 2),
-                _ => aperture.respond(array, angles(parameters, end)),
-            }
-        });
-        let mut columns = Mat::zeros(self.stamps.len(), self.gains());
-        for gain in 0..self.gains() {
-            let (received, sent) = (rx.col_as_slice(gain % rx.ncols()), tx.col_as_slice(gain / rx.ncols()));
-            for (rows, b) in
-                columns.col_as_slice_mut(gain).chunks_exact_mut(received.len()).zip(sent.iter().cycle())
-            {
-                rows.iter_mut().zip(received).for_each(|(entry, a)| *entry = a * b);
-            }
-        }
-        if self.free.contains(&DOPPLER) {
-            for (row, time) in columns.row_iter_mut().zip(&self.stamps) {
-                let slope =
-                    if by == Some(DOPPLER) { Complex64::new(0.0, TAU * time) } else { Complex64::ONE };
-                let factor = slope * Complex64::cis(TAU * parameters[DOPPLER] * time);
-                row.iter_mut().for_each(|entry| *entry *= factor);
+    /// A column for each polarisation of one `end`, with the Doppler shift's phases over its switch; or their derivative `by` one of its angles.
+    pub fn at_end(&self, end: usize, parameters: &Parameters, by: Option<usize>) -> Mat<Complex64> {
+        let (aperture, array, timing) = (&self.ends[end], self.sounder.arrays()[end], self.sounder.timing());
+        let mut columns = match by {
+            Some(k) if k / 2 == end + 1 => aperture.slope(array, angles(parameters, end), k % 2),
+            _ => aperture.respond(array, angles(parameters, end)),
+        };
+        let step = TAU * parameters[DOPPLER] * [timing.rx_switch, timing.tx_switch][end];
+        if step != 0.0 && self.free.contains(&DOPPLER) {
+            for (m, row) in columns.row_iter_mut().enumerate() {
+                let turn = Complex64::cis(step * m as f64);
+                row.iter_mut().for_each(|entry| *entry *= turn);
             }
         }
         columns
+    }
+
+    /// The Doppler shift's factor on this `cycle`.
+    pub fn at_cycle(&self, cycle: usize, parameters: &Parameters) -> Complex64 {
+        Complex64::cis(TAU * parameters[DOPPLER] * self.sounder.timing().cycle * cycle as f64)
+    }
+
+    /// A column for each gain, the receiver's polarisation running fastest; or their derivative `by` a parameter other than the delay.
+    pub fn columns(&self, parameters: &Parameters, by: Option<usize>) -> Mat<Complex64> {
+        let [rx, tx] = [0, 1].map(|end| self.at_end(end, parameters, by));
+        let mut columns = Mat::zeros(self.stamps.len(), self.gains());
+        for gain in 0..self.gains() {
+            let (received, sent) = (rx.col_as_slice(gain % rx.ncols()), tx.col_as_slice(gain / rx.ncols()));
+            let column = columns.col_as_slice_mut(gain);
+            for (cycle, pairs) in column.chunks_exact_mut(received.len() * sent.len()).enumerate() {
+                let turn = self.at_cycle(cycle, parameters);
+                for (rows, b) in pairs.chunks_exact_mut(received.len()).zip(sent.iter().map(|b| b * turn)) {
+                    rows.iter_mut().zip(received).for_each(|(entry, a)| *entry = a * b);
+                }
+            }
+            if by == Some(DOPPLER) {
+                column
+                    .iter_mut()
+                    .zip(&self.stamps)
+                    .for_each(|(entry, time)| *entry *= Complex64::new(0.0, TAU * time));
+            }
+        }
+        columns
+    }
+
+    /// For each free parameter, the change that turns the signal's phases by one radian RMS: about 0.3 of a
+    /// resolution cell. For an angle it is at most half a radian.
+    pub fn resolutions(&self, tones: &Tones, parameters: &Parameters) -> Vec<f64> {
+        fn width(points: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
+            let total: f64 = points.clone().map(|point| point.1).sum();
+            let mean = points.clone().map(|(x, weight)| x * weight).sum::<f64>() / total;
+            TAU * (points.map(|(x, weight)| (x - mean).powi(2) * weight).sum::<f64>() / total).sqrt()
+        }
+        let sharpness = |&k: &usize| match k {
+            DELAY => width(tones.frequencies.iter().zip(&tones.response).map(|(&f, g)| (f, g.norm_sqr())))
+                .max(10.0),
+            DOPPLER => width(self.stamps.iter().map(|&time| (time, 1.0))),
+            _ => self.ends[k / 2 - 1]
+                .sharpness(self.sounder.arrays()[k / 2 - 1], angles(parameters, k / 2 - 1), k % 2)
+                .max(2.0),
+        };
+        self.free.iter().map(sharpness).map(f64::recip).collect()
+    }
+
+    /// |α|², or [`Path::power`] if both ends are dual-polarised, from the `powers` of the gains.
+    pub fn power(&self, powers: impl Iterator<Item = f64>) -> f64 {
+        powers.sum::<f64>() / if self.gains() == 4 { 2.0 } else { 1.0 }
+    }
+
+    /// The `values` of the free parameters, in the places of all six.
+    pub fn shown(&self, values: &[f64]) -> [Option<f64>; 6] {
+        std::array::from_fn(|parameter| {
+            self.free.iter().position(|&k| k == parameter).map(|place| values[place])
+        })
     }
 
     pub fn fold(&self, parameters: Parameters) -> Parameters {
@@ -80,7 +129,7 @@ impl Signal {
     }
 
     /// The entry of the polarisation matrix that each gain stands for.
-    fn entries(&self) -> impl Iterator<Item = (usize, usize)> {
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize)> {
         self.ends[1]
             .polarisations
             .iter()

@@ -14,7 +14,7 @@ const PERIODS: usize = 4;
 const TABLE: usize = 16;
 
 #[derive(Clone)]
-pub(super) struct Tones {
+pub(crate) struct Tones {
     pub frequencies: Vec<f64>,
     pub response: Vec<Complex64>,
     /// W, such that the rows of Y Wᵀ have white noise.

@@ -4,31 +4,15 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use fadekit_core_math::parallel;
-use fadekit_estimation::paths::{PathEstimate, Sage, SageOptions};
+use fadekit_estimation::paths::{PathEstimate, Sage};
 use fadekit_io::OutputFile;
 use serde_json::{Value, json};
 
+use super::sage_flags::{SageFlags, warn_of_ambiguities};
 use super::snapshots::SnapshotFlags;
 use super::{paths_output as output, paths_plots};
-use crate::flags::{self, usage};
+use crate::flags::usage;
 use crate::run::Run;
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Switch {
-    Auto,
-    On,
-    Off,
-}
-
-impl Switch {
-    fn choice(self) -> Option<bool> {
-        match self {
-            Self::Auto => None,
-            Self::On => Some(true),
-            Self::Off => Some(false),
-        }
-    }
-}
 
 /// Delays, angles, Doppler shifts and gains of the paths in each snapshot, by SAGE
 #[derive(clap::Args)]
@@ -40,23 +24,10 @@ pub struct Paths {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The number of paths [default: from the data]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", conflicts_with = "max_paths")]
     paths: Option<usize>,
-    /// The most that may be found
-    #[arg(long, value_name = "N", default_value_t = SageOptions::default().max_paths, conflicts_with = "paths")]
-    max_paths: usize,
-    /// The probability that noise alone gives a path in a snapshot
-    #[arg(long, value_name = "P", default_value_t = SageOptions::default().false_alarm, value_parser = flags::probability)]
-    false_alarm: f64,
-    /// Leave out paths this far below the strongest
-    #[arg(long, value_name = "DB", default_value_t = SageOptions::default().dynamic_range_db, value_parser = flags::non_negative, allow_hyphen_values = true)]
-    dynamic_range_db: f64,
-    /// Estimate and whiten a diffuse tail; auto does so if --paths is not given and one shows
-    #[arg(long, value_name = "WHEN", default_value = "auto", ignore_case = true)]
-    dense_multipath: Switch,
-    /// Estimate zenith angles; auto does so for arrays that have height
-    #[arg(long, value_name = "WHEN", default_value = "auto", ignore_case = true)]
-    elevation: Switch,
+    #[command(flatten)]
+    search: SageFlags,
     #[command(flatten)]
     data: SnapshotFlags,
 }
@@ -64,24 +35,12 @@ pub struct Paths {
 impl Paths {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let (data, source, mut options) =
-            (self.data.read(run)?, self.data.file.display().to_string(), SageOptions::default());
-        (options.paths, options.max_paths, options.false_alarm) =
-            (self.paths, self.max_paths, self.false_alarm);
-        (options.dense_multipath, options.elevation) =
-            (self.dense_multipath.choice(), self.elevation.choice());
-        options.dynamic_range_db = self.dynamic_range_db;
+            (self.data.read(run)?, self.data.file.display().to_string(), self.search.options());
+        options.paths = self.paths;
         let sage = Sage::new(data.sounder.clone(), options).map_err(usage)?;
         self.output.iter().try_for_each(|path| run.output(path).map(drop))?;
 
-        for (end, _) in ["receive", "transmit"].into_iter().zip(sage.ambiguous()).filter(|end| end.1) {
-            run.warn(format!(
-                "the {end} array has grating lobes, so an azimuth may be one of several that look alike"
-            ));
-        }
-        let timing = data.sounder.timing();
-        if timing.cycles == 1 && timing.rx_switch + timing.tx_switch > 0.0 {
-            run.warn("one cycle shows no Doppler shift; if there is any, the switching turns it into an error of angle");
-        }
+        warn_of_ambiguities(&data.sounder, sage.ambiguous(), run);
 
         let snapshots = data.all();
         let (shown, bar) = (std::sync::OnceLock::new(), run.progress(snapshots.len() as u64));
@@ -113,7 +72,13 @@ impl Paths {
 
         let dual = sage.dual_polarised();
         if let Some(path) = &self.output {
-            run.keep(OutputFile::with_content(path, output::csv(&estimates, dual).as_bytes())?);
+            let rows = estimates
+                .iter()
+                .flat_map(|(k, estimate)| estimate.paths.iter().map(|found| (k.to_string(), found)));
+            run.keep(OutputFile::with_content(
+                path,
+                output::csv("snapshot", &Vec::from_iter(rows), dual).as_bytes(),
+            )?);
         }
         run.report.title = format!("Paths in {source}");
         let range = [sage.delay_range().0, sage.delay_range().1].map(|delay| 1e9 * delay);

@@ -4,32 +4,28 @@ use fadekit_core_math::power_to_db;
 use fadekit_estimation::paths::{Ellipse, EstimatedPath, PathEstimate, cross_polar_discrimination};
 use serde_json::{Map, Value, json};
 
+use crate::dimensions::{self, Named};
 use crate::report::{Report, Table, optional, significant};
 
-const DEGREES: f64 = 180.0 / std::f64::consts::PI;
+const DEGREES: f64 = dimensions::AOA.scale;
 const PAIRS: [&str; 4] = ["vv", "vh", "hv", "hh"];
 
-/// Name, unit, value, and the standard deviation if the sounder shows it.
-fn parameters(found: &EstimatedPath) -> [(&'static str, &'static str, f64, Option<f64>); 6] {
-    let (path, deviations) = (&found.path, &found.deviations);
-    [
-        ("delay", "ns", 1e9, path.delay, deviations.delay),
-        ("aoa", "deg", DEGREES, path.arrival.azimuth(), deviations.arrival_azimuth),
-        ("zoa", "deg", DEGREES, path.arrival.zenith(), deviations.arrival_zenith),
-        ("aod", "deg", DEGREES, path.departure.azimuth(), deviations.departure_azimuth),
-        ("zod", "deg", DEGREES, path.departure.zenith(), deviations.departure_zenith),
-        ("doppler", "hz", 1.0, path.doppler, deviations.doppler),
-    ]
-    .map(|(name, unit, scale, value, deviation)| {
-        (name, unit, scale * value, deviation.map(|deviation| scale * deviation))
+/// The value, and the standard deviation if the sounder shows it.
+fn parameters(found: &EstimatedPath) -> [(Named, f64, Option<f64>); 6] {
+    dimensions::ALL.map(|named| {
+        (
+            named,
+            named.scale * named.dimension.of(&found.path),
+            found.deviations.of(named.dimension).map(|deviation| named.scale * deviation),
+        )
     })
 }
 
-fn path_json(found: &EstimatedPath, dual: [bool; 2]) -> Value {
+pub fn path_json(found: &EstimatedPath, dual: [bool; 2]) -> Map<String, Value> {
     let mut entry = Map::new();
-    for (name, unit, value, deviation) in parameters(found) {
-        entry.insert(format!("{name}_{unit}"), deviation.map(|_| value).into());
-        entry.insert(format!("{name}_sd_{unit}"), deviation.into());
+    for (named, value, deviation) in parameters(found) {
+        entry.insert(named.key(""), deviation.map(|_| value).into());
+        entry.insert(named.key("_sd"), deviation.into());
     }
     let gain = found.path.gain;
     entry.insert("power_db".into(), power_to_db(found.power).into());
@@ -52,7 +48,7 @@ fn path_json(found: &EstimatedPath, dual: [bool; 2]) -> Value {
         );
         entry.insert("ellipses".into(), json!([ellipse(0), ellipse(1)]));
     }
-    entry.into()
+    entry
 }
 
 pub fn json(estimate: &PathEstimate, dual: [bool; 2]) -> Value {
@@ -64,28 +60,23 @@ pub fn json(estimate: &PathEstimate, dual: [bool; 2]) -> Value {
     })
 }
 
-/// What the sounder does not show is written as it was assumed.
-pub fn csv(estimates: &[(usize, &PathEstimate)], dual: [bool; 2]) -> String {
-    let scalar = dual == [false; 2]
-        && estimates.iter().flat_map(|each| &each.1.paths).all(|found| found.path.gain[0][0].norm() > 0.0);
+/// Each of the `rows` begins with its cells for the `leading` columns. What the sounder does not show is written as it was assumed.
+pub fn csv(leading: &str, rows: &[(String, &EstimatedPath)], dual: [bool; 2]) -> String {
+    let scalar = dual == [false; 2] && rows.iter().all(|(_, found)| found.path.gain[0][0].norm() > 0.0);
     let gains = if scalar {
         "power_db,phase_deg".into()
     } else {
         PAIRS.map(|pair| format!("gain_{pair}_re,gain_{pair}_im")).join(",")
     };
-    let mut text = format!("snapshot,delay_ns,aoa_deg,zoa_deg,aod_deg,zod_deg,doppler_hz,{gains}\n");
-    for (snapshot, found) in
-        estimates.iter().flat_map(|(k, estimate)| estimate.paths.iter().map(move |found| (k, found)))
-    {
+    let mut text = format!("{leading},delay_ns,aoa_deg,zoa_deg,aod_deg,zod_deg,doppler_hz,{gains}\n");
+    for (cells, found) in rows {
         let gains = match found.path.gain {
             [[gain, _], _] if scalar => vec![power_to_db(found.power), DEGREES * gain.arg()],
             matrix => matrix.as_flattened().iter().flat_map(|gain| [gain.re, gain.im]).collect(),
         };
-        let numbers = parameters(found).map(|parameter| parameter.2).into_iter().chain(gains);
-        text += &format!(
-            "{snapshot},{}\n",
-            Vec::from_iter(numbers.map(|number| format!("{number:?}"))).join(",")
-        );
+        let numbers = parameters(found).map(|parameter| parameter.1).into_iter().chain(gains);
+        text +=
+            &format!("{cells},{}\n", Vec::from_iter(numbers.map(|number| format!("{number:?}"))).join(","));
     }
     text
 }
@@ -119,14 +110,11 @@ pub fn add_tables(estimates: &[(usize, &PathEstimate)], report: &mut Report) {
         return report.note(format!("No path stands out in snapshot {k}."));
     };
     let shown = |found| {
-        parameters(found)
-            .into_iter()
-            .filter_map(|(name, unit, value, deviation)| Some((name, unit, value, deviation?)))
+        parameters(found).into_iter().filter_map(|(named, value, deviation)| Some((named, value, deviation?)))
     };
-    let mut table =
-        Table::new(["power (dB)".to_owned()].into_iter().chain(
-            shown(strongest).map(|(name, unit, ..)| format!("{name} ({})", unit.replace("hz", "Hz"))),
-        ));
+    let mut table = Table::new(
+        ["power (dB)".to_owned()].into_iter().chain(shown(strongest).map(|(named, ..)| named.heading())),
+    );
     for found in paths {
         table.row([format!("{:.2}", power_to_db(found.power))].into_iter().chain(
             shown(found).map(|(.., value, deviation)| format!("{value:.3} ± {}", significant(deviation, 2))),

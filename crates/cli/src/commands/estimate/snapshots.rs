@@ -24,7 +24,10 @@ pub struct SnapshotFlags {
 
 pub struct Snapshots {
     pub sounder: Sounder,
-    values: Vec<Complex64>,
+    pub file: SounderFile,
+    pub values: Vec<Complex64>,
+    /// Whether no snapshot between the first and the last was left out.
+    pub consecutive: bool,
     length: usize,
 }
 
@@ -32,6 +35,10 @@ impl Snapshots {
     pub fn all(&self) -> Vec<&[Complex64]> {
         self.values.chunks_exact(self.length).collect()
     }
+}
+
+fn consecutive(indices: &[usize]) -> bool {
+    indices.windows(2).all(|pair| pair[1] == pair[0] + 1)
 }
 
 fn guess(shape: &[usize]) -> Option<Layout> {
@@ -47,11 +54,9 @@ fn guess(shape: &[usize]) -> Option<Layout> {
 impl SnapshotFlags {
     pub fn read(&self, run: &mut Run) -> Result<Snapshots> {
         let file = SounderFile::load(&self.sounder, run)?;
-        let (array, [(tones, kept), (_, times)]) = self.array.read_with_selection(&self.file, guess, run)?;
-        ensure!(
-            times.windows(2).all(|pair| pair[1] == pair[0] + 1),
-            "the selected cycles must follow each other without a gap"
-        );
+        let (array, [(tones, kept), (_, times), (_, samples)]) =
+            self.array.read_with_selection(&self.file, guess, run)?;
+        ensure!(consecutive(&times), "the selected cycles must follow each other without a gap");
         ensure!(
             array.length(Axis::Delay) == 1,
             "paths are estimated from tones; transform the delay axis to frequency"
@@ -67,6 +72,12 @@ impl SnapshotFlags {
             }
             _ => file.sounder(tones, &kept, cycles)?,
         };
-        Ok(Snapshots { sounder, length: cycles * kept.len() * rx * tx, values: array.into_values() })
+        Ok(Snapshots {
+            sounder,
+            file,
+            consecutive: consecutive(&samples),
+            length: cycles * kept.len() * rx * tx,
+            values: array.into_values(),
+        })
     }
 }

@@ -85,10 +85,11 @@ impl Shadowing {
             (|points: usize| 0.0..points as f64 * self.cell_m, (3.0 * self.sigma_db).ceil().max(1.0));
         HeatMap {
             title: "Shadowing of the first site".into(),
-            x: ("x (m)", extent(columns)),
-            y: ("y (m)", extent(rows)),
+            x: ("x (m)".into(), extent(columns)),
+            y: ("y (m)".into(), extent(rows)),
             levels_db,
             scale_db: -top..top,
+            bands: 24,
         }
     }
 }

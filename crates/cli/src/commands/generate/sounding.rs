@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use fadekit_core_math::{Complex64, Stream, db_to_power};
 use fadekit_io::ArrayWriter;
 use serde_json::{Value, json};
@@ -49,8 +49,7 @@ impl Sounding {
             (tones.ok_or_else(|| usage("give --tones"))?, self.cycles.or(file.cycles()).unwrap_or(1));
         let sounder = file.sounder(tones, &Vec::from_iter(0..tones), cycles)?;
         let model = self.model.choose_on(Some(&file.link), run)?.model.into_wide()?;
-        let interval = file.snapshot_interval();
-        ensure!(interval.is_none_or(|interval| interval > 0.0), "`snapshot_s` must be positive");
+        let interval = file.snapshot_interval()?;
         // Fine enough for any switch, and wide enough for the tones.
         let rate = sounder.frequencies().iter().fold(1e8, |rate: f64, f| rate.max(2.5 * f.abs()));
 

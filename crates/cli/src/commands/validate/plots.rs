@@ -97,10 +97,11 @@ impl PlotFlags {
             let (x, y) = ((DEPARTURE, -90.0..90.0), (ARRIVAL, -90.0..90.0));
             maps.push(Box::new(HeatMap {
                 title: (*name).into(),
-                x,
-                y,
+                x: (x.0.into(), x.1),
+                y: (y.0.into(), y.1),
                 levels_db,
                 scale_db: peak - 30.0..peak,
+                bands: 24,
             }));
             for (chart, powers) in [(&mut arrival, &spectrum.arrival), (&mut departure, &spectrum.departure)]
             {

@@ -1,0 +1,47 @@
+//! `estimate tracks`.
+
+use crate::support::{Folder, near, number, warns};
+
+const SOUNDER: &str = "format = 1\ncarrier_hz = 5.2e9\nrx = 4\ntx = 2\n[frequencies]\nspacing_hz = 1e6\n\
+    [timing]\ncycle_s = 1e-3\nsnapshot_s = 0.02\n";
+
+#[test]
+fn a_moving_path_is_one_track_through_a_lost_snapshot() {
+    let folder = Folder::new();
+    folder.write("s.toml", SOUNDER);
+    let (shape, mut stream) = ([30, 2, 16, 4, 2], fadekit_core_math::Stream::new(0, 0));
+    let entry = |index: usize| {
+        let [k, cycle, tone, rx, tx] = [256, 128, 8, 2, 1].map(|stride| index / stride);
+        let (time, [cycle, tone, rx, tx]) =
+            (0.02 * k as f64, [cycle % 2, tone % 16, rx % 4, tx % 2].map(|x| x as f64));
+        let turns = 40.0 * 1e-3 * cycle - (tone - 8.0) * (0.2 + 0.1 * time) + 0.5 * rx * (0.5 * time).sin()
+            - 0.5 * tx * 0.3f64.sin();
+        fadekit_core_math::Complex64::from_polar(
+            if k == 7 { f64::NAN } else { 2.0 },
+            std::f64::consts::TAU * turns,
+        ) + 0.05 * stream.complex_normal()
+    };
+    folder.write_array("y.npy", &shape, &Vec::from_iter((0..30 * 256).map(entry)));
+    let command = "estimate tracks y.npy --sounder s.toml";
+    for filter in ["particle", "kalman"] {
+        let found = folder.json(&format!("{command} --filter {filter} -o t.csv --report t.html"));
+        let (tracks, last) = (found["tracks"].as_array().unwrap(), &found["tracks"][0]["points"][28]);
+        assert!(tracks.len() == 1 && last["sample"] == 29 && warns(&found, "snapshot 7"), "{found}");
+        for (name, unit, value) in [
+            ("delay", "ns", 258.0),
+            ("aoa", "deg", 0.29f64.to_degrees()),
+            ("aod", "deg", -0.3f64.to_degrees()),
+            ("doppler", "hz", 40.0),
+        ] {
+            near(&last[format!("{name}_{unit}")], value, 5.0 * number(&last[format!("{name}_sd_{unit}")]));
+        }
+        near(&last["power_db"], 6.02, 0.05);
+        near(&last["delay_rate_ns_per_s"], 100.0, 20.0);
+    }
+    assert_eq!(folder.json(&format!("{command} --threads 1")), folder.json(command));
+    folder.json("generate channel --model t.csv --rx 2 --tx 2 -n 1 -o h.npy");
+    folder.fails(&format!("{command} --select sample=0:5,9:20"), 1, "without a gap");
+    folder.fails(&format!("{command} --select sample=0:2"), 1, "too few snapshots");
+    folder.write("s.toml", SOUNDER.replace("snapshot_s = 0.02", ""));
+    folder.fails(command, 1, "`snapshot_s`");
+}

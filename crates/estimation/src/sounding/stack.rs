@@ -1,0 +1,117 @@
+//! Many snapshots as one array over four modes: receive element, transmit element, tone and cycle.
+
+use fadekit_core_math::faer::linalg::matmul::matmul;
+use fadekit_core_math::faer::{Accum, MatMut, Par};
+use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check};
+
+/// The first mode runs fastest, and the snapshot slowest.
+#[derive(Clone)]
+pub(crate) struct Stack {
+    pub sizes: [usize; 4],
+    pub values: Vec<Complex64>,
+}
+
+/// What [`Stack::clean`] did.
+pub(crate) struct Cleaning {
+    pub kept_tones: Vec<usize>,
+    pub dropped_snapshots: usize,
+    /// The values were divided by this.
+    pub rms: f64,
+}
+
+impl Stack {
+    /// At unit power, without the tones that are not finite or zero in most snapshots, and then without the snapshots that still have such a tone.
+    pub fn clean(mut sizes: [usize; 4], values: &[Complex64], least: usize) -> Result<(Self, Cleaning)> {
+        let (length, pairs, tones) = (sizes.iter().product::<usize>(), sizes[0] * sizes[1], sizes[2]);
+        let whole = format!("a multiple of {length}, cycles times tones times antenna pairs");
+        check::that(
+            "the number of values",
+            values.len() as f64,
+            values.len().is_multiple_of(length),
+            &whole,
+        )?;
+        check::at_least("snapshots", values.len() / length, least)?;
+        let of_tone = |snapshot: usize, tone: usize| {
+            values[snapshot * length..][..length].chunks_exact(pairs).skip(tone).step_by(tones).flatten()
+        };
+        let sound = |snapshot, tone| {
+            of_tone(snapshot, tone).all(|z| z.is_finite())
+                && of_tone(snapshot, tone).any(|&z| z != Complex64::ZERO)
+        };
+        let all = 0..values.len() / length;
+        let filled = Vec::from_iter(all.clone().filter(|&k| (0..tones).any(|tone| sound(k, tone))));
+        let kept_tones = Vec::from_iter(
+            (0..tones).filter(|&tone| 2 * filled.iter().filter(|&&k| sound(k, tone)).count() > filled.len()),
+        );
+        check::at_least("tones that are finite and not all zeros", kept_tones.len(), tones.min(2))?;
+        let kept =
+            Vec::from_iter(filled.into_iter().filter(|&k| kept_tones.iter().all(|&tone| sound(k, tone))));
+        check::at_least("snapshots without NaN or empty tones", kept.len(), least)?;
+        let cycles = kept.iter().flat_map(|k| values[k * length..][..length].chunks_exact(pairs * tones));
+        let mut values = Vec::from_iter(
+            cycles
+                .flat_map(|cycle| kept_tones.iter().flat_map(|tone| &cycle[tone * pairs..][..pairs]))
+                .copied(),
+        );
+        let rms = MatRef::from_column_major_slice(&values, values.len(), 1).norm_l2()
+            / (values.len() as f64).sqrt();
+        if !(rms * rms).is_normal() {
+            return Err(Error::Overflow { name: "the snapshots' power, or its inverse," });
+        }
+        values.iter_mut().for_each(|z| *z /= rms);
+        sizes[2] = kept_tones.len();
+        Ok((Self { sizes, values }, Cleaning { kept_tones, dropped_snapshots: all.len() - kept.len(), rms }))
+    }
+
+    pub fn length(&self) -> usize {
+        self.sizes.iter().product()
+    }
+
+    pub fn count(&self) -> usize {
+        self.values.len() / self.length()
+    }
+
+    /// A column for each snapshot.
+    pub fn matrix(&self) -> MatRef<'_, Complex64> {
+        MatRef::from_column_major_slice(&self.values, self.length(), self.count())
+    }
+
+    /// Matrices whose rows run over one `mode`.
+    fn slabs(&self, mode: usize) -> impl Iterator<Item = MatRef<'_, Complex64>> {
+        let (size, inner) = (self.sizes[mode], self.sizes[..mode].iter().product::<usize>());
+        self.values.chunks_exact(if inner == 1 { self.values.len() } else { size * inner }).map(move |slab| {
+            match inner {
+                1 => MatRef::from_column_major_slice(slab, size, slab.len() / size),
+                _ => MatRef::from_row_major_slice(slab, size, inner),
+            }
+        })
+    }
+
+    /// With the conjugate transpose of `columns` applied along one `mode`.
+    pub fn projected(&self, mode: usize, columns: MatRef<'_, Complex64>) -> Self {
+        let (mut sizes, size, inner) =
+            (self.sizes, columns.ncols(), self.sizes[..mode].iter().product::<usize>());
+        let mut values = vec![Complex64::ZERO; self.values.len() / sizes[mode] * size];
+        sizes[mode] = size;
+        let mut rest = &mut values[..];
+        for slab in self.slabs(mode) {
+            let own;
+            (own, rest) = rest.split_at_mut(size * slab.ncols());
+            let out = match inner {
+                1 => MatMut::from_column_major_slice_mut(own, size, slab.ncols()),
+                _ => MatMut::from_column_major_slice_mut(own, inner, size).transpose_mut(),
+            };
+            matmul(out, Accum::Replace, columns.adjoint(), slab, Complex64::ONE, Par::Seq);
+        }
+        Self { sizes, values }
+    }
+
+    /// Along one `mode`: summed over the others, and the mean over the snapshots.
+    pub fn covariance(&self, mode: usize) -> Mat<Complex64> {
+        let (mut sum, share) =
+            (Mat::zeros(self.sizes[mode], self.sizes[mode]), Complex64::from(1.0 / self.count() as f64));
+        self.slabs(mode)
+            .for_each(|slab| matmul(sum.as_mut(), Accum::Add, slab, slab.adjoint(), share, Par::Seq));
+        sum
+    }
+}

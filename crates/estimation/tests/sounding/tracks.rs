@@ -1,0 +1,132 @@
+//! Tracks against the truth, and against SAGE on each snapshot alone.
+
+use fadekit_core_math::{Complex64, Result, db_to_power};
+use fadekit_estimation::paths::{Sage, SageOptions};
+use fadekit_estimation::tracks::{Track, TrackFilter, Tracker, TrackerOptions};
+use fadekit_mimo_models::*;
+
+use crate::scenes::{INTERVAL, crossing, record, switched_sounder, tones, turning};
+
+fn track(sounder: &Sounder, snapshots: &[Vec<Complex64>], filter: TrackFilter) -> Vec<Track> {
+    let mut options = TrackerOptions::default();
+    options.filter = filter;
+    let mut tracker = Tracker::new(sounder.clone(), INTERVAL, options).unwrap();
+    snapshots.iter().for_each(|snapshot| assert_eq!(tracker.push(snapshot).is_ok(), snapshot[0].is_finite()));
+    tracker.finish().unwrap()
+}
+
+fn recording(
+    scene: fn(usize) -> Result<Vec<Path>>,
+    snr_db: f64,
+    seed: u64,
+) -> (Sounder, Vec<Vec<Complex64>>) {
+    let sounder = switched_sounder().unwrap();
+    let snapshots = record(&sounder, 100, db_to_power(-snr_db), seed, |k, _| scene(k)).unwrap();
+    (sounder, snapshots)
+}
+
+#[test]
+fn crossing_paths_give_two_tracks_that_beat_sage() {
+    for (seed, filter) in [(0, TrackFilter::Particle), (1, TrackFilter::Particle), (2, TrackFilter::Kalman)] {
+        let (sounder, snapshots) = recording(crossing, -6.0, seed);
+        let (tracks, sage) =
+            (track(&sounder, &snapshots, filter), Sage::new(sounder, SageOptions::default()).unwrap());
+        let alone = Vec::from_iter(snapshots.iter().map(|snapshot| sage.estimate(snapshot).unwrap().paths));
+        assert_eq!(Vec::from_iter(tracks.iter().map(|track| track.points.len())), [100, 100]);
+        for (which, track) in tracks.iter().enumerate() {
+            let faded =
+                Vec::from_iter(track.points.iter().filter(|point| point.faded).map(|point| point.sample));
+            assert_eq!(faded, Vec::from_iter((60..65).filter(|_| which == 1)));
+            for a in Dimension::ALL.into_iter().filter(|a| !a.is_zenith()) {
+                let error = |k: usize, path: &Path| (a.of(path) - a.of(&crossing(k).unwrap()[which])).powi(2);
+                let ours: f64 =
+                    track.points.iter().map(|point| error(point.sample, &point.estimate.path)).sum();
+                let theirs: f64 =
+                    (0..100).filter(|k| !faded.contains(k)).map(|k| error(k, &alone[k][which].path)).sum();
+                assert!(ours < theirs, "{filter:?}, {a:?} of path {which}: {ours} against {theirs}");
+                // Successive errors are correlated, so that perhaps 20 of them count.
+                let stated: f64 =
+                    track.points.iter().map(|point| point.estimate.deviations.of(a).unwrap().powi(2)).sum();
+                assert!(
+                    ours < 3.0 * stated,
+                    "{filter:?}, {a:?} of path {which}: {ours} against the stated {stated}"
+                );
+            }
+        }
+        let rate = tracks[0].points[20..].iter().map(|point| point.rates[0].unwrap()).sum::<f64>() / 80.0;
+        assert!((rate / 50e-9 - 1.0).abs() < 0.05, "{rate}");
+    }
+}
+
+#[test]
+fn only_the_particle_filter_follows_an_abrupt_turn() {
+    for snr_db in [-6.0, 40.0, 300.0] {
+        let (sounder, snapshots) = recording(turning, snr_db, 3);
+        assert_eq!(
+            Vec::from_iter(
+                track(&sounder, &snapshots, TrackFilter::Particle).iter().map(|track| track.points.len())
+            ),
+            [100]
+        );
+        assert!(track(&sounder, &snapshots, TrackFilter::Kalman).len() > 1);
+    }
+}
+
+#[test]
+fn births_deaths_lost_snapshots_and_a_turn_around_a_circular_array() {
+    let rx = IdealArray::circular(6, 0.4).unwrap().with_slants(&[0.7, -0.7]).unwrap();
+    let sounder =
+        Sounder::new(Link::new(rx, IdealArray::linear(1, 0.5).unwrap()).unwrap(), &tones(24, 1e6)).unwrap();
+    let scene = |k: usize, _: &mut _| {
+        let path = |gain: f64, aoa: f64, delay| {
+            Ok(Path::new(gain.into(), Direction::horizontal(0.0)?, Direction::horizontal(aoa)?)
+                .with_delay(delay))
+        };
+        Ok(vec![
+            path(1.0, 2.5 + 0.03 * k as f64, 1e-7)?,
+            path(0.7 * f64::from((10..30).contains(&k)), 0.3, 4e-7)?,
+            path(0.6 * f64::from(k >= 45), 0.3, 4e-7)?,
+        ])
+    };
+    let mut snapshots = record(&sounder, 60, 0.1, 4, scene).unwrap();
+    snapshots[20].fill(f64::NAN.into());
+    let span = |track: &Track| {
+        (track.points[0].sample, track.points[track.points.len() - 1].sample, track.points.len())
+    };
+    assert_eq!(
+        Vec::from_iter(track(&sounder, &snapshots, TrackFilter::Particle).iter().map(span)),
+        [(0, 59, 59), (10, 29, 19), (45, 59, 15)]
+    );
+}
+
+#[test]
+fn a_path_too_weak_for_sage_is_kept_and_noise_has_no_tracks() {
+    let sounder = switched_sounder().unwrap();
+    // From snapshot 30 on, its log-likelihood ratio is 14 on average, and SAGE needs over 20.
+    let scene = |k: usize, _: &mut _| {
+        let path = crossing(k)?[0];
+        Ok(vec![
+            Path::new(if k < 30 { 0.5 } else { 0.055 }.into(), path.departure, path.arrival)
+                .with_delay(path.delay)
+                .with_doppler(path.doppler),
+        ])
+    };
+    let snapshots = record(&sounder, 70, 1.0, 5, scene).unwrap();
+    let (tracks, sage) = (
+        track(&sounder, &snapshots, TrackFilter::Particle),
+        Sage::new(sounder.clone(), SageOptions::default()).unwrap(),
+    );
+    let found =
+        snapshots[30..].iter().filter(|snapshot| !sage.estimate(snapshot).unwrap().paths.is_empty()).count();
+    let kept = tracks[0].points[30..].iter().filter(|point| !point.faded).count();
+    assert!(tracks.len() == 1 && kept > 2 * found && kept >= 15, "{kept} against {found}");
+    assert_eq!(track(&sounder, &record(&sounder, 50, 1e9, 6, scene).unwrap(), TrackFilter::Particle), []);
+    assert!(
+        Tracker::new(sounder, INTERVAL, TrackerOptions::default())
+            .unwrap()
+            .finish()
+            .unwrap_err()
+            .to_string()
+            .contains("too few snapshots")
+    );
+}
