@@ -7,6 +7,7 @@ mod doppler;
 mod flags;
 mod model;
 mod path_loss;
+mod ports;
 mod report;
 mod run;
 mod signals;

@@ -16,6 +16,15 @@ pub fn load<T: DeserializeOwned>(path: &Path) -> Result<T> {
     parse(&fadekit_io::read_text(path)?).with_context(|| path.display().to_string())
 }
 
+/// The `kind` in a stored file, which a sounder file has none of; `None` for any other text.
+pub fn describe(path: &Path) -> Option<Result<Option<String>>> {
+    let text = fadekit_io::read_text(path).ok()?;
+    let first =
+        text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'))?.to_lowercase();
+    first.strip_prefix("format")?.trim_start().strip_prefix('=')?;
+    Some(load(path).map(|table: Table| table.get("kind").and_then(Value::as_str).map(String::from)))
+}
+
 fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     let mut table = lower_case(text.parse()?)?;
     match table.remove("format") {

@@ -2,16 +2,16 @@
 //!
 //! ```
 //! use fadekit_core_math::Complex64;
-//! use fadekit_io::{ArrayFile, ArrayWriter, Layout};
+//! use fadekit_io::{Array, ArrayFile, ArrayWriter, Layout};
 //!
 //! # let folder = tempfile::tempdir()?;
-//! # let path = folder.path().join("channels.npy");
-//! let mut writer = ArrayWriter::complex(&path, &[10, 2, 3])?;
+//! # let path = folder.path().join("channels.mat");
+//! let mut writer = ArrayWriter::complex(&path, "H", &[10, 2, 3])?;
 //! writer.write_complex(&[Complex64::I; 60])?;
 //! writer.finish()?.commit()?;
 //!
 //! let file = ArrayFile::open(&path)?;
-//! let array = file.read(file.variable(None)?, &Layout::parse("sample,rx,tx")?)?;
+//! let array = Array::read(&[file.variable(None)?], &Layout::parse("sample,rx,tx")?)?;
 //! let (matrices, dropped) = array.into_matrices()?;
 //! assert_eq!((matrices.count(), matrices.shape(), dropped), (10, (2, 3), 0));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -25,9 +25,9 @@ mod output;
 mod table;
 mod text;
 
-pub use array::{Array, ArrayFile, ArrayWriter, Axis, Layout, Variable};
+pub use array::{Array, ArrayFile, ArrayWriter, Axis, Format, Layout, Variable};
 pub use error::{Error, ErrorKind, Result};
 pub use iq::{IqReader, IqWriter, SampleFormat, iq_files};
 pub use output::{OutputFile, discard_unfinished_outputs};
 pub use table::{Column, DecimalMark, Table};
-pub use text::{is_text_file, read_text};
+pub use text::read_text;

@@ -15,5 +15,11 @@ pub const MAX_ARRAYS: usize = 1 << 21;
 /// The most bytes of a header or of a list of names.
 pub const MAX_HEADER_BYTES: usize = 1 << 20;
 
+/// The most bytes that compressed data may grow to.
+pub const MAX_INFLATED_BYTES: u64 = 64 << 30;
+
+/// The most that they may grow by, beyond the first 64 MiB. Deflate itself cannot pass 1032.
+pub const MAX_INFLATION: u64 = 1100;
+
 /// The most bytes of a text file.
 pub const MAX_TEXT_BYTES: u64 = 4 << 30;

@@ -23,37 +23,40 @@ use crate::{ErrorKind, Result};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn read_text(path: &Path) -> Result<String> {
-    at(path, || {
-        let file = File::open(path)?;
-        let too_large = |found| fadekit_core_math::Error::TooLarge {
-            name: "the size of a text file in bytes",
-            found,
-            limit: MAX_TEXT_BYTES,
-        };
-        let length = file.metadata()?.len();
-        if length > MAX_TEXT_BYTES {
-            return Err(too_large(length).into());
-        }
-        let mut bytes = Vec::new();
-        // A look at the start refuses a large binary file without reading it.
-        (&file).take(4096).read_to_end(&mut bytes)?;
-        if !looks_like_text(&bytes) {
-            return unsupported("this is not a text file");
-        }
-        file.take(MAX_TEXT_BYTES).read_to_end(&mut bytes)?;
-        if bytes.len() as u64 > MAX_TEXT_BYTES {
-            return Err(too_large(bytes.len() as u64).into());
-        }
-        decode(bytes)
-    })
+    at(path, || text_of(path))
 }
 
-/// Whether `path` is a file that begins as text does. A file that cannot be read is not.
-pub fn is_text_file(path: &Path) -> bool {
-    let mut start = Vec::new();
-    let read =
-        path.is_file() && File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start)).is_ok();
-    read && looks_like_text(&start)
+pub(crate) fn text_of(path: &Path) -> Outcome<String> {
+    let file = File::open(path)?;
+    let too_large = |found| fadekit_core_math::Error::TooLarge {
+        name: "the size of a text file in bytes",
+        found,
+        limit: MAX_TEXT_BYTES,
+    };
+    let length = file.metadata()?.len();
+    if length > MAX_TEXT_BYTES {
+        return Err(too_large(length).into());
+    }
+    let mut bytes = Vec::new();
+    // A look at the start refuses a large binary file without reading it.
+    (&file).take(4096).read_to_end(&mut bytes)?;
+    if !looks_like_text(&bytes) {
+        return unsupported("this is not a text file");
+    }
+    bytes
+        .try_reserve_exact(length as usize)
+        .map_err(|_| fadekit_core_math::Error::OutOfMemory { bytes: length.into() })?;
+    file.take(MAX_TEXT_BYTES).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_TEXT_BYTES {
+        return Err(too_large(bytes.len() as u64).into());
+    }
+    decode(bytes)
+}
+
+/// The first bytes of a text, as far as their digits and Latin letters go.
+pub(crate) fn decoded_start(start: &[u8]) -> String {
+    let (encoding, mark) = marked_encoding(start).unwrap_or((UTF_8, 0));
+    encoding.decode_without_bom_handling(&start[mark..]).0.replace('\u{feff}', "")
 }
 
 /// The encoding that a byte-order mark or the pattern of zeros shows, and the mark's length.
@@ -73,19 +76,30 @@ pub(crate) fn looks_like_text(start: &[u8]) -> bool {
     !encoding.decode_without_bom_handling(&start[mark..]).0.chars().any(|c| c < '\t')
 }
 
-fn decode(bytes: Vec<u8>) -> Outcome<String> {
-    let mut text = match marked_encoding(&bytes) {
-        Some((encoding, mark)) => match encoding.decode_without_bom_handling(&bytes[mark..]) {
-            (_, true) if encoding != UTF_8 => return damaged(format!("it is not valid {}", encoding.name())),
-            (text, _) => text.into_owned(),
-        },
-        None => String::from_utf8(bytes).unwrap_or_else(|error| {
-            WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
-        }),
-    };
-    if text.contains('\r') {
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+/// A large file is UTF-8, and is not copied.
+fn decode(mut bytes: Vec<u8>) -> Outcome<String> {
+    let marked = marked_encoding(&bytes);
+    if let Some((encoding, mark)) = marked.filter(|marked| marked.0 != UTF_8) {
+        bytes = match encoding.decode_without_bom_handling(&bytes[mark..]) {
+            (_, true) => return damaged(format!("it is not valid {}", encoding.name())),
+            (text, _) => text.into_owned().into_bytes(),
+        };
     }
+    if bytes.contains(&b'\r') {
+        let mut kept = 0;
+        for k in 0..bytes.len() {
+            if !matches!(bytes[k..], [b'\r', b'\n', ..] | [b'\r', b'\r', b'\n', ..]) {
+                (bytes[kept], kept) = (if bytes[k] == b'\r' { b'\n' } else { bytes[k] }, kept + 1);
+            }
+        }
+        bytes.truncate(kept);
+    }
+    let mut text = String::from_utf8(bytes).unwrap_or_else(|error| {
+        (if marked.is_some() { UTF_8 } else { WINDOWS_1252 })
+            .decode_without_bom_handling(error.as_bytes())
+            .0
+            .into_owned()
+    });
     // A second mark comes from joining or re-saving files, and Ctrl-Z from old Windows programs.
     if text.contains(['\u{feff}', '\u{1a}']) {
         text.retain(|c| !matches!(c, '\u{feff}' | '\u{1a}'));

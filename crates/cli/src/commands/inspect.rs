@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use fadekit_io::{ArrayFile, Layout, Variable};
+use fadekit_io::{ArrayFile, Format, Variable};
 use serde_json::{Value, json};
 
-use crate::arrays::example_axes;
+use crate::arrays::example_flags;
+use crate::ports::example_ports;
 use crate::report::{Table, shape_text};
 use crate::run::Run;
 use crate::tables::TableFlags;
@@ -25,7 +26,24 @@ impl Inspect {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let name = self.file.display().to_string();
         run.report.title = format!("Contents of {name}");
-        if fadekit_io::is_text_file(&self.file) { self.table(name, run) } else { self.arrays(name, run) }
+        if Format::of(&self.file)? != Format::Text {
+            return self.arrays(name, run);
+        } else if let Some(description) = crate::stored::describe(&self.file) {
+            return stored(name, description?, run);
+        }
+        // Several columns that are all numbers, and complex or unnamed, are an array.
+        let is_array = |variable: &Variable| {
+            variable.shape()[1] > 1 && variable.is_complex() || variable.shape()[1] > 3 && self.unnamed()
+        };
+        if ArrayFile::open(&self.file).is_ok_and(|file| is_array(&file.variables()[0])) {
+            self.arrays(name, run)
+        } else {
+            self.table(name, run)
+        }
+    }
+
+    fn unnamed(&self) -> bool {
+        fadekit_io::Table::open(&self.file, None).is_ok_and(|table| table.headers().first() == Some(&"1"))
     }
 
     fn table(&self, name: String, run: &mut Run) -> Result<Value> {
@@ -58,6 +76,9 @@ impl Inspect {
             like(&["pl", "loss", "path"]),
             like(&["p_rx", "prx", "power", "rs", "rx", "level"]),
         ) {
+            _ if file.has_column("aoa") && file.has_column("aod") => {
+                format!("fadekit capacity --model {} --rx 4 --tx 4", quote(&name))
+            }
             (Some(distance), Some(loss), _) => {
                 format!("fadekit fit pathloss {} --distance {distance} --loss {loss}", quote(&name))
             }
@@ -90,29 +111,59 @@ impl Inspect {
             .iter()
             .for_each(|other| table.row([other.clone(), String::new(), "not a numeric array".into()]));
         run.report.table(table);
-        let largest =
-            file.variables().iter().max_by_key(|variable| variable.shape().iter().product::<usize>());
-        let command = largest.map(|variable| suggest(&name, variable, file.variables().len() > 1));
+        let largest = file
+            .variables()
+            .iter()
+            .max_by_key(|variable| (variable.shape().iter().product::<usize>(), variable.is_complex()));
+        let command = largest.map(|variable| suggest(&name, &file, variable));
         if let Some(command) = &command {
             run.report.note(format!("To use it, after checking that these are its axes:\n  {command}"));
         }
         Ok(
-            json!({"file": name, "format": file.format(), "variables": variables, "other_names": file.other_names(), "command": command}),
+            json!({"file": name, "format": file.format().to_string(), "variables": variables, "other_names": file.other_names(), "command": command}),
         )
     }
 }
 
-fn suggest(file: &str, variable: &Variable, named: bool) -> String {
-    let shape = variable.shape();
-    let axes =
-        Layout::guess_matrices(shape).map_or_else(|| example_axes(shape.len()), |layout| layout.to_string());
-    let var = if named { format!(" --var {}", quote(variable.name())) } else { String::new() };
-    let command = if shape.len() > 2 { "validate" } else { "capacity" };
-    format!("fadekit {command} {}{var} --axes {axes}", quote(file))
+fn suggest(name: &str, file: &ArrayFile, variable: &Variable) -> String {
+    let var =
+        if file.variables().len() > 1 { format!(" --var {}", quote(variable.name())) } else { String::new() };
+    let (name, long) = (quote(name), variable.shape().iter().filter(|&&length| length > 1).count());
+    match (file.format(), variable.shape()) {
+        (Format::Touchstone, &[_, ports, _]) => format!("fadekit capacity {name} {}", example_ports(ports)),
+        _ if long < 2 => format!("fadekit fit fading {name}{var}"),
+        (format, _) => {
+            let flags = example_flags(format, variable);
+            format!(
+                "fadekit {} {name}{var} {flags}",
+                if flags.contains("sample,rx,tx") || long > 2 { "validate" } else { "capacity" }
+            )
+        }
+    }
+}
+
+/// A model file of this `kind`, or else a sounder file.
+fn stored(name: String, kind: Option<String>, run: &mut Run) -> Result<Value> {
+    let (format, command) = match &kind {
+        Some(_) => ("model", format!("fadekit capacity --model {}", quote(&name))),
+        None => ("sounder", format!("fadekit estimate paths DATA --sounder {}", quote(&name))),
+    };
+    run.report.note(format!(
+        "{name}: a {format} file{}",
+        kind.as_ref().map_or(String::new(), |kind| format!(" of the kind '{kind}'"))
+    ));
+    run.report.note(format!("To use it:\n  {command}"));
+    Ok(json!({"file": name, "format": format, "kind": kind, "command": command}))
 }
 
 /// A word that a POSIX shell takes literally.
 fn quote(word: &str) -> String {
     let plain = word.chars().all(|c| c.is_alphanumeric() || "._-/".contains(c));
-    if plain { word.into() } else { format!("'{}'", word.replace('\'', "'\\''")) }
+    if word.starts_with('-') {
+        quote(&format!("./{word}"))
+    } else if plain {
+        word.into()
+    } else {
+        format!("'{}'", word.replace('\'', "'\\''"))
+    }
 }

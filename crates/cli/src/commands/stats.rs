@@ -8,7 +8,7 @@ use fadekit_estimation::small_scale::{DelayEstimate, DopplerEstimate, Responses,
 use fadekit_io::{Array, Axis, Layout};
 use serde_json::{Map, Value};
 
-use crate::arrays::ArrayFlags;
+use crate::arrays::{self, ArrayFlags};
 use crate::flags::{self, usage};
 use crate::report::{Chart, HeatMap, Plot, Style, Table, optional};
 use crate::run::Run;
@@ -20,11 +20,12 @@ use crate::run::Run;
 )]
 pub struct Stats {
     /// Responses over delay or freq, and perhaps time; other axes are averaged over
-    file: PathBuf,
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
     /// From one tap to the next
     #[arg(long, value_name = "T", value_parser = flags::positive)]
     delay_step_ns: Option<f64>,
-    /// From one tone to the next
+    /// From one tone to the next [default: as a Touchstone file has it]
     #[arg(long, value_name = "F", value_parser = flags::positive)]
     tone_spacing_hz: Option<f64>,
     /// From one response to the next; adds the Doppler figures, which need a coherent phase
@@ -47,14 +48,24 @@ pub struct Stats {
 type Figures = Vec<(&'static str, &'static str, Option<f64>)>;
 
 impl Stats {
-    pub fn execute(self, run: &mut Run) -> Result<Value> {
-        let source = self.file.display().to_string();
+    pub fn execute(mut self, run: &mut Run) -> Result<Value> {
+        let source = arrays::source(&self.files);
         let series = |shape: &[usize]| {
             Layout::new(&[Axis::Time])
                 .ok()
                 .filter(|_| shape.iter().filter(|&&length| length > 1).count() == 1)
         };
-        let array = self.array.read(&self.file, series, run)?;
+        let arrays::Input { array, frequencies, .. } = self.array.read(&self.files, series, run)?;
+        if let (None, Some(tones @ [first, .., last])) = (self.tone_spacing_hz, frequencies.as_deref()) {
+            let spacing = (last - first) / (tones.len() - 1) as f64;
+            let even = spacing > 0.0
+                && tones.iter().enumerate().all(|(k, f)| ((f - first) / spacing - k as f64).abs() < 0.01);
+            anyhow::ensure!(
+                even,
+                "{source}: the frequencies are not evenly spaced; keep a stretch that is with --select"
+            );
+            self.tone_spacing_hz = Some(spacing);
+        }
         let wideband = array.length(Axis::Delay).max(array.length(Axis::Freq)) > 1;
         let responses = self.responses(&array, run)?.context(source.clone())?;
         let mut threshold = Threshold::default();
@@ -126,7 +137,7 @@ impl Stats {
         if values.is_empty() {
             bail!(
                 "{}: every record holds NaN or infinite values; keep a clean, evenly spaced stretch with --select",
-                self.file.display()
+                arrays::source(&self.files)
             );
         } else if values.len() < all.len() {
             run.warn(format!(

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::{Command, Output};
 
 use fadekit_core_math::Complex64;
-use fadekit_io::{ArrayFile, ArrayWriter, Axis, Layout};
+use fadekit_io::{Array, ArrayFile, ArrayWriter, Axis, Layout};
 use serde_json::Value;
 
 pub struct Folder(tempfile::TempDir);
@@ -31,7 +31,7 @@ impl Folder {
     }
 
     pub fn write_array(&self, name: &str, shape: &[usize], values: &[Complex64]) {
-        let mut writer = ArrayWriter::complex(&self.path(name), shape).unwrap();
+        let mut writer = ArrayWriter::complex(&self.path(name), "H", shape).unwrap();
         writer.write_complex(values).unwrap();
         writer.finish().unwrap().commit().unwrap();
     }
@@ -41,7 +41,7 @@ impl Folder {
         let file = ArrayFile::open(&self.path(name)).unwrap();
         let variable = file.variable(None).unwrap();
         let layout = Layout::new(&vec![Axis::Sample; variable.shape().len()]).unwrap();
-        (variable.shape().to_vec(), file.read(variable, &layout).unwrap().into_values())
+        (variable.shape().to_vec(), Array::read(&[variable], &layout).unwrap().into_values())
     }
 
     pub fn command(&self, arguments: &str) -> Command {

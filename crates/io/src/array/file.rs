@@ -1,69 +1,48 @@
 //! A file of arrays, whatever its format.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::Arc;
 
-use fadekit_core_math::{Complex64, check};
-
-use super::scatter::Scatter;
-use super::storage::{self, Codec, Extent, ExtentReader};
 use super::variable::describe_shape;
-use super::{Array, Layout, Variable, mat5, npy};
-use crate::error::{at, mismatch, unsupported};
-use crate::{ErrorKind, Result};
+use super::{Format, Variable, gather};
+use crate::Result;
+use crate::error::{at, mismatch};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Format {
-    Npy,
-    Mat5,
-}
-
-/// An open file of numeric arrays: NPY, or MATLAB v5 to v7. Its content tells the format, not its name.
+/// An open file of numeric arrays, in any [`Format`].
+///
+/// A cell or struct array of equal-sized matrices is one variable, with its own axes last. Real arrays with
+/// names such as `H_re` and `H_im` also give the complex one, `H`. A Touchstone file has `S`, whose axes are the
+/// frequency, the port that receives and the port that is driven, and `frequency_hz`.
 ///
 /// The [crate's front page](crate) has an example.
 #[derive(Debug)]
 pub struct ArrayFile {
-    path: PathBuf,
+    path: Arc<Path>,
     format: Format,
     variables: Vec<Variable>,
+    /// Whether each is a part of another.
+    parts: Vec<bool>,
     others: Vec<String>,
 }
 
 impl ArrayFile {
     /// Lists the file's variables, and makes sure that their data are all there.
     pub fn open(path: &Path) -> Result<Self> {
-        at(path, || {
-            let metadata = std::fs::metadata(path)?;
-            if !metadata.is_file() {
-                return unsupported("this is a folder, a pipe or a device, not a file");
-            }
-            let (file, length) = (File::open(path)?, metadata.len());
-            let mut start = Vec::new();
-            (&file).take(4096).read_to_end(&mut start)?;
-            let begins_as = |magic: &[u8]| start.iter().zip(magic).all(|(a, b)| a == b);
-            let (format, (variables, others)) = if start.is_empty() {
-                return Err(ErrorKind::Empty);
-            } else if begins_as(npy::MAGIC) {
-                let mut reader = ExtentReader::new(&file, Extent { offset: 0, length, codec: Codec::Plain })?;
-                (Format::Npy, (vec![npy::list(&mut reader, "array".into())?], Vec::new()))
-            } else if let Some(big_endian) = mat5::byte_order(&start) {
-                (Format::Mat5, mat5::list(&file, length, big_endian)?)
-            } else if begins_as(b"MATLAB") && start.len() < mat5::HEADER_BYTES {
-                return Err(ErrorKind::CutOff("it ends within the MATLAB header".into()));
-            } else {
-                return unsupported("the format is not recognised; NPY and MATLAB v5 to v7 files are read");
-            };
-            Ok(Self { path: path.to_owned(), format, variables, others })
-        })
+        let (format, path) = (Format::of(path)?, Arc::<Path>::from(path));
+        let (mut variables, others) = at(&path, || format.list(&path))?;
+        variables.iter_mut().for_each(|variable| variable.path = path.clone());
+        let mut parts = vec![false; variables.len()];
+        for (whole, places) in gather::pairs(&variables) {
+            places.into_iter().for_each(|k| parts[k] = true);
+            variables.push(whole);
+            parts.push(false);
+        }
+        Ok(Self { path, format, variables, parts, others })
     }
 
-    /// The format's name, for people.
-    pub fn format(&self) -> &'static str {
-        match self.format {
-            Format::Npy => "NumPy NPY",
-            Format::Mat5 => "MATLAB v5/v7",
-        }
+    /// The format.
+    pub fn format(&self) -> Format {
+        self.format
     }
 
     /// The numeric arrays, in the file's order.
@@ -76,17 +55,19 @@ impl ArrayFile {
         &self.others
     }
 
-    /// The variable called `name`. Without a name: the only one, or else the only one that is
-    /// neither a scalar nor a vector.
+    /// The variable called `name`, as `a.b` or `/a/b`. Without a name: the only one, or else the only one that is
+    /// neither a scalar nor a vector, or the only complex one of those.
     pub fn variable(&self, name: Option<&str>) -> Result<&Variable> {
-        let with_axes = |least: usize| {
-            let enough =
-                |variable: &&Variable| variable.shape.iter().filter(|&&length| length > 1).count() >= least;
-            only(self.variables.iter().filter(enough))
+        let wholes = || self.variables.iter().zip(&self.parts).filter(|each| !each.1).map(|each| each.0);
+        let sole = |(least, complex): (usize, bool)| {
+            let axes = |variable: &Variable| variable.shape.iter().filter(|&&length| length > 1).count();
+            only(wholes().filter(|variable| axes(variable) >= least && (!complex || variable.is_complex())))
         };
+        let named = |name: &str| self.variables.iter().find(|variable| variable.name == name);
         let found = match name {
-            Some(name) => self.variables.iter().find(|variable| variable.name == name),
-            None => (0..=2).find_map(with_axes),
+            Some(name) => named(name).or_else(|| named(&name.trim_start_matches('/').replace('/', "."))),
+            None if self.format == Format::Touchstone => self.variables.first(),
+            None => [(0, false), (1, false), (2, false), (2, true)].into_iter().find_map(sole),
         };
         at(&self.path, || {
             let describe =
@@ -97,39 +78,18 @@ impl ArrayFile {
             };
             match (found, name) {
                 (Some(variable), _) => Ok(variable),
-                _ if self.variables.is_empty() => mismatch("it holds no numeric array"),
+                _ if self.variables.is_empty() && self.others.is_empty() => {
+                    mismatch("it holds no numeric array")
+                }
+                _ if self.variables.is_empty() => mismatch(format!(
+                    "it holds no numeric array; '{}' is text, pickled, sparse, empty or of another kind",
+                    self.others[0]
+                )),
                 (_, Some(name)) => {
                     mismatch(format!("it has no numeric variable '{name}', but has: {}", list()))
                 }
                 (_, None) => mismatch(format!("it holds several arrays; name one of: {}", list())),
             }
-        })
-    }
-
-    /// Reads one of this file's variables. Memory is taken for the selected values only, 16 bytes each.
-    pub fn read(&self, variable: &Variable, layout: &Layout) -> Result<Array> {
-        at(&self.path, || {
-            if variable.elements() == 0 {
-                return mismatch(format!(
-                    "the array is empty: its shape is {}",
-                    describe_shape(&variable.shape)
-                ));
-            }
-            let scatter = Scatter::new(
-                layout.resolve(&variable.shape, self.format == Format::Mat5)?,
-                variable.column_major,
-            );
-            let mut values = check::allocate(scatter.lengths.iter().product(), 1, Complex64::ZERO)?;
-            let file = File::open(&self.path)?;
-            storage::stream(&file, &variable.pieces, |part, first, numbers| {
-                scatter.place(part, first, numbers, &mut values)
-            })?;
-            Ok(Array {
-                path: self.path.clone(),
-                lengths: scatter.lengths,
-                complex: variable.is_complex(),
-                values,
-            })
         })
     }
 }

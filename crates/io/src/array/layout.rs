@@ -24,16 +24,19 @@ pub enum Axis {
     Tx,
     /// Receive antennas.
     Rx,
+    /// Of length 2 in a real array: the real and the imaginary part.
+    Part,
 }
 
 impl Axis {
-    const NAMES: [(Self, &str); 6] = [
+    const NAMES: [(Self, &str); 7] = [
         (Self::Sample, "sample"),
         (Self::Time, "time"),
         (Self::Freq, "freq"),
         (Self::Delay, "delay"),
         (Self::Tx, "tx"),
         (Self::Rx, "rx"),
+        (Self::Part, "part"),
     ];
 }
 
@@ -50,7 +53,7 @@ impl FromStr for Axis {
         match Self::NAMES.iter().find(|(_, name)| text.trim().eq_ignore_ascii_case(name)) {
             Some(&(axis, _)) => Ok(axis),
             None => mismatch(format!(
-                "'{text}' is not an axis; the axes are sample, time, freq, delay, rx and tx"
+                "'{text}' is not an axis; the axes are sample, time, freq, delay, rx, tx and part"
             )),
         }
     }
@@ -73,7 +76,7 @@ pub struct Layout {
 }
 
 /// One axis of the file, with its meaning and the ranges kept of it.
-pub(super) struct ResolvedAxis {
+pub(crate) struct ResolvedAxis {
     pub axis: Axis,
     pub length: usize,
     pub kept: Vec<Range<usize>>,
@@ -158,14 +161,18 @@ impl Layout {
         &self.axes
     }
 
-    /// The length of an `axis` in an array of this `shape`, and the indices that are kept of it.
-    pub fn kept(&self, axis: Axis, shape: &[usize]) -> std::result::Result<(usize, Vec<usize>), ErrorKind> {
+    /// The length of an `axis` in an array of this `shape`, and the ranges that are kept of it.
+    pub fn kept(
+        &self,
+        axis: Axis,
+        shape: &[usize],
+    ) -> std::result::Result<(usize, Vec<Range<usize>>), ErrorKind> {
         let found = self.resolve(shape, true)?.into_iter().find(|each| each.axis == axis);
-        Ok(found.map_or((1, vec![0]), |found| (found.length, found.kept.into_iter().flatten().collect())))
+        Ok(found.map_or((1, std::iter::once(0..1).collect()), |found| (found.length, found.kept)))
     }
 
     /// `trailing_ones` admits more names than axes, since MATLAB drops trailing axes of length 1.
-    pub(super) fn resolve(&self, shape: &[usize], trailing_ones: bool) -> Outcome<Vec<ResolvedAxis>> {
+    pub(crate) fn resolve(&self, shape: &[usize], trailing_ones: bool) -> Outcome<Vec<ResolvedAxis>> {
         let mut lengths = shape.to_vec();
         if lengths.len() > self.axes.len() {
             lengths.retain(|&length| length != 1);

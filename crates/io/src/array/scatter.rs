@@ -2,21 +2,22 @@
 
 use fadekit_core_math::Complex64;
 
+use super::Axis;
 use super::layout::ResolvedAxis;
 use super::storage::Part;
 
-pub(super) struct Scatter {
+pub(crate) struct Scatter {
     /// The file's axes, fastest first, each with its stride in the result.
     axes: Vec<(ResolvedAxis, usize)>,
-    /// The lengths of the result, indexed by [`Axis`](super::Axis).
-    pub lengths: [usize; 6],
+    /// The lengths of the result, indexed by [`Axis`].
+    pub lengths: [usize; 7],
 }
 
 impl Scatter {
     pub fn new(axes: Vec<ResolvedAxis>, column_major: bool) -> Self {
         let mut order: Vec<usize> = (0..axes.len()).collect();
         order.sort_by_key(|&k| axes[k].axis);
-        let (mut strides, mut lengths, mut stride) = (vec![0; axes.len()], [1; 6], 1);
+        let (mut strides, mut lengths, mut stride) = (vec![0; axes.len()], [1; 7], 1);
         for &k in order.iter().rev() {
             let kept: usize = axes[k].kept.iter().map(ExactSizeIterator::len).sum();
             strides[k] = stride;
@@ -44,8 +45,10 @@ impl Scatter {
         let mut base = outer(&dials);
         for element in numbers.chunks_exact(part.numbers()) {
             if let (Some(base), Some(inner)) = (base, dials.first().map_or(Some(0), |dial| dial.1)) {
-                let z = &mut out[base + inner];
+                let (place, apart) = (base + inner, self.lengths[Axis::Part as usize] == 2);
+                let z = &mut out[place >> usize::from(apart)];
                 match part {
+                    _ if apart && place % 2 == 1 => z.im = element[0],
                     Part::Real => z.re = element[0],
                     Part::Imaginary => z.im = element[0],
                     Part::Interleaved => *z = Complex64::new(element[0], element[1]),

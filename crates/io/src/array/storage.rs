@@ -2,10 +2,38 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use std::sync::Arc;
 
-use flate2::bufread::ZlibDecoder;
+use flate2::bufread::{DeflateDecoder, ZlibDecoder};
 
 use crate::error::Outcome;
+use crate::limits::{MAX_INFLATED_BYTES, MAX_INFLATION};
+
+/// Refuses data that claim so many `bytes`, if those `stored` for them cannot be enough.
+pub(crate) fn check_inflation(bytes: u64, stored: u64) -> Outcome<()> {
+    // Small arrays of fill values need no storage at all.
+    let (name, limit) = match stored.saturating_mul(MAX_INFLATION).saturating_add(1 << 26) {
+        limit @ ..MAX_INFLATED_BYTES => ("the number of bytes that so small a file claims to hold", limit),
+        _ => ("the decompressed size in bytes", MAX_INFLATED_BYTES),
+    };
+    if bytes > limit {
+        Err(fadekit_core_math::Error::TooLarge { name, found: bytes, limit }.into())
+    } else {
+        Ok(())
+    }
+}
+
+/// IEEE 754's 16-bit float.
+fn half(bits: u16) -> f64 {
+    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f64::from(bits & 1023) / 1024.0);
+    let size = match exponent {
+        0 => fraction * 2f64.powi(-14),
+        31 if fraction == 0.0 => f64::INFINITY,
+        31 => f64::NAN,
+        _ => (1.0 + fraction) * 2f64.powi(exponent - 15),
+    };
+    if bits >> 15 == 1 { -size } else { size }
+}
 
 /// A number type of a file.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,7 +50,7 @@ impl Scalar {
     }
 
     pub fn is_supported(self) -> bool {
-        matches!(self, Self::Float(4 | 8) | Self::Signed(1 | 2 | 4 | 8) | Self::Unsigned(1 | 2 | 4 | 8))
+        matches!(self, Self::Float(2 | 4 | 8) | Self::Signed(1 | 2 | 4 | 8) | Self::Unsigned(1 | 2 | 4 | 8))
     }
 
     /// Appends the numbers in `bytes` to `out`.
@@ -36,6 +64,10 @@ impl Scalar {
             };
         }
         match self {
+            Self::Float(2) => {
+                let word = if big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
+                out.extend(bytes.as_chunks().0.iter().map(|&bits| half(word(bits))));
+            }
             Self::Float(4) => read!(f32),
             Self::Float(_) => read!(f64),
             Self::Signed(1) => read!(i8),
@@ -52,7 +84,7 @@ impl Scalar {
 
 /// Which half of each complex number a piece holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Part {
+pub(crate) enum Part {
     Real,
     Imaginary,
     Interleaved,
@@ -66,28 +98,43 @@ impl Part {
 
 /// A stretch of the file, and how it is compressed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Extent {
+pub(crate) struct Extent {
     pub offset: u64,
     pub length: u64,
     pub codec: Codec,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Codec {
+pub(crate) enum Codec {
     Plain,
     Zlib,
+    /// A member of an archive, with its own size and CRC.
+    Zip {
+        deflated: bool,
+        size: u64,
+        checksum: u32,
+    },
 }
 
 /// The origin of a piece's numbers.
 #[derive(Clone, Debug)]
-pub(super) enum Source {
+pub(crate) enum Source {
     /// Bytes that begin at `position` of the decompressed extent.
     Bytes { extent: Extent, position: u64, scalar: Scalar, big_endian: bool },
+    /// Numbers that are parsed already.
+    Text(Arc<Vec<f64>>),
+    #[cfg(feature = "hdf5")]
+    Hdf5(Arc<super::formats::hdf5::Elements>),
 }
 
 impl Source {
     pub fn describe(&self) -> String {
-        let Self::Bytes { scalar, .. } = self;
+        let scalar = match self {
+            Self::Bytes { scalar, .. } => scalar,
+            Self::Text(_) => return "text".into(),
+            #[cfg(feature = "hdf5")]
+            Self::Hdf5(elements) => &elements.scalar,
+        };
         let kind = match scalar {
             Scalar::Float(_) => "float",
             Scalar::Signed(_) => "int",
@@ -95,11 +142,20 @@ impl Source {
         };
         format!("{kind}{}", 8 * scalar.bytes())
     }
+
+    /// What could not be checked when the file was listed.
+    pub fn check(&self) -> Outcome<()> {
+        match self {
+            #[cfg(feature = "hdf5")]
+            Self::Hdf5(elements) => elements.check_size(),
+            _ => Ok(()),
+        }
+    }
 }
 
 /// `count` consecutive elements of a variable, from element `first` in the file's order.
 #[derive(Clone, Debug)]
-pub(super) struct Piece {
+pub(crate) struct Piece {
     pub source: Source,
     pub part: Part,
     pub first: usize,
@@ -107,7 +163,7 @@ pub(super) struct Piece {
 }
 
 /// Reads an extent forwards, and knows how far it has come.
-pub(super) struct ExtentReader<'a> {
+pub(crate) struct ExtentReader<'a> {
     pub extent: Extent,
     pub position: u64,
     stream: Stream<'a>,
@@ -116,6 +172,22 @@ pub(super) struct ExtentReader<'a> {
 enum Stream<'a> {
     Plain(BufReader<&'a File>),
     Compressed(Box<dyn BufRead + 'a>),
+}
+
+/// Compares the CRC with the last byte.
+struct Checked<R> {
+    inner: io::Take<flate2::CrcReader<R>>,
+    checksum: u32,
+}
+
+impl<R: Read> Read for Checked<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.inner.read(buffer)?;
+        if self.inner.limit() == 0 && self.inner.get_ref().crc().sum() != self.checksum {
+            return Err(io::Error::new(io::ErrorKind::InvalidData, "an array's checksum is wrong"));
+        }
+        Ok(length)
+    }
 }
 
 impl<'a> ExtentReader<'a> {
@@ -127,6 +199,15 @@ impl<'a> ExtentReader<'a> {
             Codec::Plain => Stream::Plain(buffered),
             Codec::Zlib => {
                 Stream::Compressed(Box::new(BufReader::new(ZlibDecoder::new(buffered.take(extent.length)))))
+            }
+            Codec::Zip { deflated, size, checksum } => {
+                let stored = buffered.take(extent.length);
+                let inner: Box<dyn Read> =
+                    if deflated { Box::new(DeflateDecoder::new(stored)) } else { Box::new(stored) };
+                Stream::Compressed(Box::new(BufReader::new(Checked {
+                    inner: flate2::CrcReader::new(inner).take(size),
+                    checksum,
+                })))
             }
         };
         Ok(Self { extent, position: 0, stream })
@@ -171,7 +252,7 @@ impl Read for ExtentReader<'_> {
 }
 
 /// Hands `sink(part, first element, numbers)` all numbers of `pieces`, a few thousand at a time.
-pub(super) fn stream(
+pub(crate) fn stream(
     file: &File,
     pieces: &[Piece],
     mut sink: impl FnMut(Part, usize, &[f64]),
@@ -181,7 +262,19 @@ pub(super) fn stream(
     // Kept from piece to piece, so that the cells of one compressed variable are inflated once.
     let mut open: Option<ExtentReader<'_>> = None;
     for piece in pieces {
-        let Source::Bytes { extent, position, scalar, big_endian } = piece.source;
+        let (extent, position, scalar, big_endian) = match &piece.source {
+            &Source::Bytes { extent, position, scalar, big_endian } => (extent, position, scalar, big_endian),
+            Source::Text(numbers) => {
+                sink(piece.part, piece.first, numbers);
+                continue;
+            }
+            #[cfg(feature = "hdf5")]
+            Source::Hdf5(elements) => {
+                elements
+                    .stream(piece.count, |first, numbers| sink(piece.part, piece.first + first, numbers))?;
+                continue;
+            }
+        };
         let reader = match open.take() {
             Some(reader) if reader.extent == extent && reader.position <= position => open.insert(reader),
             _ => open.insert(ExtentReader::new(file, extent)?),
@@ -193,6 +286,9 @@ pub(super) fn stream(
             numbers.clear();
             scalar.decode(big_endian, &bytes, &mut numbers);
             sink(piece.part, piece.first + done, &numbers);
+        }
+        if let Codec::Zip { size, .. } = extent.codec {
+            reader.skip_to(size)?;
         }
     }
     Ok(())

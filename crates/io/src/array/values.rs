@@ -1,10 +1,15 @@
 //! An array in memory.
 
-use std::path::PathBuf;
+use std::fs::File;
+use std::path::Path;
+use std::sync::Arc;
 
-use fadekit_core_math::{Complex64, MatrixBatch};
+use fadekit_core_math::{Complex64, MatrixBatch, check};
 
-use super::Axis;
+use super::scatter::Scatter;
+use super::storage::{self, Part};
+use super::variable::describe_shape;
+use super::{Axis, Layout, Variable};
 use crate::Result;
 use crate::error::{at, mismatch};
 
@@ -12,19 +17,100 @@ use crate::error::{at, mismatch};
 /// tone, time and sample. The [crate's front page](crate) has an example.
 #[derive(Clone, Debug)]
 pub struct Array {
-    pub(super) path: PathBuf,
-    pub(super) lengths: [usize; 6],
-    pub(super) complex: bool,
-    pub(super) values: Vec<Complex64>,
+    path: Arc<Path>,
+    lengths: [usize; 7],
+    complex: bool,
+    values: Vec<Complex64>,
+}
+
+fn scatter(variable: &Variable, layout: &Layout) -> Result<Scatter> {
+    at(&variable.path, || {
+        if variable.elements() == 0 {
+            return mismatch(format!("the array is empty: its shape is {}", describe_shape(&variable.shape)));
+        }
+        variable.pieces.iter().try_for_each(|piece| piece.source.check())?;
+        let scatter =
+            Scatter::new(layout.resolve(&variable.shape, variable.column_major)?, variable.column_major);
+        match (layout.axes().contains(&Axis::Part), scatter.lengths[Axis::Part as usize]) {
+            (true, _) if variable.is_complex() => {
+                mismatch("the array is complex already, so it has no axis 'part'")
+            }
+            (false, _) | (true, 2) => Ok(scatter),
+            (_, length) => {
+                mismatch(format!("the axis 'part' has the length {length}, but a number has 2 parts"))
+            }
+        }
+    })
+}
+
+/// With its values as the `part` that is given, or else as they are.
+fn fill(variable: &Variable, layout: &Layout, part: Option<Part>, out: &mut [Complex64]) -> Result<()> {
+    let scatter = scatter(variable, layout)?;
+    at(&variable.path, || {
+        storage::stream(&File::open(&variable.path)?, &variable.pieces, |own, first, numbers| {
+            scatter.place(part.unwrap_or(own), first, numbers, out)
+        })
+    })?;
+    variable
+        .imaginary
+        .as_ref()
+        .map_or(Ok(()), |imaginary| fill(imaginary, layout, Some(Part::Imaginary), out))
 }
 
 impl Array {
+    /// Reads one or more `variables` of one `layout`. Memory is taken for the selected values only, 16 bytes each.
+    ///
+    /// Several follow each other as samples. If they differ in their number of times, each time is a sample.
+    pub fn read(variables: &[&Variable], layout: &Layout) -> Result<Self> {
+        let Some(first) = variables.first() else {
+            return at(Path::new(""), || mismatch("there is no variable to read"));
+        };
+        let mut all = variables
+            .iter()
+            .map(|variable| Ok(scatter(variable, layout)?.lengths))
+            .collect::<Result<Vec<_>>>()?;
+        let ([sample, time], times) =
+            ([Axis::Sample, Axis::Time].map(|axis| axis as usize), all[0][Axis::Time as usize]);
+        let uneven = all.iter().any(|lengths| lengths[time] != times);
+        for lengths in &mut all {
+            lengths[Axis::Part as usize] = 1;
+            if uneven {
+                (lengths[sample], lengths[time]) = (lengths[sample] * lengths[time], 1);
+            }
+        }
+        for (variable, lengths) in variables.iter().zip(&all) {
+            if let Some(axis) = layout
+                .axes()
+                .iter()
+                .find(|&&axis| axis != Axis::Sample && lengths[axis as usize] != all[0][axis as usize])
+            {
+                let (own, other, name) =
+                    (lengths[*axis as usize], all[0][*axis as usize], first.path.display());
+                return at(&variable.path, || {
+                    mismatch(format!("the axis '{axis}' has the length {own}, but in {name} it has {other}"))
+                });
+            }
+        }
+        let mut lengths = all[0];
+        lengths[sample] = all.iter().map(|own| own[sample]).sum();
+        let each: usize = lengths[1..].iter().product();
+        let mut values = at(&first.path, || Ok(check::allocate(lengths[sample], each, Complex64::ZERO)?))?;
+        let mut done = 0;
+        for (variable, own) in variables.iter().zip(&all) {
+            fill(variable, layout, None, &mut values[done..][..own[sample] * each])?;
+            done += own[sample] * each;
+        }
+        let complex =
+            layout.axes().contains(&Axis::Part) || variables.iter().all(|variable| variable.is_complex());
+        Ok(Self { path: first.path.clone(), lengths, complex, values })
+    }
+
     /// The length of `axis`; 1 if the file has none.
     pub fn length(&self, axis: Axis) -> usize {
         self.lengths[axis as usize]
     }
 
-    /// Whether the file has imaginary parts.
+    /// Whether every file has imaginary parts.
     pub fn is_complex(&self) -> bool {
         self.complex
     }

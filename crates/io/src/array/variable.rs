@@ -1,24 +1,46 @@
 //! One numeric array of a file.
 
-use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
 
 use fadekit_core_math::check;
 
-use super::storage::{Part, Piece};
-use crate::error::Outcome;
+use super::storage::{Part, Piece, Source};
+use crate::Result;
+use crate::error::{Outcome, at, mismatch};
 use crate::limits::{MAX_AXES, MAX_ELEMENTS};
 
-/// A numeric array that an [`ArrayFile`](super::ArrayFile) can read.
+/// A numeric array in an [`ArrayFile`](super::ArrayFile), which an [`Array`](super::Array) is read from.
 #[derive(Clone, Debug)]
 pub struct Variable {
-    pub(super) name: String,
-    pub(super) shape: Vec<usize>,
+    pub(crate) name: String,
+    pub(crate) shape: Vec<usize>,
     /// Whether the first axis runs fastest in the file.
-    pub(super) column_major: bool,
-    pub(super) pieces: Vec<Piece>,
+    pub(crate) column_major: bool,
+    pub(crate) pieces: Vec<Piece>,
+    pub(crate) path: Arc<Path>,
+    /// A real variable that holds the imaginary parts.
+    pub(crate) imaginary: Option<Box<Variable>>,
 }
 
 impl Variable {
+    pub(crate) fn new(name: String, shape: Vec<usize>, column_major: bool, pieces: Vec<Piece>) -> Self {
+        Self { name, shape, column_major, pieces, path: Path::new("").into(), imaginary: None }
+    }
+
+    /// From `numbers` with the last axis running fastest.
+    pub(crate) fn in_memory(
+        name: &str,
+        shape: Vec<usize>,
+        complex: bool,
+        numbers: Vec<f64>,
+    ) -> Outcome<Self> {
+        let part = if complex { Part::Interleaved } else { Part::Real };
+        let piece =
+            Piece { source: Source::Text(numbers.into()), part, first: 0, count: count_elements(&shape)? };
+        Ok(Self::new(name.into(), shape, false, vec![piece]))
+    }
+
     /// Its name; `a.b` for a field of a struct.
     pub fn name(&self) -> &str {
         &self.name
@@ -31,7 +53,7 @@ impl Variable {
 
     /// Whether it has imaginary parts.
     pub fn is_complex(&self) -> bool {
-        self.pieces.iter().any(|piece| piece.part != Part::Real)
+        self.imaginary.is_some() || self.pieces.iter().any(|piece| piece.part != Part::Real)
     }
 
     /// How the file stores each number, such as `float32`.
@@ -39,12 +61,59 @@ impl Variable {
         self.pieces.first().map_or_else(|| "empty".into(), |piece| piece.source.describe())
     }
 
-    pub(super) fn elements(&self) -> usize {
+    /// The complex variable with these real parts, and those of another of the same shape, perhaps in another file, as `imaginary` ones.
+    pub fn with_imaginary(&self, imaginary: &Self) -> Result<Self> {
+        at(&self.path, || {
+            if let Some(complex) = [self, imaginary].into_iter().find(|part| part.is_complex()) {
+                return mismatch(format!(
+                    "'{}' is complex already, so it cannot be one part of a complex array",
+                    complex.name
+                ));
+            } else if self.shape != imaginary.shape {
+                let [real, other] = [self, imaginary].map(|part| describe_shape(&part.shape));
+                return mismatch(format!(
+                    "the real parts have the shape {real}, but the imaginary ones {other}"
+                ));
+            }
+            Ok(Self { imaginary: Some(Box::new(imaginary.clone())), ..self.clone() })
+        })
+    }
+
+    /// The same values in another `shape`, where one length may be left open. They keep the file's order: the
+    /// first axis runs fastest in MATLAB's files and in Fortran-ordered ones, and the last in all others.
+    pub fn reshaped(&self, shape: &[Option<usize>]) -> Result<Self> {
+        at(&self.path, || {
+            let (known, count) =
+                (count_elements(&Vec::from_iter(shape.iter().flatten().copied()))?, self.elements());
+            let lengths = Vec::from_iter(shape.iter().map(|length| length.unwrap_or(count / known.max(1))));
+            let mixed = self.imaginary.as_ref().is_some_and(|other| other.column_major != self.column_major);
+            if mixed
+                || shape.iter().filter(|length| length.is_none()).count() > 1
+                || count_elements(&lengths)? != count
+            {
+                let wanted = Vec::from_iter(
+                    shape.iter().map(|length| length.map_or("N".into(), |length| length.to_string())),
+                )
+                .join("×");
+                return mismatch(format!(
+                    "the {} values of the array do not make the shape {wanted}",
+                    describe_shape(&self.shape)
+                ));
+            }
+            let imaginary = self
+                .imaginary
+                .as_deref()
+                .map(|other| Box::new(Self { shape: lengths.clone(), ..other.clone() }));
+            Ok(Self { shape: lengths, imaginary, ..self.clone() })
+        })
+    }
+
+    pub(crate) fn elements(&self) -> usize {
         self.shape.iter().product()
     }
 
     /// Joins arrays of one shape along new last axes of the given `lengths`, as MATLAB's `cat` does.
-    pub(super) fn stack(name: String, members: &[&Self], lengths: &[usize]) -> Outcome<Self> {
+    pub(crate) fn stack(name: String, members: &[&Self], lengths: &[usize]) -> Outcome<Self> {
         let shape: Vec<usize> = members[0].shape.iter().chain(lengths).copied().collect();
         count_elements(&shape)?;
         let size = members[0].elements();
@@ -55,17 +124,12 @@ impl Variable {
                 .into_iter()
                 .map(move |piece| Piece { first: piece.first + index * size, ..piece })
         };
-        Ok(Self {
-            name,
-            shape,
-            column_major: true,
-            pieces: members.iter().enumerate().flat_map(moved).collect(),
-        })
+        Ok(Self::new(name, shape, true, members.iter().enumerate().flat_map(moved).collect()))
     }
 }
 
 /// The number of elements of an array of this shape, if it is within the limits.
-pub(super) fn count_elements(shape: &[usize]) -> Outcome<usize> {
+pub(crate) fn count_elements(shape: &[usize]) -> Outcome<usize> {
     check::at_most("the number of axes", shape.len(), MAX_AXES)?;
     // An empty axis must not hide a product of the others that overflows.
     let bound = shape.iter().fold(1usize, |product, &length| product.saturating_mul(length.max(1)));
@@ -74,39 +138,6 @@ pub(super) fn count_elements(shape: &[usize]) -> Outcome<usize> {
 }
 
 /// A shape as people write it: 10×256×4×4.
-pub(super) fn describe_shape(shape: &[usize]) -> String {
+pub(crate) fn describe_shape(shape: &[usize]) -> String {
     if shape.is_empty() { "1".into() } else { Vec::from_iter(shape.iter().map(usize::to_string)).join("×") }
-}
-
-/// The variables of a cell or struct array of `shape`, from those of its `elements`.
-///
-/// What every element holds with one shape becomes one array, with the container's axes last.
-/// The rest stay apart, under MATLAB's names for them: `c{2}`, `s(2).h`.
-pub(super) fn gather(
-    elements: Vec<Vec<Variable>>,
-    shape: &[usize],
-    [open, close]: [char; 2],
-) -> Outcome<Vec<Variable>> {
-    let lengths: Vec<usize> = shape.iter().copied().filter(|&length| length != 1).collect();
-    let mut by_name: BTreeMap<&str, Vec<&Variable>> = BTreeMap::new();
-    elements.iter().flatten().for_each(|variable| by_name.entry(&variable.name).or_default().push(variable));
-    by_name.retain(|_, members| {
-        members.len() == elements.len() && members.iter().all(|each| each.shape == members[0].shape)
-    });
-    let mut gathered = Vec::new();
-    for (index, variables) in elements.iter().enumerate() {
-        for variable in variables {
-            match by_name.get(variable.name.as_str()) {
-                Some(members) if index == 0 => {
-                    gathered.push(Variable::stack(variable.name.clone(), members, &lengths)?)
-                }
-                Some(_) => {}
-                None => gathered.push(Variable {
-                    name: format!("{open}{}{close}{}", index + 1, variable.name),
-                    ..variable.clone()
-                }),
-            }
-        }
-    }
-    Ok(gathered)
 }

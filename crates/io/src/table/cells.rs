@@ -35,11 +35,7 @@ impl Cells {
         for separator in [b'\t', b';', b',', b'|', b' ', SINGLE] {
             let (cells, open_quote) = Self::up_to_open_quote(sample, separator);
             // Digits that end up in numbers: the right separator frees the most, and an earlier one wins a tie.
-            let numeric = |row: usize| {
-                Vec::from_iter(
-                    (0..cells.width(row)).map(|k| cells.get(row, k)).filter(|cell| is_numeric(cell)),
-                )
-            };
+            let numeric = |row: usize| Vec::from_iter(cells.row(row).filter(|cell| is_numeric(cell)));
             let data: Vec<usize> = (0..cells.rows()).filter(|&row| !numeric(row).is_empty()).collect();
             let digits = data
                 .iter()
@@ -66,7 +62,7 @@ impl Cells {
         Self::with(text, best.1)
     }
 
-    fn with(text: &str, separator: u8) -> Outcome<Self> {
+    pub fn with(text: &str, separator: u8) -> Outcome<Self> {
         match Self::up_to_open_quote(text, separator) {
             (cells, None) => Ok(cells),
             (_, Some(line)) => damaged(format!("the quotation mark on line {line} is never closed")),
@@ -131,6 +127,10 @@ impl Cells {
 
     pub fn width(&self, row: usize) -> usize {
         self.rows[row].2
+    }
+
+    pub fn row(&self, row: usize) -> impl Iterator<Item = &str> {
+        (0..self.width(row)).map(move |column| self.get(row, column))
     }
 
     /// Empty beyond the row's end.

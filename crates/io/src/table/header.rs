@@ -65,7 +65,11 @@ pub(super) fn find(cells: &Cells) -> Outcome<(Vec<Heading>, usize)> {
         {
             let with_unit =
                 |(k, name): (usize, String)| match cells.get(row + 1, k).trim_matches(['(', ')', '[', ']']) {
-                    "" => name,
+                    unit if unit.is_empty()
+                        || split_unit(&name).1.is_some_and(|own| own.eq_ignore_ascii_case(unit)) =>
+                    {
+                        name
+                    }
                     unit => format!("{name} ({unit})"),
                 };
             (texts(row).into_iter().enumerate().map(with_unit).collect(), row + 2)

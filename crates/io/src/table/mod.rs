@@ -1,6 +1,7 @@
 //! Tables of numbers as people and spreadsheets save them.
 
 mod cells;
+mod grid;
 mod header;
 mod number;
 
@@ -8,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use cells::Cells;
 use fadekit_core_math::Complex64;
+pub(crate) use grid::read_grid;
 use header::Heading;
 pub use number::DecimalMark;
 use number::{Evidence, Reading};
@@ -56,7 +58,15 @@ pub struct Column<T> {
 impl Table {
     /// Reads the table. `decimal` states the decimal mark, for files that do not show it.
     pub fn open(path: &Path, decimal: Option<DecimalMark>) -> Result<Self> {
-        let text = read_text(path)?;
+        let mut text = read_text(path)?;
+        // East Asian keyboards type full-width forms of the ASCII signs.
+        let wide = |c: char| ('\u{ff01}'..='\u{ff5e}').contains(&c);
+        if text.contains(wide) {
+            text = text
+                .chars()
+                .map(|c| if wide(c) { char::from((c as u32 - 0xfee0) as u8) } else { c })
+                .collect();
+        }
         at(path, || {
             let cells = Cells::split(&text, decimal)?;
             let (headings, first) = header::find(&cells)?;

@@ -85,19 +85,39 @@ impl<'a> Reading<'a> {
     }
 }
 
-/// `1+2i` as MATLAB writes it, or `(1+2j)` as NumPy does.
-pub(super) fn complex(cell: &str, mark: DecimalMark) -> Option<Complex64> {
-    let text = cell
-        .trim_matches(['(', ')', ' '])
-        .strip_suffix(['i', 'j', 'I', 'J'])?
-        .replace(' ', "")
-        .replace("+-", "-");
+/// The two parts of `1+2i` as MATLAB writes it, or of `(1+2j)` as NumPy does.
+fn parts(cell: &str, value: impl Fn(&str) -> Option<f64>) -> Option<Complex64> {
+    let text = cell.trim_matches(['(', ')', ' ']).strip_suffix(['i', 'j', 'I', 'J'])?;
+    let text = if text.contains(' ') || text.contains("+-") {
+        Cow::Owned(text.replace(' ', "").replace("+-", "-"))
+    } else {
+        text.into()
+    };
     let is_sign = |&(at, c): &(usize, char)| {
         matches!(c, '+' | '-' | '−') && at > 0 && !text[..at].ends_with(['e', 'E'])
     };
     let (re, im) = text.char_indices().rfind(is_sign).map_or(("0", &text[..]), |(at, _)| text.split_at(at));
-    let part = |digits| Reading { digits, unit: None }.value(mark);
-    Some(Complex64::new(part(re)?, part(im)?))
+    Some(Complex64::new(value(re)?, value(im)?))
+}
+
+pub(super) fn complex(cell: &str, mark: DecimalMark) -> Option<Complex64> {
+    parts(cell, |digits| Reading { digits, unit: None }.value(mark))
+}
+
+/// The real part, and the imaginary one if it is written; NaN and infinities count as numbers.
+pub(super) fn any_number(cell: &str, mark: DecimalMark) -> Option<(f64, Option<f64>)> {
+    let real = |digits: &str| {
+        let plain =
+            digits.parse::<f64>().ok().filter(|value| mark == DecimalMark::Point || !value.is_finite());
+        plain.or_else(|| Reading { digits, unit: None }.value(mark))
+    };
+    let cell = cell.trim_matches('\'');
+    match parts(cell, real) {
+        Some(z) => Some((z.re, Some(z.im))),
+        None => real(cell)
+            .or_else(|| (cell.is_empty() || is_missing_mark(cell)).then_some(f64::NAN))
+            .map(|re| (re, None)),
+    }
 }
 
 /// What a column's cells say of its decimal mark, each with the first row that says so.

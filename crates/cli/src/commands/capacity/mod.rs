@@ -28,8 +28,8 @@ use crate::stored::ComplexMatrix;
 )]
 pub struct Capacity {
     /// Measured channel matrices; they get one factor, to unit mean power
-    #[arg(conflicts_with_all = ["model", "DrawFlags"], required_unless_present = "model")]
-    file: Option<PathBuf>,
+    #[arg(conflicts_with_all = ["model", "DrawFlags"], required_unless_present = "model", value_name = "FILE")]
+    files: Vec<PathBuf>,
     /// Mean SNRs at a receive antenna, as 0,10,20 or 0:5:30
     #[arg(long, value_name = "LIST", default_value = "0,10,20,30", value_parser = flags::sweep(flags::snr_db), allow_hyphen_values = true)]
     snr_db: Sweep,
@@ -76,10 +76,10 @@ impl Capacity {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let (measured, chosen);
         let (source, channels, theory, dropped, stored);
-        if let Some(path) = &self.file {
+        if !self.files.is_empty() {
             self.model.refuse_beside_file()?;
-            measured = self.array.read_matrices(path, run)?;
-            (source, channels) = (path.display().to_string(), Realisations::stored(&measured.batch));
+            measured = self.array.read_matrices(&self.files, run)?;
+            (source, channels) = (crate::arrays::source(&self.files), Realisations::stored(&measured.batch));
             (theory, dropped, stored) =
                 (Theory::None, measured.dropped, Some(Cow::Borrowed(&measured.batch)));
         } else {

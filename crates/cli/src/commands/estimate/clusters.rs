@@ -46,7 +46,7 @@ pub struct Clusters {
 impl Clusters {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let (data, source, mut options) =
-            (self.data.read(run)?, self.data.file.display().to_string(), ClusterOptions::default());
+            (self.data.read(run)?, self.data.source(), ClusterOptions::default());
         (options.clusters, options.max_clusters) = (self.clusters, self.max_clusters);
         (options.dynamic_range_db, options.elevation) = (self.dynamic_range_db, self.elevation.choice());
         let estimator = ClusterEstimator::new(data.sounder.clone(), options).map_err(usage)?;

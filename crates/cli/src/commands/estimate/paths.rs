@@ -34,8 +34,7 @@ pub struct Paths {
 
 impl Paths {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
-        let (data, source, mut options) =
-            (self.data.read(run)?, self.data.file.display().to_string(), self.search.options());
+        let (data, source, mut options) = (self.data.read(run)?, self.data.source(), self.search.options());
         options.paths = self.paths;
         let sage = Sage::new(data.sounder.clone(), options).map_err(usage)?;
         self.output.iter().try_for_each(|path| run.output(path).map(drop))?;

@@ -14,7 +14,8 @@ use crate::sounder::SounderFile;
 #[derive(clap::Args)]
 pub struct SnapshotFlags {
     /// Frequency responses; 'time' counts the cycles of one snapshot, and 'sample' the snapshots
-    pub file: PathBuf,
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
     /// The sounder file
     #[arg(long, value_name = "FILE")]
     sounder: PathBuf,
@@ -37,8 +38,8 @@ impl Snapshots {
     }
 }
 
-fn consecutive(indices: &[usize]) -> bool {
-    indices.windows(2).all(|pair| pair[1] == pair[0] + 1)
+fn consecutive(ranges: &[std::ops::Range<usize>]) -> bool {
+    ranges.windows(2).all(|pair| pair[1].start == pair[0].end)
 }
 
 fn guess(shape: &[usize]) -> Option<Layout> {
@@ -52,16 +53,27 @@ fn guess(shape: &[usize]) -> Option<Layout> {
 }
 
 impl SnapshotFlags {
+    pub fn source(&self) -> String {
+        crate::arrays::source(&self.files)
+    }
+
     pub fn read(&self, run: &mut Run) -> Result<Snapshots> {
         let file = SounderFile::load(&self.sounder, run)?;
-        let (array, [(tones, kept), (_, times), (_, samples)]) =
-            self.array.read_with_selection(&self.file, guess, run)?;
+        let input = self.array.read(&self.files, guess, run)?;
+        let ((tones, kept), (_, times), (_, samples)) =
+            (input.selection(Axis::Freq)?, input.selection(Axis::Time)?, input.selection(Axis::Sample)?);
+        let (array, kept) = (input.array, Vec::from_iter(kept.into_iter().flatten()));
+        ensure!(
+            array.length(Axis::Time) == times.iter().map(ExactSizeIterator::len).sum::<usize>(),
+            "{}: the files differ in their number of cycles",
+            self.source()
+        );
         ensure!(consecutive(&times), "the selected cycles must follow each other without a gap");
         ensure!(
             array.length(Axis::Delay) == 1,
             "paths are estimated from tones; transform the delay axis to frequency"
         );
-        ensure!(array.is_complex(), "{}: the array is real, but paths need the phase", self.file.display());
+        ensure!(array.is_complex(), "{}: the array is real, but paths need the phase", self.source());
         let ((rx, tx), cycles) = (file.link.shape(), array.length(Axis::Time));
         file.check_axis("rx", array.length(Axis::Rx), Some(rx))?;
         file.check_axis("tx", array.length(Axis::Tx), Some(tx))?;

@@ -59,7 +59,7 @@ pub struct Tracks {
 impl Tracks {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let (data, source, mut options) =
-            (self.data.read(run)?, self.data.file.display().to_string(), TrackerOptions::default());
+            (self.data.read(run)?, self.data.source(), TrackerOptions::default());
         let interval = data.file.snapshot_interval()?.with_context(|| {
             format!(
                 "{}: tracking needs `snapshot_s` in [timing], the time from one snapshot to the next",

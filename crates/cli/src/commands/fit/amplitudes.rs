@@ -1,12 +1,12 @@
 //! A record of amplitudes from a table or an array.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use fadekit_core_math::{Complex64, db_to_power};
-use fadekit_io::{Axis, Layout};
+use fadekit_io::{Axis, Format, Layout};
 
-use crate::arrays::ArrayFlags;
+use crate::arrays::{self, ArrayFlags};
 use crate::run::Run;
 use crate::tables::{TableFlags, name_lines};
 
@@ -33,12 +33,19 @@ pub struct AmplitudeFlags {
 
 impl AmplitudeFlags {
     /// The positive amplitudes, and how many values were left out.
-    pub fn read(&self, path: &Path, run: &mut Run) -> Result<(Vec<f64>, usize)> {
-        let (values, stated) = if fadekit_io::is_text_file(path) && !self.array.any_given() {
-            self.read_column(path, run)?
+    pub fn read(&self, files: &[PathBuf], run: &mut Run) -> Result<(Vec<f64>, usize)> {
+        let source = arrays::source(files);
+        let (values, stated) = if !self.array.any_given() && Format::of(&files[0])? == Format::Text {
+            let columns = files.iter().map(|path| self.read_column(path, run)).collect::<Result<Vec<_>>>()?;
+            let unit = columns[0].1;
+            anyhow::ensure!(
+                columns.iter().all(|column| column.1 == unit),
+                "{source}: the columns have different units"
+            );
+            (columns.into_iter().flat_map(|column| column.0).collect(), unit)
         } else {
             let flat = |shape: &[usize]| Layout::new(&vec![Axis::Sample; shape.len()]).ok();
-            let values = self.array.read(path, flat, run)?.into_values();
+            let values = self.array.read(files, flat, run)?.array.into_values();
             let unusable = values.iter().filter(|z| !z.is_finite()).count();
             if unusable > 0 {
                 run.warn(format!("skipped {unusable} NaN or infinite values"));
@@ -49,12 +56,11 @@ impl AmplitudeFlags {
         let complex = finite().any(|z| z.im != 0.0);
         let unit = self.unit.or(stated).unwrap_or(Unit::Amplitude);
         if complex && unit != Unit::Amplitude {
-            bail!("{}: complex values are gains, not powers or levels in dB", path.display());
+            bail!("{source}: complex values are gains, not powers or levels in dB");
         }
         if let Some(negative) = finite().find(|z| !complex && unit != Unit::Db && z.re < 0.0) {
             bail!(
-                "{}: the value {} is negative, which no amplitude or power is; for levels in dB give --unit db",
-                path.display(),
+                "{source}: the value {} is negative, which no amplitude or power is; for levels in dB give --unit db",
                 negative.re
             );
         }
@@ -66,7 +72,7 @@ impl AmplitudeFlags {
         let amplitudes: Vec<f64> = finite().map(amplitude).filter(|&r| r != 0.0).collect();
         match finite().count() - amplitudes.len() {
             0 => {}
-            _ if amplitudes.is_empty() => bail!("{}: the values are all zeros", path.display()),
+            _ if amplitudes.is_empty() => bail!("{source}: the values are all zeros"),
             zeros => run.warn(format!("skipped {zeros} zeros, which no law can give; if they are deep fades, the lower tail is too light")),
         }
         let skipped = values.len() - amplitudes.len();

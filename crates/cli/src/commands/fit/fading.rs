@@ -17,7 +17,8 @@ use crate::run::Run;
 #[command(after_help = "Example:\n  fadekit fit fading gains.npy --report fading.html")]
 pub struct Fading {
     /// A table or an array; all of an array's values form one record
-    file: PathBuf,
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
     /// The laws to try [default: all]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = law)]
     laws: Vec<Law>,
@@ -37,8 +38,8 @@ fn law(name: &str) -> Result<Law, String> {
 
 impl Fading {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
-        let source = self.file.display().to_string();
-        let (amplitudes, skipped) = self.input.read(&self.file, run)?;
+        let source = crate::arrays::source(&self.files);
+        let (amplitudes, skipped) = self.input.read(&self.files, run)?;
         let record = Record::new(&amplitudes).context(source.clone())?;
         let ranking = rank_laws(&record, if self.laws.is_empty() { Law::ALL } else { &self.laws });
         ranking

@@ -21,7 +21,7 @@ const BLOCK: usize = 1 << 18;
     after_help = "Example:\n  fadekit generate channel --model kronecker --rx 4 --tx 2 --rx-corr 0.7 -n 1000 -o channels.npy"
 )]
 pub struct Channel {
-    /// The file to write
+    /// The file to write: .npy, .mat or .csv
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Add a freq axis over this band around the carrier
@@ -65,7 +65,7 @@ impl Channel {
             model = Model::Wide(model.into_wide()?);
         }
 
-        let mut writer = ArrayWriter::complex(run.output(&self.output)?, &shape)?;
+        let mut writer = ArrayWriter::complex(run.output(&self.output)?, "H", &shape)?;
         let (bar, mut rows) = (run.progress(draws.count.saturating_mul(self.times.unwrap_or(1))), Vec::new());
         let mut write = |block: MatrixBatch| {
             rows.clear();

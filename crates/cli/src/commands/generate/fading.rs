@@ -24,7 +24,7 @@ const BLOCK: usize = 1 << 17;
     after_help = "Example:\n  fadekit generate fading --doppler-hz 100 --sample-rate-hz 10000 -n 100000 -o gains.npy"
 )]
 pub struct Fading {
-    /// The file to write
+    /// The file to write: .npy, .mat or .csv
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The largest Doppler shift, v/λ
@@ -89,7 +89,7 @@ impl Fading {
         let mut fading = self.start(&*spectrum, run.seed).map_err(usage)?;
         fading.seek(self.start);
         let count = usize::try_from(self.samples)?;
-        let mut writer = ArrayWriter::complex(run.output(&self.output)?, &[count])?;
+        let mut writer = ArrayWriter::complex(run.output(&self.output)?, "h", &[count])?;
         let (bar, mut block) = (run.progress(self.samples), vec![Complex64::ZERO; BLOCK.min(count)]);
         for done in (0..count).step_by(BLOCK) {
             let block = &mut block[..BLOCK.min(count - done)];

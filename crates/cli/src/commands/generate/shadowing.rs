@@ -18,7 +18,7 @@ use crate::run::Run;
     after_help = "Example:\n  fadekit generate shadowing --sigma-db 8 --correlation-m 50 --cell-m 5 --size 256x256 -o map.npy"
 )]
 pub struct Shadowing {
-    /// The file to write
+    /// The file to write: .npy, .mat or .csv
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The standard deviation
@@ -54,7 +54,7 @@ impl Shadowing {
             shadowing::Shadowing::new(self.sigma_db, Gudmundson::new(self.correlation_m)?).map_err(usage)?;
         let sampler = field.map(self.size, self.cell_m).map_err(usage)?;
         let shape: Vec<usize> = self.sites.into_iter().chain([self.size.0, self.size.1]).collect();
-        let mut writer = ArrayWriter::real(run.output(&self.output)?, &shape)?;
+        let mut writer = ArrayWriter::real(run.output(&self.output)?, "shadowing_db", &shape)?;
         let draw = |site: usize| sampler.draw(&mut Stream::new(run.seed, site as u64));
         let mut maps = (0..self.sites.unwrap_or(1)).map(draw).collect::<Result<Vec<Map>, _>>()?;
         if maps.len() > 1 {

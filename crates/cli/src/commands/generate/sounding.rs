@@ -19,7 +19,7 @@ use crate::sounder::SounderFile;
     after_help = "Example:\n  fadekit generate sounding --sounder sounder.toml --model paths.csv --tones 193 --snr-db 20 -o data.npy"
 )]
 pub struct Sounding {
-    /// The file to write
+    /// The file to write: .npy, .mat or .csv
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The sounder file; its arrays replace the model's
@@ -55,7 +55,7 @@ impl Sounding {
 
         let shape = [usize::try_from(self.snapshots)?, cycles, tones, sounder.shape().0, sounder.shape().1];
         let (mut writer, bar) =
-            (ArrayWriter::complex(run.output(&self.output)?, &shape)?, run.progress(self.snapshots));
+            (ArrayWriter::complex(run.output(&self.output)?, "H", &shape)?, run.progress(self.snapshots));
         let (mut channel, mut noise_power) = (model.start(rate, &mut Stream::new(run.seed, 0))?, None);
         for k in 0..self.snapshots {
             if interval.is_none() && k > 0 {

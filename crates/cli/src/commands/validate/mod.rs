@@ -21,8 +21,9 @@ use crate::{flags, stored};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  fadekit validate --report validation.html --save-models models")]
 pub struct Validate {
-    /// Measured channel matrices [default: a synthetic indoor scene]
-    file: Option<PathBuf>,
+    /// Measured channel matrices; several files make one ensemble [default: a synthetic indoor scene]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
     /// Mean SNR at a receive antenna
     #[arg(long, default_value = "20", value_parser = flags::snr_db, allow_hyphen_values = true)]
     snr_db: f64,
@@ -40,9 +41,9 @@ pub struct Validate {
 
 impl Validate {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
-        let (source, Matrices { batch, dropped }) = match &self.file {
-            Some(path) => (path.display().to_string(), self.array.read_matrices(path, run)?),
-            None => {
+        let (source, Matrices { batch, dropped }) = match &self.files[..] {
+            files @ [_, ..] => (crate::arrays::source(files), self.array.read_matrices(files, run)?),
+            [] => {
                 let batch = IndoorScene::default().measure(run.seed)?;
                 ("a synthetic indoor scene (30 positions × 193 tones)".into(), Matrices { batch, dropped: 0 })
             }
@@ -86,7 +87,7 @@ impl Validate {
         }
         let checks = &result.checks;
         Ok(json!({
-            "source": source, "synthetic": self.file.is_none(), "rx": rx, "tx": tx,
+            "source": source, "synthetic": self.files.is_empty(), "rx": rx, "tx": tx,
             "realisations": count, "dropped": dropped,
             "snr_db": self.snr_db, "draws": options.draws.count, "seed": run.seed,
             "measured": figures_json(&result.measured),

@@ -5,16 +5,16 @@ use std::io::Seek;
 
 use fadekit_core_math::check;
 
-use super::storage::{Codec, Extent, ExtentReader, Part, Piece, Scalar, Source};
-use super::variable::{Variable, count_elements, describe_shape};
 use crate::ErrorKind;
+use crate::array::storage::{Codec, Extent, ExtentReader, Part, Piece, Scalar, Source};
+use crate::array::variable::{Variable, count_elements, describe_shape};
 use crate::error::{Outcome, damaged, unsupported};
 use crate::limits::MAX_HEADER_BYTES;
 
-pub(super) const MAGIC: &[u8; 6] = b"\x93NUMPY";
+pub(crate) const MAGIC: &[u8; 6] = b"\x93NUMPY";
 
-/// Reads the header, and makes sure that the data it promises are there.
-pub(super) fn list(reader: &mut ExtentReader<'_>, name: String) -> Outcome<Variable> {
+/// Reads the header, and makes sure that the data it promises are among the `available` bytes.
+pub(crate) fn list(reader: &mut ExtentReader<'_>, name: String, available: u64) -> Outcome<Variable> {
     let start: [u8; 8] = reader.fixed()?;
     let length = match (start.starts_with(MAGIC), start[6]) {
         (false, _) => return damaged("it does not begin as an NPY file does"),
@@ -38,14 +38,11 @@ pub(super) fn list(reader: &mut ExtentReader<'_>, name: String) -> Outcome<Varia
     let count = count_elements(&shape)?;
 
     let (position, bytes) = (reader.position, count as u64 * (part.numbers() * scalar.bytes()) as u64);
-    reader.skip_to(position + bytes).map_err(|error| match error.into() {
-        ErrorKind::CutOff(_) => {
-            ErrorKind::CutOff(format!("its {} array needs {bytes} bytes", describe_shape(&shape)))
-        }
-        other => other,
-    })?;
+    if position + bytes > available {
+        return Err(ErrorKind::CutOff(format!("its {} array needs {bytes} bytes", describe_shape(&shape))));
+    }
     let source = Source::Bytes { extent: reader.extent, position, scalar, big_endian };
-    Ok(Variable { name, shape, column_major, pieces: vec![Piece { source, part, first: 0, count }] })
+    Ok(Variable::new(name, shape, column_major, vec![Piece { source, part, first: 0, count }]))
 }
 
 /// Where the samples of a complex array of shape (n) or (n, channels) are.
@@ -67,7 +64,7 @@ pub(crate) fn samples(mut file: &File) -> Outcome<Option<Samples>> {
     if open()?.fixed().ok().as_ref() != Some(MAGIC) {
         return Ok(file.rewind().map(|()| None)?);
     }
-    let Variable { shape, column_major, pieces, .. } = list(&mut open()?, String::new())?;
+    let Variable { shape, column_major, pieces, .. } = list(&mut open()?, String::new(), metadata.len())?;
     let channels = match shape[..] {
         [_] | [_, 1] | [1, _] => 1,
         [_, channels @ ..=4096] if !column_major => channels,
@@ -124,7 +121,7 @@ fn data_type(text: &str) -> Outcome<(Scalar, Part, bool)> {
     };
     if !scalar.is_supported() {
         return unsupported(format!(
-            "the data type '{code}' is not read; save integers, or real or complex floats of 32 or 64 bits"
+            "the data type '{code}' is not read; save integers, or floats of up to 64 bits, real or complex"
         ));
     }
     Ok((scalar, part, code.starts_with('>')))

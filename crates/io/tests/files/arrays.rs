@@ -1,17 +1,13 @@
 //! Reads the files that `make_data.py` wrote with other programs.
 
-use std::path::{Path, PathBuf};
-
 use fadekit_core_math::Complex64;
 use fadekit_io::{Array, ArrayFile, Axis, Layout, Result};
 
-fn data(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
-}
+use crate::data;
 
 fn read(name: &str, variable: Option<&str>, layout: &Layout) -> Result<Array> {
     let file = ArrayFile::open(&data(name))?;
-    file.read(file.variable(variable)?, layout)
+    Array::read(&[file.variable(variable)?], layout)
 }
 
 fn expected(samples: &[u32], rx: &[u32], imaginary: f64) -> Vec<Complex64> {
@@ -19,7 +15,7 @@ fn expected(samples: &[u32], rx: &[u32], imaginary: f64) -> Vec<Complex64> {
     samples.iter().copied().flat_map(matrix).map(|x| Complex64::new(x, imaginary * x)).collect()
 }
 
-const FILES: [(&str, Option<&str>, &str, f64); 9] = [
+const FILES: [(&str, Option<&str>, &str, f64); 21] = [
     ("c16.npy", None, "sample,rx,tx", -0.5),
     ("c8_fortran.npy", None, "sample,rx,tx", -0.5),
     ("c16_big_endian.npy", None, "sample,rx,tx", -0.5),
@@ -29,11 +25,25 @@ const FILES: [(&str, Option<&str>, &str, f64); 9] = [
     ("compressed_single.mat", None, "Sample, RX, tx", -0.5),
     ("nested.mat", Some("run.inner.H"), "sample,rx,tx", -0.5),
     ("nested.mat", Some("cells"), "rx,tx,sample", -0.5),
+    ("big_endian.mat", None, "sample,rx,tx", -0.5),
+    ("parts_f2.npy", None, "sample,rx,tx,part", -0.5),
+    ("stored.npz", None, "sample,rx,tx", -0.5),
+    ("apart.npz", None, "sample,rx,tx", -0.5),
+    ("apart.npz", Some("H_re"), "sample,rx,tx", 0.0),
+    ("v73.mat", Some("run.inner.H"), "sample,rx,tx", -0.5),
+    ("v73.mat", Some("single"), "sample,rx,tx,freq", -0.5),
+    ("v73.mat", Some("cells"), "rx,tx,sample", -0.5),
+    ("v73.mat", Some("records.H"), "rx,tx,sample", -0.5),
+    ("plain.h5", Some("/run/H"), "sample,rx,tx", -0.5),
+    ("plain.h5", Some("chunked"), "sample,rx,tx", -0.5),
+    ("plain.h5", Some("apart"), "sample,rx,tx", -0.5),
 ];
 
 #[test]
 fn every_format_gives_the_same_values_and_selections() {
-    for (name, variable, axes, imaginary) in FILES {
+    for (name, variable, axes, imaginary) in
+        FILES.into_iter().filter(|file| cfg!(feature = "hdf5") || !["v73.mat", "plain.h5"].contains(&file.0))
+    {
         let layout = Layout::parse(axes).unwrap();
         let whole = read(name, variable, &layout).unwrap();
         assert_eq!(whole.values(), expected(&[0, 1, 2, 3, 4], &[0, 1, 2], imaginary), "{name}");
@@ -45,6 +55,30 @@ fn every_format_gives_the_same_values_and_selections() {
             "{name}"
         );
     }
+}
+
+#[test]
+fn files_of_different_formats_join() {
+    let files = ["numpy.csv", "real_f4.npy", "plain.mat"].map(|name| ArrayFile::open(&data(name)).unwrap());
+    let [text, real, matlab] = files.each_ref().map(|file| file.variable(None).unwrap());
+    let (shaped, both) =
+        (text.reshaped(&[None, Some(3), Some(2)]).unwrap(), real.with_imaginary(real).unwrap());
+    let (layout, samples) = (Layout::parse("time,rx,tx").unwrap(), [0, 1, 2, 3, 4]);
+    let joined = Array::read(&[&shaped, &both, matlab], &layout).unwrap();
+    assert_eq!(
+        joined.values(),
+        [-0.5, 1.0, -0.5].map(|imaginary| expected(&samples, &[0, 1, 2], imaginary)).concat()
+    );
+    assert_eq!([Axis::Sample, Axis::Time].map(|axis| joined.length(axis)), [3, 5]);
+    let other = text.reshaped(&[None, Some(1), Some(2)]).unwrap();
+    assert!(
+        Array::read(&[matlab, &other], &layout).unwrap_err().to_string().contains("'rx' has the length 1")
+    );
+    assert!(
+        text.reshaped(&[None, Some(4)]).is_err()
+            && text.reshaped(&[None, None]).is_err()
+            && real.with_imaginary(matlab).is_err()
+    );
 }
 
 #[test]

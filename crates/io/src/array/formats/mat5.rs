@@ -5,13 +5,15 @@ use std::io::Read;
 
 use fadekit_core_math::check;
 
-use super::storage::{Codec, Extent, ExtentReader, Part, Piece, Scalar, Source};
-use super::variable::{Variable, count_elements};
+use super::Listing;
 use crate::ErrorKind;
+use crate::array::gather::{gather, prefixed};
+use crate::array::storage::{Codec, Extent, ExtentReader, Part, Piece, Scalar, Source, check_inflation};
+use crate::array::variable::{Variable, count_elements};
 use crate::error::{Outcome, damaged};
 use crate::limits::{MAX_ARRAYS, MAX_HEADER_BYTES, MAX_NESTING};
 
-pub(super) const HEADER_BYTES: usize = 128;
+pub(crate) const HEADER_BYTES: usize = 128;
 
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
@@ -22,7 +24,7 @@ const OPAQUE_CLASS: u32 = 17;
 const COMPLEX_FLAG: u32 = 0x800;
 
 /// Whether the file is big-endian, if `header` is of level 5.
-pub(super) fn byte_order(header: &[u8]) -> Option<bool> {
+pub(crate) fn byte_order(header: &[u8]) -> Option<bool> {
     match header.get(124..HEADER_BYTES)? {
         b"\x00\x01IM" => Some(false),
         b"\x01\x00MI" => Some(true),
@@ -30,8 +32,10 @@ pub(super) fn byte_order(header: &[u8]) -> Option<bool> {
     }
 }
 
-/// The numeric variables, and the names of all others.
-pub(super) fn list(file: &File, length: u64, big_endian: bool) -> Outcome<(Vec<Variable>, Vec<String>)> {
+pub(crate) fn list(file: &File, length: u64) -> Outcome<Listing> {
+    let header: [u8; HEADER_BYTES] =
+        ExtentReader::new(file, Extent { offset: 0, length, codec: Codec::Plain })?.fixed()?;
+    let (big_endian, mut inflated) = (byte_order(&header) == Some(true), 0);
     let (mut variables, mut others, mut arrays) = (Vec::new(), Vec::new(), 0);
     let mut offset = HEADER_BYTES as u64;
     while offset < length {
@@ -55,6 +59,8 @@ pub(super) fn list(file: &File, length: u64, big_endian: bool) -> Outcome<(Vec<V
         // Reading to the end makes the decompressor compare its checksum.
         std::io::copy(&mut (&mut parser.reader).take(64), &mut std::io::sink())?;
         arrays = parser.arrays;
+        inflated += parser.reader.position;
+        check_inflation(inflated, length)?;
         offset += if tag.kind == COMPRESSED { tag.end } else { tag.next };
         // The nameless variable is MATLAB's own store for objects.
         if name.is_empty() {
@@ -123,6 +129,7 @@ impl Parser<'_> {
         if tag.kind != MATRIX {
             return damaged(format!("an element of type {} stands where an array should", tag.kind));
         }
+        check_inflation(tag.bytes, self.reader.extent.length)?;
         if tag.bytes == 0 {
             return Ok(Default::default());
         }
@@ -177,7 +184,7 @@ impl Parser<'_> {
             pieces.push(Piece { source, part, first: 0, count });
             self.reader.skip_to(tag.next.min(end))?;
         }
-        Ok(Variable { name: String::new(), shape, column_major: true, pieces })
+        Ok(Variable::new(String::new(), shape, true, pieces))
     }
 
     fn field_names(&mut self) -> Outcome<Vec<String>> {
@@ -201,14 +208,8 @@ impl Parser<'_> {
             }
             elements.push(variables);
         }
-        super::variable::gather(elements, shape, brackets)
+        gather(elements, shape, brackets)
     }
-}
-
-fn prefixed(prefix: &str, variables: Vec<Variable>) -> impl Iterator<Item = Variable> {
-    variables
-        .into_iter()
-        .map(move |variable| Variable { name: format!("{prefix}{}", variable.name), ..variable })
 }
 
 /// A name, which MATLAB pads with zeros. It allows 63 characters; the cut keeps a damaged one from

@@ -1,0 +1,135 @@
+//! One reader for each format, and how the content tells which.
+
+pub mod csv;
+#[cfg(feature = "hdf5")]
+pub mod hdf5;
+pub mod mat5;
+pub mod npy;
+mod npz;
+mod touchstone;
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::path::Path;
+
+use super::Variable;
+use super::storage::{Codec, Extent, ExtentReader};
+use crate::error::{Outcome, at, unsupported};
+use crate::text::{decoded_start, looks_like_text, text_of};
+use crate::{ErrorKind, Result};
+
+const HDF5_MAGIC: &[u8; 8] = b"\x89HDF\r\n\x1a\n";
+
+/// The numeric variables of a file, and the names of all others.
+pub(crate) type Listing = (Vec<Variable>, Vec<String>);
+
+/// The kind of a file of measurements.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("sweep.txt");
+/// std::fs::write(&path, "# GHz S RI R 50\n5.2 0.1 -0.2\n")?;
+/// assert_eq!(fadekit_io::Format::of(&path)?, fadekit_io::Format::Touchstone);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// NumPy's single array.
+    Npy,
+    /// NumPy's archive.
+    Npz,
+    /// MATLAB v5 to v7.
+    Mat5,
+    /// MATLAB v7.3, which is HDF5 with reversed axes.
+    Mat73,
+    /// Any other HDF5.
+    Hdf5,
+    /// A network analyser's S parameters, in version 1 or 2.
+    Touchstone,
+    /// Text that states its shape in a first line, as the [`ArrayWriter`](super::ArrayWriter) writes it.
+    ShapedText,
+    /// Any other text, which is read as a [`Table`](crate::Table) or as a matrix.
+    Text,
+}
+
+impl std::fmt::Display for Format {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Npy => "NumPy NPY",
+            Self::Npz => "NumPy NPZ",
+            Self::Mat5 => "MATLAB v5/v7",
+            Self::Mat73 => "MATLAB v7.3",
+            Self::Hdf5 => "HDF5",
+            Self::Touchstone => "Touchstone",
+            Self::ShapedText | Self::Text => "CSV",
+        })
+    }
+}
+
+impl Format {
+    /// By the file's content. Its name counts only for a Touchstone file without an option line.
+    pub fn of(path: &Path) -> Result<Self> {
+        at(path, || {
+            if !std::fs::metadata(path)?.is_file() {
+                return unsupported("this is a folder, a pipe or a device, not a file");
+            }
+            let (mut file, mut start) = (File::open(path)?, Vec::new());
+            (&file).take(1 << 18).read_to_end(&mut start)?;
+            let begins_as = |magic: &[u8]| start.iter().zip(magic).all(|(a, b)| a == b);
+            // HDF5 may follow a block of the user's, of 512 bytes times a power of two.
+            let mut hdf5_at = |offset: u64| {
+                let mut magic = [0; 8];
+                file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut magic)).is_ok()
+                    && magic == *HDF5_MAGIC
+            };
+            Ok(if start.is_empty() {
+                return Err(ErrorKind::Empty);
+            } else if begins_as(npy::MAGIC) {
+                Self::Npy
+            } else if start.starts_with(b"PK\x03\x04") || start.starts_with(b"PK\x05\x06") {
+                Self::Npz
+            } else if start.starts_with(b"MATLAB 7.3") || start.get(124..128) == Some(b"\x00\x02IM") {
+                Self::Mat73
+            } else if begins_as(HDF5_MAGIC) || (9..24).any(|power| hdf5_at(1 << power)) {
+                Self::Hdf5
+            } else if mat5::byte_order(&start).is_some() {
+                Self::Mat5
+            } else if begins_as(b"MATLAB 5") && start.len() < mat5::HEADER_BYTES {
+                return Err(ErrorKind::CutOff("it ends within the MATLAB header".into()));
+            } else if looks_like_text(&start[..start.len().min(4096)]) {
+                match decoded_start(&start) {
+                    text if touchstone::begins(&text, path) => Self::Touchstone,
+                    text if csv::stated_shape(&text).is_some() => Self::ShapedText,
+                    _ => Self::Text,
+                }
+            } else {
+                return unsupported(
+                    "the format is not recognised; NPY, NPZ, MATLAB v5 to v7.3, HDF5, Touchstone and CSV are read",
+                );
+            })
+        })
+    }
+
+    pub(super) fn list(self, path: &Path) -> Outcome<Listing> {
+        let file = File::open(path)?;
+        let length = file.metadata()?.len();
+        let only = |variable| (vec![variable], Vec::new());
+        match self {
+            Self::Npy => {
+                let mut reader = ExtentReader::new(&file, Extent { offset: 0, length, codec: Codec::Plain })?;
+                npy::list(&mut reader, "array".into(), length).map(only)
+            }
+            Self::Npz => npz::list(&file, length),
+            Self::Mat5 => mat5::list(&file, length),
+            #[cfg(feature = "hdf5")]
+            Self::Mat73 | Self::Hdf5 => hdf5::list(file, length, self == Self::Mat73),
+            #[cfg(not(feature = "hdf5"))]
+            Self::Mat73 | Self::Hdf5 => {
+                unsupported(format!("{self} needs the feature `hdf5`; or save the file with -v7"))
+            }
+            Self::Touchstone => Ok((touchstone::list(&text_of(path)?, path)?, Vec::new())),
+            Self::ShapedText | Self::Text => csv::list(&text_of(path)?).map(only),
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! Files that are cut, corrupted, or claim too much.
+
+use std::fs;
+
+use fadekit_core_math::Stream;
+use rand::RngExt;
+
+use crate::exercise::exercise;
+use crate::{data, read_plainly};
+
+/// The name and the bytes of each file in a `folder` of the data.
+fn samples(folder: &str) -> Vec<(String, Vec<u8>)> {
+    let paths =
+        fs::read_dir(data(folder)).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
+    let mut samples = Vec::from_iter(
+        paths.map(|path| (path.file_name().unwrap().to_str().unwrap().to_owned(), fs::read(path).unwrap())),
+    );
+    samples.sort();
+    samples
+}
+
+#[test]
+fn no_corruption_panics_or_hangs() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("recording.sigmf-data"), [1; 64]).unwrap();
+    for (index, (name, clean)) in samples("").into_iter().enumerate() {
+        let (path, mut stream) = (folder.path().join(name), Stream::new(0, index as u64));
+        for _ in 0..300 {
+            let mut bytes = clean.clone();
+            for _ in 0..stream.random_range(1..4) {
+                let (at, length) = (stream.random_range(0..bytes.len()), stream.random_range(1..9));
+                let (span, other) = (at..bytes.len().min(at + length), stream.random_range(0..clean.len()));
+                match stream.random_range(0..5) {
+                    0 => bytes[at] ^= 1 << (length - 1),
+                    1 => bytes[span].fill([0, 0x7f, 0xff, b'9'][other % 4]),
+                    2 => drop(bytes.splice(span, clean[other..].iter().take(2 * length).copied())),
+                    3 => bytes.truncate(at + 1),
+                    _ => bytes[at] = stream.random(),
+                }
+            }
+            fs::write(&path, bytes).unwrap();
+            exercise(&path);
+        }
+    }
+}
+
+#[test]
+fn a_cut_binary_file_gives_an_error_or_the_same_values() {
+    let path = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+    for (name, variable) in [
+        ("c16.npy", None),
+        ("stored.npz", None),
+        ("big_endian.mat", None),
+        ("nested.mat", Some("cells")),
+        ("v73.mat", Some("cells")),
+        ("plain.h5", Some("chunked")),
+    ] {
+        let (bytes, whole) = (fs::read(data(name)).unwrap(), read_plainly(&data(name), variable));
+        for length in (0..bytes.len()).step_by(bytes.len() / 200) {
+            fs::write(&path, &bytes[..length]).unwrap();
+            if let Ok(values) = read_plainly(&path, variable) {
+                assert!(
+                    whole.as_ref().is_ok_and(|whole| *whole == values) && name.contains(['5', '7']),
+                    "{name} cut to {length}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn checksums_and_huge_claims_are_noticed() {
+    let path = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+    let message = |bytes: &[u8]| {
+        (fs::write(&path, bytes).unwrap(), read_plainly(&path, None).unwrap_err().to_string()).1
+    };
+    let mut archive = fs::read(data("stored.npz")).unwrap();
+    archive[400] ^= 1;
+    assert!(message(&archive).contains("checksum"));
+    let npy = |shape: &str| {
+        let header = format!("{{'descr': '<c16', 'fortran_order': False, 'shape': {shape}}}");
+        [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()].concat()
+    };
+    assert!(message(&npy("(1000000000000, 4, 4)")).contains("above the limit"));
+    assert!(message(&npy("(100000000, 4, 4)")).contains("cut off"));
+    assert!(message(b"# shape: 100000000 4 4\n1,2\n").contains("cut off"));
+    if cfg!(feature = "hdf5") {
+        assert!(message(&fs::read(data("terabytes.h5")).unwrap()).contains("above the limit"));
+    }
+}

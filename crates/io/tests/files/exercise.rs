@@ -1,0 +1,28 @@
+//! Puts a file through every reader. The property tests and the fuzzer share it.
+
+use std::path::Path;
+
+use fadekit_io::{Array, ArrayFile, Axis, IqReader, Layout, Table};
+
+/// Any error is in order, but no panic, abort or hang.
+pub fn exercise(path: &Path) {
+    let file = ArrayFile::open(path);
+    for variable in file.iter().flat_map(ArrayFile::variables).take(20) {
+        let (shape, count) = (variable.shape(), variable.shape().iter().product::<usize>());
+        if let (true, Ok(layout)) = (count < 1 << 20, Layout::new(&vec![Axis::Sample; shape.len()])) {
+            assert!(Array::read(&[variable], &layout).map_or(true, |array| array.values().len() == count));
+        }
+    }
+    if let Ok(table) = Table::open(path, None) {
+        for column in
+            (1..=table.headers().len().min(8)).filter_map(|k| table.complex_column(&k.to_string()).ok())
+        {
+            assert!(
+                column.values.len() == table.rows() && column.values.iter().flatten().all(|z| z.is_finite())
+            );
+        }
+    }
+    if let Ok(mut reader) = IqReader::open(path, None, 1) {
+        assert!(reader.read(4).map_or(true, |samples| samples.len() <= 4 * reader.channels()));
+    }
+}
