@@ -32,8 +32,8 @@ pub struct EstimatedCluster {
 pub struct ClusterEstimate {
     /// Strongest first.
     pub clusters: Vec<EstimatedCluster>,
-    /// The power of the white noise in one entry. Far below the clusters it is poorly known.
-    pub noise_power: f64,
+    /// The power of the white noise in one entry. `None` if it is lost in the errors of the clusters, as it is 30 dB below them.
+    pub noise_power: Option<f64>,
     /// The snapshots that were left out for values that are not finite, or a tone of zeros.
     pub dropped_snapshots: usize,
     /// The tones that were left out for being so in most snapshots.
@@ -44,12 +44,16 @@ pub struct ClusterEstimate {
     pub at_cluster_limit: bool,
 }
 
-/// The clusters of a `mixture`, for data whose power was divided by `scale`.
-pub(super) fn clusters(data: &Weighted, mixture: &Mixture, scale: f64) -> Result<Vec<EstimatedCluster>> {
+/// The clusters and the noise power of a `mixture`, for data whose power was divided by `scale`.
+pub(super) fn results(
+    data: &Weighted,
+    mixture: &Mixture,
+    scale: f64,
+) -> Result<(Vec<EstimatedCluster>, Option<f64>)> {
     /// Small enough for the moments to be linear in the pull.
     const PULL: f64 = 1e-5;
     if mixture.components.is_empty() {
-        return Ok(Vec::new());
+        return Ok((Vec::new(), Some(scale * mixture.noise)));
     }
     let (modes, signal, groups) = (&data.modes, &data.modes.signal, data.groups() as f64);
     let pulled = Linearised::new(data, mixture)
@@ -102,5 +106,7 @@ pub(super) fn clusters(data: &Weighted, mixture: &Mixture, scale: f64) -> Result
     };
     let mut clusters = (0..mixture.components.len()).map(cluster).collect::<Result<Vec<_>>>()?;
     clusters.sort_by(|a, b| b.power.total_cmp(&a.power));
-    Ok(clusters)
+    let scatter = pulled.iter().map(|other| (other.noise - mixture.noise).powi(2)).sum::<f64>()
+        / (groups * (groups - 1.0));
+    Ok((clusters, (mixture.noise > (3.0 * scatter.sqrt() / PULL).max(1e-3)).then_some(scale * mixture.noise)))
 }

@@ -4,7 +4,7 @@ use fadekit_core_math::{Complex64, Error, Mat, Result, check, db_to_power, paral
 use fadekit_mimo_models::{Dimension, Dispersion, Sounder};
 
 use super::ClusterEstimate;
-use super::estimate::clusters;
+use super::estimate::results;
 use super::matching::{extended, mean, settle};
 use super::mixture::Mixture;
 use super::weighting::Weighted;
@@ -12,10 +12,10 @@ use crate::sounding::modes::{Beams, MODE, Modes, covariance_within, spectrum};
 
 const LEAST_SNAPSHOTS: usize = 10;
 /// More snapshots than this would show the error of the rays, and any flaw in a cluster's shape, as further clusters.
-const CREDIBLE_SNAPSHOTS: f64 = 1000.0;
+const CREDIBLE_SNAPSHOTS: usize = 200;
 /// Rounds of the fit before a new cluster is first judged, and at most.
 const TRIAL: usize = 2;
-const ROUNDS: usize = 40;
+const ROUNDS: usize = 24;
 
 /// The choices of a [`ClusterEstimator`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -111,11 +111,11 @@ impl ClusterEstimator {
         let data = Weighted::new(modes, stack)?;
 
         let (mut mixture, mut converged) = (Mixture::only_noise(&data), true);
-        while mixture.components.len() < most {
+        while mixture.components.len() < most && (fixed || converged) {
             let (trial, ratio) = extended(&data, &mixture)?;
             // Among few snapshots a cluster's own fading hides it from the other test, however far it stands out.
-            let certain =
-                fixed || 2.0 * data.data.count().min(30) as f64 * (ratio - 1.0 - ratio.ln()) > needed;
+            let (count, evidence) = (data.data.count(), 2.0 * (ratio - 1.0 - ratio.ln()));
+            let certain = fixed || count < CREDIBLE_SNAPSHOTS && count.min(10) as f64 * evidence > needed;
             let trial = settle(&data, trial, TRIAL)?.0;
             if !certain && significance(&data, &mixture, &trial) < needed / 2.0 {
                 break;
@@ -129,9 +129,10 @@ impl ClusterEstimator {
             progress(mixture.components.len());
         }
         let scale = cleaning.rms * cleaning.rms;
+        let (clusters, noise_power) = results(&data, &mixture, scale)?;
         Ok(ClusterEstimate {
-            clusters: clusters(&data, &mixture, scale)?,
-            noise_power: scale * mixture.noise,
+            clusters,
+            noise_power,
             dropped_snapshots: cleaning.dropped_snapshots,
             dropped_tones: self.modes.sizes()[2] - cleaning.kept_tones.len(),
             converged,
@@ -204,6 +205,6 @@ fn significance(data: &Weighted, without: &Mixture, with: &Mixture) -> f64 {
     let (fall, groups) = (mean(&falls).max(0.0), falls.len() as f64);
     let variance =
         falls.iter().map(|each| (each - mean(&falls)).powi(2)).sum::<f64>() / (groups * (groups - 1.0));
-    let variance = variance * (data.data.count() as f64 / CREDIBLE_SNAPSHOTS).max(1.0);
+    let variance = variance * (data.data.count() as f64 / CREDIBLE_SNAPSHOTS as f64).max(1.0);
     4.0 * fall * fall / variance.max(f64::MIN_POSITIVE)
 }

@@ -160,8 +160,10 @@ impl Tracker {
         let (sage, prepared) = (&self.sage, self.sage.prepare(snapshot)?);
         let expected =
             Vec::from_iter(self.open.iter().map(|track| track.filter.predict((sample - track.seen) as f64)));
-        let recent = self.open.iter().zip(&expected).filter(|(track, _)| track.seen + 1 == sample);
-        let starts = Vec::from_iter(recent.map(|(track, belief)| track.frame.parameters(&belief.position)));
+        let starts =
+            self.open.iter().zip(&expected).map(|(track, belief)| track.frame.parameters(&belief.position));
+        // At the end of a linear array a start would stay, however far the path is from there.
+        let starts = Vec::from_iter(starts.filter(|start| !sage.signal.near_mirror(start)));
         let plain = Problem { signal: &sage.signal, tones: &prepared.tones, data: prepared.data.as_ref() };
         let solution = sage.solve(plain, &starts)?;
         let tones = solution.whitened.as_ref().unwrap_or(&prepared.tones);

@@ -60,7 +60,11 @@ fn two_clusters_are_found_with_honest_errors() {
     for (seed, noise) in [(0, 0.1), (1, 3.0), (2, 0.0)] {
         let estimate = fit(&sounder, &sound(&sounder, &truth, 600, noise, seed));
         scores.extend(assert_recovers(&estimate, &truth));
-        assert!((estimate.noise_power - noise).abs() < 0.02 * (1.0 + noise), "{}", estimate.noise_power);
+        assert!(
+            estimate.noise_power.map_or(noise == 0.0, |found| (found / noise - 1.0).abs() < 0.05),
+            "{:?}",
+            estimate.noise_power
+        );
     }
     // The RMS of 60 Gaussian deviates is good to 9 %.
     let rms = (scores.iter().map(|score| score * score).sum::<f64>() / scores.len() as f64).sqrt();
@@ -129,7 +133,10 @@ fn overlapping_weak_and_specular_clusters_are_counted() {
     let (sounder, [(strong, _), (other, _)]) = (small_sounder().unwrap(), two_clusters());
     let beside =
         other.with(Delay, 1e-7, 1.5e-8).with(ArrivalAzimuth, -0.05, 0.1).with(DepartureAzimuth, 0.15, 0.1);
-    for (seed, second) in [(5, (beside, 0.7)), (6, (other, 0.02))] {
+    let around = [Delay, ArrivalAzimuth, DepartureAzimuth]
+        .into_iter()
+        .fold(Dispersion::default(), |around, a| around.with(a, strong.centre(a), 2.2 * strong.spread(a)));
+    for (seed, second) in [(5, (beside, 0.7)), (6, (other, 0.02)), (12, (around, 0.8))] {
         let truth = [(strong, 1.0), second];
         assert_recovers(&fit(&sounder, &sound(&sounder, &truth, 600, 0.01, seed)), &truth);
     }

@@ -100,6 +100,31 @@ fn births_deaths_lost_snapshots_and_a_turn_around_a_circular_array() {
 }
 
 #[test]
+fn a_fade_across_the_edge_of_the_delay_range_and_a_start_at_endfire_are_followed() {
+    let scene = |k: usize| {
+        let (gain, arrival) =
+            (f64::from(!(45..50).contains(&k)), Direction::horizontal(1.54 - 0.012 * k as f64)?);
+        Ok(vec![
+            Path::new((gain + 1e-9).into(), Direction::horizontal(0.0)?, arrival)
+                .with_delay(740e-9 + 2.8e-9 * k as f64),
+        ])
+    };
+    for seed in 0..4 {
+        let (sounder, snapshots) = recording(scene, -6.0, seed);
+        let tracks = track(&sounder, &snapshots, TrackFilter::Particle);
+        let miss = |point: &&fadekit_estimation::tracks::TrackPoint| {
+            (point.estimate.path.arrival.azimuth() - 1.54 + 0.012 * point.sample as f64).abs() > 0.2
+        };
+        // SAGE itself takes the wrong end now and then, within 6° of it.
+        assert!(
+            tracks[0].points.len() >= 92
+                && tracks.iter().flat_map(|track| &track.points).filter(miss).all(|point| point.sample < 8),
+            "{seed}"
+        );
+    }
+}
+
+#[test]
 fn a_path_too_weak_for_sage_is_kept_and_noise_has_no_tracks() {
     let sounder = switched_sounder().unwrap();
     // From snapshot 30 on, its log-likelihood ratio is 14 on average, and SAGE needs over 20.

@@ -72,10 +72,10 @@ impl Clusters {
         }
         let (shown, count) = (estimator.dimensions(), data.all().len() - estimate.dropped_snapshots);
         run.report.title = format!("Clusters in {source}");
-        run.report.note(format!(
-            "From {count} snapshots, with noise at {:.1} dB an entry.",
-            power_to_db(estimate.noise_power)
-        ));
+        let noise = estimate.noise_power.map_or("too weak to be told".into(), |power| {
+            format!("at {:.1} dB an entry", power_to_db(power))
+        });
+        run.report.note(format!("From {count} snapshots, with noise {noise}."));
         add_table(&estimate.clusters, &shown, &mut run.report);
         if run.wants_plots() {
             cluster_plots::add(&estimator, &data, &estimate.clusters, &mut run.report)?;
