@@ -2,7 +2,7 @@
 
 import sys
 
-import mpmath  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import mpmath
 from timing import report
 
 TYPES: dict[str, tuple[list[list[float]], list[list[float]]]] = {

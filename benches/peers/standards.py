@@ -17,7 +17,7 @@ def tgn(model: str, snapshots: int) -> Callable[[int], Matrices]:
 
     Snapshots are far enough apart to fade independently. Users of one call would share their phases.
     """
-    import quadriga_lib  # type: ignore[import-untyped, import-not-found, unused-ignore]
+    import quadriga_lib
 
     array = quadriga_lib.arrayant.generate("ula", res=30, freq=CARRIER, N=4, spacing=0.5)
     options = {"Dist_m": np.array([100.0]), "SF_std_dB_NLOS": 0.0, "Doppler_effect": 0.0}
@@ -34,8 +34,8 @@ def tgn(model: str, snapshots: int) -> Callable[[int], Matrices]:
 
 def cdl(model: str, count: int, precision: str) -> Callable[[], Matrices]:
     """Makes `count` downlink responses of (tone, rx, tx), with a delay spread of 300 ns."""
-    import torch  # type: ignore[import-untyped, import-not-found, unused-ignore]
-    from sionna.phy import channel  # type: ignore[import-untyped, import-not-found, unused-ignore]
+    import torch
+    from sionna.phy import channel
 
     torch.set_num_threads(1)
     array = channel.tr38901.AntennaArray(1, 4, "single", "V", "omni", CARRIER, precision=precision)

@@ -1,5 +1,7 @@
 //! The workloads that both criterion and the race against other programs run.
 
+#![allow(missing_debug_implementations, reason = "it is not published")]
+
 mod information;
 mod large_scale;
 mod mimo;
@@ -95,3 +97,8 @@ pub fn workloads() -> Result<Vec<Workload>> {
     .flatten()
     .collect())
 }
+
+/// The manual's Rust runs as documentation tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

@@ -3,7 +3,9 @@
 use anyhow::Result;
 use fadekit_core_math::{Complex64, Stream};
 use fadekit_propagation::small_scale::doppler::Jakes;
-use fadekit_propagation::small_scale::{Convolver, FadingPlan, Method, ScatteringFunction, TappedDelayLine};
+use fadekit_propagation::small_scale::{
+    Convolver, FadingMethod, FadingPlan, ScatteringFunction, TappedDelayLine,
+};
 
 use crate::Workload;
 
@@ -16,8 +18,10 @@ pub fn workloads() -> Result<Vec<Workload>> {
     let mut samples = vec![Complex64::ZERO; BLOCK];
     stream.fill_complex_normal(&mut samples);
 
-    let (mut fading, mut gains) =
-        (FadingPlan::new(&Jakes::new(0.01)?, 1.0, Method::Spectral)?.start(&mut stream), samples.clone());
+    let (mut fading, mut gains) = (
+        FadingPlan::new(&Jakes::new(0.01)?, 1.0, FadingMethod::Spectral)?.start(&mut stream),
+        samples.clone(),
+    );
     let jakes = Workload::new("fading/Jakes at 0.01", units, move || {
         (0..BLOCKS).for_each(|_| fading.fill(std::hint::black_box(&mut gains)));
         Ok(())
@@ -26,7 +30,7 @@ pub fn workloads() -> Result<Vec<Workload>> {
     let line = TappedDelayLine::new(
         &ScatteringFunction::standard("itu-veha", 350.0)?,
         30.72e6,
-        Method::Spectral,
+        FadingMethod::Spectral,
         &mut stream,
     )?;
     let (mut channel, mut received) = (Convolver::new(line)?, Vec::new());

@@ -7,7 +7,7 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-import mpmath as mp  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import mpmath as mp
 
 mp.mp.dps = 400
 APART = mp.mpf("1e-13")

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-import mpmath as mp  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import mpmath as mp
 
 mp.mp.dps = 40
 random.seed(int(sys.argv[1]))

@@ -1,6 +1,7 @@
-//! Project automation: `cargo xtask ci`, `bench` and `accuracy`.
+//! Project automation: `cargo xtask ci`, `bench`, `accuracy` and `package`.
 
 mod accuracy;
+mod package;
 mod tools;
 
 use std::path::PathBuf;
@@ -15,6 +16,8 @@ use crate::tools::{cargo, python_environment, run};
 enum Task {
     /// Run the tests, the formatter and every linter
     Ci,
+    /// Build, package and install the committed crates as users would
+    Package,
     /// Run the criterion benchmarks
     Bench {
         /// Race other programs instead, installing them under target/, and print the ratios
@@ -37,6 +40,7 @@ enum Task {
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Ci => ci(),
+        Task::Package => package::check(),
         Task::Accuracy { tables, json } => {
             accuracy::report(&tables.unwrap_or_else(accuracy::own_tables), json)
         }
@@ -54,7 +58,11 @@ fn main() -> Result<()> {
 fn ci() -> Result<()> {
     run(&mut cargo("fmt --all --check"))?;
     let python = python_environment("ci", ".ci/requirements.txt")?;
-    for tool in ["ruff check .", "ruff format --check .", "mypy --strict benches xtask"] {
+    for tool in [
+        "ruff check .",
+        "ruff format --check .",
+        "mypy --strict --ignore-missing-imports benches crates xtask",
+    ] {
         run(tools::command(&python).arg("-m").args(tool.split(' ')))?;
     }
     run(&mut cargo("clippy --workspace --all-targets --locked -- -D warnings"))?;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use anyhow::Result;
-use fadekit_propagation::small_scale::Method;
+use fadekit_propagation::small_scale::FadingMethod;
 use fadekit_propagation::small_scale::doppler::{
     Bell, Cost207, DopplerSpectrum, Flat, Gaussian, Jakes, Specular,
 };
@@ -60,11 +60,11 @@ pub enum MethodName {
 
 impl MethodName {
     /// `None` for Jakes' classic method, which takes no spectrum.
-    pub fn with_order(self, order: Option<usize>) -> Option<Method> {
+    pub fn with_order(self, order: Option<usize>) -> Option<FadingMethod> {
         match self {
-            Self::Spectral => Some(Method::Spectral),
-            Self::Autoregressive => Some(Method::Autoregressive(order.unwrap_or(256))),
-            Self::Sinusoids => Some(Method::Sinusoids(order.unwrap_or(64))),
+            Self::Spectral => Some(FadingMethod::Spectral),
+            Self::Autoregressive => Some(FadingMethod::Autoregressive(order.unwrap_or(256))),
+            Self::Sinusoids => Some(FadingMethod::Sinusoids(order.unwrap_or(64))),
             Self::JakesClassic => None,
         }
     }

@@ -27,7 +27,7 @@ use crate::run::{CommonFlags, Run};
 
 /// Wireless channel modelling: from a measurement to a model to a performance figure
 #[derive(Parser)]
-#[command(name = "fadekit", version)]
+#[command(name = "fadekit", version, after_help = "Example:\n  fadekit validate")]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

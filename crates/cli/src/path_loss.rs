@@ -94,8 +94,8 @@ impl SiteFlags {
         needed(self.frequency_hz, "--frequency-hz")
     }
 
-    fn link(&self, usual_base: Option<f64>) -> Result<Link> {
-        Ok(Link::new(
+    fn link(&self, usual_base: Option<f64>) -> Result<Terminals> {
+        Ok(Terminals::new(
             self.frequency()?,
             needed(self.base_height_m.or(usual_base), "--base-height-m")?,
             self.mobile_height_m,

@@ -134,3 +134,14 @@ pub fn allocate<T: Clone>(rows: usize, columns: usize, value: T) -> Result<Vec<T
     vector.resize(length, value);
     Ok(vector)
 }
+
+/// A Doppler `shift` that a positive `sample_rate` can carry.
+pub fn doppler_shift(shift: f64, sample_rate: f64) -> Result<f64> {
+    let nyquist = positive("the sample rate", sample_rate)? / 2.0;
+    that(
+        "the Doppler shift",
+        shift,
+        shift.abs() <= nyquist,
+        &format!("at most half the sample rate, {nyquist} Hz"),
+    )
+}

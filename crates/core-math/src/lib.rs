@@ -29,6 +29,7 @@
 //! ```
 
 mod batch;
+#[doc(hidden)]
 pub mod check;
 mod error;
 mod interpolant;
@@ -36,6 +37,7 @@ mod kernels;
 pub mod linalg;
 mod log_det;
 pub mod minimise;
+#[doc(hidden)]
 pub mod parallel;
 pub mod quadrature;
 mod random;
@@ -44,6 +46,19 @@ pub mod roots;
 pub mod special;
 pub mod stats;
 mod units;
+
+/// Implements `Debug` by the name alone, for a type that holds closures or trait objects.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! opaque_debug {
+    ($name:ident $(<$($parameter:tt $(: $bound:path)?),*>)?) => {
+        impl$(<$($parameter $(: $bound)?),*>)? std::fmt::Debug for $name$(<$($parameter),*>)? {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    };
+}
 
 pub use batch::MatrixBatch;
 pub use error::{Error, Result};

@@ -135,7 +135,7 @@ pub fn singular_values(matrix: MatRef<'_, Complex64>) -> Result<Vec<f64>> {
 /// The Kronecker product A ⊗ B, whose block (i, k) is A_ik B.
 ///
 /// With vec stacking columns, vec(B X Aᵀ) = (A ⊗ B) vec X. The result may have up to
-/// [`check::MAX_CORRELATION_ORDER`]² entries.
+/// 4096² entries.
 ///
 /// ```
 /// use fadekit_core_math::{Complex64, Mat, linalg::kronecker_product};
@@ -201,6 +201,12 @@ where
     let mut out = Mat::zeros(a.nrows(), b.ncols());
     matmul(out.as_mut(), Accum::Replace, a, b, Complex64::ONE, Par::Seq);
     out
+}
+
+/// The scalar product of two vectors in space.
+#[doc(hidden)]
+pub fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 /// U diag(weights) Uᴴ.

@@ -37,6 +37,8 @@ pub struct Realisations<'a> {
     progress: Option<&'a (dyn Fn(u64) + Sync)>,
 }
 
+crate::opaque_debug!(Realisations<'a>);
+
 #[derive(Clone, Copy)]
 enum Source<'a> {
     Stored(&'a MatrixBatch),

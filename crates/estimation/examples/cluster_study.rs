@@ -1,4 +1,5 @@
 //! Compares the spreads of fitted clusters with those of specular SAGE paths, on a synthetic scene.
+//! An argument sets the hundreds of snapshots.
 
 #[allow(dead_code, reason = "each study uses some of the scenes")]
 mod scenes;
@@ -17,13 +18,15 @@ fn print(name: &str, moments: &Dispersion) {
 }
 
 fn main() -> Result<()> {
+    let hundreds = std::env::args().nth(1).and_then(|hundreds| hundreds.parse().ok()).unwrap_or(6);
     let (sounder, truth) = (scenes::small_sounder()?, scenes::two_clusters());
     println!("| Method | Delay spread (ns) | AoA spread (°) | AoD spread (°) | Couplings |");
     truth.iter().for_each(|cluster| print("Truth", &cluster.0));
     for snr_db in [0.0, 20.0] {
-        let snapshots = scenes::record(&sounder, 600, 1.5 / db_to_power(snr_db), 0, |_, stream| {
-            scenes::rays(&truth, stream)
-        })?;
+        let snapshots =
+            scenes::record(&sounder, 100 * hundreds, 1.5 / db_to_power(snr_db), 0, |_, stream| {
+                scenes::rays(&truth, stream)
+            })?;
         let fitted = ClusterEstimator::new(sounder.clone(), ClusterOptions::default())?
             .estimate(&snapshots.concat(), |_| ())?;
         fitted

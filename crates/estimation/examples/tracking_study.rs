@@ -1,4 +1,5 @@
 //! Compares the particle filter, the Kalman filter and SAGE on synthetic moving paths at −6 dB a sample.
+//! An argument sets the number of recordings.
 
 #[allow(dead_code, reason = "each study uses some of the scenes")]
 mod scenes;
@@ -8,7 +9,6 @@ use fadekit_estimation::paths::{Sage, SageOptions};
 use fadekit_estimation::tracks::{TrackFilter, Tracker, TrackerOptions};
 use fadekit_mimo_models::{Dimension, Path};
 
-const RUNS: u64 = 10;
 const SHOWN: [(Dimension, f64); 4] = [
     (Dimension::Delay, 1e9),
     (Dimension::ArrivalAzimuth, 57.29578),
@@ -17,6 +17,7 @@ const SHOWN: [(Dimension, f64); 4] = [
 ];
 
 fn main() -> Result<()> {
+    let runs: u32 = std::env::args().nth(1).and_then(|runs| runs.parse().ok()).unwrap_or(10);
     let sounder = scenes::switched_sounder()?;
     println!("| Scene | Method | Tracks | Delay (ns) | AoA (°) | AoD (°) | Doppler (Hz) |");
     for (name, scene) in
@@ -30,7 +31,7 @@ fn main() -> Result<()> {
             ("Kalman 0.2", kalman(0.2)),
         ] {
             let (mut found, mut tracks) = (Vec::new(), 0);
-            for seed in 0..RUNS {
+            for seed in 0..runs.into() {
                 let snapshots = scenes::record(&sounder, 100, db_to_power(6.0), seed, |k, _| scene(k))?;
                 let Some(filter) = filter else {
                     let sage = Sage::new(sounder.clone(), SageOptions::default())?;
@@ -72,7 +73,7 @@ fn main() -> Result<()> {
             let [delay, aoa, aod, doppler] = squares.map(|sum| (sum / count).sqrt());
             println!(
                 "| {name} | {method} | {:.1} | {delay:.2} | {aoa:.2} | {aod:.2} | {doppler:.1} |",
-                f64::from(tracks) / RUNS as f64
+                f64::from(tracks) / f64::from(runs)
             );
         }
     }

@@ -7,6 +7,7 @@ use rand::RngExt;
 /// A confidence interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Interval {
     /// The lower end.
     pub low: f64,
@@ -25,6 +26,7 @@ pub struct Interval {
 /// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Bootstrap {
     /// The number of resamples, 20 to 10⁶; by default 200.
     pub replicates: usize,

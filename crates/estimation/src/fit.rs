@@ -21,6 +21,7 @@ pub struct Fitted<M> {
 /// Likelihood and size of a fitted model. The criteria assume independent observations.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Goodness {
     /// ln L of the data under the model; `None` if the model is singular and so has no density.
     pub log_likelihood: Option<f64>,

@@ -1,7 +1,7 @@
 //! The steps from a sounder's records to an ensemble.
 
 use fadekit_core_math::{Complex64, Draws, Mat, MatrixBatch, Realisations, Stream};
-use fadekit_estimation::mimo::{Coupling, matching_scatterers, slide_sub_array};
+use fadekit_estimation::mimo::{MutualCoupling, matching_scatterers, slide_sub_array};
 use fadekit_info_theory::mutual_information_statistics;
 use fadekit_mimo_models::{
     ArrayResponse, Coupled, Direction, IdealArray, Knowledge, Link, MaxEntropy, Multipath, Path,
@@ -18,7 +18,7 @@ fn coupling_is_found_from_noisy_calibration_and_removed_at_either_end() {
     let measured =
         real.steering(&azimuths).unwrap() + Mat::from_fn(4, 100, |_, _| 0.01 * stream.complex_normal());
     let coupling =
-        Coupling::estimate(ideal.steering(&azimuths).unwrap().as_ref(), measured.as_ref()).unwrap();
+        MutualCoupling::estimate(ideal.steering(&azimuths).unwrap().as_ref(), measured.as_ref()).unwrap();
     assert!((coupling.matrix() - &truth).norm_max() < 4.0 * 0.01 / 10.0);
 
     let path =
@@ -30,7 +30,7 @@ fn coupling_is_found_from_noisy_calibration_and_removed_at_either_end() {
         .unwrap();
     assert!((corrected.mean() - seen(Link::half_wave(4, 4).unwrap()).mean()).norm_max() < 0.02);
     let one_direction = ideal.steering(&[0.1; 9]).unwrap();
-    assert!(Coupling::estimate(one_direction.as_ref(), one_direction.as_ref()).is_err());
+    assert!(MutualCoupling::estimate(one_direction.as_ref(), one_direction.as_ref()).is_err());
 }
 
 #[test]

@@ -132,7 +132,7 @@ fn local_means_average_power_and_not_levels() {
 
 #[test]
 fn the_true_model_ranks_first_and_degenerate_tests_are_refused() {
-    let link = Link::new(900e6, 40.0, 1.5).unwrap();
+    let link = Terminals::new(900e6, 40.0, 1.5).unwrap();
     let [city, open] = [Environment::MediumCity, Environment::Open].map(|area| Hata::new(link, area));
     let distances = vec![500.0, 1000.0, 4000.0, 9000.0];
     let test = DriveTest::new(

@@ -8,7 +8,7 @@ use fadekit_core_math::{Complex64, Stream};
 use fadekit_estimation::small_scale::{Periodogram, Responses, Threshold, Window, burg, yule_walker};
 use fadekit_propagation::small_scale::doppler::{DopplerSpectrum, Gaussian, Jakes, Mixture};
 use fadekit_propagation::small_scale::{
-    DelayProfile, FadingPlan, Method, ScatteringFunction, TapGains, TappedDelayLine,
+    DelayProfile, FadingMethod, FadingPlan, ScatteringFunction, TapGains, TappedDelayLine,
 };
 
 #[test]
@@ -37,7 +37,8 @@ fn tones_over_time_give_both_spreads() {
     let profile = DelayProfile::new(&[(0.0, 1.0), (330e-9, 0.5), (1010e-9, 0.25)]).unwrap();
     let spectrum = Arc::new(Gaussian::new(40.0, 60.0).unwrap());
     let scattering = ScatteringFunction::separable(&profile, spectrum.clone()).unwrap();
-    let mut line = TappedDelayLine::new(&scattering, 2e3, Method::Spectral, &mut Stream::new(1, 0)).unwrap();
+    let mut line =
+        TappedDelayLine::new(&scattering, 2e3, FadingMethod::Spectral, &mut Stream::new(1, 0)).unwrap();
     let (tones, mut stream) = (Vec::from_iter((-32..32).map(|k| 200e3 * f64::from(k))), Stream::new(1, 1));
     let mut values: Vec<Complex64> =
         (0..60_000).flat_map(|n| line.frequency_response(n, &tones).unwrap().entries().to_vec()).collect();
@@ -63,7 +64,10 @@ fn tones_over_time_give_both_spreads() {
 fn the_k_factor_is_recovered() {
     let spectrum = Mixture::rician(Arc::new(Jakes::new(0.3).unwrap()), 5.0, 0.1).unwrap();
     let mut gains = vec![Complex64::ZERO; 300_000];
-    FadingPlan::new(&spectrum, 1.0, Method::Spectral).unwrap().start(&mut Stream::new(2, 0)).fill(&mut gains);
+    FadingPlan::new(&spectrum, 1.0, FadingMethod::Spectral)
+        .unwrap()
+        .start(&mut Stream::new(2, 0))
+        .fill(&mut gains);
     let estimate = Responses::from_impulse_responses(gains, 300_000, 1, 1.0).unwrap().k_factor().unwrap();
     assert_relative_eq!(estimate, 5.0, max_relative = 8.0 / 90_000f64.sqrt());
 }

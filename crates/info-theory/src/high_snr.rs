@@ -11,6 +11,7 @@ use crate::snr_per_antenna;
 /// distributions of the two random terms.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct HighSnrTerms<T> {
     /// K log₂(1 + ρL/n_tx): the rate of K equal, unfaded modes.
     pub supremum: f64,

@@ -17,6 +17,7 @@ use rand::RngExt;
 /// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct IndoorScene {
     /// (n_rx, n_tx), up to 64 each.
     pub shape: (usize, usize),

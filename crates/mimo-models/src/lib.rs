@@ -16,6 +16,7 @@ mod arrays;
 mod correlation;
 mod dispersion;
 mod indoor_scene;
+mod lagrange;
 mod paths;
 mod physical;
 mod sounder;
@@ -35,9 +36,9 @@ pub use dispersion::{ClusterDensity, DirectionDelay, Dispersion, Kent};
 pub use indoor_scene::IndoorScene;
 pub use paths::{Dimension, Link, Multipath, Path};
 pub use physical::{
-    Cluster, ClusterDelays, ClusterSpectrum, Clusters, FiniteScatterer, PathFading, SalehValenzuela,
-    Scatterer, SingleBounce, Zwick, ZwickParameters,
+    Cluster, ClusterDelays, ClusterSpectrum, FiniteScatterer, PathFading, SalehValenzuela,
+    SalehValenzuelaParameters, Scatterer, SingleBounce, Zwick, ZwickParameters,
 };
 pub use sounder::{Sounder, Timing};
-pub use standard::{Cdl, CdlModel, CorrelationLevel, LinkDirection, TgnChannel, TgnOptions};
+pub use standard::{Cdl, CdlModel, CorrelationLevel, LinkDirection, TgnChannel, TgnParameters};
 pub use wideband::{Broadband, MimoTap, Visitor, WidebandModel};

@@ -9,6 +9,7 @@ use crate::{ArrayResponse, Link, Multipath};
 
 /// When a switched sounder takes each entry: (i, n, m) at i·`cycle` + n·`tx_switch` + m·`rx_switch` seconds.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Timing {
     /// The cycles in one snapshot.
     pub cycles: usize,
@@ -38,6 +39,8 @@ pub struct Sounder {
     response: Vec<Complex64>,
     timing: Timing,
 }
+
+fadekit_core_math::opaque_debug!(Sounder);
 
 impl Sounder {
     /// With distinct `frequencies` off the carrier, in any order; one cycle, taken at once. The link's motion is not used.

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use fadekit_core_math::{Complex64, Stream};
 use fadekit_propagation::small_scale::{
-    Convolver, DelayProfile, Method, ScatteringFunction, TapGains, TappedDelayLine, fractional_delay,
+    Convolver, DelayProfile, FadingMethod, ScatteringFunction, TapGains, TappedDelayLine, fractional_delay,
 };
 use rand::RngExt;
 
@@ -32,7 +32,7 @@ fn fixed(taps: &[(f64, Complex64)]) -> Convolver<TappedDelayLine> {
 
 fn line(name: &str, doppler: f64, rate: f64) -> TappedDelayLine {
     let scattering = ScatteringFunction::standard(name, doppler).unwrap();
-    TappedDelayLine::new(&scattering, rate, Method::Spectral, &mut Stream::new(1, 0)).unwrap()
+    TappedDelayLine::new(&scattering, rate, FadingMethod::Spectral, &mut Stream::new(1, 0)).unwrap()
 }
 
 #[test]

@@ -9,12 +9,13 @@ use fadekit_propagation::amplitude::{Rice, Suzuki};
 use fadekit_propagation::small_scale::doppler::{
     Angular, Bell, BothEnds, Cost207, DopplerSpectrum, Flat, Gaussian, Jakes, Mixture, Specular,
 };
-use fadekit_propagation::small_scale::{AngularDensity, Fading, FadingPlan, Lutz, Method};
+use fadekit_propagation::small_scale::{AngularDensity, Fading, FadingMethod, FadingPlan, Lutz};
 use rand::RngExt;
 
-const METHODS: [Method; 3] = [Method::Spectral, Method::Autoregressive(64), Method::Sinusoids(64)];
+const METHODS: [FadingMethod; 3] =
+    [FadingMethod::Spectral, FadingMethod::Autoregressive(64), FadingMethod::Sinusoids(64)];
 
-fn start(spectrum: &dyn DopplerSpectrum, method: Method, seed: u64) -> Fading {
+fn start(spectrum: &dyn DopplerSpectrum, method: FadingMethod, seed: u64) -> Fading {
     FadingPlan::new(spectrum, 1.0, method).unwrap().start(&mut Stream::new(seed, 0))
 }
 
@@ -74,7 +75,7 @@ fn one_long_run_has_the_bessel_autocorrelation_and_independent_parts() {
 #[test]
 fn eight_sinusoids_have_unit_power() {
     for seed in 0..20 {
-        let gains = take(start(&*jakes(0.05), Method::Sinusoids(8), seed), 400_000);
+        let gains = take(start(&*jakes(0.05), FadingMethod::Sinusoids(8), seed), 400_000);
         assert_abs_diff_eq!(lagged(&gains, &gains, 0).re, 1.0, epsilon = 0.01);
     }
 }
@@ -83,7 +84,7 @@ fn eight_sinusoids_have_unit_power() {
 fn the_default_holds_from_the_slowest_to_the_fastest_fading() {
     for (doppler, stride) in [(1e-7, 2_000_000), (1e-4, 2000), (0.2, 1), (0.4, 1)] {
         let (spectrum, count) = (jakes(doppler), 400_000);
-        let mut fading = start(&*spectrum, Method::Spectral, 2);
+        let mut fading = start(&*spectrum, FadingMethod::Spectral, 2);
         let gains: Vec<Complex64> = (0..count).map(|k| fading.at(k * stride)).collect();
         for lag in 0..8 {
             let expected = spectrum.autocorrelation((lag * stride) as f64).unwrap();
@@ -108,7 +109,7 @@ fn every_spectrum_is_generated_with_its_autocorrelation() {
                 let error =
                     (lagged(&gains, &gains, lag) - spectrum.autocorrelation(lag as f64).unwrap()).norm();
                 // A sinusoid stands anywhere in its 1/64 of the power.
-                let bias = if method == Method::Sinusoids(64) { 2.0 / 64.0 } else { 0.0 };
+                let bias = if method == FadingMethod::Sinusoids(64) { 2.0 / 64.0 } else { 0.0 };
                 assert!(
                     error < tolerance(80_000.0) + bias,
                     "spectrum {index}, {method:?}, lag {lag}: {error}"
@@ -148,7 +149,7 @@ fn density_moments_and_autocorrelation_describe_one_spectrum() {
 
 #[test]
 fn a_gaussian_spectrum_has_the_width_asked_for() {
-    let gains = take(start(&Gaussian::new(0.0, 0.01).unwrap(), Method::Spectral, 5), 4_000_000);
+    let gains = take(start(&Gaussian::new(0.0, 0.01).unwrap(), FadingMethod::Spectral, 5), 4_000_000);
     let slope: f64 = gains.windows(2).map(|pair| (pair[1] - pair[0]).norm_sqr()).sum::<f64>() / 4e6;
     assert_relative_eq!(
         (slope / lagged(&gains, &gains, 0).re).sqrt() / TAU,
@@ -194,7 +195,7 @@ fn crossings_fades_and_envelope_covariance_match_a_run() {
     ] {
         let spectrum = spectrum.unwrap();
         let levels: Vec<f64> =
-            take(start(&spectrum, Method::Spectral, 10), 8_000_000).iter().map(|h| h.norm()).collect();
+            take(start(&spectrum, FadingMethod::Spectral, 10), 8_000_000).iter().map(|h| h.norm()).collect();
         let crossings = levels.windows(2).filter(|pair| pair[0] < 0.6 && pair[1] >= 0.6).count() as f64;
         let below = levels.iter().filter(|&&level| level < 0.6).count() as f64;
         assert_relative_eq!(
@@ -256,7 +257,7 @@ fn the_satellite_channel_has_its_share_and_its_law() {
 
 #[test]
 fn doppler_beyond_half_the_rate_is_refused() {
-    let message = FadingPlan::new(&*jakes(600.0), 1000.0, Method::Spectral).err().unwrap().to_string();
+    let message = FadingPlan::new(&*jakes(600.0), 1000.0, FadingMethod::Spectral).err().unwrap().to_string();
     assert!(message.contains("half the sample rate"), "{message}");
     assert!(Jakes::new(-1.0).is_err() && Jakes::new(f64::NAN).is_err());
 }

@@ -5,8 +5,8 @@ use fadekit_propagation::large_scale::GeoPoint;
 use fadekit_propagation::large_scale::path_loss::Environment::*;
 use fadekit_propagation::large_scale::path_loss::*;
 
-fn link(mhz: f64, base: f64, mobile: f64) -> Link {
-    Link::new(mhz * 1e6, base, mobile).unwrap()
+fn link(mhz: f64, base: f64, mobile: f64) -> Terminals {
+    Terminals::new(mhz * 1e6, base, mobile).unwrap()
 }
 
 fn street(roofs: f64, spacing: f64) -> Street {
@@ -140,7 +140,7 @@ fn a_model_names_what_is_outside_its_range() {
     for bad in [0.0, -1.0, f64::NAN, f64::INFINITY] {
         assert!(
             Extrapolated(FreeSpace::new(1e9).unwrap()).loss_db(bad).is_err()
-                && Link::new(bad, 1.0, 1.0).is_err()
+                && Terminals::new(bad, 1.0, 1.0).is_err()
         );
     }
     assert!(WalfischBertoni::new(link(900.0, 10.0, 1.5), street(15.0, 40.0)).is_err());

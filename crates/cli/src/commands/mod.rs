@@ -2,6 +2,7 @@
 
 mod apply;
 mod capacity;
+mod completions;
 mod coverage;
 mod estimate;
 mod fit;
@@ -19,7 +20,7 @@ use crate::run::Run;
 #[derive(clap::Subcommand)]
 pub enum Command {
     Validate(validate::Validate),
-    Capacity(capacity::Capacity),
+    Capacity(Box<capacity::Capacity>),
     /// Write realisations of a model to a file
     #[command(
         subcommand,
@@ -37,6 +38,7 @@ pub enum Command {
     #[command(subcommand, after_help = "Example:\n  fadekit estimate paths data.npy --sounder sounder.toml")]
     Estimate(estimate::Estimate),
     Inspect(inspect::Inspect),
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -51,6 +53,7 @@ impl Command {
             Self::Stats(command) => command.execute(run),
             Self::Fit(command) => command.execute(run),
             Self::Estimate(command) => command.execute(run),
+            Self::Completions(command) => command.execute(run),
             Self::Inspect(command) => command.execute(run),
         }
     }

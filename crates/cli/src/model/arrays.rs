@@ -178,7 +178,7 @@ impl ArraySpec {
             array = Arc::new(Coupled::new(array, coupling.0.as_ref())?);
         }
         let mut pose = Pose::default();
-        [pose.bearing, pose.downtilt, pose.slant] =
+        [pose.bearing, pose.downtilt, pose.roll] =
             [mount.bearing_deg, mount.downtilt_deg, mount.roll_deg].map(f64::to_radians);
         Ok(if pose == Pose::default() { array } else { Arc::new(Posed::new(array, pose)?) })
     }

@@ -28,7 +28,7 @@ impl Clusters {
             cluster(table.clone()).with_context(|| format!("cluster {}", k + 1))
         };
         let clusters = self.cluster.iter().enumerate().map(read).collect::<Result<_>>()?;
-        let mut model = ClusterSpectrum::new(clusters, link(&self.rx, &self.tx, self.carrier_hz, files)?)?;
+        let mut model = ClusterSpectrum::new(link(&self.rx, &self.tx, self.carrier_hz, files)?, clusters)?;
         if let Some(rays) = self.rays {
             model = model.with_rays(rays)?;
         }

@@ -128,7 +128,7 @@ impl Parameters {
             }
             ("tgn", letter) if letter.len() == 1 => {
                 let carrier =
-                    self.carrier_hz.take().unwrap_or(fadekit_mimo_models::TgnOptions::default().carrier);
+                    self.carrier_hz.take().unwrap_or(fadekit_mimo_models::TgnParameters::default().carrier);
                 let speed = self.doppler_hz.take().map(|shift| shift * SPEED_OF_LIGHT / carrier);
                 let still = speed.filter(|&speed| speed == 0.0);
                 json!({

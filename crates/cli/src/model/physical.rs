@@ -41,7 +41,7 @@ impl Paths {
             Fading::Rayleigh => mimo::PathFading::Rayleigh,
         };
         let model =
-            mimo::FiniteScatterer::new(paths, link(&self.rx, &self.tx, self.carrier_hz, files)?, fading);
+            mimo::FiniteScatterer::new(link(&self.rx, &self.tx, self.carrier_hz, files)?, paths, fading);
         Ok(Model::wide(if self.normalise.unwrap_or(files.arrays.is_none()) {
             model.normalised()?
         } else {
@@ -76,7 +76,8 @@ pub struct SalehValenzuela {
 
 impl SalehValenzuela {
     pub fn build(&self, files: &mut Files<'_>) -> Result<Model> {
-        let (mut clusters, mut delays) = (mimo::Clusters::default(), mimo::ClusterDelays::default());
+        let (mut clusters, mut delays) =
+            (mimo::SalehValenzuelaParameters::default(), mimo::ClusterDelays::default());
         (clusters.count, clusters.rays) =
             (self.clusters.unwrap_or(clusters.count), self.rays.unwrap_or(clusters.rays));
         set(&mut clusters.rx_spread, self.rx_spread_deg, DEGREE);
@@ -95,8 +96,8 @@ impl SalehValenzuela {
         );
         clusters.delays = self.broadband.unwrap_or(timed).then_some(delays);
         Ok(Model::wide(mimo::SalehValenzuela::new(
-            clusters,
             link(&self.rx, &self.tx, self.carrier_hz, files)?,
+            clusters,
         )?))
     }
 }
@@ -132,7 +133,7 @@ impl Zwick {
         set(&mut p.uniform_delay, self.uniform_delay_ns, NS);
         set(&mut p.xpd, self.xpd_db.map(fadekit_core_math::db_to_power), 1.0);
         set(&mut p.k_factor, self.k_factor, 1.0);
-        Ok(Model::wide(mimo::Zwick::new(p, link(&self.rx, &self.tx, self.carrier_hz, files)?)?))
+        Ok(Model::wide(mimo::Zwick::new(link(&self.rx, &self.tx, self.carrier_hz, files)?, p)?))
     }
 }
 

@@ -56,7 +56,7 @@ pub struct Tgn {
 
 impl Tgn {
     pub fn build(&self, files: &mut Files<'_>) -> Result<Model> {
-        let mut options = mimo::TgnOptions::default();
+        let mut options = mimo::TgnParameters::default();
         (options.distance, options.line_of_sight, options.direction) =
             (self.distance_m, self.line_of_sight, direction(self.uplink));
         set(&mut options.carrier, self.carrier_hz, 1.0);
@@ -64,8 +64,8 @@ impl Tgn {
         set(&mut options.vehicle_speed, self.vehicle_speed_m_per_s, 1.0);
         set(&mut options.mains_frequency, self.mains_hz, 1.0);
         Ok(Model::wide(mimo::TgnChannel::new(
-            self.model,
             link(&self.rx, &self.tx, Some(options.carrier), files)?,
+            self.model,
             options,
         )?))
     }
@@ -90,7 +90,7 @@ impl Cdl {
             self.delay_spread_ns.unwrap_or(DEFAULT_DELAY_SPREAD_NS),
             link(&self.rx, &self.tx, self.carrier_hz, files)?,
         );
-        Ok(Model::wide(mimo::Cdl::new(self.model, spread * 1e-9, link, direction(self.uplink))?))
+        Ok(Model::wide(mimo::Cdl::new(link, self.model, spread * 1e-9, direction(self.uplink))?))
     }
 }
 

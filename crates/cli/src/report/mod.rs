@@ -20,8 +20,13 @@ pub struct Report {
 
 enum Block {
     Note(String),
+    /// Our own text, whose tabs must stay.
+    Script(String),
     Table(Table),
-    Plots { heading: String, plots: Vec<Box<dyn Plot>> },
+    Plots {
+        heading: String,
+        plots: Vec<Box<dyn Plot>>,
+    },
 }
 
 pub trait Plot {
@@ -32,6 +37,10 @@ pub trait Plot {
 impl Report {
     pub fn note(&mut self, text: impl Into<String>) {
         self.blocks.push(Block::Note(text.into()));
+    }
+
+    pub fn script(&mut self, text: &str) {
+        self.blocks.push(Block::Script(text.into()));
     }
 
     pub fn table(&mut self, table: Table) {
@@ -46,6 +55,7 @@ impl Report {
     pub fn text(&self) -> String {
         let blocks = self.blocks.iter().filter_map(|block| match block {
             Block::Note(text) => Some(printable(text) + "\n"),
+            Block::Script(text) => Some(text.clone()),
             Block::Table(table) => Some(table.text()),
             Block::Plots { .. } => None,
         });
@@ -64,7 +74,7 @@ impl Report {
         }
         for block in &self.blocks {
             match block {
-                Block::Note(text) => writeln!(page, "<p>{}</p>", escape(text))?,
+                Block::Note(text) | Block::Script(text) => writeln!(page, "<p>{}</p>", escape(text))?,
                 Block::Table(table) => page += &table.html(),
                 Block::Plots { heading, plots } => {
                     let figures = plots.iter().map(|plot| plot.html()).collect::<Result<String>>()?;

@@ -3,10 +3,16 @@
 mod channels;
 mod clusters;
 mod fading_laws;
+mod formats;
+#[cfg(unix)]
+mod interruptions;
 mod large_scale;
+#[cfg(unix)]
+mod manual;
 mod measured;
 mod models;
 mod small_scale;
 mod sounding;
+mod stored;
 mod support;
 mod tracks;

@@ -9,24 +9,9 @@ use crate::support::{Folder, near, number, warns};
 const PATHS: &str =
     "Delay (ns),AoD (deg),AoA (deg),Power (dB),Phase (deg),Doppler (Hz)\n50,-30,30,-80,90,25\n";
 
-/// The model files that the manual shows, with the tables that they name.
-fn manual_files(folder: &Folder) -> Vec<String> {
-    let rows =
-        (0..72).flat_map(|k| [1, 2].map(|element| format!("{element},{},3,{}\n", 5 * k, 10 * element)));
-    folder
-        .write("pattern.csv", format!("element,azimuth_deg,gain_db,phase_deg\n{}", String::from_iter(rows)));
-    folder.write("paths.csv", PATHS);
-    let blocks = include_str!("../../../../docs/files.md").split("```toml\n").skip(1).enumerate();
-    blocks
-        .map(|(k, block)| (format!("{k}.toml"), block.split("```").next().unwrap()))
-        .inspect(|(name, text)| folder.write(name, text))
-        .map(|file| file.0)
-        .collect()
-}
-
 #[test]
 fn every_model_generates_has_a_capacity_and_carries_samples() {
-    let folder = Folder::new();
+    let folder = Folder::with_stored_files();
     let named = [
         "kronecker --rx-corr 0.5j --doppler-hz 50",
         "keyhole --leakage 0.2 --delays-ns 0,130",
@@ -42,7 +27,10 @@ fn every_model_generates_has_a_capacity_and_carries_samples() {
         "itu-peda --tx-corr 0.3",
     ];
     let named = named.map(|model| format!("{model} --rx 4 --tx 2"));
-    for model in named.iter().chain(&manual_files(&folder)) {
+    for model in named
+        .iter()
+        .chain(&["cdl.toml", "delay-line.toml", "paths.toml", "single-bounce.toml"].map(String::from))
+    {
         let shape = folder
             .json(&format!("generate channel --model {model} -n 200 --bandwidth-hz 20e6 --tones 5 -o h.npy"))
             ["shape"]

@@ -178,6 +178,7 @@ pub fn ln_integrate(
 /// let points = fadekit_core_math::quadrature::breakpoints_around(0.0, 10.0, &[(0.0, 1.0)]);
 /// assert_eq!(points, [0.0, 1.0, 4.0, 10.0]);
 /// ```
+#[doc(hidden)]
 pub fn breakpoints_around(low: f64, high: f64, features: &[(f64, f64)]) -> Vec<f64> {
     let mut points = Vec::new();
     for (index, &(place, width)) in features.iter().enumerate() {

@@ -14,6 +14,7 @@ pub use orthonormal::OrthonormalFunctions;
 /// A computed value with an estimate of its absolute error.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Estimate {
     /// The value.
     pub value: f64,

@@ -73,7 +73,7 @@ pub trait GaussianMatrix: RandomMatrix {
 
     /// The full correlation R_H = E[vec H vec Hᴴ], the mean's part included.
     ///
-    /// Refused if n_rx·n_tx is above [`check::MAX_CORRELATION_ORDER`].
+    /// Refused if n_rx·n_tx is above 4096.
     fn correlation(&self) -> Result<Mat<Complex64>>;
 }
 

@@ -49,11 +49,13 @@ impl Stream {
 
     /// The same stream, but with `normals` as its next Gaussian numbers. If they change smoothly from one
     /// draw to the next, so does any model that is built on Gaussian numbers.
+    #[doc(hidden)]
     pub fn with_normals(self, normals: Vec<Complex64>) -> Self {
         Self { given: normals.into_iter(), ..self }
     }
 
     /// The random bits taken so far, counted in complex Gaussian numbers.
+    #[doc(hidden)]
     pub fn position(&self) -> u64 {
         (self.generator.get_word_pos() / 4) as u64
     }
@@ -132,6 +134,7 @@ impl TryRng for Stream {
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Draws {
     /// How many draws; at least 1.
     pub count: u64,

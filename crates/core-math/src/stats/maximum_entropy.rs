@@ -19,6 +19,7 @@ const NAME: &str = "the expected values";
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct GridDensity {
     /// At each point; times the cells' sizes they add up to 1.
     pub densities: Vec<f64>,

@@ -11,6 +11,7 @@ use crate::{Result, check};
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Summary {
     /// The number of values n.
     pub count: u64,

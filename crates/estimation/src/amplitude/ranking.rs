@@ -9,6 +9,7 @@ use crate::{Bootstrap, Fit, Fitted, Goodness, Interval};
 /// A family of amplitude laws, for choosing at run time. Each is the type of that name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Law {
     /// `rayleigh`, with `omega`, the mean power.
     Rayleigh,
@@ -50,6 +51,8 @@ pub struct LawFit {
     /// Its likelihood.
     pub goodness: Goodness,
 }
+
+fadekit_core_math::opaque_debug!(LawFit);
 
 impl Law {
     /// Every family.
@@ -147,6 +150,8 @@ pub struct Ranking {
     /// The families that could not be fitted, and why.
     pub failures: Vec<(Law, Error)>,
 }
+
+fadekit_core_math::opaque_debug!(Ranking);
 
 /// Fits each of `laws` to `record`, in parallel, and ranks them.
 ///

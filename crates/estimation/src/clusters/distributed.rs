@@ -18,6 +18,7 @@ const REACH: f64 = 2.0;
 /// How the many waves of a slightly distributed source add up in one snapshot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum TaylorModel {
     /// Model I: γ c(θ) + ψ c′(θ), the generalised array manifold of Asztély and Ottersten. σ² = E|ψ|²/E|γ|².
     Derivative,
@@ -28,6 +29,7 @@ pub enum TaylorModel {
 /// One source that [`DistributedSage`] found.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct DistributedSource {
     /// The nominal value and the spread in each dimension that the sounder shows, without couplings.
     pub dispersion: Dispersion,
@@ -51,7 +53,7 @@ pub struct DistributedSource {
 /// use fadekit_mimo_models::{Cluster, ClusterDensity, ClusterSpectrum, Dimension, Link, Sounder};
 ///
 /// let (link, aoa) = (Link::half_wave(8, 1)?, Dimension::ArrivalAzimuth);
-/// let truth = ClusterSpectrum::new(vec![Cluster::new(ClusterDensity::von_mises(aoa, 0.3, 2500.0)?, 1.0)], link.clone())?;
+/// let truth = ClusterSpectrum::new(link.clone(), vec![Cluster::new(ClusterDensity::von_mises(aoa, 0.3, 2500.0)?, 1.0)])?;
 /// let (sounder, mut snapshots) = (Sounder::new(link, &[0.0])?, Vec::new());
 /// for k in 0..500 {
 ///     snapshots.extend(sounder.measure(&truth.draw_paths(&mut Stream::new(0, k)))?.entries());
@@ -65,6 +67,8 @@ pub struct DistributedSage {
     modes: Modes,
     model: TaylorModel,
 }
+
+fadekit_core_math::opaque_debug!(DistributedSage);
 
 /// A source's signal, and its derivative by each free parameter in resolutions, with the part along the signal taken out.
 struct Expansion {

@@ -18,9 +18,9 @@ pub struct EstimatedCluster {
     /// The sum of the powers that show, halved if both ends are dual-polarised.
     pub power: f64,
     /// The standard error of that power.
-    pub power_error: f64,
+    pub power_standard_error: f64,
     /// The standard error of each centre, spread and coupling, in its place.
-    pub errors: Dispersion,
+    pub standard_errors: Dispersion,
     /// Whether it is wider than the sounder can show in some dimension, or covers more resolution cells than the
     /// fit has rays for. Its spreads are then not to be relied on.
     pub too_wide: bool,
@@ -99,8 +99,8 @@ pub(super) fn results(
         Ok(EstimatedCluster {
             cluster,
             power: fitted.1,
-            power_error: fitted.1 * error(&|values| values.1 / fitted.1),
-            errors,
+            power_standard_error: fitted.1 * error(&|values| values.1 / fitted.1),
+            standard_errors: errors,
             too_wide,
         })
     };

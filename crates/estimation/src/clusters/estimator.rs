@@ -5,7 +5,7 @@ use fadekit_mimo_models::{Dimension, Dispersion, Sounder};
 
 use super::ClusterEstimate;
 use super::estimate::results;
-use super::matching::{extended, mean, settle};
+use super::matching::{extended, mean, merged, settle};
 use super::mixture::Mixture;
 use super::weighting::Weighted;
 use crate::sounding::modes::{Beams, MODE, Modes, covariance_within, spectrum};
@@ -20,6 +20,7 @@ const ROUNDS: usize = 24;
 /// The choices of a [`ClusterEstimator`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct ClusterOptions {
     /// The number of clusters, up to 16; by default it comes from the data.
     pub clusters: Option<usize>,
@@ -49,7 +50,7 @@ impl Default for ClusterOptions {
 /// use fadekit_mimo_models::{Cluster, ClusterDensity, ClusterSpectrum, Dimension, Link, Sounder};
 ///
 /// let (link, aoa) = (Link::half_wave(8, 1)?, Dimension::ArrivalAzimuth);
-/// let truth = ClusterSpectrum::new(vec![Cluster::new(ClusterDensity::von_mises(aoa, 0.3, 100.0)?, 1.0)], link.clone())?;
+/// let truth = ClusterSpectrum::new(link.clone(), vec![Cluster::new(ClusterDensity::von_mises(aoa, 0.3, 100.0)?, 1.0)])?;
 /// let (sounder, mut snapshots) = (Sounder::new(link, &[0.0])?, Vec::new());
 /// for k in 0..500 {
 ///     snapshots.extend(sounder.measure(&truth.draw_paths(&mut Stream::new(0, k)))?.entries());
@@ -63,6 +64,8 @@ pub struct ClusterEstimator {
     modes: Modes,
     options: ClusterOptions,
 }
+
+fadekit_core_math::opaque_debug!(ClusterEstimator);
 
 impl ClusterEstimator {
     /// For a `sounder` with up to 4096 tones and cycles.
@@ -127,6 +130,14 @@ impl ClusterEstimator {
             }
             (mixture, converged) = trial;
             progress(mixture.components.len());
+        }
+        // An early cluster may have been caught on one half of a wide one.
+        while !fixed && let Some(fewer) = merged(&data, &mixture)? {
+            let fewer = settle(&data, fewer, ROUNDS)?;
+            if significance(&data, &fewer.0, &mixture) > needed {
+                break;
+            }
+            (mixture, converged) = fewer;
         }
         let scale = cleaning.rms * cleaning.rms;
         let (clusters, noise_power) = results(&data, &mixture, scale)?;

@@ -17,6 +17,8 @@ const NODES_A_CELL: f64 = 24.0;
 const TRUST: f64 = 0.3;
 /// Rays that were laid out for a shape with this divergence from the present one still serve.
 const SETTLED: f64 = 0.05;
+/// Clusters with less divergence than this may be two halves of one.
+const OVERLAPPING: f64 = 5.0;
 const LEAST_DAMPING: f64 = 1e-8;
 
 /// The parameters are each component's tilt and the logarithms of its powers, and last that of the noise.
@@ -209,4 +211,25 @@ pub(super) fn settle(data: &Weighted, mut mixture: Mixture, rounds: usize) -> Re
         mixture = descend(data, mixture.with(components));
     }
     Ok((mixture, true))
+}
+
+/// With the two clusters that overlap most made one, if any overlap.
+pub(super) fn merged(data: &Weighted, mixture: &Mixture) -> Result<Option<Mixture>> {
+    let shapes = mixture
+        .components
+        .iter()
+        .map(|own| own.shape(data).bounded(&data.modes))
+        .collect::<Result<Vec<_>>>()?;
+    let pairs = (0..shapes.len()).flat_map(|i| (0..i).map(move |k| (i, k)));
+    let nearest = pairs
+        .map(|(i, k)| (shapes[i].divergence(&shapes[k], &data.modes), i, k))
+        .min_by(|a, b| a.0.total_cmp(&b.0));
+    let Some((..OVERLAPPING, i, k)) = nearest else { return Ok(None) };
+    let mut components = mixture.components.clone();
+    let [one, other] = [components.remove(i).powers, components.remove(k).powers];
+    let share = other.iter().sum::<f64>() / one.iter().chain(&other).sum::<f64>();
+    let shape = shapes[i].mixed(&shapes[k], share, &data.modes.signal.free).bounded(&data.modes)?;
+    let cloud = Cloud::new(data, shape.clone(), nodes(data, &shape, components.len() + 1)?.0)?;
+    components.push(Component::new(cloud, one.iter().zip(other).map(|(a, b)| a + b).collect()));
+    Ok(Some(descend(data, mixture.with(components))))
 }

@@ -108,6 +108,16 @@ impl Shape {
         (one_way(&a, &b) + one_way(&b, &a)) / 2.0 - free.len() as f64
     }
 
+    /// The moments of its mixture with this `share` of an `other`.
+    pub fn mixed(&self, other: &Self, share: f64, free: &[usize]) -> Self {
+        let apart = Mat::from_fn(free.len(), 1, |k, _| other.centre[free[k]] - self.centre[free[k]]);
+        Self {
+            centre: std::array::from_fn(|k| self.centre[k] + share * (other.centre[k] - self.centre[k])),
+            covariance: (1.0 - share) * (&self.covariance + share * (&apart * apart.transpose()))
+                + share * &other.covariance,
+        }
+    }
+
     /// Its mirror image, where that is the one to report.
     pub fn folded(&self, modes: &Modes, side: &Parameters) -> Self {
         let (signal, free) = (&modes.signal, &modes.signal.free);

@@ -25,6 +25,7 @@ pub struct DriveTest {
 /// How far a fixed model is from the readings that were not lost.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct ModelError {
     /// The mean of measured minus predicted loss.
     pub bias_db: f64,

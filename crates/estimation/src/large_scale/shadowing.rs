@@ -22,6 +22,7 @@ use fadekit_core_math::{Error, Result, check};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct ShadowingEstimate {
     /// The deviation of the correlated part; of everything if no correlation was found.
     pub sigma_db: f64,

@@ -12,6 +12,7 @@ use crate::{Fit, Fitted, Goodness, Interval};
 /// Where the slope may change.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Breakpoints {
     /// At these ascending distances in metres; none for a single slope.
     At(Vec<f64>),
@@ -23,6 +24,7 @@ pub enum Breakpoints {
 /// than the shadowing's correlation distance make it too small.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Coefficient {
     /// The estimate.
     pub value: f64,

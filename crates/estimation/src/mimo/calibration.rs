@@ -12,12 +12,12 @@ use fadekit_core_math::{Complex64, Error, Mat, MatRef, MatrixBatch, Result, chec
 ///
 /// let ideal = IdealArray::linear(2, 0.5)?.steering(&[-1.0, 0.0, 0.5, 1.0])?;
 /// let truth = Mat::from_fn(2, 2, |i, k| if i == k { Complex64::ONE } else { Complex64::new(0.1, 0.2) });
-/// let coupling = fadekit_estimation::mimo::Coupling::estimate(ideal.as_ref(), (&truth * &ideal).as_ref())?;
+/// let coupling = fadekit_estimation::mimo::MutualCoupling::estimate(ideal.as_ref(), (&truth * &ideal).as_ref())?;
 /// assert!((coupling.matrix() - truth).norm_max() < 1e-14);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Coupling {
+pub struct MutualCoupling {
     matrix: Mat<Complex64>,
     inverse: Mat<Complex64>,
     residual: f64,
@@ -30,7 +30,7 @@ fn check_rank(name: &'static str, matrix: MatRef<'_, Complex64>) -> Result<()> {
     if values.iter().all(|&value| value > 1e-8 * largest) { Ok(()) } else { Err(Error::Singular { name }) }
 }
 
-impl Coupling {
+impl MutualCoupling {
     /// The least-squares C from the `ideal` and the `measured` responses, with a column for each
     /// calibration source. The sources have one gain and phase, and are at least as many as the elements.
     pub fn estimate(ideal: MatRef<'_, Complex64>, measured: MatRef<'_, Complex64>) -> Result<Self> {

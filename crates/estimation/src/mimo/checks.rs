@@ -15,6 +15,7 @@ use super::{Ensemble, correlation_matrix_distance};
 /// scatter of N independent matrices.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Checks {
     /// The Kolmogorov–Smirnov distance of |h_ik| from the Rayleigh law of its own power, averaged
     /// over the entries. The limit is 0.04 + 1.36/√N.
@@ -35,6 +36,7 @@ pub struct Checks {
 /// A reason to distrust the ranking of the models. It prints as a plain sentence.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Warning {
     /// [`Checks::rayleigh_distance`] is above its limit.
     NotRayleigh(f64),

@@ -50,6 +50,7 @@ impl Ensemble {
 /// How measurements from several locations are brought to a common SNR.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Normalisation {
     /// Each location gets unit mean power, as under power control.
     PerLocation,

@@ -10,7 +10,7 @@ mod scatterers;
 mod spectrum;
 mod validation;
 
-pub use calibration::Coupling;
+pub use calibration::MutualCoupling;
 pub use checks::{Checks, Warning};
 pub use ensemble::{Ensemble, Normalisation, normalise_locations};
 pub use metrics::{correlation_matrix_distance, diversity_measure};

@@ -10,6 +10,7 @@ const MOST: usize = 128;
 /// The result of [`matching_scatterers`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct ScattererCount {
     /// The number at each end.
     pub scatterers: usize,

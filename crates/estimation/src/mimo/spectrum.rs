@@ -6,6 +6,7 @@ use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check};
 /// How a correlation matrix R is turned into power against direction, for a unit steering vector a.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Beamformer {
     /// P = aᴴ R a.
     Bartlett,
@@ -53,6 +54,7 @@ impl AngularSpectrum {
         let shape = (rx_steering.nrows(), tx_steering.nrows());
         let order = check::correlation_order(shape.0, shape.1)?;
         check::matrix(NAME, correlation, (order, order))?;
+        check::within("the largest entry of the correlation matrix", correlation.norm_max(), 1e-150, 1e150)?;
         let (rx, tx, one) = (unit_columns(rx_steering)?, unit_columns(tx_steering)?, Mat::identity(1, 1));
         let (rx_correlation, tx_correlation) = super::metrics::link_ends(correlation, shape);
         let marginal =
@@ -111,7 +113,9 @@ fn quadratic_forms(
 fn unit_columns(steering: MatRef<'_, Complex64>) -> Result<Mat<Complex64>> {
     check::at_most("the number of directions", steering.ncols(), 4096)?;
     check::matrix("the steering matrix", steering, steering.shape())?;
-    let norms = steering.col_iter().map(|a| check::positive("the norm of a steering vector", a.norm_l2()));
+    let norms = steering
+        .col_iter()
+        .map(|a| check::within("the norm of a steering vector", a.norm_l2(), 1e-150, 1e150));
     let norms = norms.collect::<Result<Vec<_>>>()?;
     Ok(Mat::from_fn(steering.nrows(), steering.ncols(), |i, k| steering[(i, k)] / norms[k]))
 }

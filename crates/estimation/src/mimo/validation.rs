@@ -51,6 +51,7 @@ impl AnalyticalModel {
 /// Settings of [`validate`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct ValidationOptions {
     /// The linear SNR, above 0; by default 100.
     pub snr: f64,
@@ -69,6 +70,7 @@ impl Default for ValidationOptions {
 /// The metrics of a measured or a modelled channel.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Figures {
     /// The mutual information in bit/s/Hz.
     pub mutual_information: Summary,

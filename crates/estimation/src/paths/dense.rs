@@ -16,6 +16,7 @@ const EVIDENCE: f64 = 20.0;
 /// in Richter's RiMAX. Its correlation over tones is P exp(−j2πΔfτ₀)/(1 + j2πΔfτ_d). [`Sage`](super::Sage) estimates it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct DenseMultipath {
     /// P, for each entry.
     pub power: f64,

@@ -9,6 +9,7 @@ use super::DenseMultipath;
 /// It is `None` for what the sounder cannot show, and infinite for what this scene does not.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Deviations {
     /// Of the delay.
     pub delay: Option<f64>,
@@ -49,6 +50,7 @@ impl Deviations {
 /// One path that was found.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct EstimatedPath {
     /// The path. What the sounder cannot show is zero, or on the horizon.
     pub path: Path,
@@ -61,6 +63,7 @@ pub struct EstimatedPath {
 /// The result of [`Sage::estimate`](super::Sage::estimate).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct PathEstimate {
     /// Strongest first.
     pub paths: Vec<EstimatedPath>,

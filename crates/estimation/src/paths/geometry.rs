@@ -3,7 +3,7 @@
 use fadekit_core_math::{Result, SPEED_OF_LIGHT, check};
 use fadekit_mimo_models::{Direction, Path};
 
-use crate::sounding::dot;
+use fadekit_core_math::linalg::dot;
 
 /// The point in the direction of arrival that gives a path its length, between terminals at `rx` and `tx`
 /// in metres; and the angle by which the departure misses it, which is small only for a single bounce.
@@ -54,6 +54,7 @@ pub fn projected_height(base_height: f64, direction: Direction, delay: f64) -> R
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Mechanism {
     /// Specular.
     Reflection,

@@ -28,6 +28,7 @@ pub fn cross_polar_discrimination(path: &Path) -> [Option<f64>; 2] {
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Ellipse {
     /// The major axis, from the vertical component towards the horizontal one, within ±π/2.
     pub tilt: f64,

@@ -12,6 +12,7 @@ use crate::sounding::tones::Tones;
 /// The choices of [`Sage`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct SageOptions {
     /// The number of paths; by default it comes from the data.
     pub paths: Option<usize>,
@@ -67,6 +68,8 @@ pub struct Sage {
     tones: Tones,
     pairs: usize,
 }
+
+fadekit_core_math::opaque_debug!(Sage);
 
 /// The tones of a snapshot that are of use, at unit power.
 pub(crate) struct Prepared {

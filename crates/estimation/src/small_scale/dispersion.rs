@@ -44,7 +44,7 @@ pub struct DopplerEstimate {
 }
 
 impl DopplerEstimate {
-    /// The first lag at which the modulus of the autocorrelation falls to `level`, in (0, 1); `None` if it
+    /// The first lag at which the modulus of the autocorrelation falls to `level`, from 0.001 to below 1; `None` if it
     /// does not within half the record. It is interpolated between samples.
     pub fn coherence_time(&self, level: f64) -> Result<Option<f64>> {
         check::probability("the correlation level", level)?;

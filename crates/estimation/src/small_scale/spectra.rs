@@ -9,6 +9,7 @@ use rustfft::FftPlanner;
 /// A taper for the ends of a series.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Window {
     /// None: Schuster's periodogram.
     Rectangular,

@@ -10,6 +10,7 @@ use fadekit_core_math::{Error, Result, check, db_to_power};
 /// peak is 15 dB above. A bin counts if it is far enough above that floor and near enough to the peak.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Threshold {
     /// The margin over the noise floor, 0 to 100. By default it is 3 dB plus 2.5 times the distance from the lower
     /// quartile to the median, which is 13 dB for one response and falls with averaging.

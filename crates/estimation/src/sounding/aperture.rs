@@ -6,7 +6,7 @@ use fadekit_core_math::linalg::product;
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check, wrap_angle};
 use fadekit_mimo_models::{ArrayResponse, Direction, Field};
 
-use super::dot;
+use fadekit_core_math::linalg::dot;
 
 /// Azimuth and zenith.
 pub(crate) type Angles = [f64; 2];

@@ -8,6 +8,7 @@ use crate::paths::{Deviations, EstimatedPath, Sage};
 /// A path in one snapshot.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct TrackPoint {
     /// The number of the snapshot, from 0.
     pub sample: usize,
@@ -22,6 +23,7 @@ pub struct TrackPoint {
 /// One path from its birth to its death. [`Tracker`](super::Tracker) has an example.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Track {
     /// In order of time. The first and the last are not faded.
     pub points: Vec<TrackPoint>,

@@ -23,6 +23,7 @@ const FAINT: f64 = 7.0;
 /// How a [`Tracker`] follows each path.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum TrackFilter {
     /// A particle filter, which learns how agile each path is, and follows abrupt turns.
     #[default]
@@ -34,6 +35,7 @@ pub enum TrackFilter {
 /// The choices of a [`Tracker`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct TrackerOptions {
     /// By default the particle filter.
     pub filter: TrackFilter,
@@ -96,6 +98,8 @@ pub struct Tracker {
     usable: usize,
     births: u64,
 }
+
+fadekit_core_math::opaque_debug!(Tracker);
 
 /// One path of a snapshot.
 struct Peak {

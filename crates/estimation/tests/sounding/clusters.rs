@@ -33,20 +33,22 @@ fn assert_recovers(estimate: &ClusterEstimate, truth: &[(Dispersion, f64)]) -> V
     for (found, (truth, power)) in estimate.clusters.iter().zip(truth) {
         let (moments, shown) =
             (found.cluster.density.moments(), Dimension::ALL.into_iter().filter(|&a| truth.spread(a) > 0.0));
-        scores.push((found.power - power) / found.power_error);
+        scores.push((found.power - power) / found.power_standard_error);
         for a in shown.clone() {
             assert!(
                 (moments.spread(a) / truth.spread(a) - 1.0).abs() < 0.15 && !found.too_wide,
                 "{a:?}: {moments:?}"
             );
-            scores.push((moments.spread(a) - truth.spread(a)) / found.errors.spread(a));
-            scores.push(wrap_angle(moments.centre(a) - truth.centre(a)) / found.errors.centre(a));
+            scores.push((moments.spread(a) - truth.spread(a)) / found.standard_errors.spread(a));
+            scores.push(wrap_angle(moments.centre(a) - truth.centre(a)) / found.standard_errors.centre(a));
             for b in shown.clone().take_while(|&b| b != a) {
                 assert!(
                     (moments.coupling(a, b) - truth.coupling(a, b)).abs() < 0.15,
                     "{a:?}, {b:?}: {moments:?}"
                 );
-                scores.push((moments.coupling(a, b) - truth.coupling(a, b)) / found.errors.coupling(a, b));
+                scores.push(
+                    (moments.coupling(a, b) - truth.coupling(a, b)) / found.standard_errors.coupling(a, b),
+                );
             }
         }
     }
@@ -114,7 +116,7 @@ fn a_wide_cluster_behind_a_circular_array_keeps_its_polarised_powers() {
     let mut cluster = Cluster::new(ClusterDensity::from_moments(&moments).unwrap(), 0.0);
     cluster.powers = [[1.0, 0.2], [0.05, 0.6]];
     let (model, sounder) = (
-        ClusterSpectrum::new(vec![cluster.clone()], link.clone()).unwrap(),
+        ClusterSpectrum::new(link.clone(), vec![cluster.clone()]).unwrap(),
         Sounder::new(link, &tones(8, 2.5e6)).unwrap(),
     );
     let snapshots =

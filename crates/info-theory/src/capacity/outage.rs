@@ -7,6 +7,7 @@ use crate::mutual_information_statistics;
 /// The result of [`outage_capacity`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct OutageCapacity {
     /// The outage rate in bit/s/Hz.
     pub rate: f64,

@@ -33,6 +33,8 @@ pub struct IqReader {
     done: u64,
 }
 
+fadekit_core_math::opaque_debug!(IqReader);
+
 impl IqReader {
     /// Raw samples of one or more interleaved `channels`; errors call the source `name`.
     pub fn raw(name: &Path, source: impl Read + 'static, format: SampleFormat, channels: usize) -> Self {

@@ -26,6 +26,8 @@ pub struct IqWriter {
     clipped: u64,
 }
 
+fadekit_core_math::opaque_debug!(IqWriter);
+
 impl IqWriter {
     /// Raw samples to `sink`; errors call it `name`.
     pub fn raw(name: &Path, sink: impl Write + 'static, format: SampleFormat) -> Self {

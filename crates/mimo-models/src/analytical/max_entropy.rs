@@ -13,6 +13,7 @@ use crate::{ArrayResponse, Direction, Link, Visitor, WidebandModel};
 /// What is known of the scatterers at one end of a [`MaxEntropy`] model. Powers may have any scale.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Knowledge {
     /// Nothing: the antennas fade independently, and their motion is left out. At the transmitter that
     /// gives the arrival-only model, and at the receiver the departure-only one.
@@ -46,6 +47,8 @@ pub struct MaxEntropy {
     powers: Mat<f64>,
     delays: Option<Mat<f64>>,
 }
+
+fadekit_core_math::opaque_debug!(MaxEntropy);
 
 impl MaxEntropy {
     /// A flat channel, with up to 4096 scatterers at each end.

@@ -28,6 +28,7 @@ impl<A: ArrayResponse> Coupled<A> {
     /// With the square matrix C, whose entry (i, k) carries element k's signal to port i.
     pub fn new(array: A, coupling: MatRef<'_, Complex64>) -> Result<Self> {
         check::matrix("the coupling matrix", coupling, (array.elements(), array.elements()))?;
+        check::within("the largest entry of the coupling matrix", coupling.norm_max(), 0.0, 1e30)?;
         Ok(Self { array, coupling: coupling.to_owned() })
     }
 }

@@ -4,10 +4,6 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use fadekit_core_math::{Result, check};
 
-pub(crate) fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
 /// A direction away from an array: the azimuth from +x towards +y, and the zenith angle from +z, in radians.
 ///
 /// ```
@@ -16,6 +12,11 @@ pub(crate) fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Deserialize, serde::Serialize),
+    serde(try_from = "Angles", into = "Angles")
+)]
 pub struct Direction {
     azimuth: f64,
     zenith: f64,
@@ -65,5 +66,29 @@ impl Direction {
     pub(crate) fn basis(self) -> [[f64; 3]; 2] {
         let ((y, x), (across, z)) = (self.azimuth.sin_cos(), self.zenith.sin_cos());
         [[z * x, z * y, -across], [-y, x, 0.0]]
+    }
+}
+
+/// How a direction is stored.
+#[cfg(feature = "serde")]
+#[derive(serde::Deserialize, serde::Serialize)]
+struct Angles {
+    azimuth: f64,
+    zenith: f64,
+}
+
+#[cfg(feature = "serde")]
+impl TryFrom<Angles> for Direction {
+    type Error = fadekit_core_math::Error;
+
+    fn try_from(angles: Angles) -> Result<Self> {
+        Self::new(angles.azimuth, angles.zenith)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl From<Direction> for Angles {
+    fn from(Direction { azimuth, zenith, .. }: Direction) -> Self {
+        Self { azimuth, zenith }
     }
 }

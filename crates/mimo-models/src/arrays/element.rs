@@ -4,13 +4,16 @@ use std::f64::consts::FRAC_PI_2;
 
 use fadekit_core_math::db_to_power;
 
-use super::{Direction, dot};
+use fadekit_core_math::linalg::dot;
+
+use super::Direction;
 
 const DIPOLE_DIRECTIVITY: f64 = 1.640_922_376_984_585;
 
 /// An antenna that faces +x. Its gain is against an isotropic one. [`IdealArray`](super::IdealArray) has an example.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Element {
     /// A gain of 1 in every direction.
     #[default]

@@ -4,7 +4,9 @@ use std::f64::consts::TAU;
 
 use fadekit_core_math::{Complex64, Result, check};
 
-use super::{ArrayResponse, Direction, Element, Field, dot};
+use fadekit_core_math::linalg::dot;
+
+use super::{ArrayResponse, Direction, Element, Field};
 
 /// Identical antennas at given positions; isotropic and vertically polarised unless told otherwise.
 ///

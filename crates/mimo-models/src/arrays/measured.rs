@@ -12,6 +12,7 @@ const POINTS: usize = 8;
 
 /// One element's response to one direction, the phase of its position included.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct PatternSample {
     /// The element's index, from 0.
     pub element: usize,
@@ -84,9 +85,7 @@ fn check_steps(angle: &str, grid: &[f64]) -> Result<()> {
 fn stencil(grid: &[f64], x: f64) -> impl Iterator<Item = (usize, f64)> {
     let (x, count) = (x.clamp(grid[0], grid[grid.len() - 1]), POINTS.min(grid.len()));
     let first = grid.partition_point(|&point| point <= x).saturating_sub(count / 2).min(grid.len() - count);
-    let weight = move |k: usize| {
-        (first..first + count).filter(|&i| i != k).map(|i| (x - grid[i]) / (grid[k] - grid[i])).product()
-    };
+    let weight = move |k: usize| crate::lagrange::weight(first..first + count, k, |i| grid[i], x);
     (first..first + count).map(move |k| (k, weight(k)))
 }
 
@@ -97,6 +96,12 @@ impl MeasuredArray {
         check::at_least("samples of the pattern", samples.len(), 1)?;
         let elements = samples.iter().map(|sample| sample.element).fold(0, usize::max).saturating_add(1);
         check::antennas(elements, 1)?;
+        let sizes = samples
+            .iter()
+            .flat_map(|sample| sample.field)
+            .map(|z| z.l1_norm())
+            .filter(|size| size.is_finite());
+        check::within("the largest value of the pattern", sizes.fold(0.0, f64::max), 0.0, 1e30)?;
         let turn = grid(samples.iter().map(|sample| around(sample.direction.azimuth())));
         let zeniths = grid(samples.iter().map(|sample| sample.direction.zenith()));
         check_steps("azimuth", &[&turn[..], &[turn[0] + TAU]].concat())?;

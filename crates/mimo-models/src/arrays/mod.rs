@@ -10,7 +10,6 @@ mod response;
 
 pub use coupling::{Coupled, dipole_coupling};
 pub use direction::Direction;
-pub(crate) use direction::dot;
 pub use element::Element;
 pub use ideal::IdealArray;
 pub use measured::{MeasuredArray, PatternSample};

@@ -4,11 +4,14 @@ use std::f64::consts::TAU;
 
 use fadekit_core_math::{Complex64, Result, check};
 
-use super::{ArrayResponse, Direction, Field, dot};
+use fadekit_core_math::linalg::dot;
 
-/// Where an array stands and how it is turned: by R_z(bearing) R_y(downtilt) R_x(slant), as in TR 38.901.
+use super::{ArrayResponse, Direction, Field};
+
+/// Where an array stands and how it is turned: by R_z(bearing) R_y(downtilt) R_x(roll), as in TR 38.901.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Pose {
     /// Of its origin, in wavelengths.
     pub position: [f64; 3],
@@ -17,7 +20,7 @@ pub struct Pose {
     /// How far below the horizon it faces.
     pub downtilt: f64,
     /// Its roll about the direction that it faces.
-    pub slant: f64,
+    pub roll: f64,
 }
 
 /// Any array in a [`Pose`]. Its polarisation turns with it.
@@ -42,9 +45,9 @@ impl<A: ArrayResponse> Posed<A> {
     /// For a `pose` of finite numbers.
     pub fn new(array: A, pose: Pose) -> Result<Self> {
         check::each("the array's position", &pose.position, |name, x| check::within(name, x, -1e12, 1e12))?;
-        check::each("an angle of the pose", &[pose.bearing, pose.downtilt, pose.slant], check::finite)?;
+        check::each("an angle of the pose", &[pose.bearing, pose.downtilt, pose.roll], check::finite)?;
         let mut axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-        for (angle, from, to) in [(pose.slant, 1, 2), (pose.downtilt, 2, 0), (pose.bearing, 0, 1)] {
+        for (angle, from, to) in [(pose.roll, 1, 2), (pose.downtilt, 2, 0), (pose.bearing, 0, 1)] {
             let (sine, cosine) = angle.sin_cos();
             for axis in &mut axes {
                 (axis[from], axis[to]) =

@@ -8,7 +8,7 @@ use rand::distr::Distribution;
 
 use super::{Kent, normal};
 use crate::Direction;
-use crate::arrays::dot;
+use fadekit_core_math::linalg::dot;
 
 /// Directions with [`Kent`]'s density, and at each a Gaussian delay whose mean is linear in the direction.
 ///

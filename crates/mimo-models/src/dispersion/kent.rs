@@ -10,7 +10,7 @@ use rand::{Rng, RngExt};
 
 use super::{accept, cut_gaussian};
 use crate::Direction;
-use crate::arrays::dot;
+use fadekit_core_math::linalg::dot;
 
 /// Kent's density exp(κ γ₁·Ω + β((γ₂·Ω)² − (γ₃·Ω)²))/c over directions Ω, for each steradian.
 ///

@@ -22,6 +22,7 @@ use crate::{Dimension, Multipath};
 /// assert_eq!(late_from_the_left.coupling(ArrivalAzimuth, Delay), 0.6);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Dispersion {
     pub(super) centres: [f64; 6],
     spreads: [f64; 6],

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use fadekit_core_math::{Complex64, Mat, MatRef, Result, check};
 
 use super::Path;
-use crate::arrays::dot;
 use crate::wideband::Visitor;
 use crate::{ArrayResponse, Direction, Field, IdealArray};
+use fadekit_core_math::linalg::dot;
 
 /// The two arrays, and how they move.
 ///
@@ -25,6 +25,8 @@ pub struct Link {
     /// The velocities of receiver and transmitter, in wavelengths a second.
     pub(crate) motion: [[f64; 3]; 2],
 }
+
+fadekit_core_math::opaque_debug!(Link);
 
 impl Link {
     /// Between two arrays at rest.

@@ -22,7 +22,16 @@ use crate::wideband::{Synthesiser, check_frequencies, tone_weights};
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(try_from = "Vec<Path>"))]
 pub struct Multipath(pub(crate) Vec<Path>);
+
+impl TryFrom<Vec<Path>> for Multipath {
+    type Error = fadekit_core_math::Error;
+
+    fn try_from(paths: Vec<Path>) -> Result<Self> {
+        Self::new(paths)
+    }
+}
 
 impl Multipath {
     /// From one or more `paths` with some power, delays within ±10³ s and finite Doppler shifts. A negative

@@ -8,6 +8,7 @@ use crate::Direction;
 /// [`Multipath`](super::Multipath) has an example.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Path {
     /// The polarisation matrix A: rows are the vertical and the horizontal component on arrival, columns on departure.
     pub gain: [[Complex64; 2]; 2],

@@ -10,6 +10,7 @@ use crate::Direction;
 /// One of the dimensions over which paths spread. Azimuths are taken from −π to π.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Dimension {
     /// In seconds.
     Delay,

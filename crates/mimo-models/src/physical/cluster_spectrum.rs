@@ -35,7 +35,7 @@ impl Cluster {
 /// use fadekit_mimo_models::{Cluster, ClusterDensity, ClusterSpectrum, Link};
 ///
 /// let cluster = Cluster::new(ClusterDensity::biazimuth([0.4, -0.2], [50.0, 200.0], 0.7)?, 2.0);
-/// let model = ClusterSpectrum::new(vec![cluster], Link::half_wave(4, 2)?)?.with_rays(20)?;
+/// let model = ClusterSpectrum::new(Link::half_wave(4, 2)?, vec![cluster])?.with_rays(20)?;
 /// assert!((model.draw_batch(Draws::new(2000))?.mean_power() - 2.0).abs() < 0.2);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
@@ -46,9 +46,11 @@ pub struct ClusterSpectrum {
     rays: usize,
 }
 
+fadekit_core_math::opaque_debug!(ClusterSpectrum);
+
 impl ClusterSpectrum {
     /// From 1 to 1000 `clusters` with powers ≥ 0, and 100 rays to each. The link's motion adds to their Doppler shifts.
-    pub fn new(clusters: Vec<Cluster>, link: Link) -> Result<Self> {
+    pub fn new(link: Link, clusters: Vec<Cluster>) -> Result<Self> {
         check::within("the number of clusters", clusters.len() as f64, 1.0, 1000.0)?;
         for cluster in &clusters {
             check::each("a cluster's power", cluster.powers.as_flattened(), |name, power| {

@@ -7,6 +7,7 @@ use crate::{Link, Multipath};
 /// What changes from one draw of a [`FiniteScatterer`] to the next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum PathFading {
     /// Nothing: the paths are those of a ray tracer or a measurement.
     Fixed,
@@ -23,7 +24,7 @@ pub enum PathFading {
 /// use fadekit_mimo_models::{Direction, FiniteScatterer, Link, Multipath, Path, PathFading};
 ///
 /// let path = Path::new(1e-4.into(), Direction::horizontal(0.3)?, Direction::horizontal(-1.0)?);
-/// let model = FiniteScatterer::new(Multipath::new(vec![path])?, Link::half_wave(4, 2)?, PathFading::Rayleigh).normalised()?;
+/// let model = FiniteScatterer::new(Link::half_wave(4, 2)?, Multipath::new(vec![path])?, PathFading::Rayleigh).normalised()?;
 /// assert!((model.correlation()?[(7, 7)].re - 1.0).abs() < 1e-14);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
@@ -34,9 +35,11 @@ pub struct FiniteScatterer {
     fading: PathFading,
 }
 
+fadekit_core_math::opaque_debug!(FiniteScatterer);
+
 impl FiniteScatterer {
     /// The `paths` keep their gains; the link's motion adds to their Doppler shifts.
-    pub fn new(mut paths: Multipath, link: Link, fading: PathFading) -> Self {
+    pub fn new(link: Link, mut paths: Multipath, fading: PathFading) -> Self {
         paths.0.iter_mut().for_each(|path| *path = link.moving(*path));
         Self { paths, link, fading }
     }

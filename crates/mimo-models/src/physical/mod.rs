@@ -34,7 +34,7 @@ pub use cluster_spectrum::{Cluster, ClusterSpectrum};
 use fadekit_core_math::Stream;
 pub use finite_scatterer::{FiniteScatterer, PathFading};
 use rand::RngExt;
-pub use saleh_valenzuela::{ClusterDelays, Clusters, SalehValenzuela};
+pub use saleh_valenzuela::{ClusterDelays, SalehValenzuela, SalehValenzuelaParameters};
 pub use single_bounce::{Scatterer, SingleBounce};
 pub use zwick::{Zwick, ZwickParameters};
 

@@ -11,7 +11,8 @@ use crate::{Direction, Link, Multipath, Path};
 /// The clusters of a [`SalehValenzuela`] model.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Clusters {
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+pub struct SalehValenzuelaParameters {
     /// How many; by default 5, our choice.
     pub count: usize,
     /// The rays in each; by default 20, our choice. All together are at most 10⁶.
@@ -27,6 +28,7 @@ pub struct Clusters {
 /// Poisson arrivals with exponentially falling power, in seconds. The defaults are Saleh and Valenzuela's office.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct ClusterDelays {
     /// The mean time from one cluster to the next, 1/Λ: 300 ns.
     pub cluster_interval: f64,
@@ -38,7 +40,7 @@ pub struct ClusterDelays {
     pub ray_decay: f64,
 }
 
-impl Default for Clusters {
+impl Default for SalehValenzuelaParameters {
     fn default() -> Self {
         Self {
             count: 5,
@@ -56,28 +58,30 @@ impl Default for ClusterDelays {
     }
 }
 
-/// Clusters of Rayleigh rays in the horizontal plane, whose centres are uniform and independent at the two
+/// SalehValenzuelaParameters of Rayleigh rays in the horizontal plane, whose centres are uniform and independent at the two
 /// ends (Wallace and Jensen). Each draw is a new room; for fading within one, hand its paths to a
 /// [`FiniteScatterer`](crate::FiniteScatterer).
 ///
 /// ```
-/// use fadekit_mimo_models::{Clusters, Link, SalehValenzuela};
+/// use fadekit_mimo_models::{SalehValenzuelaParameters, Link, SalehValenzuela};
 ///
-/// let model = SalehValenzuela::new(Clusters::default(), Link::half_wave(4, 4)?)?;
+/// let model = SalehValenzuela::new(Link::half_wave(4, 4)?, SalehValenzuelaParameters::default())?;
 /// assert_eq!(model.draw_paths(&mut fadekit_core_math::Stream::new(0, 0)).paths().len(), 100);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone)]
 pub struct SalehValenzuela {
-    clusters: Clusters,
+    clusters: SalehValenzuelaParameters,
     link: Link,
     /// The mean of the sum of all rays' powers, before they are scaled.
     total: f64,
 }
 
+fadekit_core_math::opaque_debug!(SalehValenzuela);
+
 impl SalehValenzuela {
     /// With spreads from 0 to 2π, and times from 10⁻¹⁵ to 10⁻³ s.
-    pub fn new(clusters: Clusters, link: Link) -> Result<Self> {
+    pub fn new(link: Link, clusters: SalehValenzuelaParameters) -> Result<Self> {
         check::at_least("clusters, and rays in each", clusters.count.min(clusters.rays), 1)?;
         check::at_most("the number of rays", clusters.count.saturating_mul(clusters.rays), 1_000_000)?;
         check::each("an angular spread", &[clusters.rx_spread, clusters.tx_spread], |name, x| {
@@ -101,7 +105,7 @@ impl SalehValenzuela {
 
     /// The paths of one draw.
     pub fn draw_paths(&self, stream: &mut Stream) -> Multipath {
-        let Clusters { count, rays, rx_spread, tx_spread, delays } = self.clusters;
+        let SalehValenzuelaParameters { count, rays, rx_spread, tx_spread, delays } = self.clusters;
         let (mut paths, mut start) = (Vec::with_capacity(count * rays), 0.0);
         for _ in 0..count {
             let (departure, arrival, mut lag) = (any_angle(stream), any_angle(stream), 0.0);

@@ -6,11 +6,12 @@ use fadekit_core_math::{Complex64, Mat, Result, SPEED_OF_LIGHT, Stream, check};
 use fadekit_propagation::small_scale::TapGains;
 
 use super::any_angle;
-use crate::wideband::{Process, check_doppler, narrowband_by_taps};
+use crate::wideband::{Process, narrowband_by_taps};
 use crate::{Direction, Link, Multipath, Path, Visitor, WidebandModel};
 
 /// A point that scatters evenly.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Scatterer {
     /// In metres.
     pub position: [f64; 3],
@@ -43,6 +44,8 @@ pub struct SingleBounce {
     /// The amplitudes of the scattered paths and of the direct one, times their distances.
     scales: [f64; 2],
 }
+
+fadekit_core_math::opaque_debug!(SingleBounce);
 
 impl SingleBounce {
     /// For terminals that start at `rx` and `tx`, at the `wavelength` of the link's motion. Coordinates are
@@ -81,7 +84,10 @@ impl SingleBounce {
 
     fn look(&self, from: [f64; 3], to: [f64; 3]) -> (Direction, f64) {
         let offset: [f64; 3] = std::array::from_fn(|k| to[k] - from[k]);
-        (Direction::towards(offset), crate::arrays::dot(offset, offset).sqrt().max(self.wavelength))
+        (
+            Direction::towards(offset),
+            fadekit_core_math::linalg::dot(offset, offset).sqrt().max(self.wavelength),
+        )
     }
 
     fn paths(&self, time: f64) -> impl Iterator<Item = Path> {
@@ -140,7 +146,7 @@ impl WidebandModel for SingleBounce {
         });
         let (delays, max_doppler) = (
             self.paths(0.0).map(|path| path.delay).collect(),
-            check_doppler(self.link.max_doppler(), sample_rate)?,
+            check::doppler_shift(self.link.max_doppler(), sample_rate)?,
         );
         Process { shape: self.link.shape(), sample_rate, delays, max_doppler, evaluate }.boxed()
     }

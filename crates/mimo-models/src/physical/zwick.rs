@@ -7,7 +7,7 @@ use fadekit_propagation::small_scale::TapGains;
 use rand::RngExt;
 
 use super::{any_angle, exponential, laplacian};
-use crate::wideband::{Process, check_doppler, narrowband_by_taps};
+use crate::wideband::{Process, narrowband_by_taps};
 use crate::{Direction, Link, Multipath, Path, Visitor, WidebandModel};
 
 /// No path lives longer than this many mean lifetimes; one in 10⁷ would.
@@ -19,6 +19,7 @@ const POINTS: usize = 6;
 /// The parameters of a [`Zwick`] model. The defaults are ours, for an office, and rest on no measurement.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct ZwickParameters {
     /// The mean number of scattered paths, 1 to 10⁴; by default 50.
     pub mean_paths: f64,
@@ -67,7 +68,7 @@ impl Default for ZwickParameters {
 /// ```
 /// use fadekit_mimo_models::{Link, Zwick, ZwickParameters};
 ///
-/// let model = Zwick::new(ZwickParameters::default(), Link::half_wave(2, 2)?)?;
+/// let model = Zwick::new(Link::half_wave(2, 2)?, ZwickParameters::default())?;
 /// assert!((25..75).contains(&model.paths_at(3600.0, &mut fadekit_core_math::Stream::new(0, 0))?.paths().len()));
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
@@ -79,6 +80,8 @@ pub struct Zwick {
     scale: f64,
 }
 
+fadekit_core_math::opaque_debug!(Zwick);
+
 struct Life {
     path: Path,
     birth: f64,
@@ -87,7 +90,7 @@ struct Life {
 
 impl Zwick {
     /// With all times from 10⁻¹² to 10⁹ s.
-    pub fn new(parameters: ZwickParameters, link: Link) -> Result<Self> {
+    pub fn new(link: Link, parameters: ZwickParameters) -> Result<Self> {
         let p = parameters;
         check::within("the mean number of paths", p.mean_paths, 1.0, 1e4)?;
         check::within("the largest delay", p.max_delay, 1e-12, 1e-3)?;
@@ -193,7 +196,7 @@ impl WidebandModel for Zwick {
     fn start(&self, sample_rate: f64, stream: &mut Stream) -> Result<Box<dyn TapGains>> {
         // A short life modulates its path quickly, but few paths have one.
         let max_doppler =
-            check_doppler(self.link.max_doppler(), sample_rate)? + 10.0 / self.parameters.lifetime;
+            check::doppler_shift(self.link.max_doppler(), sample_rate)? + 10.0 / self.parameters.lifetime;
         let (spacing, size) = ((TAPS_A_SAMPLE * sample_rate).recip(), self.link.size());
         let taps =
             check::within("the largest delay in samples", self.parameters.max_delay * sample_rate, 0.0, 1e3)
@@ -208,10 +211,7 @@ impl WidebandModel for Zwick {
                 let (x, first) =
                     (delay / spacing, ((delay / spacing) as usize).saturating_sub(POINTS / 2 - 1));
                 for tap in first..first + POINTS {
-                    let weight: f64 = (first..first + POINTS)
-                        .filter(|&k| k != tap)
-                        .map(|k| (x - k as f64) / (tap as f64 - k as f64))
-                        .product();
+                    let weight = crate::lagrange::weight(first..first + POINTS, tap, |k| k as f64, x);
                     gains[tap * size..]
                         .iter_mut()
                         .zip(matrix)

@@ -29,6 +29,7 @@ static PHASORS: LazyLock<[Complex64; 1024]> =
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "the letters are the standard's names")]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum CdlModel {
     A,
     B,
@@ -111,9 +112,11 @@ pub struct Cdl {
     sent: usize,
 }
 
+fadekit_core_math::opaque_debug!(Cdl);
+
 impl Cdl {
     /// Scaled to the nominal `delay_spread`, from 0 to 1 ms.
-    pub fn new(model: CdlModel, delay_spread: f64, link: Link, direction: LinkDirection) -> Result<Self> {
+    pub fn new(link: Link, model: CdlModel, delay_spread: f64, direction: LinkDirection) -> Result<Self> {
         check::within("the delay spread", delay_spread, 0.0, 1e-3)?;
         let table: Vec<Vec<f64>> = rows(include_str!("cdl.txt"), model as usize).collect();
         let (spreads, total) = (&table[0], table[1..].iter().map(|row| db_to_power(row[1])).sum::<f64>());

@@ -18,6 +18,7 @@ use crate::FullCorrelation;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum CorrelationLevel {
     /// None.
     Low,

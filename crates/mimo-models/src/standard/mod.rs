@@ -7,10 +7,11 @@ mod tgn_tap;
 
 pub use cdl::{Cdl, CdlModel};
 pub use correlation_level::CorrelationLevel;
-pub use tgn::{TgnChannel, TgnOptions};
+pub use tgn::{TgnChannel, TgnParameters};
 
 /// Which end transmits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum LinkDirection {
     /// The base station or access point.
     #[default]

@@ -22,7 +22,8 @@ const LIGHTS: [(f64, f64); 3] = [(2.0, 0.0), (6.0, -15.0), (10.0, -20.0)];
 /// The choices that 802.11n leaves open.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct TgnOptions {
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+pub struct TgnParameters {
     /// In Hz; by default 5.25 GHz.
     pub carrier: f64,
     /// With a distance in metres, each draw has path loss and shadowing. By default it has unit power.
@@ -39,7 +40,7 @@ pub struct TgnOptions {
     pub direction: LinkDirection,
 }
 
-impl Default for TgnOptions {
+impl Default for TgnParameters {
     fn default() -> Self {
         Self {
             carrier: 5.25e9,
@@ -60,10 +61,10 @@ impl Default for TgnOptions {
 /// time only; they add 0.05 % to the mean power.
 ///
 /// ```
-/// use fadekit_mimo_models::{Link, TgnChannel, TgnOptions};
+/// use fadekit_mimo_models::{Link, TgnChannel, TgnParameters};
 /// use fadekit_propagation::large_scale::path_loss::TgnModel;
 ///
-/// let office = TgnChannel::new(TgnModel::D, Link::half_wave(4, 4)?, TgnOptions::default())?;
+/// let office = TgnChannel::new(Link::half_wave(4, 4)?, TgnModel::D, TgnParameters::default())?;
 /// assert!((office.scattering().delay_profile().rms_spread() - 50.16e-9).abs() < 0.01e-9);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
@@ -79,6 +80,8 @@ pub struct TgnChannel {
     mains_frequency: f64,
     lit_taps: Vec<usize>,
 }
+
+fadekit_core_math::opaque_debug!(TgnChannel);
 
 /// By delay in ns: the power, and the correlations of receiver and transmitter times that power.
 fn tabulated_taps(
@@ -109,7 +112,7 @@ fn tabulated_taps(
 
 impl TgnChannel {
     /// On a `link` at rest: in these models the surroundings move.
-    pub fn new(model: TgnModel, link: Link, options: TgnOptions) -> Result<Self> {
+    pub fn new(link: Link, model: TgnModel, options: TgnParameters) -> Result<Self> {
         check::that(
             "the Doppler shift of the terminals",
             link.max_doppler(),

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use fadekit_core_math::{Complex64, Mat, MatRef, RandomMatrix, Result, Stream, check};
 use fadekit_propagation::small_scale::doppler::{DopplerSpectrum, Line};
 use fadekit_propagation::small_scale::{
-    Fading, FadingPlan, Method, ScatteringFunction, Tap, TapGains, TappedDelayLine,
+    Fading, FadingMethod, FadingPlan, ScatteringFunction, Tap, TapGains, TappedDelayLine,
 };
 
 use super::diffuse::Diffuse;
-use super::{Process, Visitor, WidebandModel, check_doppler, sum_of_taps};
+use super::{Process, Visitor, WidebandModel, sum_of_taps};
 use crate::physical::any_angle;
 
 /// Each takes a quarter of a megabyte.
@@ -25,6 +25,8 @@ pub struct MimoTap {
     /// The matrix of the lines in its Doppler spectrum, if it has any; by default all ones.
     pub line_of_sight: Option<Mat<Complex64>>,
 }
+
+fadekit_core_math::opaque_debug!(MimoTap);
 
 impl MimoTap {
     /// With this `model`, and any line of sight from broadside.
@@ -63,6 +65,8 @@ pub struct Broadband {
     scattering: ScatteringFunction,
     parts: Vec<Part>,
 }
+
+fadekit_core_math::opaque_debug!(Broadband);
 
 /// Adds `factor` times `matrix`, or times ones, to `out`.
 fn add(out: &mut [Complex64], matrix: Option<MatRef<'_, Complex64>>, factor: Complex64) {
@@ -149,13 +153,13 @@ impl Broadband {
                 let plan = FadingPlan::new(
                     &Diffuse { spectrum: &*tap.spectrum, power: part.share },
                     sample_rate,
-                    Method::Spectral,
+                    FadingMethod::Spectral,
                 )?;
                 fadings.extend((0..probe.position()).map(|_| plan.start(stream)));
             }
             part.lines
                 .iter()
-                .try_for_each(|line| check_doppler(line.frequency.abs(), sample_rate).map(drop))?;
+                .try_for_each(|line| check::doppler_shift(line.frequency.abs(), sample_rate).map(drop))?;
             let phases = Vec::from_iter(part.lines.iter().map(|_| any_angle(stream)));
             taps.push((part.clone(), (tap.power * part.share).sqrt(), base, fadings, phases));
         }
@@ -250,7 +254,7 @@ impl WidebandModel for Broadband {
             return Ok(Box::new(TappedDelayLine::new(
                 &self.scattering,
                 sample_rate,
-                Method::Spectral,
+                FadingMethod::Spectral,
                 stream,
             )?));
         }

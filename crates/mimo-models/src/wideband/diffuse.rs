@@ -1,9 +1,7 @@
 //! A Doppler spectrum without its lines.
 
-use std::f64::consts::TAU;
-
 use fadekit_core_math::{Complex64, Result};
-use fadekit_propagation::small_scale::doppler::DopplerSpectrum;
+use fadekit_propagation::small_scale::doppler::{DopplerSpectrum, diffuse_autocorrelation};
 
 /// The diffuse part of `spectrum`, which has this share of its `power`, scaled to unit power.
 pub(super) struct Diffuse<'a> {
@@ -25,11 +23,6 @@ impl DopplerSpectrum for Diffuse<'_> {
     }
 
     fn autocorrelation(&self, lag: f64) -> Result<Complex64> {
-        let lines = self
-            .spectrum
-            .lines()
-            .into_iter()
-            .map(|line| Complex64::from_polar(line.power, TAU * line.frequency * lag));
-        Ok((self.spectrum.autocorrelation(lag)? - lines.sum::<Complex64>()) / self.power)
+        Ok(diffuse_autocorrelation(self.spectrum, lag)? / self.power)
     }
 }

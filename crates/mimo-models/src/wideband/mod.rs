@@ -9,5 +9,5 @@ mod synthesiser;
 pub use broadband::{Broadband, MimoTap};
 pub use model::{Visitor, WidebandModel};
 pub(crate) use model::{check_frequencies, narrowband_by_taps, sum_of_taps, tone_weights};
-pub(crate) use process::{Process, Rays, check_doppler};
+pub(crate) use process::{Process, Rays};
 pub(crate) use synthesiser::Synthesiser;

@@ -19,7 +19,7 @@ pub type Visitor<'a> = &'a mut dyn FnMut(f64, &[Complex64]);
 /// use fadekit_mimo_models::{Cdl, CdlModel, Link, LinkDirection, WidebandModel};
 /// use fadekit_propagation::small_scale::Convolver;
 ///
-/// let model = Cdl::new(CdlModel::C, 300e-9, Link::half_wave(2, 4)?, LinkDirection::Downlink)?;
+/// let model = Cdl::new(Link::half_wave(2, 4)?, CdlModel::C, 300e-9, LinkDirection::Downlink)?;
 /// assert_eq!(model.frequency_responses(Draws::new(10), &[-1e6, 0.0, 1e6])?.count(), 30);
 /// let for_iq_samples = Convolver::new(model.start(30.72e6, &mut Stream::new(0, 0))?)?;
 /// # Ok::<(), fadekit_core_math::Error>(())

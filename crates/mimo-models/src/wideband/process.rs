@@ -22,16 +22,6 @@ pub(crate) struct Process {
     pub evaluate: Evaluate,
 }
 
-pub(crate) fn check_doppler(shift: f64, sample_rate: f64) -> Result<f64> {
-    let half = check::positive("the sample rate", sample_rate)? / 2.0;
-    check::that(
-        "the Doppler shift",
-        shift,
-        shift <= half,
-        &format!("at most half the sample rate, {half} Hz"),
-    )
-}
-
 impl Process {
     pub fn boxed(self) -> Result<Box<dyn TapGains>> {
         let gains = check::allocate(self.delays.len(), self.shape.0 * self.shape.1, Complex64::ZERO)?;
@@ -132,7 +122,8 @@ impl Rays {
 
     pub fn start(self, shape: (usize, usize), sample_rate: f64) -> Result<Box<dyn TapGains>> {
         let (Self { delays, rays, matrices, .. }, size) = (self, shape.0 * shape.1);
-        let max_doppler = check_doppler(rays.iter().map(|ray| ray.1.abs()).fold(0.0, f64::max), sample_rate)?;
+        let max_doppler =
+            check::doppler_shift(rays.iter().map(|ray| ray.1.abs()).fold(0.0, f64::max), sample_rate)?;
         let evaluate = Box::new(move |sample: u64, gains: &mut [Complex64]| {
             for (&(tap, doppler), matrix) in rays.iter().zip(matrices.chunks_exact(size)) {
                 let turn = Complex64::cis(TAU * (doppler / sample_rate * sample as f64).fract());

@@ -46,7 +46,7 @@ fn elements_have_their_published_gains() {
 #[test]
 fn a_pose_moves_positions_and_polarisation_alike() {
     let (mut stream, mut roll, mut tilt) = (Stream::new(0, 0), Pose::default(), Pose::default());
-    (roll.slant, roll.position) = (0.7, [0.3, -0.2, 0.9]);
+    (roll.roll, roll.position) = (0.7, [0.3, -0.2, 0.9]);
     let rolled = Posed::new(single(Element::Dipole), roll).unwrap();
     let slanted =
         IdealArray::new(&[roll.position]).unwrap().with_element(Element::Dipole).with_slants(&[0.7]).unwrap();

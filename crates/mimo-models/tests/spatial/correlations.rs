@@ -40,14 +40,14 @@ fn ends() -> [Mat<Complex64>; 2] {
 #[test]
 fn physical_models_match_their_closed_forms() {
     for fading in [PathFading::RandomPhase, PathFading::Rayleigh] {
-        let model = FiniteScatterer::new(random_paths(5), polarised_link(), fading);
+        let model = FiniteScatterer::new(polarised_link(), random_paths(5), fading);
         assert_sampled(&model, model.correlation().unwrap());
     }
-    let mut clusters = Clusters::default();
+    let mut clusters = SalehValenzuelaParameters::default();
     clusters.rays = 4;
     for (delays, link) in [(None, polarised_link()), (Some(ClusterDelays::default()), plain_link())] {
         clusters.delays = delays;
-        let model = SalehValenzuela::new(clusters, link).unwrap();
+        let model = SalehValenzuela::new(link, clusters).unwrap();
         assert_sampled(&model, model.correlation().unwrap());
     }
     let scatterers = [([5.0, 9.0, 1.0], 1.0), ([20.0, -4.0, 3.0], 2.0)]
@@ -64,22 +64,25 @@ fn physical_models_match_their_closed_forms() {
 fn zwick_with_even_angles_is_isotropic_scattering_and_a_line_of_sight() {
     let mut parameters = ZwickParameters::default();
     (parameters.mean_paths, parameters.uniform_delay, parameters.k_factor) = (10.0, 1e-12, 1.0);
-    let isotropic = SalehValenzuela::new(Clusters::default(), plain_link()).unwrap().correlation().unwrap();
+    let isotropic = SalehValenzuela::new(plain_link(), SalehValenzuelaParameters::default())
+        .unwrap()
+        .correlation()
+        .unwrap();
     let direct = Multipath::new(vec![Path::new(Complex64::ONE, level(0.0), level(PI))]).unwrap();
-    let direct = FiniteScatterer::new(direct, plain_link(), PathFading::Fixed).correlation().unwrap();
-    assert_sampled(&Zwick::new(parameters, plain_link()).unwrap(), (isotropic + direct) * 0.5);
+    let direct = FiniteScatterer::new(plain_link(), direct, PathFading::Fixed).correlation().unwrap();
+    assert_sampled(&Zwick::new(plain_link(), parameters).unwrap(), (isotropic + direct) * 0.5);
 }
 
 #[test]
 fn standard_models_match_their_closed_forms() {
     for letter in [CdlModel::B, CdlModel::D] {
-        let model = Cdl::new(letter, 1e-7, polarised_link(), LinkDirection::Downlink).unwrap();
+        let model = Cdl::new(polarised_link(), letter, 1e-7, LinkDirection::Downlink).unwrap();
         assert_sampled(&model, model.correlation().unwrap());
     }
-    let mut options = TgnOptions::default();
+    let mut options = TgnParameters::default();
     options.line_of_sight = Some(true);
     for link in [plain_link(), polarised_link()] {
-        let model = TgnChannel::new(TgnModel::B, link, options).unwrap();
+        let model = TgnChannel::new(link, TgnModel::B, options).unwrap();
         assert_sampled(&model, model.correlation().unwrap());
     }
     // The first row of the 4×4 high-correlation matrix as TS 38.101-4 prints it.
@@ -100,8 +103,8 @@ fn tgn_has_the_tabulated_delay_spreads_and_its_path_loss() {
         (E, 98.984, 94.55),
         (F, 148.804, 145.21),
     ];
-    let mut options = TgnOptions::default();
-    let build = |model, options| TgnChannel::new(model, Link::half_wave(1, 1).unwrap(), options).unwrap();
+    let mut options = TgnParameters::default();
+    let build = |model, options| TgnChannel::new(Link::half_wave(1, 1).unwrap(), model, options).unwrap();
     for (model, blocked, clear) in spreads {
         for (distance, spread) in [(40.0, blocked), (2.0, clear)] {
             options.distance = Some(distance);

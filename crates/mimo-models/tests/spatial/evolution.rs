@@ -80,9 +80,9 @@ fn a_broadband_model_has_its_frequency_correlation_and_a_rank_one_line() {
 fn mimo_convolution_agrees_with_the_frequency_response() {
     let moving = |speed: f64| polarised_link().with_motion([speed, 3.0, 0.0], [0.0, 1.0, 0.0], 0.1).unwrap();
     let models: [Box<dyn WidebandModel>; 4] = [
-        Box::new(Cdl::new(CdlModel::A, 1e-7, moving(5.0), LinkDirection::Downlink).unwrap()),
-        Box::new(Zwick::new(ZwickParameters::default(), moving(300.0)).unwrap()),
-        Box::new(TgnChannel::new(TgnModel::B, plain_link(), TgnOptions::default()).unwrap()),
+        Box::new(Cdl::new(moving(5.0), CdlModel::A, 1e-7, LinkDirection::Downlink).unwrap()),
+        Box::new(Zwick::new(moving(300.0), ZwickParameters::default()).unwrap()),
+        Box::new(TgnChannel::new(plain_link(), TgnModel::B, TgnParameters::default()).unwrap()),
         Box::new(Broadband::evolving(Arc::new(kronecker()), Arc::new(Jakes::new(900.0).unwrap())).unwrap()),
     ];
     let sent = |n: usize, tx: usize| Complex64::from_polar(1.0 + tx as f64, TAU * 0.2 * n as f64 + tx as f64);
@@ -103,7 +103,7 @@ fn mimo_convolution_agrees_with_the_frequency_response() {
 #[test]
 fn moving_geometries_follow_their_paths() {
     let link = polarised_link().with_motion([1.0, 0.5, 0.0], [0.0; 3], 0.1).unwrap();
-    let zwick = Zwick::new(ZwickParameters::default(), link.clone()).unwrap();
+    let zwick = Zwick::new(link.clone(), ZwickParameters::default()).unwrap();
     let exact = zwick
         .paths_at(2.5, &mut Stream::new(3, 0))
         .unwrap()
@@ -138,8 +138,8 @@ fn moving_geometries_follow_their_paths() {
 
 #[test]
 fn tgn_taps_have_their_spike_and_their_lights() {
-    let build = |model, options| TgnChannel::new(model, Link::half_wave(1, 1).unwrap(), options).unwrap();
-    let outdoors = build(TgnModel::F, TgnOptions::default());
+    let build = |model, options| TgnChannel::new(Link::half_wave(1, 1).unwrap(), model, options).unwrap();
+    let outdoors = build(TgnModel::F, TgnParameters::default());
     let gains = runs(&outdoors, 500.0, 5, 150_000);
     for tap in [1, 2] {
         let expected = outdoors.scattering().taps()[tap].spectrum.autocorrelation(2e-3).unwrap();
@@ -150,7 +150,7 @@ fn tgn_taps_have_their_spike_and_their_lights() {
         assert_eq!(expected.im > 0.05, tap == 2);
     }
     // In still surroundings only the lights change a tap; over one period of theirs, its variance is their power.
-    let mut still = TgnOptions::default();
+    let mut still = TgnParameters::default();
     still.environment_speed = 0.0;
     let office = build(TgnModel::D, still);
     let interference = |seed| -> f64 {

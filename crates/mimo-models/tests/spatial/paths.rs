@@ -55,7 +55,7 @@ fn every_route_to_a_response_agrees() {
     assert!((transform - whole.mean()[(2, 1)]).norm() < 1e-3 * whole.rms());
 
     let mut process =
-        FiniteScatterer::new(paths, link, PathFading::Fixed).start(rate, &mut Stream::new(0, 0)).unwrap();
+        FiniteScatterer::new(link, paths, PathFading::Fixed).start(rate, &mut Stream::new(0, 0)).unwrap();
     assert!(
         (process.frequency_response(80_000, &[tone]).unwrap().mean() - whole.mean()).norm_max()
             < 1e-4 * whole.rms()
@@ -65,7 +65,7 @@ fn every_route_to_a_response_agrees() {
 #[test]
 fn the_fast_cdl_is_the_sum_of_its_paths() {
     for (model, link) in [(CdlModel::C, Link::half_wave(2, 3).unwrap()), (CdlModel::D, polarised_link())] {
-        let model = Cdl::new(model, 1e-7, link.clone(), LinkDirection::Uplink).unwrap();
+        let model = Cdl::new(link.clone(), model, 1e-7, LinkDirection::Uplink).unwrap();
         let fast = model.frequency_responses(Draws::new(70), &[5e6]).unwrap();
         let slow =
             model.draw_paths(&mut Stream::new(0, 69)).frequency_response(&link, &[0.0], &[5e6]).unwrap();
@@ -77,7 +77,7 @@ fn the_fast_cdl_is_the_sum_of_its_paths() {
 fn cdl_has_the_tabulated_delay_spreads() {
     for (model, spread) in [(CdlModel::A, 1.0001), (CdlModel::B, 1.0), (CdlModel::C, 1.0), (CdlModel::E, 1.0)]
     {
-        let model = Cdl::new(model, 1e-6, Link::half_wave(1, 1).unwrap(), LinkDirection::Downlink).unwrap();
+        let model = Cdl::new(Link::half_wave(1, 1).unwrap(), model, 1e-6, LinkDirection::Downlink).unwrap();
         let mut paths = model.draw_paths(&mut Stream::new(0, 0)).paths().to_vec();
         // The tables give co-polar powers.
         paths.iter_mut().for_each(|path| (path.gain[0][1], path.gain[1][0]) = Default::default());

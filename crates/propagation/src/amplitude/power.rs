@@ -20,6 +20,8 @@ use super::Amplitude;
 #[derive(Clone, Copy)]
 pub struct Power<'a>(&'a dyn Amplitude);
 
+fadekit_core_math::opaque_debug!(Power<'a>);
+
 impl<'a> Power<'a> {
     /// The power of `amplitude`.
     pub fn of(amplitude: &'a dyn Amplitude) -> Self {

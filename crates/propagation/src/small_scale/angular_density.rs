@@ -23,6 +23,8 @@ pub struct AngularDensity {
     masses: Vec<f64>,
 }
 
+fadekit_core_math::opaque_debug!(AngularDensity);
+
 impl AngularDensity {
     /// The same power from all directions.
     pub fn isotropic() -> Self {

@@ -77,7 +77,7 @@ impl DelayProfile {
         Ok(self.0.iter().map(|&(delay, power)| Complex64::from_polar(power, -TAU * offset * delay)).sum())
     }
 
-    /// The first offset at which the modulus of that falls to `level`, in (0, 1); `None` if it does not.
+    /// The first offset at which the modulus of that falls to `level`, from 0.001 to below 1; `None` if it does not.
     pub fn coherence_bandwidth(&self, level: f64) -> Result<Option<f64>> {
         first_fall(
             |offset| self.frequency_correlation(offset),

@@ -4,7 +4,7 @@ use fadekit_core_math::{Complex64, Result, Stream, check, db_to_power};
 use rand::RngExt;
 
 use super::doppler::DopplerSpectrum;
-use super::{Fading, FadingPlan, Method};
+use super::{Fading, FadingMethod, FadingPlan};
 use crate::amplitude::{Amplitude, Rice, Suzuki};
 use crate::large_scale::shadowing::{Gudmundson, LineProcess, Shadowing};
 
@@ -56,7 +56,7 @@ impl Lutz {
         sample_rate: f64,
         stream: &mut Stream,
     ) -> Result<LutzFading> {
-        let scattered = FadingPlan::new(spectrum, sample_rate, Method::Spectral)?.start(stream);
+        let scattered = FadingPlan::new(spectrum, sample_rate, FadingMethod::Spectral)?.start(stream);
         let shadowing = Shadowing::new(self.blocked.sigma_db(), Gudmundson::new(shadowing_time)?)?
             .along_line(Stream::new(stream.seed(), 0));
         let (share, diffuse) =
@@ -89,6 +89,8 @@ pub struct LutzFading {
     blocked: bool,
     stream: Stream,
 }
+
+fadekit_core_math::opaque_debug!(LutzFading);
 
 impl Iterator for LutzFading {
     type Item = (Complex64, bool);

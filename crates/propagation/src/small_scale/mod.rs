@@ -2,10 +2,10 @@
 //!
 //! ```
 //! use fadekit_core_math::{Complex64, Stream};
-//! use fadekit_propagation::small_scale::{Convolver, Method, ScatteringFunction, TappedDelayLine};
+//! use fadekit_propagation::small_scale::{Convolver, FadingMethod, ScatteringFunction, TappedDelayLine};
 //!
 //! let vehicular = ScatteringFunction::standard("itu-veha", 350.0)?;
-//! let line = TappedDelayLine::new(&vehicular, 30.72e6, Method::Spectral, &mut Stream::new(0, 0))?;
+//! let line = TappedDelayLine::new(&vehicular, 30.72e6, FadingMethod::Spectral, &mut Stream::new(0, 0))?;
 //! let (mut channel, mut received) = (Convolver::new(line)?, Vec::new());
 //! channel.process(&[Complex64::ONE; 5000], &mut received)?;
 //! channel.finish(&mut received);
@@ -29,7 +29,7 @@ pub use angular_density::AngularDensity;
 pub use bello::SystemFunctions;
 pub use delay_line::{Convolver, TapGains, TappedDelayLine, fractional_delay};
 pub use delay_profile::DelayProfile;
-pub use generator::{Fading, FadingPlan, Method};
+pub use generator::{Fading, FadingMethod, FadingPlan};
 pub use lutz::{Lutz, LutzFading};
 pub use route::{Route, RouteSample};
 pub use scattering_function::{Classification, ScatteringFunction, Tap};

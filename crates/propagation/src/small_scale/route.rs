@@ -14,10 +14,10 @@ use crate::large_scale::shadowing::LineProcess;
 /// ```
 /// use fadekit_core_math::Stream;
 /// use fadekit_propagation::large_scale::{path_loss::LogDistance, shadowing::{Gudmundson, Shadowing}};
-/// use fadekit_propagation::small_scale::{FadingPlan, Method, Route, doppler::Jakes};
+/// use fadekit_propagation::small_scale::{FadingPlan, FadingMethod, Route, doppler::Jakes};
 ///
 /// // 20 m/s at a wavelength of 0.2 m, sampled every millisecond.
-/// let fading = FadingPlan::new(&Jakes::new(100.0)?, 1e3, Method::Spectral)?.start(&mut Stream::new(0, 0));
+/// let fading = FadingPlan::new(&Jakes::new(100.0)?, 1e3, FadingMethod::Spectral)?.start(&mut Stream::new(0, 0));
 /// let shadowing = Shadowing::new(8.0, Gudmundson::new(50.0)?)?.along_line(Stream::new(0, 1));
 /// let model = LogDistance::new(40.0, 3.5)?;
 /// let mut route = Route::new(&model, shadowing, fading);
@@ -33,9 +33,12 @@ pub struct Route<'a> {
     place: Option<[f64; 2]>,
 }
 
+fadekit_core_math::opaque_debug!(Route<'a>);
+
 /// One sample of a [`Route`], with its three parts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct RouteSample {
     /// `fading` times 10^((`shadowing_db` − `loss_db`)/20).
     pub gain: Complex64,

@@ -19,6 +19,8 @@ pub struct Tap {
     pub spectrum: Arc<dyn DopplerSpectrum>,
 }
 
+fadekit_core_math::opaque_debug!(Tap);
+
 /// Power over delay and Doppler shift: independent taps of unit total power, each with its own spectrum.
 ///
 /// ```
@@ -34,9 +36,12 @@ pub struct ScatteringFunction {
     spectrum: Mixture,
 }
 
+fadekit_core_math::opaque_debug!(ScatteringFunction);
+
 /// How a channel treats a given signal. Coherence is taken at a correlation of 0.9.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Classification {
     /// The signal is wider than the coherence bandwidth; otherwise the fading is flat.
     pub frequency_selective: bool,

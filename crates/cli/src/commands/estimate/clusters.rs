@@ -110,12 +110,12 @@ fn warn(estimate: &ClusterEstimate, run: &mut Run) {
 }
 
 fn power_error_db(found: &EstimatedCluster) -> f64 {
-    power_to_db(std::f64::consts::E) * found.power_error / found.power
+    power_to_db(std::f64::consts::E) * found.power_standard_error / found.power
 }
 
 fn cluster_json(found: &EstimatedCluster, shown: &[Dimension]) -> Value {
     let mut entry = json!({"power_db": power_to_db(found.power), "power_sd_db": power_error_db(found), "powers": found.cluster.powers});
-    for (values, part) in [(found.cluster.density.moments(), ""), (&found.errors, "_sd")] {
+    for (values, part) in [(found.cluster.density.moments(), ""), (&found.standard_errors, "_sd")] {
         for named in dimensions::ALL {
             let scaled = |value: f64| shown.contains(&named.dimension).then_some(named.scale * value).into();
             entry[named.key(part)] = scaled(values.centre(named.dimension));
@@ -144,17 +144,17 @@ fn add_table(clusters: &[EstimatedCluster], shown: &[Dimension], report: &mut Re
     row("power (dB)".into(), &|found| [power_to_db(found.power), power_error_db(found)]);
     for named in dimensions::ALL.into_iter().filter(|named| shown.contains(&named.dimension)) {
         row(named.heading(), &|found| {
-            [found.cluster.density.moments(), &found.errors]
+            [found.cluster.density.moments(), &found.standard_errors]
                 .map(|values| named.scale * values.centre(named.dimension))
         });
         row(named.heading().replace(" (", " spread ("), &|found| {
-            [found.cluster.density.moments(), &found.errors]
+            [found.cluster.density.moments(), &found.standard_errors]
                 .map(|values| named.scale * values.spread(named.dimension))
         });
     }
     for (key, a, b) in dimensions::pairs().filter(|pair| shown.contains(&pair.1) && shown.contains(&pair.2)) {
         row(format!("coupling {key}"), &|found| {
-            [found.cluster.density.moments(), &found.errors].map(|values| values.coupling(a, b))
+            [found.cluster.density.moments(), &found.standard_errors].map(|values| values.coupling(a, b))
         });
     }
     report.note("The standard errors hold if the sounder file is exact:");

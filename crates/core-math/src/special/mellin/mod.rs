@@ -18,6 +18,7 @@ const TOLERANCE: f64 = 1e-10;
 /// A value as `sign`·exp(`ln_abs`), which may lie far outside the range of doubles.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct LogEstimate {
     /// The logarithm of the modulus; −∞ for zero.
     pub ln_abs: f64,

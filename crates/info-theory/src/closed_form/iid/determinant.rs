@@ -64,7 +64,7 @@ impl IidRayleigh {
         if rate <= 0.0 || ln_det > k * (self.large as f64 + 1000.0).ln() + k {
             return Ok(0.0);
         }
-        Ok(self.determinant().ln_x_density(ln_det)? * LN_2 / -(-rate * LN_2 / k).exp_m1())
+        Ok(self.determinant().ln_x_density(ln_det)? * LN_2 / -(-rate.max(1e-300) * LN_2 / k).exp_m1())
     }
 
     /// The probability that the multiplexing term K log₂ γ of [`HighSnrTerms`](crate::HighSnrTerms) is at

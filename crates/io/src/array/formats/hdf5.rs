@@ -107,7 +107,8 @@ impl Elements {
                     return damaged("a dataset does not have the size that it claims");
                 }
                 for (k, run) in bytes.chunks(self.bytes << 14).enumerate() {
-                    (packed.clear(), numbers.clear());
+                    packed.clear();
+                    numbers.clear();
                     for element in run.chunks_exact(self.bytes) {
                         self.offsets.iter().for_each(|&offset| {
                             packed.extend_from_slice(&element[offset..][..self.scalar.bytes()])

@@ -24,6 +24,8 @@ pub struct Cell<'a> {
     max_loss_db: f64,
 }
 
+fadekit_core_math::opaque_debug!(Cell<'a>);
+
 impl<'a> Cell<'a> {
     /// `max_loss_db` is the transmit power and gains less the sensitivity; `sigma_db` is above 0.
     pub fn new(model: &'a dyn PathLoss, sigma_db: f64, max_loss_db: f64) -> Result<Self> {

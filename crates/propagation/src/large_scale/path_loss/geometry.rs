@@ -6,13 +6,13 @@ use fadekit_core_math::{Result, SPEED_OF_LIGHT, check};
 
 /// A carrier and the heights of both antennas above the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Link {
+pub struct Terminals {
     pub(super) frequency: f64,
     pub(super) base_height: f64,
     pub(super) mobile_height: f64,
 }
 
-impl Link {
+impl Terminals {
     /// From the `frequency` in Hz and the heights in metres, all positive.
     pub fn new(frequency: f64, base_height: f64, mobile_height: f64) -> Result<Self> {
         Ok(Self {
@@ -34,6 +34,7 @@ impl Link {
 /// The kinds of area that the Okumura, Hata and COST 231 models tell apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Environment {
     /// A large city, or metropolitan centre.
     LargeCity,
@@ -78,7 +79,10 @@ impl Street {
     }
 
     /// How far the mobile is below the roofs.
-    pub(super) fn depth(self, link: Link) -> Result<f64> {
-        check::positive("the height of the roofs above the mobile", self.roof_height - link.mobile_height)
+    pub(super) fn depth(self, terminals: Terminals) -> Result<f64> {
+        check::positive(
+            "the height of the roofs above the mobile",
+            self.roof_height - terminals.mobile_height,
+        )
     }
 }

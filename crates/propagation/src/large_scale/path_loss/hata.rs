@@ -2,7 +2,7 @@
 
 use fadekit_core_math::{Result, check};
 
-use super::{Environment, Link, PathLoss, Validity};
+use super::{Environment, PathLoss, Terminals, Validity};
 
 /// Hata's model, L = 69.55 + 26.16 log f − 13.82 log h_b − a(h_m) + (44.9 − 6.55 log h_b) log d − G_area,
 /// with f in MHz and d in km.
@@ -12,14 +12,14 @@ use super::{Environment, Link, PathLoss, Validity};
 /// [`PathLoss`] has an example.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Hata {
-    link: Link,
+    terminals: Terminals,
     environment: Environment,
 }
 
 impl Hata {
     /// The model.
-    pub fn new(link: Link, environment: Environment) -> Self {
-        Self { link, environment }
+    pub fn new(terminals: Terminals, environment: Environment) -> Self {
+        Self { terminals, environment }
     }
 }
 
@@ -29,27 +29,27 @@ impl Hata {
 /// city, and has no open areas: those take Hata's area gain and count as extrapolation.
 ///
 /// ```
-/// use fadekit_propagation::large_scale::path_loss::{Cost231Hata, Environment, Link, PathLoss};
+/// use fadekit_propagation::large_scale::path_loss::{Cost231Hata, Environment, Terminals, PathLoss};
 ///
-/// let model = Cost231Hata::new(Link::new(1800e6, 30.0, 1.5)?, Environment::LargeCity);
+/// let model = Cost231Hata::new(Terminals::new(1800e6, 30.0, 1.5)?, Environment::LargeCity);
 /// assert!((model.loss_db(1000.0)? - 139.20).abs() < 0.005);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cost231Hata {
-    link: Link,
+    terminals: Terminals,
     area_gain_db: f64,
 }
 
 impl Cost231Hata {
     /// The model.
-    pub fn new(link: Link, environment: Environment) -> Self {
+    pub fn new(terminals: Terminals, environment: Environment) -> Self {
         let area_gain_db = match environment {
             Environment::LargeCity => -3.0,
             Environment::Suburban => 0.0,
-            other => area_gain_db(other, link.mhz()),
+            other => area_gain_db(other, terminals.mhz()),
         };
-        Self { link, area_gain_db }
+        Self { terminals, area_gain_db }
     }
 }
 
@@ -63,49 +63,54 @@ pub(super) fn area_gain_db(environment: Environment, mhz: f64) -> f64 {
     }
 }
 
-fn medium_city_mobile_gain(link: Link) -> f64 {
-    (1.1 * link.mhz().log10() - 0.7) * link.mobile_height - (1.56 * link.mhz().log10() - 0.8)
+fn medium_city_mobile_gain(terminals: Terminals) -> f64 {
+    (1.1 * terminals.mhz().log10() - 0.7) * terminals.mobile_height - (1.56 * terminals.mhz().log10() - 0.8)
 }
 
 /// a(h_m) of a large city from 400 MHz on.
-pub(super) fn large_city_mobile_gain(link: Link) -> f64 {
-    3.2 * (11.75 * link.mobile_height).log10().powi(2) - 4.97
+pub(super) fn large_city_mobile_gain(terminals: Terminals) -> f64 {
+    3.2 * (11.75 * terminals.mobile_height).log10().powi(2) - 4.97
 }
 
-fn base_and_distance(link: Link, distance: f64) -> Result<f64> {
-    let base = link.base_height.log10();
+fn base_and_distance(terminals: Terminals, distance: f64) -> Result<f64> {
+    let base = terminals.base_height.log10();
     Ok((44.9 - 6.55 * base) * (check::positive("the distance", distance)? / 1e3).log10() - 13.82 * base)
 }
 
 impl PathLoss for Hata {
     fn formula_db(&self, distance: f64) -> Result<f64> {
-        let link = self.link;
+        let terminals = self.terminals;
         let mobile_gain = match self.environment {
-            Environment::LargeCity if link.mhz() <= 300.0 => {
-                8.29 * (1.54 * link.mobile_height).log10().powi(2) - 1.1
+            Environment::LargeCity if terminals.mhz() <= 300.0 => {
+                8.29 * (1.54 * terminals.mobile_height).log10().powi(2) - 1.1
             }
-            Environment::LargeCity => large_city_mobile_gain(link),
-            _ => medium_city_mobile_gain(link),
+            Environment::LargeCity => large_city_mobile_gain(terminals),
+            _ => medium_city_mobile_gain(terminals),
         };
-        Ok(69.55 + 26.16 * link.mhz().log10() - mobile_gain + base_and_distance(link, distance)?
-            - area_gain_db(self.environment, link.mhz()))
+        Ok(69.55 + 26.16 * terminals.mhz().log10() - mobile_gain + base_and_distance(terminals, distance)?
+            - area_gain_db(self.environment, terminals.mhz()))
     }
 
     fn validity(&self) -> Validity {
-        Validity::new("Hata's model", 1e3, 2e4).link(self.link, (150.0, 1500.0), (30.0, 200.0), (1.0, 10.0))
+        Validity::new("Hata's model", 1e3, 2e4).link(
+            self.terminals,
+            (150.0, 1500.0),
+            (30.0, 200.0),
+            (1.0, 10.0),
+        )
     }
 }
 
 impl PathLoss for Cost231Hata {
     fn formula_db(&self, distance: f64) -> Result<f64> {
-        Ok(46.3 + 33.9 * self.link.mhz().log10() - medium_city_mobile_gain(self.link)
-            + base_and_distance(self.link, distance)?
+        Ok(46.3 + 33.9 * self.terminals.mhz().log10() - medium_city_mobile_gain(self.terminals)
+            + base_and_distance(self.terminals, distance)?
             - self.area_gain_db)
     }
 
     fn validity(&self) -> Validity {
         let validity = Validity::new("the COST 231 Hata model", 1e3, 2e4).link(
-            self.link,
+            self.terminals,
             (1500.0, 2000.0),
             (30.0, 200.0),
             (1.0, 10.0),

@@ -2,11 +2,12 @@
 
 use fadekit_core_math::{Result, check};
 
-use super::{Link, PathLoss};
+use super::{PathLoss, Terminals};
 
 /// The places whose level at one mile and slope Lee measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum LeeArea {
     /// −45 dBm, 20 dB a decade.
     FreeSpace,
@@ -31,15 +32,15 @@ pub enum LeeArea {
 /// none is enforced.
 ///
 /// ```
-/// use fadekit_propagation::large_scale::path_loss::{Lee, LeeArea, Link, PathLoss};
+/// use fadekit_propagation::large_scale::path_loss::{Lee, LeeArea, Terminals, PathLoss};
 ///
-/// let model = Lee::new(Link::new(900e6, 30.48, 3.0)?, LeeArea::Suburban);
+/// let model = Lee::new(Terminals::new(900e6, 30.48, 3.0)?, LeeArea::Suburban);
 /// assert!((model.loss_db(1600.0)? - 112.0).abs() < 1e-12);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lee {
-    link: Link,
+    terminals: Terminals,
     area: LeeArea,
     frequency_exponent: f64,
     mobile_exponent: f64,
@@ -47,13 +48,14 @@ pub struct Lee {
 
 impl Lee {
     /// With n = 2 below 450 MHz and 3 above, and v = 1 below 3 m and 2 above. Sources differ on both.
-    pub fn new(link: Link, area: LeeArea) -> Self {
-        let frequency_exponent = if link.mhz() < 450.0 || area == LeeArea::FreeSpace { 2.0 } else { 3.0 };
+    pub fn new(terminals: Terminals, area: LeeArea) -> Self {
+        let frequency_exponent =
+            if terminals.mhz() < 450.0 || area == LeeArea::FreeSpace { 2.0 } else { 3.0 };
         Self {
-            link,
+            terminals,
             area,
             frequency_exponent,
-            mobile_exponent: if link.mobile_height < 3.0 { 1.0 } else { 2.0 },
+            mobile_exponent: if terminals.mobile_height < 3.0 { 1.0 } else { 2.0 },
         }
     }
 
@@ -75,9 +77,9 @@ impl PathLoss for Lee {
             LeeArea::Tokyo => (-84.0, 30.5),
             LeeArea::NewYork => (-77.0, 48.0),
         };
-        let heights = 20.0 * (self.link.base_height / 30.48).log10()
-            + 10.0 * self.mobile_exponent * (self.link.mobile_height / 3.0).log10();
-        let frequency = 10.0 * self.frequency_exponent * (self.link.mhz() / 900.0).log10();
+        let heights = 20.0 * (self.terminals.base_height / 30.48).log10()
+            + 10.0 * self.mobile_exponent * (self.terminals.mobile_height / 3.0).log10();
+        let frequency = 10.0 * self.frequency_exponent * (self.terminals.mhz() / 900.0).log10();
         Ok(50.3 - level_dbm
             + slope * (check::positive("the distance", distance)? / 1600.0).log10()
             + frequency

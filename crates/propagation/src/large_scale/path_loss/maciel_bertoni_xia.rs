@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_4, PI, TAU};
 
 use fadekit_core_math::{Complex64, Result, check};
 
-use super::{Link, PathLoss, Street, Validity, free_space_db};
+use super::{PathLoss, Street, Terminals, Validity, free_space_db};
 
 /// The series loses its digits beyond this |g_c|.
 const SERIES_REACH: f64 = 1.4;
@@ -16,15 +16,15 @@ const SERIES_REACH: f64 = 1.4;
 /// overstate the loss by up to 4 dB near roof level, which [`with_series`](Self::with_series) mends.
 ///
 /// ```
-/// use fadekit_propagation::large_scale::path_loss::{Link, MacielBertoniXia, PathLoss, Street};
+/// use fadekit_propagation::large_scale::path_loss::{Terminals, MacielBertoniXia, PathLoss, Street};
 ///
-/// let model = MacielBertoniXia::new(Link::new(900e6, 15.0, 1.5)?, Street::new(15.0, 40.0)?)?;
+/// let model = MacielBertoniXia::new(Terminals::new(900e6, 15.0, 1.5)?, Street::new(15.0, 40.0)?)?;
 /// assert!((model.loss_db(1000.0)? - 147.30).abs() < 0.01);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MacielBertoniXia {
-    link: Link,
+    terminals: Terminals,
     street: Street,
     series: bool,
 }
@@ -36,8 +36,8 @@ fn edge(angle: f64) -> f64 {
 
 impl MacielBertoniXia {
     /// With the closed forms. The mobile must be below the roofs.
-    pub fn new(link: Link, street: Street) -> Result<Self> {
-        street.depth(link).map(|_| Self { link, street, series: false })
+    pub fn new(terminals: Terminals, street: Street) -> Result<Self> {
+        street.depth(terminals).map(|_| Self { terminals, street, series: false })
     }
 
     /// Uses Xia and Bertoni's exact series, for up to 1000 rows, if the base is within 1.4 √(λb) of roof level.
@@ -46,8 +46,11 @@ impl MacielBertoniXia {
     }
 
     fn roof_field(&self, distance: f64) -> Result<f64> {
-        let (b, wavelength, height) =
-            (self.street.spacing, self.link.wavelength(), self.link.base_height - self.street.roof_height);
+        let (b, wavelength, height) = (
+            self.street.spacing,
+            self.terminals.wavelength(),
+            self.terminals.base_height - self.street.roof_height,
+        );
         let rows = check::that("the distance", distance, distance > b, "more than the building spacing")? / b;
         let g_c = height / (wavelength * b).sqrt();
         if self.series && g_c.abs() <= SERIES_REACH {
@@ -95,17 +98,17 @@ fn series(g_c: f64, rows: usize) -> [f64; 2] {
 
 impl PathLoss for MacielBertoniXia {
     fn formula_db(&self, distance: f64) -> Result<f64> {
-        let (depth, to_edge) = (self.street.depth(self.link)?, self.street.spacing / 2.0);
+        let (depth, to_edge) = (self.street.depth(self.terminals)?, self.street.spacing / 2.0);
         // Twice the diffracted power, for the reflection from across the street.
-        let to_street = self.link.wavelength() / (2.0 * PI * PI * depth.hypot(to_edge))
+        let to_street = self.terminals.wavelength() / (2.0 * PI * PI * depth.hypot(to_edge))
             * edge((depth / to_edge).atan()).powi(2);
-        Ok(free_space_db(self.link.frequency, distance)?
+        Ok(free_space_db(self.terminals.frequency, distance)?
             - 10.0 * to_street.log10()
             - 20.0 * self.roof_field(distance)?.log10())
     }
 
     fn validity(&self) -> Validity {
         Validity::new("the Maciel–Bertoni–Xia model", 2.0 * self.street.spacing, f64::INFINITY)
-            .frequency(self.link.frequency, (300.0, 3000.0))
+            .frequency(self.terminals.frequency, (300.0, 3000.0))
     }
 }

@@ -18,7 +18,7 @@ mod walfisch_ikegami;
 
 pub use free_space::FreeSpace;
 use free_space::free_space_db;
-pub use geometry::{Environment, Link, Street};
+pub use geometry::{Environment, Street, Terminals};
 pub use hata::{Cost231Hata, Hata};
 pub use knife_edge::KnifeEdge;
 pub use lee::{Lee, LeeArea};

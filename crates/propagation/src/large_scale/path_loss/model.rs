@@ -2,14 +2,14 @@
 
 use fadekit_core_math::{Error, Result, check};
 
-use super::Link;
+use super::Terminals;
 
 /// A loss in dB against the ground distance in metres.
 ///
 /// ```
-/// use fadekit_propagation::large_scale::path_loss::{Environment, Extrapolated, Hata, Link, PathLoss};
+/// use fadekit_propagation::large_scale::path_loss::{Environment, Extrapolated, Hata, Terminals, PathLoss};
 ///
-/// let hata = Hata::new(Link::new(900e6, 100.0, 2.0)?, Environment::MediumCity);
+/// let hata = Hata::new(Terminals::new(900e6, 100.0, 2.0)?, Environment::MediumCity);
 /// assert!((hata.loss_db(4000.0)? - 137.05).abs() < 0.005);
 /// assert!(hata.loss_db(500.0).is_err() && Extrapolated(hata).loss_db(500.0).is_ok());
 /// # Ok::<(), fadekit_core_math::Error>(())
@@ -62,16 +62,14 @@ impl Validity {
 
     pub(super) fn link(
         self,
-        link: Link,
+        terminals: Terminals,
         range_mhz: (f64, f64),
         base: (f64, f64),
         mobile: (f64, f64),
     ) -> Self {
-        self.frequency(link.frequency, range_mhz).and("a base height in m", link.base_height, base).and(
-            "a mobile height in m",
-            link.mobile_height,
-            mobile,
-        )
+        self.frequency(terminals.frequency, range_mhz)
+            .and("a base height in m", terminals.base_height, base)
+            .and("a mobile height in m", terminals.mobile_height, mobile)
     }
 
     /// The nearest and the farthest distance.

@@ -3,7 +3,7 @@
 use fadekit_core_math::{Result, check};
 
 use super::hata::area_gain_db;
-use super::{Environment, Link, PathLoss, Validity, free_space_db};
+use super::{Environment, PathLoss, Terminals, Validity, free_space_db};
 
 const FREQUENCIES_MHZ: [f64; 11] = [100., 150., 200., 300., 500., 700., 900., 1000., 1500., 2000., 3000.];
 const DISTANCES_KM: [f64; 11] = [1., 2., 5., 10., 20., 30., 40., 50., 60., 80., 100.];
@@ -30,22 +30,22 @@ const MEDIAN: [[f64; 11]; 11] = [
 /// readings. The area gain is Hata's fit unless given.
 ///
 /// ```
-/// use fadekit_propagation::large_scale::path_loss::{Environment, Link, Okumura, PathLoss};
+/// use fadekit_propagation::large_scale::path_loss::{Environment, Terminals, Okumura, PathLoss};
 ///
-/// let model = Okumura::new(Link::new(900e6, 100.0, 10.0)?, Environment::MediumCity).with_area_gain(9.0)?;
+/// let model = Okumura::new(Terminals::new(900e6, 100.0, 10.0)?, Environment::MediumCity).with_area_gain(9.0)?;
 /// assert!((model.loss_db(50e3)? - 157.28).abs() < 0.005);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Okumura {
-    link: Link,
+    terminals: Terminals,
     area_gain_db: f64,
 }
 
 impl Okumura {
     /// The model; both kinds of city have no area gain.
-    pub fn new(link: Link, environment: Environment) -> Self {
-        Self { link, area_gain_db: area_gain_db(environment, link.mhz()) }
+    pub fn new(terminals: Terminals, environment: Environment) -> Self {
+        Self { terminals, area_gain_db: area_gain_db(environment, terminals.mhz()) }
     }
 
     /// With your own reading of G_area.
@@ -62,8 +62,8 @@ fn interpolate(nodes: &[f64; 11], x: f64, value: impl Fn(usize) -> f64) -> f64 {
 
 impl PathLoss for Okumura {
     fn formula_db(&self, distance: f64) -> Result<f64> {
-        let Link { frequency, base_height, mobile_height } = self.link;
-        let median = interpolate(&FREQUENCIES_MHZ, self.link.mhz(), |row| {
+        let Terminals { frequency, base_height, mobile_height } = self.terminals;
+        let median = interpolate(&FREQUENCIES_MHZ, self.terminals.mhz(), |row| {
             interpolate(&DISTANCES_KM, distance / 1e3, |k| MEDIAN[row][k])
         });
         let mobile_gain = (mobile_height / 3.0).log10() * if mobile_height <= 3.0 { 10.0 } else { 20.0 };
@@ -75,7 +75,7 @@ impl PathLoss for Okumura {
 
     fn validity(&self) -> Validity {
         Validity::new("Okumura's model", 1e3, 1e5).link(
-            self.link,
+            self.terminals,
             (150.0, 1920.0),
             (30.0, 1000.0),
             (1.0, 10.0),

@@ -7,6 +7,7 @@ use super::{PathLoss, Validity, free_space_db};
 /// The indoor models of IEEE 802.11n (TGn).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum TgnModel {
     /// Flat fading.
     A,

@@ -6,12 +6,13 @@ use fadekit_core_math::{Result, check};
 use rand::{Rng, RngExt};
 
 use super::hata::large_city_mobile_gain;
-use super::{Link, PathLoss, Validity};
+use super::{PathLoss, Terminals, Validity};
 use crate::large_scale::shadowing::{Gudmundson, Shadowing};
 
 /// The scenarios of TR 38.901.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Scenario {
     /// Rural macrocell: 10 m–10 km (5 km without a line of sight), base 10–150 m, mobile 1–10 m, up to 30 GHz.
     Rma,
@@ -38,9 +39,9 @@ impl Scenario {
 /// less than 0.01 dB.
 ///
 /// ```
-/// use fadekit_propagation::large_scale::path_loss::{Link, PathLoss, Scenario, Tr38901};
+/// use fadekit_propagation::large_scale::path_loss::{Terminals, PathLoss, Scenario, Tr38901};
 ///
-/// let model = Tr38901::new(Scenario::Uma, Link::new(5e9, 25.0, 1.5)?, false);
+/// let model = Tr38901::new(Scenario::Uma, Terminals::new(5e9, 25.0, 1.5)?, false);
 /// assert!((model.loss_db(100.0)? - 106.136).abs() < 0.0005);
 /// assert!((model.line_of_sight_probability(100.0)? - 0.3477).abs() < 0.00005);
 /// # Ok::<(), fadekit_core_math::Error>(())
@@ -48,7 +49,7 @@ impl Scenario {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tr38901 {
     scenario: Scenario,
-    link: Link,
+    terminals: Terminals,
     line_of_sight: bool,
     building_height: f64,
     street_width: f64,
@@ -58,10 +59,10 @@ pub struct Tr38901 {
 impl Tr38901 {
     /// With or without a `line_of_sight`. Rural buildings are 5 m high and streets 20 m wide, and the
     /// urban environment height is 1 m.
-    pub fn new(scenario: Scenario, link: Link, line_of_sight: bool) -> Self {
+    pub fn new(scenario: Scenario, terminals: Terminals, line_of_sight: bool) -> Self {
         Self {
             scenario,
-            link,
+            terminals,
             line_of_sight,
             building_height: 5.0,
             street_width: 20.0,
@@ -82,7 +83,7 @@ impl Tr38901 {
     pub fn draw_link(self, distance: f64, rng: &mut dyn Rng) -> Result<Self> {
         let line_of_sight = rng.random::<f64>() < self.line_of_sight_probability(distance)?;
         // The heights 12, 15, … up to 1.5 m below the mobile. There are none below 13.5 m.
-        let choices = ((self.link.mobile_height - 10.5) / 3.0).floor();
+        let choices = ((self.terminals.mobile_height - 10.5) / 3.0).floor();
         let raised = choices >= 1.0 && rng.random::<f64>() * (1.0 + self.high_mobile_term(distance)) > 1.0;
         let environment_height =
             if raised { 12.0 + 3.0 * (rng.random::<f64>() * choices).floor() } else { 1.0 };
@@ -90,7 +91,7 @@ impl Tr38901 {
     }
 
     fn high_mobile_term(&self, d: f64) -> f64 {
-        let height = ((self.link.mobile_height - 13.0) / 10.0).max(0.0).powf(1.5);
+        let height = ((self.terminals.mobile_height - 13.0) / 10.0).max(0.0).powf(1.5);
         if self.scenario == Scenario::Uma && d > 18.0 {
             height * 1.25 * (d / 100.0 * (-d / 450.0).exp()).powi(3)
         } else {
@@ -129,18 +130,20 @@ impl Tr38901 {
     }
 
     fn breakpoint(&self) -> f64 {
-        let (base, mobile, floor) = (self.link.base_height, self.link.mobile_height, self.environment_height);
+        let (base, mobile, floor) =
+            (self.terminals.base_height, self.terminals.mobile_height, self.environment_height);
         (if self.scenario == Scenario::Rma {
             TAU * base * mobile
         } else {
             4.0 * (base - floor) * (mobile - floor)
-        }) / self.link.wavelength()
+        }) / self.terminals.wavelength()
     }
 }
 
 impl PathLoss for Tr38901 {
     fn formula_db(&self, distance: f64) -> Result<f64> {
-        let (base, mobile, ghz) = (self.link.base_height, self.link.mobile_height, self.link.frequency / 1e9);
+        let (base, mobile, ghz) =
+            (self.terminals.base_height, self.terminals.mobile_height, self.terminals.frequency / 1e9);
         let (direct, breakpoint) =
             (check::positive("the distance", distance)?.hypot(base - mobile), self.breakpoint());
         let (d, f) = (direct.log10(), ghz.log10());
@@ -168,7 +171,7 @@ impl PathLoss for Tr38901 {
                         near(breakpoint) + 40.0 * (direct / breakpoint).log10()
                     },
                     surroundings + (43.42 - 3.1 * base.log10()) * (d - 3.0) + 20.0 * f
-                        - large_city_mobile_gain(self.link),
+                        - large_city_mobile_gain(self.terminals),
                 )
             }
             Scenario::Uma => (urban(28.0, 22.0), 13.54 + 39.08 * d + 20.0 * f - 0.6 * (mobile - 1.5)),
@@ -181,24 +184,32 @@ impl PathLoss for Tr38901 {
     }
 
     fn validity(&self) -> Validity {
-        let (link, base) = (self.link, self.scenario.base_height());
+        let (terminals, base) = (self.terminals, self.scenario.base_height());
         match self.scenario {
             Scenario::Rma => Validity::new("TR 38.901 RMa", 10.0, if self.line_of_sight { 1e4 } else { 5e3 })
-                .link(link, (500.0, 3e4), (10.0, 150.0), (1.0, 10.0))
+                .link(terminals, (500.0, 3e4), (10.0, 150.0), (1.0, 10.0))
                 .and("a building height in m", self.building_height, (5.0, 50.0))
                 .and("a street width in m", self.street_width, (5.0, 50.0)),
-            Scenario::Uma => {
-                Validity::new("TR 38.901 UMa", 10.0, 5e3).link(link, (500.0, 1e5), (base, base), (1.5, 22.5))
-            }
-            Scenario::Umi => {
-                Validity::new("TR 38.901 UMi", 10.0, 5e3).link(link, (500.0, 1e5), (base, base), (1.5, 22.5))
-            }
+            Scenario::Uma => Validity::new("TR 38.901 UMa", 10.0, 5e3).link(
+                terminals,
+                (500.0, 1e5),
+                (base, base),
+                (1.5, 22.5),
+            ),
+            Scenario::Umi => Validity::new("TR 38.901 UMi", 10.0, 5e3).link(
+                terminals,
+                (500.0, 1e5),
+                (base, base),
+                (1.5, 22.5),
+            ),
             Scenario::InhMixed | Scenario::InhOpen => {
                 let ground = |direct: f64| {
-                    (direct * direct - (link.base_height - link.mobile_height).powi(2)).max(0.0).sqrt()
+                    (direct * direct - (terminals.base_height - terminals.mobile_height).powi(2))
+                        .max(0.0)
+                        .sqrt()
                 };
                 Validity::new("TR 38.901 InH", ground(1.0), ground(150.0))
-                    .frequency(link.frequency, (500.0, 1e5))
+                    .frequency(terminals.frequency, (500.0, 1e5))
             }
         }
     }

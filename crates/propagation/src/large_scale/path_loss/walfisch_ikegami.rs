@@ -2,22 +2,22 @@
 
 use fadekit_core_math::{Result, check};
 
-use super::{Environment, Link, PathLoss, Street, Validity};
+use super::{Environment, PathLoss, Street, Terminals, Validity};
 
 /// L = L₀ + max(0, L_rts + L_msd): free space, diffraction from the last roof to the street, and over the rows.
 ///
 /// It holds for 800–2000 MHz, 20 m–5 km, base heights of 4–50 m and mobile heights of 1–3 m.
 ///
 /// ```
-/// use fadekit_propagation::large_scale::path_loss::{Environment, Link, PathLoss, Street, WalfischIkegami};
+/// use fadekit_propagation::large_scale::path_loss::{Environment, Terminals, PathLoss, Street, WalfischIkegami};
 ///
-/// let model = WalfischIkegami::new(Link::new(900e6, 30.0, 1.5)?, Street::new(15.0, 40.0)?, Environment::MediumCity)?;
+/// let model = WalfischIkegami::new(Terminals::new(900e6, 30.0, 1.5)?, Street::new(15.0, 40.0)?, Environment::MediumCity)?;
 /// assert!((model.loss_db(1000.0)? - 119.77).abs() < 0.005);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct WalfischIkegami {
-    link: Link,
+    terminals: Terminals,
     /// `None` along a street canyon.
     street: Option<Street>,
     metropolitan: bool,
@@ -26,18 +26,18 @@ pub struct WalfischIkegami {
 
 impl WalfischIkegami {
     /// Without a line of sight. Every `environment` but a large city counts as a medium one.
-    pub fn new(link: Link, street: Street, environment: Environment) -> Result<Self> {
-        street.depth(link)?;
+    pub fn new(terminals: Terminals, street: Street, environment: Environment) -> Result<Self> {
+        street.depth(terminals)?;
         Ok(Self {
             street: Some(street),
             metropolitan: environment == Environment::LargeCity,
-            ..Self::line_of_sight(link)
+            ..Self::line_of_sight(terminals)
         })
     }
 
     /// Along a street canyon: L = 42.6 + 26 log d + 20 log f, with d in km and f in MHz.
-    pub fn line_of_sight(link: Link) -> Self {
-        Self { link, street: None, metropolitan: false, street_constant_db: -16.9 }
+    pub fn line_of_sight(terminals: Terminals) -> Self {
+        Self { terminals, street: None, metropolitan: false, street_constant_db: -16.9 }
     }
 
     /// With ITU-R P.1411's constant of −8.2 dB in L_rts, in place of COST 231's −16.9 dB.
@@ -48,7 +48,7 @@ impl WalfischIkegami {
 
 impl PathLoss for WalfischIkegami {
     fn formula_db(&self, distance: f64) -> Result<f64> {
-        let (km, mhz) = (check::positive("the distance", distance)? / 1e3, self.link.mhz());
+        let (km, mhz) = (check::positive("the distance", distance)? / 1e3, self.terminals.mhz());
         let Some(street) = self.street else { return Ok(42.6 + 26.0 * km.log10() + 20.0 * mhz.log10()) };
         // Rounding in radians must not put 35° on the wrong side of its step.
         let orientation = match street.angle.to_degrees() + 1e-12 {
@@ -58,9 +58,9 @@ impl PathLoss for WalfischIkegami {
         };
         let to_street = self.street_constant_db
             + 10.0 * (mhz / street.width).log10()
-            + 20.0 * street.depth(self.link)?.log10()
+            + 20.0 * street.depth(self.terminals)?.log10()
             + orientation;
-        let height = self.link.base_height - street.roof_height;
+        let height = self.terminals.base_height - street.roof_height;
         let (constant, slope) = if height > 0.0 {
             (54.0 - 18.0 * (1.0 + height).log10(), 18.0)
         } else {
@@ -74,7 +74,7 @@ impl PathLoss for WalfischIkegami {
 
     fn validity(&self) -> Validity {
         Validity::new("the Walfisch–Ikegami model", 20.0, 5e3).link(
-            self.link,
+            self.terminals,
             (800.0, 2000.0),
             (4.0, 50.0),
             (1.0, 3.0),

@@ -30,6 +30,8 @@ pub struct LocalMean {
     additive: bool,
 }
 
+fadekit_core_math::opaque_debug!(LocalMean);
+
 impl LocalMean {
     /// The sum of the powers of `count` waves, 1 to 10⁶, whose amplitudes follow `law`.
     pub fn of_waves(law: impl Amplitude + 'static, count: usize) -> Result<Self> {

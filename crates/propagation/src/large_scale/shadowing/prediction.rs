@@ -9,6 +9,7 @@ use super::{Correlation, Shadowing};
 /// A predicted level, whose error is Gaussian.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Prediction {
     /// The level, in the unit of the samples.
     pub level_db: f64,

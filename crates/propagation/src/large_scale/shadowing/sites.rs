@@ -48,8 +48,13 @@ impl SiteCorrelation {
         )?;
         let length = fields[0].len();
         fields.iter().try_for_each(|field| {
-            check::that("the size of a field", field.len() as f64, field.len() == length, "that of the first")
-                .map(drop)
+            check::that(
+                "the size of a field",
+                field.len() as f64,
+                field.len() == length,
+                "that of the first",
+            )?;
+            check::each("a level of a field", field, |name, level| check::within(name, level, -1e250, 1e250))
         })?;
         let mut independent = Vec::new();
         for cell in 0..length {

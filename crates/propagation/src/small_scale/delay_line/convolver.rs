@@ -21,6 +21,8 @@ pub struct Convolver<G> {
     given: u64,
 }
 
+fadekit_core_math::opaque_debug!(Convolver<G>);
+
 impl<G: TapGains> Convolver<G> {
     /// Starts at sample 0 of `channel`, with silence before it.
     pub fn new(channel: G) -> Result<Self> {

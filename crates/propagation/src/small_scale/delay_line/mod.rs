@@ -14,7 +14,7 @@ pub use fractional::fractional_delay;
 pub use tap_gains::TapGains;
 
 use super::doppler::DopplerSpectrum;
-use super::{Fading, FadingPlan, Method, ScatteringFunction};
+use super::{Fading, FadingMethod, FadingPlan, ScatteringFunction};
 
 /// One realisation of a [`ScatteringFunction`]. [`TapGains`] gives its responses, and a [`Convolver`]
 /// passes samples through it; [this module](super) has an example.
@@ -26,12 +26,14 @@ pub struct TappedDelayLine {
     taps: Vec<(f64, Fading)>,
 }
 
+fadekit_core_math::opaque_debug!(TappedDelayLine);
+
 impl TappedDelayLine {
     /// With independent taps, generated at `sample_rate` by `method`.
     pub fn new(
         scattering: &ScatteringFunction,
         sample_rate: f64,
-        method: Method,
+        method: FadingMethod,
         stream: &mut Stream,
     ) -> Result<Self> {
         fadekit_core_math::check::at_most("the number of taps", scattering.taps().len(), 4096)?;

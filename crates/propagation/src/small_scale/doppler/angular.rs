@@ -24,6 +24,8 @@ pub struct Angular {
     density: AngularDensity,
 }
 
+fadekit_core_math::opaque_debug!(Angular);
+
 impl Angular {
     /// With `max_doppler` f_D ≥ 0, moving towards the azimuth `heading`.
     pub fn new(max_doppler: f64, heading: f64, density: AngularDensity) -> Result<Self> {

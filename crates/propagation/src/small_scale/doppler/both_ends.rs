@@ -24,6 +24,8 @@ pub struct BothEnds {
     wide: Arc<dyn DopplerSpectrum>,
 }
 
+fadekit_core_math::opaque_debug!(BothEnds);
+
 impl BothEnds {
     /// From the spectrum that each end's motion would cause alone. They have no lines: add a line of
     /// sight with a [`Mixture`](super::Mixture).

@@ -53,6 +53,8 @@ impl DopplerSpectrum for Specular {
 #[derive(Clone)]
 pub struct Mixture(Vec<(f64, Arc<dyn DopplerSpectrum>)>);
 
+fadekit_core_math::opaque_debug!(Mixture);
+
 impl Mixture {
     /// From pairs of a power ≥ 0 and a spectrum.
     pub fn new(mut parts: Vec<(f64, Arc<dyn DopplerSpectrum>)>) -> Result<Self> {
@@ -126,6 +128,7 @@ impl DopplerSpectrum for Mixture {
 /// The Doppler classes of COST 207.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Cost207 {
     /// Jakes' spectrum.
     Class,

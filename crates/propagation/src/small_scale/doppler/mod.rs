@@ -12,5 +12,5 @@ pub use both_ends::BothEnds;
 pub use envelope::rayleigh_envelope_autocovariance;
 pub use mixture::{Cost207, Mixture, Specular};
 pub use shapes::{Bell, Flat, Gaussian, Jakes};
-pub use spectrum::{DopplerSpectrum, Line};
-pub(super) use spectrum::{diffuse_autocorrelation, diffuse_power};
+pub(super) use spectrum::diffuse_power;
+pub use spectrum::{DopplerSpectrum, Line, diffuse_autocorrelation};

@@ -10,6 +10,7 @@ use crate::small_scale::coherence::first_fall;
 
 /// A specular component: steady in amplitude, with a random phase.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Line {
     /// Its Doppler shift.
     pub frequency: f64,
@@ -82,7 +83,7 @@ pub trait DopplerSpectrum: Send + Sync {
         envelope::autocovariance(&self.lines(), diffuse_autocorrelation(self, lag)?, lag)
     }
 
-    /// The first lag at which |R| falls to `level`, in (0, 1); `None` if it does not.
+    /// The first lag at which |R| falls to `level`, from 0.001 to below 1; `None` if it does not.
     fn coherence_time(&self, level: f64) -> Result<Option<f64>> {
         first_fall(|lag| self.autocorrelation(lag), self.moments()?.1, level)
     }
@@ -113,10 +114,8 @@ pub(in crate::small_scale) fn diffuse_power(spectrum: &(impl DopplerSpectrum + ?
         .unwrap_or(0.0)
 }
 
-pub(in crate::small_scale) fn diffuse_autocorrelation(
-    spectrum: &(impl DopplerSpectrum + ?Sized),
-    lag: f64,
-) -> Result<Complex64> {
+#[doc(hidden)]
+pub fn diffuse_autocorrelation(spectrum: &(impl DopplerSpectrum + ?Sized), lag: f64) -> Result<Complex64> {
     Ok(spectrum.autocorrelation(lag)?
         - spectrum
             .lines()

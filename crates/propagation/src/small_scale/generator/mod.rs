@@ -22,7 +22,8 @@ const OVERSAMPLING: f64 = 16.0;
 /// How the diffuse part is made.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Method {
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+pub enum FadingMethod {
     /// Gaussian noise shaped by Fourier transforms, in overlapping windows. One long run has the right
     /// statistics; the autocorrelation tapers by under 1 % at 10 Doppler cycles, and ends after 250 to 4000.
     #[default]
@@ -48,9 +49,9 @@ enum Diffuse {
 ///
 /// ```
 /// use fadekit_core_math::{Complex64, Stream};
-/// use fadekit_propagation::small_scale::{FadingPlan, Method, doppler::Jakes};
+/// use fadekit_propagation::small_scale::{FadingPlan, FadingMethod, doppler::Jakes};
 ///
-/// let mut fading = FadingPlan::new(&Jakes::new(100.0)?, 1e4, Method::Spectral)?.start(&mut Stream::new(0, 0));
+/// let mut fading = FadingPlan::new(&Jakes::new(100.0)?, 1e4, FadingMethod::Spectral)?.start(&mut Stream::new(0, 0));
 /// let mut gains = vec![Complex64::ZERO; 1000];
 /// fading.fill(&mut gains);
 /// assert_eq!(fading.at(999), gains[999]);
@@ -64,20 +65,15 @@ pub struct FadingPlan {
     diffuse: Diffuse,
 }
 
+fadekit_core_math::opaque_debug!(FadingPlan);
+
 fn check_rate(shift: f64, sample_rate: f64) -> Result<f64> {
-    let nyquist = check::positive("the sample rate", sample_rate)? / 2.0;
-    check::that(
-        "the Doppler shift",
-        shift,
-        shift.abs() <= nyquist,
-        &format!("at most half the sample rate, {nyquist} Hz"),
-    )
-    .map(|_| shift / sample_rate)
+    Ok(check::doppler_shift(shift, sample_rate)? / sample_rate)
 }
 
 impl FadingPlan {
     /// For gains of unit power at `sample_rate`. It is refused if more than 10⁻⁴ of the power lies beyond half that rate.
-    pub fn new(spectrum: &dyn DopplerSpectrum, sample_rate: f64, method: Method) -> Result<Self> {
+    pub fn new(spectrum: &dyn DopplerSpectrum, sample_rate: f64, method: FadingMethod) -> Result<Self> {
         let ((low, high), power) = (spectrum.support(), diffuse_power(spectrum));
         let reach = check::finite("the largest Doppler shift", low.abs().max(high.abs()))?;
         check_rate(0.0, sample_rate)?;
@@ -94,14 +90,14 @@ impl FadingPlan {
         let diffuse = match method {
             _ if power == 0.0 => Diffuse::None,
             _ if low == high => Diffuse::Constant(low / sample_rate),
-            Method::Spectral => {
+            FadingMethod::Spectral => {
                 Diffuse::Filtered(Source::Spectral(spectral::Spectral::new(spectrum, slow_rate)?), factor)
             }
-            Method::Autoregressive(order) => Diffuse::Filtered(
+            FadingMethod::Autoregressive(order) => Diffuse::Filtered(
                 Source::Autoregressive(autoregressive::Autoregressive::new(spectrum, slow_rate, order)?),
                 factor,
             ),
-            Method::Sinusoids(count) => {
+            FadingMethod::Sinusoids(count) => {
                 let steps = 64 * check::within("the number of sinusoids", count as f64, 1.0, 1e4)? as usize;
                 let quantile = |k: usize| {
                     let share = power * ((k as f64 + 0.5) / steps as f64);
@@ -159,6 +155,8 @@ pub struct Fading {
     filtered: Option<Interpolator>,
     position: u64,
 }
+
+fadekit_core_math::opaque_debug!(Fading);
 
 impl Fading {
     /// Deterministic fading Σ α exp(j2πνt), from `rays` of (α, ν). One ray only turns the phase; two

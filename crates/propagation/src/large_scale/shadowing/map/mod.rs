@@ -25,6 +25,8 @@ pub struct MapSampler {
     long_range: Option<LongRange>,
 }
 
+fadekit_core_math::opaque_debug!(MapSampler);
+
 impl<C: Correlation> Shadowing<C> {
     /// A sampler of maps with `size` = (rows along y, columns along x), whose points are `cell` metres apart.
     ///

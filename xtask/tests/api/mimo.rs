@@ -1,0 +1,140 @@
+use std::sync::Arc;
+
+use fadekit_core_math::{Complex64, Draws, GaussianMatrix, Mat, RandomMatrix, Result};
+use fadekit_mimo_models::*;
+use fadekit_propagation::large_scale::path_loss::TgnModel;
+use fadekit_propagation::small_scale::doppler::Jakes;
+use fadekit_propagation::small_scale::{AngularDensity, ScatteringFunction, TapGains};
+use rand::RngExt;
+
+use crate::probe::{Probe, stream};
+
+fn drawn(model: impl RandomMatrix) -> Result<impl std::fmt::Debug> {
+    Ok((model.draw(&mut stream()), model.draw_batch(Draws::new(2))?))
+}
+
+sweep! { analytical_models, p:
+    (drawn(Iid::new(p.n(3), p.n(2))?)?, drawn(DiagonallyCorrelated::new(p.n(3))?)?, exponential_correlation(p.n(3), p.x(0.5))?);
+    drawn(Kronecker::new(p.matrix(3, 3).as_ref(), p.matrix(2, 2).as_ref())?)?;
+    (FullCorrelation::new(p.n(2), p.n(2), p.matrix(4, 4).as_ref())?.correlation()?, drawn(Independent::new(p.matrix(3, 2).as_ref(), p.real(3, 2).as_ref())?)?);
+    (drawn(VirtualChannel::new(p.real(3, 2).as_ref())?)?, VirtualChannel::basis(p.n(2))?);
+    drawn(Weichselberger::new((Mat::<Complex64>::identity(3, 3) * p.x(1.0)).as_ref(), p.real(3, 2).as_ref(), Mat::identity(2, 2).as_ref())?)?;
+    drawn(Rician::new(Iid::new(3, 2)?, p.x(2.0), p.matrix(3, 2).as_ref())?)?;
+    drawn(Pinhole::new(p.matrix(3, 3).as_ref(), p.matrix(2, 2).as_ref(), p.matrix(2, 2).as_ref())?.with_leakage(p.x(0.1))?)?;
+    Pinhole::product(p.matrix(2, 2).as_ref(), &p.list(&[1.0, 0.5]), p.matrix(2, 2).as_ref())?.correlation()?;
+    drawn(CorrelationLevel::High.model(p.n(2), p.n(2), LinkDirection::Downlink)?)?;
+}
+
+fn seen(p: &Probe, array: impl ArrayResponse) -> Result<impl std::fmt::Debug> {
+    Ok((array.steering(&p.list(&[0.3]))?, array.correlation(&AngularDensity::isotropic())?))
+}
+
+sweep! { arrays, p:
+    (seen(p, IdealArray::linear(p.n(3), p.x(0.5))?.with_slants(&p.list(&[0.5]))?)?, Direction::new(p.x(0.1), p.x(1.0))?);
+    (seen(p, IdealArray::rectangular(p.n(2), p.n(2), p.x(0.5))?)?, seen(p, IdealArray::circular(p.n(3), p.x(0.5))?.with_element(Element::Tr38901))?);
+    seen(p, IdealArray::new(&[[p.x(0.1), 0.0, 0.0]][..p.n(1).min(1)])?.with_element(Element::Dipole))?;
+    (seen(p, Coupled::new(IdealArray::linear(2, 0.5)?, p.matrix(2, 2).as_ref())?)?, dipole_coupling(&[[0.0; 3], [p.x(0.5), 0.0, 0.0]], p.z(50.0))?);
+    {
+        let mut pose = Pose::default();
+        (pose.position[0], pose.bearing, pose.downtilt, pose.roll) = (p.x(1.0), p.x(0.1), p.x(0.1), p.x(0.1));
+        seen(p, Posed::new(IdealArray::linear(2, 0.5)?, pose)?)?
+    };
+    {
+        let (element, gains) = (p.n(0), p.noise(12));
+        let sample = |(k, gain): (usize, Complex64)| Ok(PatternSample { element, direction: Direction::horizontal(std::f64::consts::TAU * k as f64 / 12.0)?, field: [gain, 0.0.into()] });
+        seen(p, MeasuredArray::new(&gains.into_iter().enumerate().map(sample).collect::<Result<Vec<_>>>()?)?)?
+    };
+}
+
+pub fn path(p: &Probe) -> Result<Path> {
+    Ok(Path::new(p.z(1.0), Direction::horizontal(0.2)?, Direction::horizontal(p.x(0.4))?)
+        .with_delay(p.x(1e-7))
+        .with_doppler(p.x(5.0)))
+}
+
+fn paths(p: &Probe) -> Result<Multipath> {
+    Multipath::new(vec![
+        path(p)?,
+        Path::new(1.0.into(), Direction::horizontal(1.0)?, Direction::horizontal(-1.0)?),
+    ])
+}
+
+fn link(p: &Probe) -> Result<Link> {
+    Link::half_wave(p.n(2), 2)?.with_motion([p.x(3.0), 0.0, 0.0], [0.0; 3], p.x(0.1))
+}
+
+fn wide(p: &Probe, model: impl WidebandModel) -> Result<impl std::fmt::Debug> {
+    let responses = model.frequency_responses(Draws::new(p.n(1) as u64), &p.list(&[1e6]))?;
+    Ok((responses, model.draw(&mut stream()), model.start(p.x(1e6), &mut stream())?.gains(10)?))
+}
+
+pub fn sounder(p: &Probe) -> Result<Sounder> {
+    let timing = Timing { cycles: p.n(2), cycle: p.x(1e-3), tx_switch: p.x(1e-4), rx_switch: 0.0 };
+    Sounder::new(Link::half_wave(3, 1)?, &p.list(&[-1e6, 0.0, 1e6, 2e6]))?
+        .with_response(&p.noise(4))?
+        .with_timing(timing)
+}
+
+sweep! { path_lists, p:
+    paths(p)?.frequency_response(&link(p)?, &p.list(&[0.1]), &p.list(&[1e6]))?;
+    paths(p)?.impulse_response(&Link::half_wave(1, 1)?, &[0.0], p.x(1e7))?.0;
+    { let paths = paths(p)?; (Dimension::ALL.map(|a| paths.spread(a)), paths.direction_spreads(), paths.dispersion()) };
+    paths(p)?.power_spectrum(&[(Dimension::Delay, &p.list(&[0.0, 1e-6]))])?;
+    sounder(p)?.measure(&paths(p)?)?;
+    sounder(p)?.record(&mut Cdl::new(Link::half_wave(3, 1)?, CdlModel::D, 1e-8, LinkDirection::Uplink)?.start(1e7, &mut stream())?, p.x(0.1))?;
+}
+
+sweep! { physical_models, p:
+    wide(p, FiniteScatterer::new(link(p)?, paths(p)?, PathFading::Rayleigh).normalised()?)?;
+    wide(p, Cdl::new(link(p)?, CdlModel::D, p.x(1e-7), LinkDirection::Downlink)?)?;
+    wide(p, SingleBounce::new(link(p)?, p.x(0.1), [p.x(50.0), 0.0, 0.0], [0.0; 3], &[Scatterer { position: [p.x(9.0), 9.0, 0.0], strength: p.x(1.0) }])?.with_line_of_sight(p.x(1.0))?)?;
+    wide(p, Broadband::evolving(Arc::new(Iid::new(2, 1)?), Arc::new(Jakes::new(p.x(5.0))?))?)?;
+    wide(p, Broadband::new(ScatteringFunction::standard("itu-peda", 0.0)?, vec![MimoTap::new(Arc::new(Iid::new(1, 1)?)); p.n(4).min(9)])?)?;
+    {
+        let known = Knowledge::Directions(vec![(Direction::horizontal(0.1)?, p.x(1.0)); 2]);
+        wide(p, MaxEntropy::new(link(p)?, known, Knowledge::Powers(p.list(&[1.0, 2.0])))?.with_power_mask(p.real(2, 2).as_ref())?.with_delays((p.real(2, 2) * 1e-7).as_ref())?)?
+    };
+    {
+        let (mut own, mut delays) = (SalehValenzuelaParameters::default(), ClusterDelays::default());
+        (own.count, own.rays, own.rx_spread, delays.ray_interval, delays.cluster_decay) = (p.n(2), p.n(3), p.x(0.1), p.x(5e-9), p.x(6e-8));
+        own.delays = Some(delays);
+        wide(p, SalehValenzuela::new(link(p)?, own)?)?
+    };
+    {
+        let mut own = ZwickParameters::default();
+        (own.mean_paths, own.lifetime, own.max_delay, own.early_decay, own.late_decay) = (p.x(4.0), p.x(1.0), p.x(4e-7), p.x(2e-8), p.x(8e-8));
+        (own.late_weight, own.angle_spread, own.uniform_delay, own.xpd, own.k_factor) = (p.x(0.1), p.x(0.3), p.x(1e-7), p.x(10.0), p.x(1.0));
+        let model = Zwick::new(link(p)?, own)?;
+        (model.paths_at(p.x(0.5), &mut stream())?, wide(p, model)?)
+    };
+    {
+        let mut own = TgnParameters::default();
+        (own.carrier, own.distance, own.environment_speed, own.mains_frequency) = (p.x(5e9), Some(p.x(3.0)), p.x(0.3), p.x(50.0));
+        drawn(TgnChannel::new(Link::half_wave(2, 1)?, TgnModel::D, own)?)?
+    };
+}
+
+pub fn dispersion(p: &Probe) -> Dispersion {
+    let angles = Dispersion::default().with(Dimension::ArrivalAzimuth, p.x(0.3), p.x(0.2)).with(
+        Dimension::ArrivalZenith,
+        p.x(1.0),
+        p.x(0.1),
+    );
+    angles.with(Dimension::Delay, p.x(1e-7), p.x(1e-8)).with_coupling(
+        Dimension::Delay,
+        Dimension::ArrivalAzimuth,
+        p.x(0.5),
+    )
+}
+
+sweep! { densities, p:
+    { let density = ClusterDensity::from_shape(&dispersion(p))?; (stream().sample::<Path, _>(&density), density.coefficients(), density.ln_density([p.x(1e-7), 0.0, p.x(0.1), 1.0, 0.0, 0.0])?, density) };
+    wide(p, ClusterSpectrum::new(link(p)?, vec![Cluster::new(ClusterDensity::from_moments(&dispersion(p))?, p.x(1.0))])?.with_rays(p.n(5))?.normalised())?;
+    (ClusterDensity::von_mises(Dimension::ArrivalAzimuth, p.x(0.1), p.x(5.0))?, ClusterDensity::biazimuth([p.x(0.1), 0.0], [p.x(5.0), 9.0], p.x(0.5))?);
+    { let mut b = [[0.0; 6]; 6]; (b[0][0], b[2][2]) = (p.x(-1e15), p.x(5.0)); ClusterDensity::from_coefficients(&dispersion(p), &b)? };
+    {
+        let direction = Direction::horizontal(0.1)?;
+        let density = DirectionDelay::new(Kent::new(direction, p.x(20.0), p.x(3.0), p.x(0.1))?, p.x(1e-7), p.x(1e-8), [p.x(0.5), 0.1])?;
+        (stream().sample::<(Direction, f64), _>(&density), density.direction_coupling(), density.ln_density(direction, p.x(1e-7))?)
+    };
+}
