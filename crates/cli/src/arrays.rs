@@ -218,12 +218,17 @@ impl ArrayFlags {
     }
 }
 
+/// For rows that are matrices of so many `entries`, as square as can be.
+pub fn example_shape(entries: usize) -> String {
+    let tx = (1..=entries.isqrt()).rfind(|&tx| entries.is_multiple_of(tx)).unwrap_or(1);
+    format!("--shape=-1,{},{tx}", entries / tx)
+}
+
 /// Plausible flags for reading a `variable` as matrices.
 pub fn example_flags(format: Format, variable: &Variable) -> String {
     match (format, variable.shape()) {
         (Format::Text, &[_, columns]) if columns >= 4 => {
-            let tx = (1..=columns.isqrt()).rfind(|tx| columns % tx == 0).unwrap_or(1);
-            format!("--shape=-1,{},{tx} --axes sample,rx,tx", columns / tx)
+            format!("{} --axes sample,rx,tx", example_shape(columns))
         }
         (_, shape) => {
             let apart = !variable.is_complex() && shape.len() > 3 && shape.last() == Some(&2);

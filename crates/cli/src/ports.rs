@@ -59,6 +59,8 @@ impl PortFlags {
         };
         if let Some(port) = rx.iter().chain(tx).find(|&&port| usize::from(port) > ports) {
             bail!("there is no port {port}: it has {ports}");
+        } else if [rx, tx].iter().any(|ports| (1..ports.len()).any(|k| ports[..k].contains(&ports[k]))) {
+            return Err(usage("a port is listed twice"));
         } else if let Some(port) = rx.iter().find(|port| tx.contains(port)) {
             run.warn(format!("port {port} both receives and transmits, so one entry is a reflection"));
         }

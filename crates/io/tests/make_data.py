@@ -1,9 +1,10 @@
-"""Writes the synthetic files in data/ with NumPy, SciPy, h5py and hdf5storage, as users' programs would.
+"""Writes the synthetic files in data/ with NumPy, SciPy, h5py, hdf5storage and Octave, as users' programs would.
 
 Every one holds the 5×3×2 array whose entry (k, r, t) is 100k + 10r + t, minus j times half of that.
 """
 
 import struct
+import subprocess
 from pathlib import Path
 
 import h5py
@@ -46,6 +47,8 @@ with h5py.File(data / "plain.h5", "w") as file:
     file["note"] = "text"
 with h5py.File(data / "terabytes.h5", "w", libver="latest") as file:
     file.create_dataset("H", shape=(200_000_000, 4, 4), dtype="c16", chunks=(1000, 4, 4))
+script = "load nested.mat; run = run.inner; save -hdf5 octave.h5 run cells"
+subprocess.run(["octave-cli", "--eval", script], cwd=data, check=True)
 
 
 def element(kind: int, content: bytes) -> bytes:

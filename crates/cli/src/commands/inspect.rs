@@ -42,8 +42,10 @@ impl Inspect {
         }
     }
 
+    /// Whether its columns have no names of their own.
     fn unnamed(&self) -> bool {
-        fadekit_io::Table::open(&self.file, None).is_ok_and(|table| table.headers().first() == Some(&"1"))
+        fadekit_io::Table::open(&self.file, None)
+            .is_ok_and(|table| table.headers()[0] == "1" || paired(&table))
     }
 
     fn table(&self, name: String, run: &mut Run) -> Result<Value> {
@@ -111,11 +113,13 @@ impl Inspect {
             .iter()
             .for_each(|other| table.row([other.clone(), String::new(), "not a numeric array".into()]));
         run.report.table(table);
+        let apart = file.format() == Format::Text
+            && fadekit_io::Table::open(&self.file, None).is_ok_and(|table| paired(&table));
         let largest = file
             .variables()
             .iter()
             .max_by_key(|variable| (variable.shape().iter().product::<usize>(), variable.is_complex()));
-        let command = largest.map(|variable| suggest(&name, &file, variable));
+        let command = largest.map(|variable| suggest(&name, &file, variable, apart));
         if let Some(command) = &command {
             run.report.note(format!("To use it, after checking that these are its axes:\n  {command}"));
         }
@@ -125,13 +129,25 @@ impl Inspect {
     }
 }
 
-fn suggest(name: &str, file: &ArrayFile, variable: &Variable) -> String {
+/// Whether the headers come in pairs such as `h11_re`, `h11_im`.
+fn paired(table: &fadekit_io::Table) -> bool {
+    let headers = Vec::from_iter(table.headers().into_iter().map(str::to_lowercase));
+    headers.chunks(2).all(|pair| matches!(pair, [re, im] if re != im && re.replace("real", "imag").replace("re", "im") == im.replace("re", "im")))
+}
+
+fn suggest(name: &str, file: &ArrayFile, variable: &Variable, apart: bool) -> String {
     let var =
         if file.variables().len() > 1 { format!(" --var {}", quote(variable.name())) } else { String::new() };
     let (name, long) = (quote(name), variable.shape().iter().filter(|&&length| length > 1).count());
     match (file.format(), variable.shape()) {
         (Format::Touchstone, &[_, ports, _]) => format!("fadekit capacity {name} {}", example_ports(ports)),
         _ if long < 2 => format!("fadekit fit fading {name}{var}"),
+        (Format::Text, &[_, columns]) if columns % 2 == 0 && apart => {
+            format!(
+                "fadekit validate {name} {},2 --axes sample,rx,tx,part",
+                crate::arrays::example_shape(columns / 2)
+            )
+        }
         (format, _) => {
             let flags = example_flags(format, variable);
             format!(

@@ -63,7 +63,9 @@ impl Counters {
 #[inline(always)]
 pub(crate) fn block(key: &Key, stream: &Counters, position: &Counters, out: &mut Words) {
     let ([c0, c1, c2, c3], [k0, k1, k2, k3, k4, k5, k6, k7]) = (CONSTANTS, *key);
-    // The body has no inner loop left, so the compiler vectorises across the lanes.
+    // The body has no inner loop left, so the compiler vectorises across the lanes. It must hold no 64-bit
+    // value, or the vectors would have half as many lanes.
+    let mut halves = [[0; LANES]; 16];
     for lane in 0..LANES {
         let (p, s) = (&position.0, &stream.0);
         let input =
@@ -73,10 +75,20 @@ pub(crate) fn block(key: &Key, stream: &Counters, position: &Counters, out: &mut
         double_round(&mut x);
         double_round(&mut x);
         double_round(&mut x);
-        for word in 0..8 {
-            let low = x[2 * word].wrapping_add(input[2 * word]);
-            let high = x[2 * word + 1].wrapping_add(input[2 * word + 1]);
-            out[word].0[lane] = f64::from_bits(u64::from(high) << 32 | u64::from(low));
+        for half in 0..16 {
+            halves[half][lane] = x[half].wrapping_add(input[half]);
         }
     }
+    // As a loop, this would be vectorised across the words, with slow scatters.
+    let h = &halves;
+    *out = [join(h, 0), join(h, 1), join(h, 2), join(h, 3), join(h, 4), join(h, 5), join(h, 6), join(h, 7)];
+}
+
+#[inline(always)]
+fn join(halves: &[[u32; LANES]; 16], word: usize) -> Lanes {
+    let mut joined = Lanes::default();
+    for ((bits, &low), &high) in joined.0.iter_mut().zip(&halves[2 * word]).zip(&halves[2 * word + 1]) {
+        *bits = f64::from_bits(u64::from(high) << 32 | u64::from(low));
+    }
+    joined
 }

@@ -106,12 +106,17 @@ impl Tones {
             match self.origin {
                 // On a lattice, two short tables stand for all the sines.
                 Some(origin) => {
-                    let fine: [Complex64; TABLE] = std::array::from_fn(|k| turn(k as f64 * self.spacing));
-                    let coarse = Vec::from_iter(
-                        (0..=self.fft.len() / 2)
-                            .step_by(TABLE)
-                            .map(|k| turn(origin + k as f64 * self.spacing)),
-                    );
+                    let (mut fine, step) = ([Complex64::ONE; TABLE], turn(self.spacing));
+                    (1..TABLE).for_each(|k| fine[k] = fine[k - 1] * step);
+                    let (mut coarse, stride) = (Vec::<Complex64>::new(), turn(TABLE as f64 * self.spacing));
+                    for k in 0..=self.fft.len() / 2 / TABLE {
+                        // A fresh sine now and then keeps rounding from adding up.
+                        coarse.push(if k % (2 * TABLE) == 0 {
+                            turn(origin + (k * TABLE) as f64 * self.spacing)
+                        } else {
+                            coarse[k - 1] * stride
+                        });
+                    }
                     column
                         .iter_mut()
                         .zip(&self.places)

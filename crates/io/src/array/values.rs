@@ -29,8 +29,10 @@ fn scatter(variable: &Variable, layout: &Layout) -> Result<Scatter> {
             return mismatch(format!("the array is empty: its shape is {}", describe_shape(&variable.shape)));
         }
         variable.pieces.iter().try_for_each(|piece| piece.source.check())?;
-        let scatter =
-            Scatter::new(layout.resolve(&variable.shape, variable.column_major)?, variable.column_major);
+        let scatter = Scatter::new(
+            layout.resolve(&variable.shape, variable.column_major && !variable.hidden_order)?,
+            variable.column_major,
+        );
         match (layout.axes().contains(&Axis::Part), scatter.lengths[Axis::Part as usize]) {
             (true, _) if variable.is_complex() => {
                 mismatch("the array is complex already, so it has no axis 'part'")

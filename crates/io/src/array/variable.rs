@@ -17,6 +17,8 @@ pub struct Variable {
     pub(crate) shape: Vec<usize>,
     /// Whether the first axis runs fastest in the file.
     pub(crate) column_major: bool,
+    /// Whether that is only how NumPy happened to hold it, which its users do not see.
+    pub(crate) hidden_order: bool,
     pub(crate) pieces: Vec<Piece>,
     pub(crate) path: Arc<Path>,
     /// A real variable that holds the imaginary parts.
@@ -25,7 +27,15 @@ pub struct Variable {
 
 impl Variable {
     pub(crate) fn new(name: String, shape: Vec<usize>, column_major: bool, pieces: Vec<Piece>) -> Self {
-        Self { name, shape, column_major, pieces, path: Path::new("").into(), imaginary: None }
+        Self {
+            name,
+            shape,
+            column_major,
+            hidden_order: false,
+            pieces,
+            path: Path::new("").into(),
+            imaginary: None,
+        }
     }
 
     /// From `numbers` with the last axis running fastest.
@@ -80,15 +90,18 @@ impl Variable {
     }
 
     /// The same values in another `shape`, where one length may be left open. They keep the file's order: the
-    /// first axis runs fastest in MATLAB's files and in Fortran-ordered ones, and the last in all others.
+    /// first axis runs fastest in MATLAB's and Octave's files, and the last in all others. NumPy's Fortran order is refused.
     pub fn reshaped(&self, shape: &[Option<usize>]) -> Result<Self> {
         at(&self.path, || {
             let (known, count) =
                 (count_elements(&Vec::from_iter(shape.iter().flatten().copied()))?, self.elements());
             let lengths = Vec::from_iter(shape.iter().map(|length| length.unwrap_or(count / known.max(1))));
             let mixed = self.imaginary.as_ref().is_some_and(|other| other.column_major != self.column_major);
-            if mixed
-                || shape.iter().filter(|length| length.is_none()).count() > 1
+            if mixed || self.hidden_order {
+                return mismatch(
+                    "it is stored in Fortran order, so a new shape is ambiguous; save numpy.ascontiguousarray of it",
+                );
+            } else if shape.iter().filter(|length| length.is_none()).count() > 1
                 || count_elements(&lengths)? != count
             {
                 let wanted = Vec::from_iter(

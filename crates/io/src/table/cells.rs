@@ -19,6 +19,8 @@ pub(super) struct Cells {
     ends: Vec<usize>,
     /// For each row, its line, its first cell and its number of cells.
     rows: Vec<(u64, usize, usize)>,
+    /// For each row, its number of cells with the empty ones.
+    pub fields: Vec<u32>,
     /// The last comment above the first row, where NumPy puts its header.
     pub comment: Vec<String>,
 }
@@ -71,8 +73,14 @@ impl Cells {
 
     /// The cells, and the line of a quote that stops them.
     fn up_to_open_quote(text: &str, separator: u8) -> (Self, Option<u64>) {
-        let mut cells =
-            Self { separator, text: String::new(), ends: vec![0], rows: Vec::new(), comment: Vec::new() };
+        let mut cells = Self {
+            separator,
+            text: String::new(),
+            ends: vec![0],
+            rows: Vec::new(),
+            fields: Vec::new(),
+            comment: Vec::new(),
+        };
         let mut lines = text.split_inclusive('\n').zip(1..);
         let (mut offset, mut fields) = (0, Vec::new());
         while let Some((line, number)) = lines.next() {
@@ -111,6 +119,7 @@ impl Cells {
         }
         let Some(last) = fields.iter().rposition(|field| !trim(field).is_empty()) else { return };
         self.rows.push((line, self.ends.len() - 1, last + 1));
+        self.fields.push(fields.len() as u32);
         for field in &fields[..=last] {
             self.text += trim(field);
             self.ends.push(self.text.len());

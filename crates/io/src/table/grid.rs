@@ -28,7 +28,48 @@ fn blocks(mut text: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// Rows of words above the numbers are passed over, and with `titled` the first line too. Any other cell that
+/// The rows above the values, the columns before them, and all columns.
+struct Frame {
+    header: usize,
+    index: usize,
+    width: usize,
+}
+
+impl Frame {
+    /// A header is words, or the 0, 1, 2, … with which pandas numbers its columns; and so is its index. A text
+    /// that is `titled` with its shape has neither.
+    fn of(sample: &Cells, mark: DecimalMark, titled: bool) -> Self {
+        let is_words = |row: &usize| {
+            !sample.row(*row).all(|cell| any_number(cell, mark).is_some())
+                && !sample.row(*row).any(is_numeric)
+        };
+        let mut header = (0..sample.rows()).take_while(is_words).count();
+        if header == sample.rows() {
+            return Self { header, index: 0, width: 0 };
+        }
+        let counts_up = |cells: Vec<&str>, from: usize, least: usize| {
+            !titled
+                && cells.len() >= least
+                && cells.iter().zip(from..).all(|(cell, k)| *cell == k.to_string())
+        };
+        let labels = Vec::from_iter(sample.row(header).skip(usize::from(sample.get(header, 0).is_empty())));
+        let whole =
+            header + 1 == sample.rows() || sample.row(header + 1).all(|cell| cell.parse::<i64>().is_ok());
+        header += usize::from(!whole && counts_up(labels, 0, 1));
+        let width = (header..sample.rows()).map(|row| sample.width(row)).max().unwrap_or(0);
+        let first = || Vec::from_iter((header..sample.rows()).map(|row| sample.get(row, 0)));
+        let unnamed = header > 0 && sample.get(header - 1, 0).is_empty();
+        Self {
+            header,
+            index: usize::from(
+                width > 1 && (unnamed || counts_up(first(), 0, 3) || counts_up(first(), 1, 3)),
+            ),
+            width,
+        }
+    }
+}
+
+/// A header and an index are passed over, and with `titled` the first line. Any other cell that
 /// is no number is an error, since leaving it out would shift the rest.
 pub(crate) fn read_grid(text: &str, titled: bool) -> Outcome<Grid> {
     let (mut lines_before, text) = match text.trim_start().split_once('\n').filter(|_| titled) {
@@ -41,30 +82,27 @@ pub(crate) fn read_grid(text: &str, titled: bool) -> Outcome<Grid> {
     let comma = evidence.point.is_none()
         && (evidence.comma.is_some() || matches!(evidence.doubtful, Some((_, DecimalMark::Comma))));
     let mark = if comma { DecimalMark::Comma } else { DecimalMark::Point };
-    let mut grid = Grid { rows: 0, columns: 0, complex: false, numbers: Vec::new() };
-    for block in blocks(text) {
+    let Frame { header, index, width } = Frame::of(&sample, mark, titled);
+    let mut grid = Grid { rows: 0, columns: width - index, complex: false, numbers: Vec::new() };
+    for (number, block) in blocks(text).enumerate() {
         let cells = Cells::with(block, sample.separator)?;
-        for row in 0..cells.rows() {
+        for row in if number == 0 { header } else { 0 }..cells.rows() {
             let line = lines_before + cells.line(row);
-            if grid.rows == 0 {
-                if !cells.row(row).all(|cell| any_number(cell, mark).is_some())
-                    && !cells.row(row).any(is_numeric)
-                {
-                    continue;
-                }
-                grid.columns = cells.width(row);
-            } else if cells.width(row) != grid.columns {
+            // Empty cells at the end are missing values, if their separators are there.
+            if cells.width(row) > width
+                || cells.width(row) < width
+                    && (cells.separator == b' ' || (cells.fields[row] as usize) < width)
+            {
                 return mismatch(format!(
-                    "line {line} has {} values, but the rows above have {}",
-                    cells.width(row),
-                    grid.columns
+                    "line {line} has {} values, but other rows have {width}",
+                    cells.width(row)
                 ));
             }
             let more = 2 * grid.columns + if grid.complex { 0 } else { grid.numbers.len() };
             grid.numbers.try_reserve(more).map_err(|_| fadekit_core_math::Error::OutOfMemory {
                 bytes: 16 * grid.numbers.len() as u128,
             })?;
-            for (k, cell) in cells.row(row).enumerate() {
+            for (k, cell) in (index..width).map(|k| (k, cells.get(row, k))) {
                 let Some((re, im)) = any_number(cell, mark) else {
                     let cell: String = cell.chars().take(40).collect();
                     return mismatch(format!(

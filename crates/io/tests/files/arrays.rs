@@ -15,7 +15,7 @@ fn expected(samples: &[u32], rx: &[u32], imaginary: f64) -> Vec<Complex64> {
     samples.iter().copied().flat_map(matrix).map(|x| Complex64::new(x, imaginary * x)).collect()
 }
 
-const FILES: [(&str, Option<&str>, &str, f64); 21] = [
+const FILES: [(&str, Option<&str>, &str, f64); 23] = [
     ("c16.npy", None, "sample,rx,tx", -0.5),
     ("c8_fortran.npy", None, "sample,rx,tx", -0.5),
     ("c16_big_endian.npy", None, "sample,rx,tx", -0.5),
@@ -36,13 +36,16 @@ const FILES: [(&str, Option<&str>, &str, f64); 21] = [
     ("v73.mat", Some("records.H"), "rx,tx,sample", -0.5),
     ("plain.h5", Some("/run/H"), "sample,rx,tx", -0.5),
     ("plain.h5", Some("chunked"), "sample,rx,tx", -0.5),
+    ("octave.h5", Some("run.H"), "sample,rx,tx", -0.5),
+    ("octave.h5", Some("cells"), "rx,tx,sample", -0.5),
     ("plain.h5", Some("apart"), "sample,rx,tx", -0.5),
 ];
 
 #[test]
 fn every_format_gives_the_same_values_and_selections() {
-    for (name, variable, axes, imaginary) in
-        FILES.into_iter().filter(|file| cfg!(feature = "hdf5") || !["v73.mat", "plain.h5"].contains(&file.0))
+    for (name, variable, axes, imaginary) in FILES
+        .into_iter()
+        .filter(|file| cfg!(feature = "hdf5") || !["v73.mat", "plain.h5", "octave.h5"].contains(&file.0))
     {
         let layout = Layout::parse(axes).unwrap();
         let whole = read(name, variable, &layout).unwrap();
@@ -91,6 +94,8 @@ fn wrong_requests_name_the_cause() {
             .contains("length is 3")
     );
     assert!(message(read("nested.mat", None, &layout("rx"))).contains("run.inner.H (5×3×2), cells (3×2×5)"));
+    let fortran = ArrayFile::open(&data("c8_fortran.npy")).unwrap();
+    assert!(fortran.variables()[0].reshaped(&[None]).unwrap_err().to_string().contains("Fortran order"));
     assert!(Layout::parse("rx,rx").is_err() && Layout::parse("rx,antenna").is_err());
     for selection in ["freq=0:2", "rx=2:1", "rx=0:3,2:4", "rx", "rx=-1"] {
         assert!(layout("rx,tx").select(selection).is_err(), "{selection}");

@@ -85,6 +85,15 @@ fn checksums_and_huge_claims_are_noticed() {
     assert!(message(&npy("(100000000, 4, 4)")).contains("cut off"));
     assert!(message(b"# shape: 100000000 4 4\n1,2\n").contains("cut off"));
     if cfg!(feature = "hdf5") {
+        // In the first node of a chunk index, the size and the first offset of a chunk.
+        let clean = fs::read(data("plain.h5")).unwrap();
+        let node = clean.windows(5).position(|bytes| bytes == b"TREE\x01").unwrap();
+        for place in [node + 27, node + 32] {
+            let mut bytes = clean.clone();
+            bytes[place] = 0xff;
+            fs::write(&path, bytes).unwrap();
+            assert!(read_plainly(&path, Some("chunked")).unwrap_err().to_string().contains("index"));
+        }
         assert!(message(&fs::read(data("terabytes.h5")).unwrap()).contains("above the limit"));
     }
 }

@@ -1,11 +1,13 @@
-//! HDF5, and MATLAB's use of it since v7.3.
+//! HDF5, and MATLAB's and Octave's use of it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fadekit_core_math::check;
-use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, Group, Layout, Object, ReadSeekSource};
+use hdf5_pure::{
+    AttrValue, Chunk, Dataset, Datatype, DatatypeByteOrder, Filter, Group, Layout, Object, ReadSeekSource,
+};
 
 use super::Listing;
 use crate::ErrorKind;
@@ -21,7 +23,7 @@ const WINDOW_BYTES: u64 = 1 << 22;
 impl From<hdf5_pure::Error> for ErrorKind {
     fn from(error: hdf5_pure::Error) -> Self {
         Self::Damaged(format!(
-            "its HDF5 structure is cut off (truncated), invalid or of a kind that is not read: {error}"
+            "its HDF5 structure is cut off (truncated) or invalid ({error}); if other programs read it, save it again without soft links, and with libver='v114' or older"
         ))
     }
 }
@@ -125,14 +127,42 @@ impl Elements {
 
 fn check_size(dataset: &Dataset, element: usize, file_length: u64) -> Outcome<()> {
     let bytes = |shape: Vec<u64>| shape.into_iter().fold(element as u64, u64::saturating_mul);
-    check_inflation(bytes(dataset.shape()?).max(dataset.chunk_shape()?.map_or(0, bytes)), file_length)
+    let (shape, Some(chunk)) = (dataset.shape()?, dataset.chunk_shape()?) else {
+        return check_inflation(bytes(dataset.shape()?), file_length);
+    };
+    check_inflation(bytes(shape.clone()).max(bytes(chunk.clone())), file_length)?;
+    // The reader trusts the index of the chunks, and the sizes that a scale-offset filter states.
+    let (chunks, mut seen) = (dataset.chunks().unwrap_or_default(), HashSet::new());
+    let on_the_grid = |offset: &[u64]| {
+        offset
+            .iter()
+            .zip(&chunk)
+            .zip(&shape)
+            .all(|((at, side), length)| at.is_multiple_of(*side) && at < length)
+    };
+    let sound = |own: &Chunk| {
+        own.address.saturating_add(own.storage_size) <= file_length
+            && on_the_grid(&own.offset)
+            && seen.insert(own.offset.clone())
+    };
+    let stated = |filter: &Filter| match filter.client_data[..] {
+        [_, _, count, _, size, ..] if filter.id == 6 => {
+            u64::from(count) * u64::from(size) == bytes(chunk.clone())
+        }
+        _ => true,
+    };
+    if chunks.iter().all(sound) && dataset.filter_pipeline().iter().all(stated) {
+        Ok(())
+    } else {
+        damaged("the index of a dataset's chunks is invalid")
+    }
 }
 
 pub(super) fn list(file: File, length: u64, matlab: bool) -> Outcome<Listing> {
     guarded(|| {
         let file = hdf5_pure::File::from_source(ReadSeekSource::new(file).map_err(hdf5_pure::Error::from)?)?;
         let (mut walk, (mut variables, mut others)) =
-            (Walk { length, matlab, objects: 0 }, Listing::default());
+            (Walk { length, matlab, reversed: matlab, objects: 0 }, Listing::default());
         // MATLAB keeps the contents of cells and objects under names such as #refs#.
         for (name, object) in
             children(&file.root())?.into_iter().filter(|child| !(matlab && child.0.starts_with('#')))
@@ -159,6 +189,8 @@ fn children(group: &Group) -> Outcome<Vec<(String, Object)>> {
 struct Walk {
     length: u64,
     matlab: bool,
+    /// Whether the axes are stored last first, as MATLAB and Octave do.
+    reversed: bool,
     objects: usize,
 }
 
@@ -191,6 +223,12 @@ impl Walk {
         match object {
             _ if opaque || matches!(class(&attributes), Some("char" | "function_handle")) => Ok(Vec::new()),
             Object::Dataset(dataset) => self.dataset(dataset, class(&attributes) == Some("cell"), depth),
+            Object::Group(group) if group.attrs().is_ok_and(|own| own.contains_key("OCTAVE_NEW_FORMAT")) => {
+                let outside = std::mem::replace(&mut self.reversed, true);
+                let variables = self.octave(group, depth);
+                self.reversed = outside;
+                variables
+            }
             Object::Group(group) => {
                 let mut variables = Vec::new();
                 for (name, child) in children(group)? {
@@ -203,12 +241,41 @@ impl Walk {
         }
     }
 
+    /// Octave makes each variable a group of its `type` and its `value`.
+    fn octave(&mut self, group: &Group, depth: usize) -> Outcome<Vec<Variable>> {
+        let kind = group.dataset("type")?;
+        check::at_most(
+            "the size of a type's name",
+            kind.shape()?.len().max(kind.element_size()? as usize / 256),
+            0,
+        )?;
+        let (kind, value) =
+            (kind.read_string()?.concat(), children(group)?.into_iter().find(|child| child.0 == "value"));
+        match value {
+            Some((_, Object::Group(cell))) if kind == "cell" => {
+                let members = children(&cell)?.into_iter().filter(|child| child.0.starts_with('_'));
+                let elements =
+                    members.map(|child| self.object(&child.1, depth + 1)).collect::<Outcome<Vec<_>>>()?;
+                let count = elements.len();
+                gather(elements, &[count], ['{', '}'])
+            }
+            Some((_, value))
+                if !kind.contains("string")
+                    && !kind.contains("sparse")
+                    && (kind.contains("matrix") || kind.contains("scalar") || kind == "struct") =>
+            {
+                self.object(&value, depth + 1)
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+
     fn dataset(&mut self, dataset: &Dataset, cell: bool, depth: usize) -> Outcome<Vec<Variable>> {
         let Ok(datatype) = dataset.datatype() else { return Ok(Vec::new()) };
         let mut shape = Vec::from_iter(
             dataset.shape()?.into_iter().map(|length| usize::try_from(length).unwrap_or(usize::MAX)),
         );
-        if self.matlab {
+        if self.reversed {
             shape.reverse();
         }
         let count = count_elements(&shape)?;
@@ -230,13 +297,14 @@ impl Walk {
             (if elements.offsets.len() == 2 { Part::Interleaved } else { Part::Real }, &elements);
         let packed = elements.offsets == [0, scalar.bytes()][..part.numbers()]
             && *bytes == part.numbers() * scalar.bytes();
-        let source = match dataset.layout()? {
-            Layout::Contiguous { address: Some(offset), .. }
+        // A layout that cannot be read spoils only its own dataset.
+        let source = match dataset.layout() {
+            Ok(Layout::Contiguous { address: Some(offset), .. })
                 if offset.saturating_add((count * bytes) as u64) > self.length =>
             {
                 return Err(ErrorKind::CutOff(format!("a dataset needs {} bytes", count * bytes)));
             }
-            Layout::Contiguous { address: Some(offset), .. } if packed => {
+            Ok(Layout::Contiguous { address: Some(offset), .. }) if packed => {
                 let extent = Extent { offset, length: (count * bytes) as u64, codec: Codec::Plain };
                 Source::Bytes { extent, position: 0, scalar: *scalar, big_endian: *big_endian }
             }
@@ -245,7 +313,7 @@ impl Walk {
         Ok(vec![Variable::new(
             String::new(),
             shape,
-            self.matlab,
+            self.reversed,
             vec![Piece { source, part, first: 0, count }],
         )])
     }

@@ -100,6 +100,9 @@ impl Format {
             } else if looks_like_text(&start[..start.len().min(4096)]) {
                 match decoded_start(&start) {
                     text if touchstone::begins(&text, path) => Self::Touchstone,
+                    text if text.starts_with("# Created by Octave") => {
+                        return unsupported("this is Octave's own text; write it with save -v7");
+                    }
                     text if csv::stated_shape(&text).is_some() => Self::ShapedText,
                     _ => Self::Text,
                 }

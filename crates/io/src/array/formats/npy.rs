@@ -42,7 +42,10 @@ pub(crate) fn list(reader: &mut ExtentReader<'_>, name: String, available: u64) 
         return Err(ErrorKind::CutOff(format!("its {} array needs {bytes} bytes", describe_shape(&shape))));
     }
     let source = Source::Bytes { extent: reader.extent, position, scalar, big_endian };
-    Ok(Variable::new(name, shape, column_major, vec![Piece { source, part, first: 0, count }]))
+    Ok(Variable {
+        hidden_order: column_major,
+        ..Variable::new(name, shape, column_major, vec![Piece { source, part, first: 0, count }])
+    })
 }
 
 /// Where the samples of a complex array of shape (n) or (n, channels) are.

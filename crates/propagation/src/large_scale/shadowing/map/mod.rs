@@ -36,15 +36,12 @@ impl<C: Correlation> Shadowing<C> {
         check::positive("the cell size", cell)?;
         check::at_least("points along each side of the map", size.0.min(size.1), 1)?;
         check::at_most("the number of points of the map", size.0.saturating_mul(size.1), 1 << 28)?;
-        let (longest, in_cells) = (size.0.max(size.1) as f64, |r: f64| self.correlation.at(r * cell));
+        let (reach, in_cells) = (LongRange::reach(size), |r: f64| self.correlation.at(r * cell));
         let (embedding, long_range) =
             match self.correlation.as_gudmundson().map(|model| model.distance() / cell) {
-                Some(distance) if -distance * NEGLIGIBLE.ln() > 2.0 * longest.max(32.0) => {
+                Some(distance) if -distance * NEGLIGIBLE.ln() > 2.0 * reach => {
                     let long_range = LongRange::new(size, distance)?;
-                    (
-                        Embedding::periodic(size, long_range.reach(), &|r| long_range.short_part(r))?,
-                        Some(long_range),
-                    )
+                    (Embedding::periodic(size, reach, &|r| long_range.short_part(r))?, Some(long_range))
                 }
                 Some(distance) => (Embedding::periodic(size, -distance * NEGLIGIBLE.ln(), &in_cells)?, None),
                 None => (Embedding::search(size, &in_cells)?, None),
