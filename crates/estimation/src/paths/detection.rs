@@ -4,7 +4,7 @@ use fadekit_core_math::{Complex64, Result, db_to_power};
 
 use super::dense::has_tail;
 use super::{DenseMultipath, Deviations, Sage};
-use crate::sounding::least_squares::{Fit, Problem};
+use crate::sounding::least_squares::{Fit, Problem, Trial};
 use crate::sounding::search::{candidates, largest};
 use crate::sounding::signal::Parameters;
 use crate::sounding::tones::Tones;
@@ -78,7 +78,7 @@ impl Sage {
             {
                 break;
             }
-            known = self.joint(plain, known.joined(new)).0;
+            known = self.joint(plain, [known.paths, new.paths].concat()).0;
         }
         let mut round = 0;
         loop {
@@ -136,7 +136,7 @@ impl Sage {
     fn find(&self, problem: Problem<'_>, start: Vec<Parameters>) -> Outcome {
         let test =
             Test { threshold: self.threshold(problem), rounding: ROUNDING * problem.data.squared_norm_l2() };
-        let mut found = self.grow(problem, test, self.joint(problem, problem.evaluate(start, None)));
+        let mut found = self.grow(problem, test, self.joint(problem, start));
         let mut at_limit = false;
         if self.options.paths.is_none() {
             if self.freedom(problem, 0) <= FEW_VALUES {
@@ -180,7 +180,7 @@ impl Sage {
             if fit.paths.len() == settled {
                 return (fit, converged);
             } else if fit.paths.len() == before {
-                ((fit, converged), settled) = (self.joint(problem, fit), before);
+                ((fit, converged), settled) = (self.joint(problem, fit.paths), before);
             }
         }
     }
@@ -193,7 +193,7 @@ impl Sage {
             if !self.in_range(&trial.0, &new) || best.0.cost <= test.rounding {
                 break;
             }
-            trial = self.joint(problem, trial.0.joined(new));
+            trial = self.joint(problem, [trial.0.paths, new.paths].concat());
             let (paths, added) = (trial.0.paths.len(), trial.0.paths.len() - best.0.paths.len());
             if self.freedom(problem, paths) * (best.0.cost / trial.0.cost).ln()
                 > added as f64 * test.threshold
@@ -218,7 +218,7 @@ impl Sage {
                 break;
             }
             others.remove(weakest);
-            let fewer = self.joint(problem, problem.evaluate(others, None));
+            let fewer = self.joint(problem, others);
             if self.significant(problem, test, [fewer.0.cost, fit.cost], fit.paths.len()) {
                 break;
             }
@@ -227,38 +227,42 @@ impl Sage {
         (fit, converged)
     }
 
-    fn in_range(&self, known: &Fit, new: &Fit) -> bool {
-        let strongest = |fit: &Fit| {
-            fit.gains
+    fn in_range(&self, known: &Fit, new: &Trial) -> bool {
+        let strongest = |gains: &[Complex64]| {
+            gains
                 .chunks(self.signal.gains())
                 .map(|gains| gains.iter().map(Complex64::norm_sqr).sum())
                 .fold(0.0, f64::max)
         };
-        strongest(new) * db_to_power(self.options.dynamic_range_db) >= strongest(known)
+        strongest(&new.gains) * db_to_power(self.options.dynamic_range_db) >= strongest(&known.gains)
     }
 
     fn most(&self, problem: Problem<'_>) -> usize {
         self.options.paths.unwrap_or(self.options.max_paths).min(self.room(problem))
     }
 
-    fn joint(&self, problem: Problem<'_>, fit: Fit) -> (Fit, bool) {
-        // A step that promises a fiftieth of the noise power moves nothing by more than a fifth of its deviation.
-        if fit.paths.is_empty() {
-            (fit, true)
-        } else {
-            problem.refine(fit, JOINT_STEPS, 0.02 / self.freedom(problem, 0))
+    /// All `paths` refined together, and whether that came to rest.
+    fn joint(&self, problem: Problem<'_>, paths: Vec<Parameters>) -> (Fit, bool) {
+        if paths.is_empty() {
+            return (problem.evaluate(paths, None), true);
         }
+        // A step that promises a fiftieth of the noise power moves nothing by more than a fifth of its deviation.
+        let start = problem.trial(paths, None, problem.data.squared_norm_l2());
+        let (best, normal) = problem.refine(start, JOINT_STEPS, 0.02 / self.freedom(problem, 0));
+        let fit = problem.finish(best, normal);
+        let converged = fit.normal.is_some();
+        (fit, converged)
     }
 
     /// The strongest path in what the `known` ones leave.
-    fn next_path(&self, problem: Problem<'_>, known: &Fit) -> Fit {
+    fn next_path(&self, problem: Problem<'_>, known: &Fit) -> Trial {
         self.refined(problem, known, candidates(&self.signal, problem.tones, known.residual.as_ref())[0].1)
     }
 
     /// SAGE's step for one path: from `start`, off the grid, in what the `others` leave.
-    pub(crate) fn refined(&self, problem: Problem<'_>, others: &Fit, start: Parameters) -> Fit {
+    pub(crate) fn refined(&self, problem: Problem<'_>, others: &Fit, start: Parameters) -> Trial {
         let alone = Problem { signal: problem.signal, tones: problem.tones, data: others.residual.as_ref() };
-        let start = alone.evaluate(vec![start], None);
+        let start = alone.trial(vec![start], None, others.cost);
         let share = 3e-3 * (others.cost / start.cost - 1.0).min(1.0);
         alone.refine(start, 6, share).0
     }

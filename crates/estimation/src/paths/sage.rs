@@ -124,7 +124,19 @@ impl Sage {
     }
 
     pub(crate) fn deviations(&self, problem: Problem<'_>, fit: &Fit, noise_power: f64) -> Vec<Deviations> {
-        let (free, variances) = (&self.signal.free, problem.normal(fit).variances(noise_power));
+        let anew = || {
+            problem
+                .normal(&problem.trial(
+                    fit.paths.clone(),
+                    Some(fit.gains.clone()),
+                    problem.data.squared_norm_l2(),
+                ))
+                .variances(noise_power)
+        };
+        let (free, variances) = (
+            &self.signal.free,
+            fit.normal.as_ref().map_or_else(anew, |normal| normal.variances(noise_power)),
+        );
         let of_path = |variances: &[f64]| {
             let (parameters, gains) = variances.split_at(free.len());
             let parameters = Vec::from_iter(parameters.iter().map(|variance| variance.sqrt()));
@@ -148,11 +160,10 @@ impl Sage {
             .collect())
     }
 
-    fn index(&self, row: usize, tone: usize) -> usize {
-        if row < self.pairs {
-            return tone * self.pairs + row;
-        }
-        (row / self.pairs * self.tones.places.len() + tone) * self.pairs + row % self.pairs
+    /// Of the antenna pairs in a snapshot.
+    fn place(&self, cycle: usize, tone: usize) -> std::ops::Range<usize> {
+        let first = (cycle * self.tones.places.len() + tone) * self.pairs;
+        first..first + self.pairs
     }
 
     fn matrix(&self, snapshot: &[Complex64], tones: &[usize]) -> Result<Mat<Complex64>> {
@@ -163,19 +174,23 @@ impl Sage {
             snapshot.len() == length,
             &format!("{length}, cycles times tones times antenna pairs"),
         )?;
-        Ok(Mat::from_fn(rows, tones.len(), |row, k| {
-            Some(snapshot[self.index(row, tones[k])]).filter(|z| z.is_finite()).unwrap_or_default()
-        }))
+        let mut matrix = Mat::zeros(rows, tones.len());
+        for (k, &tone) in tones.iter().enumerate() {
+            for (cycle, run) in matrix.col_as_slice_mut(k).chunks_exact_mut(self.pairs).enumerate() {
+                let values = &snapshot[self.place(cycle, tone)];
+                run.iter_mut()
+                    .zip(values)
+                    .for_each(|(entry, &z)| *entry = if z.is_finite() { z } else { Complex64::ZERO });
+            }
+        }
+        Ok(matrix)
     }
 
     pub(crate) fn prepare(&self, snapshot: &[Complex64]) -> Result<Prepared> {
         let (all, rows) = (self.tones.places.len(), self.signal.stamps.len());
-        let sound = |&tone: &usize| {
-            (0..rows).all(|row| snapshot.get(self.index(row, tone)).is_none_or(|z| z.is_finite()))
-        };
-        let filled = |&tone: &usize| {
-            (0..rows).any(|row| snapshot.get(self.index(row, tone)) != Some(&Complex64::ZERO))
-        };
+        let of_tone = |tone: usize| snapshot.chunks(self.pairs).skip(tone).step_by(all).flatten();
+        let sound = |&tone: &usize| of_tone(tone).all(|z| z.is_finite());
+        let filled = |&tone: &usize| of_tone(tone).any(|&z| z != Complex64::ZERO);
         let kept = Vec::from_iter((0..all).filter(sound).filter(filled));
         let mut data = self.matrix(snapshot, &kept)?;
         check::at_least("tones that are finite and not all zeros", kept.len(), all.min(2))?;
@@ -225,8 +240,10 @@ impl Sage {
             .map(|((parameters, gains), deviations)| self.estimated(parameters, gains, deviations, rms));
         let (mut estimated, mut rest) = (Vec::from_iter(estimated), vec![Complex64::ZERO; snapshot.len()]);
         estimated.sort_by(|a, b| b.power.total_cmp(&a.power));
-        for (column, &tone) in residual.col_iter().zip(&kept) {
-            column.iter().enumerate().for_each(|(row, z)| rest[self.index(row, tone)] = z * rms);
+        for (k, &tone) in kept.iter().enumerate() {
+            for (cycle, run) in residual.col_as_slice(k).chunks_exact(self.pairs).enumerate() {
+                rest[self.place(cycle, tone)].iter_mut().zip(run).for_each(|(entry, z)| *entry = z * rms);
+            }
         }
         Ok(PathEstimate {
             paths: estimated,

@@ -3,6 +3,7 @@
 mod aperture;
 pub mod least_squares;
 pub mod modes;
+pub mod normal;
 pub mod search;
 pub mod signal;
 pub mod stack;

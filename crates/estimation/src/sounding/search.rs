@@ -46,7 +46,7 @@ fn at_delay(
     delay: f64,
 ) -> (f64, Parameters) {
     let column = tones.columns(&[delay], false);
-    let rows = product(residual, column.conjugate()) / column.norm_l2();
+    let rows = product(residual, (&column / column.squared_norm_l2().sqrt()).conjugate());
     let (shift, (n_rx, n_tx)) = (doppler(signal, rows.col_as_slice(0)), signal.sounder.shape());
     let mut matrix = Mat::<Complex64>::zeros(n_rx, n_tx);
     for (row, (z, time)) in rows.col_as_slice(0).iter().zip(&signal.stamps).enumerate() {
@@ -80,7 +80,19 @@ pub(crate) fn candidates(
         if profile[bin] < SIDE_LOBE * best {
             break;
         }
-        found.push(at_delay(signal, tones, residual, tones.delay(bin)));
+        // The top of a parabola through three bins saves a step of the refinement.
+        let shift = match profile.get(bin.wrapping_sub(1)..bin + 2) {
+            Some(&[before, top, after]) if 2.0 * top > before + after => {
+                (after - before) / (2.0 * (2.0 * top - before - after))
+            }
+            _ => 0.0,
+        };
+        found.push(at_delay(
+            signal,
+            tones,
+            residual,
+            tones.delay(bin) + shift * (tones.delay(1) - tones.delay(0)),
+        ));
         best = found[found.len() - 1].0.max(best);
     }
     found.sort_by(|a, b| b.0.total_cmp(&a.0));

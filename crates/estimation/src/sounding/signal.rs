@@ -69,27 +69,23 @@ impl Signal {
         Complex64::cis(TAU * parameters[DOPPLER] * self.sounder.timing().cycle * cycle as f64)
     }
 
-    /// A column for each gain, the receiver's polarisation running fastest; or their derivative `by` a parameter other than the delay.
-    pub fn columns(&self, parameters: &Parameters, by: Option<usize>) -> Mat<Complex64> {
-        let [rx, tx] = [0, 1].map(|end| self.at_end(end, parameters, by));
-        let mut columns = Mat::zeros(self.stamps.len(), self.gains());
-        for gain in 0..self.gains() {
-            let (received, sent) = (rx.col_as_slice(gain % rx.ncols()), tx.col_as_slice(gain / rx.ncols()));
-            let column = columns.col_as_slice_mut(gain);
-            for (cycle, pairs) in column.chunks_exact_mut(received.len() * sent.len()).enumerate() {
-                let turn = self.at_cycle(cycle, parameters);
-                for (rows, b) in pairs.chunks_exact_mut(received.len()).zip(sent.iter().map(|b| b * turn)) {
-                    rows.iter_mut().zip(received).for_each(|(entry, a)| *entry = a * b);
-                }
-            }
-            if by == Some(DOPPLER) {
-                column
-                    .iter_mut()
-                    .zip(&self.stamps)
-                    .for_each(|(entry, time)| *entry *= Complex64::new(0.0, TAU * time));
+    /// Adds to `column` what one `gain` of this `factor` gives, with these responses of the two `ends`. The receiver's
+    /// polarisation runs fastest among the gains.
+    pub fn add_column(
+        &self,
+        [rx, tx]: [&Mat<Complex64>; 2],
+        parameters: &Parameters,
+        gain: usize,
+        factor: Complex64,
+        column: &mut [Complex64],
+    ) {
+        let (received, sent) = (rx.col_as_slice(gain % rx.ncols()), tx.col_as_slice(gain / rx.ncols()));
+        for (cycle, pairs) in column.chunks_exact_mut(received.len() * sent.len()).enumerate() {
+            let turn = if cycle == 0 { factor } else { factor * self.at_cycle(cycle, parameters) };
+            for (rows, b) in pairs.chunks_exact_mut(received.len()).zip(sent.iter().map(|b| b * turn)) {
+                rows.iter_mut().zip(received).for_each(|(entry, a)| *entry += a * b);
             }
         }
-        columns
     }
 
     /// For each free parameter, the change that turns the signal's phases by one radian RMS: about 0.3 of a

@@ -98,9 +98,9 @@ impl Tones {
         (self.bins.start + bin as isize) as f64 / (self.spacing * self.fft.len() as f64)
     }
 
-    /// The whitened response to each of the `delays`, or its derivative.
-    pub fn columns(&self, delays: &[f64], derivative: bool) -> Mat<Complex64> {
-        let mut plain = Mat::zeros(self.frequencies.len(), delays.len());
+    /// The whitened response to each of the `delays`; and after those, their `derivatives` if they are asked for.
+    pub fn columns(&self, delays: &[f64], derivatives: bool) -> Mat<Complex64> {
+        let mut plain = Mat::zeros(self.frequencies.len(), delays.len() * (1 + usize::from(derivatives)));
         for (path, delay) in delays.iter().enumerate() {
             let (column, turn) = (plain.col_as_slice_mut(path), |f: f64| Complex64::cis(-TAU * f * delay));
             match self.origin {
@@ -124,9 +124,17 @@ impl Tones {
                 }
                 None => column.iter_mut().zip(&self.frequencies).for_each(|(z, &f)| *z = turn(f)),
             }
-            for ((z, g), f) in column.iter_mut().zip(&self.response).zip(&self.frequencies) {
-                *z *= if derivative { g * Complex64::new(0.0, -TAU * f) } else { *g };
-            }
+            column.iter_mut().zip(&self.response).for_each(|(z, g)| *z *= g);
+        }
+        for path in (0..delays.len()).filter(|_| derivatives) {
+            let (columns, mut slopes) = plain.split_at_col_mut(delays.len());
+            let pairs = columns.col(path).iter().zip(&self.frequencies);
+            slopes
+                .as_mut()
+                .col_mut(path)
+                .iter_mut()
+                .zip(pairs)
+                .for_each(|(slope, (z, f))| *slope = Complex64::new(z.im, -z.re) * (TAU * f));
         }
         match &self.whitening {
             Some(w) => product(w.as_ref(), plain.as_ref()),

@@ -75,10 +75,12 @@ pub(super) fn linearise(
     noise: f64,
     mut parameters: Parameters,
 ) -> Result<(Parameters, Mat<f64>)> {
-    let (free, fit) = (&problem.signal.free, problem.evaluate(vec![parameters], None));
-    let (step, covariance) = problem
-        .normal(&fit)
-        .step(free.len(), noise)
+    let (free, trial) =
+        (&problem.signal.free, problem.trial(vec![parameters], None, problem.data.squared_norm_l2()));
+    let normal = problem.normal(&trial);
+    let ((step, _), covariance) = normal
+        .step(1e-9)
+        .zip(normal.covariance(free.len(), noise))
         .ok_or(Error::Singular { name: "a path's information" })?;
     for (place, (&k, step)) in free.iter().zip(step).enumerate() {
         // Beyond a few deviations of an angle that barely shows, the linear model says nothing.

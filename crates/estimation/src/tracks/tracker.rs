@@ -10,7 +10,7 @@ use super::kalman::Kalman;
 use super::particles::Particles;
 use super::track::{Open, Record, Track};
 use crate::paths::{ROUNDING, Sage, SageOptions};
-use crate::sounding::least_squares::{Fit, Problem};
+use crate::sounding::least_squares::{Fit, Problem, Trial};
 use crate::sounding::signal::Parameters;
 
 /// The births expected in one snapshot, if they were as dense everywhere as they are near other paths.
@@ -282,7 +282,7 @@ impl Tracker {
         noise: f64,
         (k, expected): (usize, &Belief),
         sample: usize,
-    ) -> Result<Option<(Peak, Fit)>> {
+    ) -> Result<Option<(Peak, Trial)>> {
         let (track, needed) = (&self.open[k], FAINT + 2.0 * self.sage.signal.gains() as f64);
         let found = self.sage.refined(problem, others, track.frame.parameters(&expected.position));
         let ratio = (others.cost - found.cost) / noise;

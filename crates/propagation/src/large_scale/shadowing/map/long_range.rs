@@ -84,7 +84,8 @@ impl Nodes {
 
 impl Band {
     fn new(axes: &[Nodes; 2], distance: f64, width: f64) -> Result<Self> {
-        let reach = (WIDTHS * RATIO * width).min(-distance * super::NEGLIGIBLE.ln());
+        // A tenth more, since on a small map four images are equally near.
+        let reach = 1.1 * (WIDTHS * RATIO * width).min(-distance * super::NEGLIGIBLE.ln());
         let steps = axes.each_ref().map(|axis| TAU / (axis.cells as f64 + reach));
         let orders = steps.map(|step| (WAVENUMBER / width / step) as usize + 1);
         let mut powers = Mat::zeros(orders[0] + 1, orders[1] + 1);
