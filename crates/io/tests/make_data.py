@@ -42,7 +42,11 @@ hdf5storage.savemat(str(data / "v73.mat"), contents, store_python_metadata=False
 
 with h5py.File(data / "plain.h5", "w") as file:
     file["run/H"] = h
-    file.create_dataset("chunked", data=h.astype(">c8"), chunks=(2, 2, 1), compression="gzip", shuffle=True)
+    file.create_dataset(
+        "chunked", data=h.astype(">c8"), chunks=(2, 2, 1), compression="gzip", shuffle=True, fletcher32=True
+    )
+    file.create_dataset("lzf", data=h, chunks=(2, 3, 2), compression="lzf")
+    file.create_dataset("wide", data=h, chunks=(3, 3, 2), fletcher32=True)
     file["apart/real"], file["apart/imag"] = real.astype("i4"), h.imag
     file["note"] = "text"
 with h5py.File(data / "terabytes.h5", "w", libver="latest") as file:

@@ -261,3 +261,10 @@ fn doppler_beyond_half_the_rate_is_refused() {
     assert!(message.contains("half the sample rate"), "{message}");
     assert!(Jakes::new(-1.0).is_err() && Jakes::new(f64::NAN).is_err());
 }
+
+#[test]
+fn the_coherence_distance_of_isotropic_scattering_is_a_share_of_the_wavelength() {
+    // J₀ falls to ½ at 1.521144, and at 30 m/s a wavelength of 0.15 m gives 200 Hz.
+    let distance = Jakes::new(200.0).unwrap().coherence_distance(0.5, 30.0).unwrap().unwrap();
+    assert!((distance / 0.15 * std::f64::consts::TAU - 1.521_144).abs() < 1e-6, "{distance}");
+}

@@ -270,8 +270,9 @@ pub(crate) fn stream(
             }
             #[cfg(feature = "hdf5")]
             Source::Hdf5(elements) => {
-                elements
-                    .stream(piece.count, |first, numbers| sink(piece.part, piece.first + first, numbers))?;
+                elements.stream(file, piece.count, |first, numbers| {
+                    sink(piece.part, piece.first + first, numbers)
+                })?;
                 continue;
             }
         };

@@ -1,7 +1,7 @@
 //! A text that is all numbers, read a block of lines at a time.
 
 use super::cells::Cells;
-use super::number::{DecimalMark, Evidence, any_number, is_numeric};
+use super::number::{DecimalMark, Evidence, any_number};
 use crate::error::{Outcome, mismatch};
 
 const BLOCK_BYTES: usize = 1 << 18;
@@ -39,9 +39,13 @@ impl Frame {
     /// A header is words, or the 0, 1, 2, … with which pandas numbers its columns; and so is its index. A text
     /// that is `titled` with its shape has neither.
     fn of(sample: &Cells, mark: DecimalMark, titled: bool) -> Self {
+        // A row that only looks like numbers is an error to report, and no header.
+        let like_number = |cell: &str| {
+            cell.trim_start_matches(['(', '+', '-', '.']).starts_with(|c: char| c.is_ascii_digit())
+        };
         let is_words = |row: &usize| {
             !sample.row(*row).all(|cell| any_number(cell, mark).is_some())
-                && !sample.row(*row).any(is_numeric)
+                && !sample.row(*row).any(like_number)
         };
         let mut header = (0..sample.rows()).take_while(is_words).count();
         if header == sample.rows() {
@@ -85,7 +89,8 @@ pub(crate) fn read_grid(text: &str, titled: bool) -> Outcome<Grid> {
     let Frame { header, index, width } = Frame::of(&sample, mark, titled);
     let mut grid = Grid { rows: 0, columns: width - index, complex: false, numbers: Vec::new() };
     for (number, block) in blocks(text).enumerate() {
-        let cells = Cells::with(block, sample.separator)?;
+        let later = (number > 0).then(|| Cells::with(block, sample.separator)).transpose()?;
+        let cells = later.as_ref().unwrap_or(&sample);
         for row in if number == 0 { header } else { 0 }..cells.rows() {
             let line = lines_before + cells.line(row);
             // Empty cells at the end are missing values, if their separators are there.

@@ -66,6 +66,7 @@ pub(super) fn find(cells: &Cells) -> Outcome<(Vec<Heading>, usize)> {
             let with_unit =
                 |(k, name): (usize, String)| match cells.get(row + 1, k).trim_matches(['(', ')', '[', ']']) {
                     unit if unit.is_empty()
+                        || is_missing_mark(unit)
                         || split_unit(&name).1.is_some_and(|own| own.eq_ignore_ascii_case(unit)) =>
                     {
                         name

@@ -55,18 +55,20 @@ pub struct Column<T> {
     pub values: Vec<Option<T>>,
 }
 
+/// East Asian keyboards type full-width forms of the ASCII signs.
+pub(crate) fn narrowed(text: String) -> String {
+    let wide = |c: char| ('\u{ff01}'..='\u{ff5e}').contains(&c);
+    if text.is_ascii() {
+        text
+    } else {
+        text.chars().map(|c| if wide(c) { char::from((c as u32 - 0xfee0) as u8) } else { c }).collect()
+    }
+}
+
 impl Table {
     /// Reads the table. `decimal` states the decimal mark, for files that do not show it.
     pub fn open(path: &Path, decimal: Option<DecimalMark>) -> Result<Self> {
-        let mut text = read_text(path)?;
-        // East Asian keyboards type full-width forms of the ASCII signs.
-        let wide = |c: char| ('\u{ff01}'..='\u{ff5e}').contains(&c);
-        if text.contains(wide) {
-            text = text
-                .chars()
-                .map(|c| if wide(c) { char::from((c as u32 - 0xfee0) as u8) } else { c })
-                .collect();
-        }
+        let text = narrowed(read_text(path)?);
         at(path, || {
             let cells = Cells::split(&text, decimal)?;
             let (headings, first) = header::find(&cells)?;

@@ -15,7 +15,7 @@ fn expected(samples: &[u32], rx: &[u32], imaginary: f64) -> Vec<Complex64> {
     samples.iter().copied().flat_map(matrix).map(|x| Complex64::new(x, imaginary * x)).collect()
 }
 
-const FILES: [(&str, Option<&str>, &str, f64); 23] = [
+const FILES: [(&str, Option<&str>, &str, f64); 25] = [
     ("c16.npy", None, "sample,rx,tx", -0.5),
     ("c8_fortran.npy", None, "sample,rx,tx", -0.5),
     ("c16_big_endian.npy", None, "sample,rx,tx", -0.5),
@@ -38,6 +38,8 @@ const FILES: [(&str, Option<&str>, &str, f64); 23] = [
     ("plain.h5", Some("chunked"), "sample,rx,tx", -0.5),
     ("octave.h5", Some("run.H"), "sample,rx,tx", -0.5),
     ("octave.h5", Some("cells"), "rx,tx,sample", -0.5),
+    ("plain.h5", Some("lzf"), "sample,rx,tx", -0.5),
+    ("plain.h5", Some("wide"), "sample,rx,tx", -0.5),
     ("plain.h5", Some("apart"), "sample,rx,tx", -0.5),
 ];
 

@@ -88,6 +88,10 @@ fn checksums_and_huge_claims_are_noticed() {
         // In the first node of a chunk index, the size and the first offset of a chunk.
         let clean = fs::read(data("plain.h5")).unwrap();
         let node = clean.windows(5).position(|bytes| bytes == b"TREE\x01").unwrap();
+        let mut flipped = clean.clone();
+        flipped[clean.windows(8).rposition(|bytes| bytes == 411f64.to_le_bytes()).unwrap()] = 1;
+        fs::write(&path, flipped).unwrap();
+        assert!(read_plainly(&path, Some("wide")).unwrap_err().to_string().contains("checksum"));
         for place in [node + 27, node + 32] {
             let mut bytes = clean.clone();
             bytes[place] = 0xff;

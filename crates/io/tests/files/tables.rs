@@ -74,3 +74,14 @@ fn doubt_is_refused_with_the_line() {
     let stated = open("d;loss\n950;80\n1,234;90\n", Some(DecimalMark::Point)).unwrap();
     assert_eq!(stated.column("d").unwrap().values[1], Some(1234.0));
 }
+
+#[test]
+fn a_row_of_units_may_repeat_them_or_have_dashes() {
+    let path = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+    std::fs::write(&path, "distance_m,Loss （dB）,walls\n(m),-,-\n１０,60,0\n20,70,1\n").unwrap();
+    let table = fadekit_io::Table::open(&path, None).unwrap();
+    assert_eq!(
+        (table.names(), table.column("distance").unwrap().values),
+        (vec!["distance", "Loss", "walls"], vec![Some(10.0), Some(20.0)])
+    );
+}

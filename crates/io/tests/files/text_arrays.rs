@@ -71,6 +71,7 @@ fn complex_csv_reads_alike_however_it_was_saved() {
         " (1.5e+00-2.0e+00j)  (0.0e+00+2.0e-03j)\n (3.0e+00+0.0e+00j)  (-1.0e+05+2.5e-01j)",
         "0,1\n(1.5-2j),0.002j\n(3+0j),(-100000+0.25j)\n",
         ",0,1\n7,(1.5-2j),0.002j\n9,(3+0j),(-100000+0.25j)\n",
+        "sep=|\n（１.5-2j）|（0.002j）\n3|-1e5+.25j\n",
         "h11;h12\r1,5-2I;0,002I\r3;-100000+0,25I\r",
         "# made by a script\n\"1.5 - 2i\"\t\"0 + 0.002i\"\n\n3\t-1e5 + 0.25i\n",
         "\"# Shape: 2 2\",\n1.5+-2j\n0.002j\n3\n-1e5+.25j\n",
@@ -81,6 +82,7 @@ fn complex_csv_reads_alike_however_it_was_saved() {
     assert!(
         read("h.csv", format!("NaN+NaNi,(nan+infj)\n{matlab}")).unwrap().1[..2].iter().all(|z| z.is_nan())
     );
+    assert!(read("h.csv", format!("[1+1i],2+2x\n{matlab}")).unwrap_err().contains("line 1"));
     let indexed = read("h.csv", "0,1.5,\n1,2.5,2j\n2,3.5,1\n").unwrap();
     assert!(indexed.0 == [3, 2] && indexed.1[0] == 1.5.into() && indexed.1[1].is_nan());
     assert!(read("h.csv", format!("{matlab}1+1i\n")).unwrap_err().contains("line 3 has 1 values"));

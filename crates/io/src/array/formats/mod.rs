@@ -132,7 +132,7 @@ impl Format {
                 unsupported(format!("{self} needs the feature `hdf5`; or save the file with -v7"))
             }
             Self::Touchstone => Ok((touchstone::list(&text_of(path)?, path)?, Vec::new())),
-            Self::ShapedText | Self::Text => csv::list(&text_of(path)?).map(only),
+            Self::ShapedText | Self::Text => csv::list(&crate::table::narrowed(text_of(path)?)).map(only),
         }
     }
 }
