@@ -64,7 +64,7 @@ pub use batch::MatrixBatch;
 pub use error::{Error, Result};
 pub use faer::{self, Mat, MatRef};
 pub use interpolant::Interpolant;
-pub use kernels::vector_back_end;
+pub use kernels::{vector_arch, vector_back_end};
 pub use num_complex::Complex64;
 pub use random::{Draws, GaussianForm, GaussianMatrix, MatrixGaussian, RandomMatrix, Stream, Wishart};
 pub use realisations::Realisations;

@@ -85,3 +85,9 @@ impl BackEnd {
 pub fn vector_back_end() -> &'static str {
     BackEnd::active().name
 }
+
+/// That instruction set, for the kernels of the other crates.
+#[doc(hidden)]
+pub fn vector_arch() -> Arch {
+    BackEnd::active().arch
+}

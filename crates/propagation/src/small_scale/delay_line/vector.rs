@@ -1,7 +1,7 @@
 //! Products of complex sequences, on the widest vectors that the processor has.
 
-use fadekit_core_math::Complex64;
-use pulp::{Arch, Simd, WithSimd};
+use fadekit_core_math::{Complex64, vector_arch};
+use pulp::{Simd, WithSimd};
 
 /// Into the first goes the product of the next two, on top of what is there if the last is true.
 struct Product<'a>(&'a mut [Complex64], &'a [Complex64], &'a [Complex64], bool);
@@ -23,7 +23,7 @@ impl WithSimd for Product<'_> {
 }
 
 pub(super) fn product(out: &mut [Complex64], a: &[Complex64], b: &[Complex64], add: bool) {
-    Arch::new().dispatch(Product(out, a, b, add));
+    vector_arch().dispatch(Product(out, a, b, add));
 }
 
 struct Combination<'a, I>(&'a mut [Complex64], I);
@@ -53,5 +53,5 @@ pub(super) fn combination<'a>(
     out: &mut [Complex64],
     terms: impl Iterator<Item = (&'a [Complex64], Complex64)> + Clone,
 ) {
-    Arch::new().dispatch(Combination(out, terms));
+    vector_arch().dispatch(Combination(out, terms));
 }

@@ -1,7 +1,7 @@
 //! Lagrange's polynomial through six points. At 16 points a cycle its error is below 2·10⁻⁵.
 
-use fadekit_core_math::Complex64;
-use pulp::{Arch, Simd, WithSimd, bytemuck};
+use fadekit_core_math::{Complex64, vector_arch};
+use pulp::{Simd, WithSimd, bytemuck};
 
 pub(super) const POINTS: usize = 6;
 /// Samples that are formed together.
@@ -48,7 +48,12 @@ impl Lagrange {
     /// Fills `out` from `offset` samples past the third of the `points`, which must last to its end.
     pub fn fill(&self, points: &[Complex64], mut offset: u64, mut out: &mut [Complex64]) {
         if !self.table.is_empty() {
-            return Arch::new().dispatch(Tabulated { lagrange: self, points, offset: offset as usize, out });
+            return vector_arch().dispatch(Tabulated {
+                lagrange: self,
+                points,
+                offset: offset as usize,
+                out,
+            });
         }
         let (mut windows, step) = (points.windows(POINTS), (self.factor as f64).recip());
         while let (false, Some(points)) = (out.is_empty(), windows.next()) {
