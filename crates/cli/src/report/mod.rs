@@ -74,7 +74,13 @@ impl Report {
         }
         for block in &self.blocks {
             match block {
-                Block::Note(text) | Block::Script(text) => writeln!(page, "<p>{}</p>", escape(text))?,
+                // The terminal's line breaks would be ragged on a page; those before a command stay.
+                Block::Note(text) => writeln!(
+                    page,
+                    "<p>{}</p>",
+                    Vec::from_iter(escape(text).split("\n  ").map(|part| part.replace('\n', " "))).join("\n")
+                )?,
+                Block::Script(text) => writeln!(page, "<pre>{}</pre>", escape(text))?,
                 Block::Table(table) => page += &table.html(),
                 Block::Plots { heading, plots } => {
                     let figures = plots.iter().map(|plot| plot.html()).collect::<Result<String>>()?;
