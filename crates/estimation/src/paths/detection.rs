@@ -137,6 +137,7 @@ impl Sage {
         let test =
             Test { threshold: self.threshold(problem), rounding: ROUNDING * problem.data.squared_norm_l2() };
         let mut found = self.grow(problem, test, self.joint(problem, start));
+        found = self.try_other_ends(problem, found);
         let mut at_limit = false;
         if self.options.paths.is_none() {
             if self.freedom(problem, 0) <= FEW_VALUES {
@@ -183,6 +184,34 @@ impl Sage {
                 ((fit, converged), settled) = (self.joint(problem, fit.paths), before);
             }
         }
+    }
+
+    /// The two ends of a half-wave linear array look alike, but no step leads from one to the other. So a path
+    /// that has come to rest at one may belong just inside the other.
+    fn try_other_ends(&self, problem: Problem<'_>, mut best: (Fit, bool)) -> (Fit, bool) {
+        for (path, end) in (0..best.0.paths.len()).flat_map(|path| [(path, 0), (path, 1)]) {
+            let mut paths = best.0.paths.clone();
+            if self.signal.ends[end].shows[0] && self.signal.near_mirror(&paths[path], end, 0.05) {
+                paths[path][2 + 2 * end] += std::f64::consts::PI + 0.2;
+                paths[path] = self.signal.fold(paths[path]);
+                let start = problem.trial(paths.clone(), None, problem.data.squared_norm_l2());
+                // On other arrays the path is simply lost there.
+                let power = |gains: &[Complex64]| {
+                    gains
+                        .chunks(self.signal.gains())
+                        .nth(path)
+                        .into_iter()
+                        .flatten()
+                        .map(Complex64::norm_sqr)
+                        .sum::<f64>()
+                };
+                if power(&start.gains) > power(&best.0.gains) / 4.0 {
+                    let trial = self.joint(problem, paths);
+                    best = if trial.0.cost < best.0.cost { trial } else { best };
+                }
+            }
+        }
+        best
     }
 
     /// Among few values, paths that are still to be found pass for noise, so they are tried together.

@@ -124,14 +124,12 @@ impl Signal {
         [parameters[DELAY], parameters[DOPPLER], rx[0], rx[1], tx[0], tx[1]]
     }
 
-    /// Whether an azimuth is within 20° of a plane whose two sides look alike.
-    pub fn near_mirror(&self, parameters: &Parameters) -> bool {
-        (0..2).any(|end| {
-            let [azimuth, zenith] = self.ends[end].fold(angles(parameters, end));
-            [azimuth - 0.35, azimuth + 0.35]
-                .into_iter()
-                .any(|beside| self.ends[end].fold([beside, zenith]) != [beside, zenith])
-        })
+    /// Whether the azimuth at one `end` is within this `margin` of a plane whose two sides look alike.
+    pub fn near_mirror(&self, parameters: &Parameters, end: usize, margin: f64) -> bool {
+        let [azimuth, zenith] = self.ends[end].fold(angles(parameters, end));
+        [azimuth - margin, azimuth + margin]
+            .into_iter()
+            .any(|beside| self.ends[end].fold([beside, zenith]) != [beside, zenith])
     }
 
     /// The entry of the polarisation matrix that each gain stands for.

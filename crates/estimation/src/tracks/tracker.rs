@@ -167,7 +167,9 @@ impl Tracker {
         let starts =
             self.open.iter().zip(&expected).map(|(track, belief)| track.frame.parameters(&belief.position));
         // At the end of a linear array a start would stay, however far the path is from there.
-        let starts = Vec::from_iter(starts.filter(|start| !sage.signal.near_mirror(start)));
+        let starts = Vec::from_iter(
+            starts.filter(|start| !(0..2).any(|end| sage.signal.near_mirror(start, end, 0.35))),
+        );
         let plain = Problem { signal: &sage.signal, tones: &prepared.tones, data: prepared.data.as_ref() };
         let solution = sage.solve(plain, &starts)?;
         let tones = solution.whitened.as_ref().unwrap_or(&prepared.tones);

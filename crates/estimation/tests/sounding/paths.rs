@@ -282,3 +282,21 @@ fn guard_tones_long_delays_and_a_single_tone_give_the_right_paths() {
     let three = [-0.7, 0.1, 0.8].map(|azimuth| path(0.0, azimuth, 0.0, azimuth, 0.0, 0.0));
     assert_eq!(estimate_once(Sounder::new(link(8), &[0.0]).unwrap(), &three, |_| ()).len(), 3);
 }
+
+#[test]
+fn a_path_that_its_neighbour_pushes_to_endfire_is_found_at_the_other_end() {
+    let sounder = Sounder::new(Link::half_wave(6, 1).unwrap(), &tones(16)).unwrap();
+    let sage = Sage::new(sounder.clone(), SageOptions::default()).unwrap();
+    for phase in (0..16).map(|k| TAU * f64::from(k) / 16.0) {
+        let scene = Multipath::new(vec![
+            path(0.0, 0.0, 100.0, -0.88, 0.0, 0.0),
+            path(-3.0, phase, 101.0, -1.24, 0.0, 0.0),
+        ])
+        .unwrap();
+        let found = sage.estimate(&noisy(sounder.measure(&scene).unwrap().entries(), 1e-4, 0)).unwrap().paths;
+        assert!(
+            found.len() == 2 && found.iter().all(|each| each.path.arrival.azimuth() < 0.0),
+            "{phase}: {found:?}"
+        );
+    }
+}
