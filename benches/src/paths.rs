@@ -13,7 +13,7 @@ fn workload(tones: i32) -> Result<Workload> {
     let path = |k: f64| {
         let angle = |step: f64| Direction::horizontal(2.0 * ((k * step).fract() - 0.5));
         let gain = Complex64::from_polar(10f64.powf(-0.75 * k / 19.0), k * k);
-        Ok(Path::new(gain, angle(0.5698)?, angle(0.7549)?).with_delay(20e-9 + 400e-9 * (k * 0.618).fract()))
+        Ok(Path::new(gain, angle(0.7549)?, angle(0.5698)?).with_delay(20e-9 + 400e-9 * (k * 0.618).fract()))
     };
     let scene = Multipath::new((0..20).map(f64::from).map(path).collect::<Result<_>>()?)?;
     let sounder = Sounder::new(

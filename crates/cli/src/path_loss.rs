@@ -54,8 +54,8 @@ const OTHERS: [&str; 5] = ["inh-open-los", "inh-open-nlos", "log-distance", "pie
 #[command(next_help_heading = "Site")]
 pub struct SiteFlags {
     /// The carrier frequency
-    #[arg(long, value_name = "F", value_parser = flags::positive, alias = "carrier-hz")]
-    pub frequency_hz: Option<f64>,
+    #[arg(long, value_name = "F", value_parser = flags::positive)]
+    pub carrier_hz: Option<f64>,
     /// Height of the base antenna [default: that of a TR 38.901 scenario]
     #[arg(long, value_name = "H", value_parser = flags::positive)]
     base_height_m: Option<f64>,
@@ -91,7 +91,7 @@ pub fn tgn_model(name: &str) -> Option<TgnModel> {
 
 impl SiteFlags {
     fn frequency(&self) -> Result<f64> {
-        needed(self.frequency_hz, "--frequency-hz")
+        needed(self.carrier_hz, "--carrier-hz")
     }
 
     fn link(&self, usual_base: Option<f64>) -> Result<Terminals> {
@@ -237,7 +237,7 @@ impl PathLossFlags {
     fn piecewise(&self) -> Result<Piecewise> {
         let intercept_db = match self.intercept_db {
             Some(loss) => loss,
-            None => FreeSpace::new(needed(self.site.frequency_hz, "--intercept-db or --frequency-hz")?)?
+            None => FreeSpace::new(needed(self.site.carrier_hz, "--intercept-db or --carrier-hz")?)?
                 .formula_db(1.0)?,
         };
         let exponents = &needed(self.exponent.as_ref(), "--exponent")?.0;

@@ -138,12 +138,8 @@ impl SounderFile {
             cycles == 1 || timing.cycle_s.is_some(),
             "the axis 'time' has the length {cycles}, but {name} has no `cycle_s`, so it describes 1; separate snapshots are the axis 'sample'"
         );
-        let timing = Timing {
-            cycles,
-            cycle: timing.cycle_s.unwrap_or(0.0),
-            tx_switch: timing.tx_switch_s,
-            rx_switch: timing.rx_switch_s,
-        };
+        let timing = Timing::new(cycles, timing.cycle_s.unwrap_or(0.0))
+            .with_switches(timing.rx_switch_s, timing.tx_switch_s);
         let sounder =
             Sounder::new(self.link.clone(), &offsets).and_then(|sounder| sounder.with_timing(timing));
         let sounder = match &self.response {

@@ -60,9 +60,21 @@ macro_rules! opaque_debug {
     };
 }
 
+/// Implements a trait for `&M`, `Box<M>` and `Arc<M>`, with these methods.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! for_pointers {
+    ($name:ident $methods:tt) => {
+        impl<M: $name + ?Sized> $name for &M $methods
+        impl<M: $name + ?Sized> $name for Box<M> $methods
+        impl<M: $name + ?Sized> $name for std::sync::Arc<M> $methods
+    };
+}
+
 pub use batch::MatrixBatch;
 pub use error::{Error, Result};
 pub use faer::{self, Mat, MatRef};
+#[doc(hidden)]
 pub use interpolant::Interpolant;
 pub use kernels::{vector_arch, vector_back_end};
 pub use num_complex::Complex64;

@@ -11,7 +11,7 @@ use fadekit_mimo_models::{
 fn main() -> Result<()> {
     // A random room stands in for a measurement, with circular arrays and 128 tones at an SNR of 20 dB.
     let (mut room, mut stream) = (SalehValenzuelaParameters::default(), Stream::new(1, 0));
-    (room.count, room.rays, room.delays) = (3, 4, Some(Default::default()));
+    (room.clusters, room.rays, room.delays) = (3, 4, Some(Default::default()));
     let link = Link::new(IdealArray::circular(8, 0.5)?, IdealArray::circular(8, 0.5)?)?;
     let truth = SalehValenzuela::new(link.clone(), room)?.draw_paths(&mut stream);
     let sounder = Sounder::new(link, &Vec::from_iter((-64..64).map(|k| 1e6 * f64::from(k))))?;

@@ -25,7 +25,7 @@ fn truths(s: f64) -> Vec<(Law, Box<dyn Amplitude>, f64)> {
         (Law::Twdp, Box::new(Twdp::new(15.0, 0.8, omega).unwrap()), 15.0),
         (Law::DoubleRayleigh, Box::new(DoubleRayleigh::new(omega).unwrap()), omega),
         (Law::NRayleigh, Box::new(NRayleigh::new(4, omega).unwrap()), 4.0),
-        (Law::LeakyKeyhole, Box::new(LeakyKeyhole::new(0.5 * s, s).unwrap()), 0.5 * s),
+        (Law::LeakyKeyhole, Box::new(LeakyKeyhole::from_weights(0.5 * s, s).unwrap()), 0.5 * s),
         (Law::MultipleScattering, Box::new(MultipleScattering::new(&[s, 0.3 * s, 0.5 * s]).unwrap()), s),
     ]
 }
@@ -67,7 +67,7 @@ fn moment_estimators_match_the_sample_s_moments_and_near_the_truth() {
         assert_relative_eq!(law.moment(order.into()).unwrap(), moment, max_relative = 1e-9);
     }
     assert_relative_eq!(law.weights(), &[2.0, 1.0, 1.5][..], max_relative = 0.1);
-    let record = Record::new(&samples(&LeakyKeyhole::new(0.6, 0.8).unwrap(), 200_000, 6)).unwrap();
+    let record = Record::new(&samples(&LeakyKeyhole::from_weights(0.6, 0.8).unwrap(), 200_000, 6)).unwrap();
     assert_relative_eq!(leaky_keyhole_by_moments(&record).unwrap().weights().1, 0.8, max_relative = 0.03);
 }
 

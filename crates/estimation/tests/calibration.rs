@@ -22,7 +22,7 @@ fn coupling_is_found_from_noisy_calibration_and_removed_at_either_end() {
     assert!((coupling.matrix() - &truth).norm_max() < 4.0 * 0.01 / 10.0);
 
     let path =
-        Path::new(Complex64::ONE, Direction::horizontal(0.3).unwrap(), Direction::horizontal(-0.8).unwrap());
+        Path::new(Complex64::ONE, Direction::horizontal(-0.8).unwrap(), Direction::horizontal(0.3).unwrap());
     let seen =
         |link: Link| Multipath::new(vec![path]).unwrap().frequency_response(&link, &[0.0], &[0.0]).unwrap();
     let corrected = coupling

@@ -26,7 +26,7 @@ fn run(batch: MatrixBatch) -> Validation {
 fn the_model_that_made_the_data_ranks_first_and_is_recovered() {
     let coupling = Mat::from_fn(4, 3, |i, k| if i == k { 8.0 / (1 + i) as f64 } else { 0.2 });
     let separable = kronecker(0.4);
-    let (u, v) = (separable.rx_correlation().qr().compute_Q(), separable.tx_correlation().qr().compute_Q());
+    let (u, v) = (separable.rx_factor().qr().compute_Q(), separable.tx_factor().qr().compute_Q());
     let general = exponential_correlation(12, Complex64::new(0.5, 0.7)).unwrap();
     let truths: [(&str, Box<dyn GaussianMatrix>); 5] = [
         ("iid", Box::new(Iid::new(4, 3).unwrap())),

@@ -17,10 +17,15 @@ fn a_noise_floor_in_most_taps_does_not_widen_the_profile() {
     let power =
         |tap: usize| 1e-4 + tap.checked_sub(300).and_then(|k| profile.taps().get(k)).map_or(0.0, |tap| tap.1);
     let values = (0..4000 * 1000).map(|k| stream.complex_normal() * power(k % 1000).sqrt()).collect();
-    let delays = Responses::from_impulse_responses(values, 1, 1000, 5e-9)
-        .unwrap()
-        .delays(&Threshold::default())
-        .unwrap();
+    let delays = Responses::from_impulse_responses(
+        &fadekit_core_math::MatrixBatch::new((1, 1), values).unwrap(),
+        1,
+        1000,
+        5e-9,
+    )
+    .unwrap()
+    .delays(&Threshold::default())
+    .unwrap();
     let counted =
         Vec::from_iter(profile.taps().iter().copied().filter(|tap| tap.1 + 1e-4 >= delays.threshold));
     assert!(counted.len() > 25);
@@ -43,7 +48,13 @@ fn tones_over_time_give_both_spreads() {
     let mut values: Vec<Complex64> =
         (0..60_000).flat_map(|n| line.frequency_response(n, &tones).unwrap().entries().to_vec()).collect();
     values.iter_mut().for_each(|z| *z += 0.1 * stream.complex_normal());
-    let responses = Responses::from_frequency_responses(values, 60_000, 64, 200e3).unwrap();
+    let responses = Responses::from_frequency_responses(
+        &fadekit_core_math::MatrixBatch::new((1, 1), values).unwrap(),
+        60_000,
+        64,
+        200e3,
+    )
+    .unwrap();
     let (delays, dopplers) = (
         responses.delays(&Threshold::default()).unwrap(),
         responses.dopplers(5e-4, &Threshold::default()).unwrap(),
@@ -68,7 +79,15 @@ fn the_k_factor_is_recovered() {
         .unwrap()
         .start(&mut Stream::new(2, 0))
         .fill(&mut gains);
-    let estimate = Responses::from_impulse_responses(gains, 300_000, 1, 1.0).unwrap().k_factor().unwrap();
+    let estimate = Responses::from_impulse_responses(
+        &fadekit_core_math::MatrixBatch::new((1, 1), gains).unwrap(),
+        300_000,
+        1,
+        1.0,
+    )
+    .unwrap()
+    .k_factor()
+    .unwrap();
     assert_relative_eq!(estimate, 5.0, max_relative = 8.0 / 90_000f64.sqrt());
 }
 

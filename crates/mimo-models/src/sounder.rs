@@ -9,6 +9,7 @@ use crate::{ArrayResponse, Link, Multipath};
 
 /// When a switched sounder takes each entry: (i, n, m) at i·`cycle` + n·`tx_switch` + m·`rx_switch` seconds.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Timing {
     /// The cycles in one snapshot.
@@ -21,6 +22,18 @@ pub struct Timing {
     pub rx_switch: f64,
 }
 
+impl Timing {
+    /// So many `cycles`, each `cycle` seconds after the last, whose entries are taken at once.
+    pub fn new(cycles: usize, cycle: f64) -> Self {
+        Self { cycles, cycle, tx_switch: 0.0, rx_switch: 0.0 }
+    }
+
+    /// With these seconds from one element to the next.
+    pub fn with_switches(self, rx_switch: f64, tx_switch: f64) -> Self {
+        Self { rx_switch, tx_switch, ..self }
+    }
+}
+
 /// Arrays, tones and timing. A snapshot has a matrix for each cycle and, within it, each tone; a path
 /// adds g(f) C_rx A C_txᵀ exp(j2πνt) exp(−j2πfτ), with each entry at its own time t.
 ///
@@ -28,7 +41,7 @@ pub struct Timing {
 /// use fadekit_mimo_models::{Direction, Link, Multipath, Path, Sounder};
 ///
 /// let sounder = Sounder::new(Link::half_wave(4, 2)?, &[-1e6, 0.0, 2.5e6])?;
-/// let path = Path::new(1.0.into(), Direction::horizontal(0.2)?, Direction::horizontal(-0.4)?);
+/// let path = Path::new(1.0.into(), Direction::horizontal(-0.4)?, Direction::horizontal(0.2)?);
 /// assert_eq!(sounder.measure(&Multipath::new(vec![path])?)?.count(), 3);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
@@ -51,7 +64,7 @@ impl Sounder {
         sorted.windows(2).try_for_each(|pair| {
             check::that("a tone's offset", pair[1], pair[1] - pair[0] > 1e-6, "unlike every other").map(drop)
         })?;
-        let timing = Timing { cycles: 1, cycle: 0.0, tx_switch: 0.0, rx_switch: 0.0 };
+        let timing = Timing::new(1, 0.0);
         Ok(Self {
             link,
             frequencies: frequencies.to_vec(),

@@ -12,3 +12,6 @@
 pub mod amplitude;
 pub mod large_scale;
 pub mod small_scale;
+
+/// The versions whose traits the laws take and implement.
+pub use {rand, rand_distr};

@@ -31,7 +31,7 @@ fn laws() -> Vec<Boxed> {
         boxed(Twdp::new(3000.0, 1.0, 1.0)),
         boxed(DoubleRayleigh::new(0.5)),
         boxed(NRayleigh::new(6, 2.0)),
-        boxed(LeakyKeyhole::new(0.1, 2.0)),
+        boxed(LeakyKeyhole::from_weights(0.1, 2.0)),
         boxed(MultipleScattering::new(&[1.0, 0.01, 0.05])),
         boxed(MultipleScattering::new(&[0.7, 0.0, 0.0, 0.5])),
         boxed(MultipleScattering::new(&[0.3, 0.0, 0.4, 0.02, 0.6, 0.2])),
@@ -118,14 +118,14 @@ fn special_cases_reduce_to_each_other() {
         boxed(Suzuki::from_mean_power(4.0, 1e-7)),
         boxed(Twdp::new(0.0, 0.5, 4.0)),
         boxed(NRayleigh::new(1, 4.0)),
-        boxed(LeakyKeyhole::new(2.0, 1e-8)),
+        boxed(LeakyKeyhole::from_weights(2.0, 1e-8)),
     ];
     let rice = [
         boxed(Rice::new(9.0, 10.0)),
         boxed(Twdp::new(9.0, 1e-8, 10.0)),
         boxed(MultipleScattering::new(&[3.0, 1.0, 1e-8, 1e-9])),
     ];
-    let keyhole = [boxed(DoubleRayleigh::new(4.0)), boxed(LeakyKeyhole::new(0.0, 2.0))];
+    let keyhole = [boxed(DoubleRayleigh::new(4.0)), boxed(LeakyKeyhole::from_weights(0.0, 2.0))];
     let triple = [boxed(NRayleigh::new(3, 4.0)), boxed(MultipleScattering::new(&[0.0, 0.0, 1e-12, 2.0]))];
     let one_sided = [boxed(Nakagami::new(0.5, 4.0)), boxed(Hoyt::new(0.0, 4.0))];
     for group in [&rayleigh[..], &rice, &keyhole, &triple, &one_sided] {

@@ -63,11 +63,11 @@ sweep! { ensembles, p:
 
 sweep! { series, p:
     {
-        let (responses, mut threshold) = (Responses::from_impulse_responses(p.noise(64), p.n(8), p.n(8), p.x(1e-8))?, Threshold::default());
-        (threshold.above_noise_db, threshold.below_peak_db) = (Some(p.x(0.0)), p.x(30.0));
+        let (responses, mut threshold) = (Responses::from_impulse_responses(&fadekit_core_math::MatrixBatch::new((2, 1), p.noise(128))?, p.n(8), p.n(8), p.x(1e-8))?, Threshold::default());
+        (threshold.above_noise_db, threshold.dynamic_range_db) = (Some(p.x(0.0)), p.x(30.0));
         (responses.k_factor(), responses.delays(&threshold)?, responses.dopplers(p.x(1e-3), &threshold).map(|own| (own.coherence_time(0.5).ok(), own)).ok())
     };
-    Responses::from_frequency_responses(p.noise(64), p.n(8), p.n(8), p.x(1e6))?.delays(&Threshold::default()).ok();
+    Responses::from_frequency_responses(&fadekit_core_math::MatrixBatch::new((2, 1), p.noise(128))?, p.n(8), p.n(8), p.x(1e6))?.delays(&Threshold::default()).ok();
     (Periodogram::new(&p.noise(16), p.n(16), Window::Hann)?, yule_walker(&p.noise(16), p.n(2))?, burg(&p.noise(16), p.n(2))?);
 }
 

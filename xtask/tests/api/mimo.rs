@@ -41,13 +41,13 @@ sweep! { arrays, p:
     };
     {
         let (element, gains) = (p.n(0), p.noise(12));
-        let sample = |(k, gain): (usize, Complex64)| Ok(PatternSample { element, direction: Direction::horizontal(std::f64::consts::TAU * k as f64 / 12.0)?, field: [gain, 0.0.into()] });
+        let sample = |(k, gain): (usize, Complex64)| Ok(PatternSample::new(element, Direction::horizontal(std::f64::consts::TAU * k as f64 / 12.0)?, [gain, 0.0.into()]));
         seen(p, MeasuredArray::new(&gains.into_iter().enumerate().map(sample).collect::<Result<Vec<_>>>()?)?)?
     };
 }
 
 pub fn path(p: &Probe) -> Result<Path> {
-    Ok(Path::new(p.z(1.0), Direction::horizontal(0.2)?, Direction::horizontal(p.x(0.4))?)
+    Ok(Path::new(p.z(1.0), Direction::horizontal(p.x(0.4))?, Direction::horizontal(0.2)?)
         .with_delay(p.x(1e-7))
         .with_doppler(p.x(5.0)))
 }
@@ -55,7 +55,7 @@ pub fn path(p: &Probe) -> Result<Path> {
 fn paths(p: &Probe) -> Result<Multipath> {
     Multipath::new(vec![
         path(p)?,
-        Path::new(1.0.into(), Direction::horizontal(1.0)?, Direction::horizontal(-1.0)?),
+        Path::new(1.0.into(), Direction::horizontal(-1.0)?, Direction::horizontal(1.0)?),
     ])
 }
 
@@ -69,7 +69,7 @@ fn wide(p: &Probe, model: impl WidebandModel) -> Result<impl std::fmt::Debug> {
 }
 
 pub fn sounder(p: &Probe) -> Result<Sounder> {
-    let timing = Timing { cycles: p.n(2), cycle: p.x(1e-3), tx_switch: p.x(1e-4), rx_switch: 0.0 };
+    let timing = Timing::new(p.n(2), p.x(1e-3)).with_switches(0.0, p.x(1e-4));
     Sounder::new(Link::half_wave(3, 1)?, &p.list(&[-1e6, 0.0, 1e6, 2e6]))?
         .with_response(&p.noise(4))?
         .with_timing(timing)
@@ -87,7 +87,7 @@ sweep! { path_lists, p:
 sweep! { physical_models, p:
     wide(p, FiniteScatterer::new(link(p)?, paths(p)?, PathFading::Rayleigh).normalised()?)?;
     wide(p, Cdl::new(link(p)?, CdlModel::D, p.x(1e-7), LinkDirection::Downlink)?)?;
-    wide(p, SingleBounce::new(link(p)?, p.x(0.1), [p.x(50.0), 0.0, 0.0], [0.0; 3], &[Scatterer { position: [p.x(9.0), 9.0, 0.0], strength: p.x(1.0) }])?.with_line_of_sight(p.x(1.0))?)?;
+    wide(p, SingleBounce::new(link(p)?, p.x(0.1), [p.x(50.0), 0.0, 0.0], [0.0; 3], &[Scatterer::new([p.x(9.0), 9.0, 0.0], p.x(1.0))])?.with_line_of_sight(p.x(1.0))?)?;
     wide(p, Broadband::evolving(Arc::new(Iid::new(2, 1)?), Arc::new(Jakes::new(p.x(5.0))?))?)?;
     wide(p, Broadband::new(ScatteringFunction::standard("itu-peda", 0.0)?, vec![MimoTap::new(Arc::new(Iid::new(1, 1)?)); p.n(4).min(9)])?)?;
     {
@@ -96,7 +96,7 @@ sweep! { physical_models, p:
     };
     {
         let (mut own, mut delays) = (SalehValenzuelaParameters::default(), ClusterDelays::default());
-        (own.count, own.rays, own.rx_spread, delays.ray_interval, delays.cluster_decay) = (p.n(2), p.n(3), p.x(0.1), p.x(5e-9), p.x(6e-8));
+        (own.clusters, own.rays, own.rx_spread, delays.ray_interval, delays.cluster_decay) = (p.n(2), p.n(3), p.x(0.1), p.x(5e-9), p.x(6e-8));
         own.delays = Some(delays);
         wide(p, SalehValenzuela::new(link(p)?, own)?)?
     };

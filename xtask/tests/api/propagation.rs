@@ -31,7 +31,7 @@ sweep! { amplitudes, p:
     law(p, Twdp::new(p.x(3.0), p.x(0.5), p.x(1.0))?)?;
     (law(p, NRayleigh::new(p.n(3), p.x(1.0))?)?, law(p, DoubleRayleigh::new(p.x(1.0))?)?);
     law(p, MultipleScattering::new(&p.list(&[0.5, 1.0, 0.7]))?)?;
-    law(p, LeakyKeyhole::new(p.x(0.5), p.x(1.0))?)?;
+    law(p, LeakyKeyhole::from_weights(p.x(0.5), p.x(1.0))?)?;
     Modulation::psk(p.n(4) as u32)?.symbol_error_rate(&Rayleigh::new(p.x(1.0))?, p.x(10.0))?;
     Modulation::qam(p.n(16) as u32)?.local_slope(&Rayleigh::new(1.0)?, p.x(10.0))?;
 }
@@ -164,7 +164,7 @@ sweep! { delay_lines, p:
     };
     (DelayProfile::exponential(p.x(1e-7), p.x(1e-8))?.rms_spread(), fractional_delay(p.x(0.5))?);
     { let taps = ScatteringFunction::standard("itu-veha", p.x(50.0))?; (taps.correlation(p.x(0.01), p.x(1e5))?, taps.classify(p.x(1e6), p.x(1e-3))?) };
-    ScatteringFunction::new(vec![Tap { delay: p.x(1e-7), power: p.x(1.0), spectrum: Arc::new(Jakes::new(5.0)?) }])?.delay_profile().mean_delay();
+    ScatteringFunction::new(vec![Tap::new(p.x(1e-7), p.x(1.0), Arc::new(Jakes::new(5.0)?))])?.delay_profile().mean_delay();
     { let mut line = line(p)?; (line.gains(p.n(3) as u64)?, line.frequency_response(3, &p.list(&[1e5]))?, line.impulse_response(3)?) };
     {
         let line = TappedDelayLine::fixed(&[(p.x(1e-6), p.z(1.0))], p.x(1e6))?;

@@ -78,7 +78,7 @@ impl Apply {
                 std::io::stdin(),
                 format.unwrap_or(SampleFormat::Cf32),
                 channels,
-            ));
+            )?);
         }
         Ok(IqReader::open(&self.input, format, channels)?)
     }
@@ -167,9 +167,9 @@ impl Apply {
             "Wrote {samples} samples to {output}, aligned with the input; a stream lags by up to {latency}."
         ));
         run.report.plots("The channel", plots);
-        let noise_power_db = noise.map(|(snr, power)| power_to_db(power / snr));
+        let noise_power = noise.map(|(snr, power)| power / snr);
         Ok(
-            json!({"output": output, "samples": samples, "channels": n_rx, "sample_rate_hz": rate, "latency_samples": latency, "noise_power_db": noise_power_db, "seed": run.seed}),
+            json!({"output": output, "samples": samples, "channels": n_rx, "sample_rate_hz": rate, "latency_samples": latency, "noise_power": noise_power, "seed": run.seed}),
         )
     }
 

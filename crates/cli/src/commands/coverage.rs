@@ -70,7 +70,8 @@ impl Coverage {
         run.report.title = format!("Coverage under {} dB of shadowing", self.sigma_db);
         run.report.table(table);
         run.report.plots("Curves", plots);
-        Ok(Map::from_iter(figures.into_iter().map(|(key, _, value)| (key.into(), value.into()))).into())
+        let figures = figures.into_iter().map(|(key, _, value)| (key.into(), value.into()));
+        Ok(Map::from_iter(figures.chain([("seed".into(), run.seed.into())])).into())
     }
 
     fn reliabilities(edge: f64, area: f64, margin_db: f64) -> Figures {

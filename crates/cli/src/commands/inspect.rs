@@ -91,7 +91,7 @@ impl Inspect {
         };
         run.report.note(format!("To use it, after checking that these are the columns:\n  {command}"));
         Ok(
-            json!({"file": name, "format": "table", "rows": file.rows(), "columns": columns, "command": command}),
+            json!({"source": name, "format": "table", "rows": file.rows(), "columns": columns, "command": command}),
         )
     }
 
@@ -124,7 +124,7 @@ impl Inspect {
             run.report.note(format!("To use it, after checking that these are its axes:\n  {command}"));
         }
         Ok(
-            json!({"file": name, "format": file.format().to_string(), "variables": variables, "other_names": file.other_names(), "command": command}),
+            json!({"source": name, "format": file.format().to_string(), "variables": variables, "other_names": file.other_names(), "command": command}),
         )
     }
 }
@@ -169,7 +169,7 @@ fn stored(name: String, kind: Option<String>, run: &mut Run) -> Result<Value> {
         kind.as_ref().map_or(String::new(), |kind| format!(" of the kind '{kind}'"))
     ));
     run.report.note(format!("To use it:\n  {command}"));
-    Ok(json!({"file": name, "format": format, "kind": kind, "command": command}))
+    Ok(json!({"source": name, "format": format, "kind": kind, "command": command}))
 }
 
 /// A word that a POSIX shell takes literally.

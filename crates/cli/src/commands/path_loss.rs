@@ -11,7 +11,7 @@ use crate::run::Run;
 /// Evaluate a path loss model
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  fadekit pathloss --model hata --frequency-hz 900e6 --base-height-m 40 --distance-m 1000:1000:10000"
+    after_help = "Example:\n  fadekit pathloss --model hata --carrier-hz 900e6 --base-height-m 40 --distance-m 1000:1000:10000"
 )]
 pub struct PathLoss {
     /// Ground distances, as 100,500 or 100:100:1000

@@ -36,7 +36,7 @@ pub struct Stats {
     above_noise_db: Option<f64>,
     /// Count what is no further than this below the peak
     #[arg(long, value_name = "DB", default_value = "30", value_parser = flags::non_negative)]
-    below_peak_db: f64,
+    dynamic_range_db: f64,
     /// The correlation at which coherence ends
     #[arg(long, value_name = "R", default_value = "0.5", value_parser = flags::probability)]
     coherence_level: f64,
@@ -69,7 +69,7 @@ impl Stats {
         let wideband = array.length(Axis::Delay).max(array.length(Axis::Freq)) > 1;
         let responses = self.responses(&array, run)?.context(source.clone())?;
         let mut threshold = Threshold::default();
-        (threshold.above_noise_db, threshold.below_peak_db) = (self.above_noise_db, self.below_peak_db);
+        (threshold.above_noise_db, threshold.dynamic_range_db) = (self.above_noise_db, self.dynamic_range_db);
 
         let (mut figures, mut plots) = (Figures::new(), Vec::<Box<dyn Plot>>::new());
         let delays = responses.delays(&threshold).context(source.clone())?;
@@ -107,6 +107,7 @@ impl Stats {
         run.report.plots("Profiles", plots);
         let mut result =
             Map::from_iter(figures.into_iter().map(|(key, _, value)| (key.into(), value.into())));
+        result.insert("source".into(), source.into());
         if wideband {
             let taps = delays
                 .powers
@@ -146,10 +147,11 @@ impl Stats {
                 all.len() / bins
             ));
         }
+        let batch = fadekit_core_math::MatrixBatch::new((1, 1), values)?;
         Ok(match (tones, taps, self.tone_spacing_hz, self.delay_step_ns) {
-            (1, 1, ..) => Responses::from_impulse_responses(values, times, 1, 1.0),
-            (1, _, _, Some(step)) => Responses::from_impulse_responses(values, times, taps, step * 1e-9),
-            (_, 1, Some(spacing), _) => Responses::from_frequency_responses(values, times, tones, spacing),
+            (1, 1, ..) => Responses::from_impulse_responses(&batch, times, 1, 1.0),
+            (1, _, _, Some(step)) => Responses::from_impulse_responses(&batch, times, taps, step * 1e-9),
+            (_, 1, Some(spacing), _) => Responses::from_frequency_responses(&batch, times, tones, spacing),
             (1, ..) => return Err(usage("a delay axis needs --delay-step-ns")),
             (_, 1, ..) => return Err(usage("a freq axis needs --tone-spacing-hz")),
             _ => return Err(usage("responses have a freq axis or a delay axis, not both")),
@@ -168,11 +170,15 @@ impl Stats {
                 delays.profile.coherence_bandwidth(self.coherence_level)?,
             ),
             (
-                "noise_floor_db",
+                "noise_below_peak_db",
                 "noise floor (dB below the peak)",
                 delays.noise_power.map(|noise| power_to_db(peak / noise)).filter(|db| db.is_finite()),
             ),
-            ("threshold_db", "threshold (dB below the peak)", Some(power_to_db(peak / delays.threshold))),
+            (
+                "threshold_below_peak_db",
+                "threshold (dB below the peak)",
+                Some(power_to_db(peak / delays.threshold)),
+            ),
         ])
     }
 }

@@ -26,7 +26,7 @@ pub struct Parameters {
     /// Transmit antennas
     #[arg(long, value_name = "N")]
     pub tx: Option<usize>,
-    /// Receive correlation R_ik = C^|i−k|; C may be complex, as 0.5+0.3j
+    /// Receive correlation R_ik = C^|i−k|; a complex C, as 0.5+0.3j, holds for i > k, and its conjugate for i < k
     #[arg(long, value_name = "C", value_parser = coefficient, allow_hyphen_values = true)]
     rx_corr: Option<Coefficient>,
     /// Transmit correlation, likewise

@@ -76,12 +76,11 @@ pub struct SalehValenzuela {
 
 impl SalehValenzuela {
     pub fn build(&self, files: &mut Files<'_>) -> Result<Model> {
-        let (mut clusters, mut delays) =
+        let (mut room, mut delays) =
             (mimo::SalehValenzuelaParameters::default(), mimo::ClusterDelays::default());
-        (clusters.count, clusters.rays) =
-            (self.clusters.unwrap_or(clusters.count), self.rays.unwrap_or(clusters.rays));
-        set(&mut clusters.rx_spread, self.rx_spread_deg, DEGREE);
-        set(&mut clusters.tx_spread, self.tx_spread_deg, DEGREE);
+        (room.clusters, room.rays) = (self.clusters.unwrap_or(room.clusters), self.rays.unwrap_or(room.rays));
+        set(&mut room.rx_spread, self.rx_spread_deg, DEGREE);
+        set(&mut room.tx_spread, self.tx_spread_deg, DEGREE);
         set(&mut delays.cluster_interval, self.cluster_interval_ns, NS);
         set(&mut delays.ray_interval, self.ray_interval_ns, NS);
         set(&mut delays.cluster_decay, self.cluster_decay_ns, NS);
@@ -94,11 +93,8 @@ impl SalehValenzuela {
             !timed || self.broadband != Some(false),
             "intervals and decay times do not go with `broadband = false`"
         );
-        clusters.delays = self.broadband.unwrap_or(timed).then_some(delays);
-        Ok(Model::wide(mimo::SalehValenzuela::new(
-            link(&self.rx, &self.tx, self.carrier_hz, files)?,
-            clusters,
-        )?))
+        room.delays = self.broadband.unwrap_or(timed).then_some(delays);
+        Ok(Model::wide(mimo::SalehValenzuela::new(link(&self.rx, &self.tx, self.carrier_hz, files)?, room)?))
     }
 }
 
@@ -164,7 +160,7 @@ impl SingleBounce {
             self.scatterers_m
                 .iter()
                 .zip(strengths)
-                .map(|(&position, strength)| mimo::Scatterer { position, strength }),
+                .map(|(&position, strength)| mimo::Scatterer::new(position, strength)),
         );
         let link = link(&self.rx, &self.tx, Some(self.carrier_hz), files)?;
         let model = mimo::SingleBounce::new(

@@ -121,8 +121,8 @@ impl ModelSpec {
             AnalyticalModel::Kronecker(model) => Self::Kronecker(Ends {
                 rx: Some(rx),
                 tx: Some(tx),
-                rx_correlation: Some(model.rx_correlation().into()),
-                tx_correlation: Some(model.tx_correlation().into()),
+                rx_correlation: Some(model.rx_factor().into()),
+                tx_correlation: Some(model.tx_factor().into()),
             }),
             AnalyticalModel::Weichselberger(model) => Self::Weichselberger {
                 coupling: RealMatrix(model.coupling().to_owned()),

@@ -140,7 +140,7 @@ pub fn paths(name: &FilePath, snapshot: Option<u64>, files: &mut Files<'_>) -> R
         let mut phased = Vec::from_iter(scalar.iter().map(|gains| gains.phased));
         let gains = scalar.map_or_else(|| vec![Complex64::ZERO; delays.len()], |gains| gains.values);
         let mut paths = Vec::from_iter((0..gains.len()).map(|k| {
-            Path::new(gains[k], departures[k], arrivals[k]).with_delay(delays[k]).with_doppler(shifts[k])
+            Path::new(gains[k], arrivals[k], departures[k]).with_delay(delays[k]).with_doppler(shifts[k])
         }));
         for (entry, pair) in ["vv", "vh", "hv", "hh"].into_iter().enumerate() {
             if let Some(gains) = columns.gains(&format!("gain_{pair}"), &format!("phase_{pair}"))? {
@@ -187,10 +187,8 @@ pub fn pattern(name: &FilePath, files: &mut Files<'_>) -> Result<MeasuredArray> 
             vertical.values,
             horizontal.map_or_else(|| vec![Complex64::ZERO; elements.len()], |gains| gains.values),
         );
-        let sample = |k: usize| PatternSample {
-            element: (elements[k] - first) as usize,
-            direction: directions[k],
-            field: [vertical[k], horizontal[k]],
+        let sample = |k: usize| {
+            PatternSample::new((elements[k] - first) as usize, directions[k], [vertical[k], horizontal[k]])
         };
         Ok(MeasuredArray::new(&Vec::from_iter((0..vertical.len()).map(sample)))?)
     })

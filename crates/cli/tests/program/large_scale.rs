@@ -5,11 +5,11 @@ use crate::support::{Folder, near, number, warns};
 #[test]
 fn models_refuse_outside_their_range_unless_told() {
     let folder = Folder::new();
-    let hata = "pathloss --model hata-suburban --frequency-hz 900e6 --base-height-m 100 --mobile-height-m 2";
+    let hata = "pathloss --model hata-suburban --carrier-hz 900e6 --base-height-m 100 --mobile-height-m 2";
     near(&folder.json(&format!("{hata} --distance-m 4000"))["points"][0]["loss_db"], 127.11, 0.005);
     folder.fails(&format!("{hata} --distance-m 4000,100 --report r.html"), 1, "--extrapolate");
     folder.json(&format!("{hata} --distance-m 100 --extrapolate --report r.html"));
-    folder.fails("pathloss --model hata --frequency-hz 9e8 --distance-m 4000", 2, "--base-height-m");
+    folder.fails("pathloss --model hata --carrier-hz 9e8 --distance-m 4000", 2, "--base-height-m");
     let tail = "pathloss --model piecewise --intercept-db 40 --exponent 2,4 --breakpoints-m 10,100 --tail-db-per-m 0.5 --distance-m 120";
     near(&folder.json(tail)["points"][0]["loss_db"], 110.0, 1e-12);
 }
@@ -42,7 +42,7 @@ fn a_drive_test_reads_alike_by_distance_and_by_position() {
     );
     for place in ["--distance distance", "--latitude lat --longitude lon --site-deg 0,0"] {
         let fit = folder.json(&format!(
-            "fit pathloss <b>.csv {place} --power rssi --tx-power-dbm 20 --frequency-hz 2.4e9 --report r.html"
+            "fit pathloss <b>.csv {place} --power rssi --tx-power-dbm 20 --carrier-hz 2.4e9 --report r.html"
         ));
         near(&fit["exponent"], 3.5, 1e-6);
         near(&fit["intercept_db"], 30.0, 1e-5);

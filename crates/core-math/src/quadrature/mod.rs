@@ -9,6 +9,7 @@ pub(crate) use adaptive::{Scaled, refine};
 pub use adaptive::{breakpoints_around, integrate, ln_integrate};
 pub use gauss::GaussRule;
 pub use hankel::hankel_integral;
+#[doc(hidden)]
 pub use orthonormal::OrthonormalFunctions;
 
 /// A computed value with an estimate of its absolute error.

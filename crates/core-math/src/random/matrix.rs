@@ -77,7 +77,7 @@ pub trait GaussianMatrix: RandomMatrix {
     fn correlation(&self) -> Result<Mat<Complex64>>;
 }
 
-impl<M: RandomMatrix + ?Sized> RandomMatrix for Box<M> {
+crate::for_pointers!(RandomMatrix {
     fn shape(&self) -> (usize, usize) {
         (**self).shape()
     }
@@ -93,9 +93,9 @@ impl<M: RandomMatrix + ?Sized> RandomMatrix for Box<M> {
     fn gaussian_form(&self) -> Option<&GaussianForm> {
         (**self).gaussian_form()
     }
-}
+});
 
-impl<M: GaussianMatrix + ?Sized> GaussianMatrix for Box<M> {
+crate::for_pointers!(GaussianMatrix {
     fn mean(&self) -> Mat<Complex64> {
         (**self).mean()
     }
@@ -103,4 +103,4 @@ impl<M: GaussianMatrix + ?Sized> GaussianMatrix for Box<M> {
     fn correlation(&self) -> Result<Mat<Complex64>> {
         (**self).correlation()
     }
-}
+});

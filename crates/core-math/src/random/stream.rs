@@ -103,7 +103,7 @@ impl Stream {
     }
 
     /// The seed for a family of further streams, for parts of one draw that are made in parallel.
-    pub fn seed(&mut self) -> u64 {
+    pub fn next_seed(&mut self) -> u64 {
         self.generator.next_u64()
     }
 }
@@ -161,6 +161,7 @@ impl Draws {
     }
 
     /// Refuses an empty run, and one that passes the last index.
+    #[doc(hidden)]
     pub fn check(self) -> Result<()> {
         let Some(others) = self.count.checked_sub(1) else {
             return Err(Error::TooFew { name: "draws", found: 0, needed: 1 });

@@ -66,7 +66,7 @@ impl Autoregression {
         self.noise_power
     }
 
-    /// The prediction of the value that follows `past`, whose latest value is last.
+    /// The prediction of the value that follows `past`, whose latest value is last; before it all is zero.
     pub fn predict(&self, past: &[Complex64]) -> Complex64 {
         self.coefficients.iter().zip(past.iter().rev()).map(|(a, x)| a * x).sum()
     }

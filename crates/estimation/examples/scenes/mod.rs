@@ -17,14 +17,14 @@ pub fn tones(count: i32, spacing: f64) -> Vec<f64> {
 
 /// 6×4 switched antennas, 48 tones and 4 cycles.
 pub fn switched_sounder() -> Result<Sounder> {
-    let timing = Timing { cycles: 4, cycle: 1e-3, tx_switch: 2e-4, rx_switch: 3e-5 };
+    let timing = Timing::new(4, 1e-3).with_switches(3e-5, 2e-4);
     Sounder::new(Link::half_wave(6, 4)?, &tones(48, 1e6))?.with_timing(timing)
 }
 
 fn path(amplitude: f64, time: f64, [delay_ns, aoa, aod, doppler]: [f64; 4]) -> Result<Path> {
     let gain = Complex64::from_polar(amplitude, TAU * doppler * time);
     let direction = |degrees: f64| Direction::horizontal(degrees.to_radians());
-    Ok(Path::new(gain, direction(aod)?, direction(aoa)?).with_delay(1e-9 * delay_ns).with_doppler(doppler))
+    Ok(Path::new(gain, direction(aoa)?, direction(aod)?).with_delay(1e-9 * delay_ns).with_doppler(doppler))
 }
 
 /// Two paths that cross in delay at snapshot 50. The weaker fades out in snapshots 60 to 64.
@@ -97,7 +97,7 @@ pub fn rays(clusters: &[(Dispersion, f64)], stream: &mut Stream) -> Result<Vec<P
             let x = Dimension::ALL.map(|a| moments.centre(a) + moments.spread(a) * offsets[(a as usize, 0)]);
             let gain = (power / 40.0).sqrt() * stream.complex_normal();
             paths.push(
-                Path::new(gain, Direction::new(x[4], x[5])?, Direction::new(x[2], x[3])?)
+                Path::new(gain, Direction::new(x[2], x[3])?, Direction::new(x[4], x[5])?)
                     .with_delay(x[0])
                     .with_doppler(x[1]),
             );

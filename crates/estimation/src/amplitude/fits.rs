@@ -185,7 +185,7 @@ impl Fit<Record> for NRayleigh {
 impl Fit<Record> for LeakyKeyhole {
     fn fit(data: &Record) -> Result<Fitted<Self>> {
         let law = |shape: &[f64], power: f64| {
-            Self::new((power * (1.0 - share(shape[0]))).sqrt(), (power * share(shape[0])).sqrt())
+            Self::from_weights((power * (1.0 - share(shape[0]))).sqrt(), (power * share(shape[0])).sqrt())
         };
         data.search(&[&[0.3], &[0.7], &[1.0], &[1.4]], law)
     }

@@ -25,7 +25,7 @@ pub fn n_rayleigh_by_moments(record: &Record, n: usize) -> Result<NRayleigh> {
 /// The leaky keyhole with w₂⁴ = m₄/2 − m₂² and w₁² = m₂ − w₂², or the nearest one that exists.
 pub fn leaky_keyhole_by_moments(record: &Record) -> Result<LeakyKeyhole> {
     let keyhole = (record.mean_of(|x| x.powi(4)) / 2.0 - 1.0).clamp(0.0, 1.0).sqrt();
-    LeakyKeyhole::new(record.rms * (1.0 - keyhole).sqrt(), record.rms * keyhole.sqrt())
+    LeakyKeyhole::from_weights(record.rms * (1.0 - keyhole).sqrt(), record.rms * keyhole.sqrt())
 }
 
 /// The weights w₀, w₁, w₂ that give the record's second, fourth and sixth moments, or the nearest

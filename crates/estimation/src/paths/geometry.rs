@@ -6,12 +6,13 @@ use fadekit_mimo_models::{Direction, Path};
 use fadekit_core_math::linalg::dot;
 
 /// The point in the direction of arrival that gives a path its length, between terminals at `rx` and `tx`
-/// in metres; and the angle by which the departure misses it, which is small only for a single bounce.
+/// in metres; and the angle by which the departure misses it, which is small only for a single bounce. Its delay
+/// must be the whole time of flight: to an excess delay, such as the models give, add the direct path's.
 ///
 /// ```
 /// use fadekit_mimo_models::{Direction, Path};
 ///
-/// let path = Path::new(1.0.into(), Direction::horizontal(4f64.atan2(-3.0))?, Direction::horizontal(90f64.to_radians())?);
+/// let path = Path::new(1.0.into(), Direction::horizontal(90f64.to_radians())?, Direction::horizontal(4f64.atan2(-3.0))?);
 /// let (point, miss) = fadekit_estimation::paths::single_bounce_position(&path.with_delay(9.0 / 299_792_458.0), [0.0; 3], [3.0, 0.0, 0.0])?;
 /// assert!((point[1] - 4.0).abs() < 1e-12 && miss < 1e-7);
 /// # Ok::<(), fadekit_core_math::Error>(())

@@ -19,7 +19,7 @@ pub fn cross_polar_discrimination(path: &Path) -> [Option<f64>; 2] {
 /// use fadekit_estimation::paths::{Ellipse, cross_polar_discrimination};
 /// use fadekit_mimo_models::{Direction, Path};
 ///
-/// let mut path = Path::new(Complex64::ONE, Direction::horizontal(0.0)?, Direction::horizontal(1.0)?);
+/// let mut path = Path::new(Complex64::ONE, Direction::horizontal(1.0)?, Direction::horizontal(0.0)?);
 /// path.gain[1][0] = Complex64::new(0.0, 0.5);
 /// assert_eq!(cross_polar_discrimination(&path), [Some(4.0), None]);
 /// let ellipse = Ellipse::of([path.gain[0][0], path.gain[1][0]])?;

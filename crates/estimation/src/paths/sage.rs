@@ -53,7 +53,7 @@ impl Default for SageOptions {
 /// use fadekit_mimo_models::{Direction, Link, Multipath, Path, Sounder};
 ///
 /// let sounder = Sounder::new(Link::half_wave(4, 1)?, &Vec::from_iter((-16..16).map(|k| 1e6 * f64::from(k))))?;
-/// let path = Path::new(1.0.into(), Direction::horizontal(0.0)?, Direction::horizontal(0.3)?).with_delay(123e-9);
+/// let path = Path::new(1.0.into(), Direction::horizontal(0.3)?, Direction::horizontal(0.0)?).with_delay(123e-9);
 /// let snapshot = sounder.measure(&Multipath::new(vec![path])?)?;
 /// let found = Sage::new(sounder, SageOptions::default())?.estimate(snapshot.entries())?;
 /// assert!(found.paths.len() == 1 && (found.paths[0].path.delay - 123e-9).abs() < 1e-15);

@@ -1,6 +1,6 @@
 //! Measured responses, in both domains.
 
-use fadekit_core_math::{Complex64, Error, Result, check};
+use fadekit_core_math::{Complex64, Error, MatrixBatch, Result, check};
 use rustfft::FftPlanner;
 
 use super::Window;
@@ -9,11 +9,11 @@ use super::Window;
 /// snapshots are averaged over.
 ///
 /// ```
-/// use fadekit_core_math::Complex64;
+/// use fadekit_core_math::{Complex64, MatrixBatch};
 /// use fadekit_estimation::small_scale::{Responses, Threshold};
 ///
-/// let echo = [1.0, 0.0, 0.0, 0.0, 1.0].map(Complex64::from).to_vec();
-/// let delays = Responses::from_impulse_responses(echo, 1, 5, 10e-9)?.delays(&Threshold::default())?;
+/// let echo = MatrixBatch::new((1, 1), [1.0, 0.0, 0.0, 0.0, 1.0].map(Complex64::from).to_vec())?;
+/// let delays = Responses::from_impulse_responses(&echo, 1, 5, 10e-9)?.delays(&Threshold::default())?;
 /// assert!((delays.rms_spread - 20e-9).abs() < 1e-20);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
@@ -38,32 +38,33 @@ fn k_factor(gains: &[Complex64]) -> Option<f64> {
     (variance > 1e-14).then(|| steady * (1.0 + steady) / variance)
 }
 
-fn check_layout(values: &[Complex64], times: usize, bins: usize) -> Result<()> {
-    let record = times.saturating_mul(bins);
-    check::that(
-        "the number of values",
-        values.len() as f64,
-        !values.is_empty() && values.len().is_multiple_of(record),
-        "a multiple of those in one record",
-    )?;
+/// The values by record, time and bin, each antenna pair of each sample being a record.
+fn records(batch: &MatrixBatch, times: usize, bins: usize) -> Result<Vec<Complex64>> {
+    let (each, pairs) = (times.saturating_mul(bins), batch.shape().0 * batch.shape().1);
+    let fits = batch.count().is_multiple_of(each);
+    check::that("the number of matrices", batch.count() as f64, fits, "a multiple of those in one sample")?;
+    let samples = batch.entries().chunks_exact(each * pairs);
+    let values = Vec::from_iter(
+        samples.flat_map(|sample| (0..pairs).flat_map(|pair| sample[pair..].iter().step_by(pairs).copied())),
+    );
     values.iter().try_for_each(|z| check::within("a response's size", z.l1_norm(), 0.0, 1e100).map(drop))?;
     if values.iter().all(|z| z.norm_sqr() == 0.0) {
         Err(Error::AllZero { name: "the measurement" })
     } else {
-        Ok(())
+        Ok(values)
     }
 }
 
 impl Responses {
-    /// From finite `values` by record, time and tap, with the taps `delay_step` > 0 seconds apart. A flat
+    /// From matrices by sample, time and tap, with the taps `delay_step` > 0 seconds apart. A flat
     /// channel has one tap.
     pub fn from_impulse_responses(
-        values: Vec<Complex64>,
+        batch: &MatrixBatch,
         times: usize,
         taps: usize,
         delay_step: f64,
     ) -> Result<Self> {
-        check_layout(&values, times, taps)?;
+        let values = records(batch, times, taps)?;
         let mut tones = values.clone();
         FftPlanner::new().plan_fft_forward(taps).process(&mut tones);
         // An oversampled response is empty outside its band, which is not fading.
@@ -88,15 +89,15 @@ impl Responses {
         })
     }
 
-    /// From finite `values` by record, time and tone, with the tones `tone_spacing` > 0 Hz apart in ascending order.
+    /// From matrices by sample, time and tone, with the tones `tone_spacing` > 0 Hz apart in ascending order.
     /// They are turned into taps under Hann's window.
     pub fn from_frequency_responses(
-        mut values: Vec<Complex64>,
+        batch: &MatrixBatch,
         times: usize,
         tones: usize,
         tone_spacing: f64,
     ) -> Result<Self> {
-        check_layout(&values, times, tones)?;
+        let mut values = records(batch, times, tones)?;
         let (k_factor, weights) = (k_factor(&values), Window::Hann.weights(tones));
         values.iter_mut().zip(weights.iter().cycle()).for_each(|(z, weight)| *z *= weight / tones as f64);
         FftPlanner::new().plan_fft_inverse(tones).process(&mut values);

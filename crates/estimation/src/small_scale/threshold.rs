@@ -16,12 +16,12 @@ pub struct Threshold {
     /// quartile to the median, which is 13 dB for one response and falls with averaging.
     pub above_noise_db: Option<f64>,
     /// The range below the peak, 0 to 300; by default 30.
-    pub below_peak_db: f64,
+    pub dynamic_range_db: f64,
 }
 
 impl Default for Threshold {
     fn default() -> Self {
-        Self { above_noise_db: None, below_peak_db: 30.0 }
+        Self { above_noise_db: None, dynamic_range_db: 30.0 }
     }
 }
 
@@ -49,7 +49,7 @@ impl Threshold {
         let threshold = over_noise.max(
             peak * db_to_power(-check::within(
                 "the range below the peak in dB",
-                self.below_peak_db,
+                self.dynamic_range_db,
                 0.0,
                 300.0,
             )?),

@@ -143,7 +143,7 @@ impl Signal {
     pub fn path(&self, parameters: &Parameters, gains: &[Complex64]) -> Path {
         // With one gain, the path is taken to keep its polarisation.
         let scalar = if self.entries().eq([(0, 0)]) { gains[0] } else { Complex64::ZERO };
-        let mut path = Path::new(scalar, direction(angles(parameters, 1)), direction(angles(parameters, 0)));
+        let mut path = Path::new(scalar, direction(angles(parameters, 0)), direction(angles(parameters, 1)));
         self.entries().zip(gains).for_each(|((row, column), &gain)| path.gain[row][column] = gain);
         path.with_delay(parameters[DELAY]).with_doppler(parameters[DOPPLER])
     }

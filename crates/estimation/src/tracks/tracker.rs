@@ -80,7 +80,7 @@ impl Default for TrackerOptions {
 /// let sounder = Sounder::new(Link::half_wave(4, 1)?, &Vec::from_iter((0..16).map(|k| 1e6 * f64::from(k))))?;
 /// let mut tracker = Tracker::new(sounder.clone(), 0.1, TrackerOptions::default())?;
 /// for k in 0..20 {
-///     let path = Path::new(1.0.into(), Direction::horizontal(0.0)?, Direction::horizontal(0.02 * f64::from(k))?);
+///     let path = Path::new(1.0.into(), Direction::horizontal(0.02 * f64::from(k))?, Direction::horizontal(0.0)?);
 ///     tracker.push(sounder.measure(&Multipath::new(vec![path])?)?.entries())?;
 /// }
 /// let tracks = tracker.finish()?;

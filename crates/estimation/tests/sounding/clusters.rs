@@ -76,7 +76,7 @@ fn two_clusters_are_found_with_honest_errors() {
 #[test]
 fn two_clusters_are_found_in_all_six_dimensions() {
     let panel = || IdealArray::rectangular(3, 3, 0.5).unwrap();
-    let timing = Timing { cycles: 4, cycle: 1e-3, tx_switch: 1e-4, rx_switch: 1e-5 };
+    let timing = Timing::new(4, 1e-3).with_switches(1e-5, 1e-4);
     let sounder = Sounder::new(Link::new(panel(), panel()).unwrap(), &tones(8, 2.5e6))
         .unwrap()
         .with_timing(timing)
@@ -178,7 +178,7 @@ fn bad_tones_and_snapshots_are_counted_and_too_few_refused() {
 fn bartletts_spectrum_of_one_path_is_the_product_of_two_dirichlet_kernels() {
     let sounder = small_sounder().unwrap();
     let path =
-        Path::new(2.0.into(), Direction::horizontal(0.4).unwrap(), Direction::horizontal(0.0).unwrap())
+        Path::new(2.0.into(), Direction::horizontal(0.0).unwrap(), Direction::horizontal(0.4).unwrap())
             .with_delay(1e-7);
     let snapshot = sounder.measure(&Multipath::new(vec![path]).unwrap()).unwrap();
     let axes = [(Delay, &[1e-7, 1.1e-7][..]), (ArrivalAzimuth, &[0.0, 0.2][..])];

@@ -15,13 +15,13 @@ fn tones(count: i32) -> Vec<f64> {
 }
 
 fn switched(link: Link, frequencies: &[f64], switch: f64) -> Sounder {
-    let timing = Timing { cycles: 4, cycle: 1e-3, tx_switch: switch, rx_switch: switch / 4.0 };
+    let timing = Timing::new(4, 1e-3).with_switches(switch / 4.0, switch);
     Sounder::new(link, frequencies).unwrap().with_timing(timing).unwrap()
 }
 
 fn path(level_db: f64, phase: f64, delay_ns: f64, aoa: f64, aod: f64, doppler: f64) -> Path {
     let gain = Complex64::from_polar(10f64.powf(level_db / 20.0), phase);
-    Path::new(gain, Direction::horizontal(aod).unwrap(), Direction::horizontal(aoa).unwrap())
+    Path::new(gain, Direction::horizontal(aoa).unwrap(), Direction::horizontal(aod).unwrap())
         .with_delay(delay_ns * 1e-9)
         .with_doppler(doppler)
 }
@@ -158,8 +158,8 @@ fn dual_polarised_panels_reach_the_bound_in_azimuth_and_elevation() {
         [(80e-9, [0.4, 1.2], [-0.3, 1.9]), (330e-9, [-0.6, 1.8], [0.5, 1.4])].map(|(delay, rx, tx)| {
             let mut path = Path::new(
                 Complex64::ZERO,
-                Direction::new(tx[0], tx[1]).unwrap(),
                 Direction::new(rx[0], rx[1]).unwrap(),
+                Direction::new(tx[0], tx[1]).unwrap(),
             );
             path.gain = [(); 2].map(|()| [(); 2].map(|()| stream.complex_normal()));
             path.with_delay(delay)
@@ -172,10 +172,12 @@ fn a_measured_circular_array_sees_behind_itself() {
     let ideal = IdealArray::circular(7, 0.5).unwrap();
     let azimuths = Vec::from_iter((0..72).map(|k| f64::from(5 * k).to_radians()));
     let steering = ideal.steering(&azimuths).unwrap();
-    let sample = |k: usize| PatternSample {
-        element: k % 7,
-        direction: Direction::horizontal(azimuths[k / 7]).unwrap(),
-        field: [steering[(k % 7, k / 7)], Complex64::ZERO],
+    let sample = |k: usize| {
+        PatternSample::new(
+            k % 7,
+            Direction::horizontal(azimuths[k / 7]).unwrap(),
+            [steering[(k % 7, k / 7)], Complex64::ZERO],
+        )
     };
     let link = Link::new(
         MeasuredArray::new(&Vec::from_iter((0..72 * 7).map(sample))).unwrap(),

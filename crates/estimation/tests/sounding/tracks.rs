@@ -79,7 +79,7 @@ fn births_deaths_lost_snapshots_and_a_turn_around_a_circular_array() {
         Sounder::new(Link::new(rx, IdealArray::linear(1, 0.5).unwrap()).unwrap(), &tones(24, 1e6)).unwrap();
     let scene = |k: usize, _: &mut _| {
         let path = |gain: f64, aoa: f64, delay| {
-            Ok(Path::new(gain.into(), Direction::horizontal(0.0)?, Direction::horizontal(aoa)?)
+            Ok(Path::new(gain.into(), Direction::horizontal(aoa)?, Direction::horizontal(0.0)?)
                 .with_delay(delay))
         };
         Ok(vec![
@@ -105,7 +105,7 @@ fn a_fade_across_the_edge_of_the_delay_range_and_a_start_at_endfire_are_followed
         let (gain, arrival) =
             (f64::from(!(45..50).contains(&k)), Direction::horizontal(1.54 - 0.012 * k as f64)?);
         Ok(vec![
-            Path::new((gain + 1e-9).into(), Direction::horizontal(0.0)?, arrival)
+            Path::new((gain + 1e-9).into(), arrival, Direction::horizontal(0.0)?)
                 .with_delay(740e-9 + 2.8e-9 * k as f64),
         ])
     };
@@ -131,7 +131,7 @@ fn a_path_too_weak_for_sage_is_kept_and_noise_has_no_tracks() {
     let scene = |k: usize, _: &mut _| {
         let path = crossing(k)?[0];
         Ok(vec![
-            Path::new(if k < 30 { 0.5 } else { 0.055 }.into(), path.departure, path.arrival)
+            Path::new(if k < 30 { 0.5 } else { 0.055 }.into(), path.arrival, path.departure)
                 .with_delay(path.delay)
                 .with_doppler(path.doppler),
         ])

@@ -17,7 +17,7 @@ use crate::{ErrorKind, Result, read_text};
 /// ```
 /// use fadekit_io::{IqReader, SampleFormat};
 ///
-/// let mut reader = IqReader::raw("two samples".as_ref(), &[0, 64, 0, 192, 0, 0, 0, 0][..], SampleFormat::Ci16, 1);
+/// let mut reader = IqReader::raw("two samples".as_ref(), &[0, 64, 0, 192, 0, 0, 0, 0][..], SampleFormat::Ci16, 1)?;
 /// assert_eq!(reader.read(100)?[0], fadekit_core_math::Complex64::new(0.5, -0.5));
 /// assert!(reader.read(100)?.is_empty());
 /// # Ok::<(), fadekit_io::Error>(())
@@ -36,19 +36,26 @@ pub struct IqReader {
 fadekit_core_math::opaque_debug!(IqReader);
 
 impl IqReader {
-    /// Raw samples of one or more interleaved `channels`; errors call the source `name`.
-    pub fn raw(name: &Path, source: impl Read + 'static, format: SampleFormat, channels: usize) -> Self {
-        let (path, source, channels) = (name.to_owned(), Box::new(source), channels.clamp(1, 1 << 16));
-        Self {
-            path,
-            source,
+    /// Raw samples of 1 to 65536 interleaved `channels`; errors call the source `name`.
+    pub fn raw(
+        name: &Path,
+        source: impl Read + 'static,
+        format: SampleFormat,
+        channels: usize,
+    ) -> Result<Self> {
+        if !(1..=1 << 16).contains(&channels) {
+            return at(name, || mismatch(format!("a stream has 1 to 65536 channels, not {channels}")));
+        }
+        Ok(Self {
+            path: name.to_owned(),
+            source: Box::new(source),
             scalar: format.scalar(),
             big_endian: false,
             channels,
             sample_rate: None,
             sigmf: None,
             done: 0,
-        }
+        })
     }
 
     /// Opens a file. A raw one has `channels`, in the `format` given or else that of its extension.
@@ -57,21 +64,19 @@ impl IqReader {
             let text = read_text(&meta)?;
             let sigmf::Metadata { scalar, big_endian, channels, sample_rate, document } =
                 at(&meta, || sigmf::parse(&text))?;
-            let raw = Self::raw(&data, at(&data, || Ok(File::open(&data)?))?, SampleFormat::Cf32, channels);
+            let raw = Self::raw(&data, at(&data, || Ok(File::open(&data)?))?, SampleFormat::Cf32, channels)?;
             return Ok(Self { scalar, big_endian, sample_rate, sigmf: Some(document), ..raw });
         }
-        at(path, || {
-            let mut file = File::open(path)?;
-            if let Some(array) = npy_samples(&file)? {
-                file.seek(SeekFrom::Start(array.position))?;
-                let raw = Self::raw(path, file.take(array.bytes), SampleFormat::Cf32, array.channels);
-                return Ok(Self { scalar: array.scalar, big_endian: array.big_endian, ..raw });
-            }
-            match format.or(SampleFormat::of(path)) {
-                Some(format) => Ok(Self::raw(path, file, format, channels)),
-                None => mismatch("raw samples do not show their format; state the sample format"),
-            }
-        })
+        let mut file = at(path, || Ok(File::open(path)?))?;
+        if let Some(array) = at(path, || npy_samples(&file))? {
+            at(path, || Ok(file.seek(SeekFrom::Start(array.position))?))?;
+            let raw = Self::raw(path, file.take(array.bytes), SampleFormat::Cf32, array.channels)?;
+            return Ok(Self { scalar: array.scalar, big_endian: array.big_endian, ..raw });
+        }
+        match format.or(SampleFormat::of(path)) {
+            Some(format) => Self::raw(path, file, format, channels),
+            None => at(path, || mismatch("raw samples do not show their format; state the sample format")),
+        }
     }
 
     /// The number of interleaved channels.

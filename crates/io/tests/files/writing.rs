@@ -56,3 +56,21 @@ fn what_cannot_be_written_whole_leaves_nothing() {
     );
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
 }
+
+#[test]
+fn a_batch_comes_back_as_it_was_written_and_must_fit_its_axes() {
+    use fadekit_io::{Array, ArrayFile, Axis, Layout};
+
+    let folder = tempfile::tempdir().unwrap();
+    let entry = |k, rx, tx| Complex64::new(k as f64, (10 * rx + tx) as f64);
+    let (batch, path) =
+        (fadekit_core_math::MatrixBatch::from_fn(900, (2, 3), entry).unwrap(), folder.path().join("h.npy"));
+    assert!(ArrayWriter::complex(&path, "H", &[900, 3, 2]).unwrap().write_matrices(&batch).is_err());
+    let mut writer = ArrayWriter::complex(&path, "H", &[900, 2, 3]).unwrap();
+    writer.write_matrices(&batch).unwrap();
+    writer.finish().unwrap().commit().unwrap();
+    let (file, layout) =
+        (ArrayFile::open(&path).unwrap(), Layout::new(&[Axis::Sample, Axis::Rx, Axis::Tx]).unwrap());
+    let array = Array::read(&[file.variable(None).unwrap()], &layout).unwrap();
+    assert_eq!(array.into_matrices().unwrap(), (batch, 0));
+}

@@ -38,13 +38,13 @@ impl Kronecker {
         Ok(Self { rx, tx, form: GaussianForm::separable(&rx_modes, &tx_modes)? })
     }
 
-    /// The receive correlation, with a diagonal of mean 1: E\[HHᴴ\]/n_tx.
-    pub fn rx_correlation(&self) -> MatRef<'_, Complex64> {
+    /// The receive factor of R_H, with a diagonal of mean 1: E\[HHᴴ\]/n_tx.
+    pub fn rx_factor(&self) -> MatRef<'_, Complex64> {
         self.rx.as_ref()
     }
 
-    /// The transmit correlation, with a diagonal of mean 1: E\[HᵀH*\]/n_rx.
-    pub fn tx_correlation(&self) -> MatRef<'_, Complex64> {
+    /// The transmit factor, with a diagonal of mean 1: E\[HᵀH*\]/n_rx.
+    pub fn tx_factor(&self) -> MatRef<'_, Complex64> {
         self.tx.as_ref()
     }
 }

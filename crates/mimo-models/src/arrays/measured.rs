@@ -12,6 +12,7 @@ const POINTS: usize = 8;
 
 /// One element's response to one direction, the phase of its position included.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct PatternSample {
     /// The element's index, from 0.
@@ -20,6 +21,13 @@ pub struct PatternSample {
     pub direction: Direction,
     /// The response.
     pub field: Field,
+}
+
+impl PatternSample {
+    /// From its three parts.
+    pub fn new(element: usize, direction: Direction, field: Field) -> Self {
+        Self { element, direction, field }
+    }
 }
 
 /// An array known by samples on a grid of azimuths and zenith angles, between which it is interpolated by
@@ -33,7 +41,7 @@ pub struct PatternSample {
 /// use fadekit_mimo_models::{ArrayResponse, Direction, MeasuredArray, PatternSample};
 ///
 /// let sample = |azimuth: f64| {
-///     Ok(PatternSample { element: 0, direction: Direction::horizontal(azimuth)?, field: [azimuth.cos().into(), 0.0.into()] })
+///     Ok(PatternSample::new(0, Direction::horizontal(azimuth)?, [azimuth.cos().into(), 0.0.into()]))
 /// };
 /// let samples = (0..36).map(|k| sample(f64::from(10 * k).to_radians())).collect::<fadekit_core_math::Result<Vec<_>>>()?;
 /// assert!((MeasuredArray::new(&samples)?.steering(&[1.0])?[(0, 0)] - 1f64.cos()).norm() < 1e-8);

@@ -1,7 +1,6 @@
 //! The trait of every array.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 use fadekit_core_math::linalg::product;
 use fadekit_core_math::{Complex64, Mat, Result, check};
@@ -87,7 +86,7 @@ pub(crate) fn correlation_over(
     })
 }
 
-impl<A: ArrayResponse + ?Sized> ArrayResponse for Arc<A> {
+fadekit_core_math::for_pointers!(ArrayResponse {
     fn elements(&self) -> usize {
         (**self).elements()
     }
@@ -103,4 +102,4 @@ impl<A: ArrayResponse + ?Sized> ArrayResponse for Arc<A> {
     fn respond(&self, direction: Direction, out: &mut [Field]) {
         (**self).respond(direction, out);
     }
-}
+});

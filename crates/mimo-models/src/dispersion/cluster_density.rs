@@ -304,6 +304,6 @@ impl Distribution<Path> for ClusterDensity {
         }
         self.dimensions.iter().zip(offsets).for_each(|(&a, offset)| at[a as usize] += offset);
         let direction = |k: usize| Direction::at(wrap_angle(at[k]), at[k + 1].clamp(0.0, PI));
-        Path::new(Complex64::ONE, direction(4), direction(2)).with_delay(at[0]).with_doppler(at[1])
+        Path::new(Complex64::ONE, direction(2), direction(4)).with_delay(at[0]).with_doppler(at[1])
     }
 }

@@ -24,6 +24,8 @@ pub struct Link {
     pub(crate) tx: Arc<dyn ArrayResponse>,
     /// The velocities of receiver and transmitter, in wavelengths a second.
     pub(crate) motion: [[f64; 3]; 2],
+    /// If the motion gave one.
+    pub(crate) wavelength: Option<f64>,
 }
 
 fadekit_core_math::opaque_debug!(Link);
@@ -32,7 +34,7 @@ impl Link {
     /// Between two arrays at rest.
     pub fn new(rx: impl ArrayResponse + 'static, tx: impl ArrayResponse + 'static) -> Result<Self> {
         check::antennas(rx.elements(), tx.elements())?;
-        Ok(Self { rx: Arc::new(rx), tx: Arc::new(tx), motion: [[0.0; 3]; 2] })
+        Ok(Self { rx: Arc::new(rx), tx: Arc::new(tx), motion: [[0.0; 3]; 2], wavelength: None })
     }
 
     /// Between linear arrays of isotropic elements half a wavelength apart.
@@ -48,7 +50,7 @@ impl Link {
         check::each("a velocity in wavelengths a second", motion.as_flattened(), |name, v| {
             check::within(name, v, -1e12, 1e12)
         })?;
-        Ok(Self { motion, ..self })
+        Ok(Self { motion, wavelength: Some(wavelength), ..self })
     }
 
     /// (n_rx, n_tx).

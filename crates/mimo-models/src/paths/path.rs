@@ -16,7 +16,7 @@ pub struct Path {
     pub departure: Direction,
     /// Away from the receiver, towards where the wave comes from.
     pub arrival: Direction,
-    /// τ in seconds.
+    /// τ in seconds, from whatever zero its model or sounder has: seldom the moment of transmission.
     pub delay: f64,
     /// ν in Hz.
     pub doppler: f64,
@@ -25,7 +25,7 @@ pub struct Path {
 impl Path {
     /// A path without delay or Doppler shift that keeps its polarisation: A = diag(α, −α), since the two
     /// ends look at each other.
-    pub fn new(gain: Complex64, departure: Direction, arrival: Direction) -> Self {
+    pub fn new(gain: Complex64, arrival: Direction, departure: Direction) -> Self {
         Self {
             gain: [[gain, Complex64::ZERO], [Complex64::ZERO, -gain]],
             departure,

@@ -23,7 +23,7 @@ pub enum PathFading {
 /// ```
 /// use fadekit_mimo_models::{Direction, FiniteScatterer, Link, Multipath, Path, PathFading};
 ///
-/// let path = Path::new(1e-4.into(), Direction::horizontal(0.3)?, Direction::horizontal(-1.0)?);
+/// let path = Path::new(1e-4.into(), Direction::horizontal(-1.0)?, Direction::horizontal(0.3)?);
 /// let model = FiniteScatterer::new(Link::half_wave(4, 2)?, Multipath::new(vec![path])?, PathFading::Rayleigh).normalised()?;
 /// assert!((model.correlation()?[(7, 7)].re - 1.0).abs() < 1e-14);
 /// # Ok::<(), fadekit_core_math::Error>(())

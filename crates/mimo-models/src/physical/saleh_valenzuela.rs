@@ -14,7 +14,7 @@ use crate::{Direction, Link, Multipath, Path};
 #[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct SalehValenzuelaParameters {
     /// How many; by default 5, our choice.
-    pub count: usize,
+    pub clusters: usize,
     /// The rays in each; by default 20, our choice. All together are at most 10⁶.
     pub rays: usize,
     /// The standard deviation of the rays' Laplacian azimuths of arrival; by default 26°, as Spencer et al. measured.
@@ -43,7 +43,7 @@ pub struct ClusterDelays {
 impl Default for SalehValenzuelaParameters {
     fn default() -> Self {
         Self {
-            count: 5,
+            clusters: 5,
             rays: 20,
             rx_spread: 26f64.to_radians(),
             tx_spread: 26f64.to_radians(),
@@ -58,7 +58,7 @@ impl Default for ClusterDelays {
     }
 }
 
-/// SalehValenzuelaParameters of Rayleigh rays in the horizontal plane, whose centres are uniform and independent at the two
+/// Clusters of Rayleigh rays in the horizontal plane, whose centres are uniform and independent at the two
 /// ends (Wallace and Jensen). Each draw is a new room; for fading within one, hand its paths to a
 /// [`FiniteScatterer`](crate::FiniteScatterer).
 ///
@@ -71,7 +71,7 @@ impl Default for ClusterDelays {
 /// ```
 #[derive(Clone)]
 pub struct SalehValenzuela {
-    clusters: SalehValenzuelaParameters,
+    parameters: SalehValenzuelaParameters,
     link: Link,
     /// The mean of the sum of all rays' powers, before they are scaled.
     total: f64,
@@ -81,14 +81,14 @@ fadekit_core_math::opaque_debug!(SalehValenzuela);
 
 impl SalehValenzuela {
     /// With spreads from 0 to 2π, and times from 10⁻¹⁵ to 10⁻³ s.
-    pub fn new(link: Link, clusters: SalehValenzuelaParameters) -> Result<Self> {
-        check::at_least("clusters, and rays in each", clusters.count.min(clusters.rays), 1)?;
-        check::at_most("the number of rays", clusters.count.saturating_mul(clusters.rays), 1_000_000)?;
-        check::each("an angular spread", &[clusters.rx_spread, clusters.tx_spread], |name, x| {
+    pub fn new(link: Link, parameters: SalehValenzuelaParameters) -> Result<Self> {
+        check::at_least("clusters, and rays in each", parameters.clusters.min(parameters.rays), 1)?;
+        check::at_most("the number of rays", parameters.clusters.saturating_mul(parameters.rays), 1_000_000)?;
+        check::each("an angular spread", &[parameters.rx_spread, parameters.tx_spread], |name, x| {
             check::within(name, x, 0.0, std::f64::consts::TAU)
         })?;
         let mut ratios = [1.0; 2];
-        if let Some(d) = clusters.delays {
+        if let Some(d) = parameters.delays {
             let times = [d.cluster_interval, d.ray_interval, d.cluster_decay, d.ray_decay];
             check::each("an interval or a decay time", &times, |name, time| {
                 check::within(name, time, 1e-15, 1e-3)
@@ -97,25 +97,25 @@ impl SalehValenzuela {
         }
         let series = |ratio: f64, terms: usize| (0..terms).fold(0.0, |sum, _| 1.0 + ratio * sum);
         Ok(Self {
-            total: series(ratios[0], clusters.count) * series(ratios[1], clusters.rays),
-            clusters,
+            total: series(ratios[0], parameters.clusters) * series(ratios[1], parameters.rays),
+            parameters,
             link,
         })
     }
 
     /// The paths of one draw.
     pub fn draw_paths(&self, stream: &mut Stream) -> Multipath {
-        let SalehValenzuelaParameters { count, rays, rx_spread, tx_spread, delays } = self.clusters;
-        let (mut paths, mut start) = (Vec::with_capacity(count * rays), 0.0);
-        for _ in 0..count {
+        let SalehValenzuelaParameters { clusters, rays, rx_spread, tx_spread, delays } = self.parameters;
+        let (mut paths, mut start) = (Vec::with_capacity(clusters * rays), 0.0);
+        for _ in 0..clusters {
             let (departure, arrival, mut lag) = (any_angle(stream), any_angle(stream), 0.0);
             for _ in 0..rays {
                 let power =
                     delays.map_or(1.0, |d| (-start / d.cluster_decay - lag / d.ray_decay).exp()) / self.total;
                 let path = Path::new(
                     stream.complex_normal() * power.sqrt(),
-                    Direction::level(departure + tx_spread * laplacian(stream)),
                     Direction::level(arrival + rx_spread * laplacian(stream)),
+                    Direction::level(departure + tx_spread * laplacian(stream)),
                 );
                 paths.push(self.link.moving(path.with_delay(start + lag)));
                 lag += delays.map_or(0.0, |d| d.ray_interval * exponential(stream));
@@ -132,7 +132,7 @@ impl SalehValenzuela {
         let rays = horizon_rays(&AngularDensity::isotropic(), aperture)?;
         // The horizontal component changes sign on the way, and fades together with the vertical one.
         let paths = |&(arrival, a): &(Direction, f64)| {
-            rays.iter().map(move |&(departure, b)| Path::new((a * b).sqrt().into(), departure, arrival))
+            rays.iter().map(move |&(departure, b)| Path::new((a * b).sqrt().into(), arrival, departure))
         };
         let [rx, tx] = [&self.link.rx, &self.link.tx]
             .map(|array| [0, 1].map(|polarisation| correlation_over(array, &rays, polarisation)));

@@ -11,12 +11,20 @@ use crate::{Direction, Link, Multipath, Path, Visitor, WidebandModel};
 
 /// A point that scatters evenly.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Scatterer {
     /// In metres.
     pub position: [f64; 3],
     /// Its cross-section, relative to the others'.
     pub strength: f64,
+}
+
+impl Scatterer {
+    /// At a `position` in metres, with a `strength` ≥ 0.
+    pub fn new(position: [f64; 3], strength: f64) -> Self {
+        Self { position, strength }
+    }
 }
 
 /// One bounce on each scatterer, with a power ∝ strength/(d_tx d_rx)² and a phase that each draw picks anew.
@@ -29,7 +37,7 @@ pub struct Scatterer {
 /// use fadekit_mimo_models::{Link, Scatterer, SingleBounce};
 ///
 /// let link = Link::half_wave(2, 2)?.with_motion([0.0, 10.0, 0.0], [0.0; 3], 0.1)?;
-/// let wall = Scatterer { position: [0.0, 40.0, 0.0], strength: 1.0 };
+/// let wall = Scatterer::new([0.0, 40.0, 0.0], 1.0);
 /// let model = SingleBounce::new(link, 0.1, [0.0; 3], [30.0, 0.0, 0.0], &[wall])?;
 /// assert!((model.paths_at(1.0)?.paths()[0].doppler - 100.0).abs() < 1e-12);
 /// # Ok::<(), fadekit_core_math::Error>(())
@@ -65,6 +73,10 @@ impl SingleBounce {
             check::within("a scatterer's strength", scatterer.strength, 0.0, 1e50).map(drop)
         })?;
         let wavelength = check::within("the wavelength", wavelength, 1e-9, 1e6)?;
+        if let Some(own) = link.wavelength {
+            let same = (wavelength / own - 1.0).abs() < 1e-9;
+            check::that("the wavelength", wavelength, same, &format!("the {own} m of the link's motion"))?;
+        }
         let model =
             Self { link, wavelength, places: [rx, tx], scatterers: scatterers.to_vec(), scales: [1.0, 0.0] };
         let total: f64 = model.paths_at(0.0)?.paths().iter().map(Path::power).sum();
@@ -98,7 +110,7 @@ impl SingleBounce {
         let path = move |amplitude: f64, length: f64, departure, arrival| {
             let gain = Complex64::from_polar(amplitude, -TAU * (length / self.wavelength).fract());
             self.link.moving(
-                Path::new(gain, departure, arrival).with_delay((length - direct).max(0.0) / SPEED_OF_LIGHT),
+                Path::new(gain, arrival, departure).with_delay((length - direct).max(0.0) / SPEED_OF_LIGHT),
             )
         };
         let bounce = move |scatterer: &Scatterer| {

@@ -120,7 +120,7 @@ impl Zwick {
                 any_angle(stream)
             })
         };
-        let mut path = Path::new(Complex64::ZERO, direction(0.0), direction(PI)).with_delay(delay);
+        let mut path = Path::new(Complex64::ZERO, direction(PI), direction(0.0)).with_delay(delay);
         let power =
             self.scale * ((-delay / p.early_decay).exp() + p.late_weight * (-delay / p.late_decay).exp());
         path.gain = [[1.0, p.xpd], [p.xpd, 1.0]]
@@ -139,7 +139,7 @@ impl Zwick {
                     break;
                 }
                 let (birth, span, own) =
-                    (born as f64 + offset, exponential(&mut stream).min(OLDEST as f64), stream.seed());
+                    (born as f64 + offset, exponential(&mut stream).min(OLDEST as f64), stream.next_seed());
                 if birth + span > epoch as f64 {
                     lives.push(Life {
                         path: self.new_path(&mut Stream::new(own, 0)),
@@ -161,8 +161,8 @@ impl Zwick {
         let k = self.parameters.k_factor;
         let direct = self.link.moving(Path::new(
             (k / (k + 1.0)).sqrt().into(),
-            Direction::level(0.0),
             Direction::level(PI),
+            Direction::level(0.0),
         ));
         let scattered = lives.iter().filter_map(move |life| {
             let age = (time - life.birth) / life.span;
@@ -179,7 +179,7 @@ impl Zwick {
     pub fn paths_at(&self, time: f64, stream: &mut Stream) -> Result<Multipath> {
         check::within("the time in lifetimes", time / self.parameters.lifetime, -1e12, 1e12)?;
         Multipath::new(
-            self.alive(&self.lives(stream.seed(), self.epoch(time)), time)
+            self.alive(&self.lives(stream.next_seed(), self.epoch(time)), time)
                 .filter(|path| path.power() > 0.0)
                 .collect(),
         )
@@ -190,7 +190,7 @@ narrowband_by_taps!(Zwick, link);
 
 impl WidebandModel for Zwick {
     fn draw_taps(&self, stream: &mut Stream, visit: Visitor<'_>) {
-        self.link.visit(self.alive(&self.lives(stream.seed(), 0), 0.0), visit);
+        self.link.visit(self.alive(&self.lives(stream.next_seed(), 0), 0.0), visit);
     }
 
     fn start(&self, sample_rate: f64, stream: &mut Stream) -> Result<Box<dyn TapGains>> {
@@ -201,7 +201,7 @@ impl WidebandModel for Zwick {
         let taps =
             check::within("the largest delay in samples", self.parameters.max_delay * sample_rate, 0.0, 1e3)
                 .map(|samples| (samples * TAPS_A_SAMPLE) as usize + POINTS)?;
-        let (model, seed, mut known) = (self.clone(), stream.seed(), (None, Vec::new()));
+        let (model, seed, mut known) = (self.clone(), stream.next_seed(), (None, Vec::new()));
         let evaluate = Box::new(move |sample: u64, gains: &mut [Complex64]| {
             let time = sample as f64 / sample_rate;
             if known.0.replace(model.epoch(time)) != Some(model.epoch(time)) {

@@ -127,7 +127,7 @@ impl Cdl {
             if row[6] == 1.0 {
                 let [departure, arrival] =
                     [tx, rx].map(|end| Direction::at(row[2 + end].to_radians(), row[4 + end].to_radians()));
-                line_of_sight = Some(link.moving(Path::new(power.sqrt().into(), departure, arrival)));
+                line_of_sight = Some(link.moving(Path::new(power.sqrt().into(), arrival, departure)));
                 continue;
             }
             let fan = |array, end: usize| {
@@ -148,7 +148,7 @@ impl Cdl {
         for cluster in &self.clusters {
             paths.extend(Cluster::draw_rays(stream).map(|ray| {
                 let mut path =
-                    Path::new(Complex64::ZERO, cluster.tx.directions[ray.tx], cluster.rx.directions[ray.rx]);
+                    Path::new(Complex64::ZERO, cluster.rx.directions[ray.rx], cluster.tx.directions[ray.tx]);
                 path.gain = [0, 1].map(|row| [0, 1].map(|column| cluster.gain(ray, row, column, &PHASORS)));
                 self.link.moving(path.with_delay(cluster.delay))
             }));

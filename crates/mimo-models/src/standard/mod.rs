@@ -11,6 +11,7 @@ pub use tgn::{TgnChannel, TgnParameters};
 
 /// Which end transmits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum LinkDirection {
     /// The base station or access point.

@@ -136,7 +136,7 @@ impl TgnChannel {
             let passing = model == TgnModel::F && delay == 20 && vehicle > 0.0;
             let spectrum: Arc<dyn DopplerSpectrum> =
                 if passing { Arc::new(bell.with_spike(vehicle)?) } else { Arc::new(bell) };
-            taps.push(Tap { delay: f64::from(delay) / 1e9, power: *power, spectrum });
+            taps.push(Tap::new(f64::from(delay) / 1e9, *power, spectrum));
             let [rx, tx] = sums.each_ref().map(|end| end.each_ref().map(|sum| sum / *power));
             scattered.push(Arc::new(TgnTap::new(&rx, &tx)?));
         }
@@ -154,11 +154,7 @@ impl TgnChannel {
         });
         if let Some(path) = line_of_sight {
             let power = taps[0].power * db_to_power([0.0, 0.0, 0.0, 3.0, 6.0, 6.0][model as usize]);
-            taps.push(Tap {
-                delay: 0.0,
-                power,
-                spectrum: Arc::new(Specular::new(doppler * FRAC_PI_4.cos())?),
-            });
+            taps.push(Tap::new(0.0, power, Arc::new(Specular::new(doppler * FRAC_PI_4.cos())?)));
             spatial.push(MimoTap { line_of_sight: Some(link.matrix(path)), ..spatial[0].clone() });
         }
         let lit: &[u32] = match model {

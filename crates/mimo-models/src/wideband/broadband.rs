@@ -129,7 +129,7 @@ impl Broadband {
 
     /// A flat `model` that evolves with this Doppler `spectrum`.
     pub fn evolving(model: Arc<dyn RandomMatrix>, spectrum: Arc<dyn DopplerSpectrum>) -> Result<Self> {
-        Self::separable(ScatteringFunction::new(vec![Tap { delay: 0.0, power: 1.0, spectrum }])?, model)
+        Self::separable(ScatteringFunction::new(vec![Tap::new(0.0, 1.0, spectrum)])?, model)
     }
 
     /// Its power over delay and Doppler shift.
@@ -140,7 +140,7 @@ impl Broadband {
     pub(crate) fn process(&self, sample_rate: f64, stream: &mut Stream) -> Result<Process> {
         let (mut taps, mut processes) = (Vec::new(), 0);
         for (part, tap) in self.parts.iter().zip(self.scattering.taps()) {
-            let (base, mut fadings) = (Stream::new(stream.seed(), 0), Vec::<Fading>::new());
+            let (base, mut fadings) = (Stream::new(stream.next_seed(), 0), Vec::<Fading>::new());
             if part.share > 0.0 {
                 let mut probe = base.clone();
                 part.spatial.model.draw(&mut probe);

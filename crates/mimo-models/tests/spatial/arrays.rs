@@ -97,11 +97,10 @@ fn a_sampled_pattern_is_interpolated_and_its_holes_are_named() {
     {
         let direction = Direction::new(azimuth, zenith).unwrap();
         samples.extend(
-            respond(&truth, azimuth, zenith).into_iter().enumerate().map(|(element, field)| PatternSample {
-                element,
-                direction,
-                field,
-            }),
+            respond(&truth, azimuth, zenith)
+                .into_iter()
+                .enumerate()
+                .map(|(element, field)| PatternSample::new(element, direction, field)),
         );
     }
     let (measured, mut stream) = (MeasuredArray::new(&samples).unwrap(), Stream::new(1, 0));

@@ -51,7 +51,7 @@ fn physical_models_match_their_closed_forms() {
         assert_sampled(&model, model.correlation().unwrap());
     }
     let scatterers = [([5.0, 9.0, 1.0], 1.0), ([20.0, -4.0, 3.0], 2.0)]
-        .map(|(position, strength)| Scatterer { position, strength });
+        .map(|(position, strength)| Scatterer::new(position, strength));
     let model = SingleBounce::new(plain_link(), 0.1, [0.0; 3], [30.0, 2.0, 0.0], &scatterers)
         .unwrap()
         .with_line_of_sight(2.0)
@@ -68,7 +68,7 @@ fn zwick_with_even_angles_is_isotropic_scattering_and_a_line_of_sight() {
         .unwrap()
         .correlation()
         .unwrap();
-    let direct = Multipath::new(vec![Path::new(Complex64::ONE, level(0.0), level(PI))]).unwrap();
+    let direct = Multipath::new(vec![Path::new(Complex64::ONE, level(PI), level(0.0))]).unwrap();
     let direct = FiniteScatterer::new(plain_link(), direct, PathFading::Fixed).correlation().unwrap();
     assert_sampled(&Zwick::new(plain_link(), parameters).unwrap(), (isotropic + direct) * 0.5);
 }

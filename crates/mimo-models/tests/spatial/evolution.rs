@@ -122,14 +122,11 @@ fn moving_geometries_follow_their_paths() {
 
     // The phase of the path's length turns at the Doppler shift of its angle, which changes sign on passing.
     let passing = Link::half_wave(1, 1).unwrap().with_motion([10.0, 0.0, 0.0], [0.0; 3], 0.1).unwrap();
-    let model = SingleBounce::new(
-        passing,
-        0.1,
-        [0.0; 3],
-        [0.0, 90.0, 0.0],
-        &[Scatterer { position: [4.0, 3.0, 0.0], strength: 1.0 }],
-    )
-    .unwrap();
+    let other = SingleBounce::new(passing.clone(), 0.2, [0.0; 3], [9.0; 3], &[Scatterer::new([1.0; 3], 1.0)]);
+    assert!(other.unwrap_err().to_string().contains("0.1 m of the link's motion"));
+    let model =
+        SingleBounce::new(passing, 0.1, [0.0; 3], [0.0, 90.0, 0.0], &[Scatterer::new([4.0, 3.0, 0.0], 1.0)])
+            .unwrap();
     let gains = &runs(&model, 1e4, 0, 8002)[0];
     for (n, shift) in [(0, 80.0), (8000, -80.0)] {
         assert_abs_diff_eq!((gains[n + 1] / gains[n]).arg() * 1e4 / TAU, shift, epsilon = 0.01);

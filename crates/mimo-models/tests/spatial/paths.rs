@@ -9,7 +9,7 @@ use crate::{level, polarised_link, random_paths};
 #[test]
 fn a_path_has_the_signs_of_the_conventions() {
     let gain = Complex64::new(0.3, -0.8);
-    let path = Path::new(gain, level(-0.4), level(0.9)).with_delay(70e-9).with_doppler(12.0);
+    let path = Path::new(gain, level(0.9), level(-0.4)).with_delay(70e-9).with_doppler(12.0);
     let response = Multipath::new(vec![path])
         .unwrap()
         .frequency_response(&Link::half_wave(3, 2).unwrap(), &[0.0, 0.01], &[0.0, 2e6])
@@ -27,7 +27,7 @@ fn a_line_of_sight_joins_like_polarisations() {
             .with_slants(&[0.7, 0.7 + PI / 2.0])
             .unwrap()
     };
-    let direct = Multipath::new(vec![Path::new(Complex64::ONE, level(0.0), level(PI))]).unwrap();
+    let direct = Multipath::new(vec![Path::new(Complex64::ONE, level(PI), level(0.0))]).unwrap();
     let h = direct.frequency_response(&Link::new(crossed(), crossed()).unwrap(), &[0.0], &[0.0]).unwrap();
     h.entries()
         .iter()
@@ -92,7 +92,7 @@ fn cdl_has_the_tabulated_delay_spreads() {
 #[test]
 fn spreads_go_around_the_circle_and_marginals_add_up() {
     let pair = [(1.0, PI - 0.1), (1.0, -PI + 0.1)]
-        .map(|(gain, azimuth): (f64, f64)| Path::new(gain.into(), level(0.0), level(azimuth)));
+        .map(|(gain, azimuth): (f64, f64)| Path::new(gain.into(), level(azimuth), level(0.0)));
     let pair = Multipath::new(pair.to_vec()).unwrap();
     assert_abs_diff_eq!(pair.spread(Dimension::ArrivalAzimuth), 0.1, epsilon = 1e-14);
     assert_abs_diff_eq!(pair.direction_spreads().0, 0.1f64.sin(), epsilon = 1e-14);

@@ -58,7 +58,7 @@ impl Lutz {
     ) -> Result<LutzFading> {
         let scattered = FadingPlan::new(spectrum, sample_rate, FadingMethod::Spectral)?.start(stream);
         let shadowing = Shadowing::new(self.blocked.sigma_db(), Gudmundson::new(shadowing_time)?)?
-            .along_line(Stream::new(stream.seed(), 0));
+            .along_line(Stream::new(stream.next_seed(), 0));
         let (share, diffuse) =
             (self.blocked_share(), self.clear.mean_power()? / (self.clear.k_factor() + 1.0));
         // The exact transition probabilities of the continuous chain over one sample.
@@ -71,7 +71,7 @@ impl Lutz {
             median_db: self.blocked.median_db(),
             leave: [change * share, change * (1.0 - share)],
             blocked: stream.random::<f64>() < share,
-            stream: Stream::new(stream.seed(), 0),
+            stream: Stream::new(stream.next_seed(), 0),
         })
     }
 }

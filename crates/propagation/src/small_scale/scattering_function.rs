@@ -10,6 +10,7 @@ use super::doppler::{DopplerSpectrum, Mixture};
 
 /// One delay of a [`ScatteringFunction`].
 #[derive(Clone)]
+#[non_exhaustive]
 pub struct Tap {
     /// The delay, not negative.
     pub delay: f64,
@@ -20,6 +21,13 @@ pub struct Tap {
 }
 
 fadekit_core_math::opaque_debug!(Tap);
+
+impl Tap {
+    /// At a `delay` in seconds, with a linear `power`.
+    pub fn new(delay: f64, power: f64, spectrum: Arc<dyn DopplerSpectrum>) -> Self {
+        Self { delay, power, spectrum }
+    }
+}
 
 /// Power over delay and Doppler shift: independent taps of unit total power, each with its own spectrum.
 ///
@@ -66,11 +74,7 @@ impl ScatteringFunction {
     /// The same `spectrum` at every delay of `profile`.
     pub fn separable(profile: &DelayProfile, spectrum: Arc<dyn DopplerSpectrum>) -> Result<Self> {
         Self::new(
-            profile
-                .taps()
-                .iter()
-                .map(|&(delay, power)| Tap { delay, power, spectrum: spectrum.clone() })
-                .collect(),
+            profile.taps().iter().map(|&(delay, power)| Tap::new(delay, power, spectrum.clone())).collect(),
         )
     }
 

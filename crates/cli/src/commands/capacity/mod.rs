@@ -75,6 +75,7 @@ fn unusual_power(model: &Model, draws: Draws) -> Result<Option<f64>> {
 impl Capacity {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let (measured, chosen);
+        let mut drawn = None;
         let (source, channels, theory, dropped, stored);
         if !self.files.is_empty() {
             self.model.refuse_beside_file()?;
@@ -90,6 +91,7 @@ impl Capacity {
                 default_draws(rx * tx * rx.min(tx) + 20 * (rx + tx) * (chosen.model.taps() - 1)),
                 run,
             )?;
+            drawn = Some(draws);
             if let Some(power) = unusual_power(&chosen.model, draws)? {
                 run.warn(format!("the model's mean power an entry is {power:.4e}, not 1, so the receive SNR is that many times --snr-db"));
             }
@@ -149,7 +151,7 @@ impl Capacity {
             );
         }
         Ok(
-            json!({"source": source, "rx": rx, "tx": tx, "realisations": count, "dropped": dropped, "points": rates.json()}),
+            json!({"source": source, "rx": rx, "tx": tx, "realisations": count, "dropped": dropped, "seed": drawn.map(|draws| draws.seed), "start": drawn.map(|draws| draws.start), "points": rates.json()}),
         )
     }
 

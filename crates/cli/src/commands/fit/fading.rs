@@ -108,7 +108,7 @@ impl Fading {
                 .plots("Both tails, with the best laws and Rayleigh's", tail_plots(&record, &ranking.fits)?);
         }
         Ok(
-            json!({"source": source, "samples": count, "skipped": skipped, "mean_power": record.mean_power(), "fits": fits}),
+            json!({"source": source, "samples": count, "skipped": skipped, "mean_power": record.mean_power(), "seed": run.seed, "fits": fits}),
         )
     }
 }

@@ -15,7 +15,7 @@ use crate::path_loss::{STANDARD, SiteFlags};
 use crate::report::{Chart, Plot, Style, Table, optional};
 use crate::run::Run;
 
-/// Fit path loss and shadowing to a drive test; with --frequency-hz, rank the standard models too
+/// Fit path loss and shadowing to a drive test; with --carrier-hz, rank the standard models too
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  fadekit fit pathloss drive.csv --distance distance --loss loss --report fit.html"
@@ -110,7 +110,7 @@ impl PathLoss {
         run.report.note(
             "The intervals take the readings as independent; closely spaced ones make them too narrow.",
         );
-        if self.site.frequency_hz.is_some() {
+        if self.site.carrier_hz.is_some() {
             result["models"] = self.rank(&readings, run);
         }
         if run.wants_plots() {

@@ -66,12 +66,10 @@ impl Channel {
         }
 
         let mut writer = ArrayWriter::complex(run.output(&self.output)?, "H", &shape)?;
-        let (bar, mut rows) = (run.progress(draws.count.saturating_mul(self.times.unwrap_or(1))), Vec::new());
+        let bar = run.progress(draws.count.saturating_mul(self.times.unwrap_or(1)));
         let mut write = |block: MatrixBatch| {
-            rows.clear();
-            block.iter().for_each(|h| h.row_iter().for_each(|row| rows.extend(row.iter())));
             bar.inc((block.count() / frequencies.len()) as u64);
-            writer.write_complex(&rows)
+            writer.write_matrices(&block)
         };
         if let (Model::Wide(model), Some(step), Some(times)) = (&model, self.time_step_s, self.times) {
             for draw in 0..draws.count {

@@ -68,9 +68,8 @@ impl Sounding {
             let deviation = noise_power
                 .get_or_insert(self.snr_db.map_or(0.0, |snr_db| snapshot.mean_power() / db_to_power(snr_db)))
                 .sqrt();
-            let clean = snapshot.iter().flat_map(|h| h.row_iter().flat_map(|row| row.iter()));
-            values.iter_mut().zip(clean).for_each(|(z, h)| *z = h + *z * deviation);
-            writer.write_complex(&values)?;
+            values.iter_mut().zip(snapshot.entries()).for_each(|(z, h)| *z = h + *z * deviation);
+            writer.write_matrices(&fadekit_core_math::MatrixBatch::new(snapshot.shape(), values)?)?;
             bar.inc(1);
         }
         run.keep(writer.finish()?);

@@ -6,7 +6,7 @@ use std::fmt::Write as _;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use fadekit_core_math::Complex64;
+use fadekit_core_math::{Complex64, MatrixBatch};
 
 use super::formats::{csv, npy};
 use super::variable::count_elements;
@@ -35,6 +35,7 @@ pub struct ArrayWriter {
     path: PathBuf,
     file: OutputFile,
     encoding: Encoding,
+    shape: Vec<usize>,
     complex: bool,
     /// Elements still to come.
     remaining: u64,
@@ -79,12 +80,31 @@ impl ArrayWriter {
             path: path.to_owned(),
             file: OutputFile::with_content(path, &header)?,
             encoding,
+            shape: shape.to_vec(),
             complex,
             remaining,
         })
     }
 
-    /// Appends elements to a complex array.
+    /// Appends matrices to a complex array whose last two axes are their rx and tx.
+    pub fn write_matrices(&mut self, batch: &MatrixBatch) -> Result<()> {
+        let (n_rx, n_tx) = batch.shape();
+        if !self.shape.ends_with(&[n_rx, n_tx]) {
+            return at(&self.path, || {
+                mismatch(format!("matrices of {n_rx}×{n_tx} do not fit the array that was announced"))
+            });
+        }
+        batch.entries().chunks(n_rx * n_tx * 4096usize.div_ceil(n_rx * n_tx)).try_for_each(|run| {
+            let mut rows = Vec::with_capacity(run.len());
+            for matrix in run.chunks_exact(n_rx * n_tx) {
+                (0..n_rx).for_each(|rx| rows.extend(matrix[rx..].iter().step_by(n_rx)));
+            }
+            self.write_complex(&rows)
+        })
+    }
+
+    /// Appends elements to a complex array. Those of a [`MatrixBatch`] are in another order, and
+    /// need [`write_matrices`](Self::write_matrices).
     pub fn write_complex(&mut self, values: &[Complex64]) -> Result<()> {
         values
             .chunks(4096)

@@ -117,15 +117,15 @@ amplitude_law!(MultipleScattering);
 /// ```
 /// use fadekit_propagation::amplitude::{Amplitude, LeakyKeyhole};
 ///
-/// assert!((LeakyKeyhole::new(0.6, 0.8)?.cdf(0.8)? - 0.540_970_755).abs() < 1e-8);
+/// assert!((LeakyKeyhole::from_weights(0.6, 0.8)?.cdf(0.8)? - 0.540_970_755).abs() < 1e-8);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct LeakyKeyhole(MultipleScattering);
 
 impl LeakyKeyhole {
-    /// The law with the weights w₁ ≥ 0 of the `leak` and w₂ ≥ 0 of the `keyhole`, not both zero.
-    pub fn new(leak: f64, keyhole: f64) -> Result<Self> {
+    /// The law with the amplitude weights w₁ ≥ 0 of the `leak` and w₂ ≥ 0 of the `keyhole`, not both zero.
+    pub fn from_weights(leak: f64, keyhole: f64) -> Result<Self> {
         MultipleScattering::new(&[0.0, leak, keyhole]).map(Self)
     }
 

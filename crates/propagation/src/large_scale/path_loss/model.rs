@@ -94,7 +94,7 @@ impl<M: PathLoss> PathLoss for Extrapolated<M> {
     }
 }
 
-impl<M: PathLoss + ?Sized> PathLoss for Box<M> {
+fadekit_core_math::for_pointers!(PathLoss {
     fn formula_db(&self, distance: f64) -> Result<f64> {
         (**self).formula_db(distance)
     }
@@ -102,4 +102,4 @@ impl<M: PathLoss + ?Sized> PathLoss for Box<M> {
     fn validity(&self) -> Validity {
         (**self).validity()
     }
-}
+});

@@ -64,7 +64,7 @@ impl LocalMean {
         count: usize,
         stream: &mut Stream,
     ) -> Result<Vec<f64>> {
-        let (unit, seed) = (Shadowing::new(1.0, correlation)?, stream.seed());
+        let (unit, seed) = (Shadowing::new(1.0, correlation)?, stream.next_seed());
         let mut processes: Vec<_> =
             (0..self.weights.len() as u64).map(|term| unit.along_line(Stream::new(seed, term))).collect();
         let mut levels = check::allocate(count, 1, 0.0)?;

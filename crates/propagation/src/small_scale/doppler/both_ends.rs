@@ -29,7 +29,7 @@ fadekit_core_math::opaque_debug!(BothEnds);
 impl BothEnds {
     /// From the spectrum that each end's motion would cause alone. They have no lines: add a line of
     /// sight with a [`Mixture`](super::Mixture).
-    pub fn new(tx: Arc<dyn DopplerSpectrum>, rx: Arc<dyn DopplerSpectrum>) -> Result<Self> {
+    pub fn new(rx: Arc<dyn DopplerSpectrum>, tx: Arc<dyn DopplerSpectrum>) -> Result<Self> {
         let lines = tx.lines().len() + rx.lines().len();
         check::that("the number of lines in the spectra of the two ends", lines as f64, lines == 0, "0")?;
         let width = |end: &dyn DopplerSpectrum| end.support().1 - end.support().0;

@@ -116,7 +116,7 @@ impl FadingPlan {
 
     /// A realisation, independent of those from other streams or from further calls on this one.
     pub fn start(&self, stream: &mut Stream) -> Fading {
-        let mut stream = Stream::new(stream.seed(), 0);
+        let mut stream = Stream::new(stream.next_seed(), 0);
         let mut waves: Vec<(f64, f64)> = self.lines.iter().map(|line| (line.power, line.frequency)).collect();
         if let Diffuse::Sinusoids(quantiles, count) = &self.diffuse {
             // Offsets that alternate make the angles of Jakes' spectrum even around the circle. The jitter
@@ -140,7 +140,7 @@ impl FadingPlan {
         match &self.diffuse {
             Diffuse::Constant(shift) => rays.push((stream.complex_normal() * self.power.sqrt(), *shift)),
             Diffuse::Filtered(source, factor) => {
-                filtered = Some(Interpolator::new(source.clone(), *factor, stream.seed()))
+                filtered = Some(Interpolator::new(source.clone(), *factor, stream.next_seed()))
             }
             _ => {}
         }

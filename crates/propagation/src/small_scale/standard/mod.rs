@@ -34,11 +34,7 @@ fn build(name: &str, scalable: bool, delay_unit: f64, max_doppler: f64) -> Resul
     let tap = |text: &str| {
         let [delay, power_db, class] = Vec::from_iter(text.split('/'))[..] else { return None };
         let spectrum = spectra.iter().find(|(key, _)| *key == class)?.1.clone();
-        Some(Tap {
-            delay: delay.parse::<f64>().ok()? * delay_unit,
-            power: db_to_power(power_db.parse().ok()?),
-            spectrum,
-        })
+        Some(Tap::new(delay.parse::<f64>().ok()? * delay_unit, db_to_power(power_db.parse().ok()?), spectrum))
     };
     ScatteringFunction::new(
         taps.split(' ').map(|text| tap(text).expect("the built-in table is well formed")).collect(),

@@ -196,11 +196,11 @@ mod tests {
             let mut stream = Stream::new(0, 0);
             for pair in 0..40 {
                 let [ys, xs] = [size.0, size.1].map(|cells| {
-                    let first = stream.seed() as usize % cells;
+                    let first = stream.next_seed() as usize % cells;
                     if pair == 0 {
                         [0, cells - 1]
                     } else {
-                        [first, (first + stream.seed() as usize % (pair * pair)) % cells]
+                        [first, (first + stream.next_seed() as usize % (pair * pair)) % cells]
                     }
                 });
                 let of_band = |band: &Band| {

@@ -53,7 +53,7 @@ impl<C: Correlation> Shadowing<C> {
 impl MapSampler {
     /// One map.
     pub fn draw(&self, stream: &mut Stream) -> Result<Map> {
-        let mut levels_db = self.embedding.draw(self.sigma_db, stream.seed())?;
+        let mut levels_db = self.embedding.draw(self.sigma_db, stream.next_seed())?;
         if let Some(long_range) = &self.long_range {
             long_range.add_to(&mut levels_db, self.sigma_db, stream);
         }
