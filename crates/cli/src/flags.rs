@@ -57,6 +57,11 @@ pub fn count(text: &str) -> Parsed<u64> {
     }
 }
 
+/// Like a [`count`], but from 0.
+pub fn index(text: &str) -> Parsed<u64> {
+    text.parse().or_else(|_| count(text)).map_err(|_| "expected a whole number of at least 0".into())
+}
+
 /// `0.7`, or `0.5+0.3j`.
 pub fn complex(text: &str) -> Parsed<Complex64> {
     let value = text.parse().ok().filter(|value: &Complex64| value.is_finite());

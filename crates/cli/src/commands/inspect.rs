@@ -1,9 +1,9 @@
 //! `fadekit inspect`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use fadekit_io::{ArrayFile, Format, Variable};
+use fadekit_io::{ArrayFile, Format, IqReader, SampleFormat, Variable};
 use serde_json::{Value, json};
 
 use crate::arrays::example_flags;
@@ -26,7 +26,11 @@ impl Inspect {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let name = self.file.display().to_string();
         run.report.title = format!("Contents of {name}");
-        if Format::of(&self.file)? != Format::Text {
+        if SampleFormat::of(&self.file).is_some()
+            || self.file.extension().is_some_and(|end| end.to_string_lossy().starts_with("sigmf-"))
+        {
+            return samples(name, &self.file, run);
+        } else if Format::of(&self.file)? != Format::Text {
             return self.arrays(name, run);
         } else if let Some(description) = crate::stored::describe(&self.file) {
             return stored(name, description?, run);
@@ -78,6 +82,9 @@ impl Inspect {
             like(&["pl", "loss", "path"]),
             like(&["p_rx", "prx", "power", "rs", "rx", "level"]),
         ) {
+            _ if file.headers().len() == 2 && paired(&file) => {
+                format!("fadekit fit fading {} --axes sample,part", quote(&name))
+            }
             _ if file.has_column("aoa") && file.has_column("aod") => {
                 format!("fadekit capacity --model {} --rx 4 --tx 4", quote(&name))
             }
@@ -115,10 +122,11 @@ impl Inspect {
         run.report.table(table);
         let apart = file.format() == Format::Text
             && fadekit_io::Table::open(&self.file, None).is_ok_and(|table| paired(&table));
-        let largest = file
-            .variables()
-            .iter()
-            .max_by_key(|variable| (variable.shape().iter().product::<usize>(), variable.is_complex()));
+        // A real vector, however long, is more likely an axis than the channel.
+        let largest = file.variables().iter().max_by_key(|variable| {
+            let size = variable.shape().iter().product::<usize>();
+            (variable.is_complex() && size > 1, size)
+        });
         let command = largest.map(|variable| suggest(&name, &file, variable, apart));
         if let Some(command) = &command {
             run.report.note(format!("To use it, after checking that these are its axes:\n  {command}"));
@@ -129,10 +137,10 @@ impl Inspect {
     }
 }
 
-/// Whether the headers come in pairs such as `h11_re`, `h11_im`.
+/// Whether the headers come in pairs such as `h11_re`, `h11_im`, or are I and Q.
 fn paired(table: &fadekit_io::Table) -> bool {
     let headers = Vec::from_iter(table.headers().into_iter().map(str::to_lowercase));
-    headers.chunks(2).all(|pair| matches!(pair, [re, im] if re != im && re.replace("real", "imag").replace("re", "im") == im.replace("re", "im")))
+    headers == ["i", "q"] || headers.chunks(2).all(|pair| matches!(pair, [re, im] if re != im && re.replace("real", "imag").replace("re", "im") == im.replace("re", "im")))
 }
 
 fn suggest(name: &str, file: &ArrayFile, variable: &Variable, apart: bool) -> String {
@@ -156,6 +164,15 @@ fn suggest(name: &str, file: &ArrayFile, variable: &Variable, apart: bool) -> St
             )
         }
     }
+}
+
+fn samples(name: String, path: &Path, run: &mut Run) -> Result<Value> {
+    let rate = IqReader::open(run.input(path)?, None, 1)?.sample_rate();
+    let flag = if rate.is_some() { "" } else { " --sample-rate-hz 1e6" };
+    let command = format!("fadekit apply {} faded.cf32 --model itu-veha{flag}", quote(&name));
+    run.report.note(format!("{name}: IQ samples"));
+    run.report.note(format!("To use it, after checking its sample rate:\n  {command}"));
+    Ok(json!({"source": name, "format": "iq", "sample_rate_hz": rate, "command": command}))
 }
 
 /// A model file of this `kind`, or else a sounder file.

@@ -81,7 +81,7 @@ pub struct DrawFlags {
     #[arg(short = 'n', long = "draws", value_name = "COUNT", value_parser = flags::count)]
     count: Option<u64>,
     /// Index of the first draw [default: 0]; runs with adjoining ranges add up to one
-    #[arg(long, value_name = "INDEX")]
+    #[arg(long, value_name = "INDEX", value_parser = flags::index)]
     start: Option<u64>,
 }
 

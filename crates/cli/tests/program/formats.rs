@@ -107,3 +107,22 @@ fn names_stay_text_in_reports() {
         );
     }
 }
+
+#[test]
+fn inspect_suggests_commands_that_use_iq_samples() {
+    let (folder, mut stream) = (Folder::new(), fadekit_core_math::Stream::new(0, 0));
+    let samples = Vec::from_iter((0..200).map(|_| stream.complex_normal()));
+    folder.write(
+        "iq.csv",
+        samples.iter().fold("I,Q\n".to_string(), |text, z| text + &format!("{},{}\n", z.re, z.im)),
+    );
+    folder.write(
+        "iq.cf32",
+        Vec::from_iter(samples.iter().flat_map(|z| [z.re, z.im]).flat_map(|x| (x as f32).to_le_bytes())),
+    );
+    for name in ["iq.csv", "iq.cf32"] {
+        let found = folder.json(&format!("inspect {name}"));
+        let command = found["command"].as_str().unwrap().strip_prefix("fadekit ").unwrap();
+        assert_eq!(folder.json(command)["samples"], 200, "{command}");
+    }
+}

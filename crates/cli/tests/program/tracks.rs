@@ -40,8 +40,33 @@ fn a_moving_path_is_one_track_through_a_lost_snapshot() {
     }
     assert_eq!(folder.json(&format!("{command} --threads 1")), folder.json(command));
     folder.json("generate channel --model t.csv --rx 2 --tx 2 -n 1 -o h.npy");
+    assert_eq!(
+        folder.json(&format!("{command} --select sample=20:"))["tracks"][0]["points"][1]["sample"],
+        21
+    );
+    assert_eq!(
+        folder.json("estimate paths y.npy --sounder s.toml --select sample=3,20")["snapshots"][1]["sample"],
+        20
+    );
+    folder.fails(&format!("{command} --agility 0.1"), 2, "--filter kalman");
     folder.fails(&format!("{command} --select sample=0:5,9:20"), 1, "without a gap");
     folder.fails(&format!("{command} --select sample=0:2"), 1, "too few snapshots");
     folder.write("s.toml", SOUNDER.replace("snapshot_s = 0.02", ""));
     folder.fails(command, 1, "`snapshot_s`");
+}
+
+#[test]
+fn the_parts_of_a_sounding_join_and_a_slow_one_is_not_taken_for_independent() {
+    let folder = Folder::new();
+    for sounder in [SOUNDER.replace("snapshot_s = 0.02", ""), SOUNDER.into()] {
+        folder.write("s.toml", sounder);
+        let part = |range: &str| {
+            folder.json(&format!(
+                "generate sounding --sounder s.toml --model tgn-b --tones 8 --snr-db 10 {range} -o y.npy"
+            ));
+            folder.read_array("y.npy").1
+        };
+        assert_eq!([part("-n 10"), part("-n 30 --start 1e1")].concat(), part("-n 40"));
+    }
+    assert!(warns(&folder.json("estimate clusters y.npy --sounder s.toml --clusters 1"), "correlated"));
 }

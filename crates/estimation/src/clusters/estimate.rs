@@ -5,7 +5,7 @@ use fadekit_mimo_models::{Cluster, ClusterDensity, Dimension, Dispersion};
 
 use super::matching::{Linearised, nodes};
 use super::mixture::Mixture;
-use super::shape::Shape;
+use super::shape::{NARROWEST, Shape};
 use super::weighting::Weighted;
 
 /// One cluster that was found.
@@ -19,7 +19,8 @@ pub struct EstimatedCluster {
     pub power: f64,
     /// The standard error of that power.
     pub power_standard_error: f64,
-    /// The standard error of each centre, spread and coupling, in its place.
+    /// The standard error of each centre, spread and coupling, in its place. A spread below 1/150 of a resolution
+    /// cell is given as that, with as large an error, and its couplings with an error of 1.
     pub standard_errors: Dispersion,
     /// Whether it is wider than the sounder can show in some dimension, or covers more resolution cells than the
     /// fit has rays for. Its spreads are then not to be relied on.
@@ -34,7 +35,10 @@ pub struct ClusterEstimate {
     pub clusters: Vec<EstimatedCluster>,
     /// The power of the white noise in one entry. `None` if it is lost in the errors of the clusters, as it is 30 dB below them.
     pub noise_power: Option<f64>,
-    /// The snapshots that were left out for values that are not finite, or a tone of zeros.
+    /// How many independent snapshots those in use are worth, from their correlation along the recording. If these
+    /// are few, the clusters may be chance and the standard errors are too small.
+    pub independent_snapshots: f64,
+    /// The snapshots that were left out for values that are not finite, or a tone or an antenna of zeros.
     pub dropped_snapshots: usize,
     /// The tones that were left out for being so in most snapshots.
     pub dropped_tones: usize,
@@ -78,10 +82,19 @@ pub(super) fn results(
         let mut moments = shape.folded(modes, &shape.centre).bounded(modes)?.dispersion(&signal.free);
         let (mut errors, mut too_wide) =
             (Dispersion::default(), nodes(data, &shape, mixture.components.len())?.1);
+        let units = signal.shown(&signal.resolutions(&modes.tones, &shape.centre));
+        let unresolved = Dimension::ALL
+            .map(|a| units[a as usize].is_some_and(|unit| moments.spread(a) < 1.1 * NARROWEST * unit));
         for a in Dimension::ALL {
-            errors = errors.with(a, error(&|values| values.0.centre(a)), error(&|values| values.0.spread(a)));
+            let least = if unresolved[a as usize] { moments.spread(a) } else { 0.0 };
+            errors = errors.with(
+                a,
+                error(&|values| values.0.centre(a)),
+                error(&|values| values.0.spread(a)).max(least),
+            );
             errors = Dimension::ALL[..a as usize].iter().fold(errors, |errors, &b| {
-                errors.with_coupling(a, b, error(&|values| values.0.coupling(a, b)))
+                let blind = unresolved[a as usize] || unresolved[b as usize];
+                errors.with_coupling(a, b, if blind { 1.0 } else { error(&|values| values.0.coupling(a, b)) })
             });
             too_wide |=
                 moments.spread(a) > 0.0 && moments.spread(a) >= 0.99 * Shape::widest(modes, a as usize);

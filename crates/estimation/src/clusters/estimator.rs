@@ -90,6 +90,11 @@ impl ClusterEstimator {
         self.modes.signal.ends.each_ref().map(|end| end.ambiguous)
     }
 
+    /// The least and the greatest delay that is searched.
+    pub fn delay_range(&self) -> (f64, f64) {
+        self.modes.tones.delay_range()
+    }
+
     /// From 10 or more `snapshots`, one after another, each laid out as [`Sounder::measure`] gives it. `progress` is
     /// told the number of clusters each time that it grows.
     pub fn estimate(
@@ -144,6 +149,7 @@ impl ClusterEstimator {
         Ok(ClusterEstimate {
             clusters,
             noise_power,
+            independent_snapshots: data.plain.independent(mixture.noise),
             dropped_snapshots: cleaning.dropped_snapshots,
             dropped_tones: self.modes.sizes()[2] - cleaning.kept_tones.len(),
             converged,

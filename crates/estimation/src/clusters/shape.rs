@@ -9,7 +9,7 @@ use crate::sounding::modes::Modes;
 use crate::sounding::signal::{DELAY, DOPPLER, Parameters};
 
 /// In resolutions: the narrowest cluster, and the change in one that makes no difference.
-const NARROWEST: f64 = 0.02;
+pub(super) const NARROWEST: f64 = 0.02;
 const BLUR: f64 = 0.03;
 /// Couplings are shrunk until their least eigenvalue is this.
 const LEAST_EIGENVALUE: f64 = 0.01;

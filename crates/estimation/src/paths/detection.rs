@@ -284,7 +284,7 @@ impl Sage {
     }
 
     /// The strongest path in what the `known` ones leave.
-    fn next_path(&self, problem: Problem<'_>, known: &Fit) -> Trial {
+    pub(crate) fn next_path(&self, problem: Problem<'_>, known: &Fit) -> Trial {
         self.refined(problem, known, candidates(&self.signal, problem.tones, known.residual.as_ref())[0].1)
     }
 

@@ -7,6 +7,7 @@ use super::detection::Solution;
 use super::{DenseMultipath, Deviations, EstimatedPath, PathEstimate};
 use crate::sounding::least_squares::{Fit, Problem};
 use crate::sounding::signal::{Parameters, Signal};
+use crate::sounding::silence::check_silence;
 use crate::sounding::tones::Tones;
 
 /// The choices of [`Sage`].
@@ -106,7 +107,7 @@ impl Sage {
 
     /// The least and the greatest delay that is searched.
     pub fn delay_range(&self) -> (f64, f64) {
-        (self.tones.delay(0), self.tones.delay(self.tones.bins.len() - 1))
+        self.tones.delay_range()
     }
 
     /// The bound for each of the `paths` in white noise of `noise_power` > 0 an entry.
@@ -193,6 +194,8 @@ impl Sage {
         let filled = |&tone: &usize| of_tone(tone).any(|&z| z != Complex64::ZERO);
         let kept = Vec::from_iter((0..all).filter(sound).filter(filled));
         let mut data = self.matrix(snapshot, &kept)?;
+        let (n_rx, n_tx) = self.signal.sounder.shape();
+        check_silence([n_rx, n_tx, all, rows / self.pairs], snapshot)?;
         check::at_least("tones that are finite and not all zeros", kept.len(), all.min(2))?;
         let rms =
             check::finite("the snapshot's level", data.norm_l2())? / ((rows * kept.len()) as f64).sqrt();
@@ -227,7 +230,8 @@ impl Sage {
         }
     }
 
-    /// The paths in a `snapshot`, laid out as [`Sounder::measure`] gives it. A tone with a value that is not finite, or with only zeros, is left out.
+    /// The paths in a `snapshot`, laid out as [`Sounder::measure`] gives it. A tone with a value that is not finite, or with only zeros, is left out;
+    /// an antenna or a cycle with nothing else is refused.
     pub fn estimate(&self, snapshot: &[Complex64]) -> Result<PathEstimate> {
         let Prepared { kept, tones, data, rms } = self.prepare(snapshot)?;
         let plain = Problem { signal: &self.signal, tones: &tones, data: data.as_ref() };

@@ -124,7 +124,9 @@ impl Aperture {
     fn has_grating_lobes(&self, array: &dyn ArrayResponse) -> bool {
         let horizon = Vec::from_iter((0..=1441).map(|k| self.fold([f64::from(k) * TAU / 1440.0, FRAC_PI_2])));
         let responses = Vec::from_iter(horizon.iter().map(|&angles| self.respond(array, angles)));
-        PROBES.iter().map(|probe| self.fold([probe[0], FRAC_PI_2])).any(|probe| {
+        // The probes turn with the array, to stay clear of its two ends, which look alike at half a wavelength.
+        let front = self.mirrors.first().map_or(0.0, |normal| normal[1].atan2(normal[0]));
+        PROBES.iter().map(|probe| self.fold([front + probe[0], FRAC_PI_2])).any(|probe| {
             let basis = orthonormal(self.respond(array, probe));
             let misses =
                 Vec::from_iter(responses.iter().map(|a| outside(&basis, a.as_ref()).norm_l2() / a.norm_l2()));

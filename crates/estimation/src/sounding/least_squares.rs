@@ -9,7 +9,7 @@ use fadekit_core_math::linalg::product;
 use fadekit_core_math::{Complex64, Mat, MatRef};
 
 use super::normal::Normal;
-use super::signal::{DELAY, Parameters, Signal};
+use super::signal::{DELAY, DOPPLER, Parameters, Signal};
 use super::tones::Tones;
 
 /// Close paths of opposite phase can mimic anything by growing without end. Together they may have this many
@@ -108,6 +108,11 @@ impl Problem<'_> {
     /// The paths with these `gains`, or else with the best ones.
     pub fn evaluate(&self, paths: Vec<Parameters>, gains: Option<Vec<Complex64>>) -> Fit {
         self.finish(self.trial(paths, gains, self.data.squared_norm_l2()), None)
+    }
+
+    /// Its residual is the data plus this `path`.
+    pub fn with_path(&self, path: Parameters, gains: &[Complex64]) -> Fit {
+        self.evaluate(vec![path], Some(gains.iter().map(|gain| -gain).collect()))
     }
 
     pub fn finish(&self, trial: Trial, normal: Option<Normal>) -> Fit {
@@ -257,10 +262,26 @@ impl Problem<'_> {
         Normal::new(entry, &Vec::from_iter(parts.iter().map(slope)))
     }
 
+    /// Half a resolution cell in the two periodic parameters, delay and Doppler shift; infinite in the angles.
+    pub fn half_cell(&self) -> Parameters {
+        let (mut half, timing) = ([f64::INFINITY; 6], self.signal.sounder.timing());
+        (half[DELAY], half[DOPPLER]) = (0.5 / self.tones.band(), 0.5 / (timing.cycles as f64 * timing.cycle));
+        half
+    }
+
+    /// Whether a `path` lies in the range that is searched.
+    pub fn searches(&self, path: &Parameters) -> bool {
+        let (first, last) = self.tones.delay_range();
+        (first..=last).contains(&path[DELAY])
+            && (path[DOPPLER] * self.signal.sounder.timing().cycle).abs() <= 0.5
+    }
+
     /// Up to `steps` steps. Once a step promises less than `share` of the cost it has converged, and gives its last equations.
     pub fn refine(&self, mut best: Trial, steps: usize, share: f64) -> (Trial, Option<Normal>) {
         let (free, mut damping) = (&self.signal.free, 1e-6);
         let each = free.len() + 2 * self.signal.gains();
+        // From a null of its response, a path would otherwise leap to any alias.
+        let reach = self.half_cell();
         for _ in 0..steps {
             let normal = self.normal(&best);
             loop {
@@ -272,7 +293,7 @@ impl Problem<'_> {
                     return (best, Some(normal));
                 }
                 let moved = best.paths.iter().zip(step.chunks(each)).map(|(&(mut path), step)| {
-                    free.iter().zip(step).for_each(|(&parameter, step)| path[parameter] += step);
+                    free.iter().zip(step).for_each(|(&k, step)| path[k] += step.min(reach[k]).max(-reach[k]));
                     self.signal.fold(path)
                 });
                 let trial = self.trial(moved.collect(), None, best.energy);

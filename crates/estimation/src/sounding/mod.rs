@@ -6,5 +6,6 @@ pub mod modes;
 pub mod normal;
 pub mod search;
 pub mod signal;
+pub mod silence;
 pub mod stack;
 pub mod tones;

@@ -4,6 +4,8 @@ use fadekit_core_math::faer::linalg::matmul::matmul;
 use fadekit_core_math::faer::{Accum, MatMut, Par};
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check};
 
+use super::silence::check_silence;
+
 /// The first mode runs fastest, and the snapshot slowest.
 #[derive(Clone)]
 pub(crate) struct Stack {
@@ -20,7 +22,7 @@ pub(crate) struct Cleaning {
 }
 
 impl Stack {
-    /// At unit power, without the tones that are not finite or zero in most snapshots, and then without the snapshots that still have such a tone.
+    /// At unit power, without the tones that are not finite or zero in most snapshots, and then without the snapshots that still have such a tone, or a silent antenna.
     pub fn clean(mut sizes: [usize; 4], values: &[Complex64], least: usize) -> Result<(Self, Cleaning)> {
         let (length, pairs, tones) = (sizes.iter().product::<usize>(), sizes[0] * sizes[1], sizes[2]);
         let whole = format!("a multiple of {length}, cycles times tones times antenna pairs");
@@ -39,7 +41,14 @@ impl Stack {
                 && of_tone(snapshot, tone).any(|&z| z != Complex64::ZERO)
         };
         let all = 0..values.len() / length;
-        let filled = Vec::from_iter(all.clone().filter(|&k| (0..tones).any(|tone| sound(k, tone))));
+        let whole =
+            Vec::from_iter(values.chunks_exact(length).map(|snapshot| check_silence(sizes, snapshot)));
+        if 2 * whole.iter().filter(|each| each.is_err()).count() > whole.len() {
+            whole.iter().try_for_each(Clone::clone)?;
+        }
+        let filled = Vec::from_iter(
+            all.clone().filter(|&k| whole[k].is_ok() && (0..tones).any(|tone| sound(k, tone))),
+        );
         let kept_tones = Vec::from_iter(
             (0..tones).filter(|&tone| 2 * filled.iter().filter(|&&k| sound(k, tone)).count() > filled.len()),
         );
@@ -74,6 +83,25 @@ impl Stack {
     /// A column for each snapshot.
     pub fn matrix(&self) -> MatRef<'_, Complex64> {
         MatRef::from_column_major_slice(&self.values, self.length(), self.count())
+    }
+
+    /// How many independent snapshots they are worth, N/(1 + 2 Σ (1 − l/N) |ρ_l|²) after Bartlett, if this share of them is white `noise`.
+    pub fn independent(&self, noise: f64) -> f64 {
+        let (count, length) = (self.count() as f64, self.length());
+        let (mut sum, mut lag) = (0.0, 1);
+        while lag < self.count() {
+            let (later, pairs) = (&self.values[lag * length..], count - lag as f64);
+            let seen = later.iter().zip(&self.values).map(|(a, b)| a * b.conj()).sum::<Complex64>().norm()
+                / later.len() as f64;
+            // Chance alone reaches about 1/√pairs.
+            if seen * seen * pairs < 6.0 {
+                break;
+            }
+            let stride = lag.div_ceil(4);
+            sum += stride as f64 * pairs / count * (seen / (1.0 - noise).max(seen)).powi(2);
+            lag += stride;
+        }
+        (count / (1.0 + 2.0 * sum)).max(1.0)
     }
 
     /// Matrices whose rows run over one `mode`.

@@ -98,6 +98,15 @@ impl Tones {
         (self.bins.start + bin as isize) as f64 / (self.spacing * self.fft.len() as f64)
     }
 
+    pub fn delay_range(&self) -> (f64, f64) {
+        (self.delay(0), self.delay(self.bins.len() - 1))
+    }
+
+    /// From the lowest tone to the highest.
+    pub fn band(&self) -> f64 {
+        self.spacing * self.places.iter().max().map_or(0.0, |&last| last as f64)
+    }
+
     /// The whitened response to each of the `delays`; and after those, their `derivatives` if they are asked for.
     pub fn columns(&self, delays: &[f64], derivatives: bool) -> Mat<Complex64> {
         let mut plain = Mat::zeros(self.frequencies.len(), delays.len() * (1 + usize::from(derivatives)));

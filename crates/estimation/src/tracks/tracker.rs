@@ -175,18 +175,15 @@ impl Tracker {
         let tones = solution.whitened.as_ref().unwrap_or(&prepared.tones);
         let data = tones.whiten(plain.data);
         let problem = Problem { tones, data: data.as_ref(), ..plain };
-        let mut fit = problem.evaluate(solution.outcome.fit.paths, None);
+        let mut fit = without_aliases(sage, problem, solution.outcome.fit.paths, &starts);
         let noise = (fit.cost + ROUNDING * data.squared_norm_l2()) / sage.freedom(problem, fit.paths.len());
 
         let rest = Problem { data: fit.residual.as_ref(), ..problem };
-        let peaks = fit.paths.iter().zip(fit.gains.chunks(sage.signal.gains())).map(|(&path, gains)| {
-            Peak::new(
-                problem,
-                rest.evaluate(vec![path], Some(gains.iter().map(|gain| -gain).collect())).residual,
-                noise,
-                path,
-            )
-        });
+        let peaks = fit
+            .paths
+            .iter()
+            .zip(fit.gains.chunks(sage.signal.gains()))
+            .map(|(&path, gains)| Peak::new(problem, rest.with_path(path, gains).residual, noise, path));
         let mut peaks = peaks.collect::<Result<Vec<_>>>()?;
         self.associate(&mut peaks, &expected, sample, sage.freedom(problem, 0));
         for (k, belief) in expected.iter().enumerate() {
@@ -299,6 +296,23 @@ impl Tracker {
         let odds = ratio + width + track.filter.ln_plausibility((sample - track.seen) as f64, &seen);
         Ok((odds > needed).then_some((peak, found)))
     }
+}
+
+/// A track may leave the range that is searched. A path that is out there but not near one of the `starts` has only
+/// strayed from a poor one, and is looked for again.
+fn without_aliases(sage: &Sage, problem: Problem<'_>, paths: Vec<Parameters>, starts: &[Parameters]) -> Fit {
+    let (mut fit, half) = (problem.evaluate(paths, None), problem.half_cell());
+    for k in 0..fit.paths.len() {
+        let (path, count) = (fit.paths[k], sage.signal.gains());
+        let near = |start: &Parameters| (0..6).all(|k| (path[k] - start[k]).abs() <= half[k]);
+        if !problem.searches(&path) && !starts.iter().any(near) {
+            let others = Problem { data: fit.residual.as_ref(), ..problem }
+                .with_path(path, &fit.gains[k * count..][..count]);
+            fit.paths[k] = sage.next_path(problem, &others).paths[0];
+            fit = problem.evaluate(fit.paths, None);
+        }
+    }
+    fit
 }
 
 /// Adds this snapshot to every track. The gains of those `seen` are solved for together, and a faded one's in what they leave.

@@ -238,3 +238,28 @@ fn the_moments_of_paths_give_their_cluster() {
             && fitted.goodness.parameters == 9
     );
 }
+
+#[test]
+fn a_point_source_claims_no_spread_and_repeats_count_once() {
+    let sounder = Sounder::new(Link::half_wave(4, 1).unwrap(), &tones(8, 2.5e6)).unwrap();
+    let point = Dispersion::default().with(Delay, 80e-9, 0.0).with(ArrivalAzimuth, 0.3, 0.0);
+    let snapshots = sound(&sounder, &[(point, 1.0)], 100, 1e-4, 0);
+    let estimate = fit(&sounder, &snapshots);
+    let (moments, errors) =
+        (estimate.clusters[0].cluster.density.moments(), &estimate.clusters[0].standard_errors);
+    assert!(
+        [Delay, ArrivalAzimuth].iter().all(|&a| moments.spread(a) < 1.01 * errors.spread(a)),
+        "{estimate:?}"
+    );
+    assert_eq!(estimate.independent_snapshots, 100.0);
+
+    // Held for eight snapshots, ρ_l = 1 − l/8, so that 1 + 2 Σ ρ_l² = 5.375.
+    let held = Vec::from_iter(snapshots.chunks(32).flat_map(|snapshot| snapshot.repeat(8)));
+    let worth = fit(&sounder, &held).independent_snapshots;
+    assert!((worth * 5.375 / 800.0 - 1.0).abs() < 0.2, "{worth}");
+
+    let mut dead = snapshots;
+    dead.iter_mut().step_by(4).for_each(|z| *z = Complex64::ZERO);
+    let estimator = ClusterEstimator::new(sounder, ClusterOptions::default()).unwrap();
+    assert!(estimator.estimate(&dead, |_| ()).unwrap_err().to_string().contains("receive element 0"));
+}

@@ -262,10 +262,10 @@ fn a_turned_array_reports_its_own_front_and_a_sparse_one_is_ambiguous() {
         assert!((found[0].arrival.azimuth() - bearing - 0.4).abs() < 1e-3, "{bearing}");
     }
     for (spacing, ambiguous) in [(0.1, false), (0.5, false), (1.0, true)] {
-        assert_eq!(
-            Sage::new(turned(spacing, 0.3), SageOptions::default()).unwrap().ambiguous(),
-            [ambiguous, false]
-        );
+        for bearing in [0.3, PI / 6.0, PI / 4.0, 2.0 * PI / 3.0, -PI / 3.0] {
+            let sage = Sage::new(turned(spacing, bearing), SageOptions::default()).unwrap();
+            assert_eq!(sage.ambiguous(), [ambiguous, false], "{spacing}, {bearing}");
+        }
     }
 }
 
@@ -300,5 +300,25 @@ fn a_path_that_its_neighbour_pushes_to_endfire_is_found_at_the_other_end() {
             found.len() == 2 && found.iter().all(|each| each.path.arrival.azimuth() < 0.0),
             "{phase}: {found:?}"
         );
+    }
+}
+
+#[test]
+fn a_dead_antenna_or_cycle_is_named() {
+    let sounder = switched(Link::half_wave(3, 2).unwrap(), &tones(8), 0.0);
+    let clean =
+        sounder.measure(&Multipath::new(vec![path(0.0, 0.0, 100.0, 0.3, 0.1, 0.0)]).unwrap()).unwrap();
+    let sage = Sage::new(sounder, SageOptions::default()).unwrap();
+    for (period, dead, part) in [
+        (6, 4..5, "receive element 1 from transmit element 1 in cycle 0"),
+        (3, 2..3, "at receive element 2,"),
+        (6, 0..3, "at transmit element 0,"),
+        (192, 144..192, "at cycle 3,"),
+    ] {
+        for gap in [0.0, f64::NAN] {
+            let mut data = noisy(clean.entries(), 1e-6, 0);
+            data.chunks_mut(period).for_each(|run| run[dead.clone()].fill(gap.into()));
+            assert!(sage.estimate(&data).unwrap_err().to_string().contains(part), "{part}");
+        }
     }
 }

@@ -155,3 +155,26 @@ fn a_path_too_weak_for_sage_is_kept_and_noise_has_no_tracks() {
             .contains("too few snapshots")
     );
 }
+
+#[test]
+fn a_step_into_the_null_of_a_prediction_leads_to_no_alias() {
+    let sounder = Sounder::new(Link::half_wave(6, 4).unwrap(), &tones(16, 2.5e6)).unwrap();
+    let sounder = sounder.with_timing(Timing::new(2, 1e-3)).unwrap();
+    // One resolution cell, as when a sounder's clock slips, and then jitter.
+    let scene = |k: usize, stream: &mut fadekit_core_math::Stream| {
+        let slip = if k < 8 { 0.0 } else { 25e-9 } + if k < 12 { 0.0 } else { 8e-9 * stream.normal() };
+        let path = |gain: f64, delay: f64, azimuth: f64| {
+            let path =
+                Path::new(gain.into(), Direction::horizontal(azimuth)?, Direction::horizontal(-azimuth)?);
+            Ok(path.with_delay(delay + slip))
+        };
+        Ok(vec![path(1.0, 50e-9, -0.3)?, path(0.5, 150e-9, 0.5)?])
+    };
+    for (seed, filter) in (0..12).zip([TrackFilter::Particle, TrackFilter::Kalman].into_iter().cycle()) {
+        let tracks = track(&sounder, &record(&sounder, 40, 0.04, seed, scene).unwrap(), filter);
+        assert!(tracks.len() >= 2);
+        for path in tracks.iter().flat_map(|track| &track.points).map(|point| point.estimate.path) {
+            assert!((0.0..225e-9).contains(&path.delay) && path.doppler.abs() < 50.0, "{seed}: {path:?}");
+        }
+    }
+}

@@ -107,11 +107,14 @@ impl Layout {
             let count = rest.iter().fold(1usize, |count, &length| count.saturating_mul(length));
             rest.iter().all(|&length| length > most || length == 1) && count / 2 >= most
         };
+        // A few snapshots of many tones would look like small matrices at the front.
+        let short_run =
+            others > 1 && (shape[0] == 1 || shape[others - 1] > shape[others].max(shape[others + 1]));
         let (samples, matrix) = (vec![Axis::Sample; others], vec![Axis::Rx, Axis::Tx]);
         let axes =
             if others == 0 && shape[0].max(shape[1]) <= 16 || evident(&shape[others..], &shape[..others]) {
                 [samples, matrix]
-            } else if shape[..2] != [1, 1] && evident(&shape[..2], &shape[2..]) {
+            } else if shape[..2] != [1, 1] && evident(&shape[..2], &shape[2..]) && !short_run {
                 [matrix, samples]
             } else {
                 return None;

@@ -109,6 +109,7 @@ fn axes_are_guessed_only_where_evident() {
     let guess = |shape: &[usize]| Layout::guess_matrices(shape).map(|layout| layout.to_string());
     assert_eq!(guess(&[100, 4, 2]).unwrap(), "sample,rx,tx");
     assert_eq!(guess(&[4, 2, 30, 50]).unwrap(), "rx,tx,sample,sample");
+    assert_eq!([guess(&[1, 2, 16, 6, 4]), guess(&[3, 2, 16, 6, 4])], [None, None]);
     assert_eq!(
         [guess(&[4, 4, 4]), guess(&[4, 100, 4]), guess(&[500, 4]), guess(&[9])],
         [None, None, None, None]

@@ -10,7 +10,7 @@ use fadekit_mimo_models::Dimension;
 use serde_json::{Value, json};
 
 use super::cluster_plots;
-use super::sage_flags::{Switch, warn_of_ambiguities};
+use super::sage_flags::{Switch, note_delay_range, warn_of_ambiguities};
 use super::snapshots::SnapshotFlags;
 use crate::flags::{self, usage};
 use crate::model::cluster_file;
@@ -76,13 +76,19 @@ impl Clusters {
             format!("at {:.1} dB an entry", power_to_db(power))
         });
         run.report.note(format!("From {count} snapshots, with noise {noise}."));
+        let (range, worth) =
+            (note_delay_range(&data.sounder, estimator.delay_range(), run), estimate.independent_snapshots);
+        // The standard errors allow for a correlation that is shorter than their runs of snapshots.
+        if worth < (count as f64 / 2.0).min(100.0) {
+            run.warn(format!("the snapshots are correlated, and worth about {worth:.0} independent ones; clusters and couplings may be chance, and the standard errors are too small"));
+        }
         add_table(&estimate.clusters, &shown, &mut run.report);
         if run.wants_plots() {
             cluster_plots::add(&estimator, &data, &estimate.clusters, &mut run.report)?;
         }
         Ok(json!({
             "source": source, "snapshots": count, "dropped": estimate.dropped_snapshots, "dropped_tones": estimate.dropped_tones,
-            "noise_power": estimate.noise_power, "converged": estimate.converged,
+            "noise_power": estimate.noise_power, "converged": estimate.converged, "independent_snapshots": worth, "delay_range_ns": range,
             "clusters": Vec::from_iter(estimate.clusters.iter().map(|found| cluster_json(found, &shown))),
         }))
     }
@@ -91,7 +97,7 @@ impl Clusters {
 fn warn(estimate: &ClusterEstimate, run: &mut Run) {
     for (count, what) in [(estimate.dropped_tones, "tones"), (estimate.dropped_snapshots, "snapshots")] {
         if count > 0 {
-            run.warn(format!("left out {count} {what} for NaN, infinite values or empty tones"));
+            run.warn(format!("left out {count} {what} for NaN, infinite values, or empty tones or antennas"));
         }
     }
     if !estimate.converged {

@@ -8,7 +8,7 @@ use fadekit_estimation::paths::{PathEstimate, Sage};
 use fadekit_io::OutputFile;
 use serde_json::{Value, json};
 
-use super::sage_flags::{SageFlags, warn_of_ambiguities};
+use super::sage_flags::{SageFlags, note_delay_range, warn_of_ambiguities};
 use super::snapshots::SnapshotFlags;
 use super::{paths_output as output, paths_plots};
 use crate::flags::usage;
@@ -53,11 +53,10 @@ impl Paths {
             bar.inc(1);
             result
         });
+        let numbered = || data.numbers.iter().copied().zip(&results);
         let estimates: Vec<(usize, &PathEstimate)> =
-            results.iter().enumerate().filter_map(|(k, result)| Some((k, result.as_ref().ok()?))).collect();
-        if let Some((k, error)) =
-            results.iter().enumerate().find_map(|(k, result)| Some((k, result.as_ref().err()?)))
-        {
+            numbered().filter_map(|(k, result)| Some((k, result.as_ref().ok()?))).collect();
+        if let Some((k, error)) = numbered().find_map(|(k, result)| Some((k, result.as_ref().err()?))) {
             if estimates.is_empty() {
                 return Err(error.clone()).context(source);
             }
@@ -80,23 +79,24 @@ impl Paths {
             )?);
         }
         run.report.title = format!("Paths in {source}");
-        let range = [sage.delay_range().0, sage.delay_range().1].map(|delay| 1e9 * delay);
-        if data.sounder.frequencies().len() > 1 {
-            run.report.note(format!("Delays were searched from {:.1} to {:.1} ns.", range[0], range[1]));
-        }
+        let range = note_delay_range(&data.sounder, sage.delay_range(), run);
         output::add_tables(&estimates, &mut run.report);
         if let (true, Some(residual)) = (run.wants_plots(), shown.get()) {
             run.report.plots(
-                "Snapshot 0",
+                &format!("Snapshot {}", data.numbers[0]),
                 paths_plots::plots(&sage, &data.sounder, snapshots[0], residual, estimates[0].1)?,
             );
         }
-        let snapshot = |result: &fadekit_core_math::Result<PathEstimate>| match result {
-            Ok(estimate) => output::json(estimate, dual),
-            Err(error) => json!({"noise_power": null, "paths": [], "error": error.to_string()}),
+        let snapshot = |(k, result): (usize, &fadekit_core_math::Result<PathEstimate>)| {
+            let mut entry = match result {
+                Ok(estimate) => output::json(estimate, dual),
+                Err(error) => json!({"noise_power": null, "paths": [], "error": error.to_string()}),
+            };
+            entry["sample"] = k.into();
+            entry
         };
         Ok(
-            json!({"source": source, "delay_range_ns": range, "snapshots": Vec::from_iter(results.iter().map(snapshot))}),
+            json!({"source": source, "delay_range_ns": range, "snapshots": Vec::from_iter(numbered().map(snapshot))}),
         )
     }
 }

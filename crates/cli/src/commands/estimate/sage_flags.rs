@@ -64,3 +64,12 @@ pub fn warn_of_ambiguities(sounder: &Sounder, grating_lobes: [bool; 2], run: &mu
         run.warn("one cycle shows no Doppler shift; if there is any, the switching turns it into an error of angle");
     }
 }
+
+/// In nanoseconds. A delay outside the `range` comes out as its alias inside.
+pub fn note_delay_range(sounder: &Sounder, range: (f64, f64), run: &mut Run) -> [f64; 2] {
+    let [first, last] = [range.0, range.1].map(|delay| 1e9 * delay);
+    if sounder.frequencies().len() > 1 {
+        run.report.note(format!("Delays were searched from {first:.1} to {last:.1} ns."));
+    }
+    [first, last]
+}

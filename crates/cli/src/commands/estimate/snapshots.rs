@@ -27,6 +27,8 @@ pub struct Snapshots {
     pub sounder: Sounder,
     pub file: SounderFile,
     pub values: Vec<Complex64>,
+    /// Each snapshot's place in its file; several files or sample axes are counted through.
+    pub numbers: Vec<usize>,
     /// Whether no snapshot between the first and the last was left out.
     pub consecutive: bool,
     length: usize,
@@ -84,9 +86,14 @@ impl SnapshotFlags {
             }
             _ => file.sounder(tones, &kept, cycles)?,
         };
+        let mut numbers = Vec::from_iter(samples.iter().cloned().flatten());
+        if numbers.len() != array.length(Axis::Sample) {
+            numbers = (0..array.length(Axis::Sample)).collect();
+        }
         Ok(Snapshots {
             sounder,
             file,
+            numbers,
             consecutive: consecutive(&samples),
             length: cycles * kept.len() * rx * tx,
             values: array.into_values(),

@@ -9,7 +9,7 @@ use fadekit_io::OutputFile;
 use serde_json::{Value, json};
 
 use super::paths_output::{csv, path_json};
-use super::sage_flags::{SageFlags, warn_of_ambiguities};
+use super::sage_flags::{SageFlags, note_delay_range, warn_of_ambiguities};
 use super::snapshots::SnapshotFlags;
 use crate::dimensions::{self, Named};
 use crate::flags::{self, usage};
@@ -38,12 +38,12 @@ pub struct Tracks {
     /// The particle filter, or an extended Kalman filter
     #[arg(long, default_value = "particle", ignore_case = true)]
     filter: Filter,
-    /// The particles of each track
-    #[arg(long, value_name = "N", default_value_t = TrackerOptions::default().particles)]
-    particles: usize,
-    /// For the Kalman filter: the RMS change of a rate in one snapshot, in resolution cells a snapshot
-    #[arg(long, value_name = "CELLS", default_value_t = TrackerOptions::default().agility, value_parser = flags::non_negative)]
-    agility: f64,
+    /// For the particle filter: the particles of each track [default: 500]
+    #[arg(long, value_name = "N")]
+    particles: Option<usize>,
+    /// For the Kalman filter: the RMS change of a rate in one snapshot, in resolution cells a snapshot [default: 0.005]
+    #[arg(long, value_name = "CELLS", value_parser = flags::non_negative)]
+    agility: Option<f64>,
     /// The most snapshots in a row that a path may fade out for
     #[arg(long, value_name = "N", default_value_t = TrackerOptions::default().max_fade)]
     max_fade: usize,
@@ -67,11 +67,15 @@ impl Tracks {
             )
         })?;
         ensure!(data.consecutive, "the selected snapshots must follow each other without a gap");
-        options.filter = match self.filter {
-            Filter::Particle => TrackFilter::Particle,
-            Filter::Kalman => TrackFilter::Kalman,
+        options.filter = match (self.filter, self.particles, self.agility) {
+            (Filter::Particle, _, None) => TrackFilter::Particle,
+            (Filter::Kalman, None, _) => TrackFilter::Kalman,
+            _ => {
+                return Err(usage("--agility is for --filter kalman, and --particles for --filter particle"));
+            }
         };
-        (options.particles, options.agility, options.seed) = (self.particles, self.agility, run.seed);
+        options.particles = self.particles.unwrap_or(options.particles);
+        (options.agility, options.seed) = (self.agility.unwrap_or(options.agility), run.seed);
         (options.max_fade, options.min_sightings, options.sage) =
             (self.max_fade, self.min_sightings, self.search.options());
         let mut tracker = Tracker::new(data.sounder.clone(), interval, options).map_err(usage)?;
@@ -82,17 +86,26 @@ impl Tracks {
         let bar = run.progress(snapshots.len() as u64);
         let failures = Vec::from_iter(
             bar.wrap_iter(snapshots.iter())
-                .enumerate()
-                .filter_map(|(k, snapshot)| Some((k, tracker.push(snapshot).err()?))),
+                .zip(&data.numbers)
+                .filter_map(|(snapshot, k)| Some((k, tracker.push(snapshot).err()?))),
         );
         if let Some((k, error)) = failures.first() {
+            if failures.len() == snapshots.len() {
+                return Err(error.clone()).context(source);
+            }
             run.warn(format!(
                 "{} of {} snapshots were passed over; in snapshot {k}, {error}",
                 failures.len(),
                 snapshots.len()
             ));
         }
-        let tracks = tracker.finish().context(source.clone())?;
+        run.report.title = format!("Tracks in {source}");
+        let range = note_delay_range(&data.sounder, tracker.sage().delay_range(), run);
+        let mut tracks = tracker.finish().context(source.clone())?;
+        tracks
+            .iter_mut()
+            .flat_map(|track| &mut track.points)
+            .for_each(|point| point.sample = data.numbers[point.sample]);
 
         if let Some(path) = &self.output {
             let rows = tracks.iter().enumerate().flat_map(|(k, track)| {
@@ -105,7 +118,6 @@ impl Tracks {
                 csv("track,snapshot,faded", &Vec::from_iter(rows), dual).as_bytes(),
             )?);
         }
-        run.report.title = format!("Tracks in {source}");
         show(&tracks, interval, &mut run.report);
         let point = |point: &TrackPoint| {
             let mut entry = json!({"sample": point.sample, "time_s": interval * point.sample as f64, "faded": point.faded});
@@ -120,7 +132,7 @@ impl Tracks {
             tracks.iter().map(|track| json!({"points": Vec::from_iter(track.points.iter().map(point))})),
         );
         Ok(
-            json!({"source": source, "snapshots": snapshots.len(), "dropped": failures.len(), "seed": run.seed, "tracks": tracks}),
+            json!({"source": source, "snapshots": snapshots.len(), "dropped": failures.len(), "seed": run.seed, "delay_range_ns": range, "tracks": tracks}),
         )
     }
 }

@@ -37,7 +37,7 @@ pub struct Fading {
     #[arg(short = 'n', long, value_name = "COUNT", value_parser = flags::count)]
     samples: u64,
     /// Index of the first gain; runs with adjoining ranges join into one
-    #[arg(long, value_name = "INDEX", default_value_t = 0, value_parser = clap::value_parser!(u64).range(..1 << 62))]
+    #[arg(long, value_name = "INDEX", default_value_t = 0, value_parser = flags::index)]
     start: u64,
     /// The Doppler spectrum
     #[arg(long, default_value = "jakes", ignore_case = true)]
@@ -74,6 +74,7 @@ impl Fading {
                 self.order.unwrap_or(8),
             )?);
         };
+        anyhow::ensure!(self.start < 1 << 62, "--start must be below 2^62");
         anyhow::ensure!(
             self.method != MethodName::Autoregressive || self.start < 1 << 30,
             "an autoregression cannot jump so far; use another method"

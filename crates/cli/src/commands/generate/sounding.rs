@@ -28,13 +28,16 @@ pub struct Sounding {
     /// Snapshots: of one moving channel if the sounder has `snapshot_s`, and otherwise independent draws
     #[arg(short = 'n', long, value_name = "COUNT", default_value = "1", value_parser = flags::count)]
     snapshots: u64,
+    /// Index of the first snapshot; runs with adjoining ranges add up to one
+    #[arg(long, value_name = "INDEX", default_value_t = 0, value_parser = flags::index)]
+    start: u64,
     /// The number of tones, if the sounder file has none
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..=1 << 24))]
     tones: Option<u32>,
     /// The cycles of a snapshot, likewise [default: 1]
     #[arg(long, value_name = "COUNT")]
     cycles: Option<usize>,
-    /// Add white noise this far below the mean power of the first snapshot's entries
+    /// Add white noise this far below the mean power of the entries of snapshot 0
     #[arg(long, value_name = "DB", value_parser = flags::snr_db, allow_hyphen_values = true)]
     snr_db: Option<f64>,
     #[command(flatten)]
@@ -56,8 +59,11 @@ impl Sounding {
         let shape = [usize::try_from(self.snapshots)?, cycles, tones, sounder.shape().0, sounder.shape().1];
         let (mut writer, bar) =
             (ArrayWriter::complex(run.output(&self.output)?, "H", &shape)?, run.progress(self.snapshots));
-        let (mut channel, mut noise_power) = (model.start(rate, &mut Stream::new(run.seed, 0))?, None);
-        for k in 0..self.snapshots {
+        let end = self.start.checked_add(self.snapshots).filter(|&end| end < 1 << 62);
+        let mut channel = model.start(rate, &mut Stream::new(run.seed, 0))?;
+        let level = sounder.record(&mut model.start(rate, &mut Stream::new(run.seed, 0))?, 0.0)?.mean_power();
+        let noise_power = self.snr_db.map_or(0.0, |snr_db| level / db_to_power(snr_db));
+        for k in self.start..end.ok_or_else(|| usage("the last snapshot must be below 2^62"))? {
             if interval.is_none() && k > 0 {
                 channel = model.start(rate, &mut Stream::new(run.seed, k))?;
             }
@@ -65,10 +71,7 @@ impl Sounding {
             let mut values = vec![Complex64::ZERO; snapshot.entries().len()];
             // Counted from the top, the noise's streams are never the model's.
             Stream::new(run.seed, u64::MAX - k).fill_complex_normal(&mut values);
-            let deviation = noise_power
-                .get_or_insert(self.snr_db.map_or(0.0, |snr_db| snapshot.mean_power() / db_to_power(snr_db)))
-                .sqrt();
-            values.iter_mut().zip(snapshot.entries()).for_each(|(z, h)| *z = h + *z * deviation);
+            values.iter_mut().zip(snapshot.entries()).for_each(|(z, h)| *z = h + *z * noise_power.sqrt());
             writer.write_matrices(&fadekit_core_math::MatrixBatch::new(snapshot.shape(), values)?)?;
             bar.inc(1);
         }
@@ -77,7 +80,7 @@ impl Sounding {
         run.report.title = "A synthetic sounding".into();
         run.report.note(format!("Wrote {} ({}) to {output}.", shape_text(&shape), axes.join(", ")));
         Ok(
-            json!({"output": output, "shape": shape, "axes": axes, "noise_power": noise_power, "seed": run.seed}),
+            json!({"output": output, "shape": shape, "axes": axes, "noise_power": noise_power, "seed": run.seed, "start": self.start}),
         )
     }
 }

@@ -1,0 +1,47 @@
+//! Antennas and cycles that recorded nothing. An estimator would explain the gap by paths that are not there.
+
+use fadekit_core_math::{Complex64, Error, Mat, Result};
+
+/// Fewer values may be zeros by rounding alone.
+const EVIDENT: usize = 4;
+/// The most rows and tones that are searched for noise.
+const PROBED: usize = 256;
+
+/// Refuses a `snapshot` over the `sizes` of receive elements, transmit elements, tones and cycles if a part of it is silent.
+pub(crate) fn check_silence([n_rx, n_tx, tones, cycles]: [usize; 4], snapshot: &[Complex64]) -> Result<()> {
+    let pairs = n_rx * n_tx;
+    let value = |row: usize, tone: usize| snapshot[(row / pairs * tones + tone) * pairs + row % pairs];
+    let heard = |row, tone| value(row, tone).is_finite() && value(row, tone) != Complex64::ZERO;
+    let (live, silent): (Vec<_>, Vec<_>) =
+        (0..pairs * cycles).partition(|&row| (0..tones).any(|tone| heard(row, tone)));
+    if live.is_empty() || silent.len() * tones < EVIDENT {
+        return Ok(());
+    }
+
+    // Without noise, an element is rightly silent for the other polarisation, or behind its back.
+    let used = Vec::from_iter((0..tones).filter(|&tone| heard(live[0], tone)).take(PROBED));
+    let entry =
+        |i: usize, k: usize| Some(value(live[i], used[k])).filter(|z| z.is_finite()).unwrap_or_default();
+    let levels = Mat::from_fn(live.len().min(PROBED), used.len(), entry).singular_values();
+    if silent.iter().all(|&row| value(row, used[0]).is_finite())
+        && levels.is_ok_and(|levels| levels[levels.len() - 1] < 1e-6 * levels[0])
+    {
+        return Ok(());
+    }
+
+    let place = |row: usize| [row % n_rx, row % pairs / n_rx, row / pairs];
+    let first = place(silent[0]);
+    let whole = (0..3).find(|&axis| live.iter().all(|&row| place(row)[axis] != first[axis]));
+    let part = match whole {
+        Some(axis) => format!("{} {}", ["receive element", "transmit element", "cycle"][axis], first[axis]),
+        None => {
+            format!("receive element {} from transmit element {} in cycle {}", first[0], first[1], first[2])
+        }
+    };
+    Err(Error::Table {
+        name: "the snapshot",
+        fault: format!(
+            "has only zeros or NaN at {part}, counted from 0; leave that out of the data and of the sounder, or add noise to synthetic data"
+        ),
+    })
+}
