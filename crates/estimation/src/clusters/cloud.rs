@@ -69,12 +69,13 @@ impl Cloud {
             }
         }
         fadekit_core_math::check::at_least("rays of a cluster between the poles", kept.len(), 8)?;
-        // The density is exp(−|L⁻¹u|²/2), with u = sin x + j(1 − cos x) for an angle.
+        // The density is exp(−|L⁻¹u|²/2), with u = sin x + j(1 − cos x) for an angle, or its conjugate.
+        let senses = shape.dispersion(free).senses();
         let [real, imaginary] = [true, false].map(|real| {
             let mut u = Mat::from_fn(count, kept.len(), |k, node| match kept[node].1[k] {
                 offset if free[k] < 2 => f64::from(real) * offset,
                 offset if real => offset.sin(),
-                offset => 2.0 * (offset / 2.0).sin().powi(2),
+                offset => 2.0 * senses[free[k]] * (offset / 2.0).sin().powi(2),
             });
             root.solve_lower_triangular_in_place(&mut u);
             u

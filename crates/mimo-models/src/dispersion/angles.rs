@@ -1,7 +1,8 @@
 //! The angles of a cluster's density, one after another: given those before it, each has von Mises's law.
 //!
 //! With u = sin x + j(1 − cos x) for an angle's offset x, u = x for delay and Doppler shift, and w = L⁻¹u, the
-//! density is ∝ exp(−|w|²/2). The real parts of the last two w are Gaussian, and integrate out.
+//! density is ∝ exp(−|w|²/2). The real parts of the last two w are Gaussian, and integrate out. An angle
+//! that is counted the other way has the conjugate u.
 
 use std::f64::consts::{PI, TAU};
 
@@ -32,6 +33,8 @@ pub(super) struct Angles {
     pub root: Mat<f64>,
     /// The range of each angle's offset.
     pub limits: Vec<(f64, f64)>,
+    /// +1, or −1 for an angle that is counted the other way.
+    pub senses: [f64; 6],
     /// The logarithm of the most that each angle's conditional law can integrate to, over 2π.
     ceilings: Vec<f64>,
 }
@@ -48,7 +51,7 @@ fn ln_mass(level: f64, concentration: f64) -> Result<f64> {
 }
 
 impl Angles {
-    pub fn new(root: Mat<f64>, limits: Vec<(f64, f64)>) -> Result<Self> {
+    pub fn new(root: Mat<f64>, limits: Vec<(f64, f64)>, senses: [f64; 6]) -> Result<Self> {
         let ceiling = |k: usize| {
             let width = root[(k, k)];
             let at = |gap: f64| ln_mass(-0.5 * (gap / width).powi(2), (1.0 - gap) / (width * width));
@@ -56,12 +59,16 @@ impl Angles {
             let reach = if k == 0 { 0.0 } else { (4.0 * width).min(1.0) };
             Ok(-minimise::on_interval(|gap| Ok(-at(gap)?), 0.0, reach, 1e-9 * width.min(1.0))?.1)
         };
-        Ok(Self { ceilings: (0..limits.len()).map(ceiling).collect::<Result<_>>()?, root, limits })
+        Ok(Self { ceilings: (0..limits.len()).map(ceiling).collect::<Result<_>>()?, root, limits, senses })
     }
 
     /// The logarithm of the integral of the sampler's envelope.
     pub fn ln_envelope(&self) -> f64 {
         self.ceilings.iter().map(|ceiling| ceiling + TAU.ln()).sum()
+    }
+
+    fn sensed(&self, k: usize, u: Complex64) -> Complex64 {
+        Complex64::new(u.re, self.senses[k] * u.im)
     }
 
     /// What the known dimensions predict for the next u.
@@ -78,7 +85,8 @@ impl Angles {
         } else {
             offset.into()
         };
-        (point.offsets[k], point.w[k]) = (offset, (point.u[k] - self.expected(&point)) / self.root[(k, k)]);
+        (point.offsets[k], point.w[k]) =
+            (offset, (self.sensed(k, point.u[k]) - self.expected(&point)) / self.root[(k, k)]);
         Point { known: k + 1, distance: point.distance + point.w[k].norm_sqr(), ..point }
     }
 
@@ -91,7 +99,8 @@ impl Angles {
     }
 
     fn conditional(&self, point: &Point) -> Conditional {
-        let (m, variance) = (self.expected(point), self.root[(point.known, point.known)].powi(2));
+        let (m, variance) =
+            (self.sensed(point.known, self.expected(point)), self.root[(point.known, point.known)].powi(2));
         let zeta = Complex64::new(1.0 - m.im, m.re);
         let (r, mode) = zeta.to_polar();
         let gap = (m.norm_sqr() - 2.0 * m.im) / (r + 1.0);

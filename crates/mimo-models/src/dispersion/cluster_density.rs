@@ -108,12 +108,17 @@ impl ClusterDensity {
     /// The density that tends to the Gaussian with this `shape` as its angles become concentrated: an angle's
     /// spread there is 1/√κ. For wide angles its [`moments`](Self::moments) differ from the shape.
     pub fn from_shape(shape: &Dispersion) -> Result<Self> {
+        Self::with_senses(shape, [1.0; 6])
+    }
+
+    fn with_senses(shape: &Dispersion, senses: [f64; 6]) -> Result<Self> {
         let (root, dimensions) = (shape.root()?, shape.dimensions());
         let limits = |&a: &Dimension| match is_angle(a) {
             true if a.is_zenith() => Some((-shape.centre(a), PI - shape.centre(a))),
             angle => angle.then_some((-PI, PI)),
         };
-        let angles = Angles::new(root, dimensions.iter().filter_map(limits).collect())?;
+        let senses = std::array::from_fn(|k| dimensions.get(k).map_or(1.0, |&a| senses[a as usize]));
+        let angles = Angles::new(root, dimensions.iter().filter_map(limits).collect(), senses)?;
         let mut nodes = 20;
         let mut integrals = Integrals::new(shape, &dimensions, &angles, nodes)?;
         loop {
@@ -143,9 +148,13 @@ impl ClusterDensity {
 
     /// The density that has these `moments`, to 10⁻⁶ of each spread. An azimuth's spread must be below the
     /// π/√3 of an even density, and a wide angle cannot be coupled as strongly as a narrow one.
+    ///
+    /// The form cos(x_i − x_k) suits angles that rise together. So that a mirrored scene gets the mirrored density, an
+    /// angle that falls as the others rise is counted the other way; [`senses`](Self::senses) tells which.
     pub fn from_moments(moments: &Dispersion) -> Result<Self> {
         let infeasible = |reason| Error::Infeasible { name: "the cluster's moments", reason };
-        let (dimensions, mut density) = (moments.dimensions(), Self::from_shape(moments)?);
+        let (dimensions, senses) = (moments.dimensions(), moments.senses());
+        let mut density = Self::with_senses(moments, senses)?;
         let even = |a: Dimension| PI / if a.is_azimuth() { 3f64.sqrt() } else { 12f64.sqrt() };
         if dimensions.iter().any(|&a| is_angle(a) && moments.spread(a) >= even(a)) {
             return Err(infeasible(
@@ -176,7 +185,7 @@ impl ClusterDensity {
                 moments.with_covariance(&dimensions, |i, k| covariance[(i, k)] * scales[i] * scales[k]);
             let shift = &covariance * next.col(count);
             (0..count).for_each(|i| shape.centres[dimensions[i] as usize] += shift[i] * scales[i]);
-            Self::from_shape(&shape).ok()
+            Self::with_senses(&shape, senses).ok()
         };
         let (mut step, mut failures) = (1.0, 0);
         for _ in 0..400 {
@@ -247,8 +256,10 @@ impl ClusterDensity {
         let (root, mut b) = (&self.angles.root, [[0.0; 6]; 6]);
         let mut inverse = Mat::<f64>::identity(root.nrows(), root.nrows());
         root.solve_lower_triangular_in_place(&mut inverse);
-        let precision =
-            |i: usize, k: usize| (0..root.nrows()).map(|j| inverse[(j, i)] * inverse[(j, k)]).sum::<f64>();
+        let precision = |i: usize, k: usize| {
+            let sign = self.angles.senses[i] * self.angles.senses[k];
+            sign * (0..root.nrows()).map(|j| inverse[(j, i)] * inverse[(j, k)]).sum::<f64>()
+        };
         for (i, &one) in self.dimensions.iter().enumerate() {
             for (k, &other) in self.dimensions.iter().enumerate() {
                 b[one as usize][other as usize] = match is_angle(one) {
@@ -261,7 +272,14 @@ impl ClusterDensity {
         b
     }
 
-    /// What [`from_shape`](Self::from_shape) takes to give this density.
+    /// The sign of each x in the formula, and so in the [`coefficients`](Self::coefficients), indexed as
+    /// [`Dimension::ALL`]. Only [`from_moments`](Self::from_moments) gives any −1.
+    pub fn senses(&self) -> [f64; 6] {
+        Dimension::ALL
+            .map(|a| self.dimensions.iter().position(|&b| a == b).map_or(1.0, |k| self.angles.senses[k]))
+    }
+
+    /// The Gaussian that it tends to, as in [`from_shape`](Self::from_shape).
     pub fn shape(&self) -> &Dispersion {
         &self.shape
     }

@@ -13,14 +13,22 @@ use fadekit_core_math::linalg::dot;
 /// Directions with [`Kent`]'s density, and at each a Gaussian delay whose mean is linear in the direction.
 ///
 /// Its logarithm is quadratic in Ω and τ, so it has the greatest entropy for its first and second moments.
-/// A sample is a direction and a delay in seconds.
+/// A sample is a direction and a delay in seconds; samples of it, or of a [`Kent`], make the paths of a channel model.
 ///
 /// ```
-/// use fadekit_mimo_models::{Direction, DirectionDelay, Kent};
+/// use fadekit_core_math::Stream;
+/// use fadekit_mimo_models::{Direction, DirectionDelay, FiniteScatterer, Kent, Link, Multipath, Path, PathFading};
+/// use rand::distr::Distribution;
 ///
 /// let wall = Kent::new(Direction::horizontal(0.3)?, 100.0, 30.0, 0.0)?;
 /// let density = DirectionDelay::new(wall, 58e-9, 4e-9, [0.8, 0.0])?;
-/// assert!(density.direction_coupling()[0] > 0.7);
+/// assert!(density.direction_coupling()[0] > 0.7 && density.delay_moments() == (58e-9, 4e-9));
+///
+/// let ahead = Direction::horizontal(0.0)?;
+/// let ray = |(arrival, delay)| Path::new(0.1.into(), arrival, ahead).with_delay(delay);
+/// let rays = Multipath::new(density.sample_iter(Stream::new(0, 0)).take(100).map(ray).collect())?;
+/// let model = FiniteScatterer::new(Link::half_wave(2, 1)?, rays, PathFading::Rayleigh);
+/// assert!((model.correlation()?[(1, 0)].arg() - std::f64::consts::PI * 0.3f64.sin()).abs() < 0.15);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone, Debug)]

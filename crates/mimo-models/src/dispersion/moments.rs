@@ -164,3 +164,21 @@ impl Multipath {
             .with_covariance(&Dimension::ALL, |i, k| mean(&|path| offset(i, path) * offset(k, path)))
     }
 }
+
+impl Dispersion {
+    /// For each of [`Dimension::ALL`], the sign that makes the sum of the couplings between angles greatest.
+    #[doc(hidden)]
+    pub fn senses(&self) -> [f64; 6] {
+        let angles =
+            Vec::from_iter(self.dimensions().into_iter().filter(|a| a.is_azimuth() || a.is_zenith()));
+        let score = |signs: &[f64; 6]| {
+            let pairs =
+                angles.iter().enumerate().flat_map(|(i, &a)| angles[..i].iter().map(move |&b| (a, b)));
+            pairs.map(|(a, b)| signs[a as usize] * signs[b as usize] * self.coupling(a, b)).sum::<f64>()
+        };
+        let choices = (0..64)
+            .step_by(4)
+            .map(|bits| std::array::from_fn(|k| if bits >> k & 1 == 1 { -1.0 } else { 1.0 }));
+        choices.fold([1.0; 6], |best, signs| if score(&signs) > score(&best) { signs } else { best })
+    }
+}

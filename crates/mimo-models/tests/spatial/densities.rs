@@ -165,19 +165,8 @@ fn the_coefficients_give_the_logarithm_and_the_density_again() {
     let mut stream = Stream::new(4, 0);
     let shape = random_shape(&mut stream, &Dimension::ALL, 0.5);
     let density = ClusterDensity::from_shape(&shape).unwrap();
+    assert_has_its_coefficients(&density);
     let b = density.coefficients();
-    let rests = [(); 3].map(|()| {
-        let x = Dimension::ALL.map(|a| shape.spread(a) * stream.random_range(-3.0..3.0));
-        let term = |(i, k): (usize, usize)| match (i, k) {
-            (..2, _) => x[i] * x[k],
-            (_, ..2) => x[i].sin() * x[k],
-            _ if i == k => x[i].cos(),
-            _ => (x[i] - x[k]).cos(),
-        } * b[i][k];
-        density.ln_density(Dimension::ALL.map(|a| shape.centre(a) + x[a as usize])).unwrap()
-            - (0..6).flat_map(|i| (0..=i).map(move |k| (i, k))).map(term).sum::<f64>()
-    });
-    assert!(rests.iter().all(|rest| (rest - rests[0]).abs() < 1e-9), "{rests:?}");
     let again = *ClusterDensity::from_coefficients(&shape, &b).unwrap().shape();
     for (a, b) in Dimension::ALL.into_iter().flat_map(|a| Dimension::ALL.map(|b| (a, b))) {
         assert_relative_eq!(again.spread(a), shape.spread(a), max_relative = 1e-10, epsilon = 0.0);
@@ -269,4 +258,42 @@ fn kent_and_direction_delay_integrate_to_one_and_match_their_samplers() {
             assert_abs_diff_eq!(points.map(at).sum::<f64>() * volume, 1.0, epsilon = 1e-3);
         }
     }
+}
+
+#[track_caller]
+fn assert_has_its_coefficients(density: &ClusterDensity) {
+    let (shape, b, mut stream) = (density.shape(), density.coefficients(), Stream::new(4, 1));
+    let rests = [(); 3].map(|()| {
+        let x = Dimension::ALL.map(|a| shape.spread(a) * stream.random_range(-3.0..3.0));
+        let term = |(i, k): (usize, usize)| match (i, k) {
+            (..2, _) => x[i] * x[k],
+            (_, ..2) => x[i].sin() * x[k],
+            _ if i == k => x[i].cos(),
+            _ => (x[i] - x[k]).cos(),
+        } * b[i][k];
+        density
+            .ln_density(
+                Dimension::ALL.map(|a| shape.centre(a) + density.senses()[a as usize] * x[a as usize]),
+            )
+            .unwrap()
+            - (0..6).flat_map(|i| (0..=i).map(move |k| (i, k))).map(term).sum::<f64>()
+    });
+    assert!(rests.iter().all(|rest| (rest - rests[0]).abs() < 1e-9), "{rests:?}");
+}
+
+#[test]
+fn a_mirrored_scene_has_the_mirrored_density() {
+    let [rising, falling] = [1.0, -1.0].map(|sign| {
+        let angles = Dispersion::default().with(ArrivalAzimuth, 0.0, 0.5).with(DepartureAzimuth, 0.0, 0.4);
+        let all = angles.with(Delay, 0.0, 1e-8).with_coupling(Delay, DepartureAzimuth, 0.3 * sign);
+        ClusterDensity::from_moments(&all.with_coupling(ArrivalAzimuth, DepartureAzimuth, 0.9 * sign))
+            .unwrap()
+    });
+    assert_abs_diff_eq!(
+        rising.ln_density([5e-9, 0.0, 0.7, 1.5, 0.4, 1.5]).unwrap(),
+        falling.ln_density([5e-9, 0.0, 0.7, 1.5, -0.4, 1.5]).unwrap(),
+        epsilon = 1e-9
+    );
+    assert_matches_sampler(&falling);
+    assert_has_its_coefficients(&falling);
 }
