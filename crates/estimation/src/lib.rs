@@ -25,3 +25,7 @@ pub mod tracks;
 
 pub use bootstrap::{Bootstrap, Interval};
 pub use fit::{Fit, Fitted, Goodness};
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}

@@ -17,15 +17,10 @@ fn a_noise_floor_in_most_taps_does_not_widen_the_profile() {
     let power =
         |tap: usize| 1e-4 + tap.checked_sub(300).and_then(|k| profile.taps().get(k)).map_or(0.0, |tap| tap.1);
     let values = (0..4000 * 1000).map(|k| stream.complex_normal() * power(k % 1000).sqrt()).collect();
-    let delays = Responses::from_impulse_responses(
-        &fadekit_core_math::MatrixBatch::new((1, 1), values).unwrap(),
-        1,
-        1000,
-        5e-9,
-    )
-    .unwrap()
-    .delays(&Threshold::default())
-    .unwrap();
+    let delays = Responses::from_impulse_responses(&single(values), 1, 1000, 5e-9)
+        .unwrap()
+        .delays(&Threshold::default())
+        .unwrap();
     let counted =
         Vec::from_iter(profile.taps().iter().copied().filter(|tap| tap.1 + 1e-4 >= delays.threshold));
     assert!(counted.len() > 25);
@@ -48,13 +43,7 @@ fn tones_over_time_give_both_spreads() {
     let mut values: Vec<Complex64> =
         (0..60_000).flat_map(|n| line.frequency_response(n, &tones).unwrap().entries().to_vec()).collect();
     values.iter_mut().for_each(|z| *z += 0.1 * stream.complex_normal());
-    let responses = Responses::from_frequency_responses(
-        &fadekit_core_math::MatrixBatch::new((1, 1), values).unwrap(),
-        60_000,
-        64,
-        200e3,
-    )
-    .unwrap();
+    let responses = Responses::from_frequency_responses(&single(values), 60_000, 64, 200e3).unwrap();
     let (delays, dopplers) = (
         responses.delays(&Threshold::default()).unwrap(),
         responses.dopplers(5e-4, &Threshold::default()).unwrap(),
@@ -79,15 +68,8 @@ fn the_k_factor_is_recovered() {
         .unwrap()
         .start(&mut Stream::new(2, 0))
         .fill(&mut gains);
-    let estimate = Responses::from_impulse_responses(
-        &fadekit_core_math::MatrixBatch::new((1, 1), gains).unwrap(),
-        300_000,
-        1,
-        1.0,
-    )
-    .unwrap()
-    .k_factor()
-    .unwrap();
+    let estimate =
+        Responses::from_impulse_responses(&single(gains), 300_000, 1, 1.0).unwrap().k_factor().unwrap();
     assert_relative_eq!(estimate, 5.0, max_relative = 8.0 / 90_000f64.sqrt());
 }
 
@@ -114,4 +96,62 @@ fn all_three_spectra_find_a_complex_autoregression() {
             max_relative = 4.0 * (128.0 / 2e5f64).sqrt()
         );
     }
+}
+
+fn single(values: Vec<Complex64>) -> fadekit_core_math::MatrixBatch {
+    fadekit_core_math::MatrixBatch::new((1, 1), values).unwrap()
+}
+
+#[test]
+fn the_window_leaves_no_trace_in_the_figures_of_tones() {
+    let delays = |echo: f64| {
+        // The echo's phase takes four values, so that its correlation with the first path is exactly zero.
+        let tone = |k: u32| {
+            1.0 + Complex64::from_polar(echo, TAU * (f64::from(k / 64) / 4.0 - 3.0 * f64::from(k) / 64.0))
+        };
+        let responses =
+            Responses::from_frequency_responses(&single((0..256).map(tone).collect()), 1, 64, 312.5e3);
+        responses.unwrap().delays(&Threshold::default()).unwrap()
+    };
+    let (flat, two) = (delays(0.0), delays(1.0));
+    assert!(
+        flat.mean_excess < 1e-15
+            && flat.total_spread < 1e-15
+            && flat.coherence_bandwidth(0.5).unwrap().is_none()
+    );
+    assert_relative_eq!(two.mean_excess, 75e-9, max_relative = 1e-3);
+    assert_relative_eq!(two.total_spread, 150e-9, max_relative = 1e-9);
+    // |cos(π f τ)| is ½ at 1/(3τ).
+    assert_relative_eq!(two.coherence_bandwidth(0.5).unwrap().unwrap(), 1.0 / 450e-9, max_relative = 1e-3);
+}
+
+#[test]
+fn a_line_of_sight_or_a_full_band_does_not_hide_the_doppler_spread() {
+    for (shift, k, noise) in
+        [(0.1, 10.0, 0.0), (0.1, 10.0, 0.03), (0.42, 0.0, 0.03), (0.35, 3.0, 0.0), (0.01, 0.0, 0.3)]
+    {
+        let spectrum = Mixture::rician(Arc::new(Jakes::new(shift).unwrap()), k, 0.0).unwrap();
+        let (mut gains, mut stream) = (vec![Complex64::ZERO; 100_000], Stream::new(5, 0));
+        FadingPlan::new(&spectrum, 1.0, FadingMethod::Spectral).unwrap().start(&mut stream).fill(&mut gains);
+        gains.iter_mut().for_each(|z| *z += noise * stream.complex_normal());
+        let responses = Responses::from_impulse_responses(&single(gains), 100_000, 1, 1.0).unwrap();
+        let found = responses.dopplers(1.0, &Threshold::default()).unwrap().rms_spread;
+        // The record holds about 2·shift·n independent gains.
+        assert_relative_eq!(
+            found,
+            shift / (2.0 * (k + 1.0f64)).sqrt(),
+            max_relative = 3.0 / (2e5 * shift).sqrt()
+        );
+    }
+}
+
+#[test]
+fn the_gain_of_an_antenna_does_not_change_the_k_factor() {
+    let k_factor = |second: f64| {
+        let mut stream = Stream::new(6, 0);
+        let entry = |_, rx: usize, _| [1.0, second][rx] * (3.0 + stream.complex_normal());
+        let batch = fadekit_core_math::MatrixBatch::from_fn(1000, (2, 1), entry).unwrap();
+        Responses::from_impulse_responses(&batch, 100, 1, 1.0).unwrap().k_factor().unwrap()
+    };
+    assert_relative_eq!(k_factor(0.5), k_factor(1.0), max_relative = 1e-12);
 }

@@ -35,7 +35,8 @@ pub struct DistributedSource {
     pub dispersion: Dispersion,
     /// The mean power of its first-order signal, less the noise's part, as that of one wave.
     pub power: f64,
-    /// γ in each snapshot that was of use.
+    /// γ in each snapshot that was of use. The derivative c′ is that with phases counted from the middle of the array,
+    /// of the band and of the snapshot, so that cᴴc′ = 0 and γ is the part of the signal along c.
     pub gains: Vec<Complex64>,
     /// ψ/γ, or the complex offset from the nominal value, in each of them and each of [`Dimension::ALL`].
     pub offsets: Vec<[Complex64; 6]>,

@@ -5,9 +5,10 @@ use fadekit_mimo_models::{Dimension, Dispersion, Sounder};
 
 use super::ClusterEstimate;
 use super::estimate::results;
-use super::matching::{extended, mean, merged, settle};
+use super::matching::{extended, merged, settle};
 use super::mixture::Mixture;
 use super::weighting::Weighted;
+use crate::mean;
 use crate::sounding::modes::{Beams, MODE, Modes, covariance_within, spectrum};
 
 const LEAST_SNAPSHOTS: usize = 10;

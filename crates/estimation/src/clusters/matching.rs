@@ -9,6 +9,7 @@ use super::mixture::{Component, Mixture};
 use super::search::largest_excess;
 use super::shape::Shape;
 use super::weighting::Weighted;
+use crate::mean;
 
 /// The rays of all clusters together, which bounds the memory for their overlaps.
 const RAYS: usize = 6144;
@@ -109,10 +110,6 @@ impl Linearised {
         next.noise = (next.noise * factor(step[step.nrows() - 1])).max(1e-12);
         next
     }
-}
-
-pub(super) fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
 }
 
 /// The best weights of the present rays.

@@ -1,9 +1,10 @@
 //! Spreads and coherence, in delay and in Doppler shift.
 
-use fadekit_core_math::{Complex64, Mat, Result, check};
+use fadekit_core_math::{Mat, Result, check};
 use fadekit_propagation::small_scale::DelayProfile;
 use rustfft::FftPlanner;
 
+use super::correlation::{Correlator, first_fall, without_noise};
 use super::{Periodogram, Responses, Threshold, Window};
 
 /// The variance that Hann's window adds, in bins squared.
@@ -19,11 +20,28 @@ pub struct DelayEstimate {
     pub noise_power: Option<f64>,
     /// The power from which a tap counts.
     pub threshold: f64,
-    /// The taps that count, less the floor, with delays from the first of them. It gives the mean excess
-    /// delay, the total spread and the coherence bandwidth.
+    /// The taps that count, less the floor, with delays from the first of them. From tones it is widened by the window,
+    /// which the figures below are not.
     pub profile: DelayProfile,
-    /// The RMS delay spread, without the widening by the window, if there was one.
+    /// The RMS delay spread.
     pub rms_spread: f64,
+    /// The mean delay after the first arrival; good to a [`resolution`](Self::resolution).
+    pub mean_excess: f64,
+    /// From the first arrival to the last; good to two.
+    pub total_spread: f64,
+    /// From one tap to the next, which for tones is the inverse of their band.
+    pub resolution: f64,
+    /// Of the tones, without the share of the noise.
+    correlation: Option<Vec<f64>>,
+}
+
+impl DelayEstimate {
+    /// The first offset at which the modulus of the frequency correlation falls to `level`, from 0.001 to below 1;
+    /// `None` if it does not, or for tones not within half their band.
+    pub fn coherence_bandwidth(&self, level: f64) -> Result<Option<f64>> {
+        let Some(correlation) = &self.correlation else { return self.profile.coherence_bandwidth(level) };
+        Ok(first_fall(correlation, level)?.map(|lag| lag / (self.resolution * self.powers.len() as f64)))
+    }
 }
 
 /// The result of [`Responses::dopplers`].
@@ -34,6 +52,8 @@ pub struct DopplerEstimate {
     pub powers: Vec<(f64, f64)>,
     /// The scattering function: a row for each of those bins, and a column for each tap of [`DelayEstimate::powers`].
     pub scattering: Mat<f64>,
+    /// The power from which a bin counts.
+    pub threshold: f64,
     /// The mean shift.
     pub mean_shift: f64,
     /// The RMS Doppler spread, without the widening by the window.
@@ -47,14 +67,7 @@ impl DopplerEstimate {
     /// The first lag at which the modulus of the autocorrelation falls to `level`, from 0.001 to below 1; `None` if it
     /// does not within half the record. It is interpolated between samples.
     pub fn coherence_time(&self, level: f64) -> Result<Option<f64>> {
-        check::probability("the correlation level", level)?;
-        let fall = self.correlation.windows(2).zip(0..).find(|(pair, _)| pair[1] <= level);
-        // Near its peak a correlation is a parabola, so it is the root of the loss that is straight.
-        let loss = |r: f64| (1.0 - r).max(0.0).sqrt();
-        Ok(fall.map(|(pair, lag)| {
-            self.time_step
-                * (f64::from(lag) + (loss(level) - loss(pair[0])) / (loss(pair[1]) - loss(pair[0])))
-        }))
+        Ok(first_fall(&self.correlation, level)?.map(|lag| lag * self.time_step))
     }
 }
 
@@ -65,7 +78,7 @@ impl Responses {
         self.impulses.chunks_exact(self.taps).for_each(|response| {
             powers.iter_mut().zip(response).for_each(|(sum, z)| *sum += z.norm_sqr() / count)
         });
-        if !self.from_tones {
+        if self.tone_correlation.is_none() {
             return (powers, 0);
         }
         // The cut goes through the middle of the longest run of weak taps.
@@ -93,14 +106,20 @@ impl Responses {
     /// The power delay profile and its spread. [`Responses`] has an example.
     pub fn delays(&self, threshold: &Threshold) -> Result<DelayEstimate> {
         let (powers, first) = self.tap_powers();
-        let levels = threshold.levels(&powers)?;
+        let levels = threshold.in_delay(&powers)?;
         let counted: Vec<(usize, f64)> =
             powers.iter().map(|&power| levels.signal(power)).enumerate().filter(|tap| tap.1 > 0.0).collect();
         let profile = DelayProfile::new(&Vec::from_iter(
             counted.iter().map(|&(tap, power)| ((tap - counted[0].0) as f64 * self.delay_step, power)),
         ))?;
-        let widening = f64::from(self.from_tones) * HANN_VARIANCE * self.delay_step.powi(2);
+        // Hann's window spreads each path over one more tap on either side.
+        let skirt = f64::from(self.tone_correlation.is_some()) * self.delay_step;
+        let (widening, noise) = (HANN_VARIANCE * skirt * skirt, levels.noise_share(&powers));
         Ok(DelayEstimate {
+            mean_excess: (profile.mean_delay() - skirt).max(0.0),
+            total_spread: (profile.total_spread() - 2.0 * skirt).max(0.0),
+            resolution: self.delay_step,
+            correlation: self.tone_correlation.as_ref().map(|correlation| without_noise(correlation, noise)),
             powers: (first..).map(|tap| tap as f64 * self.delay_step).zip(powers).collect(),
             noise_power: levels.noise,
             threshold: levels.threshold,
@@ -115,24 +134,19 @@ impl Responses {
         check::positive("the time step", time_step)?;
         check::at_least("responses in a record", self.times, 8)?;
         let (tap_powers, first) = self.tap_powers();
-        let tap_levels = threshold.levels(&tap_powers)?;
+        let tap_levels = threshold.in_delay(&tap_powers)?;
         // About seven segments, if the record allows that at a useful resolution.
         let bins = (self.times / 4).max(self.times.min(64)).min(1 << 14);
-        let (mut planner, weights, lags) =
-            (FftPlanner::new(), Window::Hann.weights(bins), (self.times / 2).min(1 << 20));
-        let (fft, padded) = (
-            planner.plan_fft_forward(bins),
-            planner.plan_fft_forward((self.times + lags).next_power_of_two()),
-        );
-        let (mut scattering, mut spectrum) =
-            (Mat::<f64>::zeros(bins, self.taps), vec![Complex64::ZERO; padded.len()]);
+        let (fft, weights) = (FftPlanner::new().plan_fft_forward(bins), Window::Hann.weights(bins));
+        let (mut scattering, mut correlator) =
+            (Mat::<f64>::zeros(bins, self.taps), Correlator::new(self.times));
         let (records, mut total) =
             (self.impulses.chunks_exact(self.times * self.taps), Periodogram { powers: vec![0.0; bins] });
         for (record, column) in
             records.clone().flat_map(|record| (0..self.taps).map(move |column| (record, column)))
         {
             let tap = (first + column as isize).rem_euclid(self.taps as isize) as usize;
-            let (mut series, counts) = (
+            let (series, counts) = (
                 Vec::from_iter(record[tap..].iter().step_by(self.taps).copied()),
                 tap_levels.signal(tap_powers[column]) > 0.0,
             );
@@ -143,12 +157,10 @@ impl Responses {
                 total.powers[bin] += f64::from(counts) * power / records.len() as f64;
             }
             if counts {
-                series.resize(padded.len(), Complex64::ZERO);
-                padded.process(&mut series);
-                spectrum.iter_mut().zip(series).for_each(|(sum, z)| *sum += z.norm_sqr());
+                correlator.add(&series);
             }
         }
-        let levels = threshold.levels(&total.powers)?;
+        let levels = threshold.in_doppler(&total.powers)?;
         let signal = |f: &dyn Fn(f64) -> f64| {
             total
                 .powers
@@ -161,12 +173,7 @@ impl Responses {
         let variance =
             signal(&|f| (f - mean).powi(2)) / signal(&|_| 1.0) - HANN_VARIANCE / (bins * bins) as f64;
 
-        padded.process(&mut spectrum);
-        let clean = spectrum[0].re / self.times as f64
-            * (1.0 - levels.noise.unwrap_or(0.0) * bins as f64 / total.powers.iter().sum::<f64>());
-        let correlation = (0..=lags)
-            .map(|lag| if lag == 0 { 1.0 } else { spectrum[lag].norm() / (self.times - lag) as f64 / clean })
-            .collect();
+        let correlation = without_noise(&correlator.finish(), levels.noise_share(&total.powers));
         let powers = total
             .powers
             .iter()
@@ -176,6 +183,7 @@ impl Responses {
         Ok(DopplerEstimate {
             powers,
             scattering,
+            threshold: levels.threshold,
             mean_shift: mean / time_step,
             rms_spread: variance.max(0.0).sqrt() / time_step,
             correlation,

@@ -4,6 +4,7 @@ use fadekit_core_math::{Complex64, Error, MatrixBatch, Result, check};
 use rustfft::FftPlanner;
 
 use super::Window;
+use super::correlation::Correlator;
 
 /// Records of a channel over time, each a run of responses; the records of different antennas or
 /// snapshots are averaged over.
@@ -24,16 +25,25 @@ pub struct Responses {
     pub(super) times: usize,
     pub(super) taps: usize,
     pub(super) delay_step: f64,
-    /// Whether the taps come from tones: they are then windowed, and periodic in delay.
-    pub(super) from_tones: bool,
+    /// If the taps come from tones, so that they are windowed and periodic in delay: the modulus of the tones'
+    /// correlation at each lag from 0.
+    pub(super) tone_correlation: Option<Vec<f64>>,
     k_factor: Option<f64>,
 }
 
 /// Greenstein, Michelson and Erceg's estimate, √(1 − v)/(1 − √(1 − v)) for the power's relative variance v.
-fn k_factor(gains: &[Complex64]) -> Option<f64> {
-    let mean = gains.iter().map(Complex64::norm_sqr).sum::<f64>() / gains.len() as f64;
-    let variance =
-        gains.iter().map(|z| (z.norm_sqr() / mean - 1.0).powi(2)).sum::<f64>() / gains.len() as f64;
+///
+/// The `gains` come in records of this `length`, which go through the antenna pairs of the `batch` in turn.
+fn k_factor(gains: &[Complex64], batch: &MatrixBatch, length: usize) -> Option<f64> {
+    let pairs = batch.shape().0 * batch.shape().1;
+    let of_pair = |pair: usize| {
+        let powers =
+            || gains.chunks_exact(length).skip(pair).step_by(pairs).flatten().map(Complex64::norm_sqr);
+        let count = (gains.len() / pairs) as f64;
+        let level = powers().sum::<f64>() / count;
+        (level > 0.0).then(|| powers().map(|power| (power / level - 1.0).powi(2)).sum::<f64>() / count)
+    };
+    let variance = crate::mean(&Vec::from_iter((0..pairs).filter_map(of_pair)));
     let steady = (1.0 - variance).max(0.0).sqrt();
     (variance > 1e-14).then(|| steady * (1.0 + steady) / variance)
 }
@@ -77,15 +87,15 @@ impl Responses {
             })
             .collect();
         let edge = smoothed.iter().copied().fold(0.0, f64::max) / 4.0;
-        let mut index = 0..;
+        let (mut index, kept) = (0.., smoothed.iter().filter(|&&power| power >= edge).count());
         tones.retain(|_| index.next().is_some_and(|k| smoothed[k % taps] >= edge));
         Ok(Self {
             impulses: values,
             times,
             taps,
             delay_step: check::positive("the delay step", delay_step)?,
-            from_tones: false,
-            k_factor: k_factor(&tones),
+            tone_correlation: None,
+            k_factor: k_factor(&tones, batch, times * kept),
         })
     }
 
@@ -98,18 +108,22 @@ impl Responses {
         tone_spacing: f64,
     ) -> Result<Self> {
         let mut values = records(batch, times, tones)?;
-        let (k_factor, weights) = (k_factor(&values), Window::Hann.weights(tones));
+        let (k_factor, weights) = (k_factor(&values, batch, times * tones), Window::Hann.weights(tones));
+        let mut correlator = Correlator::new(tones);
+        values.chunks_exact(tones).for_each(|response| correlator.add(response));
+        let tone_correlation = Some(correlator.finish());
         values.iter_mut().zip(weights.iter().cycle()).for_each(|(z, weight)| *z *= weight / tones as f64);
         FftPlanner::new().plan_fft_inverse(tones).process(&mut values);
         let delay_step = check::positive(
             "the delay step",
             (check::positive("the tone spacing", tone_spacing)? * tones as f64).recip(),
         )?;
-        Ok(Self { impulses: values, times, taps: tones, delay_step, from_tones: true, k_factor })
+        Ok(Self { impulses: values, times, taps: tones, delay_step, tone_correlation, k_factor })
     }
 
     /// The linear Rice factor of the narrowband gain over all times, tones and records, from its second and
-    /// fourth moments; `None` if the gain does not vary. Differences in level between records lower it.
+    /// fourth moments; `None` if the gain does not vary. Each antenna pair counts against its own
+    /// mean power; differences in level between samples lower it.
     pub fn k_factor(&self) -> Option<f64> {
         self.k_factor
     }
