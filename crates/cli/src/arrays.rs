@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use fadekit_core_math::MatrixBatch;
+use fadekit_core_math::{MatrixBatch, power_to_db};
 use fadekit_io::{Array, ArrayFile, Axis, Format, Layout, Variable};
 
 use crate::flags::usage;
@@ -214,7 +214,32 @@ impl ArrayFlags {
         if zeros > 0 {
             run.warn(format!("{zeros} matrices are all zeros and count as outages; if they are guard tones, leave them out with --select"));
         }
+        warn_of_levels(&batch, run);
         Ok(Matrices { batch, dropped })
+    }
+}
+
+/// The SNR refers to the mean power of the whole normalised `batch`, so a few strong matrices or a dead antenna shift it for the rest.
+fn warn_of_levels(batch: &MatrixBatch, run: &mut Run) {
+    let (n_rx, n_tx) = batch.shape();
+    let powers =
+        batch.iter().map(|h| h.squared_norm_l2() / (n_rx * n_tx) as f64).filter(|&power| power > 0.0);
+    let (sum, count) = powers.fold((0.0, 0.0), |(sum, count), power| (sum + power_to_db(power), count + 1.0));
+    // Even behind a keyhole with one antenna at each end it is only 5 dB.
+    if sum / count < -6.0 {
+        run.warn(format!(
+            "the typical matrix is {:.1} dB below the mean power, to which the SNR refers; look for outliers, steps of gain or path loss",
+            -sum / count
+        ));
+    }
+    let silent =
+        |entry: usize| batch.entries()[entry..].iter().step_by(n_rx * n_tx).all(|z| z.norm_sqr() == 0.0);
+    if let Some(entry) = (0..n_rx * n_tx).find(|&entry| batch.count() > 1 && silent(entry)) {
+        run.warn(format!(
+            "rx {} has only zeros from tx {}; if an antenna is dead, leave it out with --select",
+            entry % n_rx,
+            entry / n_rx
+        ));
     }
 }
 

@@ -4,6 +4,7 @@ use anyhow::{Result, bail};
 use fadekit_propagation::large_scale::path_loss::*;
 
 use crate::flags::{self, Sweep, usage};
+use crate::run::Run;
 
 /// The models that a frequency and a site's geometry settle.
 pub const STANDARD: [&str; 39] = [
@@ -209,14 +210,38 @@ impl PathLossFlags {
 
     /// The one exponent that the closed forms take.
     pub fn exponent(&self) -> Result<f64> {
+        if let Some(name) = self.name().filter(|name| name != "log-distance") {
+            return Err(usage(format!(
+                "{name} has no single exponent; it takes --max-loss-db, and --interferers-db for the interference"
+            )));
+        }
         match self.exponent.as_ref().map(|list| &list.0[..]) {
             Some(&[exponent]) => Ok(exponent),
-            _ => Err(usage("give one --exponent")),
+            _ => Err(usage("give one --exponent, or --model with --max-loss-db")),
         }
     }
 
-    pub fn build(&self) -> Result<Box<dyn PathLoss>> {
+    pub fn build(&self, run: &mut Run) -> Result<Box<dyn PathLoss>> {
         let name = self.name().ok_or_else(|| usage("give --model; --help lists the names"))?;
+        let is = |families: &[&str]| families.iter().any(|family| name.starts_with(family));
+        let (site, street) = (&self.site, is(&["walfisch", "maciel"]) && !name.ends_with("los"));
+        for (flag, given, used) in [
+            ("--tail-db-per-m", self.tail_db_per_m, is(&["log-distance", "piecewise"])),
+            ("--edge-distance-m", self.edge_distance_m, is(&["knife-edge"])),
+            ("--edge-height-m", self.edge_height_m, is(&["knife-edge"])),
+            (
+                "--base-height-m",
+                site.base_height_m,
+                !is(&["log-distance", "piecewise", "knife-edge", "free-space", "tgn"]),
+            ),
+            ("--roof-height-m", site.roof_height_m, street || is(&["rma"])),
+            ("--street-width-m", site.street_width_m, street || is(&["rma"])),
+            ("--building-spacing-m", site.building_spacing_m, street),
+        ] {
+            if given.is_some() && !used {
+                run.warn(format!("{name} does not use {flag}"));
+            }
+        }
         let model: Box<dyn PathLoss> = match name.as_str() {
             "log-distance" | "piecewise" => Box::new(self.piecewise().map_err(usage)?),
             _ if self.intercept_db.is_some() || self.exponent.is_some() || self.breakpoints_m.is_some() => {

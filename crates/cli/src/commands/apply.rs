@@ -110,7 +110,16 @@ impl Apply {
         for file in iq_files(&self.input).iter().filter(|file| !is_standard(file)) {
             run.input(file)?;
         }
-        let model = self.model.choose(run)?.model.into_wide()?;
+        let model = self.model.choose(run)?.model;
+        if let Some(power) =
+            crate::model::unusual_power(&model, fadekit_core_math::Draws::new(1000).with_seed(run.seed))?
+        {
+            run.warn(format!(
+                "the model's mean gain is {:.1} dB, which the output's level and its SNR take on",
+                power_to_db(power)
+            ));
+        }
+        let model = model.into_wide()?;
         let (n_rx, n_tx) = model.shape();
         let mut reader = self.open(n_tx)?;
         if reader.channels() != n_tx {
@@ -141,6 +150,9 @@ impl Apply {
             .map(SampleFormat::from)
             .or(SampleFormat::of(&self.output))
             .unwrap_or(reader.format());
+        if SampleFormat::of(&self.output).is_some_and(|named| named != format) {
+            return Err(usage("--output-format contradicts the extension of the output"));
+        }
         let mut writer = if is_standard(&self.output) {
             run.take_standard_output()?;
             IqWriter::raw("standard output".as_ref(), std::io::stdout(), format)

@@ -55,7 +55,7 @@ impl Coverage {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let (mut figures, mut plots) = (Figures::new(), Vec::<Box<dyn Plot>>::new());
         if let Some(max_loss_db) = self.max_loss_db {
-            plots.push(Box::new(self.with_budget(max_loss_db, &mut figures)?));
+            plots.push(Box::new(self.with_budget(max_loss_db, &mut figures, run)?));
         } else if self.edge_reliability.or(self.area_reliability).is_some() {
             plots.push(Box::new(self.single_slope(&mut figures)?));
         }
@@ -83,8 +83,7 @@ impl Coverage {
     }
 
     fn single_slope(&self, figures: &mut Figures) -> Result<Chart> {
-        let exponent =
-            self.model.exponent().map_err(|_| usage("give one --exponent, or --model with --max-loss-db"))?;
+        let exponent = self.model.exponent()?;
         let edge = match self.area_reliability {
             Some(area) => edge_reliability_for_area(area, exponent, self.sigma_db)?,
             None => self.edge_reliability.unwrap_or_default(),
@@ -101,8 +100,8 @@ impl Coverage {
         Ok(chart)
     }
 
-    fn with_budget(&self, max_loss_db: f64, figures: &mut Figures) -> Result<Chart> {
-        let model = self.model.build()?;
+    fn with_budget(&self, max_loss_db: f64, figures: &mut Figures, run: &mut Run) -> Result<Chart> {
+        let model = self.model.build(run)?;
         let cell = Cell::new(&model, self.sigma_db, max_loss_db)?;
         let radius = match (self.edge_reliability, self.area_reliability) {
             (Some(edge), _) => cell.radius_for_edge(edge)?,

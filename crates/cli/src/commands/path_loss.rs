@@ -23,7 +23,7 @@ pub struct PathLoss {
 
 impl PathLoss {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
-        let (model, name) = (self.model.build()?, self.model.name().unwrap_or_default());
+        let (model, name) = (self.model.build(run)?, self.model.name().unwrap_or_default());
         let scenario = self.model.site.tr38901(&name)?;
         let extra = if scenario.is_some() { &["line of sight", "shadowing (dB)"][..] } else { &[] };
         let mut table = Table::new(["distance (m)", "loss (dB)"].iter().chain(extra));

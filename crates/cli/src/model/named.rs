@@ -90,8 +90,15 @@ pub fn first_given(options: &impl Serialize) -> Option<String> {
     fields.as_object()?.iter().find(|field| !field.1.is_null()).map(|field| field.0.clone())
 }
 
+/// Under any extension, by its columns. Without one, a file must not stand in for the model of its name.
+fn is_path_list(path: &std::path::Path) -> bool {
+    path.extension().is_some_and(|end| !end.eq_ignore_ascii_case("toml"))
+        && fadekit_io::Table::open(path, None)
+            .is_ok_and(|table| table.has_column("aoa") && table.has_column("aod"))
+}
+
 impl Parameters {
-    /// The model of this lower-case `name`, if it is one. A name ending in `.csv` is a list of paths, in `original` letters.
+    /// The model of this lower-case `name`, if it is one. In its `original` letters it may name a list of paths.
     pub fn take_named(&mut self, name: &str, original: &str) -> Result<Option<ModelSpec>> {
         let given = self.rx.zip(self.tx);
         let size = || given.with_context(|| format!("--model {name} needs --rx and --tx"));
@@ -100,7 +107,7 @@ impl Parameters {
             own.scatterers.take().with_context(|| format!("--model {name} needs --scatterers"))
         };
         let content = match name.split_once('-').unwrap_or((name, "")) {
-            _ if name.ends_with(".csv") => {
+            _ if name.ends_with(".csv") || is_path_list(original.as_ref()) => {
                 let (snapshot, normalise) = (self.snapshot.take(), self.keep_gain.take().map(|keep| !keep));
                 self.on_arrays(
                     json!({"kind": "paths", "file": original, "snapshot": snapshot, "normalise": normalise}),

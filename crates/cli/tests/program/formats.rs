@@ -109,7 +109,7 @@ fn names_stay_text_in_reports() {
 }
 
 #[test]
-fn inspect_suggests_commands_that_use_iq_samples() {
+fn samples_and_path_lists_are_known_for_what_they_are() {
     let (folder, mut stream) = (Folder::new(), fadekit_core_math::Stream::new(0, 0));
     let samples = Vec::from_iter((0..200).map(|_| stream.complex_normal()));
     folder.write(
@@ -120,6 +120,10 @@ fn inspect_suggests_commands_that_use_iq_samples() {
         "iq.cf32",
         Vec::from_iter(samples.iter().flat_map(|z| [z.re, z.im]).flat_map(|x| (x as f32).to_le_bytes())),
     );
+    folder.write("p.txt", "aoa\taod\tpower_db\n10\t20\t0\n");
+    assert_eq!(folder.json("capacity --model p.txt --rx 4 --tx 4 -n 9")["realisations"], 9);
+    folder.write_array("iq.mat", &[200], &samples);
+    folder.fails("apply iq.mat y.cf32 --model itu-veha --sample-rate-hz 1e6 --format cf32", 1, "MATLAB");
     for name in ["iq.csv", "iq.cf32"] {
         let found = folder.json(&format!("inspect {name}"));
         let command = found["command"].as_str().unwrap().strip_prefix("fadekit ").unwrap();

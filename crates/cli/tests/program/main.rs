@@ -1,5 +1,6 @@
 //! Runs the program as a user does.
 
+mod blemishes;
 mod channels;
 mod clusters;
 mod fading_laws;

@@ -42,8 +42,8 @@ impl DriveTest {
         Self::censored(distances, &Vec::from_iter(losses_db.into_iter().map(Some)), 1e4)
     }
 
-    /// Where the receiver hears nothing beyond `max_loss_db`. A loss that is `None`, or above the limit,
-    /// is then known only to exceed it. Leaving such readings out would flatten the slope.
+    /// Where the receiver hears nothing beyond `max_loss_db`. A loss that is `None`, or at the limit or above,
+    /// is then known only to reach it. Leaving such readings out would flatten the slope.
     pub fn censored(distances: Vec<f64>, losses_db: &[Option<f64>], max_loss_db: f64) -> Result<Self> {
         check::each("a distance", &distances, check::positive)?;
         check::that(
@@ -53,7 +53,8 @@ impl DriveTest {
             "that of the distances",
         )?;
         let limit = check::within("the largest loss in dB", max_loss_db, -1e4, 1e4)?;
-        let censored: Vec<bool> = losses_db.iter().map(|loss| loss.is_none_or(|loss| loss > limit)).collect();
+        let censored: Vec<bool> =
+            losses_db.iter().map(|loss| loss.is_none_or(|loss| loss >= limit)).collect();
         let value = |(loss, &lost): (&Option<f64>, &bool)| {
             check::within("a loss in dB", loss.filter(|_| !lost).unwrap_or(limit), -1e4, 1e4)
         };

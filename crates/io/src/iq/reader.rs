@@ -8,6 +8,7 @@ use fadekit_core_math::Complex64;
 use serde_json::Value;
 
 use super::{SampleFormat, sigmf};
+use crate::Format;
 use crate::array::{Scalar, npy_samples};
 use crate::error::{at, damaged, mismatch};
 use crate::{ErrorKind, Result, read_text};
@@ -72,6 +73,11 @@ impl IqReader {
             at(path, || Ok(file.seek(SeekFrom::Start(array.position))?))?;
             let raw = Self::raw(path, file.take(array.bytes), SampleFormat::Cf32, array.channels)?;
             return Ok(Self { scalar: array.scalar, big_endian: array.big_endian, ..raw });
+        }
+        if let Ok(other @ (Format::Npz | Format::Mat5 | Format::Mat73 | Format::Hdf5)) = Format::of(path) {
+            return at(path, || {
+                mismatch(format!("this is {other}, but IQ samples must be raw, NPY or SigMF"))
+            });
         }
         match format.or(SampleFormat::of(path)) {
             Some(format) => Self::raw(path, file, format, channels),

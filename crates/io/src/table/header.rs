@@ -100,13 +100,23 @@ pub(super) fn find(cells: &Cells) -> Outcome<(Vec<Heading>, usize)> {
     Ok((names.into_iter().enumerate().map(heading).collect(), first))
 }
 
-/// `Distance (km)`, `Distance [km]`, `distance_km`, `d / km` and `Distance in km` all have the unit km.
+/// `Distance (km)`, `Distance [km]`, `distance_km`, `d / km`, `Distance in km`, `DistanceKm` and `km` all have the unit km.
 fn split_unit(text: &str) -> (&str, Option<&str>) {
     let bracketed = [('(', ')'), ('[', ']')]
         .into_iter()
         .find_map(|(open, close)| text.strip_suffix(close)?.rsplit_once(open));
     let trailing = || text.rsplit_once(['_', ' ', '/', ',', '-', '.']).filter(|(_, unit)| is_unit(unit));
-    match bracketed.or_else(trailing) {
+    // A single letter, or a short name, would too often be a unit by chance.
+    let spelt_out = |unit: &str| unit.len() > 1 && is_unit(unit);
+    let joined = || {
+        let mut splits = text.char_indices().skip(3).map(|(place, _)| text.split_at(place));
+        splits.find(|(name, unit)| {
+            spelt_out(unit)
+                && (unit.starts_with("dB")
+                    || name.ends_with(char::is_lowercase) && unit.starts_with(char::is_uppercase))
+        })
+    };
+    match bracketed.or_else(trailing).or_else(|| spelt_out(text).then_some((text, text))).or_else(joined) {
         Some((name, unit)) if !name.trim().is_empty() => {
             let name = name.trim_end_matches([' ', '/', ',', '_', '-']);
             (name.strip_suffix(" in").unwrap_or(name), Some(unit.trim()))

@@ -14,10 +14,10 @@ pub enum DecimalMark {
     Comma,
 }
 
-const UNITS: [&str; 36] = [
+const UNITS: [&str; 42] = [
     "m", "km", "cm", "mm", "ft", "feet", "mi", "miles", "meter", "meters", "metre", "metres", "db", "dbm",
-    "dbw", "dbi", "dbv", "w", "mw", "v", "mv", "s", "ms", "us", "µs", "ns", "ps", "hz", "khz", "mhz", "ghz",
-    "deg", "degrees", "°", "rad", "linear",
+    "dbw", "dbi", "dbv", "dbuv", "dbµv", "w", "mw", "uw", "µw", "nw", "pw", "v", "mv", "s", "ms", "us", "µs",
+    "ns", "ps", "hz", "khz", "mhz", "ghz", "deg", "degrees", "°", "rad", "linear",
 ];
 
 pub(super) fn is_unit(word: &str) -> bool {

@@ -7,8 +7,7 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use fadekit_core_math::stats::Summary;
-use fadekit_core_math::{Draws, MatrixBatch, Realisations, db_to_power};
+use fadekit_core_math::{MatrixBatch, Realisations, db_to_power};
 use fadekit_info_theory as information;
 use rates::Rates;
 use serde_json::{Value, json};
@@ -16,7 +15,7 @@ use theory::Theory;
 
 use crate::arrays::ArrayFlags;
 use crate::flags::{self, Sweep};
-use crate::model::{DrawFlags, Model, ModelFlags, default_draws};
+use crate::model::{DrawFlags, ModelFlags, default_draws, unusual_power};
 use crate::report::{Chart, Style};
 use crate::run::Run;
 use crate::stored::ComplexMatrix;
@@ -56,22 +55,6 @@ pub struct Capacity {
     array: ArrayFlags,
 }
 
-/// A model's mean power an entry, if antenna gains, path loss or its own variances take it away from 1.
-fn unusual_power(model: &Model, draws: Draws) -> Result<Option<f64>> {
-    let (model, Model::Wide(_)) = (model.matrix(), model) else {
-        return Ok(model
-            .matrix()
-            .gaussian_form()
-            .map(|form| form.mean_power())
-            .filter(|power| (power - 1.0).abs() > 1e-6));
-    };
-    let size = (model.shape().0 * model.shape().1) as f64;
-    let power = |k| model.draw(&mut fadekit_core_math::Stream::new(draws.seed, k)).squared_norm_l2() / size;
-    let powers = Summary::of((0..(draws.count / 10).clamp(100, 2000)).map(power).collect(), &[])?;
-    Ok(Some(powers.mean)
-        .filter(|power| (power - 1.0).abs() > 1e-6 + 6.0 * powers.standard_error().unwrap_or(0.0)))
-}
-
 impl Capacity {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let (measured, chosen);
@@ -84,6 +67,9 @@ impl Capacity {
             (theory, dropped, stored) =
                 (Theory::None, measured.dropped, Some(Cow::Borrowed(&measured.batch)));
         } else {
+            if self.array.any_given() {
+                return Err(flags::usage("the flags of an array need a FILE"));
+            }
             chosen = self.model.choose(run)?;
             let model = chosen.model.matrix();
             let (rx, tx) = model.shape();

@@ -17,6 +17,16 @@ enum Unit {
     Db,
 }
 
+impl Unit {
+    fn of(symbol: &str) -> Option<Self> {
+        match symbol.to_lowercase().as_str() {
+            symbol if symbol.starts_with("db") => Some(Self::Db),
+            "w" | "mw" | "µw" | "uw" | "nw" | "pw" => Some(Self::Power),
+            _ => None,
+        }
+    }
+}
+
 #[derive(clap::Args)]
 pub struct AmplitudeFlags {
     /// The column of a table, by header or number
@@ -35,9 +45,15 @@ impl AmplitudeFlags {
     /// The positive amplitudes, and how many values were left out.
     pub fn read(&self, files: &[PathBuf], run: &mut Run) -> Result<(Vec<f64>, usize)> {
         let source = arrays::source(files);
-        let (values, stated) = if !self.array.any_given() && Format::of(&files[0])? == Format::Text {
+        let (text, as_array) = (Format::of(&files[0])? == Format::Text, self.array.any_given());
+        if self.column.is_some() && (as_array || !text) {
+            return Err(crate::flags::usage(
+                "--column is for tables, and does not go with an array or its flags",
+            ));
+        }
+        let (values, stated) = if text && !as_array {
             let columns = files.iter().map(|path| self.read_column(path, run)).collect::<Result<Vec<_>>>()?;
-            let unit = columns[0].1;
+            let unit = columns[0].1.clone();
             anyhow::ensure!(
                 columns.iter().all(|column| column.1 == unit),
                 "{source}: the columns have different units"
@@ -50,11 +66,14 @@ impl AmplitudeFlags {
             if unusable > 0 {
                 run.warn(format!("skipped {unusable} NaN or infinite values"));
             }
-            (values, None)
+            let table = text.then(|| self.table.open(&files[0], run).ok()).flatten();
+            let first = table
+                .and_then(|table| table.complex_column(&table.numeric_columns().first()?.to_string()).ok());
+            (values, first.and_then(|column| column.unit))
         };
         let finite = || values.iter().filter(|z| z.is_finite());
         let complex = finite().any(|z| z.im != 0.0);
-        let unit = self.unit.or(stated).unwrap_or(Unit::Amplitude);
+        let unit = self.unit.or(stated.as_deref().and_then(Unit::of)).unwrap_or(Unit::Amplitude);
         if complex && unit != Unit::Amplitude {
             bail!("{source}: complex values are gains, not powers or levels in dB");
         }
@@ -80,7 +99,7 @@ impl AmplitudeFlags {
     }
 
     /// The values, with NaN for those missing, and the unit that the header states.
-    fn read_column(&self, path: &Path, run: &mut Run) -> Result<(Vec<Complex64>, Option<Unit>)> {
+    fn read_column(&self, path: &Path, run: &mut Run) -> Result<(Vec<Complex64>, Option<String>)> {
         let table = self.table.open(path, run)?;
         let name = match (&self.column, &table.numeric_columns()[..]) {
             (Some(name), _) => name.clone(),
@@ -101,12 +120,11 @@ impl AmplitudeFlags {
                 name_lines(&table, &missing)
             ));
         }
-        let unit = match column.unit.as_ref().unwrap_or(&column.name).to_lowercase().as_str() {
-            unit if unit.starts_with("db") => Some(Unit::Db),
-            "w" | "mw" | "µw" | "uw" | "nw" | "pw" => Some(Unit::Power),
-            _ => None,
-        };
-        if unit.or(self.unit).is_none()
+        let unit = column
+            .unit
+            .or(Unit::of(&column.name).map(|_| column.name.clone()))
+            .map(|unit| unit.to_lowercase());
+        if unit.as_deref().and_then(Unit::of).or(self.unit).is_none()
             && ["power", "rssi", "rsrp", "level"].iter().any(|word| column.name.to_lowercase().contains(word))
         {
             run.warn(format!(

@@ -28,10 +28,10 @@ pub struct DriveTestFlags {
     /// Transmit power and gains, which turn --power into a loss
     #[arg(long, value_name = "P", value_parser = flags::finite, allow_hyphen_values = true, conflicts_with = "loss")]
     tx_power_dbm: Option<f64>,
-    /// Treat missing powers, and those below this, as lost below it
+    /// Treat missing powers, and those at this or below, as lost below it
     #[arg(long, value_name = "P", value_parser = flags::finite, allow_hyphen_values = true, conflicts_with = "loss")]
     sensitivity_dbm: Option<f64>,
-    /// Treat missing losses, and those above this, as lost beyond it
+    /// Treat missing losses, and those at this or above, as lost beyond it
     #[arg(long, value_name = "L", value_parser = flags::finite, conflicts_with = "sensitivity_dbm")]
     max_loss_db: Option<f64>,
     /// Further columns, such as wall counts, whose loss a unit is fitted
@@ -81,8 +81,26 @@ pub struct Readings {
     pub absolute: bool,
 }
 
+/// Receivers log a signal that is too weak as their lowest level, or not at all.
+fn warn_of_floor(losses: &[Option<f64>], limit: Option<f64>, flag: &str, run: &mut Run) {
+    let mut heard =
+        Vec::from_iter(losses.iter().flatten().filter(|&&loss| limit.is_none_or(|limit| loss < limit)));
+    heard.sort_by(|a, b| b.total_cmp(a));
+    let runs = Vec::from_iter(heard.chunk_by(|a, b| a == b).take(2).map(<[_]>::len));
+    if let [lowest, next] = runs[..]
+        && lowest > 5 + 2 * next
+    {
+        run.warn(format!("{lowest} readings stand at the very weakest level; if that is the receiver's floor, they flatten the slope: give it as {flag}"));
+    } else if limit.is_some() && heard.len() == losses.len() {
+        run.warn(format!("no reading is lost, so {flag} changes nothing; rows that the logger left out still flatten the slope"));
+    }
+}
+
 impl DriveTestFlags {
     pub fn read(&self, path: &Path, run: &mut Run) -> Result<Readings> {
+        if self.max_loss_db.is_some() && self.power.is_some() && self.tx_power_dbm.is_none() {
+            return Err(usage("--max-loss-db with --power needs --tx-power-dbm; or give --sensitivity-dbm"));
+        }
         let table = self.table.open(path, run)?;
         let places = self.places(&table)?;
         let distances = match (&self.distance, &places) {
@@ -133,6 +151,7 @@ impl DriveTestFlags {
         let mut places = places.map(|places| Vec::from_iter(rows.iter().filter_map(|&row| places[row])));
         let (mut distances, mut losses) =
             (pick(&distances), Vec::from_iter(rows.iter().map(|&row| losses[row])));
+        warn_of_floor(&losses, limit, hint, run);
         let mut extras: Vec<(String, Vec<f64>)> =
             extras.into_iter().map(|extra| (extra.name, pick(&extra.values))).collect();
         if let (Some(window), Some(places)) = (self.local_mean_m, &mut places) {
@@ -200,9 +219,15 @@ impl DriveTestFlags {
             (None | Some("dbm" | "db"), _) => |dbm| dbm,
             (Some("dbw"), _) => |dbw| dbw + 30.0,
             (Some("mw"), _) => power_to_db,
+            (Some("µw" | "uw"), _) => |power| power_to_db(power) - 30.0,
+            (Some("nw"), _) => |power| power_to_db(power) - 60.0,
+            (Some("pw"), _) => |power| power_to_db(power) - 90.0,
             (Some("w"), _) => |watts| power_to_db(watts) + 30.0,
             (Some(unit), _) => {
-                bail!("the column '{}' is in '{unit}', but a power is in dBm, dBW, mW or W", column.name)
+                bail!(
+                    "the column '{}' is in '{unit}', but a power is in dBm, dBW, or W down to pW",
+                    column.name
+                )
             }
         };
         if self.tx_power_dbm.is_none() {

@@ -110,6 +110,9 @@ impl PathLoss {
         run.report.note(
             "The intervals take the readings as independent; closely spaced ones make them too narrow.",
         );
+        if censored > 0 && (self.site.carrier_hz.is_some() || readings.places.is_some()) {
+            run.warn("only the fit allows for lost readings; the shadowing's correlation and the errors of the standard models are those of the rest, and so biased");
+        }
         if self.site.carrier_hz.is_some() {
             result["models"] = self.rank(&readings, run);
         }

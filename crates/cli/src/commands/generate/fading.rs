@@ -63,6 +63,10 @@ impl Fading {
             "the Doppler frequency must be at most half the sample rate, {} Hz",
             self.sample_rate_hz / 2.0
         );
+        anyhow::ensure!(
+            self.order.is_none() || self.method != MethodName::Spectral,
+            "the spectral method has no --order"
+        );
         let Some(method) = self.method.with_order(self.order) else {
             anyhow::ensure!(
                 self.spectrum == Spectrum::Jakes && self.k_factor.is_none(),
