@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 use fadekit_benches::{PeerJob, Workload};
 
 /// Both sides take turns this often, and each keeps its best time, so that a busy moment costs neither.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 const SECONDS_PER_ROUND: f64 = 0.5;
 
 fn main() -> Result<()> {

@@ -69,5 +69,7 @@ fn ci() -> Result<()> {
     }
     run(&mut cargo("clippy --workspace --all-targets --locked -- -D warnings"))?;
     run(cargo("doc --workspace --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
-    run(&mut cargo("test --workspace"))
+    run(&mut cargo("test --workspace"))?;
+    let program = std::env::current_exe()?.with_file_name("fadekit");
+    run(tools::command(&python).arg("crates/cli/tests/load_outputs.py").arg(program))
 }

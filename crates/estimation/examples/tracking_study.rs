@@ -19,7 +19,7 @@ const SHOWN: [(Dimension, f64); 4] = [
 fn main() -> Result<()> {
     let runs: u32 = std::env::args().nth(1).and_then(|runs| runs.parse().ok()).unwrap_or(10);
     let sounder = scenes::switched_sounder()?;
-    println!("| Scene | Method | Tracks | Delay (ns) | AoA (°) | AoD (°) | Doppler (Hz) |");
+    println!("| Scene | Method | Tracks | Delay (ns) | AoA (°) | AoD (°) | Doppler (Hz) | Stray points |");
     for (name, scene) in
         [("Crossing", scenes::crossing as fn(usize) -> Result<Vec<Path>>), ("Turn", scenes::turning)]
     {
@@ -55,11 +55,12 @@ fn main() -> Result<()> {
                     tracks += 1;
                 }
             }
-            // False alarms are not counted as errors.
+            // Points near no path are counted apart.
             let (mut squares, mut count) = ([0.0; 4], 0.0);
             for (k, path) in &found {
                 let near = |truth: &&Path| {
                     (truth.arrival.azimuth() - path.arrival.azimuth()).abs() < 0.2
+                        && (truth.departure.azimuth() - path.departure.azimuth()).abs() < 0.2
                         && (truth.delay - path.delay).abs() < 2e-8
                 };
                 if let Some(truth) = scene(*k)?.iter().find(near) {
@@ -72,8 +73,9 @@ fn main() -> Result<()> {
             }
             let [delay, aoa, aod, doppler] = squares.map(|sum| (sum / count).sqrt());
             println!(
-                "| {name} | {method} | {:.1} | {delay:.2} | {aoa:.2} | {aod:.2} | {doppler:.1} |",
-                f64::from(tracks) / f64::from(runs)
+                "| {name} | {method} | {:.1} | {delay:.2} | {aoa:.2} | {aod:.2} | {doppler:.1} | {} |",
+                f64::from(tracks) / f64::from(runs),
+                found.len() as f64 - count
             );
         }
     }

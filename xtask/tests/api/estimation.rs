@@ -57,6 +57,8 @@ sweep! { ensembles, p:
     (diversity_measure(p.matrix(3, 3).as_ref())?, correlation_matrix_distance(p.matrix(3, 3).as_ref(), p.matrix(3, 3).as_ref())?);
     (average_snapshots(&p.batch(4)?, p.n(2))?, slide_sub_array(&p.batch(4)?, p.n(2), p.n(2), p.n(1))?);
     MutualCoupling::estimate(p.matrix(3, 5).as_ref(), p.matrix(3, 5).as_ref())?.remove_at_rx(&p.batch(2)?)?;
+    MutualCoupling::estimate(p.matrix(2, 5).as_ref(), p.matrix(2, 5).as_ref())?.remove_at_tx(&p.batch(2)?)?;
+    // A huge number of draws is a long job, not a fault.
     matching_scatterers(p.x(4.0), &Link::half_wave(2, 2)?, p.x(10.0), Draws::new(p.n(50).min(50) as u64))?;
     AngularSpectrum::new(p.matrix(4, 4).as_ref(), p.matrix(2, 3).as_ref(), p.matrix(2, 3).as_ref(), Beamformer::Capon { loading: p.x(0.01) })?;
 }
@@ -107,7 +109,9 @@ sweep! { clusters, p:
     };
     {
         let (sounder, scene) = (sounder(p)?, Multipath::new(vec![path(p)?])?);
-        DistributedSage::new(sounder.clone(), TaylorModel::ComplexAngle)?.estimate(sounder.measure(&scene)?.entries(), p.n(1))?
+        let (data, count) = (sounder.measure(&scene)?, p.n(1));
+        let estimate = |model| DistributedSage::new(sounder.clone(), model)?.estimate(data.entries(), count);
+        (estimate(TaylorModel::Derivative)?, estimate(TaylorModel::ComplexAngle)?)
     };
     { let path = path(p)?; Cluster::fit(&Multipath::new(vec![path, path.with_delay(p.x(2e-7))])?)? };
 }

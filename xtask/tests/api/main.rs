@@ -6,6 +6,7 @@ mod probe;
 mod core_math;
 mod estimation;
 mod information;
+mod io;
 mod mimo;
 mod propagation;
 

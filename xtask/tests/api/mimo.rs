@@ -21,6 +21,7 @@ sweep! { analytical_models, p:
     drawn(Weichselberger::new((Mat::<Complex64>::identity(3, 3) * p.x(1.0)).as_ref(), p.real(3, 2).as_ref(), Mat::identity(2, 2).as_ref())?)?;
     drawn(Rician::new(Iid::new(3, 2)?, p.x(2.0), p.matrix(3, 2).as_ref())?)?;
     drawn(Pinhole::new(p.matrix(3, 3).as_ref(), p.matrix(2, 2).as_ref(), p.matrix(2, 2).as_ref())?.with_leakage(p.x(0.1))?)?;
+    drawn(Pinhole::keyhole(p.matrix(2, 2).as_ref(), p.matrix(2, 2).as_ref())?)?;
     Pinhole::product(p.matrix(2, 2).as_ref(), &p.list(&[1.0, 0.5]), p.matrix(2, 2).as_ref())?.correlation()?;
     drawn(CorrelationLevel::High.model(p.n(2), p.n(2), LinkDirection::Downlink)?)?;
 }
@@ -88,6 +89,7 @@ sweep! { physical_models, p:
     wide(p, FiniteScatterer::new(link(p)?, paths(p)?, PathFading::Rayleigh).normalised()?)?;
     wide(p, Cdl::new(link(p)?, CdlModel::D, p.x(1e-7), LinkDirection::Downlink)?)?;
     wide(p, SingleBounce::new(link(p)?, p.x(0.1), [p.x(50.0), 0.0, 0.0], [0.0; 3], &[Scatterer::new([p.x(9.0), 9.0, 0.0], p.x(1.0))])?.with_line_of_sight(p.x(1.0))?)?;
+    wide(p, Broadband::separable(ScatteringFunction::standard("itu-peda", p.x(5.0))?, Arc::new(Iid::new(1, 1)?))?)?;
     wide(p, Broadband::evolving(Arc::new(Iid::new(2, 1)?), Arc::new(Jakes::new(p.x(5.0))?))?)?;
     wide(p, Broadband::new(ScatteringFunction::standard("itu-peda", 0.0)?, vec![MimoTap::new(Arc::new(Iid::new(1, 1)?)); p.n(4).min(9)])?)?;
     {

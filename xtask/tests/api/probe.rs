@@ -80,7 +80,7 @@ pub fn stream() -> Stream {
 }
 
 /// What goes wrong with a `call`, which gives its result as text.
-pub fn faults(call: fn(&Probe) -> Result<String>) -> Vec<String> {
+pub fn faults(call: fn(&Probe) -> anyhow::Result<String>) -> Vec<String> {
     let (mut faults, mut turns) = (Vec::new(), 0);
     for turn in [usize::MAX].into_iter().chain(0..) {
         if turn == turns {

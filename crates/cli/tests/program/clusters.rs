@@ -17,7 +17,11 @@ fn a_spectrum_is_fitted_saved_drawn_from_and_fitted_again() {
             "generate sounding --sounder s.toml --model m.toml -n 300 --snr-db 10 --seed {seed} -o y.npy"
         ));
         let found = folder.json("estimate clusters y.npy --sounder s.toml -o m.toml --report c.html");
-        let cluster = &found["clusters"][0];
+        let (cluster, page) = (&found["clusters"][0], folder.read("c.html"));
+        assert_eq!(
+            ["Fitted, in steps", "spectrum, likewise"].map(|title| page.matches(title).count()),
+            [3, 3]
+        );
         assert!(
             found["clusters"][1].is_null()
                 && cluster["doppler_hz"].is_null()

@@ -24,6 +24,21 @@ fn a_full_disk_or_a_signal_leaves_the_old_file_and_nothing_else() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn an_interrupt_or_a_hang_up_leaves_nothing_unless_it_is_ignored() {
+    for (handling, signals, code) in
+        [("default", "INT", 130), ("default", "HUP", 129), ("ignore", "HUP", 143)]
+    {
+        let (folder, last) = (Folder::new(), if code == 143 { "sleep 0.1; kill $!;" } else { "" });
+        let stopped = folder.shell(&format!(
+            "env --{handling}-signal={signals} {LARGE} -n 80000000 -o h.csv &
+            until ls .fadekit-*; do sleep 0.01; done; kill -{signals} $!; {last} wait $!"
+        ));
+        assert_eq!((stopped.status.code(), folder.names().len()), (Some(code), 0));
+    }
+}
+
+#[test]
 fn a_closed_pipe_is_no_panic() {
     let apply = "fadekit apply - - --model itu-veha --doppler-hz 5 --sample-rate-hz 1e6 < /dev/zero";
     for command in [
@@ -43,11 +58,12 @@ fn a_closed_pipe_is_no_panic() {
 
 #[test]
 fn terabytes_are_refused_under_a_memory_cap() {
-    let claim = concat!(env!("CARGO_MANIFEST_DIR"), "/../io/tests/data/terabytes.h5");
-    let output = Folder::new().shell(&format!("ulimit -v 2000000; fadekit validate '{claim}' --threads 2"));
-    assert!(
-        output.status.code() == Some(1)
-            && String::from_utf8_lossy(&output.stderr).contains("above the limit"),
-        "{output:?}"
-    );
+    let (folder, header) =
+        (Folder::new(), "{'descr': '<c16', 'fortran_order': False, 'shape': (100000000000, 4, 4)}");
+    folder.write("h.npy", [b"\x93NUMPY\x01\x00", &[header.len() as u8, 0][..], header.as_bytes()].concat());
+    for claim in ["h.npy", concat!(env!("CARGO_MANIFEST_DIR"), "/../io/tests/data/terabytes.h5")] {
+        let output = folder.shell(&format!("ulimit -v 2000000; fadekit validate '{claim}' --threads 2"));
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(1) && message.contains("above the limit"), "{output:?}");
+    }
 }

@@ -31,6 +31,27 @@ const MODELS: [(&str, f64); 20] = [
     ("zwick", 4.426),
 ];
 
+/// The correlation of the first entry with itself 4 MHz higher, and so many seconds later.
+const IN_FREQUENCY: [(&str, (f64, f64)); 10] = [
+    ("cdl", (0.960, -0.046)),
+    ("clusters", (0.530, -0.287)),
+    ("delay-line-profile", (0.962, -0.042)),
+    ("delay-line", (0.598, -0.024)),
+    ("max-entropy", (0.912, -0.263)),
+    ("paths", (0.485, -0.561)),
+    ("saleh-valenzuela", (0.942, -0.210)),
+    ("single-bounce", (0.482, -0.644)),
+    ("tgn", (0.273, -0.182)),
+    ("zwick", (0.814, -0.194)),
+];
+const IN_TIME: [(&str, f64, (f64, f64)); 5] = [
+    ("clusters", 0.03, (0.849, 0.250)),
+    ("paths", 0.02, (0.861, -0.439)),
+    ("single-bounce", 0.001, (-0.759, 0.443)),
+    ("zwick", 0.5, (0.892, 0.001)),
+    ("delay-line", 0.01, (0.305, 0.0)),
+];
+
 fn capacity(folder: &Folder, model: &str, draws: usize) -> Value {
     let snr_db = if model == "tgn" { 70 } else { 10 };
     folder.json(&format!("capacity --model {model}.toml --snr-db {snr_db} -n {draws}"))["points"][0].take()
@@ -43,6 +64,30 @@ fn every_frozen_model_means_what_it_did() {
     for (model, expected) in MODELS {
         let point = capacity(&folder, model, 20_000);
         near(&point["ergodic_mi"], expected, 1e-3 + 4.5 * number(&point["standard_error"]));
+    }
+}
+
+#[test]
+fn every_frozen_delay_and_doppler_shift_means_what_it_did() {
+    let folder = Folder::with_stored_files();
+    let tones =
+        IN_FREQUENCY.map(|(model, value)| (model, "-n 5000 --bandwidth-hz 8e6 --tones 2".into(), value));
+    let times =
+        IN_TIME.map(|(model, step, value)| (model, format!("-n 300 --time-step-s {step} --times 2"), value));
+    for (model, flags, (re, im)) in tones.into_iter().chain(times) {
+        folder.json(&format!("generate channel --model {model}.toml {flags} -o h.npy"));
+        let ((shape, values), expected) =
+            (folder.read_array("h.npy"), fadekit_core_math::Complex64::new(re, im));
+        let (size, count) = (shape[2] * shape[3], shape[0] as f64);
+        let pairs = || values.chunks(2 * size).map(|draw| (draw[0], draw[size]));
+        // These have the mean zero, and their sum is held to four of its deviations.
+        let misses = || pairs().map(|(first, second)| (second - expected * first) * first.conj());
+        let (miss, deviation) = (
+            misses().sum::<fadekit_core_math::Complex64>().norm(),
+            misses().map(|z| z.norm_sqr()).sum::<f64>().sqrt(),
+        );
+        let rounding = 1e-3 * pairs().map(|pair| pair.0.norm_sqr()).sum::<f64>();
+        assert!(miss < 4.0 * deviation + rounding, "{model} {flags}: {}", miss / count);
     }
 }
 

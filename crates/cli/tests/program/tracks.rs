@@ -35,6 +35,8 @@ fn a_moving_path_is_one_track_through_a_lost_snapshot() {
         ] {
             near(&last[format!("{name}_{unit}")], value, 5.0 * number(&last[format!("{name}_sd_{unit}")]));
         }
+        let page = folder.read("t.html");
+        assert!(page.matches("Time (s)").count() == 5 && page.matches("<circle").count() >= 5 * 29);
         near(&last["power_db"], 6.02, 0.05);
         near(&last["delay_rate_ns_per_s"], 100.0, 20.0);
     }

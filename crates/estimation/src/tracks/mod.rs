@@ -2,9 +2,11 @@
 
 mod filter;
 mod kalman;
+mod options;
 mod particles;
 mod track;
 mod tracker;
 
+pub use options::{TrackFilter, TrackerOptions};
 pub use track::{Track, TrackPoint};
-pub use tracker::{TrackFilter, Tracker, TrackerOptions};
+pub use tracker::Tracker;

@@ -7,9 +7,10 @@ use fadekit_mimo_models::Sounder;
 
 use super::filter::{Belief, Filter, Frame, Measurement, Observation, linearise};
 use super::kalman::Kalman;
+use super::options::{TrackFilter, TrackerOptions};
 use super::particles::Particles;
 use super::track::{Open, Record, Track};
-use crate::paths::{ROUNDING, Sage, SageOptions};
+use crate::paths::{ROUNDING, Sage};
 use crate::sounding::least_squares::{Fit, Problem, Trial};
 use crate::sounding::signal::Parameters;
 
@@ -19,53 +20,6 @@ const BIRTHS: f64 = 0.3;
 const CELL: f64 = 3.5;
 /// The log-odds with which a weak path must show where its track expects it; 2 more for each gain.
 const FAINT: f64 = 7.0;
-
-/// How a [`Tracker`] follows each path.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
-pub enum TrackFilter {
-    /// A particle filter, which learns how agile each path is, and follows abrupt turns.
-    #[default]
-    Particle,
-    /// An extended Kalman filter with a fixed agility.
-    Kalman,
-}
-
-/// The choices of a [`Tracker`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
-pub struct TrackerOptions {
-    /// By default the particle filter.
-    pub filter: TrackFilter,
-    /// For each track, from 10 to 100,000; by default 500.
-    pub particles: usize,
-    /// For the Kalman filter: the RMS change of a rate in one snapshot, in resolution cells a snapshot; by default 0.005.
-    pub agility: f64,
-    /// The most snapshots in a row that a path may fade out for; by default 10.
-    pub max_fade: usize,
-    /// A track that is seen in fewer snapshots is left out; by default 3.
-    pub min_sightings: usize,
-    /// Of the particles.
-    pub seed: u64,
-    /// How paths are found in each snapshot.
-    pub sage: SageOptions,
-}
-
-impl Default for TrackerOptions {
-    fn default() -> Self {
-        Self {
-            filter: TrackFilter::Particle,
-            particles: 500,
-            agility: 0.005,
-            max_fade: 10,
-            min_sightings: 3,
-            seed: 0,
-            sage: SageOptions::default(),
-        }
-    }
-}
 
 /// Follows the delay, the angles and the Doppler shift of each path, and their rates, through a recording.
 ///

@@ -263,3 +263,35 @@ fn a_point_source_claims_no_spread_and_repeats_count_once() {
     let estimator = ClusterEstimator::new(sounder, ClusterOptions::default()).unwrap();
     assert!(estimator.estimate(&dead, |_| ()).unwrap_err().to_string().contains("receive element 0"));
 }
+
+#[test]
+fn the_linear_model_gives_back_its_gains_and_offsets() {
+    let (sounder, mut stream) =
+        (Sounder::new(Link::half_wave(8, 1).unwrap(), &[0.0]).unwrap(), Stream::new(12, 0));
+    // In pairs of opposite ψ, so that the nominal value is exactly the true one.
+    let draws = (0..20).map(|_| (stream.complex_normal(), 0.02 * stream.complex_normal()));
+    let weights = Vec::from_iter(draws.flat_map(|(gain, slope)| [(gain, slope), (gain, -slope)]));
+    let (sin, cos) = (std::f64::consts::PI * 0.3f64.sin(), std::f64::consts::PI * 0.3f64.cos());
+    let entry = |(gain, slope): (Complex64, Complex64), m: f64| {
+        Complex64::cis(sin * m) * (gain + slope * Complex64::I * cos * (m - 3.5))
+    };
+    let snapshots =
+        Vec::from_iter(weights.iter().flat_map(|&pair| (0..8).map(move |m| entry(pair, f64::from(m)))));
+    let found = DistributedSage::new(sounder, TaylorModel::Derivative)
+        .unwrap()
+        .estimate(&snapshots, 1)
+        .unwrap()
+        .remove(0);
+    assert_eq!(found.gains.len(), 40);
+    for ((gain, slope), (own, offsets)) in weights.iter().zip(found.gains.iter().zip(&found.offsets)) {
+        assert!((own - gain).norm() < 1e-3 && (own * offsets[ArrivalAzimuth as usize] - slope).norm() < 1e-4);
+    }
+}
+
+#[test]
+fn wide_angles_that_fall_as_each_other_rise_are_one_cluster() {
+    let sounder = Sounder::new(Link::half_wave(6, 6).unwrap(), &[0.0]).unwrap();
+    let angles = Dispersion::default().with(ArrivalAzimuth, 0.0, 0.35).with(DepartureAzimuth, 0.0, 0.35);
+    let truth = [(angles.with_coupling(ArrivalAzimuth, DepartureAzimuth, -0.9), 1.0)];
+    assert_recovers(&fit(&sounder, &sound(&sounder, &truth, 600, 0.02, 13)), &truth);
+}

@@ -101,3 +101,44 @@ fn checksums_and_huge_claims_are_noticed() {
         assert!(message(&fs::read(data("terabytes.h5")).unwrap()).contains("above the limit"));
     }
 }
+
+/// An element of a MATLAB 5 file.
+fn element(kind: u32, content: &[u8]) -> Vec<u8> {
+    let padding = vec![0; content.len().next_multiple_of(8) - content.len()];
+    [&kind.to_le_bytes()[..], &(content.len() as u32).to_le_bytes(), content, &padding].concat()
+}
+
+/// Class 1 is a cell array, and 6 holds doubles.
+fn matrix(class: u8, shape: &[u32], name: &str, content: &[u8]) -> Vec<u8> {
+    let shape = Vec::from_iter(shape.iter().flat_map(|length| length.to_le_bytes()));
+    let flags = element(6, &[class, 0, 0, 0, 0, 0, 0, 0]);
+    element(14, &[&flags, &element(5, &shape), &element(1, name.as_bytes()), content].concat())
+}
+
+#[test]
+fn each_limit_is_named() {
+    use fadekit_io::limits::*;
+
+    let path = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+    let assert_names = |limit: u64| {
+        let message = read_plainly(&path, None).unwrap_err().to_string();
+        assert!(message.contains(&format!("limit of {limit}")), "{limit}: {message}");
+    };
+    let (start, one) =
+        ([format!("{:124}", "MATLAB 5.0").as_bytes(), b"\x00\x01IM"].concat(), element(9, &[0; 8]));
+    let nested = (0..40).fold(matrix(6, &[1, 1], "", &one), |inner, _| matrix(1, &[1, 1], "", &inner));
+    for (variable, limit) in [
+        (matrix(6, &[1 << 30, 1 << 30], "H", &one), MAX_ELEMENTS),
+        (matrix(6, &[1; 40], "H", &one), MAX_AXES),
+        (matrix(1, &[1, 1], "H", &nested), MAX_NESTING),
+    ] {
+        fs::write(&path, [start.clone(), variable].concat()).unwrap();
+        assert_names(limit as u64);
+    }
+    fs::write(&path, [&b"\x93NUMPY\x02\x00\x00\x00\x20\x00"[..], &vec![b' '; 1 << 21]].concat()).unwrap();
+    assert_names(MAX_HEADER_BYTES as u64);
+    // The rest of this file is a hole, which takes no room.
+    fs::write(&path, "1,2\n".repeat(1 << 17)).unwrap();
+    fs::File::options().write(true).open(&path).unwrap().set_len(MAX_TEXT_BYTES + 1).unwrap();
+    assert_names(MAX_TEXT_BYTES);
+}
