@@ -48,9 +48,12 @@ fn a_receivers_floor_is_named_and_then_allowed_for() {
 #[test]
 fn the_unit_of_a_power_is_honoured_however_it_is_written() {
     let folder = Folder::new();
-    for (header, powers) in
-        [("power_uW", [1e3, 1.0, 1e-3]), ("dBW", [-30.0, -60.0, -90.0]), ("P (nW)", [1e6, 1e3, 1.0])]
-    {
+    for (header, powers) in [
+        ("power_uW", [1e3, 1.0, 1e-3]),
+        ("dBW", [-30.0, -60.0, -90.0]),
+        ("POWERDBW", [-30.0, -60.0, -90.0]),
+        ("P (nW)", [1e6, 1e3, 1.0]),
+    ] {
         let rows = [1, 10, 100].iter().zip(powers).map(|(distance, power)| format!("{distance},{power}\n"));
         folder.write(
             "d.csv",

@@ -108,11 +108,12 @@ fn split_unit(text: &str) -> (&str, Option<&str>) {
     let trailing = || text.rsplit_once(['_', ' ', '/', ',', '-', '.']).filter(|(_, unit)| is_unit(unit));
     // A single letter, or a short name, would too often be a unit by chance.
     let spelt_out = |unit: &str| unit.len() > 1 && is_unit(unit);
+    let ends_no_word = |unit: &str| unit == "km" || unit.starts_with("db") || unit.ends_with("hz");
     let joined = || {
         let mut splits = text.char_indices().skip(3).map(|(place, _)| text.split_at(place));
         splits.find(|(name, unit)| {
             spelt_out(unit)
-                && (unit.starts_with("dB")
+                && (ends_no_word(&unit.to_lowercase())
                     || name.ends_with(char::is_lowercase) && unit.starts_with(char::is_uppercase))
         })
     };
