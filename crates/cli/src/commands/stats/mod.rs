@@ -180,7 +180,8 @@ impl Stats {
         if let Some(tone) = (0..tones).find(empty).filter(|_| tones > 1) {
             run.warn(format!("tone {tone} holds only zeros, which distorts every figure; keep a stretch without such tones with --select"));
         }
-        let batch = fadekit_core_math::MatrixBatch::new((live.len(), 1), values)?;
+        let columns = if live.len() == pairs { array.length(Axis::Tx) } else { 1 };
+        let batch = fadekit_core_math::MatrixBatch::new((live.len() / columns, columns), values)?;
         Ok(match (tones, taps, self.tone_spacing_hz, self.delay_step_ns) {
             (1, 1, ..) => Responses::from_impulse_responses(&batch, times, 1, 1.0),
             (1, _, _, Some(step)) => Responses::from_impulse_responses(&batch, times, taps, step * 1e-9),
