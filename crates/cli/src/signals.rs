@@ -4,7 +4,9 @@
 pub fn install() -> std::io::Result<()> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
-    let wanted = [SIGINT, SIGTERM, SIGHUP, SIGXFSZ].into_iter().filter(|&signal| !is_ignored(signal));
+    let ignored = ignored_signals();
+    let wanted =
+        [SIGINT, SIGTERM, SIGHUP, SIGXFSZ].into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0);
     let mut signals = signal_hook::iterator::Signals::new(wanted)?;
     std::thread::Builder::new().spawn(move || {
         // With SIGXFSZ caught, a write beyond the size limit fails as on a full disk.
@@ -16,19 +18,15 @@ pub fn install() -> std::io::Result<()> {
     Ok(())
 }
 
-/// A run that was started with nohup must outlive its terminal.
+/// A bit for each, from signal 1. A run that was started with nohup must outlive its terminal.
 #[cfg(unix)]
-fn is_ignored(signal: i32) -> bool {
+fn ignored_signals() -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let mask =
         status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    match mask {
-        Some(mask) => mask >> (signal - 1) & 1 == 1,
-        // Where the system does not tell, nohup shows by taking the terminal away.
-        None => {
-            signal == signal_hook::consts::SIGHUP && !std::io::IsTerminal::is_terminal(&std::io::stderr())
-        }
-    }
+    // Where the system does not tell, nohup shows by taking the terminal away.
+    let detached = !std::io::IsTerminal::is_terminal(&std::io::stderr());
+    mask.unwrap_or(u64::from(detached) << (signal_hook::consts::SIGHUP - 1))
 }
 
 #[cfg(not(unix))]

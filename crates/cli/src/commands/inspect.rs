@@ -31,25 +31,26 @@ impl Inspect {
         {
             return samples(name, &self.file, run);
         } else if Format::of(&self.file)? != Format::Text {
-            return self.arrays(name, run);
+            return self.arrays(name, &ArrayFile::open(&self.file)?, false, run);
         } else if let Some(description) = crate::stored::describe(&self.file) {
             return stored(name, description?, run);
         }
-        // Several columns that are all numbers, and complex or unnamed, are an array.
-        let is_array = |variable: &Variable| {
-            variable.shape()[1] > 1 && variable.is_complex() || variable.shape()[1] > 3 && self.unnamed()
-        };
-        if ArrayFile::open(&self.file).is_ok_and(|file| is_array(&file.variables()[0])) {
-            self.arrays(name, run)
-        } else {
-            self.table(name, run)
+        match self.as_array() {
+            Some((file, apart)) => self.arrays(name, &file, apart, run),
+            None => self.table(name, run),
         }
     }
 
-    /// Whether its columns have no names of their own.
-    fn unnamed(&self) -> bool {
-        fadekit_io::Table::open(&self.file, None)
-            .is_ok_and(|table| table.headers()[0] == "1" || paired(&table))
+    /// A text of several columns that are all numbers, and complex or unnamed; and whether they are pairs of parts.
+    fn as_array(&self) -> Option<(ArrayFile, bool)> {
+        let file = ArrayFile::open(&self.file).ok()?;
+        let (columns, complex) = (file.variables()[0].shape()[1], file.variables()[0].is_complex());
+        if columns < if complex { 2 } else { 4 } {
+            return None;
+        }
+        let table = fadekit_io::Table::open(&self.file, None).ok();
+        let apart = table.as_ref().is_some_and(paired);
+        (complex || apart || table?.headers()[0] == "1").then_some((file, apart))
     }
 
     fn table(&self, name: String, run: &mut Run) -> Result<Value> {
@@ -102,8 +103,8 @@ impl Inspect {
         )
     }
 
-    fn arrays(&self, name: String, run: &mut Run) -> Result<Value> {
-        let file = ArrayFile::open(run.input(&self.file)?)?;
+    fn arrays(&self, name: String, file: &ArrayFile, apart: bool, run: &mut Run) -> Result<Value> {
+        run.input(&self.file)?;
         run.report.note(format!("{name}: {}", file.format()));
         let mut table = Table::new(["variable", "shape", "values"]);
         let mut variables = Vec::new();
@@ -120,14 +121,12 @@ impl Inspect {
             .iter()
             .for_each(|other| table.row([other.clone(), String::new(), "not a numeric array".into()]));
         run.report.table(table);
-        let apart = file.format() == Format::Text
-            && fadekit_io::Table::open(&self.file, None).is_ok_and(|table| paired(&table));
         // A real vector, however long, is more likely an axis than the channel.
         let largest = file.variables().iter().max_by_key(|variable| {
             let size = variable.shape().iter().product::<usize>();
             (variable.is_complex() && size > 1, size)
         });
-        let command = largest.map(|variable| suggest(&name, &file, variable, apart));
+        let command = largest.map(|variable| suggest(&name, file, variable, apart));
         if let Some(command) = &command {
             run.report.note(format!("To use it, after checking that these are its axes:\n  {command}"));
         }

@@ -220,9 +220,8 @@ impl ClusterEstimator {
 /// there it is about χ².
 fn significance(data: &Weighted, without: &Mixture, with: &Mixture) -> f64 {
     let falls = Vec::from_iter(without.costs(data).iter().zip(with.costs(data)).map(|(a, b)| a - b));
-    let (fall, groups) = (mean(&falls).max(0.0), falls.len() as f64);
-    let variance =
-        falls.iter().map(|each| (each - mean(&falls)).powi(2)).sum::<f64>() / (groups * (groups - 1.0));
+    let (fall, groups) = (mean(&falls), falls.len() as f64);
+    let variance = falls.iter().map(|each| (each - fall).powi(2)).sum::<f64>() / (groups * (groups - 1.0));
     let variance = variance * (data.data.count() as f64 / CREDIBLE_SNAPSHOTS as f64).max(1.0);
-    4.0 * fall * fall / variance.max(f64::MIN_POSITIVE)
+    4.0 * fall.max(0.0).powi(2) / variance.max(f64::MIN_POSITIVE)
 }

@@ -15,7 +15,8 @@ use crate::sounding::stack::Stack;
 /// a grid may miss it, so the plain data are searched too.
 pub(super) fn largest_excess(data: &Weighted, mixture: &Mixture) -> (Parameters, f64) {
     let factors = Vec::from_iter(mixture.components.iter().map(|own| own.cloud.factors.clone()));
-    let weighted = search(&data.modes, &data.data, mixture, &factors, &data.noise);
+    let weighted =
+        (!factors.is_empty()).then(|| search(&data.modes, &data.data, mixture, &factors, &data.noise));
     let factors =
         Vec::from_iter(factors.into_iter().map(|own| {
             [0, 1, 2, 3].map(|mode| product(data.inverse_roots[mode].as_ref(), own[mode].as_ref()))
@@ -23,7 +24,7 @@ pub(super) fn largest_excess(data: &Weighted, mixture: &Mixture) -> (Parameters,
     let (modes, white) =
         (Modes { roots: None, ..data.modes.clone() }, data.plain.sizes.map(|size| Mat::identity(size, size)));
     let plain = search(&modes, &data.plain, mixture, &factors, &white);
-    if weighted.1 > plain.1 && !mixture.components.is_empty() { weighted } else { plain }
+    weighted.filter(|weighted| weighted.1 > plain.1).unwrap_or(plain)
 }
 
 /// With the `factors` of each component's rays, and the covariance of unit `noise` in each mode.

@@ -46,17 +46,12 @@ fn scatter(variable: &Variable, layout: &Layout) -> Result<Scatter> {
 }
 
 /// With its values as the `part` that is given, or else as they are.
-fn fill(variable: &Variable, layout: &Layout, part: Option<Part>, out: &mut [Complex64]) -> Result<()> {
-    let scatter = scatter(variable, layout)?;
+fn fill(variable: &Variable, scatter: &Scatter, part: Option<Part>, out: &mut [Complex64]) -> Result<()> {
     at(&variable.path, || {
         storage::stream(&File::open(&variable.path)?, &variable.pieces, |own, first, numbers| {
             scatter.place(part.unwrap_or(own), first, numbers, out)
         })
-    })?;
-    variable
-        .imaginary
-        .as_ref()
-        .map_or(Ok(()), |imaginary| fill(imaginary, layout, Some(Part::Imaginary), out))
+    })
 }
 
 impl Array {
@@ -67,10 +62,9 @@ impl Array {
         let Some(first) = variables.first() else {
             return at(Path::new(""), || mismatch("there is no variable to read"));
         };
-        let mut all = variables
-            .iter()
-            .map(|variable| Ok(scatter(variable, layout)?.lengths))
-            .collect::<Result<Vec<_>>>()?;
+        let scatters =
+            variables.iter().map(|variable| scatter(variable, layout)).collect::<Result<Vec<_>>>()?;
+        let mut all = Vec::from_iter(scatters.iter().map(|scatter| scatter.lengths));
         let ([sample, time], times) =
             ([Axis::Sample, Axis::Time].map(|axis| axis as usize), all[0][Axis::Time as usize]);
         let uneven = all.iter().any(|lengths| lengths[time] != times);
@@ -98,9 +92,13 @@ impl Array {
         let each: usize = lengths[1..].iter().product();
         let mut values = at(&first.path, || Ok(check::allocate(lengths[sample], each, Complex64::ZERO)?))?;
         let mut done = 0;
-        for (variable, own) in variables.iter().zip(&all) {
-            fill(variable, layout, None, &mut values[done..][..own[sample] * each])?;
-            done += own[sample] * each;
+        for ((variable, places), own) in variables.iter().zip(&scatters).zip(&all) {
+            let out = &mut values[done..][..own[sample] * each];
+            fill(variable, places, None, out)?;
+            if let Some(imaginary) = &variable.imaginary {
+                fill(imaginary, &scatter(imaginary, layout)?, Some(Part::Imaginary), out)?;
+            }
+            done += out.len();
         }
         let complex =
             layout.axes().contains(&Axis::Part) || variables.iter().all(|variable| variable.is_complex());

@@ -61,8 +61,10 @@ impl Sounding {
             (ArrayWriter::complex(run.output(&self.output)?, "H", &shape)?, run.progress(self.snapshots));
         let end = self.start.checked_add(self.snapshots).filter(|&end| end < 1 << 62);
         let mut channel = model.start(rate, &mut Stream::new(run.seed, 0))?;
-        let level = sounder.record(&mut model.start(rate, &mut Stream::new(run.seed, 0))?, 0.0)?.mean_power();
-        let noise_power = self.snr_db.map_or(0.0, |snr_db| level / db_to_power(snr_db));
+        let noise_power = match self.snr_db {
+            Some(snr_db) => sounder.record(&mut channel, 0.0)?.mean_power() / db_to_power(snr_db),
+            None => 0.0,
+        };
         for k in self.start..end.ok_or_else(|| usage("the last snapshot must be below 2^62"))? {
             if interval.is_none() && k > 0 {
                 channel = model.start(rate, &mut Stream::new(run.seed, k))?;

@@ -156,14 +156,15 @@ impl Stats {
                 pairs - live.len()
             ));
         }
-        let mut values = Vec::from_iter(
-            array.values().chunks_exact(pairs).flat_map(|matrix| live.iter().map(|&pair| matrix[pair])),
-        );
         // Without Doppler figures, a bad response need not take its whole record with it.
         times = if self.time_step_s.is_some() { times } else { 1 };
-        let (all, sound) =
-            (values.len() / bins, |record: &&[Complex64]| record.iter().all(|z| z.is_finite()));
-        values = values.chunks_exact(times * bins * live.len()).filter(sound).flatten().copied().collect();
+        let (all, mut values) = (array.values().len() / pairs / bins * live.len(), Vec::new());
+        for record in array.values().chunks_exact(times * bins * pairs) {
+            let kept = record.chunks_exact(pairs).flat_map(|matrix| live.iter().map(|&pair| matrix[pair]));
+            if kept.clone().all(|z| z.is_finite()) {
+                values.extend(kept);
+            }
+        }
         if values.is_empty() {
             bail!(
                 "{source}: every record holds NaN or infinite values; keep a clean, evenly spaced stretch with --select"
