@@ -102,8 +102,9 @@ pub(super) fn results(
                 moments = moments.with(a, wrap_angle(moments.centre(a)), moments.spread(a));
             }
         }
-        let density = ClusterDensity::from_moments(&moments)
-            .or_else(|_| (too_wide = true, ClusterDensity::from_shape(&moments)).1)?;
+        let exact = ClusterDensity::from_moments(&moments);
+        too_wide |= exact.is_err();
+        let density = exact.or_else(|_| ClusterDensity::from_shape(&moments))?;
         let mut cluster = Cluster::new(density, if signal.entries().eq([(0, 0)]) { fitted.1 } else { 0.0 });
         signal
             .entries()

@@ -50,7 +50,7 @@ pub(super) struct Mixture {
 
 impl Mixture {
     pub fn only_noise(data: &Weighted) -> Self {
-        let noise = data.noise_beams.iter().sum::<f64>() / data.groups() as f64 / data.noise_norm;
+        let noise = crate::mean(&data.noise_beams) / data.noise_norm;
         Self { components: Vec::new(), noise, overlaps: Vec::new() }
     }
 

@@ -95,7 +95,7 @@ impl Weighted {
 /// Sums over runs of the snapshots' `values`, scaled so that their mean is that of the values.
 fn grouped(values: &[f64]) -> impl Iterator<Item = f64> {
     let (count, groups) = (values.len(), values.len().min(GROUPS));
-    let mean = values.iter().sum::<f64>() / count as f64;
+    let mean = crate::mean(values);
     (0..groups).map(move |k| {
         let run = &values[k * count / groups..(k + 1) * count / groups];
         mean + run.iter().map(|value| value - mean).sum::<f64>() * groups as f64 / count as f64

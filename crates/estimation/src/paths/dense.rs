@@ -72,10 +72,7 @@ impl DenseMultipath {
     pub(super) fn fit(tones: &Tones, residual: MatRef<'_, Complex64>) -> Result<Option<(Self, f64)>> {
         let (window, rows, length) = (tones.window(), residual.nrows() as f64, tones.fft.len());
         let measured = Vec::from_iter(tones.profile(residual, &window).into_iter().map(|power| power / rows));
-        let (gain, mean) = (
-            window.iter().map(Complex64::norm_sqr).sum::<f64>(),
-            measured.iter().sum::<f64>() / measured.len() as f64,
-        );
+        let (gain, mean) = (window.iter().map(Complex64::norm_sqr).sum::<f64>(), crate::mean(&measured));
         if tones.places.len() < 16 || !mean.is_normal() {
             return Ok(None);
         }
@@ -128,7 +125,7 @@ impl DenseMultipath {
 
 /// Whether some stretch of a matched delay `profile`, summed over `rows`, stands five deviations above its mean.
 pub(super) fn has_tail(profile: &[f64], rows: usize, tones: usize) -> bool {
-    let mean = profile.iter().sum::<f64>() / profile.len() as f64;
+    let mean = crate::mean(profile);
     [32, 8, 3].into_iter().filter(|parts| tones >= 2 * parts).any(|parts| {
         let (width, independent) = ((profile.len() / parts).max(1), (rows * tones / parts) as f64);
         profile.windows(width).step_by(width.div_ceil(4)).any(|stretch| {

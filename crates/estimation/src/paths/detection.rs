@@ -115,7 +115,7 @@ impl Sage {
     }
 
     /// The most paths that leave a quarter of them.
-    pub(crate) fn room(&self, problem: Problem<'_>) -> usize {
+    pub(super) fn room(&self, problem: Problem<'_>) -> usize {
         (0.75 * self.freedom(problem, 0) / (self.freedom(problem, 0) - self.freedom(problem, 1))) as usize
     }
 

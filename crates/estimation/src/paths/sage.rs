@@ -7,7 +7,7 @@ use super::detection::Solution;
 use super::{DenseMultipath, Deviations, EstimatedPath, PathEstimate};
 use crate::sounding::least_squares::{Fit, Problem};
 use crate::sounding::signal::{Parameters, Signal};
-use crate::sounding::silence::check_silence;
+use crate::sounding::silence::{check_silence, is_sound};
 use crate::sounding::tones::Tones;
 
 /// The choices of [`Sage`].
@@ -64,7 +64,7 @@ impl Default for SageOptions {
 #[derive(Clone)]
 pub struct Sage {
     pub(crate) signal: Signal,
-    pub(crate) options: SageOptions,
+    pub(super) options: SageOptions,
     /// With every tone in use.
     tones: Tones,
     pairs: usize,
@@ -189,13 +189,11 @@ impl Sage {
 
     pub(crate) fn prepare(&self, snapshot: &[Complex64]) -> Result<Prepared> {
         let (all, rows) = (self.tones.places.len(), self.signal.stamps.len());
-        let of_tone = |tone: usize| snapshot.chunks(self.pairs).skip(tone).step_by(all).flatten();
-        let sound = |&tone: &usize| of_tone(tone).all(|z| z.is_finite());
-        let filled = |&tone: &usize| of_tone(tone).any(|&z| z != Complex64::ZERO);
-        let kept = Vec::from_iter((0..all).filter(sound).filter(filled));
-        let mut data = self.matrix(snapshot, &kept)?;
         let (n_rx, n_tx) = self.signal.sounder.shape();
-        check_silence([n_rx, n_tx, all, rows / self.pairs], snapshot)?;
+        let sizes = [n_rx, n_tx, all, rows / self.pairs];
+        let kept = Vec::from_iter((0..all).filter(|&tone| is_sound(sizes, snapshot, tone)));
+        let mut data = self.matrix(snapshot, &kept)?;
+        check_silence(sizes, snapshot)?;
         check::at_least("tones that are finite and not all zeros", kept.len(), all.min(2))?;
         let rms =
             check::finite("the snapshot's level", data.norm_l2())? / ((rows * kept.len()) as f64).sqrt();

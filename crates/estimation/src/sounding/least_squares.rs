@@ -227,7 +227,7 @@ impl Problem<'_> {
             for (place, &parameter) in (k * each..).zip(free) {
                 let column = spatial.col_as_slice_mut(place);
                 if let Some(end) = (parameter / 2).checked_sub(1) {
-                    let slope = self.signal.at_end(end, path, Some(parameter));
+                    let slope = self.signal.at_end(end, path, Some(parameter % 2));
                     for (gain, &factor) in trial.gains[k * count..][..count].iter().enumerate() {
                         self.signal.add_column(
                             if end == 0 { [&slope, tx] } else { [rx, &slope] },

@@ -47,12 +47,12 @@ impl Signal {
         self.ends[0].polarisations.len() * self.ends[1].polarisations.len()
     }
 
-    /// A column for each polarisation of one `end`, with the Doppler shift's phases over its switch; or their derivative `by` one of its angles.
+    /// A column for each polarisation of one `end`, with the Doppler shift's phases over its switch; or their derivative `by` its azimuth (0) or zenith (1).
     pub fn at_end(&self, end: usize, parameters: &Parameters, by: Option<usize>) -> Mat<Complex64> {
         let (aperture, array, timing) = (&self.ends[end], self.sounder.arrays()[end], self.sounder.timing());
         let mut columns = match by {
-            Some(k) if k / 2 == end + 1 => aperture.slope(array, angles(parameters, end), k % 2),
-            _ => aperture.respond(array, angles(parameters, end)),
+            Some(angle) => aperture.slope(array, angles(parameters, end), angle),
+            None => aperture.respond(array, angles(parameters, end)),
         };
         let step = TAU * parameters[DOPPLER] * [timing.rx_switch, timing.tx_switch][end];
         if step != 0.0 && self.free.contains(&DOPPLER) {

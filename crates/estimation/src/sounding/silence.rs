@@ -1,4 +1,4 @@
-//! Antennas and cycles that recorded nothing. An estimator would explain the gap by paths that are not there.
+//! Tones, antennas and cycles that recorded nothing. An estimator would explain the gap by paths that are not there.
 
 use fadekit_core_math::{Complex64, Error, Mat, Result};
 
@@ -7,7 +7,13 @@ const EVIDENT: usize = 4;
 /// The most rows and tones that are searched for noise.
 const PROBED: usize = 256;
 
-/// Refuses a `snapshot` over the `sizes` of receive elements, transmit elements, tones and cycles if a part of it is silent.
+/// Whether a `tone` is finite and not all zeros, in a `snapshot` over receive elements, transmit elements, tones and cycles.
+pub(crate) fn is_sound([n_rx, n_tx, tones, _]: [usize; 4], snapshot: &[Complex64], tone: usize) -> bool {
+    let values = || snapshot.chunks(n_rx * n_tx).skip(tone).step_by(tones).flatten();
+    values().all(|z| z.is_finite()) && values().any(|&z| z != Complex64::ZERO)
+}
+
+/// Refuses such a `snapshot` if an antenna or a cycle of it is silent.
 pub(crate) fn check_silence([n_rx, n_tx, tones, cycles]: [usize; 4], snapshot: &[Complex64]) -> Result<()> {
     let pairs = n_rx * n_tx;
     let value = |row: usize, tone: usize| snapshot[(row / pairs * tones + tone) * pairs + row % pairs];

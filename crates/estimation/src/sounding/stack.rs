@@ -4,7 +4,7 @@ use fadekit_core_math::faer::linalg::matmul::matmul;
 use fadekit_core_math::faer::{Accum, MatMut, Par};
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check};
 
-use super::silence::check_silence;
+use super::silence::{check_silence, is_sound};
 
 /// The first mode runs fastest, and the snapshot slowest.
 #[derive(Clone)]
@@ -33,13 +33,7 @@ impl Stack {
             &whole,
         )?;
         check::at_least("snapshots", values.len() / length, least)?;
-        let of_tone = |snapshot: usize, tone: usize| {
-            values[snapshot * length..][..length].chunks_exact(pairs).skip(tone).step_by(tones).flatten()
-        };
-        let sound = |snapshot, tone| {
-            of_tone(snapshot, tone).all(|z| z.is_finite())
-                && of_tone(snapshot, tone).any(|&z| z != Complex64::ZERO)
-        };
+        let sound = |snapshot: usize, tone| is_sound(sizes, &values[snapshot * length..][..length], tone);
         let all = 0..values.len() / length;
         let whole =
             Vec::from_iter(values.chunks_exact(length).map(|snapshot| check_silence(sizes, snapshot)));

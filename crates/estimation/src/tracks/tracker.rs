@@ -278,6 +278,7 @@ fn record(
     seen: &[usize],
     sample: usize,
 ) {
+    let missing = (0..tracks.len()).filter(|k| !seen.contains(k));
     let mut add = |problem: Problem<'_>, group: &[usize], faded: bool| {
         let beliefs =
             Vec::from_iter(group.iter().map(|&k| tracks[k].filter.predict((sample - tracks[k].seen) as f64)));
@@ -289,10 +290,10 @@ fn record(
             let gains = (gains.iter().map(|gain| gain * rms).collect(), deviations.gain * rms);
             tracks[k].records.push(Record { sample, belief, gains, faded });
         }
-        (fit.residual, tracks.len())
+        fit.residual
     };
-    let (residual, count) = add(problem, seen, false);
-    for k in (0..count).filter(|k| !seen.contains(k)) {
+    let residual = add(problem, seen, false);
+    for k in missing {
         add(Problem { data: residual.as_ref(), ..problem }, &[k], true);
     }
 }

@@ -10,7 +10,7 @@ use rand::Rng;
 use rand::distr::Distribution;
 
 use super::angles::{Angles, Point};
-use super::{Dispersion, normal};
+use super::{Dispersion, is_angle, normal};
 use crate::{Dimension, Direction, Path};
 
 /// Two quadratures must agree this well; the finer one is then good to about 10⁻⁹.
@@ -51,10 +51,6 @@ struct Integrals {
     ln_mass: f64,
     moments: Dispersion,
     direction_spreads: (f64, f64),
-}
-
-fn is_angle(dimension: Dimension) -> bool {
-    dimension.is_azimuth() || dimension.is_zenith()
 }
 
 fn inverse(matrix: Mat<f64>) -> Option<Mat<f64>> {

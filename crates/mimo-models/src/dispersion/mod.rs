@@ -12,6 +12,10 @@ pub use kent::Kent;
 pub use moments::Dispersion;
 use rand::{Rng, RngExt};
 
+fn is_angle(dimension: crate::Dimension) -> bool {
+    dimension.is_azimuth() || dimension.is_zenith()
+}
+
 fn normal<R: Rng + ?Sized>(rng: &mut R) -> f64 {
     rng.sample(rand_distr::StandardNormal)
 }

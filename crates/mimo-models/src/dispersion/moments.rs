@@ -169,8 +169,7 @@ impl Dispersion {
     /// For each of [`Dimension::ALL`], the sign that makes the sum of the couplings between angles greatest.
     #[doc(hidden)]
     pub fn senses(&self) -> [f64; 6] {
-        let angles =
-            Vec::from_iter(self.dimensions().into_iter().filter(|a| a.is_azimuth() || a.is_zenith()));
+        let angles = Vec::from_iter(self.dimensions().into_iter().filter(|&a| super::is_angle(a)));
         let score = |signs: &[f64; 6]| {
             let pairs =
                 angles.iter().enumerate().flat_map(|(i, &a)| angles[..i].iter().map(move |&b| (a, b)));

@@ -51,12 +51,13 @@ pub fn doppler_plots(dopplers: &DopplerEstimate, delays: Option<&DelayEstimate>)
             power_to_db(part.submatrix(rows.0, columns.0, rows.1, columns.1).norm_max() / peak)
         });
         let half = (powers[1].0 - powers[0].0) / 2.0;
-        let x = ("Delay (ns)", 1e9 * (powers[taps.start].0 - half)..1e9 * (powers[taps.end - 1].0 + half));
-        let y = ("Doppler shift (Hz)", shown[0].0 - step / 2.0..shown[shown.len() - 1].0 + step / 2.0);
+        let x =
+            ("Delay (ns)".into(), 1e9 * (powers[taps.start].0 - half)..1e9 * (powers[taps.end - 1].0 + half));
+        let y = ("Doppler shift (Hz)".into(), shown[0].0 - step / 2.0..shown[shown.len() - 1].0 + step / 2.0);
         plots.push(Box::new(HeatMap {
             title: "Scattering function".into(),
-            x: (x.0.into(), x.1),
-            y: (y.0.into(), y.1),
+            x,
+            y,
             levels_db,
             scale_db: -40.0..0.0,
             bands: 24,

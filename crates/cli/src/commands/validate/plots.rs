@@ -94,11 +94,10 @@ impl PlotFlags {
         for (name, spectrum) in &spectra {
             let levels_db =
                 Mat::from_fn(degrees.len(), degrees.len(), |i, k| power_to_db(spectrum.joint[(i, k)]));
-            let (x, y) = ((DEPARTURE, -90.0..90.0), (ARRIVAL, -90.0..90.0));
             maps.push(Box::new(HeatMap {
                 title: (*name).into(),
-                x: (x.0.into(), x.1),
-                y: (y.0.into(), y.1),
+                x: (DEPARTURE.into(), -90.0..90.0),
+                y: (ARRIVAL.into(), -90.0..90.0),
                 levels_db,
                 scale_db: peak - 30.0..peak,
                 bands: 24,
