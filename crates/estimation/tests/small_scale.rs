@@ -155,3 +155,17 @@ fn the_gain_of_an_antenna_does_not_change_the_k_factor() {
     };
     assert_relative_eq!(k_factor(0.5), k_factor(1.0), max_relative = 1e-12);
 }
+
+#[test]
+fn few_samples_of_many_antennas_show_no_line_of_sight_that_is_not_there() {
+    for (samples, k) in [(3, 0.0), (20, 0.0), (20, 1.0)] {
+        let mut stream = Stream::new(7, 0);
+        let entry = |_, _, _| f64::sqrt(k) + stream.complex_normal();
+        let batch = fadekit_core_math::MatrixBatch::from_fn(samples, (100, 100), entry).unwrap();
+        let found = Responses::from_impulse_responses(&batch, 1, 1, 1.0).unwrap().k_factor().unwrap();
+        // The relative variance of N powers is good to 2/√N, and each pair spends one on its mean.
+        let variance = |k: f64| 1.0 - (k / (k + 1.0)).powi(2);
+        let error = 2.0 / (1e4 * (samples - 1) as f64).sqrt();
+        assert!((variance(found) - variance(k)).abs() < 4.0 * error, "{samples} samples: {found} is not {k}");
+    }
+}

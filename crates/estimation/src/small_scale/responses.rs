@@ -36,16 +36,18 @@ pub struct Responses {
 /// The `gains` come in records of this `length`, which go through the antenna pairs of the `batch` in turn.
 fn k_factor(gains: &[Complex64], batch: &MatrixBatch, length: usize) -> Option<f64> {
     let pairs = batch.shape().0 * batch.shape().1;
+    let count = (gains.len() / pairs) as f64;
     let of_pair = |pair: usize| {
         let powers =
             || gains.chunks_exact(length).skip(pair).step_by(pairs).flatten().map(Complex64::norm_sqr);
-        let count = (gains.len() / pairs) as f64;
         let level = powers().sum::<f64>() / count;
         (level > 0.0).then(|| powers().map(|power| (power / level - 1.0).powi(2)).sum::<f64>() / count)
     };
-    let variance = crate::mean(&Vec::from_iter((0..pairs).filter_map(of_pair)));
+    let scatter = crate::mean(&Vec::from_iter((0..pairs).filter_map(of_pair)));
+    // Powers scatter less about their own mean. This takes the squared mean from products of different ones.
+    let variance = scatter * count / (count - 1.0 - scatter).max(f64::EPSILON);
     let steady = (1.0 - variance).max(0.0).sqrt();
-    (variance > 1e-14).then(|| steady * (1.0 + steady) / variance)
+    (scatter > 1e-14).then(|| steady * (1.0 + steady) / variance)
 }
 
 /// The values by record, time and bin, each antenna pair of each sample being a record.
@@ -123,7 +125,7 @@ impl Responses {
 
     /// The linear Rice factor of the narrowband gain over all times, tones and records, from its second and
     /// fourth moments; `None` if the gain does not vary. Each antenna pair counts against its own
-    /// mean power; differences in level between samples lower it.
+    /// mean power; differences in level between samples lower it, and a record of only a few fades raises it.
     pub fn k_factor(&self) -> Option<f64> {
         self.k_factor
     }
