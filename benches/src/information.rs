@@ -17,8 +17,9 @@ pub fn workloads() -> Result<Vec<Workload>> {
             )?)
         })
     };
-    let exact =
-        Workload::new("exact-mean/64x64", ("value", 1), || Ok(IidRayleigh::new(64, 64)?.ergodic_mi(100.0)?));
+    let exact = Workload::new("exact-mean/64x64", ("value", 1), || {
+        Ok(IidRayleigh::new(64, 64)?.ergodic_mi(100.0)?)
+    });
     let bound = Workload::new("rician-bound/64x64", ("value", 1), || {
         let mean = Mat::from_fn(64, 64, |i, k| Complex64::cis(0.01 * (i * k * k) as f64));
         let diffuse = SeparableChannel::new(

@@ -19,7 +19,8 @@ pub fn workloads() -> Vec<Workload> {
             job,
         )
     };
-    let against =
-        |distance: f64| map(1024, distance).against("NumPy", format!("shadowing.py 1024 {distance}"), 4.0);
+    let against = |distance: f64| {
+        map(1024, distance).against("NumPy", format!("shadowing.py 1024 {distance}"), 4.0)
+    };
     vec![against(20.0), against(50.0), against(200.0), map(3240, 20.0)]
 }

@@ -53,7 +53,11 @@ pub enum PeerJob {
 
 impl Workload {
     fn beside(mut self, name: &'static str, other: Self, target: f64) -> Self {
-        self.peers.push(Peer { name, job: PeerJob::Library(Box::new(other)), target: Some(target) });
+        self.peers.push(Peer {
+            name,
+            job: PeerJob::Library(Box::new(other)),
+            target: Some(target),
+        });
         self
     }
 

@@ -9,20 +9,31 @@ use rand::Rng;
 use crate::Workload;
 
 fn kronecker(n: usize) -> Result<Kronecker> {
-    Ok(Kronecker::new(exponential_correlation(n, 0.7)?.as_ref(), exponential_correlation(n, 0.5)?.as_ref())?)
+    Ok(Kronecker::new(
+        exponential_correlation(n, 0.7)?.as_ref(),
+        exponential_correlation(n, 0.5)?.as_ref(),
+    )?)
 }
 
 pub fn workloads() -> Result<Vec<Workload>> {
     let mut all = Vec::new();
-    for (n, count, target) in
-        [(2, 4_000_000, Some(10.0)), (4, 1_000_000, Some(10.0)), (8, 250_000, Some(10.0)), (64, 1000, None)]
-    {
+    for (n, count, target) in [
+        (2, 4_000_000, Some(10.0)),
+        (4, 1_000_000, Some(10.0)),
+        (8, 250_000, Some(10.0)),
+        (64, 1000, None),
+    ] {
         let model = kronecker(n)?;
         let job = move || {
-            Ok(mutual_information_statistics(Realisations::drawn(&model, Draws::new(count)), &[100.0], &[])?)
+            Ok(mutual_information_statistics(
+                Realisations::drawn(&model, Draws::new(count)),
+                &[100.0],
+                &[],
+            )?)
         };
         let workload = Workload::new(format!("kronecker-mi/{n}x{n}"), ("draw", count), job);
-        let flags = format!("--model kronecker --rx {n} --tx {n} --rx-corr 0.7 --tx-corr 0.5 --snr-db 20");
+        let flags =
+            format!("--model kronecker --rx {n} --tx {n} --rx-corr 0.7 --tx-corr 0.5 --snr-db 20");
         let program = Some((format!("capacity {flags} -n {}", 5 * count), 5 * count));
         all.push(Workload {
             program,

@@ -13,7 +13,8 @@ fn workload(tones: i32) -> Result<Workload> {
     let path = |k: f64| {
         let angle = |step: f64| Direction::horizontal(2.0 * ((k * step).fract() - 0.5));
         let gain = Complex64::from_polar(10f64.powf(-0.75 * k / 19.0), k * k);
-        Ok(Path::new(gain, angle(0.7549)?, angle(0.5698)?).with_delay(20e-9 + 400e-9 * (k * 0.618).fract()))
+        Ok(Path::new(gain, angle(0.7549)?, angle(0.5698)?)
+            .with_delay(20e-9 + 400e-9 * (k * 0.618).fract()))
     };
     let scene = Multipath::new((0..20).map(f64::from).map(path).collect::<Result<_>>()?)?;
     let sounder = Sounder::new(
@@ -22,7 +23,11 @@ fn workload(tones: i32) -> Result<Workload> {
     )?;
     let mut stream = Stream::new(0, 0);
     let data = Vec::from_iter(
-        sounder.measure(&scene)?.entries().iter().map(|h| h + 0.1f64.sqrt() * stream.complex_normal()),
+        sounder
+            .measure(&scene)?
+            .entries()
+            .iter()
+            .map(|h| h + 0.1f64.sqrt() * stream.complex_normal()),
     );
     let sage = Sage::new(sounder, SageOptions::default())?;
     Ok(Workload::new(format!("sage/20 paths, 8x8, {tones} tones"), ("snapshot", 1), move || {
@@ -35,7 +40,8 @@ fn tracking() -> Result<Workload> {
     let sounder = scenes::switched_sounder()?;
     let snapshots = scenes::record(&sounder, 100, 10f64.powf(0.6), 0, |k, _| scenes::crossing(k))?;
     Ok(Workload::new("tracks/2 paths, 100 snapshots", ("recording", 1), move || {
-        let mut tracker = Tracker::new(sounder.clone(), scenes::INTERVAL, TrackerOptions::default())?;
+        let mut tracker =
+            Tracker::new(sounder.clone(), scenes::INTERVAL, TrackerOptions::default())?;
         snapshots.iter().try_for_each(|snapshot| tracker.push(snapshot))?;
         ensure!(tracker.finish()?.len() == 2, "the tracker missed the number of paths");
         Ok(())
@@ -44,7 +50,8 @@ fn tracking() -> Result<Workload> {
 
 fn clusters() -> Result<Workload> {
     let (sounder, truth) = (scenes::small_sounder()?, scenes::two_clusters());
-    let snapshots = scenes::record(&sounder, 600, 0.1, 0, |_, stream| scenes::rays(&truth, stream))?.concat();
+    let snapshots =
+        scenes::record(&sounder, 600, 0.1, 0, |_, stream| scenes::rays(&truth, stream))?.concat();
     Ok(Workload::new("clusters/2 clusters, 600 snapshots", ("fit", 1), move || {
         let estimate = ClusterEstimator::new(sounder.clone(), ClusterOptions::default())?
             .estimate(&snapshots, |_| ())?;

@@ -48,8 +48,9 @@ fn race(mut workload: Workload, python: &str) -> Result<()> {
         }
     }
     let row = |variant: &str, ours: f64, peer: &str, theirs: f64, target: Option<f64>| {
-        let verdict =
-            |target: f64| format!("{target}×, {}", if theirs / ours >= target { "met" } else { "MISSED" });
+        let verdict = |target: f64| {
+            format!("{target}×, {}", if theirs / ours >= target { "met" } else { "MISSED" })
+        };
         let (name, unit, target) =
             (&workload.name, workload.units.0, target.map(verdict).unwrap_or_default());
         println!(
@@ -104,8 +105,12 @@ fn time_program(arguments: &str) -> Result<f64> {
 
 fn time_script(script: &str, python: &str) -> Result<f64> {
     let mut command = Command::new(python);
-    command.current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("peers")).args(script.split(' '));
-    command.envs(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"].map(|name| (name, "1")));
+    command
+        .current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("peers"))
+        .args(script.split(' '));
+    command.envs(
+        ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"].map(|name| (name, "1")),
+    );
     // These can hold OpenBLAS to an older, slower kernel.
     command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");
     Ok(output(&mut command)?.lines().last().unwrap_or_default().parse()?)
@@ -113,6 +118,10 @@ fn time_script(script: &str, python: &str) -> Result<f64> {
 
 fn output(command: &mut Command) -> Result<String> {
     let output = command.output().with_context(|| format!("cannot start {command:?}"))?;
-    ensure!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
+    ensure!(
+        output.status.success(),
+        "{command:?} failed: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     Ok(String::from_utf8(output.stdout)?)
 }

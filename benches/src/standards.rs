@@ -2,7 +2,9 @@
 
 use anyhow::Result;
 use fadekit_core_math::{Draws, Stream};
-use fadekit_mimo_models::{Cdl, CdlModel, Link, LinkDirection, TgnChannel, TgnParameters, WidebandModel};
+use fadekit_mimo_models::{
+    Cdl, CdlModel, Link, LinkDirection, TgnChannel, TgnParameters, WidebandModel,
+};
 use fadekit_propagation::large_scale::path_loss::TgnModel;
 
 use crate::Workload;
@@ -12,10 +14,13 @@ const DRAWS: u64 = 1000;
 pub fn workloads() -> Result<Vec<Workload>> {
     // The set-up is timed too, as the peer's is.
     let tgn = Workload::new("standards/802.11n D 4x4, taps", ("channel", DRAWS), || {
-        let (model, mut taps) =
-            (TgnChannel::new(Link::half_wave(4, 4)?, TgnModel::D, TgnParameters::default())?, Vec::new());
-        (0..DRAWS)
-            .for_each(|k| model.draw_taps(&mut Stream::new(0, k), &mut |_, tap| taps.extend_from_slice(tap)));
+        let (model, mut taps) = (
+            TgnChannel::new(Link::half_wave(4, 4)?, TgnModel::D, TgnParameters::default())?,
+            Vec::new(),
+        );
+        (0..DRAWS).for_each(|k| {
+            model.draw_taps(&mut Stream::new(0, k), &mut |_, tap| taps.extend_from_slice(tap))
+        });
         Ok(taps)
     });
     let model = Cdl::new(Link::half_wave(4, 4)?, CdlModel::C, 300e-9, LinkDirection::Downlink)?;

@@ -50,7 +50,9 @@ fn main() -> Result<()> {
         Task::Bench { peers: true, filter } => {
             let python = python_environment("peers", "benches/peers/requirements.txt")?;
             // Built together, the two share their dependencies.
-            run(&mut cargo("build --release --package fadekit-cli --package fadekit-benches --bins"))?;
+            run(&mut cargo(
+                "build --release --package fadekit-cli --package fadekit-benches --bins",
+            ))?;
             let built = std::env::current_exe()?.with_file_name("../release/race");
             run(tools::command(built).arg(python).args(filter))
         }

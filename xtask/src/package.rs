@@ -16,7 +16,10 @@ pub fn check() -> Result<()> {
     let url = format!("file://{}", root().canonicalize()?.display());
     let within = |folder: &Path, arguments: &str| {
         let mut cargo = cargo(arguments);
-        cargo.current_dir(folder).env("CARGO_TARGET_DIR", &target).env("CARGO_PROFILE_DEV_DEBUG", "false");
+        cargo
+            .current_dir(folder)
+            .env("CARGO_TARGET_DIR", &target)
+            .env("CARGO_PROFILE_DEV_DEBUG", "false");
         cargo
     };
     let validate = |folder: &str| {
@@ -25,7 +28,10 @@ pub fn check() -> Result<()> {
 
     for name in CRATES {
         run(&mut within(root(), &format!("check --quiet --package fadekit-{name}")))?;
-        run(&mut within(root(), &format!("check --quiet --package fadekit-{name} --no-default-features")))?;
+        run(&mut within(
+            root(),
+            &format!("check --quiet --package fadekit-{name} --no-default-features"),
+        ))?;
     }
 
     run(&mut within(outside, "new --quiet --vcs none user"))?;
@@ -41,17 +47,20 @@ pub fn check() -> Result<()> {
         root(),
         "package --quiet --workspace --exclude xtask --exclude fadekit-benches --no-verify",
     ))?;
-    let mut install =
-        within(outside, &format!("install --quiet --debug --root packaged --path fadekit-cli-{version}"));
+    let mut install = within(
+        outside,
+        &format!("install --quiet --debug --root packaged --path fadekit-cli-{version}"),
+    );
     for name in CRATES.map(|name| format!("fadekit-{name}")) {
         run(command("tar")
             .arg("xf")
             .arg(target.join(format!("package/{name}-{version}.crate")))
             .current_dir(outside))?;
         if name != "fadekit-cli" {
-            install
-                .arg("--config")
-                .arg(format!("patch.crates-io.{name}.path={:?}", outside.join(format!("{name}-{version}"))));
+            install.arg("--config").arg(format!(
+                "patch.crates-io.{name}.path={:?}",
+                outside.join(format!("{name}-{version}"))
+            ));
         }
     }
     run(&mut install).and_then(|()| validate("packaged"))?;

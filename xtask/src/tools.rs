@@ -14,7 +14,8 @@ pub fn command(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(program);
     command.current_dir(root());
     // Build scripts that watch these would see xtask's own package in them, and build anew.
-    for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("CARGO_PKG_"))
+    for (name, _) in
+        std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("CARGO_PKG_"))
     {
         command.env_remove(name);
     }
@@ -31,7 +32,10 @@ pub fn run(command: &mut Command) -> Result<()> {
     let words = std::iter::once(command.get_program()).chain(command.get_args());
     let line = Vec::from_iter(words.map(OsStr::to_string_lossy)).join(" ");
     eprintln!("$ {line}");
-    ensure!(command.status().with_context(|| format!("cannot start {line}"))?.success(), "failed: {line}");
+    ensure!(
+        command.status().with_context(|| format!("cannot start {line}"))?.success(),
+        "failed: {line}"
+    );
     Ok(())
 }
 

@@ -41,7 +41,8 @@ pub struct ArrayFlags {
 struct Shape(Vec<Option<usize>>);
 
 fn shape(text: &str) -> Result<Shape, String> {
-    let length = |word: &str| if word.trim() == "-1" { Ok(None) } else { word.trim().parse().map(Some) };
+    let length =
+        |word: &str| if word.trim() == "-1" { Ok(None) } else { word.trim().parse().map(Some) };
     text.split([',', 'x', '×'])
         .map(length)
         .collect::<Result<_, _>>()
@@ -122,7 +123,12 @@ impl ArrayFlags {
                 self.imag_var.as_deref().or(self.var.as_deref()),
             )?)?;
         }
-        Ok(self.shape.as_ref().map(|shape| chosen.reshaped(&shape.0)).transpose()?.unwrap_or(chosen))
+        Ok(self
+            .shape
+            .as_ref()
+            .map(|shape| chosen.reshaped(&shape.0))
+            .transpose()?
+            .unwrap_or(chosen))
     }
 
     fn layout(
@@ -176,7 +182,9 @@ impl ArrayFlags {
             variables.push(self.choose(&file, index, run)?);
             let layout = match &layout {
                 Some(layout) => layout,
-                None => layout.insert(self.layout(path, file.format(), &variables[0], guess, run)?),
+                None => {
+                    layout.insert(self.layout(path, file.format(), &variables[0], guess, run)?)
+                }
             };
             let own = ports::frequencies(&file, layout, &variables[index])?;
             if index > 0 && own != frequencies {
@@ -222,9 +230,12 @@ impl ArrayFlags {
 /// The SNR refers to the mean power of the whole normalised `batch`, so a few strong matrices or a dead antenna shift it for the rest.
 fn warn_of_levels(batch: &MatrixBatch, run: &mut Run) {
     let (n_rx, n_tx) = batch.shape();
-    let powers =
-        batch.iter().map(|h| h.squared_norm_l2() / (n_rx * n_tx) as f64).filter(|&power| power > 0.0);
-    let (sum, count) = powers.fold((0.0, 0.0), |(sum, count), power| (sum + power_to_db(power), count + 1.0));
+    let powers = batch
+        .iter()
+        .map(|h| h.squared_norm_l2() / (n_rx * n_tx) as f64)
+        .filter(|&power| power > 0.0);
+    let (sum, count) =
+        powers.fold((0.0, 0.0), |(sum, count), power| (sum + power_to_db(power), count + 1.0));
     // Even behind a keyhole with one antenna at each end it is only 5 dB.
     if sum / count < -6.0 {
         run.warn(format!(
@@ -232,8 +243,9 @@ fn warn_of_levels(batch: &MatrixBatch, run: &mut Run) {
             -sum / count
         ));
     }
-    let silent =
-        |entry: usize| batch.entries()[entry..].iter().step_by(n_rx * n_tx).all(|z| z.norm_sqr() == 0.0);
+    let silent = |entry: usize| {
+        batch.entries()[entry..].iter().step_by(n_rx * n_tx).all(|z| z.norm_sqr() == 0.0)
+    };
     if let Some(entry) = (0..n_rx * n_tx).find(|&entry| batch.count() > 1 && silent(entry)) {
         run.warn(format!(
             "rx {} has only zeros from tx {}; if an antenna is dead, leave it out with --select",
@@ -258,11 +270,15 @@ pub fn example_flags(format: Format, variable: &Variable) -> String {
         (_, shape) => {
             let apart = !variable.is_complex() && shape.len() > 3 && shape.last() == Some(&2);
             let axes = match &shape[..shape.len() - usize::from(apart)] {
-                [_, _, _, _] if Layout::guess_matrices(&shape[..4]).is_none() => "time,freq,rx,tx".into(),
+                [_, _, _, _] if Layout::guess_matrices(&shape[..4]).is_none() => {
+                    "time,freq,rx,tx".into()
+                }
                 [] | [_] => "sample".into(),
                 [_, _] if Layout::guess_matrices(shape).is_none() => "sample,rx".into(),
-                shape => Layout::guess_matrices(shape)
-                    .map_or_else(|| "sample,".repeat(shape.len() - 2) + "rx,tx", |layout| layout.to_string()),
+                shape => Layout::guess_matrices(shape).map_or_else(
+                    || "sample,".repeat(shape.len() - 2) + "rx,tx",
+                    |layout| layout.to_string(),
+                ),
             };
             format!("--axes {axes}{}", if apart { ",part" } else { "" })
         }

@@ -65,8 +65,8 @@ impl Named {
 pub fn pairs() -> impl Iterator<Item = (String, Dimension, Dimension)> {
     const ORDER: [Named; 6] = [AOA, ZOA, AOD, ZOD, DELAY, DOPPLER];
     (0..6).flat_map(|i| {
-        ORDER[i + 1..]
-            .iter()
-            .map(move |b| (format!("{}_{}", ORDER[i].name, b.name), ORDER[i].dimension, b.dimension))
+        ORDER[i + 1..].iter().map(move |b| {
+            (format!("{}_{}", ORDER[i].name, b.name), ORDER[i].dimension, b.dimension)
+        })
     })
 }

@@ -59,7 +59,9 @@ pub fn count(text: &str) -> Parsed<u64> {
 
 /// Like a [`count`], but from 0.
 pub fn index(text: &str) -> Parsed<u64> {
-    text.parse().or_else(|_| count(text)).map_err(|_| "expected a whole number of at least 0".into())
+    text.parse()
+        .or_else(|_| count(text))
+        .map_err(|_| "expected a whole number of at least 0".into())
 }
 
 /// `0.7`, or `0.5+0.3j`.
@@ -73,7 +75,9 @@ pub fn complex(text: &str) -> Parsed<Complex64> {
 pub struct Sweep(pub Vec<f64>);
 
 /// A parser of sweeps whose numbers and range ends pass `each`.
-pub fn sweep(each: fn(&str) -> Parsed<f64>) -> impl Fn(&str) -> Parsed<Sweep> + Clone + Send + Sync {
+pub fn sweep(
+    each: fn(&str) -> Parsed<f64>,
+) -> impl Fn(&str) -> Parsed<Sweep> + Clone + Send + Sync {
     const MOST: usize = 10_000;
     move |text| {
         let mut values = Vec::new();
@@ -81,7 +85,9 @@ pub fn sweep(each: fn(&str) -> Parsed<f64>) -> impl Fn(&str) -> Parsed<Sweep> + 
             let (first, step, last) = match Vec::from_iter(item.split(':'))[..] {
                 [value] => (each(value)?, 1.0, each(value)?),
                 [first, step, last] => (each(first)?, finite(step)?, each(last)?),
-                _ => return Err("expected numbers such as 0,10,20 or a range first:step:last".into()),
+                _ => {
+                    return Err("expected numbers such as 0,10,20 or a range first:step:last".into());
+                }
             };
             let steps = ((last - first) / step + 1e-9).floor();
             if !(0.0..(MOST - values.len()) as f64).contains(&steps) {

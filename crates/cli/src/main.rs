@@ -38,8 +38,8 @@ struct Arguments {
 fn main() -> ExitCode {
     let Err(error) = execute(Arguments::parse()) else { return ExitCode::SUCCESS };
     // The libraries know nothing of flags.
-    let message =
-        format!("{error:#}").replace("state the decimal mark", "give --decimal point or --decimal comma");
+    let message = format!("{error:#}")
+        .replace("state the decimal mark", "give --decimal point or --decimal comma");
     let message = message.replace("it must be told to extrapolate", "--extrapolate uses it anyway");
     let message = message.replace("state the sample format", "give --format cf32 or --format ci16");
     let _ = writeln!(std::io::stderr(), "error: {}", report::printable(&message));
@@ -50,7 +50,9 @@ fn execute(Arguments { command, common }: Arguments) -> anyhow::Result<()> {
     signals::install()?;
     // Another crate could switch faer's threads on, and its results would then depend on them.
     faer::set_global_parallelism(faer::Par::Seq);
-    rayon::ThreadPoolBuilder::new().num_threads(common.threads.map_or(0, usize::from)).build_global()?;
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(common.threads.map_or(0, usize::from))
+        .build_global()?;
     let mut run = Run::new(common)?;
     let json = command.execute(&mut run)?;
     run.finish(json)

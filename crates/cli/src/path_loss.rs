@@ -49,7 +49,8 @@ pub const STANDARD: [&str; 39] = [
     "inh-nlos",
 ];
 
-const OTHERS: [&str; 5] = ["inh-open-los", "inh-open-nlos", "log-distance", "piecewise", "knife-edge"];
+const OTHERS: [&str; 5] =
+    ["inh-open-los", "inh-open-nlos", "log-distance", "piecewise", "knife-edge"];
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Site")]
@@ -124,10 +125,12 @@ impl SiteFlags {
             "inh-open" => Scenario::InhOpen,
             _ => return Ok(None),
         };
-        let model = Tr38901::new(scenario, self.link(Some(scenario.base_height()))?, sight == "los");
-        Ok(Some(
-            model.with_buildings(self.roof_height_m.unwrap_or(5.0), self.street_width_m.unwrap_or(20.0))?,
-        ))
+        let model =
+            Tr38901::new(scenario, self.link(Some(scenario.base_height()))?, sight == "los");
+        Ok(Some(model.with_buildings(
+            self.roof_height_m.unwrap_or(5.0),
+            self.street_width_m.unwrap_or(20.0),
+        )?))
     }
 
     /// One of the [`STANDARD`] models.
@@ -144,9 +147,11 @@ impl SiteFlags {
             ("-quasi-open", Environment::QuasiOpen),
             ("-open", Environment::Open),
         ];
-        let in_area = areas.into_iter().find_map(|(suffix, area)| Some((name.strip_suffix(suffix)?, area)));
-        let (family, area) =
-            in_area.filter(|(family, _)| *family != "lee").unwrap_or((name, Environment::MediumCity));
+        let in_area =
+            areas.into_iter().find_map(|(suffix, area)| Some((name.strip_suffix(suffix)?, area)));
+        let (family, area) = in_area
+            .filter(|(family, _)| *family != "lee")
+            .unwrap_or((name, Environment::MediumCity));
         let link = || self.link(None);
         Ok(match family {
             "free-space" => Box::new(FreeSpace::new(self.frequency()?)?),
@@ -244,7 +249,10 @@ impl PathLossFlags {
         }
         let model: Box<dyn PathLoss> = match name.as_str() {
             "log-distance" | "piecewise" => Box::new(self.piecewise().map_err(usage)?),
-            _ if self.intercept_db.is_some() || self.exponent.is_some() || self.breakpoints_m.is_some() => {
+            _ if self.intercept_db.is_some()
+                || self.exponent.is_some()
+                || self.breakpoints_m.is_some() =>
+            {
                 return Err(usage(format!("{name} has its own intercept and slopes")));
             }
             "knife-edge" => {
@@ -262,8 +270,10 @@ impl PathLossFlags {
     fn piecewise(&self) -> Result<Piecewise> {
         let intercept_db = match self.intercept_db {
             Some(loss) => loss,
-            None => FreeSpace::new(needed(self.site.carrier_hz, "--intercept-db or --carrier-hz")?)?
-                .formula_db(1.0)?,
+            None => {
+                FreeSpace::new(needed(self.site.carrier_hz, "--intercept-db or --carrier-hz")?)?
+                    .formula_db(1.0)?
+            }
         };
         let exponents = &needed(self.exponent.as_ref(), "--exponent")?.0;
         let breakpoints = self.breakpoints_m.as_ref().map_or(&[][..], |list| &list.0);

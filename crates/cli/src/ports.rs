@@ -18,8 +18,9 @@ pub struct PortFlags {
 
 /// The later half of so many `ports` receives.
 pub fn example_ports(ports: usize) -> String {
-    let list =
-        |range: std::ops::Range<usize>| Vec::from_iter(range.map(|port| (port + 1).to_string())).join(",");
+    let list = |range: std::ops::Range<usize>| {
+        Vec::from_iter(range.map(|port| (port + 1).to_string())).join(",")
+    };
     format!("--rx-ports {} --tx-ports {}", list(ports / 2..ports), list(0..(ports / 2).max(1)))
 }
 
@@ -39,12 +40,15 @@ impl PortFlags {
         let ports = match (format, variable.shape()) {
             (Format::Touchstone, &[_, ports, _]) => ports,
             _ if self.any_given() => {
-                return Err(usage("--rx-ports and --tx-ports are for Touchstone files; use --select"));
+                return Err(usage(
+                    "--rx-ports and --tx-ports are for Touchstone files; use --select",
+                ));
             }
             _ => return Ok(Vec::new()),
         };
-        let selected =
-            |axis: &str| given.iter().any(|selection| selection.trim().to_lowercase().starts_with(axis));
+        let selected = |axis: &str| {
+            given.iter().any(|selection| selection.trim().to_lowercase().starts_with(axis))
+        };
         let (rx, tx) = match (&self.rx_ports[..], &self.tx_ports[..], ports) {
             ([], _, _) if ports == 1 || selected("rx") && selected("tx") => return Ok(Vec::new()),
             ([], _, 2) => {
@@ -59,25 +63,37 @@ impl PortFlags {
         };
         if let Some(port) = rx.iter().chain(tx).find(|&&port| usize::from(port) > ports) {
             bail!("there is no port {port}: it has {ports}");
-        } else if [rx, tx].iter().any(|ports| (1..ports.len()).any(|k| ports[..k].contains(&ports[k]))) {
+        } else if [rx, tx]
+            .iter()
+            .any(|ports| (1..ports.len()).any(|k| ports[..k].contains(&ports[k])))
+        {
             return Err(usage("a port is listed twice"));
         } else if let Some(port) = rx.iter().find(|port| tx.contains(port)) {
-            run.warn(format!("port {port} both receives and transmits, so one entry is a reflection"));
+            run.warn(format!(
+                "port {port} both receives and transmits, so one entry is a reflection"
+            ));
         }
         let selection = |(axis, ports): (&str, &[u16])| {
-            format!("{axis}={}", Vec::from_iter(ports.iter().map(|port| (port - 1).to_string())).join(","))
+            format!(
+                "{axis}={}",
+                Vec::from_iter(ports.iter().map(|port| (port - 1).to_string())).join(",")
+            )
         };
         Ok([("rx", rx), ("tx", tx)].map(selection).into())
     }
 }
 
 /// In Hz, those that the `layout` keeps of the `variable`, if the `file` states them.
-pub fn frequencies(file: &ArrayFile, layout: &Layout, variable: &Variable) -> Result<Option<Vec<f64>>> {
+pub fn frequencies(
+    file: &ArrayFile,
+    layout: &Layout,
+    variable: &Variable,
+) -> Result<Option<Vec<f64>>> {
     if file.format() != Format::Touchstone || layout.axes().first() != Some(&Axis::Freq) {
         return Ok(None);
     }
-    let all =
-        Array::read(&[file.variable(Some("frequency_hz"))?], &Layout::new(&[Axis::Freq])?)?.into_values();
+    let all = Array::read(&[file.variable(Some("frequency_hz"))?], &Layout::new(&[Axis::Freq])?)?
+        .into_values();
     Ok(layout
         .kept(Axis::Freq, variable.shape())?
         .1

@@ -83,7 +83,11 @@ impl Run {
     /// Declares that the command writes its data to standard output.
     pub fn take_standard_output(&mut self) -> Result<()> {
         self.quiet = true;
-        if self.json { Err(usage("--json and the samples cannot share standard output")) } else { Ok(()) }
+        if self.json {
+            Err(usage("--json and the samples cannot share standard output"))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn keep(&mut self, file: OutputFile) {
@@ -108,7 +112,8 @@ impl Run {
 
     /// Likewise, for work of unknown length.
     pub fn spinner(&self, message: &'static str) -> ProgressBar {
-        let spinner = self.progress(0).with_style(ProgressStyle::default_spinner()).with_message(message);
+        let spinner =
+            self.progress(0).with_style(ProgressStyle::default_spinner()).with_message(message);
         spinner.enable_steady_tick(std::time::Duration::from_millis(200));
         spinner
     }
@@ -129,7 +134,9 @@ impl Run {
         let text = if self.json { format!("{json:#}\n") } else { self.report.text() };
         let mut stdout = std::io::stdout().lock();
         match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error).context("standard output"),
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(error).context("standard output")
+            }
             _ => Ok(()),
         }
     }
@@ -137,9 +144,10 @@ impl Run {
 
 fn refuse_clash(path: &Path, others: &[PathBuf]) -> Result<()> {
     match others.iter().find(|other| same_place(path, other)) {
-        Some(_) => {
-            Err(usage(format!("{} is both input and output; an input is never replaced", path.display())))
-        }
+        Some(_) => Err(usage(format!(
+            "{} is both input and output; an input is never replaced",
+            path.display()
+        ))),
         None => Ok(()),
     }
 }

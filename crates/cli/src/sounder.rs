@@ -55,7 +55,8 @@ pub struct SounderFile {
 
 impl SounderFile {
     pub fn load(path: &Path, run: &mut Run) -> Result<Self> {
-        let (table, name): (toml::Table, _) = (stored::load(run.input(path)?)?, path.display().to_string());
+        let (table, name): (toml::Table, _) =
+            (stored::load(run.input(path)?)?, path.display().to_string());
         let spec: Spec = stored::convert(table.clone()).context(name.clone())?;
         let mut files = Files { folder: path.parent().unwrap_or(Path::new("")), run, arrays: None };
         let link = link(
@@ -84,8 +85,11 @@ impl SounderFile {
     }
 
     pub fn snapshot_interval(&self) -> Result<Option<f64>> {
-        let interval =
-            self.spec.timing.snapshot_s.map(|interval| check::within("`snapshot_s`", interval, 1e-15, 1e9));
+        let interval = self
+            .spec
+            .timing
+            .snapshot_s
+            .map(|interval| check::within("`snapshot_s`", interval, 1e-15, 1e9));
         interval.transpose().context(self.name.clone())
     }
 
@@ -115,7 +119,10 @@ impl SounderFile {
     pub fn check_axis(&self, axis: &str, length: usize, stated: Option<usize>) -> Result<()> {
         match stated {
             Some(stated) if stated != length => {
-                bail!("the axis '{axis}' has the length {length}, but {} describes {stated}", self.name)
+                bail!(
+                    "the axis '{axis}' has the length {length}, but {} describes {stated}",
+                    self.name
+                )
             }
             _ => Ok(()),
         }
@@ -132,7 +139,9 @@ impl SounderFile {
             (None, Some(spacing)) if spacing > 0.0 => {
                 kept.iter().map(|&k| (k as f64 - (tones / 2) as f64) * spacing).collect()
             }
-            _ => bail!("{name}: [frequencies] needs either `offsets_hz` or a positive `spacing_hz`"),
+            _ => {
+                bail!("{name}: [frequencies] needs either `offsets_hz` or a positive `spacing_hz`")
+            }
         };
         ensure!(
             cycles == 1 || timing.cycle_s.is_some(),
@@ -140,8 +149,8 @@ impl SounderFile {
         );
         let timing = Timing::new(cycles, timing.cycle_s.unwrap_or(0.0))
             .with_switches(timing.rx_switch_s, timing.tx_switch_s);
-        let sounder =
-            Sounder::new(self.link.clone(), &offsets).and_then(|sounder| sounder.with_timing(timing));
+        let sounder = Sounder::new(self.link.clone(), &offsets)
+            .and_then(|sounder| sounder.with_timing(timing));
         let sounder = match &self.response {
             Some(response) => sounder.and_then(|sounder| {
                 sounder.with_response(&Vec::from_iter(kept.iter().map(|&k| response[k])))

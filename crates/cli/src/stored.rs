@@ -19,8 +19,11 @@ pub fn load<T: DeserializeOwned>(path: &Path) -> Result<T> {
 /// The `kind` in a stored file, which a sounder file has none of; `None` for any other text.
 pub fn describe(path: &Path) -> Option<Result<Option<String>>> {
     let text = fadekit_io::read_text(path).ok()?;
-    let first =
-        text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'))?.to_lowercase();
+    let first = text
+        .lines()
+        .map(str::trim)
+        .find(|line| !line.is_empty() && !line.starts_with('#'))?
+        .to_lowercase();
     first.strip_prefix("format")?.trim_start().strip_prefix('=')?;
     Some(load(path).map(|table: Table| table.get("kind").and_then(Value::as_str).map(String::from)))
 }
@@ -40,7 +43,9 @@ fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
 }
 
 pub fn convert<T: DeserializeOwned>(table: Table) -> Result<T> {
-    table.try_into().map_err(|error: toml::de::Error| anyhow!(error.to_string().trim().replace('\n', " ")))
+    table
+        .try_into()
+        .map_err(|error: toml::de::Error| anyhow!(error.to_string().trim().replace('\n', " ")))
 }
 
 /// Keys and names are read in any letter case; file names keep theirs.
@@ -48,10 +53,12 @@ fn lower_case(table: Table) -> Result<Table> {
     fn convert(key: &str, value: Value) -> Result<Value> {
         Ok(match value {
             Value::Table(table) => Value::Table(lower_case(table)?),
-            Value::Array(items) => {
-                Value::Array(items.into_iter().map(|item| convert(key, item)).collect::<Result<_>>()?)
+            Value::Array(items) => Value::Array(
+                items.into_iter().map(|item| convert(key, item)).collect::<Result<_>>()?,
+            ),
+            Value::String(name) if !key.ends_with("file") => {
+                Value::String(name.trim().to_lowercase())
             }
-            Value::String(name) if !key.ends_with("file") => Value::String(name.trim().to_lowercase()),
             other => other,
         })
     }
@@ -85,8 +92,9 @@ fn write_table(text: &mut String, prefix: &str, table: &Table) -> std::fmt::Resu
         }
     }
     for (key, value) in table.iter().filter(|(_, value)| is_section(value)) {
-        let (sections, open, close) =
-            value.as_array().map_or((std::slice::from_ref(value), "[", "]"), |list| (list, "[[", "]]"));
+        let (sections, open, close) = value
+            .as_array()
+            .map_or((std::slice::from_ref(value), "[", "]"), |list| (list, "[[", "]]"));
         for section in sections.iter().filter_map(Value::as_table) {
             writeln!(text, "\n{open}{prefix}{key}{close}")?;
             write_table(text, &format!("{prefix}{key}."), section)?;
@@ -154,7 +162,9 @@ impl TryFrom<Value> for ComplexMatrix {
         if re.shape() != im.shape() {
             return Err("`re` and `im` of a matrix differ in shape".into());
         }
-        Ok(Self(Mat::from_fn(re.nrows(), re.ncols(), |i, k| Complex64::new(re[(i, k)], im[(i, k)]))))
+        Ok(Self(Mat::from_fn(re.nrows(), re.ncols(), |i, k| {
+            Complex64::new(re[(i, k)], im[(i, k)])
+        })))
     }
 }
 

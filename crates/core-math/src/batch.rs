@@ -32,7 +32,12 @@ impl MatrixBatch {
         check::antennas(shape.0, shape.1)?;
         let (size, length) = (shape.0 * shape.1, entries.len());
         check::at_least("matrices", length / size, 1)?;
-        check::that("the number of entries", length as f64, length % size == 0, "a multiple of n_rx·n_tx")?;
+        check::that(
+            "the number of entries",
+            length as f64,
+            length % size == 0,
+            "a multiple of n_rx·n_tx",
+        )?;
         check::entries("a channel matrix", &entries)?;
         Ok(Self { shape, entries })
     }
@@ -130,7 +135,8 @@ impl MatrixBatch {
     /// The receive correlation R_rx, the mean of H Hᴴ.
     pub fn rx_correlation(&self) -> Result<Mat<Complex64>> {
         let n_rx = self.shape.0;
-        let columns = MatRef::from_column_major_slice(&self.entries, n_rx, self.entries.len() / n_rx);
+        let columns =
+            MatRef::from_column_major_slice(&self.entries, n_rx, self.entries.len() / n_rx);
         self.mean_outer(n_rx, [columns])
     }
 
@@ -148,7 +154,10 @@ impl MatrixBatch {
         };
         let (mut values, per_task) = (vec![0.0; self.count()], draws_per_task(self.size(), None));
         let done = parallel::map_chunks(&mut values, per_task, |task, out| {
-            job.of_matrices(&self.entries[task * per_task * self.size()..][..out.len() * self.size()], out)
+            job.of_matrices(
+                &self.entries[task * per_task * self.size()..][..out.len() * self.size()],
+                out,
+            )
         });
         done.into_iter().collect::<Result<()>>().map(|()| values)
     }

@@ -59,7 +59,11 @@ pub fn number(name: &'static str, value: f64) -> Result<f64> {
 }
 
 /// Applies one of the checks above to each of `values`.
-pub fn each(name: &'static str, values: &[f64], check: fn(&'static str, f64) -> Result<f64>) -> Result<()> {
+pub fn each(
+    name: &'static str,
+    values: &[f64],
+    check: fn(&'static str, f64) -> Result<f64>,
+) -> Result<()> {
     values.iter().try_for_each(|&value| check(name, value).map(drop))
 }
 
@@ -83,7 +87,9 @@ pub fn at_most(name: &'static str, found: usize, limit: usize) -> Result<()> {
 
 /// Accepts 1 to [`MAX_ANTENNAS`] antennas at each end.
 pub fn antennas(n_rx: usize, n_tx: usize) -> Result<()> {
-    for (name, n) in [("the number of receive antennas", n_rx), ("the number of transmit antennas", n_tx)] {
+    for (name, n) in
+        [("the number of receive antennas", n_rx), ("the number of transmit antennas", n_tx)]
+    {
         that(name, n as f64, n > 0, "at least 1")?;
         at_most(name, n, MAX_ANTENNAS)?;
     }
@@ -93,7 +99,11 @@ pub fn antennas(n_rx: usize, n_tx: usize) -> Result<()> {
 /// Accepts a link whose full correlation matrix is within [`MAX_CORRELATION_ORDER`]; returns n_rx·n_tx.
 pub fn correlation_order(n_rx: usize, n_tx: usize) -> Result<usize> {
     antennas(n_rx, n_tx)?;
-    at_most("the order n_rx·n_tx of the full correlation matrix", n_rx * n_tx, MAX_CORRELATION_ORDER)?;
+    at_most(
+        "the order n_rx·n_tx of the full correlation matrix",
+        n_rx * n_tx,
+        MAX_CORRELATION_ORDER,
+    )?;
     Ok(n_rx * n_tx)
 }
 
@@ -104,7 +114,11 @@ pub fn shape<T>(name: &'static str, matrix: MatRef<'_, T>, expected: (usize, usi
 }
 
 /// Accepts a complex matrix of the `expected` shape whose entries are all finite.
-pub fn matrix(name: &'static str, matrix: MatRef<'_, Complex64>, expected: (usize, usize)) -> Result<()> {
+pub fn matrix(
+    name: &'static str,
+    matrix: MatRef<'_, Complex64>,
+    expected: (usize, usize),
+) -> Result<()> {
     shape(name, matrix, expected)?;
     matrix.col_iter().try_for_each(|column| first_not_finite(name, column.iter()))
 }
@@ -115,7 +129,10 @@ pub(crate) fn entries(name: &'static str, values: &[Complex64]) -> Result<()> {
     if sound { Ok(()) } else { first_not_finite(name, values) }
 }
 
-fn first_not_finite<'a>(name: &'static str, values: impl IntoIterator<Item = &'a Complex64>) -> Result<()> {
+fn first_not_finite<'a>(
+    name: &'static str,
+    values: impl IntoIterator<Item = &'a Complex64>,
+) -> Result<()> {
     match values.into_iter().find(|z| !z.is_finite()) {
         Some(z) => {
             let value = if z.re.is_finite() { z.im } else { z.re };

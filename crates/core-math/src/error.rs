@@ -123,7 +123,9 @@ pub enum Error {
         bytes: u128,
     },
     /// A result could not be had to the promised accuracy.
-    #[error("{name} cannot be computed accurately here: its relative error may be {relative_error:.1e}")]
+    #[error(
+        "{name} cannot be computed accurately here: its relative error may be {relative_error:.1e}"
+    )]
     Inaccurate {
         /// The quantity.
         name: &'static str,
@@ -162,5 +164,9 @@ pub enum Error {
 
 /// Plain digits for everyday magnitudes, an exponent otherwise.
 pub(crate) fn short(value: f64) -> String {
-    if value == 0.0 || (1e-4..1e9).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+    if value == 0.0 || (1e-4..1e9).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
 }

@@ -22,8 +22,17 @@ pub struct Interpolant {
 
 impl Interpolant {
     /// Interpolates a finite, smooth `f` on [`low`, `high`], to `tolerance`·(1 + |f|/100).
-    pub fn new(mut f: impl FnMut(f64) -> Result<f64>, low: f64, high: f64, tolerance: f64) -> Result<Self> {
-        check::each("the interval's width and the tolerance", &[high - low, tolerance], check::positive)?;
+    pub fn new(
+        mut f: impl FnMut(f64) -> Result<f64>,
+        low: f64,
+        high: f64,
+        tolerance: f64,
+    ) -> Result<Self> {
+        check::each(
+            "the interval's width and the tolerance",
+            &[high - low, tolerance],
+            check::positive,
+        )?;
         let angle = |k: usize| PI * (k as f64 + 0.5) / NODES as f64;
         let (mut edges, mut pieces, mut ends) = (vec![low], Vec::new(), vec![high]);
         while let Some(&end) = ends.last() {
@@ -36,12 +45,18 @@ impl Interpolant {
             };
             let values = (0..NODES).map(value).collect::<Result<Vec<_>>>()?;
             let coefficients: [f64; NODES] = std::array::from_fn(|j| {
-                let sum: f64 =
-                    values.iter().enumerate().map(|(k, value)| value * (j as f64 * angle(k)).cos()).sum();
+                let sum: f64 = values
+                    .iter()
+                    .enumerate()
+                    .map(|(k, value)| value * (j as f64 * angle(k)).cos())
+                    .sum();
                 sum * if j == 0 { 1.0 } else { 2.0 } / NODES as f64
             });
             let least = values.iter().fold(f64::INFINITY, |least, value| least.min(value.abs()));
-            if coefficients[NODES - 3..].iter().all(|c| c.abs() <= tolerance * (1.0 + least / 100.0)) {
+            if coefficients[NODES - 3..]
+                .iter()
+                .all(|c| c.abs() <= tolerance * (1.0 + least / 100.0))
+            {
                 edges.extend(ends.pop());
                 pieces.push(coefficients);
             } else if pieces.len() + ends.len() < MAX_PIECES && ends.len() < 50 {
@@ -58,8 +73,10 @@ impl Interpolant {
         let piece = self.edges[1..].partition_point(|&edge| edge < x);
         let (coefficients, start) = (self.pieces.get(piece)?, self.edges[piece]);
         let t = 2.0 * (x - start) / (self.edges[piece + 1] - start) - 1.0;
-        let (first, second) =
-            coefficients[1..].iter().rev().fold((0.0, 0.0), |(b1, b2), c| (2.0 * t * b1 + (c - b2), b1));
+        let (first, second) = coefficients[1..]
+            .iter()
+            .rev()
+            .fold((0.0, 0.0), |(b1, b2), c| (2.0 * t * b1 + (c - b2), b1));
         (x >= start).then_some(t * first - second + coefficients[0])
     }
 }

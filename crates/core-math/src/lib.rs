@@ -78,6 +78,8 @@ pub use faer::{self, Mat, MatRef};
 pub use interpolant::Interpolant;
 pub use kernels::{vector_arch, vector_back_end};
 pub use num_complex::Complex64;
-pub use random::{Draws, GaussianForm, GaussianMatrix, MatrixGaussian, RandomMatrix, Stream, Wishart};
+pub use random::{
+    Draws, GaussianForm, GaussianMatrix, MatrixGaussian, RandomMatrix, Stream, Wishart,
+};
 pub use realisations::Realisations;
 pub use units::{SPEED_OF_LIGHT, db_to_power, power_to_db, wrap_angle};

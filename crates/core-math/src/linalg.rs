@@ -144,8 +144,12 @@ pub fn singular_values(matrix: MatRef<'_, Complex64>) -> Result<Vec<f64>> {
 /// assert_eq!(kronecker_product(a.as_ref(), b.as_ref())?[(1, 4)], Complex64::I);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
-pub fn kronecker_product(a: MatRef<'_, Complex64>, b: MatRef<'_, Complex64>) -> Result<Mat<Complex64>> {
-    let entries = [a.nrows(), a.ncols(), b.nrows(), b.ncols()].into_iter().fold(1, usize::saturating_mul);
+pub fn kronecker_product(
+    a: MatRef<'_, Complex64>,
+    b: MatRef<'_, Complex64>,
+) -> Result<Mat<Complex64>> {
+    let entries =
+        [a.nrows(), a.ncols(), b.nrows(), b.ncols()].into_iter().fold(1, usize::saturating_mul);
     check::at_most(
         "the number of entries of a Kronecker product",
         entries,
@@ -175,7 +179,10 @@ pub fn trace(matrix: MatRef<'_, Complex64>) -> f64 {
 /// assert_eq!(unit_correlation("R", Mat::full(2, 2, Complex64::from(8.0)).as_ref())?[(0, 1)].re, 1.0);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
-pub fn unit_correlation(name: &'static str, matrix: MatRef<'_, Complex64>) -> Result<Mat<Complex64>> {
+pub fn unit_correlation(
+    name: &'static str,
+    matrix: MatRef<'_, Complex64>,
+) -> Result<Mat<Complex64>> {
     let order = matrix.nrows().max(1);
     check::matrix(name, matrix, (order, order))?;
     let mean = check::finite("the trace of a correlation matrix", trace(matrix))? / order as f64;
@@ -233,7 +240,10 @@ fn unit_scaled(matrix: MatRef<'_, Complex64>) -> (Mat<Complex64>, f64) {
     (Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, k| matrix[(i, k)] / scale), scale)
 }
 
-fn scaled_hermitian(name: &'static str, matrix: MatRef<'_, Complex64>) -> Result<(Mat<Complex64>, f64)> {
+fn scaled_hermitian(
+    name: &'static str,
+    matrix: MatRef<'_, Complex64>,
+) -> Result<(Mat<Complex64>, f64)> {
     let n = matrix.nrows().max(1);
     check::at_most("the order of a correlation matrix", n, check::MAX_CORRELATION_ORDER)?;
     check::matrix(name, matrix, (n, n))?;
@@ -258,7 +268,10 @@ fn non_negative(name: &'static str, descending: Vec<f64>, scale: f64) -> Result<
     check::finite("the largest eigenvalue", largest * scale)?;
     // A square root would lift noise of 1e-16 to 1e-8, and raise the rank of every draw.
     let floor = 4.0 * f64::EPSILON * (descending.len() as f64).sqrt() * largest;
-    Ok(descending.into_iter().map(|value| if value > floor { value * scale } else { 0.0 }).collect())
+    Ok(descending
+        .into_iter()
+        .map(|value| if value > floor { value * scale } else { 0.0 })
+        .collect())
 }
 
 /// Replaces the basis of each eigenspace by the orthonormalised projections of fixed real vectors.

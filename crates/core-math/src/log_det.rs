@@ -21,7 +21,8 @@ impl LogDets<'_> {
     pub fn of_matrices(&self, matrices: &[Complex64], out: &mut [f64]) -> Result<()> {
         let size = self.shape.0 * self.shape.1;
         if size <= MAX_LANE_ENTRIES {
-            return self.of_blocks(|first, block| kernels::load(&matrices[first * size..], block), out);
+            return self
+                .of_blocks(|first, block| kernels::load(&matrices[first * size..], block), out);
         }
         let count = matrices.len() / size;
         for (k, matrix) in matrices.chunks_exact(size).enumerate() {
@@ -35,7 +36,11 @@ impl LogDets<'_> {
     }
 
     /// For matrices that `fill(first, block)` puts in the lanes, block by block.
-    pub fn of_blocks(&self, mut fill: impl FnMut(usize, &mut [ComplexLanes]), out: &mut [f64]) -> Result<()> {
+    pub fn of_blocks(
+        &self,
+        mut fill: impl FnMut(usize, &mut [ComplexLanes]),
+        out: &mut [f64],
+    ) -> Result<()> {
         let (n_rx, n_tx) = self.shape;
         let (order, count) = (n_rx.min(n_tx), out.len() / self.gains.len());
         let lanes = |length| vec![ComplexLanes::default(); length];
@@ -57,8 +62,10 @@ impl LogDets<'_> {
                     continue;
                 }
                 singular.resize(LANES, None);
-                for (lane, value) in out.iter_mut().enumerate().filter(|(_, value)| value.is_nan()) {
-                    let matrix = Mat::from_fn(n_rx, n_tx, |rx, tx| block[tx * n_rx + rx].lane(lane));
+                for (lane, value) in out.iter_mut().enumerate().filter(|(_, value)| value.is_nan())
+                {
+                    let matrix =
+                        Mat::from_fn(n_rx, n_tx, |rx, tx| block[tx * n_rx + rx].lane(lane));
                     *value = from_singular_values(matrix.as_ref(), &mut singular[lane], gain)?;
                 }
             }
@@ -117,7 +124,11 @@ fn by_cholesky(gram: MatRef<'_, Complex64>, gain: f64) -> Option<f64> {
 }
 
 /// Σ ln(1 + g σ²). The Gram matrix squares the condition number; the singular values do not.
-fn from_singular_values(h: MatRef<'_, Complex64>, cache: &mut Option<Vec<f64>>, gain: f64) -> Result<f64> {
+fn from_singular_values(
+    h: MatRef<'_, Complex64>,
+    cache: &mut Option<Vec<f64>>,
+    gain: f64,
+) -> Result<f64> {
     let values = match cache {
         Some(values) => values,
         None => cache.insert(singular_values(h)?),

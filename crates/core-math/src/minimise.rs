@@ -19,8 +19,8 @@ pub fn on_interval(
 ) -> Result<(f64, f64)> {
     const GOLDEN: f64 = 0.381_966_011_250_105_1;
     let width = check::non_negative("the width of the interval", high - low)?;
-    let steps =
-        ((check::positive("the tolerance", tolerance)? / width).ln() / (1.0 - GOLDEN).ln()).clamp(0.0, 200.0);
+    let steps = ((check::positive("the tolerance", tolerance)? / width).ln() / (1.0 - GOLDEN).ln())
+        .clamp(0.0, 200.0);
     let mut at = |x: f64| Ok::<_, Error>((x, check::number("the function to minimise", f(x)?)?));
     // `best` is nearer to `near` than to `far`.
     let (mut near, mut far, mut best) = (low, high, at(low + GOLDEN * width)?);
@@ -57,8 +57,9 @@ pub fn simplex(
     check::within("the number of variables", n as f64, 1.0, 64.0)?;
     check::each("the starting point", start, check::finite)?;
     check::each("the step and the tolerance", &[step, tolerance], check::positive)?;
-    let mut at =
-        |point: Vec<f64>| check::number("the function to minimise", f(&point)?).map(|value| (point, value));
+    let mut at = |point: Vec<f64>| {
+        check::number("the function to minimise", f(&point)?).map(|value| (point, value))
+    };
     let mut vertices = vec![at(start.to_vec())?];
     let (mut settled, mut edge) = (f64::INFINITY, step);
     for _ in 0..2000 * n {

@@ -126,7 +126,9 @@ impl<'a> Realisations<'a> {
     ) -> Result<()> {
         let size = self.shape().0 * self.shape().1;
         match self.source {
-            Source::Stored(batch) => work(&batch.entries()[first as usize * size..][..count * size]),
+            Source::Stored(batch) => {
+                work(&batch.entries()[first as usize * size..][..count * size])
+            }
             Source::Drawn(model, draws) => {
                 let batch = model.draw_batch(draws.part(first, count))?;
                 let vectors = MatRef::from_column_major_slice(
@@ -142,7 +144,12 @@ impl<'a> Realisations<'a> {
 
     /// Splits the run into tasks of a fixed length and merges them in order, so that the threads
     /// leave no trace. `evaluate(first, count, out)` writes statistic j of matrix k to `out[j·count + k]`.
-    fn reduce(&self, width: usize, probabilities: &[f64], evaluate: &Evaluate<'_>) -> Result<Vec<Summary>> {
+    fn reduce(
+        &self,
+        width: usize,
+        probabilities: &[f64],
+        evaluate: &Evaluate<'_>,
+    ) -> Result<Vec<Summary>> {
         let ((n_rx, n_tx), total) = (self.shape(), self.count());
         check::antennas(n_rx, n_tx)?;
         check::at_least("statistics", width, 1)?;
@@ -155,7 +162,8 @@ impl<'a> Realisations<'a> {
         };
         // The length must not depend on `width`, or adding an SNR would change the others' last bits.
         let per_task = draws_per_task(n_rx * n_tx, form).min(1024);
-        let per_round = per_task * (VALUES_PER_ROUND / (per_task * width)).clamp(2, TASKS_PER_ROUND);
+        let per_round =
+            per_task * (VALUES_PER_ROUND / (per_task * width)).clamp(2, TASKS_PER_ROUND);
         let random_order = matches!(self.source, Source::Drawn(..));
         let mut columns = vec![Column::new(probabilities, total, random_order); width];
         let mut values = vec![0.0; total.min(per_round as u64) as usize * width];
@@ -199,7 +207,9 @@ impl Column {
         // Trackers need values in random order, and pay only if they keep fewer than all.
         let tracked = probabilities.len() as f64 * QuantileTracker::room(total);
         let order = if probabilities.is_empty() || random_order && tracked < total as f64 {
-            OrderStatistics::Tracked(probabilities.iter().map(|&p| QuantileTracker::new(p)).collect())
+            OrderStatistics::Tracked(
+                probabilities.iter().map(|&p| QuantileTracker::new(p)).collect(),
+            )
         } else {
             OrderStatistics::All(Vec::new())
         };

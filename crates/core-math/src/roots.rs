@@ -11,10 +11,16 @@ use crate::{Error, Result, check};
 /// assert!((root - 2f64.sqrt()).abs() < 1e-15);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
-pub fn bracketed(mut f: impl FnMut(f64) -> Result<f64>, a: f64, b: f64, tolerance: f64) -> Result<f64> {
+pub fn bracketed(
+    mut f: impl FnMut(f64) -> Result<f64>,
+    a: f64,
+    b: f64,
+    tolerance: f64,
+) -> Result<f64> {
     check::each("an end of the bracket", &[a, b, b - a], check::finite)?;
     check::non_negative("the tolerance", tolerance)?;
-    let mut at = |x: f64| Ok::<_, Error>((x, check::number("the function whose root is sought", f(x)?)?));
+    let mut at =
+        |x: f64| Ok::<_, Error>((x, check::number("the function whose root is sought", f(x)?)?));
     // `new` and `other` bracket the root; `old` is the point dropped last.
     let (mut new, mut other) = (at(a)?, at(b)?);
     let straddles = new.1 == 0.0 || other.1 == 0.0 || (new.1 < 0.0) != (other.1 < 0.0);
@@ -34,11 +40,14 @@ pub fn bracketed(mut f: impl FnMut(f64) -> Result<f64>, a: f64, b: f64, toleranc
             return Ok(best.0);
         }
         let next = at(new.0 + share.clamp(least, 1.0 - least) * (other.0 - new.0))?;
-        let old = if (next.1 < 0.0) == (new.1 < 0.0) { new } else { std::mem::replace(&mut other, new) };
+        let old =
+            if (next.1 < 0.0) == (new.1 < 0.0) { new } else { std::mem::replace(&mut other, new) };
         new = next;
-        let (xi, phi) = ((new.0 - other.0) / (old.0 - other.0), (new.1 - other.1) / (old.1 - other.1));
+        let (xi, phi) =
+            ((new.0 - other.0) / (old.0 - other.0), (new.1 - other.1) / (old.1 - other.1));
         let quadratic = new.1 / (other.1 - new.1) * old.1 / (other.1 - old.1)
-            + (old.0 - new.0) / (other.0 - new.0) * new.1 / (old.1 - new.1) * other.1 / (old.1 - other.1);
+            + (old.0 - new.0) / (other.0 - new.0) * new.1 / (old.1 - new.1) * other.1
+                / (old.1 - other.1);
         let monotone = phi * phi < xi && (1.0 - phi).powi(2) < 1.0 - xi;
         share = if monotone && quadratic.is_finite() { quadratic } else { 0.5 };
     }

@@ -38,7 +38,8 @@ fn adaptive_integrals_are_within_their_own_estimate() {
     );
     assert!(integrate(|x| Ok(x.recip()), &[0.0, 1.0], 1e-8).is_err());
     assert!(
-        integrate(|_| Ok(f64::NAN), &[0.0, 1.0], 1e-8).is_err() && integrate(Ok, &[1.0, 0.0], 1e-8).is_err()
+        integrate(|_| Ok(f64::NAN), &[0.0, 1.0], 1e-8).is_err()
+            && integrate(Ok, &[1.0, 0.0], 1e-8).is_err()
     );
 }
 
@@ -46,7 +47,11 @@ fn adaptive_integrals_are_within_their_own_estimate() {
 fn gaussian_rules_are_exact_to_their_degree() {
     for n in [1, 2, 7, 60] {
         let top = 2 * n as i32 - 2;
-        close(GaussRule::legendre(n).unwrap().sum(|x| x.powi(top)), 2.0 / f64::from(top + 1), 1e-13);
+        close(
+            GaussRule::legendre(n).unwrap().sum(|x| x.powi(top)),
+            2.0 / f64::from(top + 1),
+            1e-13,
+        );
         close(
             GaussRule::hermite(n).unwrap().sum(|x| x.powi(top)).ln(),
             ln_gamma(f64::from(top + 1) / 2.0).unwrap(),
@@ -81,7 +86,10 @@ fn hankel_integrals_converge_even_for_slow_decay() {
 fn roots_need_a_change_of_sign() {
     close(roots::bracketed(|x| Ok((x - 1e-200).cbrt()), -1.0, 1e10, 0.0).unwrap(), 1e-200, 1e-14);
     assert!(roots::bracketed(|x| Ok(x * x + 1.0), -1.0, 1.0, 0.0).is_err());
-    assert!(matches!(roots::increasing(|_| Ok(-1.0), 0.0, 1.0, 0.0), Err(Error::NoConvergence { .. })));
+    assert!(matches!(
+        roots::increasing(|_| Ok(-1.0), 0.0, 1.0, 0.0),
+        Err(Error::NoConvergence { .. })
+    ));
 }
 
 fn meijer(
@@ -104,7 +112,11 @@ fn meijer_g_reduces_to_elementary_and_bessel_functions() {
             2.0 * bessel_k(2.0, 2.0 * z.sqrt()).unwrap(),
             1e-11,
         );
-        close(meijer(&[], &[], &[0.0], &[0.0], z).unwrap(), bessel_j(0.0, 2.0 * z.sqrt()).unwrap(), 1e-10);
+        close(
+            meijer(&[], &[], &[0.0], &[0.0], z).unwrap(),
+            bessel_j(0.0, 2.0 * z.sqrt()).unwrap(),
+            1e-10,
+        );
         close(meijer(&[], &[2.5], &[0.5], &[], z).unwrap(), z.sqrt() * (1.0 - z).max(0.0), 1e-11);
         // The two families of poles interleave: Γ(−2.5) (1 + z)^2.5.
         close(
@@ -125,9 +137,15 @@ fn meijer_g_reduces_to_elementary_and_bessel_functions() {
 
 #[test]
 fn meijer_g_refuses_what_it_cannot_do() {
-    assert!(MeijerG::new(&[2.0], &[], &[0.0], &[]).unwrap_err().to_string().contains("cannot be separated"));
     assert!(
-        MeijerG::new(&[], &[], &[f64::NAN], &[]).is_err() && meijer(&[], &[], &[0.0], &[], -1.0).is_err()
+        MeijerG::new(&[2.0], &[], &[0.0], &[])
+            .unwrap_err()
+            .to_string()
+            .contains("cannot be separated")
+    );
+    assert!(
+        MeijerG::new(&[], &[], &[f64::NAN], &[]).is_err()
+            && meijer(&[], &[], &[0.0], &[], -1.0).is_err()
     );
     let first_zero = (2.404_825_557_695_773f64 / 2.0).powi(2);
     assert!(matches!(meijer(&[], &[], &[0.0], &[0.0], first_zero), Err(Error::Inaccurate { .. })));
@@ -142,9 +160,14 @@ fn nan_is_refused_everywhere() {
             && incomplete_gamma(1.0, nan).is_err()
             && marcum_q1(1.0, nan).is_err()
     );
-    assert!(fresnel(nan).is_err() && gaussian_tails(nan).is_err() && ln_gamma_complex(nan.into()).is_err());
+    assert!(
+        fresnel(nan).is_err()
+            && gaussian_tails(nan).is_err()
+            && ln_gamma_complex(nan.into()).is_err()
+    );
     let singles = [gaussian_q, gaussian_q_inverse, digamma, ln_gamma, exp_integral_ei];
     assert!(singles.iter().all(|f| f(nan).is_err()));
-    let pairs = [bessel_j, bessel_i, bessel_k, bessel_i_scaled, bessel_k_scaled, hypergeometric_0f1];
+    let pairs =
+        [bessel_j, bessel_i, bessel_k, bessel_i_scaled, bessel_k_scaled, hypergeometric_0f1];
     assert!(pairs.iter().all(|f| f(nan, 1.0).is_err() && f(1.0, nan).is_err()));
 }

@@ -18,7 +18,11 @@ fn square_roots_square_back_at_any_rank_and_scale() {
         assert_eq!(root, root.adjoint().to_owned());
         assert!((&root * &root - &r).norm_max() < 1e-13 * r.norm_max(), "case {case}");
         let modes = Eigenmodes::new("R", r.as_ref()).unwrap();
-        assert_eq!(modes.values().iter().filter(|&&value| value > 0.0).count(), rank, "case {case}");
+        assert_eq!(
+            modes.values().iter().filter(|&&value| value > 0.0).count(),
+            rank,
+            "case {case}"
+        );
     }
 }
 
@@ -31,7 +35,10 @@ fn square_roots_refuse_what_is_no_correlation() {
         matches!(root([1.0, 1.001, 1.001, 1.0]), Err(Error::Indefinite { eigenvalue, .. }) if (eigenvalue + 1e-3).abs() < 1e-12)
     );
     assert!(matches!(root([-1.0, 0.0, 0.0, -2.0]), Err(Error::Indefinite { .. })));
-    assert!(matches!(root([1.0, 0.5, 0.4, 1.0]), Err(Error::NotHermitian { row: 1, column: 0, .. })));
+    assert!(matches!(
+        root([1.0, 0.5, 0.4, 1.0]),
+        Err(Error::NotHermitian { row: 1, column: 0, .. })
+    ));
     assert!(matches!(root([1.0, f64::NAN, 0.0, 1.0]), Err(Error::Parameter { .. })));
     assert!(matches!(hermitian_sqrt(Mat::zeros(2, 3).as_ref()), Err(Error::Shape { .. })));
     assert_eq!(root([0.0; 4]), Ok(Mat::zeros(2, 2)));
@@ -41,8 +48,9 @@ fn square_roots_refuse_what_is_no_correlation() {
 fn the_kronecker_product_acts_on_stacked_columns() {
     let mut stream = Stream::new(2, 0);
     let (a, x, b) = (white(2, 3, &mut stream), white(5, 3, &mut stream), white(4, 5, &mut stream));
-    let vec =
-        |m: &Mat<Complex64>| Mat::from_fn(m.nrows() * m.ncols(), 1, |i, _| m[(i % m.nrows(), i / m.nrows())]);
+    let vec = |m: &Mat<Complex64>| {
+        Mat::from_fn(m.nrows() * m.ncols(), 1, |i, _| m[(i % m.nrows(), i / m.nrows())])
+    };
     let product = kronecker_product(a.as_ref(), b.as_ref()).unwrap();
     assert!((product * vec(&x) - vec(&(&b * &x * a.transpose()))).norm_max() < 1e-13);
 }
@@ -62,9 +70,14 @@ fn a_batch_s_correlations_follow_the_conventions() {
 fn normalising_works_at_any_scale_but_zero() {
     for scale in [1e-200, 1.0, 1e200] {
         let mut batch =
-            MatrixBatch::from_fn(4, (2, 1), |k, _, _| Complex64::new(0.0, scale * k as f64)).unwrap();
+            MatrixBatch::from_fn(4, (2, 1), |k, _, _| Complex64::new(0.0, scale * k as f64))
+                .unwrap();
         batch.normalise().unwrap();
-        approx::assert_relative_eq!(batch.entries()[2].im, 3.5f64.sqrt().recip(), max_relative = 1e-14);
+        approx::assert_relative_eq!(
+            batch.entries()[2].im,
+            3.5f64.sqrt().recip(),
+            max_relative = 1e-14
+        );
     }
     let mut zeros = MatrixBatch::from_fn(4, (2, 1), |_, _, _| Complex64::ZERO).unwrap();
     assert!(matches!(zeros.normalise(), Err(Error::AllZero { .. })));

@@ -22,18 +22,22 @@ fn gaussian_numbers_have_exponential_power_and_uniform_phase_into_the_tails() {
     for p in [1e-2, 1e-4] {
         let (expected, limit) = (p * n as f64, 5.0 * (p * n as f64).sqrt());
         assert!((powers.iter().filter(|&&x| x > -p.ln()).count() as f64 - expected).abs() < limit);
-        assert!((powers.iter().filter(|&&x| x < -(-p).ln_1p()).count() as f64 - expected).abs() < limit);
+        assert!(
+            (powers.iter().filter(|&&x| x < -(-p).ln_1p()).count() as f64 - expected).abs() < limit
+        );
     }
     assert!(ks_distance(powers, |x| Ok(-(-x).exp_m1())).unwrap() < ks_limit(n));
     assert!(
-        ks_distance(entries.iter().map(|z| z.arg()).collect(), |x| Ok((x + PI) / TAU)).unwrap() < ks_limit(n)
+        ks_distance(entries.iter().map(|z| z.arg()).collect(), |x| Ok((x + PI) / TAU)).unwrap()
+            < ks_limit(n)
     );
 }
 
 #[test]
 fn neighbouring_entries_draws_and_seeds_are_uncorrelated() {
-    let entries =
-        |seed| white(2, 2).draw_batch(Draws::new(100_000).with_seed(seed)).unwrap().entries().to_vec();
+    let entries = |seed| {
+        white(2, 2).draw_batch(Draws::new(100_000).with_seed(seed)).unwrap().entries().to_vec()
+    };
     let (first, second) = (entries(0), entries(1));
     for other in [&first[1..], &first[4..], &second[..]] {
         let mean = |f: fn(Complex64) -> Complex64| {
@@ -61,7 +65,11 @@ fn a_draw_has_the_same_bits_alone_and_in_any_batch() {
         let whole = model.draw_batch(Draws::new(40).with_seed(6)).unwrap();
         let part = model.draw_batch(Draws::new(19).with_seed(6).with_start(13)).unwrap();
         assert!(whole.iter().skip(13).zip(part.iter()).all(|(a, b)| a == b), "{rx}×{tx}");
-        assert_eq!(model.draw(&mut Stream::new(6, 21)).as_ref(), whole.get(21).unwrap(), "{rx}×{tx}");
+        assert_eq!(
+            model.draw(&mut Stream::new(6, 21)).as_ref(),
+            whole.get(21).unwrap(),
+            "{rx}×{tx}"
+        );
     }
     assert!(white(1, 1).draw_batch(Draws::new(1).with_start(u64::MAX)).is_ok());
     assert!(white(1, 1).draw_batch(Draws::new(2).with_start(u64::MAX)).is_err());
@@ -76,12 +84,18 @@ fn streamed_summaries_equal_those_of_the_stored_values() {
         Ok(())
     });
     let streamed = streamed.unwrap().remove(0);
-    let stored =
-        Summary::of(model.draw_batch(draws).unwrap().iter().map(|h| h[(1, 0)].re).collect(), &levels)
-            .unwrap();
+    let stored = Summary::of(
+        model.draw_batch(draws).unwrap().iter().map(|h| h[(1, 0)].re).collect(),
+        &levels,
+    )
+    .unwrap();
     assert_eq!((streamed.count, &streamed.quantiles), (stored.count, &stored.quantiles));
     approx::assert_relative_eq!(streamed.mean, stored.mean, max_relative = 1e-11);
-    approx::assert_relative_eq!(streamed.variance.unwrap(), stored.variance.unwrap(), max_relative = 1e-11);
+    approx::assert_relative_eq!(
+        streamed.variance.unwrap(),
+        stored.variance.unwrap(),
+        max_relative = 1e-11
+    );
 }
 
 #[test]
@@ -91,7 +105,8 @@ fn the_pruned_search_finds_the_largest_kolmogorov_gap() {
         let mut samples: Vec<f64> =
             (0..1 + case * case).map(|_| stream.complex_normal().norm_sqr()).collect();
         samples.sort_by(f64::total_cmp);
-        let (cdf, n) = (|x: f64| 1.0 - (-x * (0.8 + 0.01 * case as f64)).exp(), samples.len() as f64);
+        let (cdf, n) =
+            (|x: f64| 1.0 - (-x * (0.8 + 0.01 * case as f64)).exp(), samples.len() as f64);
         let gaps = samples
             .iter()
             .zip(0..)

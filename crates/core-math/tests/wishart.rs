@@ -4,7 +4,8 @@ use approx::assert_relative_eq;
 use fadekit_core_math::faer::linalg::solvers::Solve;
 use fadekit_core_math::special::bessel_i;
 use fadekit_core_math::{
-    Complex64, Draws, GaussianMatrix, Mat, MatrixGaussian, RandomMatrix, Realisations, Stream, Wishart,
+    Complex64, Draws, GaussianMatrix, Mat, MatrixGaussian, RandomMatrix, Realisations, Stream,
+    Wishart,
 };
 
 fn white(rows: usize, columns: usize, stream: &mut Stream) -> Mat<Complex64> {
@@ -28,7 +29,10 @@ fn the_matrix_gaussian_density_is_that_of_its_stacked_columns() {
     let law = MatrixGaussian::new(mean.as_ref(), rows.as_ref(), columns.as_ref()).unwrap();
     let stack = |m: &Mat<Complex64>| Mat::from_fn(6, 1, |i, _| m[(i % 3, i / 3)]);
     let (full, offset) = (columns.kron(&rows), stack(&(&x - &mean)));
-    assert!((law.correlation().unwrap() - stack(&mean) * stack(&mean).adjoint() - &full).norm_max() < 1e-12);
+    assert!(
+        (law.correlation().unwrap() - stack(&mean) * stack(&mean).adjoint() - &full).norm_max()
+            < 1e-12
+    );
     let quadratic = (offset.adjoint() * full.partial_piv_lu().solve(&offset))[(0, 0)].re;
     let expected = -quadratic - full.determinant().re.ln() - 6.0 * std::f64::consts::PI.ln();
     assert_relative_eq!(law.ln_pdf(x.as_ref()).unwrap(), expected, max_relative = 1e-12);
@@ -60,16 +64,21 @@ fn density_ratios_average_to_one_under_the_sampler() {
         Wishart::non_central(mean.as_ref(), (&sigma * scale).as_ref()).unwrap()
     };
     let pairs = [
-        (Wishart::central(5, sigma.as_ref()).unwrap(), Wishart::central(6, (&sigma * 0.8).as_ref()).unwrap()),
+        (
+            Wishart::central(5, sigma.as_ref()).unwrap(),
+            Wishart::central(6, (&sigma * 0.8).as_ref()).unwrap(),
+        ),
         (Wishart::central(5, sigma.as_ref()).unwrap(), law(&rank_one, 0.9)),
         (law(&strong, 1.0), law(&(&strong * 1.02), 0.95)),
     ];
     for (sampled, other) in pairs {
-        let ratio = Realisations::drawn(&sampled, Draws::new(10_000)).summarise(1, &[], |w, out| {
-            out[0] = (other.ln_pdf(w)? - sampled.ln_pdf(w)?).exp();
-            Ok(())
-        });
-        let (ratio, error) = ratio.map(|ratio| (ratio[0].mean, ratio[0].standard_error().unwrap())).unwrap();
+        let ratio =
+            Realisations::drawn(&sampled, Draws::new(10_000)).summarise(1, &[], |w, out| {
+                out[0] = (other.ln_pdf(w)? - sampled.ln_pdf(w)?).exp();
+                Ok(())
+            });
+        let (ratio, error) =
+            ratio.map(|ratio| (ratio[0].mean, ratio[0].standard_error().unwrap())).unwrap();
         assert!((ratio - 1.0).abs() < 4.0 * error && error < 0.02, "{ratio} ± {error}");
     }
     let mean = law(&strong, 1.0).draw_batch(Draws::new(20_000)).unwrap().mean();

@@ -12,9 +12,13 @@ use fadekit_mimo_models::{Dimension, Dispersion, Multipath};
 
 fn print(name: &str, moments: &Dispersion) {
     let [aoa, aod] = [ArrivalAzimuth, DepartureAzimuth].map(|a| moments.spread(a).to_degrees());
-    let couplings = [(ArrivalAzimuth, DepartureAzimuth), (ArrivalAzimuth, Delay), (DepartureAzimuth, Delay)]
-        .map(|(a, b)| moments.coupling(a, b));
-    println!("| {name} | {:.1} | {aoa:.1} | {aod:.1} | {couplings:.2?} |", 1e9 * moments.spread(Delay));
+    let couplings =
+        [(ArrivalAzimuth, DepartureAzimuth), (ArrivalAzimuth, Delay), (DepartureAzimuth, Delay)]
+            .map(|(a, b)| moments.coupling(a, b));
+    println!(
+        "| {name} | {:.1} | {aoa:.1} | {aod:.1} | {couplings:.2?} |",
+        1e9 * moments.spread(Delay)
+    );
 }
 
 fn main() -> Result<()> {
@@ -29,10 +33,9 @@ fn main() -> Result<()> {
             })?;
         let fitted = ClusterEstimator::new(sounder.clone(), ClusterOptions::default())?
             .estimate(&snapshots.concat(), |_| ())?;
-        fitted
-            .clusters
-            .iter()
-            .for_each(|found| print(&format!("Cluster fit, {snr_db} dB"), found.cluster.density.moments()));
+        fitted.clusters.iter().for_each(|found| {
+            print(&format!("Cluster fit, {snr_db} dB"), found.cluster.density.moments())
+        });
 
         let mut options = SageOptions::default();
         options.dense_multipath = Some(false);
@@ -40,7 +43,8 @@ fn main() -> Result<()> {
         for estimate in parallel::map(snapshots.len(), |k| sage.estimate(&snapshots[k])) {
             // Each path goes to the cluster on its side of both arrays.
             for path in estimate?.paths.iter().map(|found| found.path) {
-                groups[usize::from(path.arrival.azimuth() - path.departure.azimuth() > 0.17)].push(path);
+                groups[usize::from(path.arrival.azimuth() - path.departure.azimuth() > 0.17)]
+                    .push(path);
             }
         }
         for paths in groups {

@@ -5,13 +5,16 @@
 
 use fadekit_core_math::{Draws, RandomMatrix, Result, Stream};
 use fadekit_estimation::mimo::{Ensemble, ValidationOptions, validate};
-use fadekit_mimo_models::{FiniteScatterer, Link, PathFading, SalehValenzuela, SalehValenzuelaParameters};
+use fadekit_mimo_models::{
+    FiniteScatterer, Link, PathFading, SalehValenzuela, SalehValenzuelaParameters,
+};
 
 const MODELS: [&str; 3] = ["kronecker", "weichselberger", "virtual"];
 
 /// Each model's relative error in mean mutual information at 20 dB, in one room.
 fn errors(antennas: usize, spread_deg: f64, room: u64) -> Result<[f64; 3]> {
-    let (link, mut clusters) = (Link::half_wave(antennas, antennas)?, SalehValenzuelaParameters::default());
+    let (link, mut clusters) =
+        (Link::half_wave(antennas, antennas)?, SalehValenzuelaParameters::default());
     (clusters.rx_spread, clusters.tx_spread) = (spread_deg.to_radians(), spread_deg.to_radians());
     let paths = SalehValenzuela::new(link.clone(), clusters)?.draw_paths(&mut Stream::new(0, room));
     // Moving a little within the room turns the phases of its paths.
@@ -21,8 +24,11 @@ fn errors(antennas: usize, spread_deg: f64, room: u64) -> Result<[f64; 3]> {
     options.draws = Draws::new(10_000);
     let result = validate(&Ensemble::new(measured)?, &options)?;
     Ok(MODELS.map(|name| {
-        let score =
-            result.models.iter().find(|score| score.model.name() == name).expect("every model is scored");
+        let score = result
+            .models
+            .iter()
+            .find(|score| score.model.name() == name)
+            .expect("every model is scored");
         score.figures.mutual_information.mean / result.measured.mutual_information.mean - 1.0
     }))
 }
@@ -35,7 +41,9 @@ fn main() -> Result<()> {
     for (spread_deg, antennas) in
         [3.0, 10.0, 26.0].into_iter().flat_map(|spread| [2, 4, 8].map(|n| (spread, n)))
     {
-        let rooms = (0..count).map(|room| errors(antennas, spread_deg, room)).collect::<Result<Vec<_>>>()?;
+        let rooms = (0..count)
+            .map(|room| errors(antennas, spread_deg, room))
+            .collect::<Result<Vec<_>>>()?;
         let cells = [0, 1, 2].map(|model| {
             let mean = rooms.iter().map(|errors| errors[model]).sum::<f64>() / count as f64;
             let nearest = rooms

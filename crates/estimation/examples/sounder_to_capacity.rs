@@ -4,8 +4,8 @@ use fadekit_core_math::{Draws, Realisations, Result, Stream};
 use fadekit_estimation::paths::{Sage, SageOptions};
 use fadekit_info_theory::mutual_information_statistics;
 use fadekit_mimo_models::{
-    FiniteScatterer, IdealArray, Link, Multipath, PathFading, SalehValenzuela, SalehValenzuelaParameters,
-    Sounder,
+    FiniteScatterer, IdealArray, Link, Multipath, PathFading, SalehValenzuela,
+    SalehValenzuelaParameters, Sounder,
 };
 
 fn main() -> Result<()> {
@@ -15,17 +15,22 @@ fn main() -> Result<()> {
     let link = Link::new(IdealArray::circular(8, 0.5)?, IdealArray::circular(8, 0.5)?)?;
     let truth = SalehValenzuela::new(link.clone(), room)?.draw_paths(&mut stream);
     let sounder = Sounder::new(link, &Vec::from_iter((-64..64).map(|k| 1e6 * f64::from(k))))?;
-    let data =
-        Vec::from_iter(sounder.measure(&truth)?.entries().iter().map(|h| h + 0.1 * stream.complex_normal()));
+    let data = Vec::from_iter(
+        sounder.measure(&truth)?.entries().iter().map(|h| h + 0.1 * stream.complex_normal()),
+    );
 
     let estimate = Sage::new(sounder, SageOptions::default())?.estimate(&data)?;
-    println!("{} paths explain {:.1} % of the data.", estimate.paths.len(), 100.0 * estimate.explained);
+    println!(
+        "{} paths explain {:.1} % of the data.",
+        estimate.paths.len(),
+        100.0 * estimate.explained
+    );
     let found = Multipath::new(estimate.paths.iter().map(|found| found.path).collect())?;
 
     // The paths hold for any antennas. Moving through the room changes their phases.
     for (name, paths) in [("fitted", found), ("true", truth)] {
-        let model =
-            FiniteScatterer::new(Link::half_wave(4, 4)?, paths, PathFading::RandomPhase).normalised()?;
+        let model = FiniteScatterer::new(Link::half_wave(4, 4)?, paths, PathFading::RandomPhase)
+            .normalised()?;
         let rate = &mutual_information_statistics(
             Realisations::drawn(&model, Draws::new(20_000)),
             &[100.0],

@@ -19,10 +19,13 @@ const SHOWN: [(Dimension, f64); 4] = [
 fn main() -> Result<()> {
     let runs: u32 = std::env::args().nth(1).and_then(|runs| runs.parse().ok()).unwrap_or(10);
     let sounder = scenes::switched_sounder()?;
-    println!("| Scene | Method | Tracks | Delay (ns) | AoA (°) | AoD (°) | Doppler (Hz) | Stray points |");
-    for (name, scene) in
-        [("Crossing", scenes::crossing as fn(usize) -> Result<Vec<Path>>), ("Turn", scenes::turning)]
-    {
+    println!(
+        "| Scene | Method | Tracks | Delay (ns) | AoA (°) | AoD (°) | Doppler (Hz) | Stray points |"
+    );
+    for (name, scene) in [
+        ("Crossing", scenes::crossing as fn(usize) -> Result<Vec<Path>>),
+        ("Turn", scenes::turning),
+    ] {
         let kalman = |agility| Some((TrackFilter::Kalman, agility));
         for (method, filter) in [
             ("SAGE", None),
@@ -32,11 +35,14 @@ fn main() -> Result<()> {
         ] {
             let (mut found, mut tracks) = (Vec::new(), 0);
             for seed in 0..runs.into() {
-                let snapshots = scenes::record(&sounder, 100, db_to_power(6.0), seed, |k, _| scene(k))?;
+                let snapshots =
+                    scenes::record(&sounder, 100, db_to_power(6.0), seed, |k, _| scene(k))?;
                 let Some(filter) = filter else {
                     let sage = Sage::new(sounder.clone(), SageOptions::default())?;
                     for (k, snapshot) in snapshots.iter().enumerate() {
-                        found.extend(sage.estimate(snapshot)?.paths.iter().map(|each| (k, each.path)));
+                        found.extend(
+                            sage.estimate(snapshot)?.paths.iter().map(|each| (k, each.path)),
+                        );
                     }
                     continue;
                 };
@@ -64,10 +70,9 @@ fn main() -> Result<()> {
                         && (truth.delay - path.delay).abs() < 2e-8
                 };
                 if let Some(truth) = scene(*k)?.iter().find(near) {
-                    squares
-                        .iter_mut()
-                        .zip(SHOWN)
-                        .for_each(|(sum, (a, unit))| *sum += (unit * (a.of(path) - a.of(truth))).powi(2));
+                    squares.iter_mut().zip(SHOWN).for_each(|(sum, (a, unit))| {
+                        *sum += (unit * (a.of(path) - a.of(truth))).powi(2)
+                    });
                     count += 1.0;
                 }
             }

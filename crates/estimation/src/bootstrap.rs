@@ -54,12 +54,19 @@ impl Bootstrap {
         let tail = (1.0 - check::probability("the confidence level", self.confidence)?) / 2.0;
         let replicate = |index: usize| {
             let mut stream = Stream::new(self.seed, index as u64);
-            statistic(&Vec::from_iter(samples.iter().map(|_| samples[stream.random_range(0..samples.len())])))
+            statistic(&Vec::from_iter(
+                samples.iter().map(|_| samples[stream.random_range(0..samples.len())]),
+            ))
         };
-        let replicates = parallel::map(self.replicates, replicate).into_iter().collect::<Result<Vec<_>>>()?;
+        let replicates =
+            parallel::map(self.replicates, replicate).into_iter().collect::<Result<Vec<_>>>()?;
         let interval = |k: usize| {
-            let values = replicates.iter().map(|values| values.get(k).copied().unwrap_or(f64::NAN)).collect();
-            quantiles(values, &[tail, 1.0 - tail]).map(|ends| Interval { low: ends[0], high: ends[1] })
+            let values = replicates
+                .iter()
+                .map(|values| values.get(k).copied().unwrap_or(f64::NAN))
+                .collect();
+            quantiles(values, &[tail, 1.0 - tail])
+                .map(|ends| Interval { low: ends[0], high: ends[1] })
         };
         (0..replicates[0].len()).map(interval).collect()
     }

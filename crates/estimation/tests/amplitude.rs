@@ -26,7 +26,11 @@ fn truths(s: f64) -> Vec<(Law, Box<dyn Amplitude>, f64)> {
         (Law::DoubleRayleigh, Box::new(DoubleRayleigh::new(omega).unwrap()), omega),
         (Law::NRayleigh, Box::new(NRayleigh::new(4, omega).unwrap()), 4.0),
         (Law::LeakyKeyhole, Box::new(LeakyKeyhole::from_weights(0.5 * s, s).unwrap()), 0.5 * s),
-        (Law::MultipleScattering, Box::new(MultipleScattering::new(&[s, 0.3 * s, 0.5 * s]).unwrap()), s),
+        (
+            Law::MultipleScattering,
+            Box::new(MultipleScattering::new(&[s, 0.3 * s, 0.5 * s]).unwrap()),
+            s,
+        ),
     ]
 }
 
@@ -39,11 +43,16 @@ fn every_fit_finds_the_truth_at_any_scale() {
             let record = Record::new(&samples(&**truth, 20_000, seed)).unwrap();
             let fit = law.fit(&record).unwrap();
             // Wilks: twice the gain over the truth is χ² with at most 3 degrees; 21.1 is its 10⁻⁴ point.
-            let gain =
-                2.0 * (fit.goodness.log_likelihood.unwrap() - record.log_likelihood(&**truth).unwrap());
+            let gain = 2.0
+                * (fit.goodness.log_likelihood.unwrap() - record.log_likelihood(&**truth).unwrap());
             assert!((-0.02..21.1).contains(&gain), "{law:?} at {scale}: {gain}");
             // The least determined of these, K of two waves, has a standard error of 2.5 %.
-            assert_relative_eq!(fit.parameters[0].1, first_parameter, max_relative = 0.1, epsilon = 0.0);
+            assert_relative_eq!(
+                fit.parameters[0].1,
+                first_parameter,
+                max_relative = 0.1,
+                epsilon = 0.0
+            );
         });
     }
 }
@@ -67,8 +76,13 @@ fn moment_estimators_match_the_sample_s_moments_and_near_the_truth() {
         assert_relative_eq!(law.moment(order.into()).unwrap(), moment, max_relative = 1e-9);
     }
     assert_relative_eq!(law.weights(), &[2.0, 1.0, 1.5][..], max_relative = 0.1);
-    let record = Record::new(&samples(&LeakyKeyhole::from_weights(0.6, 0.8).unwrap(), 200_000, 6)).unwrap();
-    assert_relative_eq!(leaky_keyhole_by_moments(&record).unwrap().weights().1, 0.8, max_relative = 0.03);
+    let record =
+        Record::new(&samples(&LeakyKeyhole::from_weights(0.6, 0.8).unwrap(), 200_000, 6)).unwrap();
+    assert_relative_eq!(
+        leaky_keyhole_by_moments(&record).unwrap().weights().1,
+        0.8,
+        max_relative = 0.03
+    );
 }
 
 #[test]
@@ -89,7 +103,8 @@ fn odd_records_are_fitted_or_refused_with_a_reason() {
     for values in [two_levels, outlier] {
         let ranking = rank_laws(&Record::new(&values).unwrap(), Law::ALL);
         assert!(
-            ranking.fits.len() >= 10 && ranking.fits.is_sorted_by_key(|(fit, _)| fit.goodness.aic()),
+            ranking.fits.len() >= 10
+                && ranking.fits.is_sorted_by_key(|(fit, _)| fit.goodness.aic()),
             "{:?}",
             ranking.failures
         );

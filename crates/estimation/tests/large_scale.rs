@@ -9,7 +9,8 @@ use rand::RngExt;
 /// Distances from 10 m to 1 km, losses with 6 dB of shadowing and 3 dB a wall, and wall counts.
 fn simulate(model: &dyn PathLoss, count: usize, seed: u64) -> [Vec<f64>; 3] {
     let mut stream = Stream::new(seed, 0);
-    let distances: Vec<f64> = (0..count).map(|_| 10f64.powf(stream.random_range(1.0..3.0))).collect();
+    let distances: Vec<f64> =
+        (0..count).map(|_| 10f64.powf(stream.random_range(1.0..3.0))).collect();
     let walls: Vec<f64> =
         distances.iter().map(|d| (d.log10() + stream.random_range(0.0..3.0)).floor()).collect();
     let losses = distances
@@ -32,8 +33,10 @@ fn assert_coverage<const N: usize>(
 ) {
     let fits = parallel::map(runs, |seed| fit(seed as u64));
     for (k, truth) in truths.iter().enumerate() {
-        let covered =
-            fits.iter().filter(|fit| (fit[k].interval.low..fit[k].interval.high).contains(truth)).count();
+        let covered = fits
+            .iter()
+            .filter(|fit| (fit[k].interval.low..fit[k].interval.high).contains(truth))
+            .count();
         assert!(
             (covered as f64 / runs as f64 - 0.9).abs() < 4.0 * (0.09 / runs as f64).sqrt(),
             "parameter {k}: {covered} of {runs}"
@@ -61,7 +64,8 @@ fn the_censored_fit_removes_the_bias_of_lost_readings() {
         let [distances, losses, walls] = simulate(&single(), count, seed);
         let rows = || (0..count).filter(|&k| keep_lost || losses[k] < 125.0);
         let heard = Vec::from_iter(rows().map(|k| Some(losses[k]).filter(|&loss| loss < 125.0)));
-        let test = DriveTest::censored(rows().map(|k| distances[k]).collect(), &heard, 125.0).unwrap();
+        let test =
+            DriveTest::censored(rows().map(|k| distances[k]).collect(), &heard, 125.0).unwrap();
         SlopeFit::new(
             &test.with_extra(rows().map(|k| walls[k]).collect()).unwrap(),
             &Breakpoints::Estimate(0),
@@ -107,7 +111,10 @@ fn shadowing_is_told_from_noise() {
     );
     let samples: Vec<_> = (0..50_000)
         .map(|k| {
-            ([3.0 * f64::from(k), 4.0 * f64::from(k)], line.advance(5.0).unwrap() + 4.0 * noise.normal())
+            (
+                [3.0 * f64::from(k), 4.0 * f64::from(k)],
+                line.advance(5.0).unwrap() + 4.0 * noise.normal(),
+            )
         })
         .collect();
     let estimate = ShadowingEstimate::new(&samples).unwrap();
@@ -124,16 +131,21 @@ fn shadowing_is_told_from_noise() {
 #[test]
 fn local_means_average_power_and_not_levels() {
     let mut stream = Stream::new(2, 0);
-    let (travelled, levels): (Vec<f64>, Vec<f64>) =
-        (0..40_000).map(|k| (f64::from(k), power_to_db(stream.complex_normal().norm_sqr()) - 80.0)).unzip();
+    let (travelled, levels): (Vec<f64>, Vec<f64>) = (0..40_000)
+        .map(|k| (f64::from(k), power_to_db(stream.complex_normal().norm_sqr()) - 80.0))
+        .unzip();
     let means = local_means(&travelled, &levels, 10_000.0).unwrap();
-    assert!(means.len() == 4 && means.iter().all(|(_, level)| (level + 80.0).abs() < 4.0 * 4.343 / 100.0));
+    assert!(
+        means.len() == 4
+            && means.iter().all(|(_, level)| (level + 80.0).abs() < 4.0 * 4.343 / 100.0)
+    );
 }
 
 #[test]
 fn the_true_model_ranks_first_and_degenerate_tests_are_refused() {
     let link = Terminals::new(900e6, 40.0, 1.5).unwrap();
-    let [city, open] = [Environment::MediumCity, Environment::Open].map(|area| Hata::new(link, area));
+    let [city, open] =
+        [Environment::MediumCity, Environment::Open].map(|area| Hata::new(link, area));
     let distances = vec![500.0, 1000.0, 4000.0, 9000.0];
     let test = DriveTest::new(
         distances.clone(),

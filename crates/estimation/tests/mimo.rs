@@ -31,7 +31,10 @@ fn the_model_that_made_the_data_ranks_first_and_is_recovered() {
     let truths: [(&str, Box<dyn GaussianMatrix>); 5] = [
         ("iid", Box::new(Iid::new(4, 3).unwrap())),
         ("kronecker", Box::new(separable)),
-        ("weichselberger", Box::new(Weichselberger::new(u.as_ref(), coupling.as_ref(), v.as_ref()).unwrap())),
+        (
+            "weichselberger",
+            Box::new(Weichselberger::new(u.as_ref(), coupling.as_ref(), v.as_ref()).unwrap()),
+        ),
         ("virtual", Box::new(VirtualChannel::new(coupling.as_ref()).unwrap())),
         ("full", Box::new(FullCorrelation::new(4, 3, general.as_ref()).unwrap())),
     ];
@@ -39,7 +42,8 @@ fn the_model_that_made_the_data_ranks_first_and_is_recovered() {
         let result = run(draws(&truth, 20_000));
         assert_eq!((result.models[0].model.name(), &result.warnings[..]), (name, &[][..]));
         // The sample correlation misses by tr R/√N in the Frobenius norm.
-        let error = result.models[0].model.as_matrix().correlation().unwrap() - truth.correlation().unwrap();
+        let error = result.models[0].model.as_matrix().correlation().unwrap()
+            - truth.correlation().unwrap();
         assert!(error.norm_l2() < 2.0 * 12.0 / 20_000f64.sqrt(), "{name}");
     }
 }
@@ -47,7 +51,8 @@ fn the_model_that_made_the_data_ranks_first_and_is_recovered() {
 #[test]
 fn likelihoods_equal_the_gaussian_density() {
     let ensemble = Ensemble::new(draws(&kronecker(2.0), 50)).unwrap();
-    let h = fadekit_core_math::MatRef::from_column_major_slice(ensemble.matrices().entries(), 12, 50);
+    let h =
+        fadekit_core_math::MatRef::from_column_major_slice(ensemble.matrices().entries(), 12, 50);
     for score in run(ensemble.matrices().clone()).models {
         use fadekit_core_math::faer::linalg::solvers::Solve;
         let r = score.model.as_matrix().correlation().unwrap();
@@ -69,12 +74,18 @@ fn each_check_names_its_fault() {
     };
     let (here, there) = (draws(&kronecker(0.4), 2000), draws(&kronecker(2.5), 2000));
     assert!(
-        run(joined(&here, &there, 1.0)).warnings.iter().any(|w| matches!(w, Warning::CorrelationDrifts(_)))
+        run(joined(&here, &there, 1.0))
+            .warnings
+            .iter()
+            .any(|w| matches!(w, Warning::CorrelationDrifts(_)))
     );
     let shadowed = run(joined(&here, &here, 0.3)).warnings;
-    assert!(shadowed.iter().any(|w| matches!(w, Warning::PowerDrifts(db) if (db - 10.5).abs() < 0.5)));
+    assert!(
+        shadowed.iter().any(|w| matches!(w, Warning::PowerDrifts(db) if (db - 10.5).abs() < 0.5))
+    );
     assert!(shadowed.iter().any(|w| matches!(w, Warning::FullModelMisses(_))));
-    let rician = Rician::new(kronecker(0.4), 5.0, Mat::full(4, 3, Complex64::ONE).as_ref()).unwrap();
+    let rician =
+        Rician::new(kronecker(0.4), 5.0, Mat::full(4, 3, Complex64::ONE).as_ref()).unwrap();
     assert!(matches!(
         run(draws(&rician, 2000)).warnings[..],
         [Warning::NotRayleigh(_), Warning::NonZeroMean(_), ..]
@@ -97,8 +108,10 @@ fn spectra_of_one_path_in_noise_follow_their_closed_forms() {
     let scan = |r: &Mat<Complex64>, beamformer| {
         AngularSpectrum::new(r.as_ref(), rx.as_ref(), tx.as_ref(), beamformer)
     };
-    let (bartlett, capon) =
-        (scan(&r, Beamformer::Bartlett).unwrap(), scan(&r, Beamformer::Capon { loading: 0.2 }).unwrap());
+    let (bartlett, capon) = (
+        scan(&r, Beamformer::Bartlett).unwrap(),
+        scan(&r, Beamformer::Capon { loading: 0.2 }).unwrap(),
+    );
     let floor = 0.1 + 0.2 * 1.1;
     for (i, k) in (0..17).flat_map(|i| (0..17).map(move |k| (i, k))) {
         let rx_gain = (rx.col(i).adjoint() * rx.col(12)).norm_sqr() / 4.0;
@@ -120,8 +133,9 @@ fn spectra_of_one_path_in_noise_follow_their_closed_forms() {
 
 #[test]
 fn the_two_normalisations_drop_or_keep_path_loss() {
-    let level =
-        |count, amplitude: f64| MatrixBatch::from_fn(count, (2, 1), |_, _, _| amplitude.into()).unwrap();
+    let level = |count, amplitude: f64| {
+        MatrixBatch::from_fn(count, (2, 1), |_, _, _| amplitude.into()).unwrap()
+    };
     for (normalisation, expected) in
         [(Normalisation::PerLocation, [1.0, 1.0]), (Normalisation::Common, [1.0 / 3.0, 3.0])]
     {

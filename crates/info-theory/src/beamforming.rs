@@ -33,7 +33,8 @@ pub fn statistical_beamforming_gain(
     let order = check::correlation_order(n_rx, n_tx)?;
     check::shape(NAME, correlation, (order, order))?;
     let r = unit_correlation(NAME, correlation)?;
-    let (rx_eye, tx_eye) = (Mat::<Complex64>::identity(n_rx, n_rx), Mat::<Complex64>::identity(n_tx, n_tx));
+    let (rx_eye, tx_eye) =
+        (Mat::<Complex64>::identity(n_rx, n_rx), Mat::<Complex64>::identity(n_tx, n_tx));
     let seen_through = |beams: Mat<Complex64>| beams.adjoint() * &r * &beams;
     let tx_correlation = rx_eye
         .col_iter()
@@ -44,7 +45,8 @@ pub fn statistical_beamforming_gain(
         loop {
             rounds.next().ok_or(Error::NoConvergence { name: "the search for the best beams" })?;
             let rx = Eigenmodes::new(NAME, seen_through(tx_beam.kron(&rx_eye)).as_ref())?;
-            let tx = Eigenmodes::new(NAME, seen_through(tx_eye.kron(rx.vectors().col(0))).as_ref())?;
+            let tx =
+                Eigenmodes::new(NAME, seen_through(tx_eye.kron(rx.vectors().col(0))).as_ref())?;
             if tx.values()[0] - gain < 1e-12 * order as f64 {
                 break;
             }

@@ -59,8 +59,13 @@ pub fn ellipticity(h: MatRef<'_, Complex64>) -> Result<f64> {
 }
 
 /// The statistics of the [`ellipticity`], with quantiles at `probabilities` in (0, 1).
-pub fn ellipticity_statistics(channels: Realisations<'_>, probabilities: &[f64]) -> Result<Summary> {
-    Ok(channels.summarise(1, probabilities, |h, out| ellipticity(h).map(|value| out[0] = value))?.remove(0))
+pub fn ellipticity_statistics(
+    channels: Realisations<'_>,
+    probabilities: &[f64],
+) -> Result<Summary> {
+    Ok(channels
+        .summarise(1, probabilities, |h, out| ellipticity(h).map(|value| out[0] = value))?
+        .remove(0))
 }
 
 /// The terms of one matrix of full rank, at the linear `snr`.
@@ -75,10 +80,16 @@ pub fn ellipticity_statistics(channels: Realisations<'_>, probabilities: &[f64])
 pub fn high_snr_terms(h: MatRef<'_, Complex64>, snr: f64) -> Result<HighSnrTerms<f64>> {
     let (ellipticity, order) = (ellipticity(h)?, h.nrows().min(h.ncols()) as f64);
     if ellipticity == 0.0 {
-        return Err(Error::Singular { name: "the high-SNR terms need full rank, but a channel matrix" });
+        return Err(Error::Singular {
+            name: "the high-SNR terms need full rank, but a channel matrix",
+        });
     }
     let fading = order * (2.0 * h.norm_l2().log2() - ((h.nrows() * h.ncols()) as f64).log2());
-    Ok(HighSnrTerms { supremum: supremum(h.shape(), snr)?, fading, multiplexing: order * ellipticity.log2() })
+    Ok(HighSnrTerms {
+        supremum: supremum(h.shape(), snr)?,
+        fading,
+        multiplexing: order * ellipticity.log2(),
+    })
 }
 
 /// The statistics of [`high_snr_terms`], with quantiles at `probabilities` in (0, 1).

@@ -27,8 +27,12 @@ pub use capacity::{
 };
 pub use closed_form::{IidRayleigh, SeparableChannel, diagonal_ergodic_mi, large_system_mi};
 use fadekit_core_math::{Result, check};
-pub use high_snr::{HighSnrTerms, ellipticity, ellipticity_statistics, high_snr_statistics, high_snr_terms};
-pub use mutual_information::{draws_needed_for_outage, mutual_information, mutual_information_statistics};
+pub use high_snr::{
+    HighSnrTerms, ellipticity, ellipticity_statistics, high_snr_statistics, high_snr_terms,
+};
+pub use mutual_information::{
+    draws_needed_for_outage, mutual_information, mutual_information_statistics,
+};
 pub use wideband::{wideband_capacity, wideband_mutual_information};
 
 /// The largest linear SNR, 200 dB. Beyond it the rounding of H itself would count as signal.

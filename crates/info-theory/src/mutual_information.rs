@@ -17,7 +17,9 @@ use crate::snr_per_antenna;
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn mutual_information(h: MatRef<'_, Complex64>, snr: f64) -> Result<f64> {
-    Ok(mutual_information_statistics(Realisations::stored(&MatrixBatch::single(h)?), &[snr], &[])?[0].mean)
+    Ok(mutual_information_statistics(Realisations::stored(&MatrixBatch::single(h)?), &[snr], &[])?
+        [0]
+    .mean)
 }
 
 /// The statistics of [`mutual_information`] over an ensemble or a model, one [`Summary`] for each of `snrs`.
@@ -31,9 +33,15 @@ pub fn mutual_information_statistics(
     outage: &[f64],
 ) -> Result<Vec<Summary>> {
     check::at_least("SNRs", snrs.len(), 1)?;
-    let gains =
-        snrs.iter().map(|&snr| snr_per_antenna(snr, channels.shape().1)).collect::<Result<Vec<_>>>()?;
-    channels.summarise_log_det(&gains, outage)?.into_iter().map(|nats| nats.scaled(LOG2_E)).collect()
+    let gains = snrs
+        .iter()
+        .map(|&snr| snr_per_antenna(snr, channels.shape().1))
+        .collect::<Result<Vec<_>>>()?;
+    channels
+        .summarise_log_det(&gains, outage)?
+        .into_iter()
+        .map(|nats| nats.scaled(LOG2_E))
+        .collect()
 }
 
 /// The independent draws that put 100 beyond the quantile at outage level p in (0, 1): 100/min(p, 1 − p).

@@ -24,10 +24,17 @@ fn check_tones(responses: &MatrixBatch, tones: usize) -> Result<f64> {
 /// assert!((fadekit_info_theory::wideband_capacity(&notched, 2, 3.0)?[0] - 7f64.log2() / 2.0).abs() < 1e-15);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
-pub fn wideband_mutual_information(responses: &MatrixBatch, tones: usize, snr: f64) -> Result<Vec<f64>> {
+pub fn wideband_mutual_information(
+    responses: &MatrixBatch,
+    tones: usize,
+    snr: f64,
+) -> Result<Vec<f64>> {
     let count = check_tones(responses, tones)?;
     let nats = responses.log_dets(snr_per_antenna(snr, responses.shape().1)?)?;
-    Ok(nats.chunks_exact(tones).map(|response| response.iter().sum::<f64>() * LOG2_E / count).collect())
+    Ok(nats
+        .chunks_exact(tones)
+        .map(|response| response.iter().sum::<f64>() * LOG2_E / count)
+        .collect())
 }
 
 /// Like [`wideband_mutual_information`], with the power water-filled over modes and tones together.

@@ -2,22 +2,27 @@
 
 use approx::assert_relative_eq;
 use fadekit_core_math::{
-    Complex64, Draws, GaussianMatrix, Mat, MatrixBatch, MatrixGaussian, RandomMatrix, Realisations, Stream,
-    linalg,
+    Complex64, Draws, GaussianMatrix, Mat, MatrixBatch, MatrixGaussian, RandomMatrix, Realisations,
+    Stream, linalg,
 };
 use fadekit_info_theory::*;
 
 fn model(case: usize) -> (MatrixGaussian, [Mat<Complex64>; 2]) {
     let (n_rx, n_tx, mut stream) = (1 + case % 4, 1 + case % 5, Stream::new(1, case as u64));
     let mut random = |rows, columns| Mat::from_fn(rows, columns, |_, _| stream.complex_normal());
-    let ends = [n_rx, n_tx].map(|n| random(n, n)).map(|root| &root * root.adjoint() / root.nrows() as f64);
+    let ends =
+        [n_rx, n_tx].map(|n| random(n, n)).map(|root| &root * root.adjoint() / root.nrows() as f64);
     let mean = random(n_rx, n_tx) * (case % 3) as f64;
     (MatrixGaussian::new(mean.as_ref(), ends[0].as_ref(), ends[1].as_ref()).unwrap(), ends)
 }
 
 fn mean_rate(batch: &MatrixBatch, covariance: &Mat<Complex64>, snr: f64) -> f64 {
     let root = linalg::hermitian_sqrt(covariance.as_ref()).unwrap();
-    assert_relative_eq!(linalg::trace(covariance.as_ref()), root.nrows() as f64, max_relative = 1e-9);
+    assert_relative_eq!(
+        linalg::trace(covariance.as_ref()),
+        root.nrows() as f64,
+        max_relative = 1e-9
+    );
     batch.iter().map(|h| mutual_information((h * &root).as_ref(), snr).unwrap()).sum::<f64>()
         / batch.count() as f64
 }
@@ -31,13 +36,24 @@ fn equal_power_is_below_statistical_knowledge_is_below_water_filling() {
         let best = statistical_capacity(channels, snr).unwrap();
         let equal = mutual_information_statistics(channels, &[snr], &[]).unwrap()[0].mean;
         let filled = capacity_statistics(channels, &[snr], &[]).unwrap()[0].mean;
-        assert!(equal <= best.rate * (1.0 + 1e-10) && best.rate <= filled * (1.0 + 1e-10), "case {case}");
-        assert_relative_eq!(mean_rate(&batch, &best.covariance, snr), best.rate, max_relative = 1e-9);
+        assert!(
+            equal <= best.rate * (1.0 + 1e-10) && best.rate <= filled * (1.0 + 1e-10),
+            "case {case}"
+        );
+        assert_relative_eq!(
+            mean_rate(&batch, &best.covariance, snr),
+            best.rate,
+            max_relative = 1e-9
+        );
 
         // With one matrix, the statistics are the channel itself.
         let single = MatrixBatch::single(batch.get(0).unwrap()).unwrap();
         let known = capacity(batch.get(0).unwrap(), snr).unwrap();
-        assert_relative_eq!(mean_rate(&single, &known.covariance, snr), known.rate, max_relative = 1e-9);
+        assert_relative_eq!(
+            mean_rate(&single, &known.covariance, snr),
+            known.rate,
+            max_relative = 1e-9
+        );
         assert_relative_eq!(
             statistical_capacity(Realisations::stored(&single), snr).unwrap().rate,
             known.rate,
@@ -77,10 +93,12 @@ fn dead_antennas_are_left_out_of_the_best_subset() {
 fn the_fixed_beam_gain_of_a_kronecker_channel_is_the_product_of_its_ends() {
     let (channel, ends) = model(3);
     let gains = ends.map(|r| {
-        linalg::eigenvalues("R", linalg::unit_correlation("R", r.as_ref()).unwrap().as_ref()).unwrap()[0]
+        linalg::eigenvalues("R", linalg::unit_correlation("R", r.as_ref()).unwrap().as_ref())
+            .unwrap()[0]
     });
     let gain =
-        statistical_beamforming_gain(channel.correlation().unwrap().as_ref(), channel.shape()).unwrap();
+        statistical_beamforming_gain(channel.correlation().unwrap().as_ref(), channel.shape())
+            .unwrap();
     assert_relative_eq!(gain, gains[0] * gains[1], max_relative = 1e-10);
 }
 

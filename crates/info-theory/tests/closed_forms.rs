@@ -6,7 +6,8 @@ use approx::assert_relative_eq;
 use fadekit_core_math::quadrature::{breakpoints_around, integrate};
 use fadekit_core_math::stats::Summary;
 use fadekit_core_math::{
-    Complex64, Draws, GaussianForm, Mat, MatrixGaussian, RandomMatrix, Realisations, Stream, linalg, parallel,
+    Complex64, Draws, GaussianForm, Mat, MatrixGaussian, RandomMatrix, Realisations, Stream,
+    linalg, parallel,
 };
 use fadekit_info_theory::*;
 use rand::RngExt;
@@ -32,7 +33,8 @@ fn bounds_enclose_the_simulation_and_exact_values_match_it() {
         let mut stream = Stream::new(1, case as u64);
         let [n_rx, n_tx, rank] = [0; 3].map(|_| stream.random_range(1..=8));
         let mut end = |n: usize, correlated: bool| {
-            let root = if correlated { of_rank(n, n, rank + 1, &mut stream) } else { Mat::identity(n, n) };
+            let root =
+                if correlated { of_rank(n, n, rank + 1, &mut stream) } else { Mat::identity(n, n) };
             linalg::unit_correlation("R", (&root * root.adjoint()).as_ref()).unwrap()
         };
         let (rx, tx) = (end(n_rx, case & 1 > 0), end(n_tx, case & 2 > 0));
@@ -124,8 +126,11 @@ fn the_eigenvalue_density_gives_the_mean() {
 
 #[test]
 fn variance_and_outage_match_the_simulation() {
-    for (n_rx, n_tx, snr, count) in [(2, 2, 0.01, 400_000), (3, 5, 100.0, 400_000), (32, 24, 1e5, 10_000)] {
-        let (channel, levels, n) = (IidRayleigh::new(n_rx, n_tx).unwrap(), [0.01, 0.5, 0.95], count as f64);
+    for (n_rx, n_tx, snr, count) in
+        [(2, 2, 0.01, 400_000), (3, 5, 100.0, 400_000), (32, 24, 1e5, 10_000)]
+    {
+        let (channel, levels, n) =
+            (IidRayleigh::new(n_rx, n_tx).unwrap(), [0.01, 0.5, 0.95], count as f64);
         let simulated = simulate(&white(n_rx, n_tx), count, snr, &levels);
         // The excess kurtosis is at most 1.5, that of the gamma law of shape 4.
         assert_relative_eq!(
@@ -135,7 +140,8 @@ fn variance_and_outage_match_the_simulation() {
         );
         for (p, &rate) in levels.into_iter().zip(&simulated.quantiles) {
             assert!(
-                (channel.outage_probability(snr, rate).unwrap() - p).abs() < 4.0 * (p * (1.0 - p) / n).sqrt()
+                (channel.outage_probability(snr, rate).unwrap() - p).abs()
+                    < 4.0 * (p * (1.0 - p) / n).sqrt()
             );
         }
     }
@@ -149,13 +155,15 @@ fn variance_and_outage_match_the_simulation() {
 
 #[test]
 fn the_far_tail_of_two_by_two_matches_a_direct_integral() {
-    for (snr, rate) in [(0.001f64, 1e-6f64), (1.0, 0.05), (100.0, 0.5), (1e6, 3.0), (1e6, 25.0), (1e12, 50.0)]
+    for (snr, rate) in
+        [(0.001f64, 1e-6f64), (1.0, 0.05), (100.0, 0.5), (1e6, 3.0), (1e6, 25.0), (1e12, 50.0)]
     {
         // The joint density of the eigenvalues is (x − y)² e^(−x−y)/2.
         let (gain, excess) = (snr / 2.0, (rate * LN_2).exp_m1());
         let inner = |x: f64| {
             let limit = ((excess - gain * x) / (1.0 + gain * x) / gain).min(100.0);
-            Ok(integrate(|y| Ok((x - y).powi(2) * (-x - y).exp() / 2.0), &[0.0, limit], 1e-12)?.value)
+            Ok(integrate(|y| Ok((x - y).powi(2) * (-x - y).exp() / 2.0), &[0.0, limit], 1e-12)?
+                .value)
         };
         let expected = integrate(
             inner,
@@ -185,7 +193,8 @@ fn outage_rises_with_rate_and_stays_under_its_bound() {
         let mut previous = 0.0;
         for share in [0.0, 1e-3, 0.1, 0.5, 0.9, 1.0, 1.1, 3.0, 1e3] {
             let rate = share * channel.ergodic_mi(snr).unwrap();
-            let (p, bound) = (channel.outage_probability(snr, rate), channel.outage_upper_bound(snr, rate));
+            let (p, bound) =
+                (channel.outage_probability(snr, rate), channel.outage_upper_bound(snr, rate));
             let (Ok(p), Ok(bound)) = (&p, &bound) else {
                 panic!("{n_rx}×{n_tx}, {snr}, {share}: {p:?} {bound:?}")
             };
@@ -198,15 +207,23 @@ fn outage_rises_with_rate_and_stays_under_its_bound() {
         assert_eq!(previous, 1.0);
     });
     let channel = IidRayleigh::new(4, 3).unwrap();
-    let mass = integrate(|rate| channel.high_snr_density(100.0, rate), &[0.0, 15.0], 1e-10).unwrap().value;
-    assert_relative_eq!(mass, channel.outage_upper_bound(100.0, 15.0).unwrap(), max_relative = 1e-9);
+    let mass =
+        integrate(|rate| channel.high_snr_density(100.0, rate), &[0.0, 15.0], 1e-10).unwrap().value;
+    assert_relative_eq!(
+        mass,
+        channel.outage_upper_bound(100.0, 15.0).unwrap(),
+        max_relative = 1e-9
+    );
 }
 
 #[test]
 fn the_diagonal_channel_wins_in_the_mean_and_loses_in_the_tail() {
-    let model = GaussianForm::independent(Mat::from_fn(2, 2, |i, k| if i == k { 2.0 } else { 0.0 }).as_ref())
-        .unwrap();
-    let (iid, simulated) = (IidRayleigh::new(2, 2).unwrap(), simulate(&model, 200_000, 100.0, &[0.01]));
+    let model = GaussianForm::independent(
+        Mat::from_fn(2, 2, |i, k| if i == k { 2.0 } else { 0.0 }).as_ref(),
+    )
+    .unwrap();
+    let (iid, simulated) =
+        (IidRayleigh::new(2, 2).unwrap(), simulate(&model, 200_000, 100.0, &[0.01]));
     assert_relative_eq!(
         [diagonal_ergodic_mi(2, 100.0).unwrap(), iid.ergodic_mi(100.0).unwrap()][..],
         [11.768, 11.291][..],
@@ -220,7 +237,8 @@ fn the_diagonal_channel_wins_in_the_mean_and_loses_in_the_tail() {
 fn the_large_system_value_nears_a_weichselberger_simulation() {
     let coupling = Mat::from_fn(24, 16, |i, k| (-0.2 * (i as f64 - 1.5 * k as f64).abs()).exp());
     for snr in [0.1, 1e3] {
-        let simulated = simulate(&GaussianForm::independent(coupling.as_ref()).unwrap(), 20_000, snr, &[]);
+        let simulated =
+            simulate(&GaussianForm::independent(coupling.as_ref()).unwrap(), 20_000, snr, &[]);
         // The approximation's own error is of the order 1/n² of the value.
         assert_relative_eq!(
             large_system_mi(coupling.as_ref(), snr).unwrap(),
@@ -235,7 +253,8 @@ fn high_snr_terms_add_up_and_follow_their_laws() {
     for (n_rx, n_tx) in [(2, 2), (5, 3), (4, 6), (20, 20)] {
         let (model, levels, n) = (white(n_rx, n_tx), [0.02, 0.5, 0.97], 20_000.0);
         let terms =
-            high_snr_statistics(Realisations::drawn(&model, Draws::new(n as u64)), 1e12, &levels).unwrap();
+            high_snr_statistics(Realisations::drawn(&model, Draws::new(n as u64)), 1e12, &levels)
+                .unwrap();
         assert_relative_eq!(
             terms.supremum + terms.fading.mean + terms.multiplexing.mean,
             simulate(&model, n as u64, 1e12, &[]).mean,
@@ -247,12 +266,18 @@ fn high_snr_terms_add_up_and_follow_their_laws() {
                 channel.fading_term_cdf(terms.fading.quantiles[k]),
                 channel.multiplexing_term_cdf(terms.multiplexing.quantiles[k]),
             ] {
-                assert!((reached.unwrap() - p).abs() < 4.0 * (p * (1.0 - p) / n).sqrt(), "{n_rx}×{n_tx}");
+                assert!(
+                    (reached.unwrap() - p).abs() < 4.0 * (p * (1.0 - p) / n).sqrt(),
+                    "{n_rx}×{n_tx}"
+                );
             }
         }
     }
     let singular = Mat::full(3, 3, Complex64::new(0.3, 0.7));
-    assert!(ellipticity(singular.as_ref()) == Ok(0.0) && high_snr_terms(singular.as_ref(), 1.0).is_err());
+    assert!(
+        ellipticity(singular.as_ref()) == Ok(0.0)
+            && high_snr_terms(singular.as_ref(), 1.0).is_err()
+    );
 }
 
 #[test]

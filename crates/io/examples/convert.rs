@@ -6,11 +6,16 @@ use std::path::Path;
 
 use fadekit_io::{Array, ArrayFile, ArrayWriter, Axis, Layout};
 
-fn convert(input: &Path, output: &Path, name: Option<&str>) -> Result<(), Box<dyn std::error::Error>> {
+fn convert(
+    input: &Path,
+    output: &Path,
+    name: Option<&str>,
+) -> Result<(), Box<dyn std::error::Error>> {
     let file = ArrayFile::open(input)?;
     let variable = file.variable(name)?;
     // With every axis a sample, the values come with the last axis running fastest, as the writer takes them.
-    let array = Array::read(&[variable], &Layout::new(&vec![Axis::Sample; variable.shape().len()])?)?;
+    let array =
+        Array::read(&[variable], &Layout::new(&vec![Axis::Sample; variable.shape().len()])?)?;
     let mut writer = ArrayWriter::complex(output, "H", variable.shape())?;
     writer.write_complex(array.values())?;
     Ok(writer.finish()?.commit()?)
@@ -22,7 +27,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     let folder = tempfile::tempdir()?;
     let output = folder.path().join("cells.csv");
-    convert(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/nested.mat").as_ref(), &output, Some("cells"))?;
+    convert(
+        concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/nested.mat").as_ref(),
+        &output,
+        Some("cells"),
+    )?;
     print!("{}", std::fs::read_to_string(output)?);
     Ok(())
 }

@@ -52,9 +52,13 @@ pub enum ErrorKind {
 impl From<io::Error> for ErrorKind {
     fn from(error: io::Error) -> Self {
         match error.kind() {
-            io::ErrorKind::UnexpectedEof => Self::CutOff("it ends in the middle of its data".into()),
+            io::ErrorKind::UnexpectedEof => {
+                Self::CutOff("it ends in the middle of its data".into())
+            }
             // How a decompressor reports a bad stream or checksum.
-            io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData if error.raw_os_error().is_none() => {
+            io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData
+                if error.raw_os_error().is_none() =>
+            {
                 Self::Damaged(error.to_string())
             }
             _ => Self::System(error),

@@ -52,22 +52,33 @@ impl OutputFile {
         static SERIAL: AtomicU64 = AtomicU64::new(0);
         at(path, || {
             let (file, rename) = match fs::metadata(path) {
-                Ok(existing) if existing.is_dir() => return unsupported("this is a folder, not a file"),
-                Ok(existing) if !existing.is_file() => (File::options().write(true).open(path)?, None),
+                Ok(existing) if existing.is_dir() => {
+                    return unsupported("this is a folder, not a file");
+                }
+                Ok(existing) if !existing.is_file() => {
+                    (File::options().write(true).open(path)?, None)
+                }
                 _ => {
                     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
                     let serial = SERIAL.fetch_add(1, Ordering::Relaxed);
                     // Jobs on different hosts may share a folder and a process number.
-                    let salt = std::time::UNIX_EPOCH.elapsed().map_or(0, |time| time.subsec_nanos());
-                    let temporary =
-                        target.with_file_name(format!(".fadekit-{}-{serial}-{salt}.tmp", std::process::id()));
+                    let salt =
+                        std::time::UNIX_EPOCH.elapsed().map_or(0, |time| time.subsec_nanos());
+                    let temporary = target.with_file_name(format!(
+                        ".fadekit-{}-{serial}-{salt}.tmp",
+                        std::process::id()
+                    ));
                     let mut list = unfinished();
                     let file = File::create_new(&temporary)?;
                     list.push(temporary.clone());
                     (file, Some((temporary, target)))
                 }
             };
-            Ok(Self { path: path.to_owned(), rename, writer: BufWriter::with_capacity(1 << 16, file) })
+            Ok(Self {
+                path: path.to_owned(),
+                rename,
+                writer: BufWriter::with_capacity(1 << 16, file),
+            })
         })
     }
 

@@ -9,7 +9,8 @@ fn main() -> Result<()> {
         let link = Link::new(IdealArray::linear(2, spacing)?, IdealArray::linear(1, 0.5)?)?;
         print!("{spacing:11}");
         for model in [CdlModel::A, CdlModel::B, CdlModel::C, CdlModel::D, CdlModel::E] {
-            let correlation = Cdl::new(link.clone(), model, 100e-9, LinkDirection::Uplink)?.correlation()?;
+            let correlation =
+                Cdl::new(link.clone(), model, 100e-9, LinkDirection::Uplink)?.correlation()?;
             print!("  {:.2}", correlation[(0, 1)].norm() / correlation[(0, 0)].re);
         }
         println!();

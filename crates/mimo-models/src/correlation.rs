@@ -11,7 +11,10 @@ use fadekit_core_math::{Complex64, Mat, Result, check};
 /// assert_eq!(r[(0, 2)].re, 0.25);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
-pub fn exponential_correlation(n: usize, neighbour: impl Into<Complex64>) -> Result<Mat<Complex64>> {
+pub fn exponential_correlation(
+    n: usize,
+    neighbour: impl Into<Complex64>,
+) -> Result<Mat<Complex64>> {
     let c: Complex64 = neighbour.into();
     check::at_least("antennas", n, 1)?;
     check::at_most("the number of antennas", n, check::MAX_ANTENNAS)?;

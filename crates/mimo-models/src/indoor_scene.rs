@@ -45,12 +45,14 @@ impl IndoorScene {
                 let (aoa, aod) = (arrival + offsets.re, departure + offsets.im);
                 let delay = 12e-9 * f64::from(cluster) + 30e-9 * stream.complex_normal().norm_sqr();
                 let gain = stream.complex_normal() * (-0.15 * f64::from(cluster)).exp();
-                let phase = |k: usize| PI * ((k % n_rx) as f64 * aoa.sin() + (k / n_rx) as f64 * aod.sin());
+                let phase =
+                    |k: usize| PI * ((k % n_rx) as f64 * aoa.sin() + (k / n_rx) as f64 * aod.sin());
                 let response: Vec<Complex64> =
                     (0..n_rx * n_tx).map(|k| gain * Complex64::cis(phase(k))).collect();
                 for (index, matrix) in entries.chunks_exact_mut(n_rx * n_tx).enumerate() {
                     let (position, tone) = (index / 193, (index % 193) as f64 - 96.0);
-                    let moved = (position % 6) as f64 * aod.cos() + (position / 6) as f64 * aod.sin();
+                    let moved =
+                        (position % 6) as f64 * aod.cos() + (position / 6) as f64 * aod.sin();
                     let turn = Complex64::cis(TAU * (moved - tone * 625e3 * delay));
                     matrix.iter_mut().zip(&response).for_each(|(h, a)| *h += turn * a);
                 }

@@ -24,12 +24,12 @@ mod standard;
 mod wideband;
 
 pub use analytical::{
-    DiagonallyCorrelated, FullCorrelation, Iid, Independent, Knowledge, Kronecker, MaxEntropy, Pinhole,
-    Rician, VirtualChannel, Weichselberger,
+    DiagonallyCorrelated, FullCorrelation, Iid, Independent, Knowledge, Kronecker, MaxEntropy,
+    Pinhole, Rician, VirtualChannel, Weichselberger,
 };
 pub use arrays::{
-    ArrayResponse, Coupled, Direction, Element, Field, IdealArray, MeasuredArray, PatternSample, Pose, Posed,
-    dipole_coupling,
+    ArrayResponse, Coupled, Direction, Element, Field, IdealArray, MeasuredArray, PatternSample,
+    Pose, Posed, dipole_coupling,
 };
 pub use correlation::exponential_correlation;
 pub use dispersion::{ClusterDensity, DirectionDelay, Dispersion, Kent};

@@ -62,7 +62,8 @@ impl Sounder {
         let mut sorted = frequencies.to_vec();
         sorted.sort_by(f64::total_cmp);
         sorted.windows(2).try_for_each(|pair| {
-            check::that("a tone's offset", pair[1], pair[1] - pair[0] > 1e-6, "unlike every other").map(drop)
+            check::that("a tone's offset", pair[1], pair[1] - pair[0] > 1e-6, "unlike every other")
+                .map(drop)
         })?;
         let timing = Timing::new(1, 0.0);
         Ok(Self {
@@ -140,7 +141,8 @@ impl Sounder {
 
     /// The time of each entry of a tone: by cycle, transmit element and receive element.
     pub fn time_stamps(&self) -> Vec<f64> {
-        let (Timing { cycles, cycle, tx_switch, rx_switch }, (n_rx, n_tx)) = (self.timing, self.shape());
+        let (Timing { cycles, cycle, tx_switch, rx_switch }, (n_rx, n_tx)) =
+            (self.timing, self.shape());
         let stamp = |k: usize| {
             (k / (n_rx * n_tx)) as f64 * cycle
                 + (k / n_rx % n_tx) as f64 * tx_switch
@@ -151,7 +153,8 @@ impl Sounder {
 
     /// A snapshot of `paths`, without noise.
     pub fn measure(&self, paths: &Multipath) -> Result<MatrixBatch> {
-        let (mut entries, stamps, mut paths_seen) = (self.zeros()?, self.time_stamps(), paths.paths().iter());
+        let (mut entries, stamps, mut paths_seen) =
+            (self.zeros()?, self.time_stamps(), paths.paths().iter());
         self.link.visit(paths.paths().iter().copied(), &mut |delay, matrix| {
             let doppler = paths_seen.next().map_or(0.0, |path| path.doppler);
             let rows = Vec::from_iter(
@@ -175,11 +178,13 @@ impl Sounder {
             });
         }
         let (stamps, size, rate) = (self.time_stamps(), self.link.size(), channel.sample_rate());
-        let (mut rows, mut latest) =
-            (check::allocate(channel.delays().len(), stamps.len(), Complex64::ZERO)?, (0, channel.gains(0)?));
+        let (mut rows, mut latest) = (
+            check::allocate(channel.delays().len(), stamps.len(), Complex64::ZERO)?,
+            (0, channel.gains(0)?),
+        );
         for (row, stamp) in stamps.iter().enumerate() {
-            let sample =
-                check::within("the time in samples", (time + stamp) * rate, 0.0, 1e18)?.round() as u64;
+            let sample = check::within("the time in samples", (time + stamp) * rate, 0.0, 1e18)?
+                .round() as u64;
             if sample != latest.0 {
                 latest = (sample, channel.gains(sample)?);
             }
@@ -197,13 +202,20 @@ impl Sounder {
     }
 
     fn zeros(&self) -> Result<Vec<Complex64>> {
-        check::allocate(self.timing.cycles * self.link.size(), self.frequencies.len(), Complex64::ZERO)
+        check::allocate(
+            self.timing.cycles * self.link.size(),
+            self.frequencies.len(),
+            Complex64::ZERO,
+        )
     }
 
     fn add_tap(&self, entries: &mut [Complex64], delay: f64, rows: &[Complex64]) {
         let (size, tones) = (self.link.size(), self.frequencies.len());
         let weights = Vec::from_iter(
-            self.frequencies.iter().zip(&self.response).map(|(f, g)| g * Complex64::cis(-TAU * f * delay)),
+            self.frequencies
+                .iter()
+                .zip(&self.response)
+                .map(|(f, g)| g * Complex64::cis(-TAU * f * delay)),
         );
         for (k, matrix) in entries.chunks_exact_mut(size).enumerate() {
             matrix

@@ -31,7 +31,9 @@ fn coupled(
     v: impl Fn(usize, usize) -> Complex64,
 ) -> Mat<Complex64> {
     let mode = |entry: usize, m: usize| u(entry % 3, m % 3) * v(entry / 3, m / 3);
-    Mat::from_fn(6, 6, |a, b| (0..6).map(|m| mode(a, m) * mode(b, m).conj() * power[(m % 3, m / 3)]).sum())
+    Mat::from_fn(6, 6, |a, b| {
+        (0..6).map(|m| mode(a, m) * mode(b, m).conj() * power[(m % 3, m / 3)]).sum()
+    })
 }
 
 #[test]
@@ -40,9 +42,13 @@ fn kronecker_full_and_weichselberger_can_all_be_separable() {
     let expected = Mat::from_fn(6, 6, |a, b| rx[(a % 3, b % 3)] * tx[(a / 3, b / 3)]);
     assert_correlation(&Kronecker::new((&rx * 5.0).as_ref(), tx.as_ref()).unwrap(), &expected);
     assert_correlation(&FullCorrelation::new(3, 2, (&expected * 0.1).as_ref()).unwrap(), &expected);
-    let (u, v) = (Eigenmodes::new("rx", rx.as_ref()).unwrap(), Eigenmodes::new("tx", tx.as_ref()).unwrap());
+    let (u, v) =
+        (Eigenmodes::new("rx", rx.as_ref()).unwrap(), Eigenmodes::new("tx", tx.as_ref()).unwrap());
     let rank_one = Mat::from_fn(3, 2, |i, k| u.values()[i] * v.values()[k]);
-    assert_correlation(&Weichselberger::new(u.vectors(), rank_one.as_ref(), v.vectors()).unwrap(), &expected);
+    assert_correlation(
+        &Weichselberger::new(u.vectors(), rank_one.as_ref(), v.vectors()).unwrap(),
+        &expected,
+    );
 }
 
 #[test]
@@ -52,7 +58,8 @@ fn coupled_models_sum_their_modes() {
     let (u, v) = (rx.qr().compute_Q(), tx.qr().compute_Q());
     let model = Weichselberger::new(u.as_ref(), power.as_ref(), v.as_ref()).unwrap();
     assert_correlation(&model, &coupled(|i, k| u[(i, k)], &power, |i, k| v[(i, k)]));
-    let beams = |n: f64| move |m: usize, k: usize| Complex64::cis(TAU * (m * k) as f64 / n) / n.sqrt();
+    let beams =
+        |n: f64| move |m: usize, k: usize| Complex64::cis(TAU * (m * k) as f64 / n) / n.sqrt();
     assert_correlation(
         &VirtualChannel::new(power.as_ref()).unwrap(),
         &coupled(beams(3.0), &power, beams(2.0)),
@@ -95,7 +102,8 @@ fn means_add_their_outer_product() {
     assert_sampled(&Rician::new(Plain(diffuse), 3.0, los.as_ref()).unwrap(), &expected);
 
     let variance = Mat::from_fn(3, 2, |i, k| (i + 3 * k) as f64);
-    let expected = outer + Mat::from_fn(6, 6, |a, b| Complex64::from(if a == b { a as f64 } else { 0.0 }));
+    let expected =
+        outer + Mat::from_fn(6, 6, |a, b| Complex64::from(if a == b { a as f64 } else { 0.0 }));
     assert_correlation(&Independent::new(los.as_ref(), variance.as_ref()).unwrap(), &expected);
 }
 

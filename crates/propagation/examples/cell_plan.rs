@@ -9,8 +9,10 @@ use fadekit_propagation::large_scale::path_loss::{Environment, Hata, Terminals};
 const BUDGET_DB: f64 = 165.0;
 
 fn main() -> Result<()> {
-    let (city, qpsk) =
-        (Hata::new(Terminals::new(900e6, 40.0, 1.5)?, Environment::MediumCity), Modulation::psk(4)?);
+    let (city, qpsk) = (
+        Hata::new(Terminals::new(900e6, 40.0, 1.5)?, Environment::MediumCity),
+        Modulation::psk(4)?,
+    );
     let laws: [(&str, &dyn Amplitude); 3] = [
         ("Rayleigh", &Rayleigh::new(1.0)?),
         ("Rice, K = 5", &Rice::new(5.0, 1.0)?),
@@ -24,7 +26,10 @@ fn main() -> Result<()> {
             1e-6,
         )?;
         let radius = Cell::new(&city, 8.0, BUDGET_DB - snr_db)?.radius_for_area(0.95)?;
-        println!("{name}: 1 % symbol errors at {snr_db:.1} dB, so the radius is {:.1} km", radius / 1e3);
+        println!(
+            "{name}: 1 % symbol errors at {snr_db:.1} dB, so the radius is {:.1} km",
+            radius / 1e3
+        );
     }
     Ok(())
 }

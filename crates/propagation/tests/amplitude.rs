@@ -47,8 +47,12 @@ fn for_each_law(test: impl Fn(usize, &dyn Amplitude) + Sync + Send) {
 fn every_sampler_follows_its_cdf() {
     for_each_law(|k, law| {
         let (mut stream, n) = (Stream::new(1, k as u64), 50_000);
-        let distance = ks_distance((0..n).map(|_| law.draw(&mut stream)).collect(), |r| law.cdf(r)).unwrap();
-        assert!(distance < ((2.0f64 / 1e-4).ln() / (2.0 * f64::from(n))).sqrt(), "law {k}: {distance}");
+        let distance =
+            ks_distance((0..n).map(|_| law.draw(&mut stream)).collect(), |r| law.cdf(r)).unwrap();
+        assert!(
+            distance < ((2.0f64 / 1e-4).ln() / (2.0 * f64::from(n))).sqrt(),
+            "law {k}: {distance}"
+        );
     });
 }
 
@@ -59,12 +63,18 @@ fn densities_integrate_to_the_tails_and_moments() {
         let lower = levels.map(|p| law.quantile(p).unwrap().ln());
         let upper = levels.map(|p| law.upper_quantile(p).unwrap().ln());
         let area = |order: f64, points: &[f64]| {
-            ln_integrate(|u| Ok(law.ln_pdf(u.exp())? + (order + 1.0) * u), points, 1e-10).unwrap().exp()
+            ln_integrate(|u| Ok(law.ln_pdf(u.exp())? + (order + 1.0) * u), points, 1e-10)
+                .unwrap()
+                .exp()
         };
         for end in 1..4 {
             let descending: Vec<f64> = upper[..=end].iter().rev().copied().collect();
             for points in [&lower[..=end], &descending] {
-                assert!((area(0.0, points) / levels[end] - 1.0).abs() < 1e-8, "law {k} at {}", levels[end]);
+                assert!(
+                    (area(0.0, points) / levels[end] - 1.0).abs() < 1e-8,
+                    "law {k} at {}",
+                    levels[end]
+                );
             }
         }
         let whole: Vec<f64> = lower.into_iter().chain(upper.into_iter().rev()).collect();
@@ -81,10 +91,23 @@ fn densities_integrate_to_the_tails_and_moments() {
 fn extreme_arguments_give_limits_and_nan_an_error() {
     for_each_law(|k, law| {
         let mut previous = 0.0;
-        for r in [f64::NEG_INFINITY, -1.0, 0.0, 1e-300, 1e-100, 1e-8, 1.0, 1e8, 1e100, 1e300, f64::INFINITY] {
+        for r in [
+            f64::NEG_INFINITY,
+            -1.0,
+            0.0,
+            1e-300,
+            1e-100,
+            1e-8,
+            1.0,
+            1e8,
+            1e100,
+            1e300,
+            f64::INFINITY,
+        ] {
             let (pdf, cdf) = (law.pdf(r), law.cdf(r));
             assert!(
-                pdf.as_ref().is_ok_and(|pdf| *pdf >= 0.0) && cdf.as_ref().is_ok_and(|cdf| *cdf >= previous),
+                pdf.as_ref().is_ok_and(|pdf| *pdf >= 0.0)
+                    && cdf.as_ref().is_ok_and(|cdf| *cdf >= previous),
                 "law {k} at {r}: {pdf:?} {cdf:?}"
             );
             previous = cdf.unwrap();
@@ -98,7 +121,9 @@ fn extreme_arguments_give_limits_and_nan_an_error() {
         );
     });
     assert!(
-        Rice::new(-1.0, 1.0).is_err() && Nakagami::new(0.4, 1.0).is_err() && Hoyt::new(1.1, 1.0).is_err()
+        Rice::new(-1.0, 1.0).is_err()
+            && Nakagami::new(0.4, 1.0).is_err()
+            && Hoyt::new(1.1, 1.0).is_err()
     );
     assert!(
         Twdp::new(1.0, f64::NAN, 1.0).is_err()
@@ -126,7 +151,8 @@ fn special_cases_reduce_to_each_other() {
         boxed(MultipleScattering::new(&[3.0, 1.0, 1e-8, 1e-9])),
     ];
     let keyhole = [boxed(DoubleRayleigh::new(4.0)), boxed(LeakyKeyhole::from_weights(0.0, 2.0))];
-    let triple = [boxed(NRayleigh::new(3, 4.0)), boxed(MultipleScattering::new(&[0.0, 0.0, 1e-12, 2.0]))];
+    let triple =
+        [boxed(NRayleigh::new(3, 4.0)), boxed(MultipleScattering::new(&[0.0, 0.0, 1e-12, 2.0]))];
     let one_sided = [boxed(Nakagami::new(0.5, 4.0)), boxed(Hoyt::new(0.0, 4.0))];
     for group in [&rayleigh[..], &rice, &keyhole, &triple, &one_sided] {
         for (law, r) in group.iter().flat_map(|law| [1e-5, 0.5, 3.0, 11.0].map(|r| (law, r))) {
@@ -146,7 +172,8 @@ fn special_cases_reduce_to_each_other() {
         max_relative = 1e-12
     );
     assert_eq!(
-        [&rayleigh[0], &rice[0], &keyhole[0]].map(|law| Power::of(&**law).pdf(0.0).unwrap().is_finite()),
+        [&rayleigh[0], &rice[0], &keyhole[0]]
+            .map(|law| Power::of(&**law).pdf(0.0).unwrap().is_finite()),
         [true, true, false]
     );
 }
@@ -156,7 +183,8 @@ fn third_order_scattering_equals_its_hankel_integral() {
     let [w0, w1, w2, w3] = [0.8, 0.3, 0.2, 0.5];
     let characteristic = |w: f64| {
         let z = (2.0 / (w3 * w)).powi(2);
-        Ok(bessel_j(0.0, w0 * w)? * (-(w1 * w).powi(2) / 4.0).exp() * 4.0 / (4.0 + (w2 * w).powi(2))
+        Ok(bessel_j(0.0, w0 * w)? * (-(w1 * w).powi(2) / 4.0).exp() * 4.0
+            / (4.0 + (w2 * w).powi(2))
             * z
             * exp_integral_scaled(1, z)?)
     };
@@ -175,9 +203,12 @@ fn error_rates_equal_craig_s_integral_and_the_direct_average() {
     for snr in [1e-3, 10.0, 1e6] {
         for (order, m) in [(2, 0.5), (8, 3.0), (64, 40.0)] {
             let (law, angle) = (Nakagami::new(m, 7.0).unwrap(), PI / f64::from(order));
-            let mgf = |theta: f64| Ok((1.0 + snr * (angle.sin() / theta.sin()).powi(2) / m).powf(-m));
+            let mgf =
+                |theta: f64| Ok((1.0 + snr * (angle.sin() / theta.sin()).powi(2) / m).powf(-m));
             let expected =
-                integrate(mgf, &breakpoints_around(0.0, PI - angle, &[(0.0, 1e-4)]), 1e-12).unwrap().value
+                integrate(mgf, &breakpoints_around(0.0, PI - angle, &[(0.0, 1e-4)]), 1e-12)
+                    .unwrap()
+                    .value
                     / PI;
             assert_relative_eq!(
                 Modulation::psk(order).unwrap().symbol_error_rate(&law, snr).unwrap(),
@@ -209,7 +240,11 @@ fn the_keyhole_s_slope_creeps_towards_its_diversity_order() {
     let (qpsk, keyhole) = (Modulation::psk(4).unwrap(), DoubleRayleigh::new(1.0).unwrap());
     let slope = |law: &dyn Amplitude, snr| qpsk.local_slope(law, snr).unwrap();
     let ln_rate = |step: f64| qpsk.symbol_error_rate(&keyhole, 100.0 * step.exp()).unwrap().ln();
-    assert_relative_eq!(slope(&keyhole, 100.0), (ln_rate(-1e-3) - ln_rate(1e-3)) / 2e-3, max_relative = 1e-6);
+    assert_relative_eq!(
+        slope(&keyhole, 100.0),
+        (ln_rate(-1e-3) - ln_rate(1e-3)) / 2e-3,
+        max_relative = 1e-6
+    );
     assert!(
         slope(&Rayleigh::new(1.0).unwrap(), 1e4) > 0.999
             && slope(&keyhole, 1e4) < 0.9

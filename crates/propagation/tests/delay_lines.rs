@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use fadekit_core_math::{Complex64, Stream};
 use fadekit_propagation::small_scale::{
-    Convolver, DelayProfile, FadingMethod, ScatteringFunction, TapGains, TappedDelayLine, fractional_delay,
+    Convolver, DelayProfile, FadingMethod, ScatteringFunction, TapGains, TappedDelayLine,
+    fractional_delay,
 };
 use rand::RngExt;
 
@@ -15,7 +16,11 @@ fn white(count: usize) -> Vec<Complex64> {
     samples
 }
 
-fn pass(mut channel: Convolver<TappedDelayLine>, input: &[Complex64], piece: usize) -> Vec<Complex64> {
+fn pass(
+    mut channel: Convolver<TappedDelayLine>,
+    input: &[Complex64],
+    piece: usize,
+) -> Vec<Complex64> {
     let (mut output, mut taken) = (Vec::new(), 0);
     for piece in input.chunks(piece) {
         channel.process(piece, &mut output).unwrap();
@@ -38,13 +43,15 @@ fn line(name: &str, doppler: f64, rate: f64) -> TappedDelayLine {
 #[test]
 fn every_profile_has_its_delay_spread() {
     let spreads = [
-        126.4, 97.7, 1067.8, 1061.6, 1000.0, 1026.0, 2391.5, 2408.4, 2488.2, 2553.2, 5035.2, 3923.9, 4984.0,
-        5097.8, 46.0, 633.4, 370.4, 4001.4, 43.1, 356.7, 990.9, 1000.1, 1000.0, 1000.0, 993.7, 1000.2,
+        126.4, 97.7, 1067.8, 1061.6, 1000.0, 1026.0, 2391.5, 2408.4, 2488.2, 2553.2, 5035.2,
+        3923.9, 4984.0, 5097.8, 46.0, 633.4, 370.4, 4001.4, 43.1, 356.7, 990.9, 1000.1, 1000.0,
+        1000.0, 993.7, 1000.2,
     ];
     assert_eq!(ScatteringFunction::standard_names().count(), spreads.len());
     for (name, spread) in ScatteringFunction::standard_names().zip(spreads) {
-        let scattering =
-            ScatteringFunction::standard(name, 1.0).or(ScatteringFunction::tdl(name, 1e-6, 1.0)).unwrap();
+        let scattering = ScatteringFunction::standard(name, 1.0)
+            .or(ScatteringFunction::tdl(name, 1e-6, 1.0))
+            .unwrap();
         assert!((1e9 * scattering.delay_profile().rms_spread() - spread).abs() <= 0.05, "{name}");
     }
     assert_relative_eq!(
@@ -110,8 +117,10 @@ fn convolution_agrees_with_both_responses() {
 
 #[test]
 fn taps_are_uncorrelated_and_give_the_time_frequency_correlation() {
-    let (scattering, mut line) =
-        (ScatteringFunction::standard("cost207-tu6", 400.0).unwrap(), line("cost207-tu6", 400.0, 1e3));
+    let (scattering, mut line) = (
+        ScatteringFunction::standard("cost207-tu6", 400.0).unwrap(),
+        line("cost207-tu6", 400.0, 1e3),
+    );
     let (count, error) = (200_000, 4.0 * (8.0 / 80_000f64).sqrt());
     let mut gains = vec![Complex64::ZERO; 6 * count];
     line.fill(0, &mut gains);
@@ -122,7 +131,8 @@ fn taps_are_uncorrelated_and_give_the_time_frequency_correlation() {
     }
     let mut at = |n: u64, f: f64| line.frequency_response(n, &[f]).unwrap().entries()[0];
     let sampled =
-        (0..count as u64).map(|n| at(n, 0.0).conj() * at(n + 1, 150e3)).sum::<Complex64>() / count as f64;
+        (0..count as u64).map(|n| at(n, 0.0).conj() * at(n + 1, 150e3)).sum::<Complex64>()
+            / count as f64;
     assert!((sampled - scattering.correlation(1e-3, 150e3).unwrap()).norm() < error);
 }
 

@@ -26,7 +26,8 @@ fn take(mut fading: Fading, count: usize) -> Vec<Complex64> {
 }
 
 fn lagged(a: &[Complex64], b: &[Complex64], lag: usize) -> Complex64 {
-    a[lag..].iter().zip(b).map(|(later, z)| later * z.conj()).sum::<Complex64>() / (a.len() - lag) as f64
+    a[lag..].iter().zip(b).map(|(later, z)| later * z.conj()).sum::<Complex64>()
+        / (a.len() - lag) as f64
 }
 
 /// Four standard errors of a sample correlation, Σ|R|²/n by Bartlett; the sum is below 8 cycles for these spectra.
@@ -64,7 +65,11 @@ fn one_long_run_has_the_bessel_autocorrelation_and_independent_parts() {
         // Σ J₀² is about one cycle long.
         let error = 4.0 / 80_000f64.sqrt();
         for (lag, expected) in [(0, 1.0), (10, 0.904), (25, 0.472), (38, 0.009), (61, -0.403)] {
-            assert_abs_diff_eq!((lagged(&gains, &gains, lag) - expected).norm(), 0.0, epsilon = error);
+            assert_abs_diff_eq!(
+                (lagged(&gains, &gains, lag) - expected).norm(),
+                0.0,
+                epsilon = error
+            );
             // With R real, no pseudo-correlation means that I and Q are alike and uncorrelated.
             let pseudo: Complex64 = gains[lag..].iter().zip(&gains).map(|(a, b)| a * b).sum();
             assert!(pseudo.norm() / 8e6 < error, "{method:?} at {lag}");
@@ -106,8 +111,9 @@ fn every_spectrum_is_generated_with_its_autocorrelation() {
         for method in METHODS {
             let gains = take(start(&**spectrum, method, 4), 2_000_000);
             for lag in [0, 3, 11] {
-                let error =
-                    (lagged(&gains, &gains, lag) - spectrum.autocorrelation(lag as f64).unwrap()).norm();
+                let error = (lagged(&gains, &gains, lag)
+                    - spectrum.autocorrelation(lag as f64).unwrap())
+                .norm();
                 // A sinusoid stands anywhere in its 1/64 of the power.
                 let bias = if method == FadingMethod::Sinusoids(64) { 2.0 / 64.0 } else { 0.0 };
                 assert!(
@@ -124,9 +130,11 @@ fn density_moments_and_autocorrelation_describe_one_spectrum() {
     for (index, spectrum) in spectra(50.0).iter().enumerate() {
         let ((low, high), (mean, spread)) = (spectrum.support(), spectrum.moments().unwrap());
         let edge = |k: f64| low + (high - low) * k / 4000.0;
-        let mass =
-            |k: f64| spectrum.cumulative(edge(k + 1.0)).unwrap() - spectrum.cumulative(edge(k)).unwrap();
-        let mut bins: Vec<(f64, f64)> = (0..4000).map(f64::from).map(|k| (edge(k + 0.5), mass(k))).collect();
+        let mass = |k: f64| {
+            spectrum.cumulative(edge(k + 1.0)).unwrap() - spectrum.cumulative(edge(k)).unwrap()
+        };
+        let mut bins: Vec<(f64, f64)> =
+            (0..4000).map(f64::from).map(|k| (edge(k + 0.5), mass(k))).collect();
         let (frequency, power) = bins[1700];
         assert_relative_eq!(
             spectrum.density(frequency).unwrap() * (high - low) / 4000.0,
@@ -137,8 +145,15 @@ fn density_moments_and_autocorrelation_describe_one_spectrum() {
         bins.extend(spectrum.lines().iter().map(|line| (line.frequency, line.power)));
         let transform: Complex64 =
             bins.iter().map(|&(f, power)| Complex64::from_polar(power, TAU * f * 0.007)).sum();
-        assert!((transform - spectrum.autocorrelation(0.007).unwrap()).norm() < 1e-4, "spectrum {index}");
-        assert_abs_diff_eq!(bins.iter().map(|(f, power)| f * power).sum::<f64>(), mean, epsilon = 0.005);
+        assert!(
+            (transform - spectrum.autocorrelation(0.007).unwrap()).norm() < 1e-4,
+            "spectrum {index}"
+        );
+        assert_abs_diff_eq!(
+            bins.iter().map(|(f, power)| f * power).sum::<f64>(),
+            mean,
+            epsilon = 0.005
+        );
         assert_relative_eq!(
             bins.iter().map(|(f, power)| (f - mean).powi(2) * power).sum::<f64>(),
             spread * spread,
@@ -149,7 +164,8 @@ fn density_moments_and_autocorrelation_describe_one_spectrum() {
 
 #[test]
 fn a_gaussian_spectrum_has_the_width_asked_for() {
-    let gains = take(start(&Gaussian::new(0.0, 0.01).unwrap(), FadingMethod::Spectral, 5), 4_000_000);
+    let gains =
+        take(start(&Gaussian::new(0.0, 0.01).unwrap(), FadingMethod::Spectral, 5), 4_000_000);
     let slope: f64 = gains.windows(2).map(|pair| (pair[1] - pair[0]).norm_sqr()).sum::<f64>() / 4e6;
     assert_relative_eq!(
         (slope / lagged(&gains, &gains, 0).re).sqrt() / TAU,
@@ -166,7 +182,8 @@ fn blocks_of_any_size_join_into_the_same_sequence() {
             let fading = start(&Cost207::Rice.spectrum(doppler).unwrap(), method, 7);
             let (whole, mut pieces, mut done) = (take(fading.clone(), 100_000), fading, 0);
             while done < 90_000 {
-                let mut piece = vec![Complex64::ZERO; 10f64.powf(stream.random_range(-1.0..4.0)) as usize];
+                let mut piece =
+                    vec![Complex64::ZERO; 10f64.powf(stream.random_range(-1.0..4.0)) as usize];
                 pieces.fill(&mut piece);
                 assert_eq!(piece, whole[done..done + piece.len()]);
                 done += piece.len();
@@ -194,9 +211,12 @@ fn crossings_fades_and_envelope_covariance_match_a_run() {
         Mixture::new(vec![(1.0, jakes(0.01)), (1.0, line(0.0071)), (0.5, line(-0.0023))]),
     ] {
         let spectrum = spectrum.unwrap();
-        let levels: Vec<f64> =
-            take(start(&spectrum, FadingMethod::Spectral, 10), 8_000_000).iter().map(|h| h.norm()).collect();
-        let crossings = levels.windows(2).filter(|pair| pair[0] < 0.6 && pair[1] >= 0.6).count() as f64;
+        let levels: Vec<f64> = take(start(&spectrum, FadingMethod::Spectral, 10), 8_000_000)
+            .iter()
+            .map(|h| h.norm())
+            .collect();
+        let crossings =
+            levels.windows(2).filter(|pair| pair[0] < 0.6 && pair[1] >= 0.6).count() as f64;
         let below = levels.iter().filter(|&&level| level < 0.6).count() as f64;
         assert_relative_eq!(
             crossings / 8e6,
@@ -223,13 +243,18 @@ fn crossings_fades_and_envelope_covariance_match_a_run() {
             spectrum.envelope_autocovariance(20.0).unwrap(),
             epsilon = error * (1.0 - PI / 4.0)
         );
-        assert_abs_diff_eq!(covariance(2), spectrum.power_autocovariance(20.0).unwrap(), epsilon = error);
+        assert_abs_diff_eq!(
+            covariance(2),
+            spectrum.power_autocovariance(20.0).unwrap(),
+            epsilon = error
+        );
     }
 }
 
 #[test]
 fn deterministic_fading_beats_and_the_classic_method_has_its_defects() {
-    let two = take(Fading::from_rays(&[(1.0.into(), 10.0), (0.5.into(), -15.0)], 1000.0).unwrap(), 41);
+    let two =
+        take(Fading::from_rays(&[(1.0.into(), 10.0), (0.5.into(), -15.0)], 1000.0).unwrap(), 41);
     [(0, 1.5), (20, 0.5), (40, 1.5)]
         .iter()
         .for_each(|&(n, level)| assert_abs_diff_eq!(two[n].norm(), level, epsilon = 1e-14));
@@ -242,10 +267,15 @@ fn deterministic_fading_beats_and_the_classic_method_has_its_defects() {
 
 #[test]
 fn the_satellite_channel_has_its_share_and_its_law() {
-    let model =
-        Lutz::new(Rice::new(10.0, 1.0).unwrap(), 30.0, Suzuki::from_median(-12.0, 4.0).unwrap(), 10.0)
-            .unwrap();
-    let samples = model.start(&*jakes(0.1), 5.0, 1.0, &mut Stream::new(11, 0)).unwrap().take(1_000_000);
+    let model = Lutz::new(
+        Rice::new(10.0, 1.0).unwrap(),
+        30.0,
+        Suzuki::from_median(-12.0, 4.0).unwrap(),
+        10.0,
+    )
+    .unwrap();
+    let samples =
+        model.start(&*jakes(0.1), 5.0, 1.0, &mut Stream::new(11, 0)).unwrap().take(1_000_000);
     let (blocked, low) = samples.fold((0.0, 0.0), |(a, b), (gain, blocked)| {
         (a + f64::from(blocked), b + f64::from(gain.norm() < 0.2))
     });
@@ -257,7 +287,8 @@ fn the_satellite_channel_has_its_share_and_its_law() {
 
 #[test]
 fn doppler_beyond_half_the_rate_is_refused() {
-    let message = FadingPlan::new(&*jakes(600.0), 1000.0, FadingMethod::Spectral).err().unwrap().to_string();
+    let message =
+        FadingPlan::new(&*jakes(600.0), 1000.0, FadingMethod::Spectral).err().unwrap().to_string();
     assert!(message.contains("half the sample rate"), "{message}");
     assert!(Jakes::new(-1.0).is_err() && Jakes::new(f64::NAN).is_err());
 }

@@ -50,7 +50,11 @@ fn over_the_roofs() {
         (1800., 2., 40., 20., 50., 141.74),
         (900., 5., 50., 10., 30., 142.92),
     ] {
-        loses(WalfischBertoni::new(link(mhz, base, 1.5), street(roofs, spacing)).unwrap(), km, loss - 0.0022);
+        loses(
+            WalfischBertoni::new(link(mhz, base, 1.5), street(roofs, spacing)).unwrap(),
+            km,
+            loss - 0.0022,
+        );
     }
     let xia = |base| MacielBertoniXia::new(link(900.0, base, 1.5), street(15.0, 40.0)).unwrap();
     for (base, loss) in [
@@ -88,14 +92,19 @@ fn over_the_roofs() {
 
 #[test]
 fn knife_edge_and_two_rays() {
-    for (v, approximate, exact) in
-        [(-0.5, 1.96, 1.86), (0.0, 6.03, 6.02), (1.0, 13.93, 13.86), (2.4, 20.54, 20.62), (5.0, 26.81, 26.94)]
-    {
+    for (v, approximate, exact) in [
+        (-0.5, 1.96, 1.86),
+        (0.0, 6.03, 6.02),
+        (1.0, 13.93, 13.86),
+        (2.4, 20.54, 20.62),
+        (5.0, 26.81, 26.94),
+    ] {
         assert!((KnifeEdge::approximate_diffraction_db(v).unwrap() - approximate).abs() <= 0.005);
         assert!((KnifeEdge::diffraction_db(v).unwrap() - exact).abs() <= 0.005);
     }
     // At Brewster's angle, tan ψ = 1/√ε, the ground reflects nothing.
-    let brewster = TwoRay::new(link(900.0, 5.0, 5.0), Ground::Vertical(Complex64::from(16.0))).unwrap();
+    let brewster =
+        TwoRay::new(link(900.0, 5.0, 5.0), Ground::Vertical(Complex64::from(16.0))).unwrap();
     loses(brewster, 0.04, FreeSpace::new(900e6).unwrap().loss_db(40.0).unwrap());
 }
 
@@ -118,20 +127,30 @@ fn tr_38_901() {
     ] {
         for (sight, loss) in [(true, clear), (false, obstructed)] {
             let model = Tr38901::new(scenario, link(5000.0, scenario.base_height(), 1.5), sight);
-            assert!((model.loss_db(distance).unwrap() - loss).abs() <= 5e-4, "{scenario:?} at {distance}");
-            assert!((model.line_of_sight_probability(distance).unwrap() - probability).abs() <= 5e-5);
+            assert!(
+                (model.loss_db(distance).unwrap() - loss).abs() <= 5e-4,
+                "{scenario:?} at {distance}"
+            );
+            assert!(
+                (model.line_of_sight_probability(distance).unwrap() - probability).abs() <= 5e-5
+            );
         }
     }
     loses(Tr38901::new(Rma, link(5000.0, 35.0, 1.5), true), 10.0, 140.389);
-    let (model, mut stream) = (Tr38901::new(Umi, link(5000.0, 10.0, 1.5), false), Stream::new(0, 0));
-    let clear = (0..10_000).filter(|_| model.draw_link(100.0, &mut stream).unwrap() != model).count();
+    let (model, mut stream) =
+        (Tr38901::new(Umi, link(5000.0, 10.0, 1.5), false), Stream::new(0, 0));
+    let clear =
+        (0..10_000).filter(|_| model.draw_link(100.0, &mut stream).unwrap() != model).count();
     assert!((clear as f64 - 2310.0).abs() < 4.0 * (2310.0f64 * 0.769).sqrt());
 }
 
 #[test]
 fn a_model_names_what_is_outside_its_range() {
     let fault = |link, distance| Hata::new(link, Open).loss_db(distance).unwrap_err();
-    assert!(matches!(fault(link(900.0, 50.0, 2.0), 999.0), Error::OutsideValidity { value: 999.0, .. }));
+    assert!(matches!(
+        fault(link(900.0, 50.0, 2.0), 999.0),
+        Error::OutsideValidity { value: 999.0, .. }
+    ));
     assert!(
         fault(link(2400.0, 50.0, 2.0), 2000.0)
             .to_string()
@@ -148,11 +167,12 @@ fn a_model_names_what_is_outside_its_range() {
 
 #[test]
 fn distances_on_the_ellipsoid() {
-    let point =
-        |latitude: f64, longitude: f64| GeoPoint::new(latitude.to_radians(), longitude.to_radians()).unwrap();
+    let point = |latitude: f64, longitude: f64| {
+        GeoPoint::new(latitude.to_radians(), longitude.to_radians()).unwrap()
+    };
     // Vincenty's test line from Flinders Peak to Buninyong: 54,972.271 m, setting out at 306.868°.
-    let [east, north] =
-        point(-37.652_821_139, 143.926_495_528).offset_from(&point(-37.951_033_417, 144.424_867_889));
+    let [east, north] = point(-37.652_821_139, 143.926_495_528)
+        .offset_from(&point(-37.951_033_417, 144.424_867_889));
     assert!(
         (east.hypot(north) - 54_972.271).abs() < 0.055
             && (east.atan2(north).to_degrees() + 360.0 - 306.868).abs() < 1e-3

@@ -26,9 +26,12 @@ fn assert_mean(values: impl Iterator<Item = f64>, expected: f64) {
 /// Checks variances, and mean square differences, which test a correlation near 1 far more sharply.
 fn assert_field(field: &Shadowing<impl Correlation>, (rows, columns): (usize, usize), count: u64) {
     let (sampler, variance) = (field.map((rows, columns), 2.0).unwrap(), field.sigma_db().powi(2));
-    let maps: Vec<Map> = (0..count).map(|k| sampler.draw(&mut Stream::new(1, k)).unwrap()).collect();
+    let maps: Vec<Map> =
+        (0..count).map(|k| sampler.draw(&mut Stream::new(1, k)).unwrap()).collect();
     assert_mean(
-        maps.iter().map(|map| map.levels_db().iter().map(|z| z * z).sum::<f64>() / (rows * columns) as f64),
+        maps.iter().map(|map| {
+            map.levels_db().iter().map(|z| z * z).sum::<f64>() / (rows * columns) as f64
+        }),
         variance,
     );
     for (dy, dx) in [
@@ -50,7 +53,10 @@ fn assert_field(field: &Shadowing<impl Correlation>, (rows, columns): (usize, us
         }));
         if !pairs.is_empty() {
             let squares = |map: &Map| {
-                pairs.iter().map(|&(a, b)| (map.levels_db()[a] - map.levels_db()[b]).powi(2)).sum::<f64>()
+                pairs
+                    .iter()
+                    .map(|&(a, b)| (map.levels_db()[a] - map.levels_db()[b]).powi(2))
+                    .sum::<f64>()
                     / pairs.len() as f64
             };
             assert_mean(
@@ -73,7 +79,11 @@ fn maps_have_the_correlation_in_every_direction_and_do_not_wrap() {
     ] {
         assert_field(&gudmundson(6.0, distance), size, 1000);
     }
-    assert_field(&Shadowing::new(3.0, |d: f64| (-(d / 25.0).powi(2)).exp()).unwrap(), (30, 20), 1000);
+    assert_field(
+        &Shadowing::new(3.0, |d: f64| (-(d / 25.0).powi(2)).exp()).unwrap(),
+        (30, 20),
+        1000,
+    );
     assert_field(&Shadowing::new(3.0, |d: f64| (1.0 + d / 5.0).recip()).unwrap(), (30, 20), 1000);
     let boxcar = Shadowing::new(3.0, |d: f64| f64::from(d < 3.0)).unwrap();
     assert!(
@@ -91,10 +101,17 @@ fn look_up_interpolates_and_sites_correlate() {
         maps
     }));
     for (site, cell, expected) in [(0, 0, 1.0), (2, 0, 0.5), (1, 1, 0.5 * (-2.0f64 / 3.0).exp())] {
-        assert_mean(draws.iter().map(|maps| maps[0].levels_db()[0] * maps[site].levels_db()[cell]), expected);
+        assert_mean(
+            draws.iter().map(|maps| maps[0].levels_db()[0] * maps[site].levels_db()[cell]),
+            expected,
+        );
     }
     let (map, levels) = (&draws[0][0], draws[0][0].levels_db());
-    assert_relative_eq!(map.at([8.0, 2.5]).unwrap(), 0.75 * levels[9] + 0.25 * levels[14], epsilon = 1e-14);
+    assert_relative_eq!(
+        map.at([8.0, 2.5]).unwrap(),
+        0.75 * levels[9] + 0.25 * levels[14],
+        epsilon = 1e-14
+    );
     assert!(map.at([8.1, 0.0]).is_err() && SiteCorrelation::uniform(3, -0.6).is_err());
 }
 
@@ -108,14 +125,21 @@ fn points_lines_and_predictions_follow_the_covariance() {
     assert_mean(draws.iter().map(|z| z[1] * z[2]), 25.0 * (-162f64.sqrt() / 20.0).exp());
     let lines = (0..20_000).map(|k| field.along_line(Stream::new(3, k)));
     assert_mean(
-        lines.map(|mut line| line.advance(0.0).unwrap() * line.advance(5.0).and(line.advance(15.0)).unwrap()),
+        lines.map(|mut line| {
+            line.advance(0.0).unwrap() * line.advance(5.0).and(line.advance(15.0)).unwrap()
+        }),
         25.0 / std::f64::consts::E,
     );
 
     let median = |[x, _]: [f64; 2]| Ok(-70.0 - x);
     let predict = |z: &Vec<f64>| {
         field
-            .predict(median, &[0, 1, 2, 3].map(|k| (points[k], z[k] - 70.0 - points[k][0])), 0.0, points[4])
+            .predict(
+                median,
+                &[0, 1, 2, 3].map(|k| (points[k], z[k] - 70.0 - points[k][0])),
+                0.0,
+                points[4],
+            )
             .unwrap()
     };
     let errors: Vec<f64> = draws.iter().map(|z| z[4] - 77.0 - predict(z).level_db).collect();
@@ -128,17 +152,23 @@ fn points_lines_and_predictions_follow_the_covariance() {
 fn reliability_agrees_with_simulation_over_maps() {
     let model = LogDistance::new(40.0, 3.5).unwrap();
     let budget = model.loss_db(500.0).unwrap() + fade_margin_db(0.75, 8.0).unwrap();
-    let (cell, area) = (Cell::new(&model, 8.0, budget).unwrap(), area_reliability(0.75, 3.5, 8.0).unwrap());
+    let (cell, area) =
+        (Cell::new(&model, 8.0, budget).unwrap(), area_reliability(0.75, 3.5, 8.0).unwrap());
     assert_relative_eq!(cell.area_reliability(500.0).unwrap(), area, max_relative = 1e-9);
     assert_relative_eq!(
         [cell.radius_for_edge(0.75).unwrap(), cell.radius_for_area(area).unwrap()][..],
         [500.0; 2][..],
         max_relative = 1e-7
     );
-    assert_relative_eq!(edge_reliability_for_area(area, 3.5, 8.0).unwrap(), 0.75, max_relative = 1e-12);
+    assert_relative_eq!(
+        edge_reliability_for_area(area, 3.5, 8.0).unwrap(),
+        0.75,
+        max_relative = 1e-12
+    );
 
     let sampler = gudmundson(8.0, 30.0).map((200, 200), 5.0).unwrap();
-    let distances = (0..40_000).map(|k| 5.0 * ((k / 200) as f64 - 99.5).hypot((k % 200) as f64 - 99.5));
+    let distances =
+        (0..40_000).map(|k| 5.0 * ((k / 200) as f64 - 99.5).hypot((k % 200) as f64 - 99.5));
     let inside: Vec<(usize, f64)> = distances
         .enumerate()
         .filter(|(_, d)| *d < 500.0)
@@ -155,14 +185,28 @@ fn reliability_agrees_with_simulation_over_maps() {
 fn moment_matching_is_exact_for_one_term_and_close_for_mild_shadowing() {
     let level = |median_db, sigma_db| LogNormal::from_median(median_db, sigma_db).unwrap();
     let single = Interference::new(level(0.0, 3.0), &[level(-20.0, 4.0)]).unwrap();
-    assert_relative_eq!(single.outage(10.0).unwrap(), gaussian_q(2.0).unwrap(), max_relative = 1e-12);
+    assert_relative_eq!(
+        single.outage(10.0).unwrap(),
+        gaussian_q(2.0).unwrap(),
+        max_relative = 1e-12
+    );
     let simulated = single.simulated_outage(10.0, Draws::new(100_000)).unwrap();
-    assert!((simulated.mean - gaussian_q(2.0).unwrap()).abs() < 4.0 * simulated.standard_error().unwrap());
+    assert!(
+        (simulated.mean - gaussian_q(2.0).unwrap()).abs()
+            < 4.0 * simulated.standard_error().unwrap()
+    );
     let locked = log_normal_sum(&[level(0.0, 6.0); 10], 1.0).unwrap();
-    assert_relative_eq!([locked.median_db(), locked.sigma_db()][..], [10.0, 6.0][..], max_relative = 1e-12);
+    assert_relative_eq!(
+        [locked.median_db(), locked.sigma_db()][..],
+        [10.0, 6.0][..],
+        max_relative = 1e-12
+    );
     let tier = Interference::hexagonal(4.58, 4.0, 2.0).unwrap();
     let simulated = tier.simulated_outage(16.0, Draws::new(20_000)).unwrap();
-    assert!((simulated.mean - tier.outage(16.0).unwrap()).abs() < 4.0 * simulated.standard_error().unwrap());
+    assert!(
+        (simulated.mean - tier.outage(16.0).unwrap()).abs()
+            < 4.0 * simulated.standard_error().unwrap()
+    );
 }
 
 #[test]
@@ -170,11 +214,14 @@ fn the_additive_model_nears_log_normal_with_four_to_ten_terms() {
     let distance = |model: LocalMean| {
         let levels: Vec<f64> = model.sample_iter(Stream::new(5, 0)).take(200_000).collect();
         let summary = Summary::of(levels.clone(), &[]).unwrap();
-        ks_distance(levels, |level| gaussian_q((summary.mean - level) / summary.variance.unwrap().sqrt()))
-            .unwrap()
+        ks_distance(levels, |level| {
+            gaussian_q((summary.mean - level) / summary.variance.unwrap().sqrt())
+        })
+        .unwrap()
     };
     let rayleigh = Rayleigh::new(1.0).unwrap();
-    let [one, four, ten] = [1, 4, 10].map(|count| distance(LocalMean::of_waves(rayleigh, count).unwrap()));
+    let [one, four, ten] =
+        [1, 4, 10].map(|count| distance(LocalMean::of_waves(rayleigh, count).unwrap()));
     // Edgeworth's series puts the distance at skewness/(6√(2π)): 0.035 for four terms and 0.022 for ten.
     assert!(one > 0.065 && four < 0.035 + 0.004 && ten < 0.022 + 0.004, "{one} {four} {ten}");
     assert!(distance(LocalMean::multiplicative(rayleigh, 10).unwrap()) < 0.024 + 0.004);

@@ -32,13 +32,16 @@ impl Arguments<'_> {
 
 pub fn evaluate(function: &str, arguments: &Value) -> Result<f64> {
     let a = Arguments(arguments);
-    let complex_ln_gamma =
-        || Ok::<_, anyhow::Error>(special::ln_gamma_complex(Complex64::new(a.get("x")?, a.get("y")?))?);
-    let iid = || Ok::<_, anyhow::Error>(information::IidRayleigh::new(a.get("n_rx")?, a.get("n_tx")?)?);
+    let complex_ln_gamma = || {
+        Ok::<_, anyhow::Error>(special::ln_gamma_complex(Complex64::new(a.get("x")?, a.get("y")?))?)
+    };
+    let iid =
+        || Ok::<_, anyhow::Error>(information::IidRayleigh::new(a.get("n_rx")?, a.get("n_tx")?)?);
     Ok(match function {
         "bessel_j" => special::bessel_j(a.get("n")?, a.get("x")?)?,
         "kent_log_normaliser" => {
-            Kent::new(Direction::horizontal(0.0)?, a.get("kappa")?, a.get("beta")?, 0.0)?.ln_normaliser()
+            Kent::new(Direction::horizontal(0.0)?, a.get("kappa")?, a.get("beta")?, 0.0)?
+                .ln_normaliser()
         }
         "bessel_i_scaled" => special::bessel_i_scaled(a.get("nu")?, a.get("x")?)?,
         "bessel_k_scaled" => special::bessel_k_scaled(a.get("nu")?, a.get("x")?)?,
@@ -58,23 +61,33 @@ pub fn evaluate(function: &str, arguments: &Value) -> Result<f64> {
         "hypergeometric_2f1" => {
             special::hypergeometric_2f1(a.get("a")?, a.get("b")?, a.get("c")?, a.get("x")?)?
         }
-        "meijer_g" => {
-            special::MeijerG::new(&a.list("a_n")?, &a.list("a_rest")?, &a.list("b_m")?, &a.list("b_rest")?)?
-                .evaluate(a.get("z")?)?
-        }
-        "fox_h" => {
-            special::FoxH::new(&a.pairs("a_n")?, &a.pairs("a_rest")?, &a.pairs("b_m")?, &a.pairs("b_rest")?)?
-                .evaluate(a.get("z")?)?
-        }
+        "meijer_g" => special::MeijerG::new(
+            &a.list("a_n")?,
+            &a.list("a_rest")?,
+            &a.list("b_m")?,
+            &a.list("b_rest")?,
+        )?
+        .evaluate(a.get("z")?)?,
+        "fox_h" => special::FoxH::new(
+            &a.pairs("a_n")?,
+            &a.pairs("a_rest")?,
+            &a.pairs("b_m")?,
+            &a.pairs("b_rest")?,
+        )?
+        .evaluate(a.get("z")?)?,
         "psk_ser_double_rayleigh" => Modulation::psk(a.get("order")?)?
             .symbol_error_rate(&amplitude::DoubleRayleigh::new(1.0)?, a.snr()?)?,
-        "area_reliability" => {
-            coverage::area_reliability(a.get("edge_reliability")?, a.get("exponent")?, a.get("sigma_db")?)?
-        }
-        "single_tier_sir_outage" => {
-            coverage::Interference::hexagonal(a.get("reuse_ratio")?, a.get("exponent")?, a.get("sigma_db")?)?
-                .outage(a.get("threshold_db")?)?
-        }
+        "area_reliability" => coverage::area_reliability(
+            a.get("edge_reliability")?,
+            a.get("exponent")?,
+            a.get("sigma_db")?,
+        )?,
+        "single_tier_sir_outage" => coverage::Interference::hexagonal(
+            a.get("reuse_ratio")?,
+            a.get("exponent")?,
+            a.get("sigma_db")?,
+        )?
+        .outage(a.get("threshold_db")?)?,
         "rayleigh_envelope_autocovariance" => {
             small_scale::doppler::rayleigh_envelope_autocovariance(a.get("rho")?)?
         }
@@ -90,8 +103,10 @@ pub fn evaluate(function: &str, arguments: &Value) -> Result<f64> {
                 .ergodic_mi(a.snr()?)?
         }
         "rician_ergodic_mi" => {
-            let mean =
-                diagonal(&Vec::from_iter(a.list("powers")?.into_iter().map(f64::sqrt)), a.get("n_tx")?);
+            let mean = diagonal(
+                &Vec::from_iter(a.list("powers")?.into_iter().map(f64::sqrt)),
+                a.get("n_tx")?,
+            );
             let [rx, tx] = [mean.nrows(), mean.ncols()].map(|n| Mat::identity(n, n));
             let diffuse = information::SeparableChannel::new(rx.as_ref(), tx.as_ref())?;
             diffuse.with_line_of_sight(a.get("k_factor")?, mean.as_ref())?.ergodic_mi(a.snr()?)?
@@ -111,22 +126,32 @@ fn law(name: &str, a: &Arguments<'_>) -> Result<Box<dyn Amplitude>> {
         "nakagami_m" => Box::new(amplitude::Nakagami::new(a.get("m")?, a.get("omega")?)?),
         "hoyt" => Box::new(amplitude::Hoyt::new(a.get("q")?, a.get("omega")?)?),
         "twdp" => Box::new(amplitude::Twdp::new(a.get("k")?, a.get("delta")?, a.get("omega")?)?),
-        "suzuki" => Box::new(amplitude::Suzuki::from_median(a.get("median_db")?, a.get("sigma_db")?)?),
-        "n_rayleigh" => Box::new(amplitude::NRayleigh::new(a.get("n")?, a.get::<f64>("w")?.powi(2))?),
+        "suzuki" => {
+            Box::new(amplitude::Suzuki::from_median(a.get("median_db")?, a.get("sigma_db")?)?)
+        }
+        "n_rayleigh" => {
+            Box::new(amplitude::NRayleigh::new(a.get("n")?, a.get::<f64>("w")?.powi(2))?)
+        }
         "multiple_scattering" => Box::new(amplitude::MultipleScattering::new(&a.list("weights")?)?),
         _ => bail!("the function is unknown"),
     })
 }
 
 fn rician(a: &Arguments<'_>) -> Result<information::SeparableChannel> {
-    let (n_rx, n_tx, phase) =
-        (a.get("n_rx")?, a.get("n_tx")?, std::f64::consts::PI * a.get::<f64>("aoa_deg")?.to_radians().sin());
+    let (n_rx, n_tx, phase) = (
+        a.get("n_rx")?,
+        a.get("n_tx")?,
+        std::f64::consts::PI * a.get::<f64>("aoa_deg")?.to_radians().sin(),
+    );
     let rx = fadekit_mimo_models::exponential_correlation(n_rx, a.get::<f64>("rx_correlation")?)?;
     let line_of_sight = Mat::from_fn(n_rx, n_tx, |m, _| Complex64::cis(phase * m as f64));
-    let diffuse = information::SeparableChannel::new(rx.as_ref(), Mat::identity(n_tx, n_tx).as_ref())?;
+    let diffuse =
+        information::SeparableChannel::new(rx.as_ref(), Mat::identity(n_tx, n_tx).as_ref())?;
     Ok(diffuse.with_line_of_sight(a.get("k_factor")?, line_of_sight.as_ref())?)
 }
 
 fn diagonal(values: &[f64], columns: usize) -> Mat<Complex64> {
-    Mat::from_fn(values.len(), columns, |i, k| Complex64::from(if i == k { values[i] } else { 0.0 }))
+    Mat::from_fn(values.len(), columns, |i, k| {
+        Complex64::from(if i == k { values[i] } else { 0.0 })
+    })
 }

@@ -36,8 +36,10 @@ fn evaluate(folder: &Path) -> Result<BTreeMap<String, Tally>> {
         if path.extension().is_none_or(|extension| extension != "jsonl") {
             continue;
         }
-        for (line, number) in
-            std::fs::read_to_string(&path)?.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty())
+        for (line, number) in std::fs::read_to_string(&path)?
+            .lines()
+            .zip(1..)
+            .filter(|(line, _)| !line.trim().is_empty())
         {
             let place = format!("{}:{number}", path.display());
             let row: Row = serde_json::from_str(line).context(place.clone())?;
@@ -48,8 +50,12 @@ fn evaluate(folder: &Path) -> Result<BTreeMap<String, Tally>> {
                 .map(|value| (value - row.value).abs() / row.value.abs().max(f64::MIN_POSITIVE));
             let passed = error.is_some_and(|error| error <= row.rel_tol);
             if !passed {
-                let outcome = result.map_or_else(|error| format!("{error:#}"), |value| format!("{value:e}"));
-                eprintln!("{place}: {} {} should be {:e}: {outcome}", row.function, row.args, row.value);
+                let outcome =
+                    result.map_or_else(|error| format!("{error:#}"), |value| format!("{value:e}"));
+                eprintln!(
+                    "{place}: {} {} should be {:e}: {outcome}",
+                    row.function, row.args, row.value
+                );
             }
             let tally = tallies.entry(row.function).or_default();
             tally.rows += 1;

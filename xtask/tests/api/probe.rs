@@ -6,8 +6,19 @@ use std::time::Duration;
 
 use fadekit_core_math::{Complex64, Mat, MatrixBatch, Result, Stream};
 
-const REALS: [f64; 11] =
-    [f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 0.0, -1.0, f64::MAX, -1e300, 1e150, 1e15, 1e-300, 5e-324];
+const REALS: [f64; 11] = [
+    f64::NAN,
+    f64::INFINITY,
+    f64::NEG_INFINITY,
+    0.0,
+    -1.0,
+    f64::MAX,
+    -1e300,
+    1e150,
+    1e15,
+    1e-300,
+    5e-324,
+];
 const COUNTS: [usize; 6] = [0, 1, usize::MAX, usize::MAX / 2 + 1, 1 << 40, u32::MAX as usize];
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -52,12 +63,17 @@ impl Probe {
 
     pub fn noise(&self, count: usize) -> Vec<Complex64> {
         let mut stream = Stream::new(0, 0);
-        self.list(&vec![1.0; count]).into_iter().map(|scale| scale * stream.complex_normal()).collect()
+        self.list(&vec![1.0; count])
+            .into_iter()
+            .map(|scale| scale * stream.complex_normal())
+            .collect()
     }
 
     pub fn real(&self, rows: usize, columns: usize) -> Mat<f64> {
-        let (rows, columns) =
-            self.choose((rows, columns), &[(0, 0), (0, columns), (rows, 0), (rows + 1, columns), (1, 1)]);
+        let (rows, columns) = self.choose(
+            (rows, columns),
+            &[(0, 0), (0, columns), (rows, 0), (rows + 1, columns), (1, 1)],
+        );
         let (scale, first) = (self.x(1.0), self.x(1.0));
         Mat::from_fn(rows, columns, |i, k| {
             scale * if i + k == 0 { first } else { 0.5f64.powi(i.abs_diff(k) as i32) }
@@ -100,8 +116,12 @@ pub fn faults(call: fn(&Probe) -> anyhow::Result<String>) -> Vec<String> {
         };
         match result {
             None => faults.push(format!("panics with {spoilt}")),
-            Some(Ok(text)) if text.contains("NaN") => faults.push(format!("gives NaN with {spoilt}")),
-            Some(Err(error)) if turn == usize::MAX => return vec![format!("fails as it stands: {error}")],
+            Some(Ok(text)) if text.contains("NaN") => {
+                faults.push(format!("gives NaN with {spoilt}"))
+            }
+            Some(Err(error)) if turn == usize::MAX => {
+                return vec![format!("fails as it stands: {error}")];
+            }
             _ => {}
         }
         turns = if turn == usize::MAX { offered } else { turns };

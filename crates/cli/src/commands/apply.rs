@@ -94,8 +94,10 @@ impl Apply {
         }
         let (mut reader, mut energy, mut count) = (self.open(channels)?, 0.0, 0);
         while let block @ [_, ..] = &reader.read(BLOCK)?[..] {
-            (energy, count) =
-                (energy + block.iter().map(Complex64::norm_sqr).sum::<f64>(), count + block.len() / channels);
+            (energy, count) = (
+                energy + block.iter().map(Complex64::norm_sqr).sum::<f64>(),
+                count + block.len() / channels,
+            );
         }
         if energy == 0.0 {
             bail!(
@@ -111,9 +113,10 @@ impl Apply {
             run.input(file)?;
         }
         let model = self.model.choose(run)?.model;
-        if let Some(power) =
-            crate::model::unusual_power(&model, fadekit_core_math::Draws::new(1000).with_seed(run.seed))?
-        {
+        if let Some(power) = crate::model::unusual_power(
+            &model,
+            fadekit_core_math::Draws::new(1000).with_seed(run.seed),
+        )? {
             run.warn(format!(
                 "the model's mean gain is {:.1} dB, which the output's level and its SNR take on",
                 power_to_db(power)
@@ -129,8 +132,10 @@ impl Apply {
                 reader.channels()
             );
         }
-        let rate =
-            self.sample_rate_hz.or(reader.sample_rate()).ok_or_else(|| usage("give --sample-rate-hz"))?;
+        let rate = self
+            .sample_rate_hz
+            .or(reader.sample_rate())
+            .ok_or_else(|| usage("give --sample-rate-hz"))?;
         if let Some(stated) = reader.sample_rate().filter(|&stated| stated != rate) {
             run.warn(format!("the input states a sample rate of {stated} Hz; using {rate} Hz"));
         }
@@ -222,7 +227,8 @@ fn plots(channel: &mut impl TapGains) -> Result<Vec<Box<dyn Plot>>> {
         Style::Dots,
         channel.delays().iter().map(|delay| 1e9 * delay).zip(gains.iter().map(level)),
     );
-    let tones: Vec<f64> = (-300..=300).map(|k| channel.sample_rate() * f64::from(k) / 600.0).collect();
+    let tones: Vec<f64> =
+        (-300..=300).map(|k| channel.sample_rate() * f64::from(k) / 600.0).collect();
     let mut response =
         Chart::new("Response at the first sample", "Offset from the carrier (MHz)", "Gain (dB)");
     response.add(

@@ -63,10 +63,14 @@ impl Coverage {
             plots.push(Box::new(self.interference(threshold_db, run.seed, &mut figures)?));
         }
         if figures.is_empty() {
-            return Err(usage("give --edge-reliability, --area-reliability, --radius-m or --threshold-db"));
+            return Err(usage(
+                "give --edge-reliability, --area-reliability, --radius-m or --threshold-db",
+            ));
         }
         let mut table = Table::new(["figure", "value"]);
-        figures.iter().for_each(|&(_, label, value)| table.row([label.into(), significant(value, 5)]));
+        figures
+            .iter()
+            .for_each(|&(_, label, value)| table.row([label.into(), significant(value, 5)]));
         run.report.title = format!("Coverage under {} dB of shadowing", self.sigma_db);
         run.report.table(table);
         run.report.plots("Curves", plots);
@@ -89,13 +93,22 @@ impl Coverage {
             None => self.edge_reliability.unwrap_or_default(),
         };
         let area = |edge| area_reliability(edge, exponent, self.sigma_db);
-        figures.extend(Self::reliabilities(edge, area(edge)?, fade_margin_db(edge, self.sigma_db)?));
-        let mut chart =
-            Chart::new("Area against edge", "Edge reliability (probability)", "Area reliability (share)");
+        figures.extend(Self::reliabilities(
+            edge,
+            area(edge)?,
+            fade_margin_db(edge, self.sigma_db)?,
+        ));
+        let mut chart = Chart::new(
+            "Area against edge",
+            "Edge reliability (probability)",
+            "Area reliability (share)",
+        );
         chart.add(
             &format!("exponent {exponent}"),
             Style::Line,
-            (30..100).map(|k| f64::from(k) / 100.0).filter_map(|edge| Some((edge, area(edge).ok()?))),
+            (30..100)
+                .map(|k| f64::from(k) / 100.0)
+                .filter_map(|edge| Some((edge, area(edge).ok()?))),
         );
         Ok(chart)
     }
@@ -115,23 +128,42 @@ impl Coverage {
             max_loss_db - model.loss_db(radius)?,
         ));
         let radii = || (1..=60).map(|k| radius * f64::from(k) / 30.0);
-        let mut chart =
-            Chart::new("Reliability against radius", "Cell radius (m)", "Reliability (probability)");
-        chart.add("edge", Style::Line, radii().filter_map(|r| Some((r, 1.0 - cell.outage(r).ok()?))));
-        chart.add("area", Style::Line, radii().filter_map(|r| Some((r, cell.area_reliability(r).ok()?))));
+        let mut chart = Chart::new(
+            "Reliability against radius",
+            "Cell radius (m)",
+            "Reliability (probability)",
+        );
+        chart.add(
+            "edge",
+            Style::Line,
+            radii().filter_map(|r| Some((r, 1.0 - cell.outage(r).ok()?))),
+        );
+        chart.add(
+            "area",
+            Style::Line,
+            radii().filter_map(|r| Some((r, cell.area_reliability(r).ok()?))),
+        );
         Ok(chart)
     }
 
     fn interference(&self, threshold_db: f64, seed: u64, figures: &mut Figures) -> Result<Chart> {
         let level = |median_db| LogNormal::from_median(median_db, self.sigma_db);
         let interference = match (self.reuse_ratio, &self.interferers_db) {
-            (Some(ratio), _) => Interference::hexagonal(ratio, self.model.exponent()?, self.sigma_db)?,
+            (Some(ratio), _) => {
+                Interference::hexagonal(ratio, self.model.exponent()?, self.sigma_db)?
+            }
             (_, levels) => Interference::new(
                 level(0.0)?,
-                &levels.iter().flat_map(|list| &list.0).copied().map(level).collect::<Result<Vec<_>, _>>()?,
+                &levels
+                    .iter()
+                    .flat_map(|list| &list.0)
+                    .copied()
+                    .map(level)
+                    .collect::<Result<Vec<_>, _>>()?,
             )?,
         };
-        let simulated = interference.simulated_outage(threshold_db, Draws::new(200_000).with_seed(seed))?;
+        let simulated =
+            interference.simulated_outage(threshold_db, Draws::new(200_000).with_seed(seed))?;
         figures.push((
             "interference_outage",
             "interference outage, by moment matching",

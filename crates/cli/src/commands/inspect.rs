@@ -59,24 +59,26 @@ impl Inspect {
         let mut table = Table::new(["column", "header", "unit", "numbers"]);
         let mut columns = Vec::new();
         for (header, number) in file.headers().into_iter().zip(1..).take(1000) {
-            let column = file.complex_column(&number.to_string()).map_err(|error| run.warn(error)).ok();
-            let (unit, numbers) =
-                column.map_or((None, 0), |column| (column.unit, column.values.iter().flatten().count()));
+            let column =
+                file.complex_column(&number.to_string()).map_err(|error| run.warn(error)).ok();
+            let (unit, numbers) = column
+                .map_or((None, 0), |column| (column.unit, column.values.iter().flatten().count()));
             table.row([
                 number.to_string(),
                 header.into(),
                 unit.clone().unwrap_or_default(),
                 numbers.to_string(),
             ]);
-            columns.push(json!({"number": number, "header": header, "unit": unit, "numbers": numbers}));
+            columns.push(
+                json!({"number": number, "header": header, "unit": unit, "numbers": numbers}),
+            );
         }
         run.report.table(table);
         let numeric = file.numeric_columns();
         let like = |words: &[&str]| {
-            numeric
-                .iter()
-                .copied()
-                .find(|&k| words.iter().any(|word| file.names()[k - 1].to_lowercase().starts_with(word)))
+            numeric.iter().copied().find(|&k| {
+                words.iter().any(|word| file.names()[k - 1].to_lowercase().starts_with(word))
+            })
         };
         let command = match (
             like(&["dist", "range"]),
@@ -93,11 +95,19 @@ impl Inspect {
                 format!("fadekit fit pathloss {} --distance {distance} --loss {loss}", quote(&name))
             }
             (Some(distance), _, Some(power)) => {
-                format!("fadekit fit pathloss {} --distance {distance} --power {power}", quote(&name))
+                format!(
+                    "fadekit fit pathloss {} --distance {distance} --power {power}",
+                    quote(&name)
+                )
             }
-            _ => format!("fadekit fit fading {} --column {}", quote(&name), numeric.last().unwrap_or(&1)),
+            _ => format!(
+                "fadekit fit fading {} --column {}",
+                quote(&name),
+                numeric.last().unwrap_or(&1)
+            ),
         };
-        run.report.note(format!("To use it, after checking that these are the columns:\n  {command}"));
+        run.report
+            .note(format!("To use it, after checking that these are the columns:\n  {command}"));
         Ok(
             json!({"source": name, "format": "table", "rows": file.rows(), "columns": columns, "command": command}),
         )
@@ -117,9 +127,9 @@ impl Inspect {
             ]);
             variables.push(json!({"name": variable.name(), "shape": variable.shape(), "complex": variable.is_complex(), "storage": variable.storage()}));
         }
-        file.other_names()
-            .iter()
-            .for_each(|other| table.row([other.clone(), String::new(), "not a numeric array".into()]));
+        file.other_names().iter().for_each(|other| {
+            table.row([other.clone(), String::new(), "not a numeric array".into()])
+        });
         run.report.table(table);
         // A real vector, however long, is more likely an axis than the channel.
         let largest = file.variables().iter().max_by_key(|variable| {
@@ -128,7 +138,8 @@ impl Inspect {
         });
         let command = largest.map(|variable| suggest(&name, file, variable, apart));
         if let Some(command) = &command {
-            run.report.note(format!("To use it, after checking that these are its axes:\n  {command}"));
+            run.report
+                .note(format!("To use it, after checking that these are its axes:\n  {command}"));
         }
         Ok(
             json!({"source": name, "format": file.format().to_string(), "variables": variables, "other_names": file.other_names(), "command": command}),
@@ -143,11 +154,16 @@ fn paired(table: &fadekit_io::Table) -> bool {
 }
 
 fn suggest(name: &str, file: &ArrayFile, variable: &Variable, apart: bool) -> String {
-    let var =
-        if file.variables().len() > 1 { format!(" --var {}", quote(variable.name())) } else { String::new() };
+    let var = if file.variables().len() > 1 {
+        format!(" --var {}", quote(variable.name()))
+    } else {
+        String::new()
+    };
     let (name, long) = (quote(name), variable.shape().iter().filter(|&&length| length > 1).count());
     match (file.format(), variable.shape()) {
-        (Format::Touchstone, &[_, ports, _]) => format!("fadekit capacity {name} {}", example_ports(ports)),
+        (Format::Touchstone, &[_, ports, _]) => {
+            format!("fadekit capacity {name} {}", example_ports(ports))
+        }
         _ if long < 2 => format!("fadekit fit fading {name}{var}"),
         (Format::Text, &[_, columns]) if columns % 2 == 0 && apart => {
             format!(

@@ -35,7 +35,10 @@ pub enum Command {
     Fit(fit::Fit),
     Stats(stats::Stats),
     /// Estimate paths, tracks or clusters from sounder data
-    #[command(subcommand, after_help = "Example:\n  fadekit estimate paths data.npy --sounder sounder.toml")]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  fadekit estimate paths data.npy --sounder sounder.toml"
+    )]
     Estimate(estimate::Estimate),
     Inspect(inspect::Inspect),
     Completions(completions::Completions),

@@ -35,9 +35,12 @@ impl PathLoss {
                 vec![distance.to_string(), format!("{loss:.2}")],
             );
             if let Some(scenario) = scenario {
-                let (probability, sigma_db) =
-                    (scenario.line_of_sight_probability(distance)?, scenario.shadowing(distance)?.sigma_db());
-                (point["los_probability"], point["sigma_db"]) = (probability.into(), sigma_db.into());
+                let (probability, sigma_db) = (
+                    scenario.line_of_sight_probability(distance)?,
+                    scenario.shadowing(distance)?.sigma_db(),
+                );
+                (point["los_probability"], point["sigma_db"]) =
+                    (probability.into(), sigma_db.into());
                 cells.extend([format!("{probability:.4}"), sigma_db.to_string()]);
             }
             table.row(cells);
@@ -46,7 +49,8 @@ impl PathLoss {
         }
         curve.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut chart =
-            Chart::new("Median loss between isotropic antennas", "Distance (m)", "Loss (dB)").log_x();
+            Chart::new("Median loss between isotropic antennas", "Distance (m)", "Loss (dB)")
+                .log_x();
         chart.add(&name, Style::Line, curve);
         run.report.title = format!("Path loss of the model {name}");
         run.report.table(table);

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use fadekit_core_math::{Complex64, SPEED_OF_LIGHT};
-use fadekit_mimo_models::{ArrayResponse, Coupled, Element, IdealArray, Link, Pose, Posed, dipole_coupling};
+use fadekit_mimo_models::{
+    ArrayResponse, Coupled, Element, IdealArray, Link, Pose, Posed, dipole_coupling,
+};
 use serde::{Deserialize, Serialize};
 use toml::Value;
 
@@ -75,7 +77,9 @@ impl TryFrom<Value> for ArraySpec {
             return value.try_into().map(Self::linear).map_err(reason);
         };
         let mount = table.clone().try_into().map_err(reason)?;
-        for key in ["kind", "coupling", "bearing_deg", "downtilt_deg", "roll_deg", "velocity_m_per_s"] {
+        for key in
+            ["kind", "coupling", "bearing_deg", "downtilt_deg", "roll_deg", "velocity_m_per_s"]
+        {
             table.remove(key);
         }
         Ok(Self(Box::new((mount, table.try_into().map_err(reason)?))))
@@ -94,7 +98,10 @@ fn length(
     metres: Option<f64>,
     carrier_hz: Option<f64>,
 ) -> Result<Option<f64>> {
-    ensure!(wavelengths.is_none() || metres.is_none(), "give `{name}_wavelengths` or `{name}_m`, not both");
+    ensure!(
+        wavelengths.is_none() || metres.is_none(),
+        "give `{name}_wavelengths` or `{name}_m`, not both"
+    );
     metres.map(|metres| Ok(metres / wavelength(carrier_hz)?)).or(wavelengths.map(Ok)).transpose()
 }
 
@@ -128,12 +135,17 @@ impl Geometry {
             )?,
             Kind::Uca => {
                 let elements = count(&mut self.elements, "elements")?;
-                let radius =
-                    match length("radius", self.radius_wavelengths.take(), self.radius_m.take(), carrier_hz)?
-                    {
-                        Some(radius) => radius,
-                        None => spacing()? / (2.0 * (std::f64::consts::PI / elements.max(2) as f64).sin()),
-                    };
+                let radius = match length(
+                    "radius",
+                    self.radius_wavelengths.take(),
+                    self.radius_m.take(),
+                    carrier_hz,
+                )? {
+                    Some(radius) => radius,
+                    None => {
+                        spacing()? / (2.0 * (std::f64::consts::PI / elements.max(2) as f64).sin())
+                    }
+                };
                 IdealArray::circular(elements, radius)?
             }
             Kind::Positions => match (self.positions_wavelengths.take(), self.positions_m.take()) {
@@ -157,7 +169,10 @@ impl Geometry {
             .with_element(element)
             .with_slants(&Vec::from_iter(slants.iter().map(|slant| slant.to_radians())))?;
         let Some(load) = self.dipole_load_ohm.take() else { return Ok(Arc::new(array)) };
-        ensure!(element == Element::Dipole && slants == [0.0], "`dipole_load_ohm` is for vertical dipoles");
+        ensure!(
+            element == Element::Dipole && slants == [0.0],
+            "`dipole_load_ohm` is for vertical dipoles"
+        );
         let coupling = dipole_coupling(array.positions(), Complex64::from(load))?;
         Ok(Arc::new(Coupled::new(array, coupling.as_ref())?))
     }
@@ -165,10 +180,17 @@ impl Geometry {
 
 impl ArraySpec {
     pub fn linear(elements: usize) -> Self {
-        Self(Box::new((Mount::default(), Geometry { elements: Some(elements), ..Geometry::default() })))
+        Self(Box::new((
+            Mount::default(),
+            Geometry { elements: Some(elements), ..Geometry::default() },
+        )))
     }
 
-    fn build(&self, carrier_hz: Option<f64>, files: &mut Files<'_>) -> Result<Arc<dyn ArrayResponse>> {
+    fn build(
+        &self,
+        carrier_hz: Option<f64>,
+        files: &mut Files<'_>,
+    ) -> Result<Arc<dyn ArrayResponse>> {
         let (mount, mut geometry) = *self.0.clone();
         let mut array = geometry.take(mount.kind, carrier_hz, files)?;
         if let Some(key) = super::named::first_given(&geometry) {
@@ -184,7 +206,12 @@ impl ArraySpec {
     }
 }
 
-pub fn link(rx: &ArraySpec, tx: &ArraySpec, carrier_hz: Option<f64>, files: &mut Files<'_>) -> Result<Link> {
+pub fn link(
+    rx: &ArraySpec,
+    tx: &ArraySpec,
+    carrier_hz: Option<f64>,
+    files: &mut Files<'_>,
+) -> Result<Link> {
     let link = Link::new(
         rx.build(carrier_hz, files).context("[rx]")?,
         tx.build(carrier_hz, files).context("[tx]")?,

@@ -41,7 +41,9 @@ impl Model {
     /// A flat model is one tap that stands still.
     pub fn into_wide(self) -> Result<Box<dyn WidebandModel>> {
         Ok(match self {
-            Self::Flat(model) => Box::new(Broadband::evolving(model.into(), Arc::new(Jakes::new(0.0)?))?),
+            Self::Flat(model) => {
+                Box::new(Broadband::evolving(model.into(), Arc::new(Jakes::new(0.0)?))?)
+            }
             Self::Wide(model) => model,
         })
     }

@@ -28,7 +28,8 @@ impl Clusters {
             cluster(table.clone()).with_context(|| format!("cluster {}", k + 1))
         };
         let clusters = self.cluster.iter().enumerate().map(read).collect::<Result<_>>()?;
-        let mut model = ClusterSpectrum::new(link(&self.rx, &self.tx, self.carrier_hz, files)?, clusters)?;
+        let mut model =
+            ClusterSpectrum::new(link(&self.rx, &self.tx, self.carrier_hz, files)?, clusters)?;
         if let Some(rays) = self.rays {
             model = model.with_rays(rays)?;
         }
@@ -43,7 +44,9 @@ impl Clusters {
 fn take<T: serde::de::DeserializeOwned>(table: &mut Table, key: &str) -> Result<Option<T>> {
     table
         .remove(key)
-        .map(|value| value.try_into().map_err(|error| anyhow::anyhow!("`{key}`: {}", error.message())))
+        .map(|value| {
+            value.try_into().map_err(|error| anyhow::anyhow!("`{key}`: {}", error.message()))
+        })
         .transpose()
 }
 
@@ -86,26 +89,36 @@ fn cluster(mut table: Table) -> Result<Cluster> {
 }
 
 /// The file of these `clusters`, on the `arrays` of a sounder file.
-pub fn cluster_file<'a>(arrays: Table, clusters: impl Iterator<Item = &'a Cluster>) -> Result<Table> {
+pub fn cluster_file<'a>(
+    arrays: Table,
+    clusters: impl Iterator<Item = &'a Cluster>,
+) -> Result<Table> {
     let entry = |cluster: &Cluster| {
         let (moments, mut table) = (cluster.density.moments(), Table::new());
         match cluster.powers {
-            [[vv, 0.0], [0.0, hh]] if vv == hh => table.insert("power_db".into(), power_to_db(vv).into()),
+            [[vv, 0.0], [0.0, hh]] if vv == hh => {
+                table.insert("power_db".into(), power_to_db(vv).into())
+            }
             powers => table.insert("powers".into(), Value::try_from(powers)?),
         };
         for named in dimensions::ALL.iter().filter(|named| moments.spread(named.dimension) > 0.0) {
             table.insert(named.key(""), (named.scale * moments.centre(named.dimension)).into());
-            table.insert(named.key("_spread"), (named.scale * moments.spread(named.dimension)).into());
+            table.insert(
+                named.key("_spread"),
+                (named.scale * moments.spread(named.dimension)).into(),
+            );
         }
-        let couplings =
-            dimensions::pairs().map(|(key, a, b)| (key, moments.coupling(a, b))).filter(|pair| pair.1 != 0.0);
+        let couplings = dimensions::pairs()
+            .map(|(key, a, b)| (key, moments.coupling(a, b)))
+            .filter(|pair| pair.1 != 0.0);
         table.insert(
             "coupling".into(),
             Table::from_iter(couplings.map(|(key, coupling)| (key, coupling.into()))).into(),
         );
         Ok(table)
     };
-    let mut file = Table::from_iter([("kind".to_owned(), "clusters".into())].into_iter().chain(arrays));
+    let mut file =
+        Table::from_iter([("kind".to_owned(), "clusters".into())].into_iter().chain(arrays));
     file.insert("cluster".into(), clusters.map(entry).collect::<Result<Vec<_>>>()?.into());
     Ok(file)
 }

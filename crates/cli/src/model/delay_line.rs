@@ -74,8 +74,10 @@ impl DelayLine {
             .map(|spec| Ok(MimoTap::new(spec.build(files)?.into_flat()?.into())))
             .collect::<Result<Vec<_>>>()?;
         if let [tap] = &taps[..] {
-            let has_mean =
-                matches!(specs[0], ModelSpec::Rician { .. } | ModelSpec::Independent { mean: Some(_), .. });
+            let has_mean = matches!(
+                specs[0],
+                ModelSpec::Rician { .. } | ModelSpec::Independent { mean: Some(_), .. }
+            );
             ensure!(
                 !has_mean || scattering.taps().len() == 1,
                 "one line of sight would be repeated at every tap; in a model file, give each tap its own model under [[taps]]"

@@ -31,8 +31,9 @@ pub struct Chosen {
 
 impl ModelFlags {
     pub fn refuse_beside_file(&self) -> Result<()> {
-        first_given(&self.parameters)
-            .map_or(Ok(()), |flag| Err(usage(format!("--{flag} cannot be used with a file of matrices"))))
+        first_given(&self.parameters).map_or(Ok(()), |flag| {
+            Err(usage(format!("--{flag} cannot be used with a file of matrices")))
+        })
     }
 
     pub fn choose(&self, run: &mut Run) -> Result<Chosen> {
@@ -42,23 +43,31 @@ impl ModelFlags {
     /// Likewise, perhaps on a sounder's `arrays`.
     pub fn choose_on(&self, arrays: Option<&Link>, run: &mut Run) -> Result<Chosen> {
         let mut parameters = self.parameters.clone();
-        arrays.map(Link::shape).inspect(|&(rx, tx)| (parameters.rx, parameters.tx) = (Some(rx), Some(tx)));
+        arrays
+            .map(Link::shape)
+            .inspect(|&(rx, tx)| (parameters.rx, parameters.tx) = (Some(rx), Some(tx)));
         let name = match &self.model {
             Some(name) => name.clone(),
             None if parameters.delays_ns.is_some() => {
-                (parameters.rx, parameters.tx) = (parameters.rx.or(Some(1)), parameters.tx.or(Some(1)));
+                (parameters.rx, parameters.tx) =
+                    (parameters.rx.or(Some(1)), parameters.tx.or(Some(1)));
                 "kronecker".into()
             }
             None => return Err(usage(format!("give --model: a model file, or one of {NAMES}"))),
         };
         let path = Path::new(&name);
-        let (spec, folder) = match parameters.take_named(&name.to_lowercase(), &name).map_err(usage)? {
-            Some(spec) => (spec, None),
-            None if path.extension().is_some() || path.exists() => {
-                (stored::load(run.input(path)?)?, path.parent())
-            }
-            None => return Err(usage(format!("'{name}' is neither a file nor one of the models {NAMES}"))),
-        };
+        let (spec, folder) =
+            match parameters.take_named(&name.to_lowercase(), &name).map_err(usage)? {
+                Some(spec) => (spec, None),
+                None if path.extension().is_some() || path.exists() => {
+                    (stored::load(run.input(path)?)?, path.parent())
+                }
+                None => {
+                    return Err(usage(format!(
+                        "'{name}' is neither a file nor one of the models {NAMES}"
+                    )));
+                }
+            };
         let spec = parameters.wrap(spec, &name).map_err(usage)?;
         let built = spec.build(&mut Files { folder: folder.unwrap_or(Path::new("")), run, arrays });
         let model = match folder {
@@ -67,7 +76,9 @@ impl ModelFlags {
             None => built.map_err(usage)?,
         };
         let (rx, tx) = model.matrix().shape();
-        if self.parameters.rx.is_some_and(|n| n != rx) || self.parameters.tx.is_some_and(|n| n != tx) {
+        if self.parameters.rx.is_some_and(|n| n != rx)
+            || self.parameters.tx.is_some_and(|n| n != tx)
+        {
             return Err(usage(format!("{name} is a {rx}×{tx} model; leave out --rx and --tx")));
         }
         Ok(Chosen { name, spec, model })

@@ -108,12 +108,15 @@ impl Parameters {
         };
         let content = match name.split_once('-').unwrap_or((name, "")) {
             _ if name.ends_with(".csv") || is_path_list(original.as_ref()) => {
-                let (snapshot, normalise) = (self.snapshot.take(), self.keep_gain.take().map(|keep| !keep));
+                let (snapshot, normalise) =
+                    (self.snapshot.take(), self.keep_gain.take().map(|keep| !keep));
                 self.on_arrays(
                     json!({"kind": "paths", "file": original, "snapshot": snapshot, "normalise": normalise}),
                 )
             }
-            ("iid" | "diagonal", "") => size().map(|_| json!({"kind": name, "rx": rx, "tx": tx}))?,
+            ("iid" | "diagonal", "") => {
+                size().map(|_| json!({"kind": name, "rx": rx, "tx": tx}))?
+            }
             ("kronecker", "") => size().map(|_| self.with_ends(json!({"kind": name})))?,
             ("keyhole" | "pinhole" | "mueller", "") => {
                 let count = if name == "keyhole" { 1 } else { scatterers(self)? };
@@ -134,8 +137,10 @@ impl Parameters {
                 self.on_arrays(json!({"kind": "cdl", "model": letter, "delay_spread_ns": spread}))
             }
             ("tgn", letter) if letter.len() == 1 => {
-                let carrier =
-                    self.carrier_hz.take().unwrap_or(fadekit_mimo_models::TgnParameters::default().carrier);
+                let carrier = self
+                    .carrier_hz
+                    .take()
+                    .unwrap_or(fadekit_mimo_models::TgnParameters::default().carrier);
                 let speed = self.doppler_hz.take().map(|shift| shift * SPEED_OF_LIGHT / carrier);
                 let still = speed.filter(|&speed| speed == 0.0);
                 json!({
@@ -146,7 +151,9 @@ impl Parameters {
             }
             _ if ScatteringFunction::standard_names().any(|profile| profile == name) => {
                 let spatial = match self.correlation_level.take() {
-                    Some(level) => json!({"kind": "correlation-level", "level": level, "rx": rx, "tx": tx}),
+                    Some(level) => {
+                        json!({"kind": "correlation-level", "level": level, "rx": rx, "tx": tx})
+                    }
                     None => self.with_ends(json!({"kind": "kronecker"})),
                 };
                 let (spread, doppler) = (self.delay_spread_ns.take(), self.doppler_hz.take());

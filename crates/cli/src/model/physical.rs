@@ -35,13 +35,17 @@ pub struct Paths {
 impl Paths {
     pub fn build(&self, files: &mut Files<'_>) -> Result<Model> {
         let (paths, phased) = super::tables::paths(&self.file, self.snapshot, files)?;
-        let fading = match self.fading.unwrap_or(if phased { Fading::Fixed } else { Fading::RandomPhase }) {
-            Fading::Fixed => mimo::PathFading::Fixed,
-            Fading::RandomPhase => mimo::PathFading::RandomPhase,
-            Fading::Rayleigh => mimo::PathFading::Rayleigh,
-        };
-        let model =
-            mimo::FiniteScatterer::new(link(&self.rx, &self.tx, self.carrier_hz, files)?, paths, fading);
+        let fading =
+            match self.fading.unwrap_or(if phased { Fading::Fixed } else { Fading::RandomPhase }) {
+                Fading::Fixed => mimo::PathFading::Fixed,
+                Fading::RandomPhase => mimo::PathFading::RandomPhase,
+                Fading::Rayleigh => mimo::PathFading::Rayleigh,
+            };
+        let model = mimo::FiniteScatterer::new(
+            link(&self.rx, &self.tx, self.carrier_hz, files)?,
+            paths,
+            fading,
+        );
         Ok(Model::wide(if self.normalise.unwrap_or(files.arrays.is_none()) {
             model.normalised()?
         } else {
@@ -78,23 +82,31 @@ impl SalehValenzuela {
     pub fn build(&self, files: &mut Files<'_>) -> Result<Model> {
         let (mut room, mut delays) =
             (mimo::SalehValenzuelaParameters::default(), mimo::ClusterDelays::default());
-        (room.clusters, room.rays) = (self.clusters.unwrap_or(room.clusters), self.rays.unwrap_or(room.rays));
+        (room.clusters, room.rays) =
+            (self.clusters.unwrap_or(room.clusters), self.rays.unwrap_or(room.rays));
         set(&mut room.rx_spread, self.rx_spread_deg, DEGREE);
         set(&mut room.tx_spread, self.tx_spread_deg, DEGREE);
         set(&mut delays.cluster_interval, self.cluster_interval_ns, NS);
         set(&mut delays.ray_interval, self.ray_interval_ns, NS);
         set(&mut delays.cluster_decay, self.cluster_decay_ns, NS);
         set(&mut delays.ray_decay, self.ray_decay_ns, NS);
-        let timed =
-            [self.cluster_interval_ns, self.ray_interval_ns, self.cluster_decay_ns, self.ray_decay_ns]
-                .iter()
-                .any(Option::is_some);
+        let timed = [
+            self.cluster_interval_ns,
+            self.ray_interval_ns,
+            self.cluster_decay_ns,
+            self.ray_decay_ns,
+        ]
+        .iter()
+        .any(Option::is_some);
         ensure!(
             !timed || self.broadband != Some(false),
             "intervals and decay times do not go with `broadband = false`"
         );
         room.delays = self.broadband.unwrap_or(timed).then_some(delays);
-        Ok(Model::wide(mimo::SalehValenzuela::new(link(&self.rx, &self.tx, self.carrier_hz, files)?, room)?))
+        Ok(Model::wide(mimo::SalehValenzuela::new(
+            link(&self.rx, &self.tx, self.carrier_hz, files)?,
+            room,
+        )?))
     }
 }
 
@@ -149,7 +161,11 @@ pub struct SingleBounce {
 /// One value for each of `count` things; by default 1.
 fn one_each(given: &Option<Vec<f64>>, count: usize, key: &str) -> Result<Vec<f64>> {
     let values = given.clone().unwrap_or_else(|| vec![1.0; count]);
-    ensure!(values.len() == count, "there are {count} scatterers but {} values in `{key}`", values.len());
+    ensure!(
+        values.len() == count,
+        "there are {count} scatterers but {} values in `{key}`",
+        values.len()
+    );
     Ok(values)
 }
 
@@ -199,7 +215,9 @@ impl Scatterers {
                 let known = one_each(azimuths, count, "azimuths_deg")?.into_iter().zip(powers);
                 mimo::Knowledge::Directions(
                     known
-                        .map(|(azimuth, power)| Ok((mimo::Direction::horizontal(azimuth * DEGREE)?, power)))
+                        .map(|(azimuth, power)| {
+                            Ok((mimo::Direction::horizontal(azimuth * DEGREE)?, power))
+                        })
                         .collect::<Result<_>>()?,
                 )
             }

@@ -93,11 +93,13 @@ impl ModelSpec {
                 let (rx, tx) = ends.correlations()?;
                 Box::new(mimo::Kronecker::new(rx.as_ref(), tx.as_ref())?)
             }
-            Self::Weichselberger { coupling, rx_basis, tx_basis } => Box::new(mimo::Weichselberger::new(
-                rx_basis.0.as_ref(),
-                coupling.0.as_ref(),
-                tx_basis.0.as_ref(),
-            )?),
+            Self::Weichselberger { coupling, rx_basis, tx_basis } => {
+                Box::new(mimo::Weichselberger::new(
+                    rx_basis.0.as_ref(),
+                    coupling.0.as_ref(),
+                    tx_basis.0.as_ref(),
+                )?)
+            }
             Self::Virtual { coupling } => Box::new(mimo::VirtualChannel::new(coupling.0.as_ref())?),
             Self::Full { rx, tx, correlation } => {
                 Box::new(mimo::FullCorrelation::new(*rx, *tx, correlation.0.as_ref())?)
@@ -133,7 +135,9 @@ impl ModelSpec {
                 Self::Virtual { coupling: RealMatrix(model.coupling().to_owned()) }
             }
             // Any other Gaussian model is described whole by its correlation.
-            _ => Self::Full { rx, tx, correlation: ComplexMatrix(model.as_matrix().correlation()?) },
+            _ => {
+                Self::Full { rx, tx, correlation: ComplexMatrix(model.as_matrix().correlation()?) }
+            }
         })
     }
 }
@@ -183,7 +187,9 @@ impl Pinhole {
         let model = match (&self.powers, &self.scatterer_correlation) {
             (None, None) => mimo::Pinhole::keyhole(rx.as_ref(), tx.as_ref()),
             (Some(powers), None) => mimo::Pinhole::product(rx.as_ref(), powers, tx.as_ref()),
-            (None, Some(scatterers)) => mimo::Pinhole::new(rx.as_ref(), scatterers.0.as_ref(), tx.as_ref()),
+            (None, Some(scatterers)) => {
+                mimo::Pinhole::new(rx.as_ref(), scatterers.0.as_ref(), tx.as_ref())
+            }
             _ => bail!("give `powers` or `scatterer_correlation`, not both"),
         };
         Ok(model?.with_leakage(self.leakage.unwrap_or(0.0))?)

@@ -14,8 +14,10 @@ use crate::tables::name_lines;
 type Units = &'static [(&'static str, f64)];
 
 pub const DEGREE: f64 = std::f64::consts::PI / 180.0;
-const ANGLE: Units = &[("deg", DEGREE), ("degrees", DEGREE), ("°", DEGREE), ("rad", 1.0), ("", DEGREE)];
-const DELAY: Units = &[("ns", 1e-9), ("us", 1e-6), ("µs", 1e-6), ("ms", 1e-3), ("ps", 1e-12), ("s", 1.0)];
+const ANGLE: Units =
+    &[("deg", DEGREE), ("degrees", DEGREE), ("°", DEGREE), ("rad", 1.0), ("", DEGREE)];
+const DELAY: Units =
+    &[("ns", 1e-9), ("us", 1e-6), ("µs", 1e-6), ("ms", 1e-3), ("ps", 1e-12), ("s", 1.0)];
 const SHIFT: Units = &[("hz", 1.0), ("khz", 1e3), ("", 1.0)];
 const LEVEL: Units = &[("db", 1.0), ("dbm", 1.0), ("dbi", 1.0)];
 const PLAIN: Units = &[("", 1.0), ("linear", 1.0)];
@@ -50,22 +52,33 @@ impl Columns {
         let Some(&(_, size)) = units.iter().find(|known| known.0 == unit) else {
             bail!("the header of the column '{name}' needs a unit such as {name}_{}", units[0].0);
         };
-        Ok(self.complete(column.name, column.values)?.into_iter().map(|value| value * size).collect())
+        Ok(self
+            .complete(column.name, column.values)?
+            .into_iter()
+            .map(|value| value * size)
+            .collect())
     }
 
     fn has(&self, name: &str) -> bool {
-        self.table.has_column(name) || self.table.names().iter().any(|own| own.eq_ignore_ascii_case(name))
+        self.table.has_column(name)
+            || self.table.names().iter().any(|own| own.eq_ignore_ascii_case(name))
     }
 
     fn optional(&mut self, name: &str, units: Units, default: f64) -> Result<Vec<f64>> {
-        if self.has(name) { self.required(name, units) } else { Ok(vec![default; self.table.rows()]) }
+        if self.has(name) {
+            self.required(name, units)
+        } else {
+            Ok(vec![default; self.table.rows()])
+        }
     }
 
     /// From complex numbers under `name`, from `name_re` and `name_im`, or from a modulus or a level in dB and its `phase`.
     fn gains(&mut self, name: &str, phase: &str) -> Result<Option<Gains>> {
         if self.has(&format!("{name}_re")) {
-            let (re, im) =
-                (self.required(&format!("{name}_re"), PLAIN)?, self.required(&format!("{name}_im"), PLAIN)?);
+            let (re, im) = (
+                self.required(&format!("{name}_re"), PLAIN)?,
+                self.required(&format!("{name}_im"), PLAIN)?,
+            );
             return Ok(Some(Gains {
                 values: re.into_iter().zip(im).map(|(re, im)| Complex64::new(re, im)).collect(),
                 phased: true,
@@ -73,30 +86,41 @@ impl Columns {
         } else if !self.has(name) {
             return Ok(None);
         }
-        let (column, phases) = (self.table.complex_column(name)?, self.optional(phase, ANGLE, 0.0)?);
+        let (column, phases) =
+            (self.table.complex_column(name)?, self.optional(phase, ANGLE, 0.0)?);
         let complex = self
             .table
             .texts(name)?
             .iter()
             .any(|cell| cell.trim_end_matches([')', ' ']).ends_with(['i', 'j', 'I', 'J']));
         let moduli: Vec<Complex64> = match column.unit.as_deref() {
-            None | Some("linear") if name != "power" => self.complete(column.name, column.values)?,
-            _ => {
-                self.required(name, LEVEL)?.into_iter().map(|level| db_to_power(level / 2.0).into()).collect()
+            None | Some("linear") if name != "power" => {
+                self.complete(column.name, column.values)?
             }
+            _ => self
+                .required(name, LEVEL)?
+                .into_iter()
+                .map(|level| db_to_power(level / 2.0).into())
+                .collect(),
         };
         ensure!(
             complex || moduli.iter().all(|modulus| modulus.re >= 0.0),
             "the column '{name}' has negative numbers; call it {name}_db if they are levels, or give {name}_re and {name}_im"
         );
-        let values =
-            moduli.into_iter().zip(phases).map(|(gain, phase)| gain * Complex64::cis(phase)).collect();
+        let values = moduli
+            .into_iter()
+            .zip(phases)
+            .map(|(gain, phase)| gain * Complex64::cis(phase))
+            .collect();
         Ok(Some(Gains { values, phased: complex || self.has(phase) }))
     }
 
     fn directions(&mut self, azimuth: &str, zenith: &str) -> Result<Vec<Direction>> {
-        let angles =
-            self.required(azimuth, ANGLE)?.into_iter().zip(self.optional(zenith, ANGLE, 90.0 * DEGREE)?);
+        let angles = self.required(azimuth, ANGLE)?.into_iter().zip(self.optional(
+            zenith,
+            ANGLE,
+            90.0 * DEGREE,
+        )?);
         angles
             .enumerate()
             .map(|(row, (azimuth, zenith))| {
@@ -106,7 +130,11 @@ impl Columns {
     }
 }
 
-fn read<T>(name: &FilePath, files: &mut Files<'_>, job: impl FnOnce(&mut Columns) -> Result<T>) -> Result<T> {
+fn read<T>(
+    name: &FilePath,
+    files: &mut Files<'_>,
+    job: impl FnOnce(&mut Columns) -> Result<T>,
+) -> Result<T> {
     let (path, table) = files.open(name)?;
     let mut columns = Columns { table, read: Vec::new() };
     let result = job(&mut columns).with_context(|| path.display().to_string())?;
@@ -118,15 +146,24 @@ fn read<T>(name: &FilePath, files: &mut Files<'_>, job: impl FnOnce(&mut Columns
             .filter(|name| !name.is_empty() && !columns.read.iter().any(|read| read == name)),
     );
     if !unused.is_empty() {
-        files.run.warn(format!("{}: these columns were not used: {}", path.display(), unused.join(", ")));
+        files.run.warn(format!(
+            "{}: these columns were not used: {}",
+            path.display(),
+            unused.join(", ")
+        ));
     }
     Ok(result)
 }
 
 /// The paths, and whether the table gives their phases.
-pub fn paths(name: &FilePath, snapshot: Option<u64>, files: &mut Files<'_>) -> Result<(Multipath, bool)> {
+pub fn paths(
+    name: &FilePath,
+    snapshot: Option<u64>,
+    files: &mut Files<'_>,
+) -> Result<(Multipath, bool)> {
     let (paths, phased, others) = read(name, files, |columns| {
-        let (departures, arrivals) = (columns.directions("aod", "zod")?, columns.directions("aoa", "zoa")?);
+        let (departures, arrivals) =
+            (columns.directions("aod", "zod")?, columns.directions("aoa", "zoa")?);
         let (delays, shifts) =
             (columns.optional("delay", DELAY, 0.0)?, columns.optional("doppler", SHIFT, 0.0)?);
         let scalar = match columns.gains("gain", "phase")? {
@@ -138,9 +175,12 @@ pub fn paths(name: &FilePath, snapshot: Option<u64>, files: &mut Files<'_>) -> R
             "polarised gains have a phase each, such as phase_vv"
         );
         let mut phased = Vec::from_iter(scalar.iter().map(|gains| gains.phased));
-        let gains = scalar.map_or_else(|| vec![Complex64::ZERO; delays.len()], |gains| gains.values);
+        let gains =
+            scalar.map_or_else(|| vec![Complex64::ZERO; delays.len()], |gains| gains.values);
         let mut paths = Vec::from_iter((0..gains.len()).map(|k| {
-            Path::new(gains[k], arrivals[k], departures[k]).with_delay(delays[k]).with_doppler(shifts[k])
+            Path::new(gains[k], arrivals[k], departures[k])
+                .with_delay(delays[k])
+                .with_doppler(shifts[k])
         }));
         for (entry, pair) in ["vv", "vh", "hv", "hh"].into_iter().enumerate() {
             if let Some(gains) = columns.gains(&format!("gain_{pair}"), &format!("phase_{pair}"))? {
@@ -152,16 +192,23 @@ pub fn paths(name: &FilePath, snapshot: Option<u64>, files: &mut Files<'_>) -> R
             }
         }
         ensure!(!phased.is_empty(), "there is no column gain, power_db or gain_vv");
-        ensure!(phased.iter().all(|&each| each == phased[0]), "some gains have phases and others have none");
+        ensure!(
+            phased.iter().all(|&each| each == phased[0]),
+            "some gains have phases and others have none"
+        );
         let snapshots = columns.optional("snapshot", PLAIN, 0.0)?;
-        let (wanted, mut numbers) = (snapshot.map_or(snapshots[0], |index| index as f64), snapshots.iter());
+        let (wanted, mut numbers) =
+            (snapshot.map_or(snapshots[0], |index| index as f64), snapshots.iter());
         paths.retain(|_| numbers.next() == Some(&wanted));
         ensure!(!paths.is_empty(), "there are no paths in snapshot {wanted}");
         let others = snapshots.len() - paths.len();
         Ok((Multipath::new(paths)?, phased[0], others))
     })?;
     if others > 0 && snapshot.is_none() {
-        files.run.warn(format!("{}: taking its first snapshot; --snapshot picks another", name.display()));
+        files.run.warn(format!(
+            "{}: taking its first snapshot; --snapshot picks another",
+            name.display()
+        ));
     }
     Ok((paths, phased))
 }
@@ -175,8 +222,9 @@ pub fn pattern(name: &FilePath, files: &mut Files<'_>) -> Result<MeasuredArray> 
             first >= 0.0 && elements.iter().all(|element| element.fract() == 0.0),
             "elements are whole numbers from 0 or from 1"
         );
-        let vertical =
-            columns.gains("gain", "phase")?.context("there is no column gain, gain_db or gain_re")?;
+        let vertical = columns
+            .gains("gain", "phase")?
+            .context("there is no column gain, gain_db or gain_re")?;
         let horizontal = columns.gains("gain_h", "phase_h")?;
         ensure!(
             elements.iter().all(|&element| element == first)
@@ -188,7 +236,11 @@ pub fn pattern(name: &FilePath, files: &mut Files<'_>) -> Result<MeasuredArray> 
             horizontal.map_or_else(|| vec![Complex64::ZERO; elements.len()], |gains| gains.values),
         );
         let sample = |k: usize| {
-            PatternSample::new((elements[k] - first) as usize, directions[k], [vertical[k], horizontal[k]])
+            PatternSample::new(
+                (elements[k] - first) as usize,
+                directions[k],
+                [vertical[k], horizontal[k]],
+            )
         };
         Ok(MeasuredArray::new(&Vec::from_iter((0..vertical.len()).map(sample)))?)
     })
@@ -197,6 +249,9 @@ pub fn pattern(name: &FilePath, files: &mut Files<'_>) -> Result<MeasuredArray> 
 /// A sounder's factor on each tone.
 pub fn system_response(name: &FilePath, files: &mut Files<'_>) -> Result<Vec<Complex64>> {
     read(name, files, |columns| {
-        Ok(columns.gains("gain", "phase")?.context("there is no column gain, gain_db or gain_re")?.values)
+        Ok(columns
+            .gains("gain", "phase")?
+            .context("there is no column gain, gain_db or gain_re")?
+            .values)
     })
 }

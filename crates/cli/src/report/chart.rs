@@ -64,8 +64,8 @@ impl PlotAxis {
     }
 
     fn range(&self, coordinates: impl Iterator<Item = f64>) -> Range<f64> {
-        let (low, high) =
-            coordinates.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)));
+        let (low, high) = coordinates
+            .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)));
         let (low, high) = if low <= high { (low, high) } else { (0.0, 1.0) };
         if self.log {
             return low.floor()..high.ceil().max(low.floor() + 1.0);
@@ -89,7 +89,8 @@ impl PlotAxis {
     }
 }
 
-pub(super) type Frame<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+pub(super) type Frame<'a, 'b> =
+    ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 /// Draws the grid, ticks and labels.
 pub(super) fn frame<'a, 'b>(
@@ -160,11 +161,15 @@ impl Plot for Chart {
     fn html(&self) -> Result<String> {
         let [x, y] = &self.axes;
         let visible = |series: &Series| {
-            Vec::from_iter(series.points.iter().filter_map(|p| x.coordinate(p.0).zip(y.coordinate(p.1))))
+            Vec::from_iter(
+                series.points.iter().filter_map(|p| x.coordinate(p.0).zip(y.coordinate(p.1))),
+            )
         };
         let points: Vec<Vec<(f64, f64)>> = self.series.iter().map(visible).collect();
-        let ranges =
-            [x.range(points.iter().flatten().map(|p| p.0)), y.range(points.iter().flatten().map(|p| p.1))];
+        let ranges = [
+            x.range(points.iter().flatten().map(|p| p.0)),
+            y.range(points.iter().flatten().map(|p| p.1)),
+        ];
         let (mut svg, mut legend) = (String::new(), String::new());
         {
             let area = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
@@ -179,15 +184,23 @@ impl Plot for Chart {
                 };
                 let radius = if points.len() > 300 { 3 } else { 6 };
                 let (mark, stroke) = match style {
-                    Style::Line => ("", frame.draw_series(LineSeries::new(points, colour.stroke_width(4)))),
+                    Style::Line => {
+                        ("", frame.draw_series(LineSeries::new(points, colour.stroke_width(4))))
+                    }
                     Style::Dashed => (
                         "6 3",
-                        frame.draw_series(DashedLineSeries::new(points, 16, 10, colour.stroke_width(4))),
+                        frame.draw_series(DashedLineSeries::new(
+                            points,
+                            16,
+                            10,
+                            colour.stroke_width(4),
+                        )),
                     ),
                     Style::Dots => (
                         "3 6",
-                        frame
-                            .draw_series(points.into_iter().map(|p| Circle::new(p, radius, colour.filled()))),
+                        frame.draw_series(
+                            points.into_iter().map(|p| Circle::new(p, radius, colour.filled())),
+                        ),
                     ),
                 };
                 stroke?;

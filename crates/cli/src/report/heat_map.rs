@@ -29,15 +29,18 @@ pub struct HeatMap {
 fn colour(level: usize, bands: usize) -> RGBColor {
     let position = level as f64 / (bands - 1) as f64 * (RAMP.len() - 1) as f64;
     let below = (position as usize).min(RAMP.len() - 2);
-    let mix =
-        |k: usize| (RAMP[below][k] + (position - below as f64) * (RAMP[below + 1][k] - RAMP[below][k])) as u8;
+    let mix = |k: usize| {
+        (RAMP[below][k] + (position - below as f64) * (RAMP[below + 1][k] - RAMP[below][k])) as u8
+    };
     RGBColor(mix(0), mix(1), mix(2))
 }
 
 impl Plot for HeatMap {
     fn html(&self) -> Result<String> {
         let Range { start: low, end: high } = self.scale_db;
-        let level = |db: &f64| (((db - low) / (high - low) * self.bands as f64) as usize).min(self.bands - 1);
+        let level = |db: &f64| {
+            (((db - low) / (high - low) * self.bands as f64) as usize).min(self.bands - 1)
+        };
         let edge = |range: &Range<f64>, k: usize, cells: usize| {
             range.start + (range.end - range.start) * k as f64 / cells as f64
         };
@@ -69,8 +72,15 @@ impl Plot for HeatMap {
         let (mut cells, mut bar, width) = (String::new(), String::new(), 144 / self.bands);
         for (level, path) in paths.iter().enumerate() {
             let RGBColor(r, g, b) = colour(level, self.bands);
-            writeln!(cells, "<path shape-rendering=\"crispEdges\" fill=\"rgb({r},{g},{b})\" d=\"{path}\"/>")?;
-            write!(bar, "<path fill=\"rgb({r},{g},{b})\" d=\"M{} 0h{width}v12h-{width}z\"/>", width * level)?;
+            writeln!(
+                cells,
+                "<path shape-rendering=\"crispEdges\" fill=\"rgb({r},{g},{b})\" d=\"{path}\"/>"
+            )?;
+            write!(
+                bar,
+                "<path fill=\"rgb({r},{g},{b})\" d=\"M{} 0h{width}v12h-{width}z\"/>",
+                width * level
+            )?;
         }
         let legend = format!(
             "<span>{low:.0} dB <svg width=\"{}\" height=\"12\">{bar}</svg>{high:.0} dB</span>",

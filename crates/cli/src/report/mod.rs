@@ -78,22 +78,37 @@ impl Report {
                 Block::Note(text) => writeln!(
                     page,
                     "<p>{}</p>",
-                    Vec::from_iter(escape(text).split("\n  ").map(|part| part.replace('\n', " "))).join("\n")
+                    Vec::from_iter(escape(text).split("\n  ").map(|part| part.replace('\n', " ")))
+                        .join("\n")
                 )?,
                 Block::Script(text) => writeln!(page, "<pre>{}</pre>", escape(text))?,
                 Block::Table(table) => page += &table.html(),
                 Block::Plots { heading, plots } => {
-                    let figures = plots.iter().map(|plot| plot.html()).collect::<Result<String>>()?;
-                    writeln!(page, "<h2>{}</h2>\n<div class=\"plots\">\n{figures}</div>", escape(heading))?;
+                    let figures =
+                        plots.iter().map(|plot| plot.html()).collect::<Result<String>>()?;
+                    writeln!(
+                        page,
+                        "<h2>{}</h2>\n<div class=\"plots\">\n{figures}</div>",
+                        escape(heading)
+                    )?;
                 }
             }
         }
-        Ok(page + concat!("<footer>fadekit ", env!("CARGO_PKG_VERSION"), "</footer>\n</body>\n</html>\n"))
+        Ok(page
+            + concat!(
+                "<footer>fadekit ",
+                env!("CARGO_PKG_VERSION"),
+                "</footer>\n</body>\n</html>\n"
+            ))
     }
 }
 
 fn escape(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 /// Names come from users' files, and must not steer the terminal.
@@ -102,7 +117,11 @@ pub fn printable(text: &str) -> String {
 }
 
 pub fn shape_text(shape: &[usize]) -> String {
-    if shape.is_empty() { "1".into() } else { Vec::from_iter(shape.iter().map(usize::to_string)).join("×") }
+    if shape.is_empty() {
+        "1".into()
+    } else {
+        Vec::from_iter(shape.iter().map(usize::to_string)).join("×")
+    }
 }
 
 /// `digits` significant digits, with an exponent only for very large or small numbers.

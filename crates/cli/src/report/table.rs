@@ -27,14 +27,17 @@ impl Table {
     }
 
     pub(super) fn text(&self) -> String {
-        let width = |k: usize| self.rows.iter().map(|row| row[k].chars().count()).max().unwrap_or(0).min(200);
+        let width = |k: usize| {
+            self.rows.iter().map(|row| row[k].chars().count()).max().unwrap_or(0).min(200)
+        };
         let columns: Vec<(usize, bool)> =
             self.text_columns().into_iter().enumerate().map(|(k, text)| (width(k), text)).collect();
         let pad = |(cell, &(width, text)): (&String, &(usize, bool))| {
             if text { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
         };
         let line = |row: &Vec<String>| {
-            Vec::from_iter(row.iter().zip(&columns).map(pad)).join("  ").trim_end().to_owned() + "\n"
+            Vec::from_iter(row.iter().zip(&columns).map(pad)).join("  ").trim_end().to_owned()
+                + "\n"
         };
         self.rows.iter().map(line).collect()
     }
@@ -44,7 +47,11 @@ impl Table {
         let line = |(index, row): (usize, &Vec<String>)| {
             let tag = if index == 0 { "th" } else { "td" };
             let cell = |(cell, &text): (&String, &bool)| {
-                format!("<{tag}{}>{}</{tag}>", if text { " class=\"text\"" } else { "" }, escape(cell))
+                format!(
+                    "<{tag}{}>{}</{tag}>",
+                    if text { " class=\"text\"" } else { "" },
+                    escape(cell)
+                )
             };
             format!("<tr>{}</tr>\n", String::from_iter(row.iter().zip(&text_columns).map(cell)))
         };

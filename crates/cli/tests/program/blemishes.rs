@@ -17,7 +17,11 @@ fn stats_names_what_would_distort_a_spread() {
         20.0 / 3.0,
         1e-3,
     );
-    folder.fails("stats h.npy --axes freq --tone-spacing-hz 1e6 --select freq=0:30,33:", 1, "gap in freq");
+    folder.fails(
+        "stats h.npy --axes freq --tone-spacing-hz 1e6 --select freq=0:30,33:",
+        1,
+        "gap in freq",
+    );
 
     folder.write("real.csv", "1\n0.5\n0.2\n");
     assert!(warns(&folder.json("stats real.csv --axes delay --delay-step-ns 10"), "is real"));
@@ -32,12 +36,19 @@ fn a_receivers_floor_is_named_and_then_allowed_for() {
     let (folder, mut stream) = (Folder::new(), Stream::new(0, 0));
     let row = |k: i32| {
         let km = 0.05 * 1.002f64.powi(k);
-        format!("{km},{}\n", (-10.0 - 35.0 * (1e3 * km).log10() + 8.0 * stream.normal()).max(-110.0))
+        format!(
+            "{km},{}\n",
+            (-10.0 - 35.0 * (1e3 * km).log10() + 8.0 * stream.normal()).max(-110.0)
+        )
     };
-    folder.write("d.csv", "DistanceKm,RSSIdBm\n".to_string() + &String::from_iter((0..2000).map(row)));
+    folder.write(
+        "d.csv",
+        "DistanceKm,RSSIdBm\n".to_string() + &String::from_iter((0..2000).map(row)),
+    );
     let fit = "fit pathloss d.csv --distance distance --power rssi";
     assert!(warns(&folder.json(&format!("{fit} --tx-power-dbm 30")), "receiver's floor"));
-    let found = folder.json(&format!("{fit} --tx-power-dbm 30 --sensitivity-dbm -110 --confidence 0.9999"));
+    let found =
+        folder.json(&format!("{fit} --tx-power-dbm 30 --sensitivity-dbm -110 --confidence 0.9999"));
     for (key, truth) in [("exponent_interval", 3.5), ("intercept_interval_db", 40.0)] {
         assert!((number(&found[key][0])..number(&found[key][1])).contains(&truth), "{found}");
     }
@@ -54,7 +65,10 @@ fn the_unit_of_a_power_is_honoured_however_it_is_written() {
         ("POWERDBW", [-30.0, -60.0, -90.0]),
         ("P (nW)", [1e6, 1e3, 1.0]),
     ] {
-        let rows = [1, 10, 100].iter().zip(powers).map(|(distance, power)| format!("{distance},{power}\n"));
+        let rows = [1, 10, 100]
+            .iter()
+            .zip(powers)
+            .map(|(distance, power)| format!("{distance},{power}\n"));
         folder.write(
             "d.csv",
             format!("d,{header}\n{}", String::from_iter(rows).repeat(2))
@@ -96,15 +110,19 @@ fn levels_that_shift_the_snr_are_named() {
 #[test]
 fn no_flag_is_silently_ignored() {
     let folder = Folder::new();
-    let unused =
-        folder.json("pathloss --model uma-nlos --carrier-hz 3e9 --distance-m 100 --roof-height-m 20");
+    let unused = folder
+        .json("pathloss --model uma-nlos --carrier-hz 3e9 --distance-m 100 --roof-height-m 20");
     assert!(warns(&unused, "does not use --roof-height-m"));
     folder.fails(
         "coverage --model hata --exponent 2 --sigma-db 8 --area-reliability 0.9",
         2,
         "no single exponent",
     );
-    folder.fails("generate fading --doppler-hz 1 --sample-rate-hz 9 -n 9 --order 5 -o h.npy", 2, "--order");
+    folder.fails(
+        "generate fading --doppler-hz 1 --sample-rate-hz 9 -n 9 --order 5 -o h.npy",
+        2,
+        "--order",
+    );
     folder.fails("capacity --model iid --rx 1 --tx 1 --axes sample", 2, "need a FILE");
 }
 
@@ -115,7 +133,8 @@ fn filtered_noise_is_not_silently_taken_for_a_wide_doppler_spectrum() {
         folder.json(&format!("generate fading --sample-rate-hz 1000 -n 100000 {flags} -o h.npy"));
         folder.read_array("h.npy").1
     };
-    let (signal, noise) = (draw("--doppler-hz 20"), draw("--doppler-hz 400 --spectrum flat --seed 1"));
+    let (signal, noise) =
+        (draw("--doppler-hz 20"), draw("--doppler-hz 400 --spectrum flat --seed 1"));
     folder.write_array(
         "h.npy",
         &[100_000],

@@ -24,7 +24,8 @@ fn saved_models_draw_again_with_the_figures_that_validate_gave() {
     for name in ["iid", "kronecker", "weichselberger", "virtual", "full"] {
         let expected = number(&result["models"][name]["mutual_information"]);
         near(
-            &folder.json(&format!("capacity --model models/{name}.toml --snr-db 20 -n 4000"))["points"][0]["ergodic_mi"],
+            &folder.json(&format!("capacity --model models/{name}.toml --snr-db 20 -n 4000"))["points"]
+                [0]["ergodic_mi"],
             expected,
             1e-9,
         );
@@ -41,14 +42,16 @@ fn the_written_axes_are_sample_rx_tx() {
     let correlation =
         |entry: usize| values.chunks(6).map(|h| h[entry] * h[0].conj()).sum::<Complex64>() / 4e4;
     assert!(
-        (correlation(1) + 0.4).norm() < 0.02 && (correlation(2) - Complex64::new(0.5, 0.6)).norm() < 0.02
+        (correlation(1) + 0.4).norm() < 0.02
+            && (correlation(2) - Complex64::new(0.5, 0.6)).norm() < 0.02
     );
 }
 
 #[test]
 fn results_are_the_same_bits_on_any_threads_and_from_any_start() {
     let folder = Folder::new();
-    folder.json(&format!("generate channel {KRONECKER} --seed 3 -n 50000 --threads 1 -o whole.npy"));
+    folder
+        .json(&format!("generate channel {KRONECKER} --seed 3 -n 50000 --threads 1 -o whole.npy"));
     folder.json(&format!(
         "generate channel {KRONECKER} --seed 3 -n 45679 --start 4321 --threads 3 -o part.npy"
     ));
@@ -64,25 +67,35 @@ fn results_are_the_same_bits_on_any_threads_and_from_any_start() {
 #[test]
 fn capacity_shows_theory_beside_the_simulation() {
     let folder = Folder::new();
-    let extras =
-        "--waterfilling --statistical --outage 0.1 --outage-capacity --high-snr-terms --report r.html";
+    let extras = "--waterfilling --statistical --outage 0.1 --outage-capacity --high-snr-terms --report r.html";
     for model in ["iid", "iid --k-factor 2", "kronecker --tx-corr 0.5+0.5j"] {
-        let result =
-            folder.json(&format!("capacity --model {model} --rx 3 --tx 2 --snr-db 5 -n 5000 {extras}"));
+        let result = folder
+            .json(&format!("capacity --model {model} --rx 3 --tx 2 --snr-db 5 -n 5000 {extras}"));
         let point = &result["points"][0];
-        near(&point["ergodic_mi"], number(&point["exact_mi"]), 4.0 * number(&point["standard_error"]));
-        assert!(["lower_bound", "exact_mi", "upper_bound"].map(|key| number(&point[key])).is_sorted());
-        assert!(
-            ["ergodic_mi", "statistical_mi", "waterfilling_mi"].map(|key| number(&point[key])).is_sorted()
+        near(
+            &point["ergodic_mi"],
+            number(&point["exact_mi"]),
+            4.0 * number(&point["standard_error"]),
         );
-        let outage = ["mi", "subset_mi", "waterfilling_mi"].map(|key| number(&point["outage"][0][key]));
+        assert!(
+            ["lower_bound", "exact_mi", "upper_bound"].map(|key| number(&point[key])).is_sorted()
+        );
+        assert!(
+            ["ergodic_mi", "statistical_mi", "waterfilling_mi"]
+                .map(|key| number(&point[key]))
+                .is_sorted()
+        );
+        let outage =
+            ["mi", "subset_mi", "waterfilling_mi"].map(|key| number(&point["outage"][0][key]));
         // The best subset may be the whole array, whose rate is then computed in two ways.
         assert!(outage.is_sorted_by(|a, b| a - b < 1e-12));
         assert_eq!(point["outage"][0]["exact_mi"].is_number(), model == "iid");
     }
     let plain = &folder.json(&format!("capacity {KRONECKER} -n 100"))["points"][0];
     assert!(
-        plain["exact_mi"].is_null() && plain["waterfilling_mi"].is_null() && plain["upper_bound"].is_number()
+        plain["exact_mi"].is_null()
+            && plain["waterfilling_mi"].is_null()
+            && plain["upper_bound"].is_number()
     );
 }
 
@@ -128,7 +141,11 @@ fn bad_input_names_its_cause_and_leaves_nothing() {
     folder.fails("validate few.npy --axes rx,tx,x", 2, "not an axis");
     folder.fails("capacity few.npy --report ./few.npy", 2, "never replaced");
     folder.fails("capacity --model iid --rx 2 --tx 2 --outage 1", 2, "probability");
-    folder.fails("capacity --model iid --rx 2 --tx 2 --rx-corr 0.5", 2, "--rx-corr does not go with");
+    folder.fails(
+        "capacity --model iid --rx 2 --tx 2 --rx-corr 0.5",
+        2,
+        "--rx-corr does not go with",
+    );
     for (content, cause) in [
         ("format = 1\nkind = 'kronecker'\ntx = 2\nrx_correlation = [[1, 2], [2, 1]]", "indefinite"),
         ("format = 1\nkind = 'iid'\nrx = 2\ntx = 2\nrz = 1", "`rz`"),

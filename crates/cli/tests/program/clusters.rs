@@ -16,7 +16,8 @@ fn a_spectrum_is_fitted_saved_drawn_from_and_fitted_again() {
         folder.json(&format!(
             "generate sounding --sounder s.toml --model m.toml -n 300 --snr-db 10 --seed {seed} -o y.npy"
         ));
-        let found = folder.json("estimate clusters y.npy --sounder s.toml -o m.toml --report c.html");
+        let found =
+            folder.json("estimate clusters y.npy --sounder s.toml -o m.toml --report c.html");
         let (cluster, page) = (&found["clusters"][0], folder.read("c.html"));
         assert_eq!(
             ["Fitted, in steps", "spectrum, likewise"].map(|title| page.matches(title).count()),
@@ -40,7 +41,8 @@ fn a_spectrum_is_fitted_saved_drawn_from_and_fitted_again() {
             "/coupling@/aod_delay",
         ];
         for (key, expected) in keys.iter().zip(&mut expected) {
-            let [value, error] = ["", "_sd"].map(|part| cluster.pointer(&key.replace('@', part)).unwrap());
+            let [value, error] =
+                ["", "_sd"].map(|part| cluster.pointer(&key.replace('@', part)).unwrap());
             near(value, *expected, 4.5 * number(error));
             *expected = number(value);
         }
@@ -52,9 +54,16 @@ fn a_spectrum_is_fitted_saved_drawn_from_and_fitted_again() {
     folder.write_array("x.npy", &[2000, 4], &[1.0.into(); 8000]);
     let apply = "apply x.npy z.npy --model m.toml --sample-rate-hz 20e6";
     folder.fails(apply, 2, "add a common delay");
-    folder.write("m.toml", MODEL.replace("delay_ns = 10", "delay_ns = 200").replace("tx = 1", "tx = 4"));
+    folder.write(
+        "m.toml",
+        MODEL.replace("delay_ns = 10", "delay_ns = 200").replace("tx = 1", "tx = 4"),
+    );
     folder.json(apply);
-    folder.fails("estimate clusters y.npy --sounder s.toml --select sample=0:9", 1, "too few snapshots: 9");
+    folder.fails(
+        "estimate clusters y.npy --sounder s.toml --select sample=0:9",
+        1,
+        "too few snapshots: 9",
+    );
     folder.fails("estimate clusters y.npy --sounder s.toml --clusters 0", 2, "number of clusters");
 }
 

@@ -13,8 +13,12 @@ fn validated(folder: &Folder, input: &str) -> [Value; 3] {
 /// Five ports, of which 4 and 2 send to 1, 5 and 3; with the numbers exact.
 fn touchstone(values: &[Complex64]) -> String {
     let row = |h: &[Complex64], i: usize| {
-        let entry =
-            |k| [1, 5, 3].iter().position(|&port| port == i).zip([4, 2].iter().position(|&port| port == k));
+        let entry = |k| {
+            [1, 5, 3]
+                .iter()
+                .position(|&port| port == i)
+                .zip([4, 2].iter().position(|&port| port == k))
+        };
         String::from_iter(
             (1..=5)
                 .map(|k| entry(k).map_or(Complex64::ONE, |(rx, tx)| h[2 * rx + tx]))
@@ -32,16 +36,24 @@ fn touchstone(values: &[Complex64]) -> String {
 fn every_format_gives_the_same_validation() {
     let folder = Folder::new();
     let generate = |flags: &str| {
-        folder.json(&format!("generate channel --model kronecker --rx 3 --tx 2 --rx-corr 0.4+0.5j {flags}"))
+        folder.json(&format!(
+            "generate channel --model kronecker --rx 3 --tx 2 --rx-corr 0.4+0.5j {flags}"
+        ))
     };
-    for flags in
-        ["-n 60 -o h.npy", "-n 60 -o h.mat", "-n 60 -o h.csv", "-n 25 -o a.mat", "-n 35 --start 25 -o b.csv"]
-    {
+    for flags in [
+        "-n 60 -o h.npy",
+        "-n 60 -o h.mat",
+        "-n 60 -o h.csv",
+        "-n 25 -o a.mat",
+        "-n 35 --start 25 -o b.csv",
+    ] {
         generate(flags);
     }
     let (expected, values) = (validated(&folder, "h.npy"), folder.read_array("h.npy").1);
     let rows = |cell: fn(&Complex64) -> String| {
-        String::from_iter(values.chunks(6).map(|h| Vec::from_iter(h.iter().map(cell)).join(",") + "\n"))
+        String::from_iter(
+            values.chunks(6).map(|h| Vec::from_iter(h.iter().map(cell)).join(",") + "\n"),
+        )
     };
     folder.write("matlab.txt", rows(|z| format!("{}{:+}i", z.re, z.im)));
     folder.write("re.csv", rows(|z| z.re.to_string()));
@@ -92,9 +104,12 @@ fn a_touchstone_file_brings_its_frequencies() {
 #[test]
 fn names_stay_text_in_reports() {
     let (folder, name) = (Folder::new(), if cfg!(unix) { "<img>&.csv" } else { "&.csv" });
-    folder
-        .write(name, "distance,loss,<script>x</script>\n10,60,1\n30,75,0\n100,88,2\n300,104,1\n900,120,0\n");
-    for command in [format!("inspect {name}"), format!("fit pathloss {name} --distance 1 --loss 2 --extra 3")]
+    folder.write(
+        name,
+        "distance,loss,<script>x</script>\n10,60,1\n30,75,0\n100,88,2\n300,104,1\n900,120,0\n",
+    );
+    for command in
+        [format!("inspect {name}"), format!("fit pathloss {name} --distance 1 --loss 2 --extra 3")]
     {
         folder.json(&format!("{command} --report page.html"));
         let page = folder.read("page.html");
@@ -118,12 +133,18 @@ fn samples_and_path_lists_are_known_for_what_they_are() {
     );
     folder.write(
         "iq.cf32",
-        Vec::from_iter(samples.iter().flat_map(|z| [z.re, z.im]).flat_map(|x| (x as f32).to_le_bytes())),
+        Vec::from_iter(
+            samples.iter().flat_map(|z| [z.re, z.im]).flat_map(|x| (x as f32).to_le_bytes()),
+        ),
     );
     folder.write("p.txt", "aoa\taod\tpower_db\n10\t20\t0\n");
     assert_eq!(folder.json("capacity --model p.txt --rx 4 --tx 4 -n 9")["realisations"], 9);
     folder.write_array("iq.mat", &[200], &samples);
-    folder.fails("apply iq.mat y.cf32 --model itu-veha --sample-rate-hz 1e6 --format cf32", 1, "MATLAB");
+    folder.fails(
+        "apply iq.mat y.cf32 --model itu-veha --sample-rate-hz 1e6 --format cf32",
+        1,
+        "MATLAB",
+    );
     for name in ["iq.csv", "iq.cf32"] {
         let found = folder.json(&format!("inspect {name}"));
         let command = found["command"].as_str().unwrap().strip_prefix("fadekit ").unwrap();

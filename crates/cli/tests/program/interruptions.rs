@@ -40,7 +40,8 @@ fn an_interrupt_or_a_hang_up_leaves_nothing_unless_it_is_ignored() {
 
 #[test]
 fn a_closed_pipe_is_no_panic() {
-    let apply = "fadekit apply - - --model itu-veha --doppler-hz 5 --sample-rate-hz 1e6 < /dev/zero";
+    let apply =
+        "fadekit apply - - --model itu-veha --doppler-hz 5 --sample-rate-hz 1e6 < /dev/zero";
     for command in [
         "fadekit completions zsh",
         "fadekit capacity --model iid --rx 1 --tx 1 -n 100 --json",
@@ -60,10 +61,17 @@ fn a_closed_pipe_is_no_panic() {
 fn terabytes_are_refused_under_a_memory_cap() {
     let (folder, header) =
         (Folder::new(), "{'descr': '<c16', 'fortran_order': False, 'shape': (100000000000, 4, 4)}");
-    folder.write("h.npy", [b"\x93NUMPY\x01\x00", &[header.len() as u8, 0][..], header.as_bytes()].concat());
+    folder.write(
+        "h.npy",
+        [b"\x93NUMPY\x01\x00", &[header.len() as u8, 0][..], header.as_bytes()].concat(),
+    );
     for claim in ["h.npy", concat!(env!("CARGO_MANIFEST_DIR"), "/../io/tests/data/terabytes.h5")] {
-        let output = folder.shell(&format!("ulimit -v 2000000; fadekit validate '{claim}' --threads 2"));
+        let output =
+            folder.shell(&format!("ulimit -v 2000000; fadekit validate '{claim}' --threads 2"));
         let message = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.code() == Some(1) && message.contains("above the limit"), "{output:?}");
+        assert!(
+            output.status.code() == Some(1) && message.contains("above the limit"),
+            "{output:?}"
+        );
     }
 }

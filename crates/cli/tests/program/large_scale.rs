@@ -5,7 +5,8 @@ use crate::support::{Folder, near, number, warns};
 #[test]
 fn models_refuse_outside_their_range_unless_told() {
     let folder = Folder::new();
-    let hata = "pathloss --model hata-suburban --carrier-hz 900e6 --base-height-m 100 --mobile-height-m 2";
+    let hata =
+        "pathloss --model hata-suburban --carrier-hz 900e6 --base-height-m 100 --mobile-height-m 2";
     near(&folder.json(&format!("{hata} --distance-m 4000"))["points"][0]["loss_db"], 127.11, 0.005);
     folder.fails(&format!("{hata} --distance-m 4000,100 --report r.html"), 1, "--extrapolate");
     folder.json(&format!("{hata} --distance-m 100 --extrapolate --report r.html"));
@@ -38,7 +39,10 @@ fn a_drive_test_reads_alike_by_distance_and_by_position() {
     });
     folder.write(
         "<b>.csv",
-        format!("Distance (km),Lat,Lon,RSSI [dBm]\n{}\n9,0,0.0808,NP\n0,0,0,-20\n", String::from_iter(rows)),
+        format!(
+            "Distance (km),Lat,Lon,RSSI [dBm]\n{}\n9,0,0.0808,NP\n0,0,0,-20\n",
+            String::from_iter(rows)
+        ),
     );
     for place in ["--distance distance", "--latitude lat --longitude lon --site-deg 0,0"] {
         let fit = folder.json(&format!(
@@ -47,7 +51,10 @@ fn a_drive_test_reads_alike_by_distance_and_by_position() {
         near(&fit["exponent"], 3.5, 1e-6);
         near(&fit["intercept_db"], 30.0, 1e-5);
         assert!(
-            fit["points"] == 40 && fit["skipped"] == 2 && warns(&fit, "line 43") && warns(&fit, "line 44")
+            fit["points"] == 40
+                && fit["skipped"] == 2
+                && warns(&fit, "line 43")
+                && warns(&fit, "line 44")
         );
         assert!(!std::fs::read_to_string(folder.path("r.html")).unwrap().contains("<b>.csv"));
     }

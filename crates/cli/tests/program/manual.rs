@@ -76,9 +76,13 @@ fn every_command_has_an_example_that_runs() {
             "fadekit generate sounding --sounder sounder.toml --model cdl-d --doppler-hz 50 --tones 6 -n 12 --snr-db 10 -o data.npy",
         );
         run(&folder, "fadekit generate channel --model iid --rx 1 --tx 1 -n 500 -o channels.npy");
-        run(&folder, "fadekit generate fading --doppler-hz 100 --sample-rate-hz 1e4 -n 2000 -o gains.npy");
+        run(
+            &folder,
+            "fadekit generate fading --doppler-hz 100 --sample-rate-hz 1e4 -n 2000 -o gains.npy",
+        );
         let help = String::from_utf8(folder.run(&format!("{command} --help")).stdout).unwrap();
-        let example = help.split_once("Example:\n").unwrap_or_else(|| panic!("'{command}' has no example")).1;
+        let example =
+            help.split_once("Example:\n").unwrap_or_else(|| panic!("'{command}' has no example")).1;
         assert!(example.trim().starts_with(&format!("fadekit{command}")), "{example}");
         run(&folder, example);
         let listed = help
@@ -86,6 +90,7 @@ fn every_command_has_an_example_that_runs() {
             .nth(1)
             .into_iter()
             .flat_map(|rest| rest.lines().map_while(|line| line.split_whitespace().next()));
-        commands.extend(listed.filter(|&name| name != "help").map(|name| format!("{command} {name}")));
+        commands
+            .extend(listed.filter(|&name| name != "help").map(|name| format!("{command} {name}")));
     }
 }

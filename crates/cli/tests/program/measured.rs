@@ -12,7 +12,8 @@ use crate::support::{Folder, near, number, warns};
 /// The folder, or `None` after a notice that passes the test runner's capture.
 fn measurements(test: &str) -> Option<PathBuf> {
     let beside = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/measured");
-    let found = std::env::var_os("FADEKIT_MEASURED").map_or(beside, PathBuf::from).canonicalize().ok();
+    let found =
+        std::env::var_os("FADEKIT_MEASURED").map_or(beside, PathBuf::from).canonicalize().ok();
     if found.is_none() {
         let _ = writeln!(std::io::stderr(), "SKIPPED {test}: the measurements are absent");
     }
@@ -23,11 +24,14 @@ fn measurements(test: &str) -> Option<PathBuf> {
 fn wifi_validation_matches_numpy() {
     let Some(root) = measurements("wifi_validation_matches_numpy") else { return };
     let expected: Value =
-        serde_json::from_slice(&std::fs::read(root.join("expected-validation.json")).unwrap()).unwrap();
+        serde_json::from_slice(&std::fs::read(root.join("expected-validation.json")).unwrap())
+            .unwrap();
     for (file, expected) in expected.as_object().unwrap() {
         let select = if file.contains("guard") { "--select freq=6:127,130:251" } else { "" };
-        let result = Folder::new()
-            .json(&format!("validate {} --axes time,freq,rx,tx {select}", root.join(file).display()));
+        let result = Folder::new().json(&format!(
+            "validate {} --axes time,freq,rx,tx {select}",
+            root.join(file).display()
+        ));
         assert_eq!(result["realisations"], expected["realisations"]);
         assert!(warns(&result, "not Rayleigh"), "{file}");
         for key in ["mutual_information", "diversity"] {
@@ -60,7 +64,10 @@ fn indoor_path_loss_matches_least_squares() {
             "fit pathloss {}/indoor-path-loss/{file}.csv --distance distance {reading}",
             root.display()
         ));
-        assert!(fit["points"] == points && warns(&fit, "negative") == (file == "PL_Comms_C2"), "{file}");
+        assert!(
+            fit["points"] == points && warns(&fit, "negative") == (file == "PL_Comms_C2"),
+            "{file}"
+        );
         near(&fit["exponent"], exponent, 5e-5);
         near(&fit["intercept_db"], intercept_db, 5e-4);
         near(&fit["sigma_db"], sigma_db, 5e-4);
@@ -69,7 +76,9 @@ fn indoor_path_loss_matches_least_squares() {
 
 #[test]
 fn ultra_wideband_delay_spreads_are_those_of_a_room() {
-    let Some(root) = measurements("ultra_wideband_delay_spreads_are_those_of_a_room") else { return };
+    let Some(root) = measurements("ultra_wideband_delay_spreads_are_those_of_a_room") else {
+        return;
+    };
     let [clear, blocked] = [1, 6].map(|k| {
         let file = root.join(format!("uwb-cir/cir_{k}.npy"));
         Folder::new().json(&format!("stats {} --axes time,delay --delay-step-ns 1", file.display()))
@@ -82,7 +91,8 @@ fn ultra_wideband_delay_spreads_are_those_of_a_room() {
 
 #[test]
 fn wifi_angles_are_within_ten_degrees() {
-    let Some(root) = measurements("wifi_angles_are_within_ten_degrees").map(|root| root.join("wifi-angles"))
+    let Some(root) =
+        measurements("wifi_angles_are_within_ten_degrees").map(|root| root.join("wifi-angles"))
     else {
         return;
     };
@@ -91,13 +101,18 @@ fn wifi_angles_are_within_ten_degrees() {
         root.display()
     ));
     let median = |values: Vec<f64>| fadekit_core_math::stats::quantiles(values, &[0.5]).unwrap()[0];
-    let (snapshots, truth) =
-        (result["snapshots"].as_array().unwrap(), std::fs::read_to_string(root.join("truth.csv")).unwrap());
+    let (snapshots, truth) = (
+        result["snapshots"].as_array().unwrap(),
+        std::fs::read_to_string(root.join("truth.csv")).unwrap(),
+    );
     let error = |(packets, line): (&[Value], &str)| {
-        let angle = median(packets.iter().map(|packet| number(&packet["paths"][0]["aoa_deg"])).collect());
+        let angle =
+            median(packets.iter().map(|packet| number(&packet["paths"][0]["aoa_deg"])).collect());
         (angle - line.split(',').nth(1).unwrap().parse::<f64>().unwrap()).abs()
     };
     assert!(
-        median(snapshots.chunks(snapshots.len() / 80).zip(truth.lines().skip(1)).map(error).collect()) < 10.0
+        median(
+            snapshots.chunks(snapshots.len() / 80).zip(truth.lines().skip(1)).map(error).collect()
+        ) < 10.0
     );
 }

@@ -27,13 +27,12 @@ fn every_model_generates_has_a_capacity_and_carries_samples() {
         "itu-peda --tx-corr 0.3",
     ];
     let named = named.map(|model| format!("{model} --rx 4 --tx 2"));
-    for model in named
-        .iter()
-        .chain(&["cdl.toml", "delay-line.toml", "paths.toml", "single-bounce.toml"].map(String::from))
-    {
-        let shape = folder
-            .json(&format!("generate channel --model {model} -n 200 --bandwidth-hz 20e6 --tones 5 -o h.npy"))
-            ["shape"]
+    for model in named.iter().chain(
+        &["cdl.toml", "delay-line.toml", "paths.toml", "single-bounce.toml"].map(String::from),
+    ) {
+        let shape = folder.json(&format!(
+            "generate channel --model {model} -n 200 --bandwidth-hz 20e6 --tones 5 -o h.npy"
+        ))["shape"]
             .clone();
         let [rx, tx] = [2, 3].map(|axis| number(&shape[axis]) as usize);
         folder.json(&format!("generate channel --model {model} -n 200 -o flat.npy"));
@@ -43,7 +42,8 @@ fn every_model_generates_has_a_capacity_and_carries_samples() {
         let capacity = folder.json(&format!("capacity --model {model} -n 500 --snr-db 20"));
         assert!(!(named.contains(model) && warns(&capacity, "mean power")), "{model}");
         folder.write_array("in.npy", &[300, tx], &vec![Complex64::ONE; 300 * tx]);
-        let applied = folder.json(&format!("apply in.npy out.npy --model {model} --sample-rate-hz 20e6"));
+        let applied =
+            folder.json(&format!("apply in.npy out.npy --model {model} --sample-rate-hz 20e6"));
         assert_eq!(
             (number(&applied["samples"]), number(&applied["channels"])),
             (300.0, rx as f64),
@@ -81,7 +81,10 @@ fn faults_in_models_are_named() {
     refuses("kind = 'cdl'\nmodel = 'c'\nrx = 2\ntx = 2\ndelay_spred_ns = 30", "delay_spred_ns");
     refuses("kind = 'zwick'\ntx = 2\n[rx]\nelements = 2\nspacing = 0.5", "spacing");
     refuses("kind = 'zwick'\ntx = 2\n[rx]\nelements = 2\nrows = 3", "`rows` does not go");
-    refuses("kind = 'zwick'\ntx = 2\n[rx]\nelements = 3\ncoupling = [[1, 0], [0, 1]]", "must be 3×3");
+    refuses(
+        "kind = 'zwick'\ntx = 2\n[rx]\nelements = 3\ncoupling = [[1, 0], [0, 1]]",
+        "must be 3×3",
+    );
     refuses("kind = 'zwick'\ntx = 2\n[rx]\nelements = 3\nspacing_m = 0.1", "carrier_hz");
     folder.write("half.csv", "azimuth,gain\n-30,1\n0,1\n30,1\n");
     refuses("kind = 'zwick'\ntx = 2\n[rx]\nkind = 'measured'\nfile = 'half.csv'", "hole");
@@ -97,6 +100,10 @@ fn faults_in_models_are_named() {
         folder.fails("capacity --model p.csv", 1, cause);
     }
     folder.fails("capacity --model cdl-c --rx-corr 0.5", 2, "--rx-corr does not go");
-    folder.fails("capacity --model iid --rx 1 --tx 1 --k-factor 9 --delays-ns 0,50", 2, "every tap");
+    folder.fails(
+        "capacity --model iid --rx 1 --tx 1 --k-factor 9 --delays-ns 0,50",
+        2,
+        "every tap",
+    );
     folder.fails("capacity --model tgn-d --k-factor 2", 2, "only a flat one");
 }

@@ -11,7 +11,8 @@ const VEHICULAR: &str = "--model itu-veha --doppler-hz 350";
 /// 5000 samples that 16 bits hold exactly, as NPY, cf32, ci16 and big-endian SigMF.
 fn recordings() -> Folder {
     let (folder, mut stream) = (Folder::new(), Stream::new(0, 0));
-    let parts: Vec<i16> = (0..10_000).map(|_| (stream.complex_normal().re * 2000.0) as i16).collect();
+    let parts: Vec<i16> =
+        (0..10_000).map(|_| (stream.complex_normal().re * 2000.0) as i16).collect();
     let floats: Vec<f32> = parts.iter().map(|&part| f32::from(part) / 32768.0).collect();
     folder.write_array(
         "in.npy",
@@ -47,14 +48,20 @@ fn every_format_and_a_pipe_give_the_same_samples() {
     let folder = recordings();
     let bytes = |name: &str| std::fs::read(folder.path(name)).unwrap();
     folder.json(&format!("apply in.sigmf-meta out.sigmf-meta {VEHICULAR} --output-format cf32"));
-    let (expected, meta) = (bytes("out.sigmf-data"), String::from_utf8(bytes("out.sigmf-meta")).unwrap());
-    assert!(expected.len() == 40_000 && meta.contains("cf32_le") && meta.contains("core:frequency"));
+    let (expected, meta) =
+        (bytes("out.sigmf-data"), String::from_utf8(bytes("out.sigmf-meta")).unwrap());
+    assert!(
+        expected.len() == 40_000 && meta.contains("cf32_le") && meta.contains("core:frequency")
+    );
     for input in ["in.npy", "in.cf32", "in.ci16"] {
         folder.json(&format!("apply {input} {input}.cf32 {VEHICULAR} --sample-rate-hz 7.68e6"));
         assert!(bytes(&format!("{input}.cf32")) == expected, "{input}");
     }
     let mut pipe = folder.command(&format!("apply - - {VEHICULAR} --sample-rate-hz 7.68e6"));
-    assert!(pipe.stdin(File::open(folder.path("in.cf32")).unwrap()).output().unwrap().stdout == expected);
+    assert!(
+        pipe.stdin(File::open(folder.path("in.cf32")).unwrap()).output().unwrap().stdout
+            == expected
+    );
 }
 
 #[test]
@@ -63,9 +70,14 @@ fn noise_has_the_stated_snr_and_clipping_is_reported() {
     let apply = format!("apply in.npy {VEHICULAR} --sample-rate-hz 1e6");
     folder.json(&format!("{apply} clean.npy --report channel.html"));
     folder.json(&format!("{apply} noisy.npy --snr-db 10"));
-    let [input, clean, noisy] = ["in.npy", "clean.npy", "noisy.npy"].map(|name| folder.read_array(name).1);
+    let [input, clean, noisy] =
+        ["in.npy", "clean.npy", "noisy.npy"].map(|name| folder.read_array(name).1);
     let noise: f64 = noisy.iter().zip(clean).map(|(a, b)| (a - b).norm_sqr()).sum();
-    near(&(noise / input.iter().map(Complex64::norm_sqr).sum::<f64>()).into(), 0.1, 0.4 / 5000f64.sqrt());
+    near(
+        &(noise / input.iter().map(Complex64::norm_sqr).sum::<f64>()).into(),
+        0.1,
+        0.4 / 5000f64.sqrt(),
+    );
     assert!(warns(&folder.json(&format!("{apply} loud.ci16 --snr-db -30")), "clipped"));
 }
 

@@ -20,11 +20,19 @@ fn folder() -> Folder {
 fn assert_finds_the_scene(snapshot: &Value) {
     let paths = snapshot["paths"].as_array().unwrap();
     assert_eq!(paths.len(), 2);
-    for (path, truth) in paths.iter().zip([[130.0, 25.0, -40.0, 310.0], [420.0, -50.0, 10.0, -120.0]]) {
+    for (path, truth) in
+        paths.iter().zip([[130.0, 25.0, -40.0, 310.0], [420.0, -50.0, 10.0, -120.0]])
+    {
         for ((name, unit), value) in
-            [("delay", "ns"), ("aoa", "deg"), ("aod", "deg"), ("doppler", "hz")].into_iter().zip(truth)
+            [("delay", "ns"), ("aoa", "deg"), ("aod", "deg"), ("doppler", "hz")]
+                .into_iter()
+                .zip(truth)
         {
-            near(&path[format!("{name}_{unit}")], value, 5.0 * number(&path[format!("{name}_sd_{unit}")]));
+            near(
+                &path[format!("{name}_{unit}")],
+                value,
+                5.0 * number(&path[format!("{name}_sd_{unit}")]),
+            );
         }
         assert!(path["zoa_deg"].is_null() && number(&path["aoa_sd_deg"]) < 0.05);
     }
@@ -39,9 +47,14 @@ fn numpy_data_give_their_paths_which_give_the_data_again() {
     assert_finds_the_scene(&found["snapshots"][0]);
     assert!(warns(&found, "NaN"));
     near(&found["snapshots"][0]["noise_power"], 1e-4, 4e-4 / 1056f64.sqrt());
-    assert_finds_the_scene(&folder.json(&format!("{ESTIMATE} --select freq=2:9,15:25"))["snapshots"][0]);
+    assert_finds_the_scene(
+        &folder.json(&format!("{ESTIMATE} --select freq=2:9,15:25"))["snapshots"][0],
+    );
 
-    assert!(folder.json(&format!("{ESTIMATE} --dynamic-range-db 3"))["snapshots"][0]["paths"][1].is_null());
+    assert!(
+        folder.json(&format!("{ESTIMATE} --dynamic-range-db 3"))["snapshots"][0]["paths"][1]
+            .is_null()
+    );
 
     let generate = "generate sounding --sounder s.toml --model found.csv --tones 25 --cycles 4";
     folder.json(&format!("{generate} -o clean.npy"));
@@ -61,11 +74,15 @@ fn numpy_data_give_their_paths_which_give_the_data_again() {
 fn any_model_can_be_sounded_and_noise_has_no_paths() {
     let folder = folder();
     folder.json("generate sounding --sounder s.toml --model cdl-d --doppler-hz 50 --tones 32 --cycles 2 --snr-db 10 -o cdl.npy");
-    let direct = &folder.json("estimate paths cdl.npy --sounder s.toml")["snapshots"][0]["paths"][0];
+    let direct =
+        &folder.json("estimate paths cdl.npy --sounder s.toml")["snapshots"][0]["paths"][0];
     near(&direct["doppler_hz"], -50.0, 10.0);
-    folder.json("generate sounding --sounder s.toml --model iid --tones 32 --snr-db -100 -o noise.npy");
+    folder.json(
+        "generate sounding --sounder s.toml --model iid --tones 32 --snr-db -100 -o noise.npy",
+    );
     assert_eq!(
-        folder.json("estimate paths noise.npy --sounder s.toml --report none.html")["snapshots"][0]["paths"],
+        folder.json("estimate paths noise.npy --sounder s.toml --report none.html")["snapshots"][0]
+            ["paths"],
         Value::Array(Vec::new())
     );
 }
@@ -73,7 +90,11 @@ fn any_model_can_be_sounded_and_noise_has_no_paths() {
 #[test]
 fn data_that_do_not_match_name_the_axis_and_both_sizes() {
     let folder = folder();
-    folder.fails(&ESTIMATE.replace("rx,tx", "tx,rx"), 1, "'rx' has the length 3, but s.toml describes 4");
+    folder.fails(
+        &ESTIMATE.replace("rx,tx", "tx,rx"),
+        1,
+        "'rx' has the length 3, but s.toml describes 4",
+    );
     folder.fails(&format!("{ESTIMATE} --select time=0,2:4"), 1, "without a gap");
     folder.write("s.toml", SOUNDER.replace("spacing_hz = 1e6", "offsets_hz = [0, 1e6]"));
     folder.fails(ESTIMATE, 1, "'freq' has the length 25, but s.toml describes 2");

@@ -54,13 +54,17 @@ const IN_TIME: [(&str, f64, (f64, f64)); 5] = [
 
 fn capacity(folder: &Folder, model: &str, draws: usize) -> Value {
     let snr_db = if model == "tgn" { 70 } else { 10 };
-    folder.json(&format!("capacity --model {model}.toml --snr-db {snr_db} -n {draws}"))["points"][0].take()
+    folder.json(&format!("capacity --model {model}.toml --snr-db {snr_db} -n {draws}"))["points"][0]
+        .take()
 }
 
 #[test]
 fn every_frozen_model_means_what_it_did() {
     let folder = Folder::with_stored_files();
-    assert_eq!(folder.names().iter().filter(|name| name.ends_with(".toml")).count(), MODELS.len() + 2);
+    assert_eq!(
+        folder.names().iter().filter(|name| name.ends_with(".toml")).count(),
+        MODELS.len() + 2
+    );
     for (model, expected) in MODELS {
         let point = capacity(&folder, model, 20_000);
         near(&point["ergodic_mi"], expected, 1e-3 + 4.5 * number(&point["standard_error"]));
@@ -70,10 +74,11 @@ fn every_frozen_model_means_what_it_did() {
 #[test]
 fn every_frozen_delay_and_doppler_shift_means_what_it_did() {
     let folder = Folder::with_stored_files();
-    let tones =
-        IN_FREQUENCY.map(|(model, value)| (model, "-n 5000 --bandwidth-hz 8e6 --tones 2".into(), value));
-    let times =
-        IN_TIME.map(|(model, step, value)| (model, format!("-n 300 --time-step-s {step} --times 2"), value));
+    let tones = IN_FREQUENCY
+        .map(|(model, value)| (model, "-n 5000 --bandwidth-hz 8e6 --tones 2".into(), value));
+    let times = IN_TIME.map(|(model, step, value)| {
+        (model, format!("-n 300 --time-step-s {step} --times 2"), value)
+    });
     for (model, flags, (re, im)) in tones.into_iter().chain(times) {
         folder.json(&format!("generate channel --model {model}.toml {flags} -o h.npy"));
         let ((shape, values), expected) =
@@ -94,14 +99,24 @@ fn every_frozen_delay_and_doppler_shift_means_what_it_did() {
 #[test]
 fn the_frozen_sounders_record_what_they_did() {
     let folder = Folder::with_stored_files();
-    folder.write("one.csv", "delay_ns,aoa_deg,aod_deg,doppler_hz,power_db,phase_deg\n50,90,30,100,0,0\n");
+    folder.write(
+        "one.csv",
+        "delay_ns,aoa_deg,aod_deg,doppler_hz,power_db,phase_deg\n50,90,30,100,0,0\n",
+    );
     // The last entry's phase in turns: of the time, the tone, the receive and the transmit element.
     let circle = 0.35 * (0.8 * std::f64::consts::TAU).sin();
     for (sounder, shape, factor, turns) in [
-        ("sounder", [2, 3, 4, 5, 3], (-0.8, 0.1), 100.0 * (0.02 + 2e-3 + 4e-4 + 12e-5) - 0.2 + circle + 0.5),
+        (
+            "sounder",
+            [2, 3, 4, 5, 3],
+            (-0.8, 0.1),
+            100.0 * (0.02 + 2e-3 + 4e-4 + 12e-5) - 0.2 + circle + 0.5,
+        ),
         ("sounder-even", [2, 1, 6, 4, 1], (1.0, 0.0), -0.0625 + 1.5),
     ] {
-        folder.json(&format!("generate sounding --sounder {sounder}.toml --model one.csv -n 2 -o y.npy"));
+        folder.json(&format!(
+            "generate sounding --sounder {sounder}.toml --model one.csv -n 2 -o y.npy"
+        ));
         let (found, values) = folder.read_array("y.npy");
         let expected = fadekit_core_math::Complex64::new(factor.0, factor.1)
             * fadekit_core_math::Complex64::cis(std::f64::consts::TAU * turns);
@@ -130,7 +145,8 @@ fn a_newer_format_is_refused_plainly() {
 fn encoding_separator_letter_case_and_line_ends_change_nothing() {
     let folder = Folder::with_stored_files();
     let expected = capacity(&folder, "paths", 50);
-    let originals = ["paths.toml", "paths.csv", "pattern.csv"].map(|name| (name, folder.read(name)));
+    let originals =
+        ["paths.toml", "paths.csv", "pattern.csv"].map(|name| (name, folder.read(name)));
     let forms: [fn(&str) -> Vec<u8>; 4] = [
         |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into_bytes(),
         |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
@@ -157,7 +173,9 @@ fn no_spoilt_value_or_lost_line_panics() {
             "sounder.toml" | "sounder-even.toml" => {
                 format!("generate sounding --sounder {name} --model iid -o y.npy")
             }
-            "response.csv" => "generate sounding --sounder sounder.toml --model iid -o y.npy".into(),
+            "response.csv" => {
+                "generate sounding --sounder sounder.toml --model iid -o y.npy".into()
+            }
             _ => format!(
                 "generate channel --model {} -n 2 --bandwidth-hz 1e7 --tones 2 -o h.npy",
                 if name.ends_with("csv") { "paths.toml" } else { &name }
@@ -165,15 +183,19 @@ fn no_spoilt_value_or_lost_line_panics() {
         };
         let numbers = Vec::from_iter(clean.split_inclusive([' ', ',', '[', ']', '\n']));
         let places = Vec::from_iter(
-            (3..numbers.len()).filter(|&k| numbers[k].starts_with(|c: char| c.is_ascii_digit() || c == '-')),
+            (3..numbers.len())
+                .filter(|&k| numbers[k].starts_with(|c: char| c.is_ascii_digit() || c == '-')),
         );
         for round in 0..20 {
             let (place, mut words) = (
                 places[stream.random_range(0..places.len())],
                 Vec::from_iter(numbers.iter().map(|word| word.to_string())),
             );
-            words[place] =
-                format!("{}{}", VALUES[round % VALUES.len()], &numbers[place][numbers[place].len() - 1..]);
+            words[place] = format!(
+                "{}{}",
+                VALUES[round % VALUES.len()],
+                &numbers[place][numbers[place].len() - 1..]
+            );
             folder.write(&name, if round == 19 { words[..place].concat() } else { words.concat() });
             let output = folder.run(&command);
             assert!(

@@ -87,7 +87,11 @@ impl Folder {
     #[track_caller]
     pub fn json(&self, arguments: &str) -> Value {
         let output = self.run(&format!("{arguments} --json"));
-        assert!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
+        assert!(
+            output.status.success(),
+            "{arguments}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         serde_json::from_slice(&output.stdout).unwrap()
     }
 
@@ -119,5 +123,9 @@ pub fn number(value: &Value) -> f64 {
 }
 
 pub fn warns(result: &Value, text: &str) -> bool {
-    result["warnings"].as_array().unwrap().iter().any(|warning| warning.as_str().unwrap().contains(text))
+    result["warnings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .any(|warning| warning.as_str().unwrap().contains(text))
 }

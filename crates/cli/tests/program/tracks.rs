@@ -14,7 +14,8 @@ fn a_moving_path_is_one_track_through_a_lost_snapshot() {
         let [k, cycle, tone, rx, tx] = [256, 128, 8, 2, 1].map(|stride| index / stride);
         let (time, [cycle, tone, rx, tx]) =
             (0.02 * k as f64, [cycle % 2, tone % 16, rx % 4, tx % 2].map(|x| x as f64));
-        let turns = 40.0 * 1e-3 * cycle - (tone - 8.0) * (0.2 + 0.1 * time) + 0.5 * rx * (0.5 * time).sin()
+        let turns = 40.0 * 1e-3 * cycle - (tone - 8.0) * (0.2 + 0.1 * time)
+            + 0.5 * rx * (0.5 * time).sin()
             - 0.5 * tx * 0.3f64.sin();
         fadekit_core_math::Complex64::from_polar(
             if k == 7 { f64::NAN } else { 2.0 },
@@ -25,15 +26,23 @@ fn a_moving_path_is_one_track_through_a_lost_snapshot() {
     let command = "estimate tracks y.npy --sounder s.toml";
     for filter in ["particle", "kalman"] {
         let found = folder.json(&format!("{command} --filter {filter} -o t.csv --report t.html"));
-        let (tracks, last) = (found["tracks"].as_array().unwrap(), &found["tracks"][0]["points"][28]);
-        assert!(tracks.len() == 1 && last["sample"] == 29 && warns(&found, "snapshot 7"), "{found}");
+        let (tracks, last) =
+            (found["tracks"].as_array().unwrap(), &found["tracks"][0]["points"][28]);
+        assert!(
+            tracks.len() == 1 && last["sample"] == 29 && warns(&found, "snapshot 7"),
+            "{found}"
+        );
         for (name, unit, value) in [
             ("delay", "ns", 258.0),
             ("aoa", "deg", 0.29f64.to_degrees()),
             ("aod", "deg", -0.3f64.to_degrees()),
             ("doppler", "hz", 40.0),
         ] {
-            near(&last[format!("{name}_{unit}")], value, 5.0 * number(&last[format!("{name}_sd_{unit}")]));
+            near(
+                &last[format!("{name}_{unit}")],
+                value,
+                5.0 * number(&last[format!("{name}_sd_{unit}")]),
+            );
         }
         let page = folder.read("t.html");
         assert!(page.matches("Time (s)").count() == 5 && page.matches("<circle").count() >= 5 * 29);
@@ -70,5 +79,8 @@ fn the_parts_of_a_sounding_join_and_a_slow_one_is_not_taken_for_independent() {
         };
         assert_eq!([part("-n 10"), part("-n 30 --start 1e1")].concat(), part("-n 40"));
     }
-    assert!(warns(&folder.json("estimate clusters y.npy --sounder s.toml --clusters 1"), "correlated"));
+    assert!(warns(
+        &folder.json("estimate clusters y.npy --sounder s.toml --clusters 1"),
+        "correlated"
+    ));
 }

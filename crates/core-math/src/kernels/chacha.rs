@@ -68,8 +68,10 @@ pub(crate) fn block(key: &Key, stream: &Counters, position: &Counters, out: &mut
     let mut halves = [[0; LANES]; 16];
     for lane in 0..LANES {
         let (p, s) = (&position.0, &stream.0);
-        let input =
-            [c0, c1, c2, c3, k0, k1, k2, k3, k4, k5, k6, k7, p[0][lane], p[1][lane], s[0][lane], s[1][lane]];
+        let input = [
+            c0, c1, c2, c3, k0, k1, k2, k3, k4, k5, k6, k7, p[0][lane], p[1][lane], s[0][lane],
+            s[1][lane],
+        ];
         let mut x = input;
         double_round(&mut x);
         double_round(&mut x);
@@ -81,13 +83,24 @@ pub(crate) fn block(key: &Key, stream: &Counters, position: &Counters, out: &mut
     }
     // As a loop, this would be vectorised across the words, with slow scatters.
     let h = &halves;
-    *out = [join(h, 0), join(h, 1), join(h, 2), join(h, 3), join(h, 4), join(h, 5), join(h, 6), join(h, 7)];
+    *out = [
+        join(h, 0),
+        join(h, 1),
+        join(h, 2),
+        join(h, 3),
+        join(h, 4),
+        join(h, 5),
+        join(h, 6),
+        join(h, 7),
+    ];
 }
 
 #[inline(always)]
 fn join(halves: &[[u32; LANES]; 16], word: usize) -> Lanes {
     let mut joined = Lanes::default();
-    for ((bits, &low), &high) in joined.0.iter_mut().zip(&halves[2 * word]).zip(&halves[2 * word + 1]) {
+    for ((bits, &low), &high) in
+        joined.0.iter_mut().zip(&halves[2 * word]).zip(&halves[2 * word + 1])
+    {
         *bits = f64::from_bits(u64::from(high) << 32 | u64::from(low));
     }
     joined

@@ -50,7 +50,9 @@ impl Kernel for MultiplyTransposed<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let columns = self.block.len() / self.order;
-        for (row, out) in self.factor.chunks_exact(self.order).zip(self.out.chunks_exact_mut(columns)) {
+        for (row, out) in
+            self.factor.chunks_exact(self.order).zip(self.out.chunks_exact_mut(columns))
+        {
             for (column, out) in self.block.chunks_exact(self.order).zip(out) {
                 let mut sum = Complex::splat(simd, Complex64::ZERO);
                 for (&a, x) in row.iter().zip(column) {

@@ -90,12 +90,18 @@ fn split<S: Simd>(x: Real<S>) -> (Real<S>, Real<S>) {
     const TWO_52: f64 = (1u64 << 52) as f64;
     let shifted = x.add_bits(1f64.to_bits() - ROOT_HALF);
     // AVX2 cannot convert 64-bit integers, so the exponent is read as the mantissa of 2^52.
-    ((shifted.exponent_bits() | TWO_52) - (TWO_52 + 1023.0), (shifted & MANTISSA).add_bits(ROOT_HALF))
+    (
+        (shifted.exponent_bits() | TWO_52) - (TWO_52 + 1023.0),
+        (shifted & MANTISSA).add_bits(ROOT_HALF),
+    )
 }
 
 /// (sin x, cos x) for |x| ≤ π/4.
 #[inline(always)]
 pub(super) fn sin_cos<S: Simd>(x: Real<S>) -> (Real<S>, Real<S>) {
     let square = x * x;
-    (x * polynomial(&SINE, square), (square * -0.5).mul_add(polynomial(&VERSINE, square), x.constant(1.0)))
+    (
+        x * polynomial(&SINE, square),
+        (square * -0.5).mul_add(polynomial(&VERSINE, square), x.constant(1.0)),
+    )
 }

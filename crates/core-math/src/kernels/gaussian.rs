@@ -30,7 +30,8 @@ fn direction<S: Simd>(word: Real<S>) -> Complex<S> {
 #[inline(always)]
 fn transform<S: Simd>(simd: S, words: &[[Lanes; 2]], out: &mut [ComplexLanes]) {
     for (entry, [word, _]) in out.iter_mut().zip(words) {
-        let u = Reduced::new(((Real::load(simd, word) & MANTISSA) | 1.0) - (1.0 - f64::EPSILON / 2.0));
+        let u =
+            Reduced::new(((Real::load(simd, word) & MANTISSA) | 1.0) - (1.0 - f64::EPSILON / 2.0));
         *entry = Complex { re: u.exponent, im: u.s }.lanes();
     }
     for entry in out.iter_mut() {

@@ -42,7 +42,10 @@ impl Kernel for Gram<'_> {
             for (k, out) in row[..i].iter_mut().enumerate() {
                 let mut sum = zero;
                 for t in 0..length {
-                    let (a, b) = (&self.block[i * between + t * along], &self.block[k * between + t * along]);
+                    let (a, b) = (
+                        &self.block[i * between + t * along],
+                        &self.block[k * between + t * along],
+                    );
                     sum = sum.add_product_conj(Complex::load(simd, a), Complex::load(simd, b));
                 }
                 *out = sum.lanes();

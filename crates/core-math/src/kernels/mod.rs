@@ -54,7 +54,10 @@ impl BackEnd {
         *ACTIVE.get_or_init(|| {
             let available = Self::available();
             let wanted = std::env::var("FADEKIT_SIMD").unwrap_or_default();
-            *available.iter().find(|each| wanted.eq_ignore_ascii_case(each.name)).unwrap_or(&available[0])
+            *available
+                .iter()
+                .find(|each| wanted.eq_ignore_ascii_case(each.name))
+                .unwrap_or(&available[0])
         })
     }
 

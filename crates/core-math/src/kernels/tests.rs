@@ -22,13 +22,19 @@ impl Kernel for Block<'_> {
 #[test]
 fn chacha_gives_the_words_of_rand_chacha() {
     for back_end in BackEnd::available() {
-        for (seed, first, position) in [(0, 0, 0), (u64::MAX - 5, (1 << 32) - 3, 2), (42, u64::MAX - 15, 9)] {
+        for (seed, first, position) in
+            [(0, 0, 0), (u64::MAX - 5, (1 << 32) - 3, 2), (42, u64::MAX - 15, 9)]
+        {
             let mut words = Words::default();
             back_end.run(Block(seed, first, position, &mut words));
             for lane in 0..LANES {
                 let mut stream = Stream::new(seed, first + lane as u64);
-                let expected: Vec<u64> = (0..8 * (position + 1)).map(|_| stream.next_u64()).collect();
-                assert_eq!(words.map(|word| word.0[lane].to_bits()), expected[expected.len() - 8..]);
+                let expected: Vec<u64> =
+                    (0..8 * (position + 1)).map(|_| stream.next_u64()).collect();
+                assert_eq!(
+                    words.map(|word| word.0[lane].to_bits()),
+                    expected[expected.len() - 8..]
+                );
             }
         }
     }
@@ -41,8 +47,8 @@ impl Kernel for Elementary<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let (x, (sine, cosine)) = (Real::splat(simd, self.0), sin_cos(Real::splat(simd, self.1)));
-        *self.2 =
-            [Reduced::new(x).ln(), Reduced::one_plus(x).ln(), sine, cosine].map(|value| value.lanes.0[5]);
+        *self.2 = [Reduced::new(x).ln(), Reduced::one_plus(x).ln(), sine, cosine]
+            .map(|value| value.lanes.0[5]);
     }
 }
 
@@ -56,9 +62,13 @@ fn elementary_functions_match_the_standard_library() {
             for x in [(600.0 * u).exp(), u.exp(), 1.0 + 1e-9 * u] {
                 let mut values = [0.0; 4];
                 back_end.run(Elementary(x, angle, &mut values));
-                for (value, expected) in values.into_iter().zip([x.ln(), x.ln_1p(), angle.sin(), angle.cos()])
+                for (value, expected) in
+                    values.into_iter().zip([x.ln(), x.ln_1p(), angle.sin(), angle.cos()])
                 {
-                    assert!((value - expected).abs() <= 3.0 * f64::EPSILON * expected.abs(), "{x}, {angle}");
+                    assert!(
+                        (value - expected).abs() <= 3.0 * f64::EPSILON * expected.abs(),
+                        "{x}, {angle}"
+                    );
                 }
             }
         }
@@ -100,13 +110,17 @@ fn every_back_end_agrees_with_the_scalar_one() {
                 let mut entries = vec![Complex64::ZERO; 21 * shape.0 * shape.1];
                 form.fill(back_end, Frame::Antennas, draws, &mut entries);
                 let mut log_dets = vec![0.0; 21 * gains.len()];
-                form.log_dets(&LogDets { back_end, shape, gains: &gains }, draws, &mut log_dets).unwrap();
+                form.log_dets(&LogDets { back_end, shape, gains: &gains }, draws, &mut log_dets)
+                    .unwrap();
                 (entries, log_dets)
             });
             let results: Vec<_> = results.collect();
             let (scalar, vector) = results.split_last().unwrap();
             for (entries, log_dets) in vector {
-                assert!(entries.iter().zip(&scalar.0).all(|(a, b)| (a - b).norm() < 1e-13), "{shape:?}");
+                assert!(
+                    entries.iter().zip(&scalar.0).all(|(a, b)| (a - b).norm() < 1e-13),
+                    "{shape:?}"
+                );
                 assert!(
                     log_dets.iter().zip(&scalar.1).all(|(a, b)| (a / b - 1.0).abs() < 1e-12),
                     "{shape:?}"

@@ -32,7 +32,8 @@ impl Scaled {
     pub const ZERO: Self = Self { ln_scale: f64::MIN, value: 0.0, error: 0.0, modulus: 0.0 };
 
     pub fn plus(self, other: Self) -> Self {
-        let (large, small) = if self.ln_scale >= other.ln_scale { (self, other) } else { (other, self) };
+        let (large, small) =
+            if self.ln_scale >= other.ln_scale { (self, other) } else { (other, self) };
         let weight = (small.ln_scale - large.ln_scale).exp();
         Self {
             ln_scale: large.ln_scale,
@@ -61,7 +62,8 @@ fn panel(f: &mut Integrand<'_>, a: f64, b: f64) -> Result<(f64, f64, Scaled)> {
     let ln_scale = values.iter().fold(f64::MIN, |most, value| most.max(value.0));
     let (mut kronrod, mut gauss, mut modulus) = (0.0, 0.0, 0.0);
     for (k, (exponent, factor)) in values.into_iter().enumerate() {
-        let value = half * factor * if exponent == ln_scale { 1.0 } else { (exponent - ln_scale).exp() };
+        let value =
+            half * factor * if exponent == ln_scale { 1.0 } else { (exponent - ln_scale).exp() };
         let (_, fine, coarse) = RULE[k.min(20 - k)];
         (kronrod, gauss, modulus) =
             (kronrod + fine * value, gauss + coarse * value, modulus + fine * value.abs());
@@ -74,7 +76,11 @@ fn panel(f: &mut Integrand<'_>, a: f64, b: f64) -> Result<(f64, f64, Scaled)> {
 
 /// Bisects the worst panel until the error is below `tolerance`·|value|, or is all rounding.
 /// Returns what it reached, and whether that was so.
-pub(crate) fn refine(f: &mut Integrand<'_>, edges: &[f64], tolerance: f64) -> Result<(Scaled, bool)> {
+pub(crate) fn refine(
+    f: &mut Integrand<'_>,
+    edges: &[f64],
+    tolerance: f64,
+) -> Result<(Scaled, bool)> {
     let mut panels = edges
         .windows(2)
         .filter(|ends| ends[1] > ends[0])
@@ -104,13 +110,19 @@ fn converged(f: &mut Integrand<'_>, breakpoints: &[f64], tolerance: f64) -> Resu
     check::at_least("breakpoints", breakpoints.len(), 2)?;
     check::within("the relative tolerance", tolerance, 0.0, 1.0)?;
     for ends in breakpoints.windows(2) {
-        check::that("a step between breakpoints", ends[1] - ends[0], ends[1] >= ends[0], "zero or more")?;
+        check::that(
+            "a step between breakpoints",
+            ends[1] - ends[0],
+            ends[1] >= ends[0],
+            "zero or more",
+        )?;
     }
     // An infinite end is folded onto one more unit beyond its neighbour, by x = t/(1 − t).
     let finite = || breakpoints.iter().copied().filter(|x| x.is_finite());
     let (first, last) = (finite().next().unwrap_or(0.0), finite().next_back().unwrap_or(0.0));
     let (left, right) = (first.abs().max(1.0), last.abs().max(1.0));
-    let mut edges: Vec<f64> = breakpoints.iter().map(|x| x.clamp(first - left, last + right)).collect();
+    let mut edges: Vec<f64> =
+        breakpoints.iter().map(|x| x.clamp(first - left, last + right)).collect();
     if finite().next().is_none() {
         edges.insert(1, 0.0);
     }
@@ -121,7 +133,8 @@ fn converged(f: &mut Integrand<'_>, breakpoints: &[f64], tolerance: f64) -> Resu
             _ => return f(x),
         };
         let t = ((x - end) / unit).min(1.0 - f64::EPSILON);
-        f(end + unit * t / (1.0 - t)).map(|(exponent, factor)| (exponent, factor / (1.0 - t).powi(2)))
+        f(end + unit * t / (1.0 - t))
+            .map(|(exponent, factor)| (exponent, factor / (1.0 - t).powi(2)))
     };
     match refine(&mut folded, &edges, tolerance)? {
         (total, true) if total.modulus.is_finite() => Ok(total),

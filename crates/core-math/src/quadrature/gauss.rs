@@ -44,7 +44,8 @@ impl GaussRule {
     fn new(n: usize, ln_mass: f64, recurrence: impl Fn(f64) -> (f64, f64)) -> Result<Self> {
         check::within("the number of nodes", n as f64, 1.0, 4096.0)?;
         let terms: Vec<(f64, f64)> = (0..=n).map(|k| recurrence(k as f64)).collect();
-        let radius = terms.iter().fold(0.0, |most: f64, (a, b)| most.max(a.abs() + 2.0 * b.abs().sqrt()));
+        let radius =
+            terms.iter().fold(0.0, |most: f64, (a, b)| most.max(a.abs() + 2.0 * b.abs().sqrt()));
         // The nodes are the eigenvalues of Jacobi's matrix. Sturm's count bisects them all at once,
         // down to the relative accuracy that the smallest weights need.
         let (mut nodes, mut step) = (vec![0.0; n], radius);

@@ -19,14 +19,19 @@ use crate::{Error, Result, check};
 /// assert!((result.value - 0.2).abs() < 1e-13);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
-pub fn hankel_integral(mut f: impl FnMut(f64) -> Result<f64>, order: f64, r: f64) -> Result<Estimate> {
+pub fn hankel_integral(
+    mut f: impl FnMut(f64) -> Result<f64>,
+    order: f64,
+    r: f64,
+) -> Result<Estimate> {
     const AVERAGED: usize = 24;
     check::within("the order", order, 0.0, 50.0)?;
     check::positive("the argument", r)?;
     let mut integrand = |x: f64| Ok(f(x / r)? * bessel_j(order, x)? / r);
     let zero = |k: usize| (k as f64 + order / 2.0 + 0.75) * PI;
     // For a small r, all of f lies close to the origin.
-    let first = integrate(&mut integrand, &breakpoints_around(0.0, zero(0), &[(0.0, 1e-15)]), 1e-13)?;
+    let first =
+        integrate(&mut integrand, &breakpoints_around(0.0, zero(0), &[(0.0, 1e-15)]), 1e-13)?;
     let (mut sums, mut error, mut largest) = (vec![first.value], first.error, first.value.abs());
     let mut previous = f64::INFINITY;
     for k in 0..20_000 {

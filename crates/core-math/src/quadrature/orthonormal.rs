@@ -33,7 +33,11 @@ impl OrthonormalFunctions {
             "that of the nodes",
         )?;
         check::at_least("nodes", nodes.len(), count.max(1))?;
-        check::at_most("the number of function values", nodes.len().saturating_mul(count), 1 << 29)?;
+        check::at_most(
+            "the number of function values",
+            nodes.len().saturating_mul(count),
+            1 << 29,
+        )?;
         check::each("a node", nodes, check::finite)?;
         check::each("the logarithm of a weight", ln_weights, check::number)?;
         let top = check::finite(
@@ -41,10 +45,12 @@ impl OrthonormalFunctions {
             ln_weights.iter().copied().fold(f64::NEG_INFINITY, f64::max),
         )?;
         // Each node keeps its own scale, since a polynomial of high degree lives where the weight has underflowed.
-        let mut ln_scales: Vec<f64> = ln_weights.iter().map(|ln_weight| (ln_weight - top) / 2.0).collect();
+        let mut ln_scales: Vec<f64> =
+            ln_weights.iter().map(|ln_weight| (ln_weight - top) / 2.0).collect();
         let mut scales: Vec<f64> = ln_scales.iter().map(|ln_scale| ln_scale.exp()).collect();
         let (mut previous, mut current) = (vec![0.0; nodes.len()], vec![1.0; nodes.len()]);
-        let (mut values, mut ln_norms, mut ln_norm) = (Mat::zeros(nodes.len(), count), Vec::new(), top / 2.0);
+        let (mut values, mut ln_norms, mut ln_norm) =
+            (Mat::zeros(nodes.len(), count), Vec::new(), top / 2.0);
         for k in 0..count {
             let column = values.col_as_slice_mut(k);
             column
@@ -56,9 +62,9 @@ impl OrthonormalFunctions {
                 return Err(Error::Singular { name: "the weight of the orthogonal polynomials" });
             }
             // Tiny values are cleared: products of them would be subnormal, and very slow.
-            column
-                .iter_mut()
-                .for_each(|value| *value = if value.abs() > 1e-140 * norm { *value / norm } else { 0.0 });
+            column.iter_mut().for_each(|value| {
+                *value = if value.abs() > 1e-140 * norm { *value / norm } else { 0.0 }
+            });
             ln_norm += norm.ln();
             ln_norms.push(ln_norm);
             let centre: f64 = column.iter().zip(nodes).map(|(value, x)| value * value * x).sum();

@@ -71,7 +71,8 @@ impl Square {
         check::matrix(name, matrix, (order, order))?;
         let deviation = match matrix.norm_max() {
             large if large > 2.0 => large * large,
-            _ => (product(matrix.adjoint(), matrix) - Mat::<Complex64>::identity(order, order)).norm_max(),
+            _ => (product(matrix.adjoint(), matrix) - Mat::<Complex64>::identity(order, order))
+                .norm_max(),
         };
         if deviation > UNITARY_TOLERANCE {
             return Err(Error::NotUnitary { name, deviation });
@@ -111,8 +112,9 @@ impl GaussianForm {
 
     /// vec H has the covariance R_tx ⊗ R_rx, for the two ends' correlations given by their eigenmodes.
     pub fn separable(rx: &Eigenmodes, tx: &Eigenmodes) -> Result<Self> {
-        let coupling =
-            Mat::from_fn(rx.values().len(), tx.values().len(), |i, k| rx.values()[i] * tx.values()[k]);
+        let coupling = Mat::from_fn(rx.values().len(), tx.values().len(), |i, k| {
+            rx.values()[i] * tx.values()[k]
+        });
         Self::eigenmodes(rx.vectors(), coupling.as_ref(), tx.vectors())
     }
 
@@ -122,7 +124,8 @@ impl GaussianForm {
         let order = check::correlation_order(shape.0, shape.1)?;
         check::shape(NAME, covariance, (order, order))?;
         let root = Square::new(Eigenmodes::new(NAME, covariance)?.map(f64::sqrt).as_ref());
-        Self { shape, deviations: vec![1.0; order], factors: Factors::Root(root), mean: None }.checked()
+        Self { shape, deviations: vec![1.0; order], factors: Factors::Root(root), mean: None }
+            .checked()
     }
 
     /// Replaces the mean M.
@@ -168,7 +171,11 @@ impl GaussianForm {
     /// Guards the kernels against a model whose form is of another shape than itself.
     pub(crate) fn check_shape(&self, expected: (usize, usize)) -> Result<()> {
         if self.shape != expected {
-            return Err(Error::Shape { name: "the model's Gaussian form", found: self.shape, expected });
+            return Err(Error::Shape {
+                name: "the model's Gaussian form",
+                found: self.shape,
+                expected,
+            });
         }
         Ok(())
     }
@@ -184,7 +191,8 @@ impl RandomMatrix for GaussianForm {
     }
 
     fn draw(&self, stream: &mut Stream) -> Mat<Complex64> {
-        let mut entries: Vec<Complex64> = self.deviations.iter().map(|_| stream.complex_normal()).collect();
+        let mut entries: Vec<Complex64> =
+            self.deviations.iter().map(|_| stream.complex_normal()).collect();
         self.colour_one(&mut entries);
         self.view(&entries).to_owned()
     }
@@ -204,18 +212,20 @@ impl GaussianMatrix for GaussianForm {
 
     fn correlation(&self) -> Result<Mat<Complex64>> {
         let order = check::correlation_order(self.shape.0, self.shape.1)?;
-        let powers: Vec<f64> = self.deviations.iter().map(|deviation| deviation * deviation).collect();
+        let powers: Vec<f64> =
+            self.deviations.iter().map(|deviation| deviation * deviation).collect();
         let mut correlation = match &self.factors {
-            Factors::None => {
-                Mat::from_fn(order, order, |i, k| Complex64::from(if i == k { powers[i] } else { 0.0 }))
-            }
+            Factors::None => Mat::from_fn(order, order, |i, k| {
+                Complex64::from(if i == k { powers[i] } else { 0.0 })
+            }),
             Factors::Bases { rx, tx } => {
                 weighted_outer(kronecker_product(tx.view(), rx.view())?.as_ref(), &powers)
             }
             Factors::Root(root) => weighted_outer(root.view(), &powers),
         };
         if let Some(mean) = &self.mean {
-            correlation += weighted_outer(MatRef::from_column_major_slice(&mean.antennas, order, 1), &[1.0]);
+            correlation +=
+                weighted_outer(MatRef::from_column_major_slice(&mean.antennas, order, 1), &[1.0]);
         }
         Ok(correlation)
     }

@@ -3,7 +3,9 @@
 use std::f64::consts::PI;
 
 use crate::linalg::{Eigenmodes, product};
-use crate::{Complex64, GaussianForm, GaussianMatrix, Mat, MatRef, RandomMatrix, Result, Stream, check};
+use crate::{
+    Complex64, GaussianForm, GaussianMatrix, Mat, MatRef, RandomMatrix, Result, Stream, check,
+};
 
 /// X = M + Σ^½ G Θ^(T/2), so that vec X has the covariance Θ ⊗ Σ.
 ///

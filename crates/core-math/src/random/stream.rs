@@ -69,8 +69,10 @@ impl Stream {
             return z;
         }
         let mut z = Complex64::ZERO;
-        BackEnd::active()
-            .run(Single { bits: [self.generator.next_u64(), self.generator.next_u64()], out: &mut z });
+        BackEnd::active().run(Single {
+            bits: [self.generator.next_u64(), self.generator.next_u64()],
+            out: &mut z,
+        });
         z
     }
 

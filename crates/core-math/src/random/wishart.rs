@@ -37,7 +37,10 @@ impl Wishart {
     }
 
     /// With a K × L `mean` of any rank.
-    pub fn non_central(mean: MatRef<'_, Complex64>, covariance: MatRef<'_, Complex64>) -> Result<Self> {
+    pub fn non_central(
+        mean: MatRef<'_, Complex64>,
+        covariance: MatRef<'_, Complex64>,
+    ) -> Result<Self> {
         check::antennas(mean.nrows(), mean.ncols())?;
         check::at_least("degrees of freedom", mean.ncols(), mean.nrows())?;
         Ok(Self {
@@ -59,17 +62,20 @@ impl Wishart {
         check::shape(NAME, w, (k, k))?;
         let modes = Eigenmodes::new(NAME, w)?;
         let gammas = (0..k).map(|i| ln_gamma((l - i) as f64)).sum::<Result<f64>>()?;
-        let ln_volume =
-            (k * (k - 1) / 2) as f64 * PI.ln() + gammas + l as f64 * self.factor.rows.ln_det(ROWS)?;
+        let ln_volume = (k * (k - 1) / 2) as f64 * PI.ln()
+            + gammas
+            + l as f64 * self.factor.rows.ln_det(ROWS)?;
         let (inverse, mean) = (self.factor.rows.map(f64::recip), self.factor.mean());
-        let mut ln_pdf =
-            (l - k) as f64 * modes.ln_det(NAME)? - trace(product(inverse.as_ref(), w).as_ref()) - ln_volume;
+        let mut ln_pdf = (l - k) as f64 * modes.ln_det(NAME)?
+            - trace(product(inverse.as_ref(), w).as_ref())
+            - ln_volume;
         if mean.norm_max() > 0.0 {
             let whitened = product(inverse.as_ref(), mean.as_ref());
             let root = product(modes.map(f64::sqrt).as_ref(), whitened.as_ref());
-            let arguments = eigenvalues(NAME, weighted_outer(root.as_ref(), &vec![1.0; l]).as_ref())?;
-            ln_pdf +=
-                ln_matrix_0f1(l, &arguments)? - trace(product(mean.adjoint(), whitened.as_ref()).as_ref());
+            let arguments =
+                eigenvalues(NAME, weighted_outer(root.as_ref(), &vec![1.0; l]).as_ref())?;
+            ln_pdf += ln_matrix_0f1(l, &arguments)?
+                - trace(product(mean.adjoint(), whitened.as_ref()).as_ref());
         }
         check::representable("the log-density", ln_pdf)
     }
@@ -95,7 +101,8 @@ fn ln_matrix_0f1(b: usize, descending: &[f64]) -> Result<f64> {
     const NAME: &str = "the non-central Wishart density";
     let (order, nu) = (descending.len(), (b - descending.len()) as f64);
     check::at_most("the order of a non-central Wishart density", order, 32)?;
-    let root = check::within("the strength of the non-central term", descending[0], 0.0, 1e10)?.sqrt();
+    let root =
+        check::within("the strength of the non-central term", descending[0], 0.0, 1e10)?.sqrt();
     let terms = order + 40 + (root + 10.0 * root.sqrt()) as usize;
     let ln_factorials = (0..terms)
         .map(|n| Ok(ln_gamma(n as f64 + 1.0)? + ln_gamma(nu + n as f64 + 1.0)?))
@@ -104,7 +111,8 @@ fn ln_matrix_0f1(b: usize, descending: &[f64]) -> Result<f64> {
     ln_complete[0] = 0.0;
     let (mut rows, mut ln_value) = (Vec::new(), 0.0);
     for (k, z) in descending.iter().rev().enumerate() {
-        (1..terms).for_each(|m| ln_complete[m] = ln_sum(ln_complete[m], z.ln() + ln_complete[m - 1]));
+        (1..terms)
+            .for_each(|m| ln_complete[m] = ln_sum(ln_complete[m], z.ln() + ln_complete[m - 1]));
         let ln_row: Vec<f64> = (0..terms)
             .map(|n| if n < k { f64::NEG_INFINITY } else { ln_complete[n - k] - ln_factorials[n] })
             .collect();

@@ -24,7 +24,13 @@ pub fn bessel_j(order: f64, x: f64) -> Result<f64> {
         check_arguments(order, x.abs())?;
         return Ok(libm::jn(order as i32, x));
     }
-    amos("J", complex_bessel::besselj_seq_into, order, check_arguments(order, x)?, Scaling::Unscaled)
+    amos(
+        "J",
+        complex_bessel::besselj_seq_into,
+        order,
+        check_arguments(order, x)?,
+        Scaling::Unscaled,
+    )
 }
 
 /// e^(−x) I_ν(x), for `order` ν from 0 to 10⁴ and x ≥ 0.
@@ -36,7 +42,9 @@ pub fn bessel_j(order: f64, x: f64) -> Result<f64> {
 pub fn bessel_i_scaled(order: f64, x: f64) -> Result<f64> {
     match check_arguments(order, x)? {
         _ if order == 0.0 => Ok(i0_scaled(x)),
-        _ if x >= LARGE.max(order * order / 2.0) => Ok(hankel_series(order, -x) / TAU.sqrt() / x.sqrt()),
+        _ if x >= LARGE.max(order * order / 2.0) => {
+            Ok(hankel_series(order, -x) / TAU.sqrt() / x.sqrt())
+        }
         _ => amos("I", complex_bessel::besseli_seq_into, order, x, Scaling::Exponential),
     }
 }
@@ -63,7 +71,9 @@ pub fn bessel_i(order: f64, x: f64) -> Result<f64> {
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn bessel_k_scaled(order: f64, x: f64) -> Result<f64> {
-    if check::positive("the argument of K", check_arguments(order, x)?)? >= LARGE.max(order * order / 2.0) {
+    if check::positive("the argument of K", check_arguments(order, x)?)?
+        >= LARGE.max(order * order / 2.0)
+    {
         return Ok(hankel_series(order, x) * FRAC_PI_2.sqrt() / x.sqrt());
     }
     amos("K", complex_bessel::besselk_seq_into, order, x, Scaling::Exponential)
@@ -89,8 +99,12 @@ fn check_arguments(order: f64, x: f64) -> Result<f64> {
     check::non_negative("the argument of the Bessel function", x)
 }
 
-type Routine =
-    fn(f64, Complex64, Scaling, &mut [Complex64]) -> std::result::Result<SeqInfo, complex_bessel::Error>;
+type Routine = fn(
+    f64,
+    Complex64,
+    Scaling,
+    &mut [Complex64],
+) -> std::result::Result<SeqInfo, complex_bessel::Error>;
 
 fn amos(name: &'static str, routine: Routine, order: f64, x: f64, scaling: Scaling) -> Result<f64> {
     let mut value = [Complex64::ZERO];

@@ -21,7 +21,9 @@ pub fn exp_integral_scaled(n: u32, x: f64) -> Result<f64> {
         0 => check::representable("E₀", x.recip()),
         _ if x >= 1.0 || n > 30 => upper_fraction(1.0 - order, x),
         // Below x = 1 the recurrence in n damps its errors.
-        _ => Ok((1..n).map(f64::from).fold(-x.exp() * ei_series(-x), |value, k| (1.0 - x * value) / k)),
+        _ => Ok((1..n)
+            .map(f64::from)
+            .fold(-x.exp() * ei_series(-x), |value, k| (1.0 - x * value) / k)),
     }
 }
 
@@ -54,5 +56,7 @@ pub fn exp_integral_ei(x: f64) -> Result<f64> {
 
 fn ei_series(x: f64) -> f64 {
     let terms = 22 + (3.0 * x.abs()) as u32;
-    EULER + x.abs().ln() + (1..terms).rev().map(f64::from).fold(0.0, |sum, k| (sum + k.recip()) * x / k)
+    EULER
+        + x.abs().ln()
+        + (1..terms).rev().map(f64::from).fold(0.0, |sum, k| (sum + k.recip()) * x / k)
 }

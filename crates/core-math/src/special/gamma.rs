@@ -75,7 +75,8 @@ pub fn ln_gamma_complex(z: Complex64) -> Result<Complex64> {
         reflect(above)
     } else {
         let steps = steps_to_stirling(above);
-        stirling(above + steps as f64) - (0..steps).map(|k| (above + k as f64).ln()).sum::<Complex64>()
+        stirling(above + steps as f64)
+            - (0..steps).map(|k| (above + k as f64).ln()).sum::<Complex64>()
     };
     check::representable("ln Γ", value.l1_norm())?;
     Ok(if z.im < 0.0 { value.conj() } else { value })
@@ -87,7 +88,10 @@ pub(super) fn gamma_parts(z: Complex64) -> (Complex64, Complex64) {
         return (if z.im < 0.0 { reflect(z.conj()).conj() } else { reflect(z) }, Complex64::ONE);
     }
     let steps = steps_to_stirling(z);
-    (stirling(z + steps as f64), (0..steps).fold(Complex64::ONE, |product, k| product * (z + k as f64)))
+    (
+        stirling(z + steps as f64),
+        (0..steps).fold(Complex64::ONE, |product, k| product * (z + k as f64)),
+    )
 }
 
 fn needs_reflection(z: Complex64) -> bool {

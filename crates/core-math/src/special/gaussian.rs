@@ -41,7 +41,8 @@ pub fn gaussian_tails(x: f64) -> Result<Tails> {
 /// ```
 pub fn gaussian_q_inverse(p: f64) -> Result<f64> {
     let tail = check::probability("the argument of Q⁻¹", p)?.min(1.0 - p);
-    let mut x = if tail > 0.25 { (0.5 - tail) * LN_ROOT_TWO_PI.exp() } else { (-2.0 * tail.ln()).sqrt() };
+    let mut x =
+        if tail > 0.25 { (0.5 - tail) * LN_ROOT_TWO_PI.exp() } else { (-2.0 * tail.ln()).sqrt() };
     // Both functions are concave, so Newton's method closes in from one side, within eight steps.
     for _ in 0..8 {
         x += if tail > 0.25 {

@@ -33,7 +33,8 @@ pub fn hypergeometric_1f1(a: f64, b: f64, x: f64) -> Result<f64> {
     if -x > 700f64.max(4.0 * (a.abs() + 1.0) * ((a - b).abs() + 1.0)) && !terminates(b - a) {
         // The part in eˣ has vanished, and the asymptotic series falls by a factor of 4 a term at least.
         let terms = (0..30).rev().map(f64::from);
-        let sum = terms.fold(1.0, |sum, k| 1.0 + sum * (a + k) * (a - b + 1.0 + k) / ((k + 1.0) * -x));
+        let sum =
+            terms.fold(1.0, |sum, k| 1.0 + sum * (a + k) * (a - b + 1.0 + k) / ((k + 1.0) * -x));
         let (ln_gamma, sign) = libm::lgamma_r(b - a);
         return check::representable(
             NAME,
@@ -57,7 +58,12 @@ pub fn hypergeometric_2f1(a: f64, b: f64, c: f64, x: f64) -> Result<f64> {
     if terminates(a) || terminates(b) {
         return series(&[a, b], c, x, 0.0);
     }
-    check::that("the argument of ₂F₁", x, x < 1.0 || x == 1.0 && c > a + b, "below 1, or 1 if c > a + b")?;
+    check::that(
+        "the argument of ₂F₁",
+        x,
+        x < 1.0 || x == 1.0 && c > a + b,
+        "below 1, or 1 if c > a + b",
+    )?;
     if x == 1.0 {
         let [top, excess, first, second] = [c, c - a - b, c - a, c - b].map(libm::lgamma_r);
         return check::representable(
@@ -68,7 +74,10 @@ pub fn hypergeometric_2f1(a: f64, b: f64, c: f64, x: f64) -> Result<f64> {
     if x < 0.0 {
         // Pfaff's transformation, with the parameter that keeps the terms positive if one does.
         let (a, b) = (a.max(b), a.min(b));
-        return check::representable(NAME, (1.0 - x).powf(-a) * below_one(a, c - b, c, (1.0 - x).recip())?);
+        return check::representable(
+            NAME,
+            (1.0 - x).powf(-a) * below_one(a, c - b, c, (1.0 - x).recip())?,
+        );
     }
     if x <= 0.9 { series(&[a, b], c, x, 0.0) } else { below_one(a, b, c, 1.0 - x) }
 }
@@ -88,7 +97,8 @@ fn below_one(a: f64, b: f64, c: f64, gap: f64) -> Result<f64> {
             let (mut previous, mut term) = (value, slope * h);
             let (mut sum, mut moment) = (value + term, term);
             for k in (0..2000).map(f64::from) {
-                let linear = ((left - x) * k + (c - a - b - 1.0) + (a + b + 1.0) * left) * (k + 1.0);
+                let linear =
+                    ((left - x) * k + (c - a - b - 1.0) + (a + b + 1.0) * left) * (k + 1.0);
                 let following = ((k + a) * (k + b) * previous * h - linear * term) * (h / left)
                     / (x * (k + 1.0) * (k + 2.0));
                 (previous, term) = (term, following);
@@ -108,7 +118,12 @@ fn below_one(a: f64, b: f64, c: f64, gap: f64) -> Result<f64> {
 
 fn check_parameters(upper: &[f64], lower: f64, x: f64) -> Result<()> {
     upper.iter().try_for_each(|&a| check::within("an upper parameter", a, -1e6, 1e6).map(drop))?;
-    check::that("the lower parameter", lower, lower > 0.0 && lower <= 1e6, "above 0 and at most 1e6")?;
+    check::that(
+        "the lower parameter",
+        lower,
+        lower > 0.0 && lower <= 1e6,
+        "above 0 and at most 1e6",
+    )?;
     check::finite("the argument of the hypergeometric function", x).map(drop)
 }
 
@@ -136,7 +151,8 @@ fn series(upper: &[f64], lower: f64, x: f64, ln_factor: f64) -> Result<f64> {
         term = check::representable(NAME, term * ratio)?;
         (sum, modulus) = (sum + term, modulus + term.abs());
         if modulus > STRIDE {
-            (term, sum, modulus, strides) = (term / STRIDE, sum / STRIDE, modulus / STRIDE, strides + 1.0);
+            (term, sum, modulus, strides) =
+                (term / STRIDE, sum / STRIDE, modulus / STRIDE, strides + 1.0);
         }
         if term == 0.0 || k > settled && term.abs() < 1e-18 * modulus * (1.0 - ratio.abs()) {
             let sum = accept(sum, f64::EPSILON * modulus * (k + 1.0).sqrt())?;

@@ -17,7 +17,8 @@ const MAX_TERMS: u32 = 2_000_000;
 /// ```
 pub fn incomplete_gamma(a: f64, x: f64) -> Result<Tails> {
     check_shape(a)?;
-    if check::within("the argument of the incomplete gamma function", x, 0.0, f64::INFINITY)? == f64::INFINITY
+    if check::within("the argument of the incomplete gamma function", x, 0.0, f64::INFINITY)?
+        == f64::INFINITY
     {
         return Tails::from_ln_upper(f64::NEG_INFINITY);
     }
@@ -27,7 +28,8 @@ pub fn incomplete_gamma(a: f64, x: f64) -> Result<Tails> {
     if a < 1.0 {
         // Here P is near 1 unless x is tiny, so its logarithm is formed from small terms alone.
         let rounded = (1.0 + a) - 1.0;
-        let ln_gamma_1p = a * if rounded == 0.0 { -EULER } else { libm::lgamma(1.0 + rounded) / rounded };
+        let ln_gamma_1p =
+            a * if rounded == 0.0 { -EULER } else { libm::lgamma(1.0 + rounded) / rounded };
         let (mut term, mut sum) = (1.0, 0.0);
         for n in (1..30).map(f64::from) {
             term *= -x / n;
@@ -53,11 +55,17 @@ pub fn incomplete_gamma(a: f64, x: f64) -> Result<Tails> {
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn ln_gamma_density(a: f64, x: f64) -> Result<f64> {
-    Ok(ln_kernel(check_shape(a)?, check::positive("the argument of the gamma density", x)?) - x.ln())
+    Ok(ln_kernel(check_shape(a)?, check::positive("the argument of the gamma density", x)?)
+        - x.ln())
 }
 
 fn check_shape(a: f64) -> Result<f64> {
-    check::that("the shape of the gamma law", a, a > 0.0 && a <= MAX_SHAPE, "above 0 and at most 1e10")
+    check::that(
+        "the shape of the gamma law",
+        a,
+        a > 0.0 && a <= MAX_SHAPE,
+        "above 0 and at most 1e10",
+    )
 }
 
 /// ln(x^a e^(−x) / Γ(a)). At large a its three terms would cancel, so it is expanded about x = a.
@@ -68,7 +76,8 @@ fn ln_kernel(a: f64, x: f64) -> f64 {
     }
     let s = excess / (2.0 + excess);
     let ln_1p_minus = if s.abs() < 0.2 {
-        (1..14).rev().fold(0.0, |sum, k| (sum + 2.0 / f64::from(2 * k + 1)) * s * s) * s - s * excess
+        (1..14).rev().fold(0.0, |sum, k| (sum + 2.0 / f64::from(2 * k + 1)) * s * s) * s
+            - s * excess
     } else {
         (x / a).ln() - excess
     };

@@ -30,13 +30,19 @@ pub fn marcum_q1(a: f64, b: f64) -> Result<Tails> {
             first = step * (1.0 + sum);
             (ratio, sum) = (x * step, square * first);
         }
-        if lower { 2.0 * b.ln() + (first * i0_scaled(x)).ln() } else { ((1.0 + sum) * i0_scaled(x)).ln() }
+        if lower {
+            2.0 * b.ln() + (first * i0_scaled(x)).ln()
+        } else {
+            ((1.0 + sum) * i0_scaled(x)).ln()
+        }
     } else {
         // The series would need 9√x terms; the defining integral, taken from b, is a short one.
-        let (direction, reach) = (if lower { -1.0 } else { 1.0 }, 80.0 / (gap + (gap * gap + 80.0).sqrt()));
+        let (direction, reach) =
+            (if lower { -1.0 } else { 1.0 }, 80.0 / (gap + (gap * gap + 80.0).sqrt()));
         let slope = direction * (b - a);
         let ln_density = |u: f64| {
-            Ok(((b + direction * u) * i0_scaled(a * (b + direction * u))).ln() - u * (slope + u / 2.0))
+            Ok(((b + direction * u) * i0_scaled(a * (b + direction * u))).ln()
+                - u * (slope + u / 2.0))
         };
         ln_integrate(ln_density, &[0.0, reach / 8.0, reach / 3.0, reach], 1e-13)?
     };

@@ -22,7 +22,8 @@ impl Tails {
     /// From ln P(X ≤ x) ≤ 0; an excess of 10⁻⁹ counts as rounding.
     pub fn from_ln_lower(ln: f64) -> Result<Self> {
         Ok(Self {
-            ln: check::that("the logarithm of a probability", ln, ln <= 1e-9, "at most 0")?.min(0.0),
+            ln: check::that("the logarithm of a probability", ln, ln <= 1e-9, "at most 0")?
+                .min(0.0),
             is_lower: true,
         })
     }

@@ -45,7 +45,8 @@ impl Autoregression {
             return Err(Error::Singular { name: "at this order the autocorrelation matrix" });
         }
         let mirrored = self.coefficients.iter().zip(self.coefficients.iter().rev());
-        self.coefficients = mirrored.map(|(a, b)| a - reflection * b.conj()).chain([reflection]).collect();
+        self.coefficients =
+            mirrored.map(|(a, b)| a - reflection * b.conj()).chain([reflection]).collect();
         self.reflections.push(reflection);
         self.noise_power = noise_power;
         Ok(())
@@ -75,7 +76,8 @@ impl Autoregression {
     pub fn density(&self, frequency: f64) -> Result<f64> {
         let delay = Complex64::cis(-TAU * check::finite("the frequency", frequency)?.fract());
         Ok(self.noise_power
-            / (1.0 - self.coefficients.iter().rev().fold(Complex64::ZERO, |sum, a| (sum + a) * delay))
-                .norm_sqr())
+            / (1.0
+                - self.coefficients.iter().rev().fold(Complex64::ZERO, |sum, a| (sum + a) * delay))
+            .norm_sqr())
     }
 }

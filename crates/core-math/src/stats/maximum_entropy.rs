@@ -34,7 +34,11 @@ pub struct GridDensity {
 impl GridDensity {
     /// For grid points with `cells` of positive size. `functions` has a row for each point and a column for each
     /// of up to 1000 g_i, whose means are to be `expected`; they are met to 10⁻¹⁰ of each function's range.
-    pub fn maximum_entropy(cells: &[f64], functions: MatRef<'_, f64>, expected: &[f64]) -> Result<Self> {
+    pub fn maximum_entropy(
+        cells: &[f64],
+        functions: MatRef<'_, f64>,
+        expected: &[f64],
+    ) -> Result<Self> {
         let (points, count) = (cells.len(), expected.len());
         check::at_least("grid points", points, 1)?;
         check::at_most("the number of expected values", count, 1000)?;
@@ -43,14 +47,16 @@ impl GridDensity {
         let mut scales = vec![f64::MIN_POSITIVE; count];
         for (k, scale) in scales.iter_mut().enumerate() {
             for value in functions.col(k).iter() {
-                *scale = scale
-                    .max(check::finite("a function less its expected value", value - expected[k])?.abs());
+                *scale = scale.max(
+                    check::finite("a function less its expected value", value - expected[k])?.abs(),
+                );
             }
         }
         let g = Mat::from_fn(points, count, |i, k| (functions[(i, k)] - expected[k]) / scales[k]);
         // The dual function ln Σ w exp(λᵀg), which is convex, and the probabilities.
         let dual = |multipliers: &Col<f64>| {
-            let exponents = Vec::from_iter((&g * multipliers).iter().zip(cells).map(|(e, w)| e + w.ln()));
+            let exponents =
+                Vec::from_iter((&g * multipliers).iter().zip(cells).map(|(e, w)| e + w.ln()));
             let top = exponents.iter().copied().fold(f64::NEG_INFINITY, f64::max);
             let value = top + exponents.iter().map(|e| (e - top).exp()).sum::<f64>().ln();
             (value, Col::from_fn(points, |i| (exponents[i] - value).exp()))
@@ -62,11 +68,15 @@ impl GridDensity {
         for _ in 0..1000 {
             let misses = g.transpose() * &shares;
             if entropy < least - 1e-6 {
-                return Err(Error::Infeasible { name: NAME, reason: "no density on this grid has them" });
+                return Err(Error::Infeasible {
+                    name: NAME,
+                    reason: "no density on this grid has them",
+                });
             } else if misses.iter().all(|miss| miss.abs() < 1e-10) {
-                let multipliers = Vec::from_iter(multipliers.iter().zip(&scales).map(|(m, scale)| m / scale));
-                let offset =
-                    -entropy - multipliers.iter().zip(expected).map(|(m, mean)| m * mean).sum::<f64>();
+                let multipliers =
+                    Vec::from_iter(multipliers.iter().zip(&scales).map(|(m, scale)| m / scale));
+                let offset = -entropy
+                    - multipliers.iter().zip(expected).map(|(m, mean)| m * mean).sum::<f64>();
                 let densities = Vec::from_iter(shares.iter().zip(cells).map(|(p, w)| p / w));
                 check::each(
                     "a density or its offset",
@@ -75,13 +85,17 @@ impl GridDensity {
                 )?;
                 return Ok(Self { densities, offset, multipliers, entropy });
             }
-            let centred = Mat::from_fn(points, count, |i, k| shares[i].sqrt() * (g[(i, k)] - misses[k]));
-            let hessian = centred.transpose() * &centred + damping * Mat::<f64>::identity(count, count);
-            let trial = hessian.llt(Side::Lower).ok().map(|factor| &multipliers - factor.solve(&misses));
+            let centred =
+                Mat::from_fn(points, count, |i, k| shares[i].sqrt() * (g[(i, k)] - misses[k]));
+            let hessian =
+                centred.transpose() * &centred + damping * Mat::<f64>::identity(count, count);
+            let trial =
+                hessian.llt(Side::Lower).ok().map(|factor| &multipliers - factor.solve(&misses));
             match trial.map(|trial| (dual(&trial), trial)) {
                 // The last steps change the dual by less than its rounding.
                 Some((next, trial)) if next.0 <= entropy + 1e-14 * (1.0 + entropy.abs()) => {
-                    ((entropy, shares), multipliers, damping) = (next, trial, (damping / 10.0).max(1e-30));
+                    ((entropy, shares), multipliers, damping) =
+                        (next, trial, (damping / 10.0).max(1e-30));
                 }
                 _ => damping *= 30.0,
             }

@@ -105,7 +105,8 @@ impl QuantileTracker {
         // The constant covers the Poisson tail of a rare level.
         let margin = MARGIN * (n * p * (1.0 - p)).sqrt() + 50.0;
         let centre = p * n - self.to_low as f64;
-        let at = |index: f64| if index < 0.0 { None } else { self.inside.get(index as usize).copied() };
+        let at =
+            |index: f64| if index < 0.0 { None } else { self.inside.get(index as usize).copied() };
         let (low, high) = (at(centre - margin), at(centre + margin));
         if let Some(high) = high {
             self.high = high;
@@ -147,7 +148,8 @@ mod tests {
     fn the_tracker_equals_sorting_in_little_memory_with_ties_too() {
         for levels in [1.0, 2.0, 7.0, 3000.0, 1e15] {
             let mut stream = Stream::new(3, levels as u64);
-            let values: Vec<f64> = (0..200_000).map(|_| (stream.random::<f64>() * levels).floor()).collect();
+            let values: Vec<f64> =
+                (0..200_000).map(|_| (stream.random::<f64>() * levels).floor()).collect();
             let probabilities = [1e-7, 1e-4, 0.1, 0.5, 0.999];
             for (p, expected) in
                 probabilities.into_iter().zip(quantiles(values.clone(), &probabilities).unwrap())
@@ -163,7 +165,9 @@ mod tests {
     #[test]
     fn the_tracker_refuses_sorted_input() {
         let mut tracker = QuantileTracker::new(0.5);
-        (0..100).for_each(|i| tracker.extend(&Vec::from_iter((0..1000).map(|k| f64::from(1000 * i + k)))));
+        (0..100).for_each(|i| {
+            tracker.extend(&Vec::from_iter((0..1000).map(|k| f64::from(1000 * i + k))))
+        });
         assert!(tracker.finish().is_err());
     }
 }

@@ -14,7 +14,10 @@ use crate::{Result, check, roots};
 /// ```
 pub fn student_t_inverse(p: f64, degrees: usize) -> Result<f64> {
     check::at_least("degrees of freedom", degrees, 1)?;
-    let (z, n) = (gaussian_q_inverse(check::within("the tail probability", p, 1e-15, 0.5)?)?, degrees as f64);
+    let (z, n) = (
+        gaussian_q_inverse(check::within("the tail probability", p, 1e-15, 0.5)?)?,
+        degrees as f64,
+    );
     if degrees > 2000 || p == 0.5 {
         // Fisher's expansion in 1/n.
         let s = z * z;

@@ -5,7 +5,9 @@ use std::f64::consts::TAU;
 use Dimension::*;
 use fadekit_core_math::faer::Side;
 use fadekit_core_math::{Complex64, Mat, Result, Stream, parallel};
-use fadekit_mimo_models::{Dimension, Direction, Dispersion, Link, Multipath, Path, Sounder, Timing};
+use fadekit_mimo_models::{
+    Dimension, Direction, Dispersion, Link, Multipath, Path, Sounder, Timing,
+};
 
 /// From one snapshot of a moving scene to the next, in seconds.
 pub const INTERVAL: f64 = 0.02;
@@ -24,15 +26,22 @@ pub fn switched_sounder() -> Result<Sounder> {
 fn path(amplitude: f64, time: f64, [delay_ns, aoa, aod, doppler]: [f64; 4]) -> Result<Path> {
     let gain = Complex64::from_polar(amplitude, TAU * doppler * time);
     let direction = |degrees: f64| Direction::horizontal(degrees.to_radians());
-    Ok(Path::new(gain, direction(aoa)?, direction(aod)?).with_delay(1e-9 * delay_ns).with_doppler(doppler))
+    Ok(Path::new(gain, direction(aoa)?, direction(aod)?)
+        .with_delay(1e-9 * delay_ns)
+        .with_doppler(doppler))
 }
 
 /// Two paths that cross in delay at snapshot 50. The weaker fades out in snapshots 60 to 64.
 pub fn crossing(sample: usize) -> Result<Vec<Path>> {
-    let (t, amplitude) = (INTERVAL * sample as f64, if (60..65).contains(&sample) { 0.0 } else { 0.7 });
+    let (t, amplitude) =
+        (INTERVAL * sample as f64, if (60..65).contains(&sample) { 0.0 } else { 0.7 });
     Ok(vec![
         path(1.0, t, [100.0 + 50.0 * t, -20.0 + 10.0 * t, 30.0 - 8.0 * t * t, 60.0 + 20.0 * t])?,
-        path(amplitude, t, [200.0 - 50.0 * t, 25.0 + 8.0 * (2.0 * t).sin(), -15.0 + 5.0 * t, -90.0])?,
+        path(
+            amplitude,
+            t,
+            [200.0 - 50.0 * t, 25.0 + 8.0 * (2.0 * t).sin(), -15.0 + 5.0 * t, -90.0],
+        )?,
     ])
 }
 
@@ -42,7 +51,12 @@ pub fn turning(sample: usize) -> Result<Vec<Path>> {
     Ok(vec![path(
         1.0,
         t,
-        [100.0 + 100.0 * x, -20.0 + 40.0 * x, 30.0 - 50.0 * x, if sample < 50 { 100.0 } else { -100.0 }],
+        [
+            100.0 + 100.0 * x,
+            -20.0 + 40.0 * x,
+            30.0 - 50.0 * x,
+            if sample < 50 { 100.0 } else { -100.0 },
+        ],
     )?])
 }
 
@@ -88,13 +102,15 @@ pub fn two_clusters() -> [(Dispersion, f64); 2] {
 pub fn rays(clusters: &[(Dispersion, f64)], stream: &mut Stream) -> Result<Vec<Path>> {
     let mut paths = Vec::new();
     for (moments, power) in clusters {
-        let couplings = Mat::from_fn(6, 6, |i, k| moments.coupling(Dimension::ALL[i], Dimension::ALL[k]));
+        let couplings =
+            Mat::from_fn(6, 6, |i, k| moments.coupling(Dimension::ALL[i], Dimension::ALL[k]));
         let root = couplings
             .llt(Side::Lower)
             .map_err(|_| fadekit_core_math::Error::Singular { name: "the couplings" })?;
         for _ in 0..40 {
             let offsets = root.L() * Mat::from_fn(6, 1, |_, _| stream.normal());
-            let x = Dimension::ALL.map(|a| moments.centre(a) + moments.spread(a) * offsets[(a as usize, 0)]);
+            let x = Dimension::ALL
+                .map(|a| moments.centre(a) + moments.spread(a) * offsets[(a as usize, 0)]);
             let gain = (power / 40.0).sqrt() * stream.complex_normal();
             paths.push(
                 Path::new(gain, Direction::new(x[2], x[3])?, Direction::new(x[4], x[5])?)

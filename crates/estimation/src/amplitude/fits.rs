@@ -19,7 +19,10 @@ const TOLERANCE: f64 = 1e-3;
 impl Record {
     fn fitted<L: Amplitude>(&self, model: L, parameters: usize) -> Result<Fitted<L>> {
         let log_likelihood = Some(self.log_likelihood(&model)?).filter(|value| value.is_finite());
-        Ok(Fitted { model, goodness: Goodness { log_likelihood, parameters, observations: self.count() } })
+        Ok(Fitted {
+            model,
+            goodness: Goodness { log_likelihood, parameters, observations: self.count() },
+        })
     }
 
     /// Searches from the likeliest of `starts`. `law(shape, power)` makes the law of a mean power,
@@ -29,7 +32,8 @@ impl Record {
         starts: &[&[f64]],
         law: impl Fn(&[f64], f64) -> Result<L>,
     ) -> Result<Fitted<L>> {
-        let at = |point: &[f64], unit: f64| law(&point[1..], unit * point[0].clamp(-60.0, 60.0).exp());
+        let at =
+            |point: &[f64], unit: f64| law(&point[1..], unit * point[0].clamp(-60.0, 60.0).exp());
         let cost = |point: &[f64]| self.cost(&at(point, 1.0)?);
         let mut best = (f64::INFINITY, vec![0.0; starts[0].len() + 1]);
         for shape in starts {
@@ -39,7 +43,8 @@ impl Record {
                 best = (value, point);
             }
         }
-        let (point, _) = simplex(cost, &best.1, 0.15, TOLERANCE.max(1e-13 * best.0.abs().min(1e300)))?;
+        let (point, _) =
+            simplex(cost, &best.1, 0.15, TOLERANCE.max(1e-13 * best.0.abs().min(1e300)))?;
         self.fitted(at(&point, self.mean_power())?, point.len())
     }
 
@@ -76,8 +81,9 @@ impl Fit<Record> for Nakagami {
     fn fit(data: &Record) -> Result<Fitted<Self>> {
         // ln m − ψ(m) equals this; x² − 1 has the mean zero, and keeps the sum from cancelling.
         let target = data.mean_of(|x| (x - 1.0) * (x + 1.0) - 2.0 * x.ln());
-        let gap =
-            |m: f64| Ok(if m > 1e3 { (0.5 + 1.0 / (12.0 * m)) / m } else { m.ln() - digamma(m)? } - target);
+        let gap = |m: f64| {
+            Ok(if m > 1e3 { (0.5 + 1.0 / (12.0 * m)) / m } else { m.ln() - digamma(m)? } - target)
+        };
         let m = match (gap(0.5)?, gap(1e10)?) {
             (..=0.0, _) => 0.5,
             (_, 0.0..) => 1e10,
@@ -89,7 +95,9 @@ impl Fit<Record> for Nakagami {
 
 impl Fit<Record> for Hoyt {
     fn fit(data: &Record) -> Result<Fitted<Self>> {
-        data.search(&[&[0.1], &[0.3], &[0.6], &[1.0]], |shape, power| Self::new(shape[0].sin().abs(), power))
+        data.search(&[&[0.1], &[0.3], &[0.6], &[1.0]], |shape, power| {
+            Self::new(shape[0].sin().abs(), power)
+        })
     }
 }
 
@@ -99,13 +107,16 @@ impl Fit<Record> for Weibull {
         // Powers are taken of x over the largest x, so that they cannot overflow.
         let largest = data.unit[data.count() - 1];
         let power_mean = |k: f64| data.mean_of(|x| (x / largest).powf(k));
-        let score =
-            |k: f64| data.mean_of(|x| (x / largest).powf(k) * (x.ln() - mean)) / power_mean(k) - k.recip();
-        let shape = roots::increasing(|ln_k| Ok(score(ln_k.exp())), (1.28 / deviation).ln(), 0.1, 1e-10)?
-            .exp()
-            .clamp(0.05, 1e6);
+        let score = |k: f64| {
+            data.mean_of(|x| (x / largest).powf(k) * (x.ln() - mean)) / power_mean(k) - k.recip()
+        };
+        let shape =
+            roots::increasing(|ln_k| Ok(score(ln_k.exp())), (1.28 / deviation).ln(), 0.1, 1e-10)?
+                .exp()
+                .clamp(0.05, 1e6);
         let ln_scale = (data.rms * largest).ln() + power_mean(shape).ln() / shape;
-        let mean_power = (2.0 * ln_scale + fadekit_core_math::special::ln_gamma(1.0 + 2.0 / shape)?).exp();
+        let mean_power =
+            (2.0 * ln_scale + fadekit_core_math::special::ln_gamma(1.0 + 2.0 / shape)?).exp();
         data.fitted(Self::new(shape, mean_power)?, 2)
     }
 }
@@ -113,7 +124,10 @@ impl Fit<Record> for Weibull {
 impl Fit<Record> for LogNormal {
     fn fit(data: &Record) -> Result<Fitted<Self>> {
         let (mean, deviation) = data.log_moments();
-        data.fitted(Self::from_median(20.0 / LN_10 * (mean + data.rms.ln()), 20.0 / LN_10 * deviation)?, 2)
+        data.fitted(
+            Self::from_median(20.0 / LN_10 * (mean + data.rms.ln()), 20.0 / LN_10 * deviation)?,
+            2,
+        )
     }
 }
 
@@ -138,7 +152,8 @@ impl Fit<Record> for Twdp {
         let mut starts = vec![[data.rice_level()?.sqrt(), 0.05]];
         for level in [0.7, 1.2, 1.8, 2.5, 3.5, 5.0, 7.0, 10.0] {
             let diffuse = f64::exp(-level) * variance.min(1.0);
-            let delta = (2.0 * (variance - diffuse * (2.0 - diffuse))).max(0.0).sqrt() / (1.0 - diffuse);
+            let delta =
+                (2.0 * (variance - diffuse * (2.0 - diffuse))).max(0.0).sqrt() / (1.0 - diffuse);
             starts.push([(-diffuse.ln()).sqrt(), delta.min(0.99).asin()]);
         }
         let starts: Vec<&[f64]> = starts.iter().map(|start| &start[..]).collect();
@@ -185,7 +200,10 @@ impl Fit<Record> for NRayleigh {
 impl Fit<Record> for LeakyKeyhole {
     fn fit(data: &Record) -> Result<Fitted<Self>> {
         let law = |shape: &[f64], power: f64| {
-            Self::from_weights((power * (1.0 - share(shape[0]))).sqrt(), (power * share(shape[0])).sqrt())
+            Self::from_weights(
+                (power * (1.0 - share(shape[0]))).sqrt(),
+                (power * share(shape[0])).sqrt(),
+            )
         };
         data.search(&[&[0.3], &[0.7], &[1.0], &[1.4]], law)
     }
@@ -196,12 +214,15 @@ impl Fit<Record> for MultipleScattering {
     fn fit(data: &Record) -> Result<Fitted<Self>> {
         let law = |shape: &[f64], power: f64| {
             let scattered = (-shape[0] * shape[0]).exp().max(2e-12);
-            let shares = [1.0 - scattered, scattered * (1.0 - share(shape[1])), scattered * share(shape[1])];
+            let shares =
+                [1.0 - scattered, scattered * (1.0 - share(shape[1])), scattered * share(shape[1])];
             Self::new(&shares.map(|share| (power * share).sqrt()))
         };
         let steady = [data.rice_level()?.sqrt(), 0.15, 0.5, 0.8];
-        let starts: Vec<[f64; 2]> =
-            steady.into_iter().flat_map(|steady| [0.3, 0.8, 1.3].map(|double| [steady, double])).collect();
+        let starts: Vec<[f64; 2]> = steady
+            .into_iter()
+            .flat_map(|steady| [0.3, 0.8, 1.3].map(|double| [steady, double]))
+            .collect();
         data.search(&Vec::from_iter(starts.iter().map(|start| &start[..])), law)
     }
 }

@@ -93,10 +93,16 @@ impl Law {
     pub fn fit(self, record: &Record) -> Result<LawFit> {
         match self {
             Self::Rayleigh => self.boxed(record, |_: &Rayleigh, omega| vec![omega]),
-            Self::Rice => self.boxed(record, |law: &Rice, omega| vec![("k", law.k_factor()), omega]),
-            Self::Nakagami => self.boxed(record, |law: &Nakagami, omega| vec![("m", law.m()), omega]),
+            Self::Rice => {
+                self.boxed(record, |law: &Rice, omega| vec![("k", law.k_factor()), omega])
+            }
+            Self::Nakagami => {
+                self.boxed(record, |law: &Nakagami, omega| vec![("m", law.m()), omega])
+            }
             Self::Hoyt => self.boxed(record, |law: &Hoyt, omega| vec![("q", law.q()), omega]),
-            Self::Weibull => self.boxed(record, |law: &Weibull, omega| vec![("shape", law.shape()), omega]),
+            Self::Weibull => {
+                self.boxed(record, |law: &Weibull, omega| vec![("shape", law.shape()), omega])
+            }
             Self::LogNormal => self.boxed(record, |law: &LogNormal, _| {
                 vec![("median_db", law.median_db()), ("sigma_db", law.sigma_db())]
             }),
@@ -166,7 +172,9 @@ fadekit_core_math::opaque_debug!(Ranking);
 /// ```
 pub fn rank_laws(record: &Record, laws: &[Law]) -> Ranking {
     let fit = |k: usize| {
-        laws[k].fit(record).and_then(|fit| record.ks_distance(&*fit.model).map(|distance| (fit, distance)))
+        laws[k]
+            .fit(record)
+            .and_then(|fit| record.ks_distance(&*fit.model).map(|distance| (fit, distance)))
     };
     let mut ranking = Ranking { fits: Vec::new(), failures: Vec::new() };
     for (&law, result) in laws.iter().zip(parallel::map(laws.len(), fit)) {

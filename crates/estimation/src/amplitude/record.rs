@@ -29,7 +29,9 @@ impl Record {
     /// Takes 10 or more `amplitudes`, from 10⁻¹⁴⁰ to 10¹⁴⁰ and not all equal.
     pub fn new(amplitudes: &[f64]) -> Result<Self> {
         check::at_least("amplitudes", amplitudes.len(), 10)?;
-        check::each("an amplitude", amplitudes, |name, value| check::within(name, value, 1e-140, 1e140))?;
+        check::each("an amplitude", amplitudes, |name, value| {
+            check::within(name, value, 1e-140, 1e140)
+        })?;
         let rms = (amplitudes.iter().map(|r| r * r).sum::<f64>() / amplitudes.len() as f64).sqrt();
         let mut unit: Vec<f64> = amplitudes.iter().map(|r| r / rms).collect();
         unit.sort_unstable_by(f64::total_cmp);
@@ -102,10 +104,9 @@ fn condense(logs: &[f64], detail: f64) -> Vec<(f64, f64)> {
         }
         let shift = central(3) / variance / 2.0;
         let half = (variance + shift * shift).sqrt();
-        points.extend(
-            [-1.0, 1.0]
-                .map(|side| ((mean + shift + side * half).exp(), n * (1.0 - side * shift / half) / 2.0)),
-        );
+        points.extend([-1.0, 1.0].map(|side| {
+            ((mean + shift + side * half).exp(), n * (1.0 - side * shift / half) / 2.0)
+        }));
     }
     points
 }

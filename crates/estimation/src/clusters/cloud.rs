@@ -45,7 +45,8 @@ fn deviate(node: usize, dimension: usize) -> Result<f64> {
 
 impl Cloud {
     pub fn new(data: &Weighted, shape: Shape, nodes: usize) -> Result<Self> {
-        let (free, gains, root) = (&data.modes.signal.free, data.modes.signal.gains(), shape.root()?);
+        let (free, gains, root) =
+            (&data.modes.signal.free, data.modes.signal.gains(), shape.root()?);
         let (count, mut kept) = (free.len(), Vec::<(Parameters, Col<f64>, f64)>::new());
         // The rays are spread wider than the cluster, so that it can grow; and a wide angle has heavy tails.
         let widest = shape
@@ -58,7 +59,8 @@ impl Cloud {
         let margin = if count <= 3 { 1.5 } else { 1.3 } + 0.5 * widest.min(1.0);
         for node in 0..nodes {
             let deviates = (0..count).map(|k| deviate(node, k)).collect::<Result<Vec<_>>>()?;
-            let (offsets, mut ray) = (&root * Col::from_fn(count, |k| margin * deviates[k]), shape.centre);
+            let (offsets, mut ray) =
+                (&root * Col::from_fn(count, |k| margin * deviates[k]), shape.centre);
             free.iter().zip(offsets.iter()).for_each(|(&k, offset)| ray[k] += offset);
             let inside = |(&k, offset): (&usize, &f64)| match Dimension::ALL[k] {
                 a if a.is_zenith() => (0.0..=PI).contains(&ray[k]),
@@ -93,18 +95,23 @@ impl Cloud {
             });
             all
         });
-        let noise = [0, 1, 2, 3].map(|mode| spectrum(data.noise[mode].as_ref(), factors[mode].as_ref()));
+        let noise =
+            [0, 1, 2, 3].map(|mode| spectrum(data.noise[mode].as_ref(), factors[mode].as_ref()));
         Ok(Self {
             offsets: Mat::from_fn(kept.len(), count, |node, k| kept[node].1[k]),
-            terms: Mat::from_fn(kept.len(), pairs.len() + count, |node, term| match pairs.get(term) {
-                Some(&(i, k)) => square(i, k, node) / 2.0,
-                None => real[(term - pairs.len(), node)],
+            terms: Mat::from_fn(kept.len(), pairs.len() + count, |node, term| {
+                match pairs.get(term) {
+                    Some(&(i, k)) => square(i, k, node) / 2.0,
+                    None => real[(term - pairs.len(), node)],
+                }
             }),
             ln_weights: Col::from_fn(kept.len(), |node| {
                 kept[node].2 - (0..count).map(|k| square(k, k, node)).sum::<f64>() / 2.0
             }),
             beams: data.beams(&factors),
-            noise: Col::from_fn(gains * rays.len(), |ray| noise.iter().map(|of_mode| of_mode[ray]).product()),
+            noise: Col::from_fn(gains * rays.len(), |ray| {
+                noise.iter().map(|of_mode| of_mode[ray]).product()
+            }),
             factors,
             shape,
         })

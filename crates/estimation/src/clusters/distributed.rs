@@ -80,8 +80,12 @@ struct Expansion {
 
 fn gram_inverse(columns: MatRef<'_, Complex64>) -> Result<Mat<Complex64>> {
     let gram = product(columns.adjoint(), columns);
-    let loaded = &gram + 1e-12 * gram.norm_max() * Mat::<Complex64>::identity(gram.nrows(), gram.nrows());
-    Ok(loaded.llt(Side::Lower).map_err(|_| Error::Singular { name: "the sources' expansion" })?.inverse())
+    let loaded =
+        &gram + 1e-12 * gram.norm_max() * Mat::<Complex64>::identity(gram.nrows(), gram.nrows());
+    Ok(loaded
+        .llt(Side::Lower)
+        .map_err(|_| Error::Singular { name: "the sources' expansion" })?
+        .inverse())
 }
 
 impl Expansion {
@@ -89,12 +93,13 @@ impl Expansion {
         const NUDGE: f64 = 1e-4;
         let (units, mut rays) = (modes.signal.resolutions(&modes.tones, &nominal), vec![nominal]);
         for (&k, unit) in modes.signal.free.iter().zip(&units) {
-            rays.extend(
-                [NUDGE, -NUDGE]
-                    .map(|nudge| std::array::from_fn(|i| nominal[i] + f64::from(i == k) * nudge * unit)),
-            );
+            rays.extend([NUDGE, -NUDGE].map(|nudge| {
+                std::array::from_fn(|i| nominal[i] + f64::from(i == k) * nudge * unit)
+            }));
         }
-        let all = signals([0, 1, 2, 3].map(|mode| modes.factors(mode, &rays, 0)).each_ref().map(Mat::as_ref));
+        let all = signals(
+            [0, 1, 2, 3].map(|mode| modes.factors(mode, &rays, 0)).each_ref().map(Mat::as_ref),
+        );
         let (signal, mut columns) = (all.subcols(0, 1), all.subcols(0, 1 + units.len()).to_owned());
         for k in 1..=units.len() {
             let slope = (all.subcols(2 * k - 1, 1) - all.subcols(2 * k, 1)) / (2.0 * NUDGE);
@@ -111,7 +116,8 @@ impl Expansion {
         data: MatRef<'_, Complex64>,
     ) -> Result<(Mat<Complex64>, Mat<Complex64>)> {
         let columns = self.columns.as_ref();
-        let mut weights = product(gram_inverse(columns)?.as_ref(), product(columns.adjoint(), data).as_ref());
+        let mut weights =
+            product(gram_inverse(columns)?.as_ref(), product(columns.adjoint(), data).as_ref());
         let mut signals = product(columns, weights.as_ref());
         if model == TaylorModel::ComplexAngle {
             let floor = 1e-6 * columns.col(0).squared_norm_l2() / columns.nrows() as f64;
@@ -124,7 +130,9 @@ impl Expansion {
             let fits = parallel::map(data.ncols(), |k| {
                 self.complex_wave(&rates, weights.subcols(k, 1).to_owned(), data.subcols(k, 1))
             });
-            for (k, (own, signal)) in fits.into_iter().enumerate().filter_map(|(k, fit)| Some((k, fit?))) {
+            for (k, (own, signal)) in
+                fits.into_iter().enumerate().filter_map(|(k, fit)| Some((k, fit?)))
+            {
                 weights.subcols_mut(k, 1).copy_from(own);
                 signals.subcols_mut(k, 1).copy_from(signal);
             }
@@ -146,7 +154,9 @@ impl Expansion {
                 return None;
             }
             let exponents = product(rates.as_ref(), offsets.as_ref());
-            let wave = Mat::from_fn(rates.nrows(), 1, |i, _| self.columns[(i, 0)] * exponents[(i, 0)].exp());
+            let wave = Mat::from_fn(rates.nrows(), 1, |i, _| {
+                self.columns[(i, 0)] * exponents[(i, 0)].exp()
+            });
             let jacobian = Mat::from_fn(rates.nrows(), count + 1, |i, k| {
                 wave[(i, 0)] * if k == 0 { Complex64::ONE } else { rates[(i, k - 1)] }
             });
@@ -160,10 +170,12 @@ impl Expansion {
             if step.norm_l2() < 1e-7 {
                 // γ is the part along the nominal signal, as in the linear model.
                 let signal = product(jacobian.as_ref(), next.as_ref());
-                let gain =
-                    self.columns.col(0).adjoint() * signal.col(0) / self.columns.col(0).squared_norm_l2();
+                let gain = self.columns.col(0).adjoint() * signal.col(0)
+                    / self.columns.col(0).squared_norm_l2();
                 return Some((
-                    Mat::from_fn(count + 1, 1, |k, _| if k == 0 { gain } else { gain * offsets[(k - 1, 0)] }),
+                    Mat::from_fn(count + 1, 1, |k, _| {
+                        if k == 0 { gain } else { gain * offsets[(k - 1, 0)] }
+                    }),
                     signal,
                 ));
             }
@@ -193,7 +205,11 @@ impl DistributedSage {
 
     /// So many `sources`, up to 64 and the strongest first, from one or more `snapshots` as for the
     /// [`ClusterEstimator`](super::ClusterEstimator::estimate). A spread has a relative error of 1/√(2 snapshots) or more.
-    pub fn estimate(&self, snapshots: &[Complex64], sources: usize) -> Result<Vec<DistributedSource>> {
+    pub fn estimate(
+        &self,
+        snapshots: &[Complex64],
+        sources: usize,
+    ) -> Result<Vec<DistributedSource>> {
         let (modes, mut rest, cleaning) = self.modes.read(snapshots, 1)?;
         let (each, count) = (1 + modes.signal.free.len(), rest.count() as f64);
         check::at_least("sources", sources, 1)?;
@@ -214,11 +230,9 @@ impl DistributedSage {
                 signals: Mat::zeros(rest.length(), rest.count()),
             });
             let mut sweeps = 0;
-            while found
-                .iter_mut()
-                .rev()
-                .try_fold(0.0, |most: f64, source| Ok(most.max(self.step(&modes, &mut rest, source)?)))?
-                > AT_REST
+            while found.iter_mut().rev().try_fold(0.0, |most: f64, source| {
+                Ok(most.max(self.step(&modes, &mut rest, source)?))
+            })? > AT_REST
             {
                 sweeps += 1;
                 if sweeps == SWEEPS && found.len() == sources {
@@ -228,7 +242,8 @@ impl DistributedSage {
                 }
             }
         }
-        let noise = rest.matrix().squared_norm_l2() / (count * (rest.length() - sources * each) as f64);
+        let noise =
+            rest.matrix().squared_norm_l2() / (count * (rest.length() - sources * each) as f64);
         let all = Mat::from_fn(rest.length(), sources * each, |i, k| {
             found[k / each].expansion.columns[(i, k % each)]
         });
@@ -245,19 +260,27 @@ impl DistributedSage {
                 let pairs = || gains.iter().zip(weights.row(place).iter());
                 let square = |(gain, slope): (&Complex64, &Complex64)| match self.model {
                     TaylorModel::Derivative => slope.norm_sqr(),
-                    TaylorModel::ComplexAngle => 2.0 * (slope * Complex64::cis(-gain.arg())).im.powi(2),
+                    TaylorModel::ComplexAngle => {
+                        2.0 * (slope * Complex64::cis(-gain.arg())).im.powi(2)
+                    }
                 };
                 let spread = unit
-                    * ((pairs().map(square).sum::<f64>() / count - floor(place)).max(0.0) / power).sqrt();
+                    * ((pairs().map(square).sum::<f64>() / count - floor(place)).max(0.0) / power)
+                        .sqrt();
                 let (a, nominal) = (Dimension::ALL[k], expansion.nominal[k]);
-                dispersion =
-                    dispersion.with(a, if a.is_azimuth() { wrap_angle(nominal) } else { nominal }, spread);
+                dispersion = dispersion.with(
+                    a,
+                    if a.is_azimuth() { wrap_angle(nominal) } else { nominal },
+                    spread,
+                );
                 offsets.iter_mut().zip(pairs()).for_each(|(offsets, (gain, slope))| {
                     offsets[k] = unit * slope * gain.conj() / gain.norm_sqr().max(1e-200)
                 });
             }
             let energy = |k: usize| expansion.columns.col(k).squared_norm_l2();
-            let slope = |k: usize| (weights.row(k).squared_norm_l2() / count - floor(k)).max(0.0) * energy(k);
+            let slope = |k: usize| {
+                (weights.row(k).squared_norm_l2() / count - floor(k)).max(0.0) * energy(k)
+            };
             let total = power + (1..each).map(slope).sum::<f64>() / energy(0);
             let gains = gains.iter().map(|gain| gain * cleaning.rms).collect();
             DistributedSource { dispersion, power: total * cleaning.rms.powi(2), gains, offsets }
@@ -275,13 +298,20 @@ impl DistributedSage {
         let (weights, signals) = source.expansion.fit(self.model, data.as_ref())?;
         data -= &signals;
         let (gains, mut nominal) = (weights.row(0), source.expansion.nominal);
-        let mut moved = (&signals - &source.signals).norm_l2() / signals.norm_l2().max(1e-100) / count as f64;
-        for (place, (&k, unit)) in (1..).zip(modes.signal.free.iter().zip(&source.expansion.units)) {
-            let shift = ((weights.row(place) * gains.adjoint()).re / gains.squared_norm_l2().max(1e-200))
-                .clamp(-1.0, 1.0);
+        let mut moved =
+            (&signals - &source.signals).norm_l2() / signals.norm_l2().max(1e-100) / count as f64;
+        for (place, (&k, unit)) in (1..).zip(modes.signal.free.iter().zip(&source.expansion.units))
+        {
+            let shift = ((weights.row(place) * gains.adjoint()).re
+                / gains.squared_norm_l2().max(1e-200))
+            .clamp(-1.0, 1.0);
             (nominal[k], moved) = (nominal[k] + unit * shift, moved.max(shift.abs()));
         }
-        *source = Source { expansion: Expansion::new(modes, modes.signal.fold(nominal)), weights, signals };
+        *source = Source {
+            expansion: Expansion::new(modes, modes.signal.fold(nominal)),
+            weights,
+            signals,
+        };
         Ok(moved)
     }
 }

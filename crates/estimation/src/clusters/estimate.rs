@@ -79,12 +79,14 @@ pub(super) fn results(
                 .sqrt()
                 / PULL
         };
-        let mut moments = shape.folded(modes, &shape.centre).bounded(modes)?.dispersion(&signal.free);
+        let mut moments =
+            shape.folded(modes, &shape.centre).bounded(modes)?.dispersion(&signal.free);
         let (mut errors, mut too_wide) =
             (Dispersion::default(), nodes(data, &shape, mixture.components.len())?.1);
         let units = signal.shown(&signal.resolutions(&modes.tones, &shape.centre));
-        let unresolved = Dimension::ALL
-            .map(|a| units[a as usize].is_some_and(|unit| moments.spread(a) < 1.1 * NARROWEST * unit));
+        let unresolved = Dimension::ALL.map(|a| {
+            units[a as usize].is_some_and(|unit| moments.spread(a) < 1.1 * NARROWEST * unit)
+        });
         for a in Dimension::ALL {
             let least = if unresolved[a as usize] { moments.spread(a) } else { 0.0 };
             errors = errors.with(
@@ -94,10 +96,14 @@ pub(super) fn results(
             );
             errors = Dimension::ALL[..a as usize].iter().fold(errors, |errors, &b| {
                 let blind = unresolved[a as usize] || unresolved[b as usize];
-                errors.with_coupling(a, b, if blind { 1.0 } else { error(&|values| values.0.coupling(a, b)) })
+                errors.with_coupling(
+                    a,
+                    b,
+                    if blind { 1.0 } else { error(&|values| values.0.coupling(a, b)) },
+                )
             });
-            too_wide |=
-                moments.spread(a) > 0.0 && moments.spread(a) >= 0.99 * Shape::widest(modes, a as usize);
+            too_wide |= moments.spread(a) > 0.0
+                && moments.spread(a) >= 0.99 * Shape::widest(modes, a as usize);
             if a.is_azimuth() {
                 moments = moments.with(a, wrap_angle(moments.centre(a)), moments.spread(a));
             }
@@ -105,7 +111,8 @@ pub(super) fn results(
         let exact = ClusterDensity::from_moments(&moments);
         too_wide |= exact.is_err();
         let density = exact.or_else(|_| ClusterDensity::from_shape(&moments))?;
-        let mut cluster = Cluster::new(density, if signal.entries().eq([(0, 0)]) { fitted.1 } else { 0.0 });
+        let mut cluster =
+            Cluster::new(density, if signal.entries().eq([(0, 0)]) { fitted.1 } else { 0.0 });
         signal
             .entries()
             .zip(&mixture.components[k].powers)
@@ -122,5 +129,8 @@ pub(super) fn results(
     clusters.sort_by(|a, b| b.power.total_cmp(&a.power));
     let scatter = pulled.iter().map(|other| (other.noise - mixture.noise).powi(2)).sum::<f64>()
         / (groups * (groups - 1.0));
-    Ok((clusters, (mixture.noise > (3.0 * scatter.sqrt() / PULL).max(1e-3)).then_some(scale * mixture.noise)))
+    Ok((
+        clusters,
+        (mixture.noise > (3.0 * scatter.sqrt() / PULL).max(1e-3)).then_some(scale * mixture.noise),
+    ))
 }

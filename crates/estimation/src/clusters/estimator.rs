@@ -107,8 +107,9 @@ impl ClusterEstimator {
         let (count, fixed) = (modes.signal.free.len(), self.options.clusters.is_some());
         let parameters = count * (count + 3) / 2 + modes.signal.gains();
         // A mode of n entries has about 2n − 1 real correlations, if it is regular.
-        let room =
-            (stack.sizes.iter().fold(1usize, |all, size| all.saturating_mul(2 * size - 1)) - 1) / parameters;
+        let room = (stack.sizes.iter().fold(1usize, |all, size| all.saturating_mul(2 * size - 1))
+            - 1)
+            / parameters;
         check::at_most(
             "the number of clusters, for so small a sounder,",
             self.options.clusters.unwrap_or(1),
@@ -124,7 +125,8 @@ impl ClusterEstimator {
             let (trial, ratio) = extended(&data, &mixture)?;
             // Among few snapshots a cluster's own fading hides it from the other test, however far it stands out.
             let (count, evidence) = (data.data.count(), 2.0 * (ratio - 1.0 - ratio.ln()));
-            let certain = fixed || count < CREDIBLE_SNAPSHOTS && count.min(10) as f64 * evidence > needed;
+            let certain =
+                fixed || count < CREDIBLE_SNAPSHOTS && count.min(10) as f64 * evidence > needed;
             let trial = settle(&data, trial, TRIAL)?.0;
             if !certain && significance(&data, &mixture, &trial) < needed / 2.0 {
                 break;
@@ -184,17 +186,19 @@ impl ClusterEstimator {
         let centre = Dimension::ALL.map(|a| around.centre(a));
         for values in [axes[0].1, axes[1].1, &centre] {
             check::at_most("the number of values on an axis", values.len(), 4096)?;
-            check::each("a place in the spectrum", values, |name, x| check::within(name, x, -1e12, 1e12))?;
+            check::each("a place in the spectrum", values, |name, x| {
+                check::within(name, x, -1e12, 1e12)
+            })?;
         }
         let [rows, columns] = axes.map(|(a, values)| {
-            Vec::from_iter(
-                values
-                    .iter()
-                    .map(|&value| std::array::from_fn(|k| if k == a as usize { value } else { centre[k] })),
-            )
+            Vec::from_iter(values.iter().map(|&value| {
+                std::array::from_fn(|k| if k == a as usize { value } else { centre[k] })
+            }))
         });
-        let (received, scale) =
-            (modes.signal.ends[0].polarisations.len(), cleaning.rms.powi(2) / stack.length() as f64);
+        let (received, scale) = (
+            modes.signal.ends[0].polarisations.len(),
+            cleaning.rms.powi(2) / stack.length() as f64,
+        );
         // The polarisations of an end that is averaged over are all in the average already.
         let counts = |&gain: &usize| {
             [gain % received, gain / received]
@@ -210,7 +214,8 @@ impl ClusterEstimator {
                 beams[own] = Some(modes.beams(own, &rows[row..=row], gain));
                 spectrum(covariance_within(&stack, other, &beams).as_ref(), across.as_ref())
             });
-            powers += Mat::from_fn(rows.len(), columns.len(), |row, column| scale * lines[row][column]);
+            powers +=
+                Mat::from_fn(rows.len(), columns.len(), |row, column| scale * lines[row][column]);
         }
         Ok(powers)
     }
@@ -219,9 +224,11 @@ impl ClusterEstimator {
 /// The squared fall in cost, over the variance that the scatter of the groups gives it. For a cluster that is not
 /// there it is about χ².
 fn significance(data: &Weighted, without: &Mixture, with: &Mixture) -> f64 {
-    let falls = Vec::from_iter(without.costs(data).iter().zip(with.costs(data)).map(|(a, b)| a - b));
+    let falls =
+        Vec::from_iter(without.costs(data).iter().zip(with.costs(data)).map(|(a, b)| a - b));
     let (fall, groups) = (mean(&falls), falls.len() as f64);
-    let variance = falls.iter().map(|each| (each - fall).powi(2)).sum::<f64>() / (groups * (groups - 1.0));
+    let variance =
+        falls.iter().map(|each| (each - fall).powi(2)).sum::<f64>() / (groups * (groups - 1.0));
     let variance = variance * (data.data.count() as f64 / CREDIBLE_SNAPSHOTS as f64).max(1.0);
     4.0 * fall.max(0.0).powi(2) / variance.max(f64::MIN_POSITIVE)
 }

@@ -9,8 +9,10 @@ use crate::{Fit, Fitted, Goodness};
 /// dimensions that they spread over. In the likelihood each path counts by its power.
 impl Fit<Multipath> for Cluster {
     fn fit(data: &Multipath) -> Result<Fitted<Self>> {
-        let (moments, paths) =
-            (data.dispersion(), Vec::from_iter(data.paths().iter().filter(|path| path.power() > 0.0)));
+        let (moments, paths) = (
+            data.dispersion(),
+            Vec::from_iter(data.paths().iter().filter(|path| path.power() > 0.0)),
+        );
         let count = Dimension::ALL.iter().filter(|&&a| moments.spread(a) > 0.0).count();
         check::at_least("paths for a cluster's moments", paths.len(), count + 1)?;
         let mut model = Self::new(ClusterDensity::from_moments(&moments)?, 0.0);
@@ -22,7 +24,8 @@ impl Fit<Multipath> for Cluster {
                 .iter_mut()
                 .zip(path.gain.as_flattened())
                 .for_each(|(power, gain)| *power += gain.norm_sqr());
-            weighted += path.power() * model.density.ln_density(Dimension::ALL.map(|a| a.of(path)))?;
+            weighted +=
+                path.power() * model.density.ln_density(Dimension::ALL.map(|a| a.of(path)))?;
         }
         let log_likelihood = (count > 0).then(|| weighted / model.power() * paths.len() as f64);
         Ok(Fitted {

@@ -35,19 +35,21 @@ pub(super) struct Linearised {
 impl Linearised {
     pub fn new(data: &Weighted, mixture: &Mixture) -> Self {
         let (weights, groups) = (mixture.weights(), data.groups());
-        let jacobians = Vec::from_iter(mixture.components.iter().zip(&weights).map(|(own, weights)| {
-            let (terms, nodes) = (&own.cloud.terms, own.cloud.nodes());
-            let means = terms.transpose() * own.shares();
-            Mat::from_fn(weights.nrows(), terms.ncols() + own.powers.len(), |ray, k| {
-                match k.checked_sub(terms.ncols()) {
-                    None => weights[ray] * (terms[(ray % nodes, k)] - means[k]),
-                    Some(gain) => weights[ray] * f64::from(ray / nodes == gain),
-                }
-            })
-        }));
+        let jacobians =
+            Vec::from_iter(mixture.components.iter().zip(&weights).map(|(own, weights)| {
+                let (terms, nodes) = (&own.cloud.terms, own.cloud.nodes());
+                let means = terms.transpose() * own.shares();
+                Mat::from_fn(weights.nrows(), terms.ncols() + own.powers.len(), |ray, k| {
+                    match k.checked_sub(terms.ncols()) {
+                        None => weights[ray] * (terms[(ray % nodes, k)] - means[k]),
+                        Some(gain) => weights[ray] * f64::from(ray / nodes == gain),
+                    }
+                })
+            }));
         let (each, expected) = (jacobians[0].ncols(), mixture.expected_beams(&weights));
         let last = each * jacobians.len();
-        let (mut curvature, mut gradients) = (Mat::zeros(last + 1, last + 1), Mat::zeros(last + 1, groups));
+        let (mut curvature, mut gradients) =
+            (Mat::zeros(last + 1, last + 1), Mat::zeros(last + 1, groups));
         for (i, (jacobian, own)) in jacobians.iter().zip(&mixture.components).enumerate() {
             for (k, other) in jacobians[..=i].iter().enumerate() {
                 curvature
@@ -69,7 +71,8 @@ impl Linearised {
             gradients[(last, group)] = mixture.noise * (data.noise_beams[group] - expected)
         });
         let diagonal = Vec::from_iter(curvature.diagonal().column_vector().iter().copied());
-        let scales = diagonal.chunks(each).map(|own| own.iter().copied().fold(1e-200, f64::max)).collect();
+        let scales =
+            diagonal.chunks(each).map(|own| own.iter().copied().fold(1e-200, f64::max)).collect();
         Self { curvature, gradients, each, scales }
     }
 
@@ -82,12 +85,15 @@ impl Linearised {
     }
 
     fn gradient(&self) -> Col<f64> {
-        Col::from_fn(self.gradients.nrows(), |k| self.gradients.row(k).sum() / self.gradients.ncols() as f64)
+        Col::from_fn(self.gradients.nrows(), |k| {
+            self.gradients.row(k).sum() / self.gradients.ncols() as f64
+        })
     }
 
     /// For each group of snapshots, the `mixture` as it would be with that group's weight raised by a `share` of the whole.
     pub fn pulled(&self, mixture: &Mixture, share: f64) -> Option<Vec<Mixture>> {
-        let (factor, mean) = (self.damped(&vec![LEAST_DAMPING / 1e3; self.scales.len()])?, self.gradient());
+        let (factor, mean) =
+            (self.damped(&vec![LEAST_DAMPING / 1e3; self.scales.len()])?, self.gradient());
         Some(
             self.gradients
                 .col_iter()
@@ -100,7 +106,8 @@ impl Linearised {
         // The step is linear in a power, as the model is; but one step takes it down by no more than nine tenths.
         let (mut next, factor) = (mixture.clone(), |step: f64| (1.0 + step).max(0.1));
         for (k, own) in next.components.iter_mut().enumerate() {
-            let (tilt, powers) = step.subrows(k * self.each, self.each).split_at_row(own.tilt.nrows());
+            let (tilt, powers) =
+                step.subrows(k * self.each, self.each).split_at_row(own.tilt.nrows());
             own.tilt += tilt;
             own.powers
                 .iter_mut()
@@ -116,7 +123,10 @@ impl Linearised {
 fn descend(data: &Weighted, mut mixture: Mixture) -> Mixture {
     let concentration = |shares: Col<f64>| shares.squared_norm_l2();
     let limits = Vec::from_iter(
-        mixture.components.iter().map(|own| concentration(own.cloud.shares(&(0.0 * &own.tilt))) / TRUST),
+        mixture
+            .components
+            .iter()
+            .map(|own| concentration(own.cloud.shares(&(0.0 * &own.tilt))) / TRUST),
     );
     let (mut cost, mut dampings) = (mean(&mixture.costs(data)), vec![1e-3; limits.len() + 1]);
     for _ in 0..15 {
@@ -126,7 +136,8 @@ fn descend(data: &Weighted, mut mixture: Mixture) -> Mixture {
             * linearised.scales[..limits.len()].iter().copied().fold(f64::INFINITY, f64::min);
         let (gradient, before) = (linearised.gradient(), cost);
         for _ in 0..40 {
-            let Some(step) = linearised.damped(&dampings).map(|factor| factor.solve(&gradient)) else {
+            let Some(step) = linearised.damped(&dampings).map(|factor| factor.solve(&gradient))
+            else {
                 break;
             };
             if step.transpose() * &gradient <= negligible.max(1e-13 * cost.abs()) {
@@ -134,14 +145,18 @@ fn descend(data: &Weighted, mut mixture: Mixture) -> Mixture {
             }
             let trial = linearised.stepped(&mixture, &step);
             let strayed = Vec::from_iter(
-                (0..limits.len()).filter(|&k| concentration(trial.components[k].shares()) > limits[k]),
+                (0..limits.len())
+                    .filter(|&k| concentration(trial.components[k].shares()) > limits[k]),
             );
             strayed.iter().for_each(|&k| dampings[k] *= 5.0);
             if strayed.is_empty() {
                 let trial_cost = mean(&trial.costs(data));
                 dampings.iter_mut().for_each(|damping| {
-                    *damping =
-                        if trial_cost < cost { (*damping / 10.0).max(LEAST_DAMPING) } else { *damping * 10.0 }
+                    *damping = if trial_cost < cost {
+                        (*damping / 10.0).max(LEAST_DAMPING)
+                    } else {
+                        *damping * 10.0
+                    }
                 });
                 if trial_cost < cost {
                     (mixture, cost) = (trial, trial_cost);
@@ -159,8 +174,8 @@ fn descend(data: &Weighted, mut mixture: Mixture) -> Mixture {
 /// The nodes for a `shape` among so many `clusters`, and whether they are too few for it.
 pub(super) fn nodes(data: &Weighted, shape: &Shape, clusters: usize) -> Result<(usize, bool)> {
     let (signal, cells) = (&data.modes.signal, shape.cells(&data.modes)?);
-    let wanted =
-        ((NODES_A_CELL * cells) as usize).max([256, 512, 512, 1024, 2048, 2048][signal.free.len() - 1]);
+    let wanted = ((NODES_A_CELL * cells) as usize)
+        .max([256, 512, 512, 1024, 2048, 2048][signal.free.len() - 1]);
     let nodes = wanted.min((RAYS / (clusters.max(2) * signal.gains())).max(128));
     Ok((nodes, (nodes as f64) < 3.0 * cells))
 }
@@ -171,30 +186,38 @@ pub(super) fn extended(data: &Weighted, mixture: &Mixture) -> Result<(Mixture, f
     let (centre, ratio) = largest_excess(data, mixture);
     let shape = Shape::small(&data.modes, centre).bounded(&data.modes)?;
     let cloud = Cloud::new(data, shape.clone(), nodes(data, &shape, count + 1)?.0)?;
-    let mut next =
-        mixture.with([&mixture.components[..], &[Component::new(cloud, vec![0.0; gains])]].concat());
-    let (own, expected) = (&next.components[count], next.expected_beams(&next.weights()).swap_remove(count));
+    let mut next = mixture
+        .with([&mixture.components[..], &[Component::new(cloud, vec![0.0; gains])]].concat());
+    let (own, expected) =
+        (&next.components[count], next.expected_beams(&next.weights()).swap_remove(count));
     let (shares, nodes) = (own.shares(), own.cloud.nodes());
     let power = |gain: usize| {
         let overlaps: MatRef<'_, f64> =
             next.overlaps(count, count).submatrix(gain * nodes, gain * nodes, nodes, nodes);
-        let seen =
-            (own.cloud.beams.subrows(gain * nodes, nodes).transpose() * &shares).sum() / data.groups() as f64;
+        let seen = (own.cloud.beams.subrows(gain * nodes, nodes).transpose() * &shares).sum()
+            / data.groups() as f64;
         let excess = seen - expected.subrows(gain * nodes, nodes).transpose() * &shares;
-        (excess.max(0.02 * seen) / (shares.transpose() * (overlaps * &shares)).max(1e-200)).max(1e-30)
+        (excess.max(0.02 * seen) / (shares.transpose() * (overlaps * &shares)).max(1e-200))
+            .max(1e-30)
     };
     next.components[count].powers = (0..gains).map(power).collect();
     Ok((descend(data, next), ratio))
 }
 
 /// Up to so many `rounds` of new rays and a descent; and whether no cluster needs new rays any more.
-pub(super) fn settle(data: &Weighted, mut mixture: Mixture, rounds: usize) -> Result<(Mixture, bool)> {
+pub(super) fn settle(
+    data: &Weighted,
+    mut mixture: Mixture,
+    rounds: usize,
+) -> Result<(Mixture, bool)> {
     for round in 0..=rounds {
         let (mut components, mut settled) = (mixture.components.clone(), true);
         for own in &mut components {
             let shape = own.shape(data).bounded(&data.modes)?;
             let nodes = nodes(data, &shape, mixture.components.len())?.0;
-            if shape.divergence(&own.cloud.shape, &data.modes) > SETTLED || own.cloud.nodes() > 2 * nodes {
+            if shape.divergence(&own.cloud.shape, &data.modes) > SETTLED
+                || own.cloud.nodes() > 2 * nodes
+            {
                 if round == rounds {
                     return Ok((mixture, false));
                 }

@@ -36,7 +36,9 @@ impl Component {
     /// The power of each ray.
     pub fn weights(&self) -> Col<f64> {
         let (shares, nodes) = (self.shares(), self.cloud.nodes());
-        Col::from_fn(nodes * self.powers.len(), |ray| self.powers[ray / nodes] * shares[ray % nodes])
+        Col::from_fn(nodes * self.powers.len(), |ray| {
+            self.powers[ray / nodes] * shares[ray % nodes]
+        })
     }
 }
 
@@ -63,7 +65,8 @@ impl Mixture {
             true => self.overlaps[i][k].clone(),
             false => Arc::new(components[i].cloud.overlaps(&components[k].cloud)),
         };
-        let overlaps = (0..components.len()).map(|i| (0..=i).map(|k| of_pair(i, k)).collect()).collect();
+        let overlaps =
+            (0..components.len()).map(|i| (0..=i).map(|k| of_pair(i, k)).collect()).collect();
         Self { components, noise: self.noise, overlaps }
     }
 
@@ -74,10 +77,9 @@ impl Mixture {
     /// The power that the model puts into the beam of each ray of each component.
     pub fn expected_beams(&self, weights: &[Col<f64>]) -> Vec<Col<f64>> {
         let of = |(i, own): (usize, &Component)| {
-            weights
-                .iter()
-                .enumerate()
-                .fold(self.noise * &own.cloud.noise, |sum, (k, weights)| sum + self.overlaps(i, k) * weights)
+            weights.iter().enumerate().fold(self.noise * &own.cloud.noise, |sum, (k, weights)| {
+                sum + self.overlaps(i, k) * weights
+            })
         };
         self.components.iter().enumerate().map(of).collect()
     }
@@ -85,7 +87,12 @@ impl Mixture {
     /// ⟨R, N⟩.
     pub fn expected_noise_beam(&self, data: &Weighted, weights: &[Col<f64>]) -> f64 {
         self.noise * data.noise_norm
-            + self.components.iter().zip(weights).map(|(own, w)| own.cloud.noise.transpose() * w).sum::<f64>()
+            + self
+                .components
+                .iter()
+                .zip(weights)
+                .map(|(own, w)| own.cloud.noise.transpose() * w)
+                .sum::<f64>()
     }
 
     pub fn weights(&self) -> Vec<Col<f64>> {
@@ -95,8 +102,12 @@ impl Mixture {
     /// For each group of snapshots, ‖R‖² − 2⟨R̂, R⟩.
     pub fn costs(&self, data: &Weighted) -> Vec<f64> {
         let weights = self.weights();
-        let rays: f64 =
-            self.expected_beams(&weights).iter().zip(&weights).map(|(beams, w)| beams.transpose() * w).sum();
+        let rays: f64 = self
+            .expected_beams(&weights)
+            .iter()
+            .zip(&weights)
+            .map(|(beams, w)| beams.transpose() * w)
+            .sum();
         let norm = rays + self.noise * self.expected_noise_beam(data, &weights);
         let seen = Col::from_fn(data.groups(), |group| self.noise * data.noise_beams[group]);
         let seen = self

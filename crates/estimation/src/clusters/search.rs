@@ -15,14 +15,15 @@ use crate::sounding::stack::Stack;
 /// a grid may miss it, so the plain data are searched too.
 pub(super) fn largest_excess(data: &Weighted, mixture: &Mixture) -> (Parameters, f64) {
     let factors = Vec::from_iter(mixture.components.iter().map(|own| own.cloud.factors.clone()));
-    let weighted =
-        (!factors.is_empty()).then(|| search(&data.modes, &data.data, mixture, &factors, &data.noise));
-    let factors =
-        Vec::from_iter(factors.into_iter().map(|own| {
-            [0, 1, 2, 3].map(|mode| product(data.inverse_roots[mode].as_ref(), own[mode].as_ref()))
-        }));
-    let (modes, white) =
-        (Modes { roots: None, ..data.modes.clone() }, data.plain.sizes.map(|size| Mat::identity(size, size)));
+    let weighted = (!factors.is_empty())
+        .then(|| search(&data.modes, &data.data, mixture, &factors, &data.noise));
+    let factors = Vec::from_iter(factors.into_iter().map(|own| {
+        [0, 1, 2, 3].map(|mode| product(data.inverse_roots[mode].as_ref(), own[mode].as_ref()))
+    }));
+    let (modes, white) = (
+        Modes { roots: None, ..data.modes.clone() },
+        data.plain.sizes.map(|size| Mat::identity(size, size)),
+    );
     let plain = search(&modes, &data.plain, mixture, &factors, &white);
     weighted.filter(|weighted| weighted.1 > plain.1).unwrap_or(plain)
 }
@@ -44,7 +45,9 @@ fn search(
         let mut sum = mixture.noise * others().map(noise_in).product::<f64>() * &noise[mode];
         for (mut weights, factors) in mixture.weights().into_iter().zip(factors) {
             for other in others() {
-                let seen = beams[other].as_ref().map(|beam| product(beam.adjoint(), factors[other].as_ref()));
+                let seen = beams[other]
+                    .as_ref()
+                    .map(|beam| product(beam.adjoint(), factors[other].as_ref()));
                 weights
                     .iter_mut()
                     .zip(seen.as_ref().unwrap_or(&factors[other]).col_iter())

@@ -48,7 +48,9 @@ impl Shape {
     }
 
     fn over(&self, units: &[f64]) -> Mat<f64> {
-        Mat::from_fn(units.len(), units.len(), |i, k| self.covariance[(i, k)] / (units[i] * units[k]))
+        Mat::from_fn(units.len(), units.len(), |i, k| {
+            self.covariance[(i, k)] / (units[i] * units[k])
+        })
     }
 
     /// The lower Cholesky factor.
@@ -66,7 +68,9 @@ impl Shape {
     /// The widest spread that can be told from an even one.
     pub fn widest(modes: &Modes, parameter: usize) -> f64 {
         match parameter {
-            DELAY => (0.25 * (modes.tones.delay(modes.tones.bins.len()) - modes.tones.delay(0))).min(0.1),
+            DELAY => {
+                (0.25 * (modes.tones.delay(modes.tones.bins.len()) - modes.tones.delay(0))).min(0.1)
+            }
             DOPPLER => 0.25 / modes.signal.sounder.timing().cycle,
             _ if Dimension::ALL[parameter].is_azimuth() => 1.6,
             _ => 0.7,
@@ -75,12 +79,14 @@ impl Shape {
 
     /// Neither too narrow nor too wide, and not flat.
     pub fn bounded(&self, modes: &Modes) -> Result<Self> {
-        let (spreads, units) = (self.spreads(), modes.signal.resolutions(&modes.tones, &self.centre));
+        let (spreads, units) =
+            (self.spreads(), modes.signal.resolutions(&modes.tones, &self.centre));
         let couplings = self.over(&spreads);
-        let shrink =
-            (1.0 - LEAST_EIGENVALUE) / (1.0 - eigenvalues(couplings.clone())?[0].min(LEAST_EIGENVALUE));
-        let spread =
-            |k: usize| spreads[k].max(NARROWEST * units[k]).min(Self::widest(modes, modes.signal.free[k]));
+        let shrink = (1.0 - LEAST_EIGENVALUE)
+            / (1.0 - eigenvalues(couplings.clone())?[0].min(LEAST_EIGENVALUE));
+        let spread = |k: usize| {
+            spreads[k].max(NARROWEST * units[k]).min(Self::widest(modes, modes.signal.free[k]))
+        };
         let entry = |i: usize, k: usize| {
             spread(i) * spread(k) * if i == k { 1.0 } else { shrink * couplings[(i, k)] }
         };
@@ -95,11 +101,14 @@ impl Shape {
 
     /// Kullback and Leibler's symmetric divergence of the two Gaussians, slightly blurred.
     pub fn divergence(&self, other: &Self, modes: &Modes) -> f64 {
-        let (free, units) = (&modes.signal.free, modes.signal.resolutions(&modes.tones, &self.centre));
-        let shift =
-            Mat::from_fn(free.len(), 1, |k, _| (self.centre[free[k]] - other.centre[free[k]]) / units[k]);
-        let [a, b] = [self, other]
-            .map(|shape| shape.over(&units) + BLUR * BLUR * Mat::<f64>::identity(free.len(), free.len()));
+        let (free, units) =
+            (&modes.signal.free, modes.signal.resolutions(&modes.tones, &self.centre));
+        let shift = Mat::from_fn(free.len(), 1, |k, _| {
+            (self.centre[free[k]] - other.centre[free[k]]) / units[k]
+        });
+        let [a, b] = [self, other].map(|shape| {
+            shape.over(&units) + BLUR * BLUR * Mat::<f64>::identity(free.len(), free.len())
+        });
         let one_way = |a: &Mat<f64>, b: &Mat<f64>| {
             a.llt(Side::Lower).map_or(f64::INFINITY, |factor| {
                 factor.solve(b + &shift * shift.transpose()).diagonal().column_vector().sum()
@@ -110,9 +119,12 @@ impl Shape {
 
     /// The moments of its mixture with this `share` of an `other`.
     pub fn mixed(&self, other: &Self, share: f64, free: &[usize]) -> Self {
-        let apart = Mat::from_fn(free.len(), 1, |k, _| other.centre[free[k]] - self.centre[free[k]]);
+        let apart =
+            Mat::from_fn(free.len(), 1, |k, _| other.centre[free[k]] - self.centre[free[k]]);
         Self {
-            centre: std::array::from_fn(|k| self.centre[k] + share * (other.centre[k] - self.centre[k])),
+            centre: std::array::from_fn(|k| {
+                self.centre[k] + share * (other.centre[k] - self.centre[k])
+            }),
             covariance: (1.0 - share) * (&self.covariance + share * (&apart * apart.transpose()))
                 + share * &other.covariance,
         }
@@ -131,7 +143,8 @@ impl Shape {
                 wrap_angle(signal.fold(nudged)[free[i]] - image[free[i]]) / 1e-7
             }
         });
-        let shift = &jacobian * Mat::from_fn(free.len(), 1, |k, _| self.centre[free[k]] - side[free[k]]);
+        let shift =
+            &jacobian * Mat::from_fn(free.len(), 1, |k, _| self.centre[free[k]] - side[free[k]]);
         let mut centre = image;
         free.iter().enumerate().for_each(|(place, &k)| centre[k] += shift[(place, 0)]);
         Self { centre, covariance: &jacobian * &self.covariance * jacobian.transpose() }

@@ -27,10 +27,14 @@ pub(super) struct Weighted {
 
 impl Weighted {
     pub fn new(mut modes: Modes, plain: Stack) -> Result<Self> {
-        let (length, shown) = (plain.length() as f64, plain.sizes.iter().filter(|&&size| size > 1).count());
+        let (length, shown) =
+            (plain.length() as f64, plain.sizes.iter().filter(|&&size| size > 1).count());
         let of_mode = |mode| {
             let covariance = plain.covariance(mode);
-            Eigenmodes::new("the snapshots' covariance", (&covariance + covariance.adjoint()).as_ref())
+            Eigenmodes::new(
+                "the snapshots' covariance",
+                (&covariance + covariance.adjoint()).as_ref(),
+            )
         };
         let spectra = [of_mode(0)?, of_mode(1)?, of_mode(2)?, of_mode(3)?];
         let share = |spectrum: &Eigenmodes, pick: fn(f64, f64) -> f64| {
@@ -41,8 +45,10 @@ impl Weighted {
             .iter()
             .map(|spectrum| share(spectrum, f64::min) * spectrum.values().len() as f64)
             .fold(1.0, f64::min);
-        let strongest = length * spectra.iter().map(|spectrum| share(spectrum, f64::max)).product::<f64>();
-        let loading = (noise.max(0.0) / strongest).powf(1.0 / shown.max(1) as f64).max(LEAST_LOADING);
+        let strongest =
+            length * spectra.iter().map(|spectrum| share(spectrum, f64::max)).product::<f64>();
+        let loading =
+            (noise.max(0.0) / strongest).powf(1.0 / shown.max(1) as f64).max(LEAST_LOADING);
         let [roots, inverse_roots] = [-0.5, 0.5].map(|exponent| {
             spectra.each_ref().map(|spectrum| {
                 let top = 2.0 * length * share(spectrum, f64::max);
@@ -55,8 +61,9 @@ impl Weighted {
             })
         };
         let data = weigh(&plain);
-        let energies =
-            Vec::from_iter(weigh(&data).matrix().col_iter().map(|snapshot| snapshot.squared_norm_l2()));
+        let energies = Vec::from_iter(
+            weigh(&data).matrix().col_iter().map(|snapshot| snapshot.squared_norm_l2()),
+        );
         let noise = roots.each_ref().map(|root| product(root.as_ref(), root.as_ref()));
         modes.roots = Some(roots);
         Ok(Self {
@@ -76,17 +83,20 @@ impl Weighted {
 
     /// The power in the beam of each ray with these `factors`: a row for each ray, and a column for each group.
     pub fn beams(&self, factors: &[Mat<Complex64>; 4]) -> Mat<f64> {
-        let (rays, block) =
-            (factors[0].ncols(), ((1 << 21) / self.data.length().max(self.data.count())).clamp(8, 128));
+        let (rays, block) = (
+            factors[0].ncols(),
+            ((1 << 21) / self.data.length().max(self.data.count())).clamp(8, 128),
+        );
         let blocks = parallel::map(rays.div_ceil(block), |k| {
             let signals = signals(
-                factors.each_ref().map(|factor| factor.subcols(k * block, block.min(rays - k * block))),
+                factors
+                    .each_ref()
+                    .map(|factor| factor.subcols(k * block, block.min(rays - k * block))),
             );
             let seen = product(self.data.matrix().adjoint(), signals.as_ref());
-            Vec::from_iter(
-                seen.col_iter()
-                    .map(|ray| Vec::from_iter(grouped(&Vec::from_iter(ray.iter().map(Complex64::norm_sqr))))),
-            )
+            Vec::from_iter(seen.col_iter().map(|ray| {
+                Vec::from_iter(grouped(&Vec::from_iter(ray.iter().map(Complex64::norm_sqr))))
+            }))
         });
         Mat::from_fn(rays, self.groups(), |ray, group| blocks[ray / block][ray % block][group])
     }

@@ -44,7 +44,11 @@ impl DriveTest {
 
     /// Where the receiver hears nothing beyond `max_loss_db`. A loss that is `None`, or at the limit or above,
     /// is then known only to reach it. Leaving such readings out would flatten the slope.
-    pub fn censored(distances: Vec<f64>, losses_db: &[Option<f64>], max_loss_db: f64) -> Result<Self> {
+    pub fn censored(
+        distances: Vec<f64>,
+        losses_db: &[Option<f64>],
+        max_loss_db: f64,
+    ) -> Result<Self> {
         check::each("a distance", &distances, check::positive)?;
         check::that(
             "the number of losses",
@@ -88,9 +92,12 @@ impl DriveTest {
     /// The error of `model`, taken as it is.
     pub fn error_of(&self, model: &dyn PathLoss) -> Result<ModelError> {
         let (validity, mut sums) = (model.validity(), [0.0; 4]);
-        for (distance, loss) in self.readings().filter_map(|(distance, loss)| Some((distance, loss?))) {
+        for (distance, loss) in
+            self.readings().filter_map(|(distance, loss)| Some((distance, loss?)))
+        {
             let error = loss - check::representable("the path loss", model.formula_db(distance)?)?;
-            let terms = [1.0, error, error * error, f64::from(validity.clone().check(distance).is_ok())];
+            let terms =
+                [1.0, error, error * error, f64::from(validity.clone().check(distance).is_ok())];
             sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
         }
         Ok(ModelError {

@@ -15,7 +15,11 @@ use fadekit_core_math::{Result, check, db_to_power, power_to_db};
 /// assert!(means[0].0 == (0..2) && (means[0].1 + 83.01).abs() < 0.01);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
-pub fn local_means(travelled: &[f64], levels_db: &[f64], window: f64) -> Result<Vec<(Range<usize>, f64)>> {
+pub fn local_means(
+    travelled: &[f64],
+    levels_db: &[f64],
+    window: f64,
+) -> Result<Vec<(Range<usize>, f64)>> {
     check::positive("the window", window)?;
     check::that(
         "the number of levels",
@@ -25,16 +29,19 @@ pub fn local_means(travelled: &[f64], levels_db: &[f64], window: f64) -> Result<
     )?;
     check::each("a level in dB", levels_db, check::finite)?;
     check::each("a distance travelled", travelled, check::finite)?;
-    travelled
-        .windows(2)
-        .try_for_each(|pair| check::non_negative("a step along the route", pair[1] - pair[0]).map(drop))?;
+    travelled.windows(2).try_for_each(|pair| {
+        check::non_negative("a step along the route", pair[1] - pair[0]).map(drop)
+    })?;
     let (mut means, mut first) = (Vec::new(), 0);
     while first < travelled.len() {
         let stretch = first
-            ..first + travelled[first..].partition_point(|position| position - travelled[first] < window);
+            ..first
+                + travelled[first..]
+                    .partition_point(|position| position - travelled[first] < window);
         let peak = levels_db[stretch.clone()].iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        let power = levels_db[stretch.clone()].iter().map(|level| db_to_power(level - peak)).sum::<f64>()
-            / stretch.len() as f64;
+        let power =
+            levels_db[stretch.clone()].iter().map(|level| db_to_power(level - peak)).sum::<f64>()
+                / stretch.len() as f64;
         first = stretch.end;
         means.push((stretch, peak + power_to_db(power)));
     }

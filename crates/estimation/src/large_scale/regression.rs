@@ -28,19 +28,26 @@ fn inverse(matrix: MatRef<'_, f64>) -> Result<Mat<f64>> {
 }
 
 /// Least squares, or Tobin's maximum likelihood if any response is `censored`.
-pub(super) fn regress(columns: &[Vec<f64>], responses: &[f64], censored: &[bool]) -> Result<Regression> {
-    let (n, p, lost) = (responses.len(), columns.len() + 1, censored.iter().filter(|&&lost| lost).count());
+pub(super) fn regress(
+    columns: &[Vec<f64>],
+    responses: &[f64],
+    censored: &[bool],
+) -> Result<Regression> {
+    let (n, p, lost) =
+        (responses.len(), columns.len() + 1, censored.iter().filter(|&&lost| lost).count());
     check::at_least("readings", n - lost, p + 1)?;
     // Columns are centred, which keeps the normal equations well conditioned; a constant one becomes exactly zero.
     let means: Vec<f64> = columns
         .iter()
         .map(|column| column[0] + column.iter().map(|x| x - column[0]).sum::<f64>() / n as f64)
         .collect();
-    let design = Mat::from_fn(n, p, |i, k| if k == 0 { 1.0 } else { columns[k - 1][i] - means[k - 1] });
+    let design =
+        Mat::from_fn(n, p, |i, k| if k == 0 { 1.0 } else { columns[k - 1][i] - means[k - 1] });
     let y = MatRef::from_column_major_slice(responses, n, 1);
     let unscaled = inverse((design.transpose() * &design).as_ref())?;
     let coefficients = &unscaled * (design.transpose() * y);
-    let (sigma, degrees) = ((y - &design * &coefficients).norm_l2() / (n as f64).sqrt(), n - lost - p);
+    let (sigma, degrees) =
+        ((y - &design * &coefficients).norm_l2() / (n as f64).sqrt(), n - lost - p);
     let log_likelihood = -(n as f64) * (sigma.ln() + (TAU.ln() + 1.0) / 2.0);
     let mut fit = Regression {
         coefficients,
@@ -52,7 +59,8 @@ pub(super) fn regress(columns: &[Vec<f64>], responses: &[f64], censored: &[bool]
     if lost > 0 {
         fit = tobit(design.as_ref(), responses, censored, fit)?;
     }
-    let uncentre = Mat::from_fn(p, p, |i, k| if i == 0 && k > 0 { -means[k - 1] } else { f64::from(i == k) });
+    let uncentre =
+        Mat::from_fn(p, p, |i, k| if i == 0 && k > 0 { -means[k - 1] } else { f64::from(i == k) });
     Ok(Regression {
         coefficients: &uncentre * fit.coefficients,
         covariance: &uncentre * fit.covariance * uncentre.transpose(),

@@ -40,7 +40,8 @@ impl ShadowingEstimate {
         check::at_least("residuals", samples.len(), 20)?;
         let samples = &samples[..samples.len().min(100_000)];
         let step = |k: usize| {
-            (samples[k].0[0] - samples[k.max(1) - 1].0[0]).hypot(samples[k].0[1] - samples[k.max(1) - 1].0[1])
+            (samples[k].0[0] - samples[k.max(1) - 1].0[0])
+                .hypot(samples[k].0[1] - samples[k.max(1) - 1].0[1])
         };
         let (steps, n) = (Vec::from_iter((0..samples.len()).map(step)), samples.len() as f64);
         let length = check::positive("the length of the route", steps.iter().sum())?;
@@ -53,7 +54,10 @@ impl ShadowingEstimate {
         }
         // Kalman's filter gives the likelihood in one pass; the total variance follows in closed form.
         let parameters = |point: &[f64]| {
-            (length / n * point[0].clamp(-10.0, n.ln() + 3.0).exp(), point[1].sin().powi(2).clamp(1e-9, 1.0))
+            (
+                length / n * point[0].clamp(-10.0, n.ln() + 3.0).exp(),
+                point[1].sin().powi(2).clamp(1e-9, 1.0),
+            )
         };
         let filter = |(distance, noise): (f64, f64)| {
             let (mut mean, mut variance, mut squares, mut ln_det) = (0.0, 1.0 - noise, 0.0, 0.0);

@@ -75,12 +75,15 @@ fn fit_at(
     stride: usize,
     movable: bool,
 ) -> Result<Regression> {
-    let thinned =
-        |values: &[f64], f: &dyn Fn(f64) -> f64| Vec::from_iter(values.iter().step_by(stride).map(|&x| f(x)));
+    let thinned = |values: &[f64], f: &dyn Fn(f64) -> f64| {
+        Vec::from_iter(values.iter().step_by(stride).map(|&x| f(x)))
+    };
     let mut columns = vec![thinned(levels, &|x| x)];
     columns.extend(knots.iter().map(|knot| thinned(levels, &|x| (x - knot).max(0.0))));
     columns.extend(test.extras.iter().map(|extra| thinned(extra, &|x| x)));
-    columns.extend(knots.iter().filter(|_| movable).map(|&knot| thinned(levels, &|x| f64::from(x > knot))));
+    columns.extend(
+        knots.iter().filter(|_| movable).map(|&knot| thinned(levels, &|x| f64::from(x > knot))),
+    );
     regress(
         &columns,
         &thinned(&test.losses_db, &|x| x),
@@ -91,14 +94,21 @@ fn fit_at(
 /// Places the knots one by one on a grid of quantiles, then moves each in turn to its best place.
 fn search(test: &DriveTest, levels: &[f64], count: usize) -> Result<Vec<f64>> {
     const GRID: usize = 40;
-    let mut heard: Vec<f64> =
-        levels.iter().zip(&test.censored).filter(|(_, lost)| !**lost).map(|(level, _)| *level).collect();
+    let mut heard: Vec<f64> = levels
+        .iter()
+        .zip(&test.censored)
+        .filter(|(_, lost)| !**lost)
+        .map(|(level, _)| *level)
+        .collect();
     heard.sort_unstable_by(f64::total_cmp);
     check::at_least("readings", heard.len(), 5 * (count + 1))?;
     let (stride, least) = (levels.len().div_ceil(10_000), (heard.len() / 20).max(3));
     let cost = |knots: &[f64]| {
-        let mut ranks: Vec<usize> =
-            knots.iter().map(|&knot| heard.partition_point(|&x| x <= knot)).chain([0, heard.len()]).collect();
+        let mut ranks: Vec<usize> = knots
+            .iter()
+            .map(|&knot| heard.partition_point(|&x| x <= knot))
+            .chain([0, heard.len()])
+            .collect();
         ranks.sort_unstable();
         let fit = ranks
             .windows(2)
@@ -118,7 +128,8 @@ fn search(test: &DriveTest, levels: &[f64], count: usize) -> Result<Vec<f64>> {
                 .map(|k| (k, with(grid[k])))
                 .min_by(|a, b| a.1.total_cmp(&b.1))
                 .unwrap_or((1, f64::INFINITY));
-            let fine = on_interval(|knot| Ok(with(knot)), grid[coarse.0 - 1], grid[coarse.0 + 1], 1e-4)?;
+            let fine =
+                on_interval(|knot| Ok(with(knot)), grid[coarse.0 - 1], grid[coarse.0 + 1], 1e-4)?;
             let (knot, value) = if fine.1 < coarse.1 { fine } else { (grid[coarse.0], coarse.1) };
             if index == knots.len() {
                 knots.push(knot);
@@ -143,7 +154,8 @@ fn search(test: &DriveTest, levels: &[f64], count: usize) -> Result<Vec<f64>> {
 impl SlopeFit {
     /// Fits `test`, with intervals at the `confidence` level, from 0.5 to 1 − 10⁻⁹.
     pub fn new(test: &DriveTest, breakpoints: &Breakpoints, confidence: f64) -> Result<Self> {
-        let tail = (1.0 - check::within("the confidence level", confidence, 0.5, 1.0 - 1e-9)?) / 2.0;
+        let tail =
+            (1.0 - check::within("the confidence level", confidence, 0.5, 1.0 - 1e-9)?) / 2.0;
         let levels: Vec<f64> = test.distances.iter().copied().map(power_to_db).collect();
         let (breakpoints, estimated) = match breakpoints {
             Breakpoints::At(distances) => (distances.clone(), 0),
@@ -158,32 +170,43 @@ impl SlopeFit {
         let knots: Vec<f64> = breakpoints.iter().copied().map(power_to_db).collect();
         let fit = fit_at(test, &levels, &knots, 1, false)?;
         // A step at a knot is the derivative of its hinge, so these errors allow for the knots' own (Muggeo).
-        let widened = (estimated > 0).then(|| fit_at(test, &levels, &knots, 1, true).ok()).flatten();
+        let widened =
+            (estimated > 0).then(|| fit_at(test, &levels, &knots, 1, true).ok()).flatten();
         let errors = widened.as_ref().unwrap_or(&fit);
         let t = student_t_inverse(tail, errors.degrees)?;
         let sum = |first: usize, count: usize| {
             let ones = Mat::full(count, 1, 1.0);
             let value = fit.coefficients.subrows(first, count).sum();
             let standard_error = f64::sqrt(
-                (ones.transpose() * errors.covariance.submatrix(first, first, count, count) * &ones)[(0, 0)]
+                (ones.transpose()
+                    * errors.covariance.submatrix(first, first, count, count)
+                    * &ones)[(0, 0)]
                     .max(0.0),
             );
             Coefficient {
                 value,
                 standard_error,
-                interval: Interval { low: value - t * standard_error, high: value + t * standard_error },
+                interval: Interval {
+                    low: value - t * standard_error,
+                    high: value + t * standard_error,
+                },
             }
         };
-        let (intercept_db, exponents) = (sum(0, 1), Vec::from_iter((0..=knots.len()).map(|k| sum(1, k + 1))));
-        let extras: Vec<Coefficient> = (0..test.extras.len()).map(|k| sum(2 + knots.len() + k, 1)).collect();
+        let (intercept_db, exponents) =
+            (sum(0, 1), Vec::from_iter((0..=knots.len()).map(|k| sum(1, k + 1))));
+        let extras: Vec<Coefficient> =
+            (0..test.extras.len()).map(|k| sum(2 + knots.len() + k, 1)).collect();
         let first = Piecewise::from(LogDistance::new(intercept_db.value, exponents[0].value)?);
         let model = breakpoints
             .iter()
             .zip(&exponents[1..])
             .try_fold(first, |model, (&at, exponent)| model.then_slope(at, exponent.value))?;
         let residual = |(row, (distance, loss)): (usize, (f64, Option<f64>))| {
-            let added: f64 =
-                extras.iter().zip(&test.extras).map(|(extra, values)| extra.value * values[row]).sum();
+            let added: f64 = extras
+                .iter()
+                .zip(&test.extras)
+                .map(|(extra, values)| extra.value * values[row])
+                .sum();
             model.formula_db(distance).map(|fitted| loss.map(|loss| loss - fitted - added))
         };
         let residuals_db = test.readings().enumerate().map(residual).collect::<Result<_>>()?;

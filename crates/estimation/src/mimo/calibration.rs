@@ -27,7 +27,11 @@ pub struct MutualCoupling {
 fn check_rank(name: &'static str, matrix: MatRef<'_, Complex64>) -> Result<()> {
     let values = singular_values(matrix)?;
     let largest = values.iter().copied().fold(0.0, f64::max);
-    if values.iter().all(|&value| value > 1e-8 * largest) { Ok(()) } else { Err(Error::Singular { name }) }
+    if values.iter().all(|&value| value > 1e-8 * largest) {
+        Ok(())
+    } else {
+        Err(Error::Singular { name })
+    }
 }
 
 impl MutualCoupling {
@@ -39,7 +43,8 @@ impl MutualCoupling {
         check::matrix("the ideal responses", ideal, ideal.shape())?;
         check::matrix("the matrix of measured responses", measured, ideal.shape())?;
         check_rank("the matrix of ideal responses, whose directions are too alike,", ideal)?;
-        let matrix = ideal.transpose().qr().solve_lstsq(measured.transpose()).transpose().to_owned();
+        let matrix =
+            ideal.transpose().qr().solve_lstsq(measured.transpose()).transpose().to_owned();
         check_rank("the coupling matrix", matrix.as_ref())?;
         let residual = (product(matrix.as_ref(), ideal) - measured).norm_l2() / measured.norm_l2();
         Ok(Self { inverse: matrix.partial_piv_lu().inverse(), matrix, residual })
@@ -73,7 +78,9 @@ impl MutualCoupling {
     ) -> Result<MatrixBatch> {
         check::shape("the coupling matrix", self.matrix(), (antennas, antennas))?;
         let mut entries = Vec::with_capacity(channels.entries().len());
-        channels.iter().for_each(|h| correct(h).col_iter().for_each(|column| entries.extend(column.iter())));
+        channels
+            .iter()
+            .for_each(|h| correct(h).col_iter().for_each(|column| entries.extend(column.iter())));
         MatrixBatch::new(channels.shape(), entries)
     }
 }

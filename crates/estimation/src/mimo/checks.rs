@@ -72,7 +72,10 @@ impl fmt::Display for Warning {
                 100.0 * error
             ),
             Self::PowerDrifts(db) => {
-                write!(f, "the ensemble is not stationary: the power of its quarters differs by {db:.1} dB")
+                write!(
+                    f,
+                    "the ensemble is not stationary: the power of its quarters differs by {db:.1} dB"
+                )
             }
             Self::CorrelationDrifts(distance) => write!(
                 f,
@@ -97,15 +100,29 @@ impl Checks {
         let (power_drift_db, correlation_drift) = drift(batch)?;
         let mean_share = batch.mean().squared_norm_l2() / (n_rx * n_tx) as f64;
         let rayleigh_distance = rayleigh_distance(ensemble)?;
-        Ok(Self { rayleigh_distance, mean_share, full_model_error, power_drift_db, correlation_drift })
+        Ok(Self {
+            rayleigh_distance,
+            mean_share,
+            full_model_error,
+            power_drift_db,
+            correlation_drift,
+        })
     }
 
     /// `error_scatter` is the standard error of `full_model_error`.
-    pub(super) fn warnings(&self, batch: &MatrixBatch, diversity: f64, error_scatter: f64) -> Vec<Warning> {
+    pub(super) fn warnings(
+        &self,
+        batch: &MatrixBatch,
+        diversity: f64,
+        error_scatter: f64,
+    ) -> Vec<Warning> {
         let ((n_rx, n_tx), n) = (batch.shape(), batch.count() as f64);
         let wanted = 10 * n_rx * n_tx;
         let tests = [
-            (self.rayleigh_distance > 0.04 + 1.36 / n.sqrt(), Warning::NotRayleigh(self.rayleigh_distance)),
+            (
+                self.rayleigh_distance > 0.04 + 1.36 / n.sqrt(),
+                Warning::NotRayleigh(self.rayleigh_distance),
+            ),
             (self.mean_share > 0.1 + 7.0 / n, Warning::NonZeroMean(self.mean_share)),
             (
                 self.full_model_error.abs() > 0.02 + 3.0 * error_scatter,
@@ -132,14 +149,19 @@ fn rayleigh_distance(ensemble: &Ensemble) -> Result<f64> {
     let (count, used) = (batch.count(), batch.count().min(ENOUGH));
     // Golden-ratio steps cover the ensemble evenly without locking on to its period in tones.
     let pick = |k: usize| {
-        if count == used { k } else { ((k as f64 * 0.618_033_988_749_895).fract() * count as f64) as usize }
+        if count == used {
+            k
+        } else {
+            ((k as f64 * 0.618_033_988_749_895).fract() * count as f64) as usize
+        }
     };
     let live: Vec<usize> =
         (0..size).filter(|&entry| ensemble.correlation()[(entry, entry)].re > 0.0).collect();
     let distances = parallel::map(live.len(), |index| {
         let entry = live[index];
         let mean = ensemble.correlation()[(entry, entry)].re;
-        let powers = (0..used).map(|k| batch.entries()[pick(k) * size + entry].norm_sqr()).collect();
+        let powers =
+            (0..used).map(|k| batch.entries()[pick(k) * size + entry].norm_sqr()).collect();
         ks_distance(powers, |power| Ok(-(-power / mean).exp_m1()))
     });
     Ok(distances.into_iter().sum::<Result<f64>>()? / live.len() as f64)
@@ -150,15 +172,22 @@ fn drift(batch: &MatrixBatch) -> Result<(f64, f64)> {
     let size = batch.shape().0 * batch.shape().1;
     let quarters = parallel::map(4, |quarter| {
         let (first, end) = (quarter * batch.count() / 4, (quarter + 1) * batch.count() / 4);
-        let vectors =
-            MatRef::from_column_major_slice(&batch.entries()[first * size..end * size], size, end - first);
+        let vectors = MatRef::from_column_major_slice(
+            &batch.entries()[first * size..end * size],
+            size,
+            end - first,
+        );
         link_ends((vectors * vectors.adjoint() / (end - first) as f64).as_ref(), batch.shape())
     });
     let powers: Vec<f64> = quarters.iter().map(|(rx, _)| linalg::trace(rx.as_ref())).collect();
-    let ratio =
-        powers.iter().copied().fold(0.0, f64::max) / powers.iter().copied().fold(f64::INFINITY, f64::min);
-    let live: Vec<_> =
-        quarters.iter().zip(&powers).filter(|(_, power)| **power > 1e-30).map(|(ends, _)| ends).collect();
+    let ratio = powers.iter().copied().fold(0.0, f64::max)
+        / powers.iter().copied().fold(f64::INFINITY, f64::min);
+    let live: Vec<_> = quarters
+        .iter()
+        .zip(&powers)
+        .filter(|(_, power)| **power > 1e-30)
+        .map(|(ends, _)| ends)
+        .collect();
     let mut distance: f64 = 0.0;
     for (index, a) in live.iter().enumerate() {
         for b in &live[..index] {

@@ -71,14 +71,19 @@ pub enum Normalisation {
 /// assert!((factors[1] - 0.2).abs() < 1e-14);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
-pub fn normalise_locations(locations: &mut [MatrixBatch], normalisation: Normalisation) -> Result<Vec<f64>> {
+pub fn normalise_locations(
+    locations: &mut [MatrixBatch],
+    normalisation: Normalisation,
+) -> Result<Vec<f64>> {
     check::at_least("locations", locations.len(), 1)?;
     let mut levels: Vec<f64> = locations.iter().map(MatrixBatch::rms).collect();
     if normalisation == Normalisation::Common {
         let total: usize = locations.iter().map(|batch| batch.entries().len()).sum();
         let share = |batch: &MatrixBatch| (batch.entries().len() as f64 / total as f64).sqrt();
-        let common =
-            locations.iter().zip(&levels).fold(0.0, |sum: f64, (batch, rms)| sum.hypot(rms * share(batch)));
+        let common = locations
+            .iter()
+            .zip(&levels)
+            .fold(0.0, |sum: f64, (batch, rms)| sum.hypot(rms * share(batch)));
         levels.fill(common);
     }
     if !levels.iter().all(|level| level.is_normal()) {

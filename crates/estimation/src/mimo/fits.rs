@@ -29,9 +29,11 @@ impl Ensemble {
     /// For independent Gaussian modes, each given as (the model's power, the measured power).
     fn goodness(&self, parameters: usize, modes: impl Iterator<Item = (f64, f64)>) -> Goodness {
         let observations = self.matrices().count();
-        let term =
-            |(model, measured): (f64, f64)| (model > SINGULAR).then(|| (PI * model).ln() + measured / model);
-        let log_likelihood = modes.map(term).sum::<Option<f64>>().map(|sum| -sum * observations as f64);
+        let term = |(model, measured): (f64, f64)| {
+            (model > SINGULAR).then(|| (PI * model).ln() + measured / model)
+        };
+        let log_likelihood =
+            modes.map(term).sum::<Option<f64>>().map(|sum| -sum * observations as f64);
         Goodness { log_likelihood, parameters, observations }
     }
 }
@@ -55,7 +57,8 @@ impl Fit<Ensemble> for Kronecker {
         let (n_rx, n_tx) = data.matrices().shape();
         let (rx, tx) = super::metrics::link_ends(data.correlation(), (n_rx, n_tx));
         let (rx_powers, tx_powers) = (data.rx_modes.values(), data.tx_modes.values());
-        let separable = Mat::from_fn(n_rx, n_tx, |i, k| rx_powers[i] * tx_powers[k] / (n_rx * n_tx) as f64);
+        let separable =
+            Mat::from_fn(n_rx, n_tx, |i, k| rx_powers[i] * tx_powers[k] / (n_rx * n_tx) as f64);
         let measured = data.eigenmode_coupling()?;
         let goodness =
             data.goodness(n_rx * n_rx + n_tx * n_tx - 1, powers(&separable).zip(powers(&measured)));
@@ -93,7 +96,8 @@ impl Fit<Ensemble> for FullCorrelation {
     fn fit(data: &Ensemble) -> Result<Fitted<Self>> {
         let (n_rx, n_tx) = data.matrices().shape();
         let profile = linalg::eigenvalues("the sample correlation", data.correlation())?;
-        let goodness = data.goodness((n_rx * n_tx).pow(2), profile.into_iter().map(|power| (power, power)));
+        let goodness =
+            data.goodness((n_rx * n_tx).pow(2), profile.into_iter().map(|power| (power, power)));
         Ok(Fitted { model: Self::new(n_rx, n_tx, data.correlation())?, goodness })
     }
 }

@@ -28,7 +28,10 @@ pub fn diversity_measure(correlation: MatRef<'_, Complex64>) -> Result<f64> {
 /// assert_eq!(fadekit_estimation::mimo::correlation_matrix_distance(white.as_ref(), beam.as_ref())?, 0.5);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
-pub fn correlation_matrix_distance(a: MatRef<'_, Complex64>, b: MatRef<'_, Complex64>) -> Result<f64> {
+pub fn correlation_matrix_distance(
+    a: MatRef<'_, Complex64>,
+    b: MatRef<'_, Complex64>,
+) -> Result<f64> {
     // Half the squared distance between the unit matrices is the same, and does not cancel near 0.
     Ok((unit_norm(a, a.nrows())? - unit_norm(b, a.nrows())?).squared_norm_l2() / 2.0)
 }
@@ -47,7 +50,11 @@ pub(super) fn link_ends(
     full: MatRef<'_, Complex64>,
     (n_rx, n_tx): (usize, usize),
 ) -> (Mat<Complex64>, Mat<Complex64>) {
-    let rx = Mat::from_fn(n_rx, n_rx, |i, k| (0..n_tx).map(|t| full[(t * n_rx + i, t * n_rx + k)]).sum());
-    let tx = Mat::from_fn(n_tx, n_tx, |i, k| (0..n_rx).map(|r| full[(i * n_rx + r, k * n_rx + r)]).sum());
+    let rx = Mat::from_fn(n_rx, n_rx, |i, k| {
+        (0..n_tx).map(|t| full[(t * n_rx + i, t * n_rx + k)]).sum()
+    });
+    let tx = Mat::from_fn(n_tx, n_tx, |i, k| {
+        (0..n_rx).map(|r| full[(i * n_rx + r, k * n_rx + r)]).sum()
+    });
     (rx, tx)
 }

@@ -17,4 +17,6 @@ pub use metrics::{correlation_matrix_distance, diversity_measure};
 pub use preparation::{average_snapshots, slide_sub_array};
 pub use scatterers::{ScattererCount, matching_scatterers};
 pub use spectrum::{AngularSpectrum, Beamformer};
-pub use validation::{AnalyticalModel, Figures, ModelScore, Validation, ValidationOptions, validate};
+pub use validation::{
+    AnalyticalModel, Figures, ModelScore, Validation, ValidationOptions, validate,
+};

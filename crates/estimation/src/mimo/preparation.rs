@@ -57,6 +57,8 @@ pub fn slide_sub_array(
     MatrixBatch::from_fn(
         channels.count() * (positions / row_length) * places,
         (n_rx, elements),
-        |k, rx, tx| channels.entries()[(k / places * row_length + k % places + tx * step) * n_rx + rx],
+        |k, rx, tx| {
+            channels.entries()[(k / places * row_length + k % places + tx * step) * n_rx + rx]
+        },
     )
 }

@@ -29,13 +29,19 @@ pub struct ScattererCount {
 /// assert_eq!(found.scatterers, 1);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
-pub fn matching_scatterers(measured: f64, link: &Link, snr: f64, draws: Draws) -> Result<ScattererCount> {
+pub fn matching_scatterers(
+    measured: f64,
+    link: &Link,
+    snr: f64,
+    draws: Draws,
+) -> Result<ScattererCount> {
     check::positive("the measured mutual information", measured)?;
     let simulate = |scatterers: usize| {
         let known = Knowledge::Powers(vec![1.0; scatterers]);
         let model = MaxEntropy::new(link.clone(), known.clone(), known)?;
         let mutual_information =
-            mutual_information_statistics(Realisations::drawn(&model, draws), &[snr], &[])?.remove(0);
+            mutual_information_statistics(Realisations::drawn(&model, draws), &[snr], &[])?
+                .remove(0);
         Ok(ScattererCount { scatterers, mutual_information })
     };
     let excess = |count: &ScattererCount| count.mutual_information.mean - measured;

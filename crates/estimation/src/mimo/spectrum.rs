@@ -54,11 +54,18 @@ impl AngularSpectrum {
         let shape = (rx_steering.nrows(), tx_steering.nrows());
         let order = check::correlation_order(shape.0, shape.1)?;
         check::matrix(NAME, correlation, (order, order))?;
-        check::within("the largest entry of the correlation matrix", correlation.norm_max(), 1e-150, 1e150)?;
-        let (rx, tx, one) = (unit_columns(rx_steering)?, unit_columns(tx_steering)?, Mat::identity(1, 1));
+        check::within(
+            "the largest entry of the correlation matrix",
+            correlation.norm_max(),
+            1e-150,
+            1e150,
+        )?;
+        let (rx, tx, one) =
+            (unit_columns(rx_steering)?, unit_columns(tx_steering)?, Mat::identity(1, 1));
         let (rx_correlation, tx_correlation) = super::metrics::link_ends(correlation, shape);
-        let marginal =
-            |r: Mat<Complex64>, a| Ok(beamformer.scan(r.as_ref(), a, &one)?.col_as_slice(0).to_vec());
+        let marginal = |r: Mat<Complex64>, a| {
+            Ok(beamformer.scan(r.as_ref(), a, &one)?.col_as_slice(0).to_vec())
+        };
         Ok(Self {
             joint: beamformer.scan(correlation, &rx, &tx)?,
             arrival: marginal(rx_correlation, &rx)?,
@@ -70,15 +77,22 @@ impl AngularSpectrum {
 const NAME: &str = "the correlation matrix";
 
 impl Beamformer {
-    fn scan(self, r: MatRef<'_, Complex64>, rx: &Mat<Complex64>, tx: &Mat<Complex64>) -> Result<Mat<f64>> {
+    fn scan(
+        self,
+        r: MatRef<'_, Complex64>,
+        rx: &Mat<Complex64>,
+        tx: &Mat<Complex64>,
+    ) -> Result<Mat<f64>> {
         let Self::Capon { loading } = self else {
             return Ok(quadratic_forms(r, rx, tx, |power| power.max(0.0)));
         };
-        let delta =
-            check::non_negative("the diagonal loading", loading)? * linalg::trace(r) / r.nrows() as f64;
+        let delta = check::non_negative("the diagonal loading", loading)? * linalg::trace(r)
+            / r.nrows() as f64;
         let modes = Eigenmodes::new(NAME, r)?;
         if modes.values()[r.nrows() - 1] + delta <= 1e-12 * modes.values()[0] {
-            return Err(Error::Singular { name: "without more diagonal loading, the correlation matrix" });
+            return Err(Error::Singular {
+                name: "without more diagonal loading, the correlation matrix",
+            });
         }
         Ok(quadratic_forms(modes.map(|value| (value + delta).recip()).as_ref(), rx, tx, f64::recip))
     }
@@ -99,7 +113,11 @@ fn quadratic_forms(
             let weight = a[s].conj() * a[t];
             for k in 0..n_rx {
                 let block = m.col(t * n_rx + k).subrows(s * n_rx, n_rx);
-                reduced.col_mut(k).iter_mut().zip(block.iter()).for_each(|(sum, z)| *sum += weight * z);
+                reduced
+                    .col_mut(k)
+                    .iter_mut()
+                    .zip(block.iter())
+                    .for_each(|(sum, z)| *sum += weight * z);
             }
         }
         let steered = reduced * rx;

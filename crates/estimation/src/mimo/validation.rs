@@ -1,7 +1,9 @@
 //! The whole comparison: fit every model, simulate it, and rank.
 
 use fadekit_core_math::stats::Summary;
-use fadekit_core_math::{Complex64, Draws, GaussianMatrix, MatRef, Realisations, Result, check, linalg};
+use fadekit_core_math::{
+    Complex64, Draws, GaussianMatrix, MatRef, Realisations, Result, check, linalg,
+};
 use fadekit_info_theory::{ellipticity_statistics, mutual_information_statistics};
 use fadekit_mimo_models::{FullCorrelation, Iid, Kronecker, VirtualChannel, Weichselberger};
 
@@ -89,8 +91,12 @@ impl Figures {
         options: &ValidationOptions,
     ) -> Result<Self> {
         Ok(Self {
-            mutual_information: mutual_information_statistics(channels, &[options.snr], &options.outage)?
-                .remove(0),
+            mutual_information: mutual_information_statistics(
+                channels,
+                &[options.snr],
+                &options.outage,
+            )?
+            .remove(0),
             diversity: diversity_measure(correlation)?,
             ellipticity: ellipticity_statistics(fewer, &[])?.mean,
             eigenvalues: linalg::eigenvalues("the full correlation matrix", correlation)?,
@@ -162,16 +168,24 @@ pub struct Validation {
 pub fn validate(ensemble: &Ensemble, options: &ValidationOptions) -> Result<Validation> {
     check::positive("the linear SNR", options.snr)?;
     check::at_least("draws", options.draws.count.min(2) as usize, 2)?;
-    let measured =
-        Figures::new([Realisations::stored(ensemble.matrices()); 2], ensemble.correlation(), options)?;
+    let measured = Figures::new(
+        [Realisations::stored(ensemble.matrices()); 2],
+        ensemble.correlation(),
+        options,
+    )?;
     let full = ModelScore::new(AnalyticalModel::Full, ensemble, options)?;
 
     let (seen, modelled) = (&measured.mutual_information, &full.figures.mutual_information);
-    let checks =
-        Checks::new(ensemble, check::finite("the full model's error", modelled.mean / seen.mean - 1.0)?)?;
-    let scatter =
-        [seen, modelled].iter().filter_map(|summary| summary.standard_error()).fold(0.0, f64::hypot);
-    let mut warnings = checks.warnings(ensemble.matrices(), measured.diversity, scatter / seen.mean);
+    let checks = Checks::new(
+        ensemble,
+        check::finite("the full model's error", modelled.mean / seen.mean - 1.0)?,
+    )?;
+    let scatter = [seen, modelled]
+        .iter()
+        .filter_map(|summary| summary.standard_error())
+        .fold(0.0, f64::hypot);
+    let mut warnings =
+        checks.warnings(ensemble.matrices(), measured.diversity, scatter / seen.mean);
     if full.goodness.log_likelihood.is_none() {
         warnings.push(Warning::SingularCorrelation);
     }

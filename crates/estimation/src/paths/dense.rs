@@ -40,10 +40,12 @@ impl DenseMultipath {
         residual: MatRef<'_, Complex64>,
         noise: &mut f64,
     ) -> Result<Mat<Complex64>> {
-        let least = 1e-8 * self.power * tones.response.iter().map(Complex64::norm_sqr).fold(0.0, f64::max);
+        let least =
+            1e-8 * self.power * tones.response.iter().map(Complex64::norm_sqr).fold(0.0, f64::max);
         for _ in 0..8 {
             let w = self.inverse_root(tones, *noise)?;
-            let seen = product(product(residual, w.transpose()).as_ref(), w.conjugate()).squared_norm_l2();
+            let seen =
+                product(product(residual, w.transpose()).as_ref(), w.conjugate()).squared_norm_l2();
             let next = (*noise * seen / (residual.nrows() as f64 * w.squared_norm_l2())).max(least);
             if (next / *noise - 1.0).abs() < 0.02 {
                 return Ok(w);
@@ -69,10 +71,15 @@ impl DenseMultipath {
     }
 
     /// The tail and the noise power that fit the delay profile of `residual` by Whittle's likelihood; `None` if noise alone does.
-    pub(super) fn fit(tones: &Tones, residual: MatRef<'_, Complex64>) -> Result<Option<(Self, f64)>> {
+    pub(super) fn fit(
+        tones: &Tones,
+        residual: MatRef<'_, Complex64>,
+    ) -> Result<Option<(Self, f64)>> {
         let (window, rows, length) = (tones.window(), residual.nrows() as f64, tones.fft.len());
-        let measured = Vec::from_iter(tones.profile(residual, &window).into_iter().map(|power| power / rows));
-        let (gain, mean) = (window.iter().map(Complex64::norm_sqr).sum::<f64>(), crate::mean(&measured));
+        let measured =
+            Vec::from_iter(tones.profile(residual, &window).into_iter().map(|power| power / rows));
+        let (gain, mean) =
+            (window.iter().map(Complex64::norm_sqr).sum::<f64>(), crate::mean(&measured));
         if tones.places.len() < 16 || !mean.is_normal() {
             return Ok(None);
         }
@@ -108,18 +115,22 @@ impl DenseMultipath {
                     * if lag == 0 { 1.0 } else { 2.0 };
             }
             tones.fft.process(&mut expected);
-            let expected =
-                tones.searched(&Vec::from_iter(expected.iter().map(|z| z.re.max(0.0) + noise * gain)));
+            let expected = tones
+                .searched(&Vec::from_iter(expected.iter().map(|z| z.re.max(0.0) + noise * gain)));
             Ok(expected.iter().zip(&measured).map(|(e, p)| (e / mean).ln() + p / e).sum::<f64>()
                 / measured.len() as f64)
         };
-        let floor = fadekit_core_math::stats::quantiles(measured.clone(), &[0.2])?[0].max(1e-6 * mean);
+        let floor =
+            fadekit_core_math::stats::quantiles(measured.clone(), &[0.2])?[0].max(1e-6 * mean);
         let peak = measured.iter().copied().fold(0.0, f64::max);
-        let onset = tones.delay(measured.iter().position(|&power| power >= peak / 3.0).unwrap_or(0));
-        let start = [(floor / mean).ln(), (1.0 - floor / mean).max(0.01).ln(), 1.0, onset / (4.0 * cell)];
+        let onset =
+            tones.delay(measured.iter().position(|&power| power >= peak / 3.0).unwrap_or(0));
+        let start =
+            [(floor / mean).ln(), (1.0 - floor / mean).max(0.01).ln(), 1.0, onset / (4.0 * cell)];
         let (best, least) = minimise::simplex(misfit, &start, 0.7, 1e-6)?;
         // Under the window, about half the tones are independent.
-        Ok(((1.0 - least) * rows * tones.places.len() as f64 / 2.0 > EVIDENCE).then(|| model(&best)))
+        Ok(((1.0 - least) * rows * tones.places.len() as f64 / 2.0 > EVIDENCE)
+            .then(|| model(&best)))
     }
 }
 

@@ -45,7 +45,8 @@ impl Sage {
     /// All paths, beginning with those expected at `starts`.
     pub(crate) fn solve(&self, plain: Problem<'_>, starts: &[Parameters]) -> Result<Solution> {
         let starts = &starts[..starts.len().min(self.most(plain))];
-        let white = (self.options.dense_multipath != Some(true)).then(|| self.find(plain, starts.to_vec()));
+        let white =
+            (self.options.dense_multipath != Some(true)).then(|| self.find(plain, starts.to_vec()));
         let tailed = |white: &Outcome| {
             self.options.dense_multipath.is_none()
                 && self.options.paths.is_none()
@@ -69,7 +70,11 @@ impl Sage {
     }
 
     /// Paths and tail in turn. At first the tail takes all but the dominant paths, so only what stands out of it is found.
-    fn find_in_dense_multipath(&self, plain: Problem<'_>, starts: &[Parameters]) -> Result<Solution> {
+    fn find_in_dense_multipath(
+        &self,
+        plain: Problem<'_>,
+        starts: &[Parameters],
+    ) -> Result<Solution> {
         let mut known = plain.evaluate(starts.to_vec(), None);
         while known.paths.len() < self.most(plain).min(8) {
             let new = self.next_path(plain, &known);
@@ -85,7 +90,8 @@ impl Sage {
             let (mut tail, mut tones) =
                 (DenseMultipath::fit(plain.tones, known.residual.as_ref())?, plain.tones.clone());
             if let Some((tail, noise)) = &mut tail {
-                tones = tones.whitened(tail.whitening(plain.tones, known.residual.as_ref(), noise)?);
+                tones =
+                    tones.whitened(tail.whitening(plain.tones, known.residual.as_ref(), noise)?);
             }
             let data = tones.whiten(plain.data);
             let problem = Problem { tones: &tones, data: data.as_ref(), ..plain };
@@ -116,7 +122,8 @@ impl Sage {
 
     /// The most paths that leave a quarter of them.
     pub(super) fn room(&self, problem: Problem<'_>) -> usize {
-        (0.75 * self.freedom(problem, 0) / (self.freedom(problem, 0) - self.freedom(problem, 1))) as usize
+        (0.75 * self.freedom(problem, 0) / (self.freedom(problem, 0) - self.freedom(problem, 1)))
+            as usize
     }
 
     /// The log-likelihood ratio that the highest peak of noise exceeds with the false-alarm probability. The expected
@@ -128,14 +135,17 @@ impl Sage {
         );
         (0..20).fold(10.0, |t: f64, _| {
             let tail = (1..gains).rev().fold(1.0, |sum, k| 1.0 + sum * t / k as f64);
-            (cells * tail * t.max(1.0).powf(self.signal.free.len() as f64 / 2.0) / self.options.false_alarm)
+            (cells * tail * t.max(1.0).powf(self.signal.free.len() as f64 / 2.0)
+                / self.options.false_alarm)
                 .ln()
         })
     }
 
     fn find(&self, problem: Problem<'_>, start: Vec<Parameters>) -> Outcome {
-        let test =
-            Test { threshold: self.threshold(problem), rounding: ROUNDING * problem.data.squared_norm_l2() };
+        let test = Test {
+            threshold: self.threshold(problem),
+            rounding: ROUNDING * problem.data.squared_norm_l2(),
+        };
         let mut found = self.grow(problem, test, self.joint(problem, start));
         found = self.try_other_ends(problem, found);
         let mut at_limit = false;
@@ -150,12 +160,23 @@ impl Sage {
     }
 
     /// Whether the last of so many `paths` lowers the cost by more than noise would.
-    fn significant(&self, problem: Problem<'_>, test: Test, [without, with]: [f64; 2], paths: usize) -> bool {
+    fn significant(
+        &self,
+        problem: Problem<'_>,
+        test: Test,
+        [without, with]: [f64; 2],
+        paths: usize,
+    ) -> bool {
         without - with > test.rounding
             && self.freedom(problem, paths) * (without / with).ln() > test.threshold
     }
 
-    fn grow(&self, problem: Problem<'_>, test: Test, (mut fit, mut converged): (Fit, bool)) -> (Fit, bool) {
+    fn grow(
+        &self,
+        problem: Problem<'_>,
+        test: Test,
+        (mut fit, mut converged): (Fit, bool),
+    ) -> (Fit, bool) {
         let (most, fixed) = (self.most(problem), self.options.paths.is_some());
         // The number of paths when all were last refined together.
         let mut settled = fit.paths.len();
@@ -171,8 +192,9 @@ impl Sage {
                 // Later candidates were found before the earlier ones were taken out, and may have gone with them.
                 let stands = fit.paths.len() == before || fit.cost - new.cost > 0.8 * promised;
                 let distinct = fit.paths.len() == settled || fit.overlap(&new) < OVERLAP;
-                let real = self.significant(problem, test, [fit.cost, new.cost], fit.paths.len() + 1)
-                    && self.in_range(&fit, &new);
+                let real =
+                    self.significant(problem, test, [fit.cost, new.cost], fit.paths.len() + 1)
+                        && self.in_range(&fit, &new);
                 if !(stands && distinct && (fixed || real)) {
                     break;
                 }
@@ -234,14 +256,21 @@ impl Sage {
     }
 
     /// An early path may have stood for two that were found later.
-    fn prune(&self, problem: Problem<'_>, test: Test, (mut fit, mut converged): (Fit, bool)) -> (Fit, bool) {
+    fn prune(
+        &self,
+        problem: Problem<'_>,
+        test: Test,
+        (mut fit, mut converged): (Fit, bool),
+    ) -> (Fit, bool) {
         while !fit.paths.is_empty() {
-            let noise = fit.cost / self.freedom(problem, fit.paths.len()) + test.rounding / test.threshold;
+            let noise =
+                fit.cost / self.freedom(problem, fit.paths.len()) + test.rounding / test.threshold;
             let deviations = self.deviations(problem, &fit, noise);
             let doubt = |(gains, deviations): (&[Complex64], &Deviations)| {
                 deviations.gain.powi(2) / gains.iter().map(Complex64::norm_sqr).sum::<f64>()
             };
-            let doubts = Vec::from_iter(fit.gains.chunks(self.signal.gains()).zip(&deviations).map(doubt));
+            let doubts =
+                Vec::from_iter(fit.gains.chunks(self.signal.gains()).zip(&deviations).map(doubt));
             let (weakest, mut others) = (largest(doubts.iter().copied()), fit.paths.clone());
             if doubts[weakest] * test.threshold < 1.0 {
                 break;
@@ -263,7 +292,8 @@ impl Sage {
                 .map(|gains| gains.iter().map(Complex64::norm_sqr).sum())
                 .fold(0.0, f64::max)
         };
-        strongest(&new.gains) * db_to_power(self.options.dynamic_range_db) >= strongest(&known.gains)
+        strongest(&new.gains) * db_to_power(self.options.dynamic_range_db)
+            >= strongest(&known.gains)
     }
 
     fn most(&self, problem: Problem<'_>) -> usize {
@@ -285,12 +315,20 @@ impl Sage {
 
     /// The strongest path in what the `known` ones leave.
     pub(crate) fn next_path(&self, problem: Problem<'_>, known: &Fit) -> Trial {
-        self.refined(problem, known, candidates(&self.signal, problem.tones, known.residual.as_ref())[0].1)
+        self.refined(
+            problem,
+            known,
+            candidates(&self.signal, problem.tones, known.residual.as_ref())[0].1,
+        )
     }
 
     /// SAGE's step for one path: from `start`, off the grid, in what the `others` leave.
     pub(crate) fn refined(&self, problem: Problem<'_>, others: &Fit, start: Parameters) -> Trial {
-        let alone = Problem { signal: problem.signal, tones: problem.tones, data: others.residual.as_ref() };
+        let alone = Problem {
+            signal: problem.signal,
+            tones: problem.tones,
+            data: others.residual.as_ref(),
+        };
         let start = alone.trial(vec![start], None, others.cost);
         let share = 3e-3 * (others.cost / start.cost - 1.0).min(1.0);
         alone.refine(start, 6, share).0

@@ -31,7 +31,15 @@ impl Deviations {
     pub(crate) fn new(parameters: [Option<f64>; 6], gain: f64) -> Self {
         let [delay, doppler, arrival_azimuth, arrival_zenith, departure_azimuth, departure_zenith] =
             parameters;
-        Self { delay, doppler, arrival_azimuth, arrival_zenith, departure_azimuth, departure_zenith, gain }
+        Self {
+            delay,
+            doppler,
+            arrival_azimuth,
+            arrival_zenith,
+            departure_azimuth,
+            departure_zenith,
+            gain,
+        }
     }
 
     /// The one of this `dimension`.

@@ -18,10 +18,14 @@ use fadekit_core_math::linalg::dot;
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn single_bounce_position(path: &Path, rx: [f64; 3], tx: [f64; 3]) -> Result<([f64; 3], f64)> {
-    check::each("a coordinate", [rx, tx].as_flattened(), |name, x| check::within(name, x, -1e12, 1e12))?;
+    check::each("a coordinate", [rx, tx].as_flattened(), |name, x| {
+        check::within(name, x, -1e12, 1e12)
+    })?;
     let (baseline, unit) = (std::array::from_fn(|k| tx[k] - rx[k]), path.arrival.unit());
-    let (length, direct) =
-        (check::within("the delay", path.delay, -1e3, 1e3)? * SPEED_OF_LIGHT, dot(baseline, baseline).sqrt());
+    let (length, direct) = (
+        check::within("the delay", path.delay, -1e3, 1e3)? * SPEED_OF_LIGHT,
+        dot(baseline, baseline).sqrt(),
+    );
     check::that(
         "the path's length",
         length,
@@ -68,11 +72,15 @@ pub enum Mechanism {
 impl Mechanism {
     /// For an object of this `size` > 0: reflection above ten wavelengths, scattering below a tenth of one. The two limits are ours.
     pub fn by_size(size: f64, wavelength: f64) -> Result<Self> {
-        Ok(match check::positive("the size", size)? / check::positive("the wavelength", wavelength)? {
-            ..0.1 => Self::Scattering,
-            10.0.. => Self::Reflection,
-            _ => Self::Diffraction,
-        })
+        Ok(
+            match check::positive("the size", size)?
+                / check::positive("the wavelength", wavelength)?
+            {
+                ..0.1 => Self::Scattering,
+                10.0.. => Self::Reflection,
+                _ => Self::Diffraction,
+            },
+        )
     }
 
     /// Reflections on walls keep a path's slope, so it ends near the ground. One whose [`projected_height`]

@@ -83,7 +83,12 @@ pub(crate) struct Prepared {
 impl Sage {
     /// Prepares the search for this `sounder`.
     pub fn new(sounder: Sounder, options: SageOptions) -> Result<Self> {
-        check::within("the number of paths", options.paths.unwrap_or(options.max_paths) as f64, 1.0, 500.0)?;
+        check::within(
+            "the number of paths",
+            options.paths.unwrap_or(options.max_paths) as f64,
+            1.0,
+            500.0,
+        )?;
         check::within("the probability of a false alarm", options.false_alarm, 1e-100, 0.5)?;
         check::within("the dynamic range in dB", options.dynamic_range_db, 0.0, 80.0)?;
         let tones = Tones::new(sounder.frequencies().to_vec(), sounder.response().to_vec());
@@ -121,10 +126,19 @@ impl Sage {
             paths.paths().iter().map(|path| self.signal.parameters(path)).unzip();
         let silence = Mat::zeros(self.signal.stamps.len(), self.tones.places.len());
         let problem = Problem { signal: &self.signal, tones: &self.tones, data: silence.as_ref() };
-        Ok(self.deviations(problem, &problem.evaluate(parameters, Some(gains.concat())), noise_power))
+        Ok(self.deviations(
+            problem,
+            &problem.evaluate(parameters, Some(gains.concat())),
+            noise_power,
+        ))
     }
 
-    pub(crate) fn deviations(&self, problem: Problem<'_>, fit: &Fit, noise_power: f64) -> Vec<Deviations> {
+    pub(crate) fn deviations(
+        &self,
+        problem: Problem<'_>,
+        fit: &Fit,
+        noise_power: f64,
+    ) -> Vec<Deviations> {
         let anew = || {
             problem
                 .normal(&problem.trial(
@@ -150,7 +164,12 @@ impl Sage {
     pub fn delay_profile(&self, snapshot: &[Complex64]) -> Result<Vec<(f64, f64)>> {
         let all = Vec::from_iter(0..self.tones.places.len());
         let (data, window) = (self.matrix(snapshot, &all)?, self.tones.window());
-        let gain = window.iter().zip(&self.tones.response).map(|(w, g)| w * g).sum::<Complex64>().norm_sqr()
+        let gain = window
+            .iter()
+            .zip(&self.tones.response)
+            .map(|(w, g)| w * g)
+            .sum::<Complex64>()
+            .norm_sqr()
             * data.nrows() as f64;
         Ok(self
             .tones
@@ -168,7 +187,8 @@ impl Sage {
     }
 
     fn matrix(&self, snapshot: &[Complex64], tones: &[usize]) -> Result<Mat<Complex64>> {
-        let (rows, length) = (self.signal.stamps.len(), self.signal.stamps.len() * self.tones.places.len());
+        let (rows, length) =
+            (self.signal.stamps.len(), self.signal.stamps.len() * self.tones.places.len());
         check::that(
             "the number of values in a snapshot",
             snapshot.len() as f64,
@@ -177,11 +197,12 @@ impl Sage {
         )?;
         let mut matrix = Mat::zeros(rows, tones.len());
         for (k, &tone) in tones.iter().enumerate() {
-            for (cycle, run) in matrix.col_as_slice_mut(k).chunks_exact_mut(self.pairs).enumerate() {
+            for (cycle, run) in matrix.col_as_slice_mut(k).chunks_exact_mut(self.pairs).enumerate()
+            {
                 let values = &snapshot[self.place(cycle, tone)];
-                run.iter_mut()
-                    .zip(values)
-                    .for_each(|(entry, &z)| *entry = if z.is_finite() { z } else { Complex64::ZERO });
+                run.iter_mut().zip(values).for_each(|(entry, &z)| {
+                    *entry = if z.is_finite() { z } else { Complex64::ZERO }
+                });
             }
         }
         Ok(matrix)
@@ -195,8 +216,8 @@ impl Sage {
         let mut data = self.matrix(snapshot, &kept)?;
         check_silence(sizes, snapshot)?;
         check::at_least("tones that are finite and not all zeros", kept.len(), all.min(2))?;
-        let rms =
-            check::finite("the snapshot's level", data.norm_l2())? / ((rows * kept.len()) as f64).sqrt();
+        let rms = check::finite("the snapshot's level", data.norm_l2())?
+            / ((rows * kept.len()) as f64).sqrt();
         let tones = self.tones.keeping(&kept);
         if !rms.is_normal() || tones.response.iter().all(|g| g.norm_sqr() == 0.0) {
             return Err(Error::AllZero { name: "the snapshot" });
@@ -235,16 +256,18 @@ impl Sage {
         let plain = Problem { signal: &self.signal, tones: &tones, data: data.as_ref() };
         let Solution { outcome, tail, deviations, .. } = self.solve(plain, &[])?;
         let Fit { paths, gains, residual, cost, .. } = &outcome.fit;
-        let estimated = paths
-            .iter()
-            .zip(gains.chunks(self.signal.gains()))
-            .zip(deviations)
-            .map(|((parameters, gains), deviations)| self.estimated(parameters, gains, deviations, rms));
-        let (mut estimated, mut rest) = (Vec::from_iter(estimated), vec![Complex64::ZERO; snapshot.len()]);
+        let estimated = paths.iter().zip(gains.chunks(self.signal.gains())).zip(deviations).map(
+            |((parameters, gains), deviations)| self.estimated(parameters, gains, deviations, rms),
+        );
+        let (mut estimated, mut rest) =
+            (Vec::from_iter(estimated), vec![Complex64::ZERO; snapshot.len()]);
         estimated.sort_by(|a, b| b.power.total_cmp(&a.power));
         for (k, &tone) in kept.iter().enumerate() {
             for (cycle, run) in residual.col_as_slice(k).chunks_exact(self.pairs).enumerate() {
-                rest[self.place(cycle, tone)].iter_mut().zip(run).for_each(|(entry, z)| *entry = z * rms);
+                rest[self.place(cycle, tone)]
+                    .iter_mut()
+                    .zip(run)
+                    .for_each(|(entry, z)| *entry = z * rms);
             }
         }
         Ok(PathEstimate {
@@ -253,7 +276,8 @@ impl Sage {
                 "the noise power",
                 rms * rms * tail.map_or(cost / self.freedom(plain, paths.len()), |tail| tail.1),
             )?,
-            dense_multipath: tail.map(|(tail, _)| DenseMultipath { power: tail.power * rms * rms, ..tail }),
+            dense_multipath: tail
+                .map(|(tail, _)| DenseMultipath { power: tail.power * rms * rms, ..tail }),
             explained: 1.0 - cost / data.squared_norm_l2(),
             residual: rest,
             dropped_tones: self.tones.places.len() - kept.len(),

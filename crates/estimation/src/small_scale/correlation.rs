@@ -14,7 +14,8 @@ pub(super) struct Correlator {
 
 impl Correlator {
     pub fn new(length: usize) -> Self {
-        let fft = FftPlanner::new().plan_fft_forward((length + Self::lags(length)).next_power_of_two());
+        let fft =
+            FftPlanner::new().plan_fft_forward((length + Self::lags(length)).next_power_of_two());
         Self { length, spectrum: vec![Complex64::ZERO; fft.len()], fft }
     }
 
@@ -48,6 +49,7 @@ pub(super) fn first_fall(correlation: &[f64], level: f64) -> Result<Option<f64>>
     let fall = correlation.windows(2).zip(0..).find(|(pair, _)| pair[1] <= level);
     // Near its peak a correlation is a parabola, so it is the root of the loss that is straight.
     let loss = |r: f64| (1.0 - r).max(0.0).sqrt();
-    Ok(fall
-        .map(|(pair, lag)| f64::from(lag) + (loss(level) - loss(pair[0])) / (loss(pair[1]) - loss(pair[0]))))
+    Ok(fall.map(|(pair, lag)| {
+        f64::from(lag) + (loss(level) - loss(pair[0])) / (loss(pair[1]) - loss(pair[0]))
+    }))
 }

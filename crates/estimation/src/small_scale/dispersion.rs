@@ -39,8 +39,11 @@ impl DelayEstimate {
     /// The first offset at which the modulus of the frequency correlation falls to `level`, from 0.001 to below 1;
     /// `None` if it does not, or for tones not within half their band.
     pub fn coherence_bandwidth(&self, level: f64) -> Result<Option<f64>> {
-        let Some(correlation) = &self.correlation else { return self.profile.coherence_bandwidth(level) };
-        Ok(first_fall(correlation, level)?.map(|lag| lag / (self.resolution * self.powers.len() as f64)))
+        let Some(correlation) = &self.correlation else {
+            return self.profile.coherence_bandwidth(level);
+        };
+        Ok(first_fall(correlation, level)?
+            .map(|lag| lag / (self.resolution * self.powers.len() as f64)))
     }
 }
 
@@ -107,10 +110,16 @@ impl Responses {
     pub fn delays(&self, threshold: &Threshold) -> Result<DelayEstimate> {
         let (powers, first) = self.tap_powers();
         let levels = threshold.in_delay(&powers)?;
-        let counted: Vec<(usize, f64)> =
-            powers.iter().map(|&power| levels.signal(power)).enumerate().filter(|tap| tap.1 > 0.0).collect();
+        let counted: Vec<(usize, f64)> = powers
+            .iter()
+            .map(|&power| levels.signal(power))
+            .enumerate()
+            .filter(|tap| tap.1 > 0.0)
+            .collect();
         let profile = DelayProfile::new(&Vec::from_iter(
-            counted.iter().map(|&(tap, power)| ((tap - counted[0].0) as f64 * self.delay_step, power)),
+            counted
+                .iter()
+                .map(|&(tap, power)| ((tap - counted[0].0) as f64 * self.delay_step, power)),
         ))?;
         // Hann's window spreads each path over one more tap on either side.
         let skirt = f64::from(self.tone_correlation.is_some()) * self.delay_step;
@@ -119,7 +128,10 @@ impl Responses {
             mean_excess: (profile.mean_delay() - skirt).max(0.0),
             total_spread: (profile.total_spread() - 2.0 * skirt).max(0.0),
             resolution: self.delay_step,
-            correlation: self.tone_correlation.as_ref().map(|correlation| without_noise(correlation, noise)),
+            correlation: self
+                .tone_correlation
+                .as_ref()
+                .map(|correlation| without_noise(correlation, noise)),
             powers: (first..).map(|tap| tap as f64 * self.delay_step).zip(powers).collect(),
             noise_power: levels.noise,
             threshold: levels.threshold,
@@ -140,8 +152,10 @@ impl Responses {
         let (fft, weights) = (FftPlanner::new().plan_fft_forward(bins), Window::Hann.weights(bins));
         let (mut scattering, mut correlator) =
             (Mat::<f64>::zeros(bins, self.taps), Correlator::new(self.times));
-        let (records, mut total) =
-            (self.impulses.chunks_exact(self.times * self.taps), Periodogram { powers: vec![0.0; bins] });
+        let (records, mut total) = (
+            self.impulses.chunks_exact(self.times * self.taps),
+            Periodogram { powers: vec![0.0; bins] },
+        );
         for (record, column) in
             records.clone().flat_map(|record| (0..self.taps).map(move |column| (record, column)))
         {
@@ -170,8 +184,8 @@ impl Responses {
                 .sum::<f64>()
         };
         let mean = signal(&|f| f) / signal(&|_| 1.0);
-        let variance =
-            signal(&|f| (f - mean).powi(2)) / signal(&|_| 1.0) - HANN_VARIANCE / (bins * bins) as f64;
+        let variance = signal(&|f| (f - mean).powi(2)) / signal(&|_| 1.0)
+            - HANN_VARIANCE / (bins * bins) as f64;
 
         let correlation = without_noise(&correlator.finish(), levels.noise_share(&total.powers));
         let powers = total

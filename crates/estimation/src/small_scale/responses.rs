@@ -38,10 +38,12 @@ fn k_factor(gains: &[Complex64], batch: &MatrixBatch, length: usize) -> Option<f
     let pairs = batch.shape().0 * batch.shape().1;
     let count = (gains.len() / pairs) as f64;
     let of_pair = |pair: usize| {
-        let powers =
-            || gains.chunks_exact(length).skip(pair).step_by(pairs).flatten().map(Complex64::norm_sqr);
+        let powers = || {
+            gains.chunks_exact(length).skip(pair).step_by(pairs).flatten().map(Complex64::norm_sqr)
+        };
         let level = powers().sum::<f64>() / count;
-        (level > 0.0).then(|| powers().map(|power| (power / level - 1.0).powi(2)).sum::<f64>() / count)
+        (level > 0.0)
+            .then(|| powers().map(|power| (power / level - 1.0).powi(2)).sum::<f64>() / count)
     };
     let scatter = crate::mean(&Vec::from_iter((0..pairs).filter_map(of_pair)));
     // Powers scatter less about their own mean. This takes the squared mean from products of different ones.
@@ -54,12 +56,19 @@ fn k_factor(gains: &[Complex64], batch: &MatrixBatch, length: usize) -> Option<f
 fn records(batch: &MatrixBatch, times: usize, bins: usize) -> Result<Vec<Complex64>> {
     let (each, pairs) = (times.saturating_mul(bins), batch.shape().0 * batch.shape().1);
     let fits = batch.count().is_multiple_of(each);
-    check::that("the number of matrices", batch.count() as f64, fits, "a multiple of those in one sample")?;
+    check::that(
+        "the number of matrices",
+        batch.count() as f64,
+        fits,
+        "a multiple of those in one sample",
+    )?;
     let samples = batch.entries().chunks_exact(each * pairs);
-    let values = Vec::from_iter(
-        samples.flat_map(|sample| (0..pairs).flat_map(|pair| sample[pair..].iter().step_by(pairs).copied())),
-    );
-    values.iter().try_for_each(|z| check::within("a response's size", z.l1_norm(), 0.0, 1e100).map(drop))?;
+    let values = Vec::from_iter(samples.flat_map(|sample| {
+        (0..pairs).flat_map(|pair| sample[pair..].iter().step_by(pairs).copied())
+    }));
+    values
+        .iter()
+        .try_for_each(|z| check::within("a response's size", z.l1_norm(), 0.0, 1e100).map(drop))?;
     if values.iter().all(|z| z.norm_sqr() == 0.0) {
         Err(Error::AllZero { name: "the measurement" })
     } else {
@@ -80,12 +89,16 @@ impl Responses {
         let mut tones = values.clone();
         FftPlanner::new().plan_fft_forward(taps).process(&mut tones);
         // An oversampled response is empty outside its band, which is not fading.
-        let means: Vec<f64> =
-            (0..taps).map(|tone| tones[tone..].iter().step_by(taps).map(Complex64::norm_sqr).sum()).collect();
+        let means: Vec<f64> = (0..taps)
+            .map(|tone| tones[tone..].iter().step_by(taps).map(Complex64::norm_sqr).sum())
+            .collect();
         let reach = taps / 16;
         let smoothed: Vec<f64> = (0..taps)
             .map(|tone| {
-                (0..=2 * reach).step_by(1 + reach / 32).map(|k| means[(tone + taps + k - reach) % taps]).sum()
+                (0..=2 * reach)
+                    .step_by(1 + reach / 32)
+                    .map(|k| means[(tone + taps + k - reach) % taps])
+                    .sum()
             })
             .collect();
         let edge = smoothed.iter().copied().fold(0.0, f64::max) / 4.0;
@@ -110,11 +123,15 @@ impl Responses {
         tone_spacing: f64,
     ) -> Result<Self> {
         let mut values = records(batch, times, tones)?;
-        let (k_factor, weights) = (k_factor(&values, batch, times * tones), Window::Hann.weights(tones));
+        let (k_factor, weights) =
+            (k_factor(&values, batch, times * tones), Window::Hann.weights(tones));
         let mut correlator = Correlator::new(tones);
         values.chunks_exact(tones).for_each(|response| correlator.add(response));
         let tone_correlation = Some(correlator.finish());
-        values.iter_mut().zip(weights.iter().cycle()).for_each(|(z, weight)| *z *= weight / tones as f64);
+        values
+            .iter_mut()
+            .zip(weights.iter().cycle())
+            .for_each(|(z, weight)| *z *= weight / tones as f64);
         FftPlanner::new().plan_fft_inverse(tones).process(&mut values);
         let delay_step = check::positive(
             "the delay step",

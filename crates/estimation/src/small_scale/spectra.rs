@@ -20,16 +20,15 @@ pub enum Window {
 impl Window {
     /// The weights, with a mean square of 1.
     pub(super) fn weights(self, length: usize) -> Vec<f64> {
-        let raw: Vec<f64> =
-            (0..length)
-                .map(|k| {
-                    if self == Self::Hann {
-                        (PI * (k as f64 + 0.5) / length as f64).sin().powi(2)
-                    } else {
-                        1.0
-                    }
-                })
-                .collect();
+        let raw: Vec<f64> = (0..length)
+            .map(|k| {
+                if self == Self::Hann {
+                    (PI * (k as f64 + 0.5) / length as f64).sin().powi(2)
+                } else {
+                    1.0
+                }
+            })
+            .collect();
         let rms = (raw.iter().map(|w| w * w).sum::<f64>() / length as f64).sqrt();
         raw.into_iter().map(|w| w / rms).collect()
     }
@@ -54,7 +53,9 @@ pub struct Periodogram {
 
 fn check_series(series: &[Complex64], least: usize) -> Result<()> {
     check::at_least("samples", series.len(), least)?;
-    series.iter().try_for_each(|z| check::within("a sample's size", z.l1_norm(), 0.0, 1e100).map(drop))
+    series
+        .iter()
+        .try_for_each(|z| check::within("a sample's size", z.l1_norm(), 0.0, 1e100).map(drop))
 }
 
 impl Periodogram {
@@ -62,15 +63,25 @@ impl Periodogram {
     pub fn new(series: &[Complex64], bins: usize, window: Window) -> Result<Self> {
         check::at_least("bins", bins, 1)?;
         check_series(series, bins)?;
-        Ok(Self::with_plan(series, &window.weights(bins), &*FftPlanner::new().plan_fft_forward(bins)))
+        Ok(Self::with_plan(
+            series,
+            &window.weights(bins),
+            &*FftPlanner::new().plan_fft_forward(bins),
+        ))
     }
 
-    pub(super) fn with_plan(series: &[Complex64], weights: &[f64], fft: &dyn rustfft::Fft<f64>) -> Self {
+    pub(super) fn with_plan(
+        series: &[Complex64],
+        weights: &[f64],
+        fft: &dyn rustfft::Fft<f64>,
+    ) -> Self {
         let bins = weights.len();
         let segments = series.windows(bins).step_by(bins.div_ceil(2));
-        let (scale, mut powers) = (((bins * bins) as f64 * segments.len() as f64).recip(), vec![0.0; bins]);
+        let (scale, mut powers) =
+            (((bins * bins) as f64 * segments.len() as f64).recip(), vec![0.0; bins]);
         for segment in segments {
-            let mut spectrum: Vec<Complex64> = segment.iter().zip(weights).map(|(z, w)| z * w).collect();
+            let mut spectrum: Vec<Complex64> =
+                segment.iter().zip(weights).map(|(z, w)| z * w).collect();
             fft.process(&mut spectrum);
             powers.iter_mut().zip(spectrum).for_each(|(power, z)| *power += scale * z.norm_sqr());
         }
@@ -110,8 +121,9 @@ pub fn yule_walker(series: &[Complex64], order: usize) -> Result<Autoregression>
 pub fn burg(series: &[Complex64], order: usize) -> Result<Autoregression> {
     check::at_most("the order", order, 4096)?;
     check_series(series, order + 1)?;
-    let mut process =
-        Autoregression::white(series.iter().map(Complex64::norm_sqr).sum::<f64>() / series.len() as f64)?;
+    let mut process = Autoregression::white(
+        series.iter().map(Complex64::norm_sqr).sum::<f64>() / series.len() as f64,
+    )?;
     let (mut forward, mut backward) = (series.to_vec(), series.to_vec());
     for stage in 1..=order {
         let pairs = || forward[stage..].iter().zip(&backward);

@@ -44,8 +44,8 @@ impl Threshold {
         let (around, width) = ([powers, powers].concat(), (powers.len() / 16).max(8));
         let stretches = around.windows(width).take(powers.len()).step_by(width / 4);
         let quietest = stretches.min_by(|a, b| mean(a).total_cmp(&mean(b))).unwrap_or(powers);
-        let filled =
-            self.above_noise_db.is_none() && 4.0 * mean(quietest) < quantiles(powers.to_vec(), &[0.5])?[0];
+        let filled = self.above_noise_db.is_none()
+            && 4.0 * mean(quietest) < quantiles(powers.to_vec(), &[0.5])?[0];
         self.levels(powers, if filled { quietest } else { powers }, mean(powers))
     }
 
@@ -65,7 +65,8 @@ impl Threshold {
         let noise = (stated.is_some() && powers.len() > 2
             || powers.len() >= 32 && slope < 3.5 && peak > 30.0 * median)
             .then_some(median);
-        let over_noise = noise.map_or(0.0, |noise| noise * stated.map_or(2.0 * slope.powf(2.5), db_to_power));
+        let over_noise =
+            noise.map_or(0.0, |noise| noise * stated.map_or(2.0 * slope.powf(2.5), db_to_power));
         let threshold = over_noise.max(
             top * db_to_power(-check::within(
                 "the range below the peak in dB",

@@ -71,7 +71,8 @@ impl Aperture {
             bases: Mat::new(),
         };
         let seen = PROBES.map(|probe| own.respond(array, probe));
-        let power = |component: usize| seen.iter().map(|a| a.col(component).squared_norm_l2()).sum::<f64>();
+        let power =
+            |component: usize| seen.iter().map(|a| a.col(component).squared_norm_l2()).sum::<f64>();
         if !(power(0) + power(1)).is_normal() {
             return Err(Error::AllZero { name: "an array's response" });
         }
@@ -92,7 +93,10 @@ impl Aperture {
             });
             let cross = fadekit_core_math::linalg::trace(product(a.adjoint(), b.as_ref()).as_ref());
             let (azimuth, zenith) = (a.squared_norm_l2(), b.squared_norm_l2());
-            [azimuth > 1e-6, zenith - if azimuth > 1e-6 { cross * cross / azimuth } else { 0.0 } > 1e-3]
+            [
+                azimuth > 1e-6,
+                zenith - if azimuth > 1e-6 { cross * cross / azimuth } else { 0.0 } > 1e-3,
+            ]
         };
         let on_horizon = PROBES.map(|probe| information([probe[0], FRAC_PI_2]));
         let zenith = match elevation {
@@ -102,45 +106,54 @@ impl Aperture {
         own.shows = [on_horizon.iter().any(|shown| shown[0]), zenith];
 
         let alike = |normal: &[f64; 3]| {
-            PROBES.iter().map(|probe| [probe[0], if zenith { probe[1] } else { FRAC_PI_2 }]).all(|probe| {
-                let image = own.respond(array, mirrored(probe, *normal));
-                outside(&orthonormal(own.respond(array, probe)), image.as_ref()).norm_l2()
-                    <= 1e-4 * image.norm_l2()
-            })
+            PROBES.iter().map(|probe| [probe[0], if zenith { probe[1] } else { FRAC_PI_2 }]).all(
+                |probe| {
+                    let image = own.respond(array, mirrored(probe, *normal));
+                    outside(&orthonormal(own.respond(array, probe)), image.as_ref()).norm_l2()
+                        <= 1e-4 * image.norm_l2()
+                },
+            )
         };
         let (front, level) = (array.front(), |azimuth: f64| [azimuth.cos(), azimuth.sin(), 0.0]);
         let turned = (0..=90)
             .flat_map(|degrees| [degrees, -degrees])
             .map(|degrees| level(front[1].atan2(front[0]) + f64::from(degrees).to_radians()));
-        let upright =
-            zenith.then_some(front).into_iter().chain(turned).find(|normal| own.shows[0] && alike(normal));
-        own.mirrors =
-            Vec::from_iter(upright.into_iter().chain(Some([0.0, 0.0, 1.0]).filter(|up| zenith && alike(up))));
+        let upright = zenith
+            .then_some(front)
+            .into_iter()
+            .chain(turned)
+            .find(|normal| own.shows[0] && alike(normal));
+        own.mirrors = Vec::from_iter(
+            upright.into_iter().chain(Some([0.0, 0.0, 1.0]).filter(|up| zenith && alike(up))),
+        );
         own.ambiguous = own.shows[0] && own.has_grating_lobes(array);
         own.lay_grid(array)?;
         Ok(own)
     }
 
     fn has_grating_lobes(&self, array: &dyn ArrayResponse) -> bool {
-        let horizon = Vec::from_iter((0..=1441).map(|k| self.fold([f64::from(k) * TAU / 1440.0, FRAC_PI_2])));
+        let horizon =
+            Vec::from_iter((0..=1441).map(|k| self.fold([f64::from(k) * TAU / 1440.0, FRAC_PI_2])));
         let responses = Vec::from_iter(horizon.iter().map(|&angles| self.respond(array, angles)));
         // The probes turn with the array, to stay clear of its two ends, which look alike at half a wavelength.
         let front = self.mirrors.first().map_or(0.0, |normal| normal[1].atan2(normal[0]));
         PROBES.iter().map(|probe| self.fold([front + probe[0], FRAC_PI_2])).any(|probe| {
             let basis = orthonormal(self.respond(array, probe));
-            let misses =
-                Vec::from_iter(responses.iter().map(|a| outside(&basis, a.as_ref()).norm_l2() / a.norm_l2()));
-            let elsewhere = |angles: Angles| dot(direction(angles).unit(), direction(probe).unit()) < 0.999;
-            misses
-                .windows(3)
-                .zip(&horizon[1..])
-                .any(|(miss, &angles)| miss[1] < miss[0].min(miss[2]).min(0.05) && elsewhere(angles))
+            let misses = Vec::from_iter(
+                responses.iter().map(|a| outside(&basis, a.as_ref()).norm_l2() / a.norm_l2()),
+            );
+            let elsewhere =
+                |angles: Angles| dot(direction(angles).unit(), direction(probe).unit()) < 0.999;
+            misses.windows(3).zip(&horizon[1..]).any(|(miss, &angles)| {
+                miss[1] < miss[0].min(miss[2]).min(0.05) && elsewhere(angles)
+            })
         })
     }
 
     fn lay_grid(&mut self, array: &dyn ArrayResponse) -> Result<()> {
         let half_turn = (PI * 2.5 * (array.aperture() + 1.0)).ceil().min(1e5) as usize;
-        let [columns, rows] = [0, 1].map(|angle| if self.shows[angle] { (2 - angle) * half_turn } else { 1 });
+        let [columns, rows] =
+            [0, 1].map(|angle| if self.shows[angle] { (2 - angle) * half_turn } else { 1 });
         check::at_most(
             "the size of the search grid",
             (columns * rows).saturating_mul(array.elements()),
@@ -165,13 +178,18 @@ impl Aperture {
     pub fn respond(&self, array: &dyn ArrayResponse, angles: Angles) -> Mat<Complex64> {
         let mut fields = vec![Field::default(); array.elements()];
         array.respond(direction(angles), &mut fields);
-        Mat::from_fn(fields.len(), self.polarisations.len(), |m, k| fields[m][self.polarisations[k]])
+        Mat::from_fn(fields.len(), self.polarisations.len(), |m, k| {
+            fields[m][self.polarisations[k]]
+        })
     }
 
     /// The derivative by the azimuth (0) or the zenith (1).
     pub fn slope(&self, array: &dyn ArrayResponse, angles: Angles, angle: usize) -> Mat<Complex64> {
         let at = |offset: f64| {
-            self.respond(array, std::array::from_fn(|k| angles[k] + if k == angle { offset } else { 0.0 }))
+            self.respond(
+                array,
+                std::array::from_fn(|k| angles[k] + if k == angle { offset } else { 0.0 }),
+            )
         };
         (at(NUDGE) - at(-NUDGE)) / (2.0 * NUDGE)
     }
@@ -186,7 +204,11 @@ impl Aperture {
     /// The direction that is reported for these angles and their mirror images.
     pub fn fold(&self, [azimuth, zenith]: Angles) -> Angles {
         let front = |angles: Angles, &normal: &[f64; 3]| {
-            if dot(direction(angles).unit(), normal) < 0.0 { mirrored(angles, normal) } else { angles }
+            if dot(direction(angles).unit(), normal) < 0.0 {
+                mirrored(angles, normal)
+            } else {
+                angles
+            }
         };
         self.mirrors.iter().fold([azimuth, zenith.clamp(POLE, PI - POLE)], front)
     }

@@ -63,7 +63,14 @@ fn inner(a: &[Complex64], b: &[Complex64]) -> Complex64 {
 impl Trial {
     fn subtract_from(&self, data: &mut Mat<Complex64>) {
         let spectral = self.spectral.subcols(0, self.paths.len());
-        matmul(data.as_mut(), Accum::Add, &self.weighted, spectral.transpose(), -Complex64::ONE, Par::Seq);
+        matmul(
+            data.as_mut(),
+            Accum::Add,
+            &self.weighted,
+            spectral.transpose(),
+            -Complex64::ONE,
+            Par::Seq,
+        );
     }
 
     /// The sum of the energies of each path alone.
@@ -128,13 +135,22 @@ impl Problem<'_> {
     }
 
     /// Likewise, for data of this `energy`.
-    pub fn trial(&self, paths: Vec<Parameters>, gains: Option<Vec<Complex64>>, energy: f64) -> Trial {
+    pub fn trial(
+        &self,
+        paths: Vec<Parameters>,
+        gains: Option<Vec<Complex64>>,
+        energy: f64,
+    ) -> Trial {
         let (count, rows) = (self.signal.gains(), self.data.nrows());
-        let spectral = self.tones.columns(&Vec::from_iter(paths.iter().map(|path| path[DELAY])), true);
-        let (in_tones, mut matched) =
-            (product(spectral.adjoint(), spectral.as_ref()), product(self.data, spectral.conjugate()));
-        let ends =
-            Vec::from_iter(paths.iter().map(|path| [0, 1].map(|end| self.signal.at_end(end, path, None))));
+        let spectral =
+            self.tones.columns(&Vec::from_iter(paths.iter().map(|path| path[DELAY])), true);
+        let (in_tones, mut matched) = (
+            product(spectral.adjoint(), spectral.as_ref()),
+            product(self.data, spectral.conjugate()),
+        );
+        let ends = Vec::from_iter(
+            paths.iter().map(|path| [0, 1].map(|end| self.signal.at_end(end, path, None))),
+        );
         let mut spatial = Mat::zeros(rows, paths.len() * count);
         for gain in 0..spatial.ncols() {
             let [rx, tx] = &ends[gain / count];
@@ -174,7 +190,9 @@ impl Problem<'_> {
                 .for_each(|(sum, z)| *sum += gain * z);
         }
         let along = |matched: &Mat<Complex64>| {
-            (0..paths.len()).map(|k| inner(weighted.col_as_slice(k), matched.col_as_slice(k)).re).sum::<f64>()
+            (0..paths.len())
+                .map(|k| inner(weighted.col_as_slice(k), matched.col_as_slice(k)).re)
+                .sum::<f64>()
         };
         let before = along(&matched);
         matmul(
@@ -186,20 +204,33 @@ impl Problem<'_> {
             Par::Seq,
         );
         let cost = energy - before - along(&matched);
-        let mut trial =
-            Trial { paths, gains, cost, energy, ends, spatial, weighted, spectral, in_tones, matched };
+        let mut trial = Trial {
+            paths,
+            gains,
+            cost,
+            energy,
+            ends,
+            spatial,
+            weighted,
+            spectral,
+            in_tones,
+            matched,
+        };
         if cost < ROUNDED * energy.max(trial.energy_apart()) * (rows * self.data.ncols()) as f64 {
             let mut residual = self.data.to_owned();
             trial.subtract_from(&mut residual);
-            (trial.cost, trial.matched) =
-                (residual.squared_norm_l2(), product(residual.as_ref(), trial.spectral.conjugate()));
+            (trial.cost, trial.matched) = (
+                residual.squared_norm_l2(),
+                product(residual.as_ref(), trial.spectral.conjugate()),
+            );
         }
         trial
     }
 
     /// The energy that each of these `paths` would take alone, with its best gains.
     pub fn explained(&self, paths: &[Parameters]) -> Vec<f64> {
-        let spectral = self.tones.columns(&Vec::from_iter(paths.iter().map(|path| path[DELAY])), false);
+        let spectral =
+            self.tones.columns(&Vec::from_iter(paths.iter().map(|path| path[DELAY])), false);
         let matched = product(self.data, spectral.conjugate());
         let of_path = |(k, path): (usize, &Parameters)| {
             let ([rx, tx], mut columns) = (
@@ -207,9 +238,16 @@ impl Problem<'_> {
                 Mat::zeros(self.data.nrows(), self.signal.gains()),
             );
             (0..columns.ncols()).for_each(|gain| {
-                self.signal.add_column([&rx, &tx], path, gain, Complex64::ONE, columns.col_as_slice_mut(gain))
+                self.signal.add_column(
+                    [&rx, &tx],
+                    path,
+                    gain,
+                    Complex64::ONE,
+                    columns.col_as_slice_mut(gain),
+                )
             });
-            let basis = if columns.ncols() == 1 { columns } else { super::aperture::orthonormal(columns) };
+            let basis =
+                if columns.ncols() == 1 { columns } else { super::aperture::orthonormal(columns) };
             let taken = (0..basis.ncols()).map(|gain| basis.col_as_slice(gain)).map(|a| {
                 inner(a, matched.col_as_slice(k)).norm_sqr() / inner(a, a).re.max(f64::MIN_POSITIVE)
             });
@@ -222,7 +260,8 @@ impl Problem<'_> {
         let (free, count, paths) = (&self.signal.free, self.signal.gains(), trial.paths.len());
         let each = free.len() + count;
         // For each real parameter: its spatial column, its spectral one, and the factor j of an imaginary part.
-        let (mut spatial, mut parts) = (Mat::<Complex64>::zeros(self.data.nrows(), paths * each), Vec::new());
+        let (mut spatial, mut parts) =
+            (Mat::<Complex64>::zeros(self.data.nrows(), paths * each), Vec::new());
         for (k, (path, [rx, tx])) in trial.paths.iter().zip(&trial.ends).enumerate() {
             for (place, &parameter) in (k * each..).zip(free) {
                 let column = spatial.col_as_slice_mut(place);
@@ -239,7 +278,8 @@ impl Problem<'_> {
                     }
                 } else {
                     column.copy_from_slice(trial.weighted.col_as_slice(k));
-                    let turning = column.iter_mut().zip(&self.signal.stamps).filter(|_| parameter != DELAY);
+                    let turning =
+                        column.iter_mut().zip(&self.signal.stamps).filter(|_| parameter != DELAY);
                     turning.for_each(|(entry, time)| {
                         *entry *= Complex64::new(0.0, std::f64::consts::TAU * time)
                     });
@@ -254,10 +294,13 @@ impl Problem<'_> {
         let in_space = product(spatial.adjoint(), spatial.as_ref());
         let entry = |i: usize, k: usize| {
             let (own, other) = (parts[i], parts[k]);
-            (own.2.conj() * other.2 * in_space[(own.0, other.0)] * trial.in_tones[(own.1, other.1)]).re
+            (own.2.conj() * other.2 * in_space[(own.0, other.0)] * trial.in_tones[(own.1, other.1)])
+                .re
         };
         let slope = |part: &(usize, usize, Complex64)| {
-            (part.2.conj() * inner(spatial.col_as_slice(part.0), trial.matched.col_as_slice(part.1))).re
+            (part.2.conj()
+                * inner(spatial.col_as_slice(part.0), trial.matched.col_as_slice(part.1)))
+            .re
         };
         Normal::new(entry, &Vec::from_iter(parts.iter().map(slope)))
     }
@@ -265,7 +308,8 @@ impl Problem<'_> {
     /// Half a resolution cell in the two periodic parameters, delay and Doppler shift; infinite in the angles.
     pub fn half_cell(&self) -> Parameters {
         let (mut half, timing) = ([f64::INFINITY; 6], self.signal.sounder.timing());
-        (half[DELAY], half[DOPPLER]) = (0.5 / self.tones.band(), 0.5 / (timing.cycles as f64 * timing.cycle));
+        (half[DELAY], half[DOPPLER]) =
+            (0.5 / self.tones.band(), 0.5 / (timing.cycles as f64 * timing.cycle));
         half
     }
 
@@ -285,7 +329,8 @@ impl Problem<'_> {
         for _ in 0..steps {
             let normal = self.normal(&best);
             loop {
-                let Some((step, promise)) = normal.step(damping).filter(|step| !step.1.is_nan()) else {
+                let Some((step, promise)) = normal.step(damping).filter(|step| !step.1.is_nan())
+                else {
                     return (best, None);
                 };
                 // Data without noise end at the rounding of the derivatives.
@@ -293,7 +338,9 @@ impl Problem<'_> {
                     return (best, Some(normal));
                 }
                 let moved = best.paths.iter().zip(step.chunks(each)).map(|(&(mut path), step)| {
-                    free.iter().zip(step).for_each(|(&k, step)| path[k] += step.min(reach[k]).max(-reach[k]));
+                    free.iter()
+                        .zip(step)
+                        .for_each(|(&k, step)| path[k] += step.min(reach[k]).max(-reach[k]));
                     self.signal.fold(path)
                 });
                 let trial = self.trial(moved.collect(), None, best.energy);

@@ -87,21 +87,32 @@ impl Modes {
     /// The points that are searched in one `mode`, the others as `at`.
     fn grid(&self, mode: usize, at: Parameters) -> Vec<Parameters> {
         let set = |first: usize, values: &[f64]| {
-            std::array::from_fn(|k| *k.checked_sub(first).and_then(|k| values.get(k)).unwrap_or(&at[k]))
+            std::array::from_fn(|k| {
+                *k.checked_sub(first).and_then(|k| values.get(k)).unwrap_or(&at[k])
+            })
         };
         let timing = self.signal.sounder.timing();
         let shift = |k: usize| ((k as f64 + 0.5) / (4 * timing.cycles) as f64 - 0.5) / timing.cycle;
         match mode {
-            2 => (0..self.tones.bins.len()).map(|bin| set(DELAY, &[self.tones.delay(bin)])).collect(),
+            2 => {
+                (0..self.tones.bins.len()).map(|bin| set(DELAY, &[self.tones.delay(bin)])).collect()
+            }
             3 => (0..4 * timing.cycles).map(|k| set(DOPPLER, &[shift(k)])).collect(),
-            end => self.signal.ends[end].grid.iter().map(|angles| set(2 + 2 * end, angles)).collect(),
+            end => {
+                self.signal.ends[end].grid.iter().map(|angles| set(2 + 2 * end, angles)).collect()
+            }
         }
     }
 
     /// The ray whose beam takes the most power, one mode after another, and that beam. `covariance` gives that of a mode within the beams of the others.
-    pub fn strongest(&self, covariance: impl Fn(usize, &Beams) -> Mat<Complex64>) -> (Parameters, Beams) {
+    pub fn strongest(
+        &self,
+        covariance: impl Fn(usize, &Beams) -> Mat<Complex64>,
+    ) -> (Parameters, Beams) {
         let shown = Vec::from_iter(
-            [2, 3, 0, 1].into_iter().filter(|&mode| self.signal.free.iter().any(|&k| MODE[k] == mode)),
+            [2, 3, 0, 1]
+                .into_iter()
+                .filter(|&mode| self.signal.free.iter().any(|&k| MODE[k] == mode)),
         );
         let mut best = (f64::NEG_INFINITY, BROADSIDE, Beams::default());
         for (gain, &first) in
@@ -115,8 +126,10 @@ impl Modes {
             {
                 beams[mode] = None;
                 let grid = self.grid(mode, found.1);
-                let powers =
-                    spectrum(covariance(mode, &beams).as_ref(), self.beams(mode, &grid, gain).as_ref());
+                let powers = spectrum(
+                    covariance(mode, &beams).as_ref(),
+                    self.beams(mode, &grid, gain).as_ref(),
+                );
                 let peak = largest(powers.iter().copied());
                 (found, beams[mode]) =
                     ((powers[peak], grid[peak]), Some(self.beams(mode, &[grid[peak]], gain)));
@@ -130,7 +143,10 @@ impl Modes {
 }
 
 /// aᴴRa for each column a of `beams`.
-pub(crate) fn spectrum(covariance: MatRef<'_, Complex64>, beams: MatRef<'_, Complex64>) -> Vec<f64> {
+pub(crate) fn spectrum(
+    covariance: MatRef<'_, Complex64>,
+    beams: MatRef<'_, Complex64>,
+) -> Vec<f64> {
     product(covariance, beams)
         .col_iter()
         .zip(beams.col_iter())
@@ -149,7 +165,8 @@ pub(crate) fn covariance_within(data: &Stack, mode: usize, beams: &Beams) -> Mat
 
 /// The whole signals of the rays that have these `factors`.
 pub(crate) fn signals(factors: [MatRef<'_, Complex64>; 4]) -> Mat<Complex64> {
-    let mut all = Mat::zeros(factors.iter().map(|factor| factor.nrows()).product(), factors[0].ncols());
+    let mut all =
+        Mat::zeros(factors.iter().map(|factor| factor.nrows()).product(), factors[0].ncols());
     for ray in 0..all.ncols() {
         let (column, mut filled) = (all.col_as_slice_mut(ray), 1);
         column[0] = Complex64::ONE;

@@ -79,7 +79,8 @@ impl Normal {
     pub fn covariance(&self, count: usize, power: f64) -> Option<Mat<f64>> {
         let root = self.inverse_root(1e-9)?;
         Some(Mat::from_fn(count, count, |i, k| {
-            power / 2.0 * (root.col(i).transpose() * root.col(k)) / (self.scales[i] * self.scales[k])
+            power / 2.0 * (root.col(i).transpose() * root.col(k))
+                / (self.scales[i] * self.scales[k])
         }))
     }
 }

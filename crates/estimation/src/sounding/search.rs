@@ -69,7 +69,9 @@ pub(crate) fn candidates(
 ) -> Vec<(f64, Parameters)> {
     let profile = tones.matched_profile(residual);
     let is_peak = |&bin: &usize| {
-        profile[bin.saturating_sub(1)..profile.len().min(bin + 2)].iter().all(|&power| power <= profile[bin])
+        profile[bin.saturating_sub(1)..profile.len().min(bin + 2)]
+            .iter()
+            .all(|&power| power <= profile[bin])
     };
     let mut peaks = Vec::from_iter((0..profile.len()).filter(is_peak));
     peaks.sort_by(|&a, &b| profile[b].total_cmp(&profile[a]));

@@ -30,10 +30,15 @@ pub(crate) struct Signal {
 
 impl Signal {
     pub fn new(sounder: Sounder, elevation: Option<bool>) -> Result<Self> {
-        let ends =
-            [Aperture::new(sounder.arrays()[0], elevation)?, Aperture::new(sounder.arrays()[1], elevation)?];
-        let shown =
-            [[sounder.frequencies().len() > 1, sounder.timing().cycles > 1], ends[0].shows, ends[1].shows];
+        let ends = [
+            Aperture::new(sounder.arrays()[0], elevation)?,
+            Aperture::new(sounder.arrays()[1], elevation)?,
+        ];
+        let shown = [
+            [sounder.frequencies().len() > 1, sounder.timing().cycles > 1],
+            ends[0].shows,
+            ends[1].shows,
+        ];
         Ok(Self {
             free: (0..6).filter(|&k| shown.as_flattened()[k]).collect(),
             stamps: sounder.time_stamps(),
@@ -49,7 +54,8 @@ impl Signal {
 
     /// A column for each polarisation of one `end`, with the Doppler shift's phases over its switch; or their derivative `by` its azimuth (0) or zenith (1).
     pub fn at_end(&self, end: usize, parameters: &Parameters, by: Option<usize>) -> Mat<Complex64> {
-        let (aperture, array, timing) = (&self.ends[end], self.sounder.arrays()[end], self.sounder.timing());
+        let (aperture, array, timing) =
+            (&self.ends[end], self.sounder.arrays()[end], self.sounder.timing());
         let mut columns = match by {
             Some(angle) => aperture.slope(array, angles(parameters, end), angle),
             None => aperture.respond(array, angles(parameters, end)),
@@ -79,10 +85,13 @@ impl Signal {
         factor: Complex64,
         column: &mut [Complex64],
     ) {
-        let (received, sent) = (rx.col_as_slice(gain % rx.ncols()), tx.col_as_slice(gain / rx.ncols()));
+        let (received, sent) =
+            (rx.col_as_slice(gain % rx.ncols()), tx.col_as_slice(gain / rx.ncols()));
         for (cycle, pairs) in column.chunks_exact_mut(received.len() * sent.len()).enumerate() {
             let turn = if cycle == 0 { factor } else { factor * self.at_cycle(cycle, parameters) };
-            for (rows, b) in pairs.chunks_exact_mut(received.len()).zip(sent.iter().map(|b| b * turn)) {
+            for (rows, b) in
+                pairs.chunks_exact_mut(received.len()).zip(sent.iter().map(|b| b * turn))
+            {
                 rows.iter_mut().zip(received).for_each(|(entry, a)| *entry += a * b);
             }
         }
@@ -94,11 +103,14 @@ impl Signal {
         fn width(points: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
             let total: f64 = points.clone().map(|point| point.1).sum();
             let mean = points.clone().map(|(x, weight)| x * weight).sum::<f64>() / total;
-            TAU * (points.map(|(x, weight)| (x - mean).powi(2) * weight).sum::<f64>() / total).sqrt()
+            TAU * (points.map(|(x, weight)| (x - mean).powi(2) * weight).sum::<f64>() / total)
+                .sqrt()
         }
         let sharpness = |&k: &usize| match k {
-            DELAY => width(tones.frequencies.iter().zip(&tones.response).map(|(&f, g)| (f, g.norm_sqr())))
-                .max(10.0),
+            DELAY => width(
+                tones.frequencies.iter().zip(&tones.response).map(|(&f, g)| (f, g.norm_sqr())),
+            )
+            .max(10.0),
             DOPPLER => width(self.stamps.iter().map(|&time| (time, 1.0))),
             _ => self.ends[k / 2 - 1]
                 .sharpness(self.sounder.arrays()[k / 2 - 1], angles(parameters, k / 2 - 1), k % 2)
@@ -143,7 +155,8 @@ impl Signal {
     pub fn path(&self, parameters: &Parameters, gains: &[Complex64]) -> Path {
         // With one gain, the path is taken to keep its polarisation.
         let scalar = if self.entries().eq([(0, 0)]) { gains[0] } else { Complex64::ZERO };
-        let mut path = Path::new(scalar, direction(angles(parameters, 0)), direction(angles(parameters, 1)));
+        let mut path =
+            Path::new(scalar, direction(angles(parameters, 0)), direction(angles(parameters, 1)));
         self.entries().zip(gains).for_each(|((row, column), &gain)| path.gain[row][column] = gain);
         path.with_delay(parameters[DELAY]).with_doppler(parameters[DOPPLER])
     }

@@ -8,15 +8,23 @@ const EVIDENT: usize = 4;
 const PROBED: usize = 256;
 
 /// Whether a `tone` is finite and not all zeros, in a `snapshot` over receive elements, transmit elements, tones and cycles.
-pub(crate) fn is_sound([n_rx, n_tx, tones, _]: [usize; 4], snapshot: &[Complex64], tone: usize) -> bool {
+pub(crate) fn is_sound(
+    [n_rx, n_tx, tones, _]: [usize; 4],
+    snapshot: &[Complex64],
+    tone: usize,
+) -> bool {
     let values = || snapshot.chunks(n_rx * n_tx).skip(tone).step_by(tones).flatten();
     values().all(|z| z.is_finite()) && values().any(|&z| z != Complex64::ZERO)
 }
 
 /// Refuses such a `snapshot` if an antenna or a cycle of it is silent.
-pub(crate) fn check_silence([n_rx, n_tx, tones, cycles]: [usize; 4], snapshot: &[Complex64]) -> Result<()> {
+pub(crate) fn check_silence(
+    [n_rx, n_tx, tones, cycles]: [usize; 4],
+    snapshot: &[Complex64],
+) -> Result<()> {
     let pairs = n_rx * n_tx;
-    let value = |row: usize, tone: usize| snapshot[(row / pairs * tones + tone) * pairs + row % pairs];
+    let value =
+        |row: usize, tone: usize| snapshot[(row / pairs * tones + tone) * pairs + row % pairs];
     let heard = |row, tone| value(row, tone).is_finite() && value(row, tone) != Complex64::ZERO;
     let (live, silent): (Vec<_>, Vec<_>) =
         (0..pairs * cycles).partition(|&row| (0..tones).any(|tone| heard(row, tone)));
@@ -26,8 +34,9 @@ pub(crate) fn check_silence([n_rx, n_tx, tones, cycles]: [usize; 4], snapshot: &
 
     // Without noise, an element is rightly silent for the other polarisation, or behind its back.
     let used = Vec::from_iter((0..tones).filter(|&tone| heard(live[0], tone)).take(PROBED));
-    let entry =
-        |i: usize, k: usize| Some(value(live[i], used[k])).filter(|z| z.is_finite()).unwrap_or_default();
+    let entry = |i: usize, k: usize| {
+        Some(value(live[i], used[k])).filter(|z| z.is_finite()).unwrap_or_default()
+    };
     let levels = Mat::from_fn(live.len().min(PROBED), used.len(), entry).singular_values();
     if silent.iter().all(|&row| value(row, used[0]).is_finite())
         && levels.is_ok_and(|levels| levels[levels.len() - 1] < 1e-6 * levels[0])
@@ -39,9 +48,14 @@ pub(crate) fn check_silence([n_rx, n_tx, tones, cycles]: [usize; 4], snapshot: &
     let first = place(silent[0]);
     let whole = (0..3).find(|&axis| live.iter().all(|&row| place(row)[axis] != first[axis]));
     let part = match whole {
-        Some(axis) => format!("{} {}", ["receive element", "transmit element", "cycle"][axis], first[axis]),
+        Some(axis) => {
+            format!("{} {}", ["receive element", "transmit element", "cycle"][axis], first[axis])
+        }
         None => {
-            format!("receive element {} from transmit element {} in cycle {}", first[0], first[1], first[2])
+            format!(
+                "receive element {} from transmit element {} in cycle {}",
+                first[0], first[1], first[2]
+            )
         }
     };
     Err(Error::Table {

@@ -23,8 +23,13 @@ pub(crate) struct Cleaning {
 
 impl Stack {
     /// At unit power, without the tones that are not finite or zero in most snapshots, and then without the snapshots that still have such a tone, or a silent antenna.
-    pub fn clean(mut sizes: [usize; 4], values: &[Complex64], least: usize) -> Result<(Self, Cleaning)> {
-        let (length, pairs, tones) = (sizes.iter().product::<usize>(), sizes[0] * sizes[1], sizes[2]);
+    pub fn clean(
+        mut sizes: [usize; 4],
+        values: &[Complex64],
+        least: usize,
+    ) -> Result<(Self, Cleaning)> {
+        let (length, pairs, tones) =
+            (sizes.iter().product::<usize>(), sizes[0] * sizes[1], sizes[2]);
         let whole = format!("a multiple of {length}, cycles times tones times antenna pairs");
         check::that(
             "the number of values",
@@ -33,27 +38,34 @@ impl Stack {
             &whole,
         )?;
         check::at_least("snapshots", values.len() / length, least)?;
-        let sound = |snapshot: usize, tone| is_sound(sizes, &values[snapshot * length..][..length], tone);
+        let sound =
+            |snapshot: usize, tone| is_sound(sizes, &values[snapshot * length..][..length], tone);
         let all = 0..values.len() / length;
-        let whole =
-            Vec::from_iter(values.chunks_exact(length).map(|snapshot| check_silence(sizes, snapshot)));
+        let whole = Vec::from_iter(
+            values.chunks_exact(length).map(|snapshot| check_silence(sizes, snapshot)),
+        );
         if 2 * whole.iter().filter(|each| each.is_err()).count() > whole.len() {
             whole.iter().try_for_each(Clone::clone)?;
         }
         let filled = Vec::from_iter(
             all.clone().filter(|&k| whole[k].is_ok() && (0..tones).any(|tone| sound(k, tone))),
         );
-        let kept_tones = Vec::from_iter(
-            (0..tones).filter(|&tone| 2 * filled.iter().filter(|&&k| sound(k, tone)).count() > filled.len()),
-        );
+        let kept_tones =
+            Vec::from_iter((0..tones).filter(|&tone| {
+                2 * filled.iter().filter(|&&k| sound(k, tone)).count() > filled.len()
+            }));
         check::at_least("tones that are finite and not all zeros", kept_tones.len(), tones.min(2))?;
-        let kept =
-            Vec::from_iter(filled.into_iter().filter(|&k| kept_tones.iter().all(|&tone| sound(k, tone))));
+        let kept = Vec::from_iter(
+            filled.into_iter().filter(|&k| kept_tones.iter().all(|&tone| sound(k, tone))),
+        );
         check::at_least("snapshots without NaN or empty tones", kept.len(), least)?;
-        let cycles = kept.iter().flat_map(|k| values[k * length..][..length].chunks_exact(pairs * tones));
+        let cycles =
+            kept.iter().flat_map(|k| values[k * length..][..length].chunks_exact(pairs * tones));
         let mut values = Vec::from_iter(
             cycles
-                .flat_map(|cycle| kept_tones.iter().flat_map(|tone| &cycle[tone * pairs..][..pairs]))
+                .flat_map(|cycle| {
+                    kept_tones.iter().flat_map(|tone| &cycle[tone * pairs..][..pairs])
+                })
                 .copied(),
         );
         let rms = MatRef::from_column_major_slice(&values, values.len(), 1).norm_l2()
@@ -63,7 +75,10 @@ impl Stack {
         }
         values.iter_mut().for_each(|z| *z /= rms);
         sizes[2] = kept_tones.len();
-        Ok((Self { sizes, values }, Cleaning { kept_tones, dropped_snapshots: all.len() - kept.len(), rms }))
+        Ok((
+            Self { sizes, values },
+            Cleaning { kept_tones, dropped_snapshots: all.len() - kept.len(), rms },
+        ))
     }
 
     pub fn length(&self) -> usize {
@@ -85,8 +100,9 @@ impl Stack {
         let (mut sum, mut lag) = (0.0, 1);
         while lag < self.count() {
             let (later, pairs) = (&self.values[lag * length..], count - lag as f64);
-            let seen = later.iter().zip(&self.values).map(|(a, b)| a * b.conj()).sum::<Complex64>().norm()
-                / later.len() as f64;
+            let seen =
+                later.iter().zip(&self.values).map(|(a, b)| a * b.conj()).sum::<Complex64>().norm()
+                    / later.len() as f64;
             // Chance alone reaches about 1/√pairs.
             if seen * seen * pairs < 6.0 {
                 break;
@@ -101,12 +117,12 @@ impl Stack {
     /// Matrices whose rows run over one `mode`.
     fn slabs(&self, mode: usize) -> impl Iterator<Item = MatRef<'_, Complex64>> {
         let (size, inner) = (self.sizes[mode], self.sizes[..mode].iter().product::<usize>());
-        self.values.chunks_exact(if inner == 1 { self.values.len() } else { size * inner }).map(move |slab| {
-            match inner {
+        self.values.chunks_exact(if inner == 1 { self.values.len() } else { size * inner }).map(
+            move |slab| match inner {
                 1 => MatRef::from_column_major_slice(slab, size, slab.len() / size),
                 _ => MatRef::from_row_major_slice(slab, size, inner),
-            }
-        })
+            },
+        )
     }
 
     /// With the conjugate transpose of `columns` applied along one `mode`.
@@ -130,10 +146,13 @@ impl Stack {
 
     /// Along one `mode`: summed over the others, and the mean over the snapshots.
     pub fn covariance(&self, mode: usize) -> Mat<Complex64> {
-        let (mut sum, share) =
-            (Mat::zeros(self.sizes[mode], self.sizes[mode]), Complex64::from(1.0 / self.count() as f64));
-        self.slabs(mode)
-            .for_each(|slab| matmul(sum.as_mut(), Accum::Add, slab, slab.adjoint(), share, Par::Seq));
+        let (mut sum, share) = (
+            Mat::zeros(self.sizes[mode], self.sizes[mode]),
+            Complex64::from(1.0 / self.count() as f64),
+        );
+        self.slabs(mode).for_each(|slab| {
+            matmul(sum.as_mut(), Accum::Add, slab, slab.adjoint(), share, Par::Seq)
+        });
         sum
     }
 }

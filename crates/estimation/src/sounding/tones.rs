@@ -40,12 +40,17 @@ impl Tones {
         let least = sorted.windows(2).map(|pair| pair[1] - pair[0]).fold(mean, f64::min);
         let fits = |spacing: &f64| {
             *spacing * 64.0 >= mean
-                && sorted.iter().map(|f| (f - lowest) / spacing).all(|x| (x - x.round()).abs() < 1e-3)
+                && sorted
+                    .iter()
+                    .map(|f| (f - lowest) / spacing)
+                    .all(|x| (x - x.round()).abs() < 1e-3)
         };
         let lattice = (1..=4).map(|parts| least / f64::from(parts)).find(fits);
         let spacing = lattice.unwrap_or(mean / FINER);
-        let length = if band > 0.0 { (2 * (band / spacing) as usize + 2).next_power_of_two() } else { 1 };
-        let count = if lattice.is_some() { length } else { PERIODS * length / FINER as usize } as isize;
+        let length =
+            if band > 0.0 { (2 * (band / spacing) as usize + 2).next_power_of_two() } else { 1 };
+        let count =
+            if lattice.is_some() { length } else { PERIODS * length / FINER as usize } as isize;
         // A path at zero delay must not wrap around to the far end.
         let early = (count / 8).min((8.0 * length as f64 * spacing / band) as isize);
         Self {
@@ -84,8 +89,11 @@ impl Tones {
     pub fn whitened(&self, whitening: Mat<Complex64>) -> Self {
         let mut tones = Self { whitening: Some(whitening), ..self.clone() };
         let delays = Vec::from_iter((0..self.bins.len()).map(|bin| self.delay(bin)));
-        tones.energies =
-            tones.columns(&delays, false).col_iter().map(|column| column.squared_norm_l2()).collect();
+        tones.energies = tones
+            .columns(&delays, false)
+            .col_iter()
+            .map(|column| column.squared_norm_l2())
+            .collect();
         tones
     }
 
@@ -109,15 +117,18 @@ impl Tones {
 
     /// The whitened response to each of the `delays`; and after those, their `derivatives` if they are asked for.
     pub fn columns(&self, delays: &[f64], derivatives: bool) -> Mat<Complex64> {
-        let mut plain = Mat::zeros(self.frequencies.len(), delays.len() * (1 + usize::from(derivatives)));
+        let mut plain =
+            Mat::zeros(self.frequencies.len(), delays.len() * (1 + usize::from(derivatives)));
         for (path, delay) in delays.iter().enumerate() {
-            let (column, turn) = (plain.col_as_slice_mut(path), |f: f64| Complex64::cis(-TAU * f * delay));
+            let (column, turn) =
+                (plain.col_as_slice_mut(path), |f: f64| Complex64::cis(-TAU * f * delay));
             match self.origin {
                 // On a lattice, two short tables stand for all the sines.
                 Some(origin) => {
                     let (mut fine, step) = ([Complex64::ONE; TABLE], turn(self.spacing));
                     (1..TABLE).for_each(|k| fine[k] = fine[k - 1] * step);
-                    let (mut coarse, stride) = (Vec::<Complex64>::new(), turn(TABLE as f64 * self.spacing));
+                    let (mut coarse, stride) =
+                        (Vec::<Complex64>::new(), turn(TABLE as f64 * self.spacing));
                     for k in 0..=self.fft.len() / 2 / TABLE {
                         // A fresh sine now and then keeps rounding from adding up.
                         coarse.push(if k % (2 * TABLE) == 0 {
@@ -154,8 +165,10 @@ impl Tones {
     /// The power in each searched bin, summed over the rows of `data`, with these `weights` on the tones.
     pub fn profile(&self, data: MatRef<'_, Complex64>, weights: &[Complex64]) -> Vec<f64> {
         let length = self.fft.len();
-        let (mut buffer, mut scratch) =
-            (vec![Complex64::ZERO; length], vec![Complex64::ZERO; self.fft.get_inplace_scratch_len()]);
+        let (mut buffer, mut scratch) = (
+            vec![Complex64::ZERO; length],
+            vec![Complex64::ZERO; self.fft.get_inplace_scratch_len()],
+        );
         let mut powers = vec![0.0; length];
         for row in data.row_iter() {
             buffer.fill(Complex64::ZERO);

@@ -34,7 +34,8 @@ pub(super) trait Filter: Send {
     /// The logarithm of the density with which it expects this `peak` of the likelihood then.
     fn ln_plausibility(&self, gap: f64, peak: &Measurement) -> f64;
 
-    fn update(&mut self, gap: f64, observation: &Observation<'_>, peak: &Measurement) -> Result<()>;
+    fn update(&mut self, gap: f64, observation: &Observation<'_>, peak: &Measurement)
+    -> Result<()>;
 }
 
 /// A track's origin and units.
@@ -47,12 +48,21 @@ pub(super) struct Frame {
 impl Frame {
     pub fn parameters(&self, position: &Position) -> Parameters {
         let mut parameters = self.origin;
-        self.free.iter().zip(&self.units).zip(position).for_each(|((&k, unit), x)| parameters[k] += unit * x);
+        self.free
+            .iter()
+            .zip(&self.units)
+            .zip(position)
+            .for_each(|((&k, unit), x)| parameters[k] += unit * x);
         parameters
     }
 
     /// A `peak` with this `covariance`, its azimuths taken within half a turn of those at `near`.
-    pub fn measurement(&self, peak: &Parameters, covariance: &Mat<f64>, near: &Position) -> Measurement {
+    pub fn measurement(
+        &self,
+        peak: &Parameters,
+        covariance: &Mat<f64>,
+        near: &Position,
+    ) -> Measurement {
         let (mut position, expected) = (*near, self.parameters(near));
         for ((&k, unit), x) in self.free.iter().zip(&self.units).zip(&mut position) {
             let offset = peak[k] - expected[k];
@@ -75,8 +85,10 @@ pub(super) fn linearise(
     noise: f64,
     mut parameters: Parameters,
 ) -> Result<(Parameters, Mat<f64>)> {
-    let (free, trial) =
-        (&problem.signal.free, problem.trial(vec![parameters], None, problem.data.squared_norm_l2()));
+    let (free, trial) = (
+        &problem.signal.free,
+        problem.trial(vec![parameters], None, problem.data.squared_norm_l2()),
+    );
     let normal = problem.normal(&trial);
     let ((step, _), covariance) = normal
         .step(1e-9)

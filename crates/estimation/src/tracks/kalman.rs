@@ -51,8 +51,9 @@ impl Kalman {
     /// The innovation, and the factor of its covariance.
     fn innovation(&self, seen: &Measurement) -> Option<(Col<f64>, Llt<f64>)> {
         let count = self.count();
-        let factor =
-            (self.covariance.submatrix(0, 0, count, count) + &seen.covariance).llt(Side::Lower).ok()?;
+        let factor = (self.covariance.submatrix(0, 0, count, count) + &seen.covariance)
+            .llt(Side::Lower)
+            .ok()?;
         Some((Col::from_fn(count, |k| seen.position[k] - self.state[k]), factor))
     }
 }
@@ -70,24 +71,32 @@ impl Filter for Kalman {
     fn ln_plausibility(&self, gap: f64, peak: &Measurement) -> f64 {
         // Further off, the linearisation may lead anywhere, even to an alias.
         let linear = |(miss, _): &(Col<f64>, Llt<f64>)| miss.norm_max() < 1.0;
-        self.advanced(gap).innovation(peak).filter(linear).map_or(f64::NEG_INFINITY, |(miss, factor)| {
-            let ln_volume: f64 = (0..self.count()).map(|k| (TAU.sqrt() * factor.L()[(k, k)]).ln()).sum();
-            -0.5 * (miss.transpose() * factor.solve(&miss)) - ln_volume
-        })
+        self.advanced(gap).innovation(peak).filter(linear).map_or(
+            f64::NEG_INFINITY,
+            |(miss, factor)| {
+                let ln_volume: f64 =
+                    (0..self.count()).map(|k| (TAU.sqrt() * factor.L()[(k, k)]).ln()).sum();
+                -0.5 * (miss.transpose() * factor.solve(&miss)) - ln_volume
+            },
+        )
     }
 
     fn update(&mut self, gap: f64, observation: &Observation<'_>, _: &Measurement) -> Result<()> {
-        let (seen, ahead) = (observation.linearised(&self.predict(gap).position)?, self.advanced(gap));
-        let (miss, factor) =
-            ahead.innovation(&seen).ok_or(Error::Singular { name: "the Kalman filter's covariance" })?;
-        let (count, gain) =
-            (self.count(), factor.solve(ahead.covariance.subrows(0, self.count())).transpose().to_owned());
+        let (seen, ahead) =
+            (observation.linearised(&self.predict(gap).position)?, self.advanced(gap));
+        let (miss, factor) = ahead
+            .innovation(&seen)
+            .ok_or(Error::Singular { name: "the Kalman filter's covariance" })?;
+        let (count, gain) = (
+            self.count(),
+            factor.solve(ahead.covariance.subrows(0, self.count())).transpose().to_owned(),
+        );
         // Joseph's form stays positive definite at any SNR.
         let kept = Mat::from_fn(2 * count, 2 * count, |i, k| {
             f64::from(i == k) - if k < count { gain[(i, k)] } else { 0.0 }
         });
-        self.covariance =
-            &kept * &ahead.covariance * kept.transpose() + &gain * &seen.covariance * gain.transpose();
+        self.covariance = &kept * &ahead.covariance * kept.transpose()
+            + &gain * &seen.covariance * gain.transpose();
         self.state = &ahead.state + &gain * &miss;
         Ok(())
     }

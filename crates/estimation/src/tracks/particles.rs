@@ -41,9 +41,16 @@ struct Move {
 impl Particle {
     fn covariance(&self, k: usize, gap: f64, step: usize, turn: bool) -> [f64; 3] {
         let (known, added) = (self.rate_variance[k], STEPS[step].powi(2));
-        let shape =
-            if turn { [gap * gap, gap / 2.0, 1.0] } else { [gap.powi(3) / 3.0, gap * gap / 2.0, gap] };
-        [gap * gap * known + added * shape[0], gap * known + added * shape[1], known + added * shape[2]]
+        let shape = if turn {
+            [gap * gap, gap / 2.0, 1.0]
+        } else {
+            [gap.powi(3) / 3.0, gap * gap / 2.0, gap]
+        };
+        [
+            gap * gap * known + added * shape[0],
+            gap * known + added * shape[1],
+            known + added * shape[2],
+        ]
     }
 
     fn miss(&self, k: usize, gap: f64, peak: &Measurement) -> f64 {
@@ -55,7 +62,9 @@ impl Particle {
         std::array::from_fn(|step| {
             let probability = match step.abs_diff(own) {
                 // A path that comes back after a fade, and far from its course, is more likely another.
-                _ if gap > 1.0 && STEPS[step] * gap > 1.0 && (turn || step > own) => return Move::default(),
+                _ if gap > 1.0 && STEPS[step] * gap > 1.0 && (turn || step > own) => {
+                    return Move::default();
+                }
                 _ if turn => 1.0 / STEPS.len() as f64,
                 0 => 1.0 - DRIFT * if own == 0 || own == STEPS.len() - 1 { 1.0 } else { 2.0 },
                 1 => DRIFT,
@@ -64,7 +73,8 @@ impl Particle {
             let covariance = self.covariance(k, gap, step, turn);
             let variance = covariance[0] + peak.covariance[(k, k)];
             Move {
-                weight: probability * (-0.5 * miss * miss / variance).exp() / (TAU * variance).sqrt(),
+                weight: probability * (-0.5 * miss * miss / variance).exp()
+                    / (TAU * variance).sqrt(),
                 step,
                 covariance,
             }
@@ -86,8 +96,10 @@ impl Particle {
             let moves = self.moves(k, gap, peak, turn);
             let mut left = stream.random::<f64>() * moves.iter().map(|way| way.weight).sum::<f64>();
             let mut possible = moves.iter().filter(|way| way.weight > 0.0);
-            let Some(way) =
-                possible.clone().find(|way| (left -= way.weight, left <= 0.0).1).or(possible.next_back())
+            let Some(way) = possible
+                .clone()
+                .find(|way| (left -= way.weight, left <= 0.0).1)
+                .or(possible.next_back())
             else {
                 self.ln_weight = f64::NEG_INFINITY;
                 return;
@@ -132,8 +144,10 @@ impl Particles {
 
     /// The particles to go on with: all, or a systematic sample once the effective size is below half.
     fn survivors(&mut self) -> Vec<usize> {
-        let (size, weights) =
-            (self.particles.len(), Vec::from_iter(self.particles.iter().map(|p| p.ln_weight.exp())));
+        let (size, weights) = (
+            self.particles.len(),
+            Vec::from_iter(self.particles.iter().map(|p| p.ln_weight.exp())),
+        );
         if weights.iter().map(|w| w * w).sum::<f64>() * size as f64 <= 2.0 {
             return (0..size).collect();
         }
@@ -152,9 +166,14 @@ impl Particles {
 
 fn normalise(particles: &mut [Particle]) -> Result<()> {
     let top = particles.iter().map(|particle| particle.ln_weight).fold(f64::NEG_INFINITY, f64::max);
-    let total = top + particles.iter().map(|particle| (particle.ln_weight - top).exp()).sum::<f64>().ln();
+    let total =
+        top + particles.iter().map(|particle| (particle.ln_weight - top).exp()).sum::<f64>().ln();
     particles.iter_mut().for_each(|particle| particle.ln_weight -= total);
-    if total.is_finite() { Ok(()) } else { Err(Error::NoConvergence { name: "the particle filter" }) }
+    if total.is_finite() {
+        Ok(())
+    } else {
+        Err(Error::NoConvergence { name: "the particle filter" })
+    }
 }
 
 impl Filter for Particles {
@@ -176,15 +195,25 @@ impl Filter for Particles {
 
     fn ln_plausibility(&self, gap: f64, peak: &Measurement) -> f64 {
         let jury = self.particles.iter().step_by(self.particles.len().div_ceil(JURY));
-        let (density, weight) = jury.fold((0.0, f64::MIN_POSITIVE), |(density, weight), particle| {
-            let share = particle.ln_weight.exp();
-            (density + share * particle.densities(gap, peak).iter().sum::<f64>(), weight + share)
-        });
+        let (density, weight) =
+            jury.fold((0.0, f64::MIN_POSITIVE), |(density, weight), particle| {
+                let share = particle.ln_weight.exp();
+                (
+                    density + share * particle.densities(gap, peak).iter().sum::<f64>(),
+                    weight + share,
+                )
+            });
         (density / weight).ln()
     }
 
-    fn update(&mut self, gap: f64, observation: &Observation<'_>, peak: &Measurement) -> Result<()> {
-        let densities = Vec::from_iter(self.particles.iter().map(|particle| particle.densities(gap, peak)));
+    fn update(
+        &mut self,
+        gap: f64,
+        observation: &Observation<'_>,
+        peak: &Measurement,
+    ) -> Result<()> {
+        let densities =
+            Vec::from_iter(self.particles.iter().map(|particle| particle.densities(gap, peak)));
         self.particles
             .iter_mut()
             .zip(&densities)
@@ -202,7 +231,9 @@ impl Filter for Particles {
             next.push(particle);
         }
         let likelihoods = observation.ln_likelihoods(next.iter().map(|particle| particle.position));
-        next.iter_mut().zip(likelihoods).for_each(|(particle, likelihood)| particle.ln_weight += likelihood);
+        next.iter_mut()
+            .zip(likelihoods)
+            .for_each(|(particle, likelihood)| particle.ln_weight += likelihood);
         self.particles = next;
         normalise(&mut self.particles)
     }

@@ -66,7 +66,9 @@ impl Open {
             first.belief.rate = second.belief.rate;
         }
         let in_units = |values: [f64; 6]| {
-            sage.signal.shown(&Vec::from_iter(self.frame.units.iter().zip(values).map(|(unit, x)| unit * x)))
+            sage.signal.shown(&Vec::from_iter(
+                self.frame.units.iter().zip(values).map(|(unit, x)| unit * x),
+            ))
         };
         let point = |Record { sample, belief, gains, faded }: &Record| {
             let deviations = Deviations::new(in_units(belief.variance.map(f64::sqrt)), gains.1);
@@ -78,6 +80,13 @@ impl Open {
                 faded: *faded,
             }
         };
-        Track { points: self.records.iter().filter(|record| record.sample <= self.seen).map(point).collect() }
+        Track {
+            points: self
+                .records
+                .iter()
+                .filter(|record| record.sample <= self.seen)
+                .map(point)
+                .collect(),
+        }
     }
 }

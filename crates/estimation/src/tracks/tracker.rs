@@ -65,8 +65,14 @@ struct Peak {
 }
 
 impl Peak {
-    fn new(problem: Problem<'_>, data: Mat<Complex64>, noise: f64, start: Parameters) -> Result<Self> {
-        let (parameters, covariance) = linearise(Problem { data: data.as_ref(), ..problem }, noise, start)?;
+    fn new(
+        problem: Problem<'_>,
+        data: Mat<Complex64>,
+        noise: f64,
+        start: Parameters,
+    ) -> Result<Self> {
+        let (parameters, covariance) =
+            linearise(Problem { data: data.as_ref(), ..problem }, noise, start)?;
         Ok(Self { data, parameters, covariance, owner: None })
     }
 
@@ -116,33 +122,39 @@ impl Tracker {
         });
 
         let (sage, prepared) = (&self.sage, self.sage.prepare(snapshot)?);
-        let expected =
-            Vec::from_iter(self.open.iter().map(|track| track.filter.predict((sample - track.seen) as f64)));
-        let starts =
-            self.open.iter().zip(&expected).map(|(track, belief)| track.frame.parameters(&belief.position));
+        let expected = Vec::from_iter(
+            self.open.iter().map(|track| track.filter.predict((sample - track.seen) as f64)),
+        );
+        let starts = self
+            .open
+            .iter()
+            .zip(&expected)
+            .map(|(track, belief)| track.frame.parameters(&belief.position));
         // At the end of a linear array a start would stay, however far the path is from there.
         let starts = Vec::from_iter(
             starts.filter(|start| !(0..2).any(|end| sage.signal.near_mirror(start, end, 0.35))),
         );
-        let plain = Problem { signal: &sage.signal, tones: &prepared.tones, data: prepared.data.as_ref() };
+        let plain =
+            Problem { signal: &sage.signal, tones: &prepared.tones, data: prepared.data.as_ref() };
         let solution = sage.solve(plain, &starts)?;
         let tones = solution.whitened.as_ref().unwrap_or(&prepared.tones);
         let data = tones.whiten(plain.data);
         let problem = Problem { tones, data: data.as_ref(), ..plain };
         let mut fit = without_aliases(sage, problem, solution.outcome.fit.paths, &starts);
-        let noise = (fit.cost + ROUNDING * data.squared_norm_l2()) / sage.freedom(problem, fit.paths.len());
+        let noise =
+            (fit.cost + ROUNDING * data.squared_norm_l2()) / sage.freedom(problem, fit.paths.len());
 
         let rest = Problem { data: fit.residual.as_ref(), ..problem };
-        let peaks = fit
-            .paths
-            .iter()
-            .zip(fit.gains.chunks(sage.signal.gains()))
-            .map(|(&path, gains)| Peak::new(problem, rest.with_path(path, gains).residual, noise, path));
+        let peaks =
+            fit.paths.iter().zip(fit.gains.chunks(sage.signal.gains())).map(|(&path, gains)| {
+                Peak::new(problem, rest.with_path(path, gains).residual, noise, path)
+            });
         let mut peaks = peaks.collect::<Result<Vec<_>>>()?;
         self.associate(&mut peaks, &expected, sample, sage.freedom(problem, 0));
         for (k, belief) in expected.iter().enumerate() {
             if peaks.iter().all(|peak| peak.owner != Some(k))
-                && let Some((peak, found)) = self.faint(problem, &fit, noise, (k, belief), sample)?
+                && let Some((peak, found)) =
+                    self.faint(problem, &fit, noise, (k, belief), sample)?
             {
                 peaks.push(peak);
                 fit = fit.joined(found);
@@ -158,8 +170,15 @@ impl Tracker {
                     free: sage.signal.free.clone(),
                     units: sage.signal.resolutions(tones, &peak.parameters),
                 };
-                let filter = self.filter(&frame.measurement(&peak.parameters, &peak.covariance, &[0.0; 6]));
-                self.open.push(Open { frame, filter, records: Vec::new(), seen: sample, sightings: 1 });
+                let filter =
+                    self.filter(&frame.measurement(&peak.parameters, &peak.covariance, &[0.0; 6]));
+                self.open.push(Open {
+                    frame,
+                    filter,
+                    records: Vec::new(),
+                    seen: sample,
+                    sightings: 1,
+                });
                 self.births += 1;
                 continue;
             };
@@ -180,9 +199,14 @@ impl Tracker {
 
     /// The tracks, the one with the most energy first.
     pub fn finish(mut self) -> Result<Vec<Track>> {
-        check::at_least("snapshots to track through", self.usable, self.options.min_sightings.max(2))?;
+        check::at_least(
+            "snapshots to track through",
+            self.usable,
+            self.options.min_sightings.max(2),
+        )?;
         self.close(|_| true);
-        let energy = |track: &Track| track.points.iter().map(|point| point.estimate.power).sum::<f64>();
+        let energy =
+            |track: &Track| track.points.iter().map(|point| point.estimate.power).sum::<f64>();
         self.closed.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
         Ok(self.closed)
     }
@@ -213,7 +237,12 @@ impl Tracker {
             let gap = (sample - track.seen) as f64;
             for (place, peak) in peaks.iter().enumerate() {
                 let seen = peak.seen_from(track, belief);
-                if seen.position.iter().zip(belief.position).all(|(a, b)| (a - b).abs() < 3.0 * CELL * gap) {
+                if seen
+                    .position
+                    .iter()
+                    .zip(belief.position)
+                    .all(|(a, b)| (a - b).abs() < 3.0 * CELL * gap)
+                {
                     pairs.push((track.filter.ln_plausibility(gap, &seen), k, place));
                 }
             }
@@ -242,19 +271,27 @@ impl Tracker {
         if ratio < needed || others.overlap(&found) > 0.5 {
             return Ok(None);
         }
-        let peak =
-            Peak { owner: Some(k), ..Peak::new(problem, others.residual.clone(), noise, found.paths[0])? };
+        let peak = Peak {
+            owner: Some(k),
+            ..Peak::new(problem, others.residual.clone(), noise, found.paths[0])?
+        };
         let seen = peak.seen_from(track, expected);
         let width: f64 =
             (0..seen.covariance.nrows()).map(|k| 0.5 * (TAU * seen.covariance[(k, k)]).ln()).sum();
-        let odds = ratio + width + track.filter.ln_plausibility((sample - track.seen) as f64, &seen);
+        let odds =
+            ratio + width + track.filter.ln_plausibility((sample - track.seen) as f64, &seen);
         Ok((odds > needed).then_some((peak, found)))
     }
 }
 
 /// A track may leave the range that is searched. A path that is out there but not near one of the `starts` has only
 /// strayed from a poor one, and is looked for again.
-fn without_aliases(sage: &Sage, problem: Problem<'_>, paths: Vec<Parameters>, starts: &[Parameters]) -> Fit {
+fn without_aliases(
+    sage: &Sage,
+    problem: Problem<'_>,
+    paths: Vec<Parameters>,
+    starts: &[Parameters],
+) -> Fit {
     let (mut fit, half) = (problem.evaluate(paths, None), problem.half_cell());
     for k in 0..fit.paths.len() {
         let (path, count) = (fit.paths[k], sage.signal.gains());
@@ -280,12 +317,16 @@ fn record(
 ) {
     let missing = (0..tracks.len()).filter(|k| !seen.contains(k));
     let mut add = |problem: Problem<'_>, group: &[usize], faded: bool| {
-        let beliefs =
-            Vec::from_iter(group.iter().map(|&k| tracks[k].filter.predict((sample - tracks[k].seen) as f64)));
-        let paths =
-            group.iter().zip(&beliefs).map(|(&k, belief)| tracks[k].frame.parameters(&belief.position));
+        let beliefs = Vec::from_iter(
+            group.iter().map(|&k| tracks[k].filter.predict((sample - tracks[k].seen) as f64)),
+        );
+        let paths = group
+            .iter()
+            .zip(&beliefs)
+            .map(|(&k, belief)| tracks[k].frame.parameters(&belief.position));
         let fit = problem.evaluate(paths.collect(), None);
-        let gains = fit.gains.chunks(sage.signal.gains()).zip(sage.deviations(problem, &fit, noise));
+        let gains =
+            fit.gains.chunks(sage.signal.gains()).zip(sage.deviations(problem, &fit, noise));
         for ((&k, belief), (gains, deviations)) in group.iter().zip(beliefs).zip(gains) {
             let gains = (gains.iter().map(|gain| gain * rms).collect(), deviations.gain * rms);
             tracks[k].records.push(Record { sample, belief, gains, faded });

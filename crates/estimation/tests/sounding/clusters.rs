@@ -31,8 +31,10 @@ fn assert_recovers(estimate: &ClusterEstimate, truth: &[(Dispersion, f64)]) -> V
     assert!(estimate.converged && estimate.clusters.len() == truth.len(), "{estimate:?}");
     let mut scores = Vec::new();
     for (found, (truth, power)) in estimate.clusters.iter().zip(truth) {
-        let (moments, shown) =
-            (found.cluster.density.moments(), Dimension::ALL.into_iter().filter(|&a| truth.spread(a) > 0.0));
+        let (moments, shown) = (
+            found.cluster.density.moments(),
+            Dimension::ALL.into_iter().filter(|&a| truth.spread(a) > 0.0),
+        );
         scores.push((found.power - power) / found.power_standard_error);
         for a in shown.clone() {
             assert!(
@@ -40,14 +42,17 @@ fn assert_recovers(estimate: &ClusterEstimate, truth: &[(Dispersion, f64)]) -> V
                 "{a:?}: {moments:?}"
             );
             scores.push((moments.spread(a) - truth.spread(a)) / found.standard_errors.spread(a));
-            scores.push(wrap_angle(moments.centre(a) - truth.centre(a)) / found.standard_errors.centre(a));
+            scores.push(
+                wrap_angle(moments.centre(a) - truth.centre(a)) / found.standard_errors.centre(a),
+            );
             for b in shown.clone().take_while(|&b| b != a) {
                 assert!(
                     (moments.coupling(a, b) - truth.coupling(a, b)).abs() < 0.15,
                     "{a:?}, {b:?}: {moments:?}"
                 );
                 scores.push(
-                    (moments.coupling(a, b) - truth.coupling(a, b)) / found.standard_errors.coupling(a, b),
+                    (moments.coupling(a, b) - truth.coupling(a, b))
+                        / found.standard_errors.coupling(a, b),
                 );
             }
         }
@@ -82,12 +87,25 @@ fn two_clusters_are_found_in_all_six_dimensions() {
         .with_timing(timing)
         .unwrap();
     let [first, second] = two_clusters();
-    let first =
-        first.0.with(ArrivalZenith, 1.3, 0.12).with(DepartureZenith, 1.7, 0.15).with(Doppler, 100.0, 50.0);
-    let second =
-        second.0.with(ArrivalZenith, 1.8, 0.17).with(DepartureZenith, 1.4, 0.1).with(Doppler, -150.0, 70.0);
+    let first = first
+        .0
+        .with(ArrivalZenith, 1.3, 0.12)
+        .with(DepartureZenith, 1.7, 0.15)
+        .with(Doppler, 100.0, 50.0);
+    let second = second
+        .0
+        .with(ArrivalZenith, 1.8, 0.17)
+        .with(DepartureZenith, 1.4, 0.1)
+        .with(Doppler, -150.0, 70.0);
     let truth = [
-        (first.with_coupling(ArrivalZenith, Doppler, 0.5).with_coupling(DepartureZenith, Delay, -0.4), 1.0),
+        (
+            first.with_coupling(ArrivalZenith, Doppler, 0.5).with_coupling(
+                DepartureZenith,
+                Delay,
+                -0.4,
+            ),
+            1.0,
+        ),
         (
             second.with_coupling(ArrivalZenith, DepartureZenith, -0.5).with_coupling(
                 ArrivalAzimuth,
@@ -97,22 +115,25 @@ fn two_clusters_are_found_in_all_six_dimensions() {
             0.5,
         ),
     ];
-    assert_eq!(assert_recovers(&fit(&sounder, &sound(&sounder, &truth, 600, 0.1, 3)), &truth).len(), 56);
+    assert_eq!(
+        assert_recovers(&fit(&sounder, &sound(&sounder, &truth, 600, 0.1, 3)), &truth).len(),
+        56
+    );
 }
 
 #[test]
 fn a_wide_cluster_behind_a_circular_array_keeps_its_polarised_powers() {
-    let crossed = |array: IdealArray| array.with_slants(&[0.0, std::f64::consts::FRAC_PI_2]).unwrap();
+    let crossed =
+        |array: IdealArray| array.with_slants(&[0.0, std::f64::consts::FRAC_PI_2]).unwrap();
     let link = Link::new(
         crossed(IdealArray::circular(7, 0.5).unwrap()),
         crossed(IdealArray::linear(1, 0.5).unwrap()),
     )
     .unwrap();
-    let moments = Dispersion::default().with(ArrivalAzimuth, 3.0, 0.7).with(Delay, 1e-7, 2e-8).with_coupling(
-        Delay,
-        ArrivalAzimuth,
-        0.5,
-    );
+    let moments = Dispersion::default()
+        .with(ArrivalAzimuth, 3.0, 0.7)
+        .with(Delay, 1e-7, 2e-8)
+        .with_coupling(Delay, ArrivalAzimuth, 0.5);
     let mut cluster = Cluster::new(ClusterDensity::from_moments(&moments).unwrap(), 0.0);
     cluster.powers = [[1.0, 0.2], [0.05, 0.6]];
     let (model, sounder) = (
@@ -120,7 +141,8 @@ fn a_wide_cluster_behind_a_circular_array_keeps_its_polarised_powers() {
         Sounder::new(link, &tones(8, 2.5e6)).unwrap(),
     );
     let snapshots =
-        record(&sounder, 400, 0.02, 4, |_, stream| Ok(model.draw_paths(stream).paths().to_vec())).unwrap();
+        record(&sounder, 400, 0.02, 4, |_, stream| Ok(model.draw_paths(stream).paths().to_vec()))
+            .unwrap();
     let estimate = fit(&sounder, &snapshots.concat());
     assert_recovers(&estimate, &[(moments, cluster.power())]);
     for (found, truth) in
@@ -133,11 +155,16 @@ fn a_wide_cluster_behind_a_circular_array_keeps_its_polarised_powers() {
 #[test]
 fn overlapping_weak_and_specular_clusters_are_counted() {
     let (sounder, [(strong, _), (other, _)]) = (small_sounder().unwrap(), two_clusters());
-    let beside =
-        other.with(Delay, 1e-7, 1.5e-8).with(ArrivalAzimuth, -0.05, 0.1).with(DepartureAzimuth, 0.15, 0.1);
+    let beside = other.with(Delay, 1e-7, 1.5e-8).with(ArrivalAzimuth, -0.05, 0.1).with(
+        DepartureAzimuth,
+        0.15,
+        0.1,
+    );
     let around = [Delay, ArrivalAzimuth, DepartureAzimuth]
         .into_iter()
-        .fold(Dispersion::default(), |around, a| around.with(a, strong.centre(a), 2.2 * strong.spread(a)));
+        .fold(Dispersion::default(), |around, a| {
+            around.with(a, strong.centre(a), 2.2 * strong.spread(a))
+        });
     for (seed, second) in [(5, (beside, 0.7)), (6, (other, 0.02)), (12, (around, 0.8))] {
         let truth = [(strong, 1.0), second];
         assert_recovers(&fit(&sounder, &sound(&sounder, &truth, 600, 0.01, seed)), &truth);
@@ -162,7 +189,10 @@ fn bad_tones_and_snapshots_are_counted_and_too_few_refused() {
     snapshots.chunks_mut(576).for_each(|snapshot| snapshot[36..72].fill(Complex64::ZERO));
     snapshots[7000] = f64::NAN.into();
     let estimate = fit(&sounder, &snapshots);
-    assert_eq!((estimate.clusters.len(), estimate.dropped_tones, estimate.dropped_snapshots), (1, 1, 1));
+    assert_eq!(
+        (estimate.clusters.len(), estimate.dropped_tones, estimate.dropped_snapshots),
+        (1, 1, 1)
+    );
     let estimator = ClusterEstimator::new(sounder, ClusterOptions::default()).unwrap();
     assert!(
         estimator
@@ -177,9 +207,12 @@ fn bad_tones_and_snapshots_are_counted_and_too_few_refused() {
 #[test]
 fn bartletts_spectrum_of_one_path_is_the_product_of_two_dirichlet_kernels() {
     let sounder = small_sounder().unwrap();
-    let path =
-        Path::new(2.0.into(), Direction::horizontal(0.0).unwrap(), Direction::horizontal(0.4).unwrap())
-            .with_delay(1e-7);
+    let path = Path::new(
+        2.0.into(),
+        Direction::horizontal(0.0).unwrap(),
+        Direction::horizontal(0.4).unwrap(),
+    )
+    .with_delay(1e-7);
     let snapshot = sounder.measure(&Multipath::new(vec![path]).unwrap()).unwrap();
     let axes = [(Delay, &[1e-7, 1.1e-7][..]), (ArrivalAzimuth, &[0.0, 0.2][..])];
     let powers = ClusterEstimator::new(sounder, ClusterOptions::default())
@@ -187,11 +220,13 @@ fn bartletts_spectrum_of_one_path_is_the_product_of_two_dirichlet_kernels() {
         .bartlett(snapshot.entries(), axes, &Dispersion::default())
         .unwrap();
     let kernel = |n: f64, cycles: f64| {
-        ((n * std::f64::consts::PI * cycles).sin() / (n * (std::f64::consts::PI * cycles).sin())).powi(2)
+        ((n * std::f64::consts::PI * cycles).sin() / (n * (std::f64::consts::PI * cycles).sin()))
+            .powi(2)
     };
     assert!(
         (powers[(0, 0)] - 4.0).abs() < 1e-12
-            && (powers[(1, 1)] - 4.0 * kernel(16.0, 0.025) * kernel(6.0, 0.5 * 0.2f64.sin())).abs() < 1e-12
+            && (powers[(1, 1)] - 4.0 * kernel(16.0, 0.025) * kernel(6.0, 0.5 * 0.2f64.sin())).abs()
+                < 1e-12
     );
 }
 
@@ -204,7 +239,8 @@ fn both_taylor_models_find_two_slightly_distributed_sources() {
     let truth = [(source(-0.3, 0.03, 1e-7), 1.0), (source(0.4, 0.015, 1.2e-7), 0.4)];
     let snapshots = sound(&sounder, &truth, 1000, 0.05, 10);
     for model in [TaylorModel::Derivative, TaylorModel::ComplexAngle] {
-        let found = DistributedSage::new(sounder.clone(), model).unwrap().estimate(&snapshots, 2).unwrap();
+        let found =
+            DistributedSage::new(sounder.clone(), model).unwrap().estimate(&snapshots, 2).unwrap();
         for ((found, (truth, power)), a) in
             found.iter().zip(&truth).flat_map(|pair| [(pair, Delay), (pair, ArrivalAzimuth)])
         {
@@ -222,8 +258,10 @@ fn both_taylor_models_find_two_slightly_distributed_sources() {
 
 #[test]
 fn the_moments_of_paths_give_their_cluster() {
-    let (truth, mut stream) = (two_clusters()[0].0.with(ArrivalAzimuth, 3.1, 0.3), Stream::new(11, 0));
-    let paths = Vec::from_iter((0..500).flat_map(|_| rays(&[(truth, 1.0 / 500.0)], &mut stream).unwrap()));
+    let (truth, mut stream) =
+        (two_clusters()[0].0.with(ArrivalAzimuth, 3.1, 0.3), Stream::new(11, 0));
+    let paths =
+        Vec::from_iter((0..500).flat_map(|_| rays(&[(truth, 1.0 / 500.0)], &mut stream).unwrap()));
     assert!(Cluster::fit(&Multipath::new(paths[..3].to_vec()).unwrap()).is_err());
     let fitted = Cluster::fit(&Multipath::new(paths).unwrap()).unwrap();
     // 20,000 paths of Rayleigh weights count as 10,000.
@@ -261,7 +299,9 @@ fn a_point_source_claims_no_spread_and_repeats_count_once() {
     let mut dead = snapshots;
     dead.iter_mut().step_by(4).for_each(|z| *z = Complex64::ZERO);
     let estimator = ClusterEstimator::new(sounder, ClusterOptions::default()).unwrap();
-    assert!(estimator.estimate(&dead, |_| ()).unwrap_err().to_string().contains("receive element 0"));
+    assert!(
+        estimator.estimate(&dead, |_| ()).unwrap_err().to_string().contains("receive element 0")
+    );
 }
 
 #[test]
@@ -275,23 +315,30 @@ fn the_linear_model_gives_back_its_gains_and_offsets() {
     let entry = |(gain, slope): (Complex64, Complex64), m: f64| {
         Complex64::cis(sin * m) * (gain + slope * Complex64::I * cos * (m - 3.5))
     };
-    let snapshots =
-        Vec::from_iter(weights.iter().flat_map(|&pair| (0..8).map(move |m| entry(pair, f64::from(m)))));
+    let snapshots = Vec::from_iter(
+        weights.iter().flat_map(|&pair| (0..8).map(move |m| entry(pair, f64::from(m)))),
+    );
     let found = DistributedSage::new(sounder, TaylorModel::Derivative)
         .unwrap()
         .estimate(&snapshots, 1)
         .unwrap()
         .remove(0);
     assert_eq!(found.gains.len(), 40);
-    for ((gain, slope), (own, offsets)) in weights.iter().zip(found.gains.iter().zip(&found.offsets)) {
-        assert!((own - gain).norm() < 1e-3 && (own * offsets[ArrivalAzimuth as usize] - slope).norm() < 1e-4);
+    for ((gain, slope), (own, offsets)) in
+        weights.iter().zip(found.gains.iter().zip(&found.offsets))
+    {
+        assert!(
+            (own - gain).norm() < 1e-3
+                && (own * offsets[ArrivalAzimuth as usize] - slope).norm() < 1e-4
+        );
     }
 }
 
 #[test]
 fn wide_angles_that_fall_as_each_other_rise_are_one_cluster() {
     let sounder = Sounder::new(Link::half_wave(6, 6).unwrap(), &[0.0]).unwrap();
-    let angles = Dispersion::default().with(ArrivalAzimuth, 0.0, 0.35).with(DepartureAzimuth, 0.0, 0.35);
+    let angles =
+        Dispersion::default().with(ArrivalAzimuth, 0.0, 0.35).with(DepartureAzimuth, 0.0, 0.35);
     let truth = [(angles.with_coupling(ArrivalAzimuth, DepartureAzimuth, -0.9), 1.0)];
     assert_recovers(&fit(&sounder, &sound(&sounder, &truth, 600, 0.02, 13)), &truth);
 }

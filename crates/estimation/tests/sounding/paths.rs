@@ -33,8 +33,11 @@ fn noisy(clean: &[Complex64], noise: f64, index: usize) -> Vec<Complex64> {
 
 /// Each error that the sounder shows, over its bound.
 fn errors(found: &Path, truth: &Path, bound: &Deviations, scalar: bool) -> Vec<f64> {
-    let gains =
-        found.gain.as_flattened().iter().zip(truth.gain.as_flattened()).take(if scalar { 1 } else { 4 });
+    let gains = found.gain.as_flattened().iter().zip(truth.gain.as_flattened()).take(if scalar {
+        1
+    } else {
+        4
+    });
     [
         (found.delay - truth.delay, bound.delay),
         (found.doppler - truth.doppler, bound.doppler),
@@ -62,8 +65,10 @@ fn assert_efficient(sounder: Sounder, paths: &[Path], noise: f64, shown: usize) 
         Multipath::new(paths.to_vec()).unwrap(),
         Sage::new(sounder.clone(), SageOptions::default()).unwrap(),
     );
-    let (clean, bounds) = (sounder.measure(&scene).unwrap(), sage.cramer_rao(&scene, noise).unwrap());
-    let estimates = parallel::map(SNAPSHOTS, |k| sage.estimate(&noisy(clean.entries(), noise, k)).unwrap());
+    let (clean, bounds) =
+        (sounder.measure(&scene).unwrap(), sage.cramer_rao(&scene, noise).unwrap());
+    let estimates =
+        parallel::map(SNAPSHOTS, |k| sage.estimate(&noisy(clean.entries(), noise, k)).unwrap());
     let right = Vec::from_iter(
         estimates
             .iter()
@@ -73,18 +78,20 @@ fn assert_efficient(sounder: Sounder, paths: &[Path], noise: f64, shown: usize) 
     assert!(right.len() >= SNAPSHOTS * 9 / 10, "{} right", right.len());
     for (k, (truth, bound)) in paths.iter().zip(&bounds).enumerate() {
         let all = Vec::from_iter(
-            right.iter().map(|found| errors(&found[k], truth, bound, sage.dual_polarised() == [false; 2])),
+            right
+                .iter()
+                .map(|found| errors(&found[k], truth, bound, sage.dual_polarised() == [false; 2])),
         );
-        let rms =
-            Vec::from_iter((0..all[0].len()).map(|p| {
-                (all.iter().map(|errors| errors[p].powi(2)).sum::<f64>() / all.len() as f64).sqrt()
-            }));
+        let rms = Vec::from_iter((0..all[0].len()).map(|p| {
+            (all.iter().map(|errors| errors[p].powi(2)).sum::<f64>() / all.len() as f64).sqrt()
+        }));
         assert!(
             rms.len() == shown + 1 && rms.iter().all(|ratio| (0.75..1.3).contains(ratio)),
             "path {k}: {rms:?}"
         );
     }
-    let mean_noise = estimates.iter().map(|estimate| estimate.noise_power).sum::<f64>() / SNAPSHOTS as f64;
+    let mean_noise =
+        estimates.iter().map(|estimate| estimate.noise_power).sum::<f64>() / SNAPSHOTS as f64;
     assert_relative_eq!(
         mean_noise,
         noise,
@@ -94,15 +101,22 @@ fn assert_efficient(sounder: Sounder, paths: &[Path], noise: f64, shown: usize) 
 
 #[test]
 fn the_bound_of_one_path_is_that_of_a_sinusoid() {
-    let sage =
-        Sage::new(Sounder::new(Link::half_wave(5, 1).unwrap(), &tones(32)).unwrap(), SageOptions::default())
-            .unwrap();
-    let bound =
-        sage.cramer_rao(&Multipath::new(vec![path(0.0, 1.0, 70.0, 0.6, 0.0, 0.0)]).unwrap(), 0.1).unwrap()[0];
+    let sage = Sage::new(
+        Sounder::new(Link::half_wave(5, 1).unwrap(), &tones(32)).unwrap(),
+        SageOptions::default(),
+    )
+    .unwrap();
+    let bound = sage
+        .cramer_rao(&Multipath::new(vec![path(0.0, 1.0, 70.0, 0.6, 0.0, 0.0)]).unwrap(), 0.1)
+        .unwrap()[0];
     // Rife and Boorstyn: the variance of the phase step over n samples is 6/(SNR (n² − 1)), for the total SNR.
     let step = |n: f64| (6.0 * 0.1 / (160.0 * (n * n - 1.0))).sqrt();
     assert_relative_eq!(bound.delay.unwrap(), step(32.0) / (TAU * 1e6), max_relative = 1e-6);
-    assert_relative_eq!(bound.arrival_azimuth.unwrap(), step(5.0) / (PI * 0.6f64.cos()), max_relative = 1e-6);
+    assert_relative_eq!(
+        bound.arrival_azimuth.unwrap(),
+        step(5.0) / (PI * 0.6f64.cos()),
+        max_relative = 1e-6
+    );
     assert_eq!([bound.doppler, bound.arrival_zenith, bound.departure_azimuth], [None; 3]);
 }
 
@@ -114,7 +128,12 @@ fn separate_paths_spanning_15_db_reach_the_bound() {
         path(-15.0, -1.0, 210.0, 0.8, 0.7, 0.0),
         path(-10.0, 0.0, 640.0, -0.2, -1.0, 0.0),
     ];
-    assert_efficient(Sounder::new(Link::half_wave(6, 4).unwrap(), &tones(48)).unwrap(), &paths, 0.1, 3);
+    assert_efficient(
+        Sounder::new(Link::half_wave(6, 4).unwrap(), &tones(48)).unwrap(),
+        &paths,
+        0.1,
+        3,
+    );
 }
 
 #[test]
@@ -135,12 +154,11 @@ fn a_switched_sounder_with_uneven_tones_and_a_waveform_reaches_the_bound() {
     let uneven = Vec::from_iter(
         tones(40).into_iter().filter(|f| f.abs() > 3e6).map(|f| f + stream.random_range(-3e5..3e5)),
     );
-    let waveform = Vec::from_iter(
-        uneven
-            .iter()
-            .map(|_| Complex64::from_polar(stream.random_range(0.5..1.5), stream.random_range(-PI..PI))),
-    );
-    let sounder = switched(Link::half_wave(4, 4).unwrap(), &uneven, 2.5e-4).with_response(&waveform).unwrap();
+    let waveform = Vec::from_iter(uneven.iter().map(|_| {
+        Complex64::from_polar(stream.random_range(0.5..1.5), stream.random_range(-PI..PI))
+    }));
+    let sounder =
+        switched(Link::half_wave(4, 4).unwrap(), &uneven, 2.5e-4).with_response(&waveform).unwrap();
     assert_efficient(
         sounder,
         &[path(0.0, 0.0, 60.0, 0.5, -0.2, 430.0), path(-6.0, 1.0, 300.0, -0.7, 0.6, -380.0)],
@@ -151,11 +169,14 @@ fn a_switched_sounder_with_uneven_tones_and_a_waveform_reaches_the_bound() {
 
 #[test]
 fn dual_polarised_panels_reach_the_bound_in_azimuth_and_elevation() {
-    let panel = |rows| IdealArray::rectangular(rows, 2, 0.5).unwrap().with_slants(&[0.8, -0.8]).unwrap();
-    let (sounder, mut stream) =
-        (Sounder::new(Link::new(panel(3), panel(2)).unwrap(), &tones(16)).unwrap(), Stream::new(3, 0));
-    let paths =
-        [(80e-9, [0.4, 1.2], [-0.3, 1.9]), (330e-9, [-0.6, 1.8], [0.5, 1.4])].map(|(delay, rx, tx)| {
+    let panel =
+        |rows| IdealArray::rectangular(rows, 2, 0.5).unwrap().with_slants(&[0.8, -0.8]).unwrap();
+    let (sounder, mut stream) = (
+        Sounder::new(Link::new(panel(3), panel(2)).unwrap(), &tones(16)).unwrap(),
+        Stream::new(3, 0),
+    );
+    let paths = [(80e-9, [0.4, 1.2], [-0.3, 1.9]), (330e-9, [-0.6, 1.8], [0.5, 1.4])].map(
+        |(delay, rx, tx)| {
             let mut path = Path::new(
                 Complex64::ZERO,
                 Direction::new(rx[0], rx[1]).unwrap(),
@@ -163,7 +184,8 @@ fn dual_polarised_panels_reach_the_bound_in_azimuth_and_elevation() {
             );
             path.gain = [(); 2].map(|()| [(); 2].map(|()| stream.complex_normal()));
             path.with_delay(delay)
-        });
+        },
+    );
     assert_efficient(sounder, &paths, 0.2, 5);
 }
 
@@ -194,12 +216,16 @@ fn a_measured_circular_array_sees_behind_itself() {
 
 #[test]
 fn noise_rarely_gives_a_path() {
-    let sage =
-        Sage::new(switched(Link::half_wave(4, 2).unwrap(), &tones(24), 0.0), SageOptions::default()).unwrap();
-    let alarms: usize =
-        parallel::map(1000, |k| sage.estimate(&noisy(&[Complex64::ZERO; 768], 1.0, k)).unwrap().paths.len())
-            .into_iter()
-            .sum();
+    let sage = Sage::new(
+        switched(Link::half_wave(4, 2).unwrap(), &tones(24), 0.0),
+        SageOptions::default(),
+    )
+    .unwrap();
+    let alarms: usize = parallel::map(1000, |k| {
+        sage.estimate(&noisy(&[Complex64::ZERO; 768], 1.0, k)).unwrap().paths.len()
+    })
+    .into_iter()
+    .sum();
     // Two are expected at most; nine or more come once in 4000 runs.
     assert!(alarms < 9, "{alarms}");
 }
@@ -207,9 +233,11 @@ fn noise_rarely_gives_a_path() {
 #[test]
 fn a_diffuse_tail_is_not_reported_as_paths() {
     let sounder = Sounder::new(Link::half_wave(4, 4).unwrap(), &tones(64)).unwrap();
-    let scene =
-        Multipath::new(vec![path(0.0, 0.0, 100.0, 0.3, -0.4, 0.0), path(-6.0, 1.0, 190.0, -0.6, 0.5, 0.0)])
-            .unwrap();
+    let scene = Multipath::new(vec![
+        path(0.0, 0.0, 100.0, 0.3, -0.4, 0.0),
+        path(-6.0, 1.0, 190.0, -0.6, 0.5, 0.0),
+    ])
+    .unwrap();
     let (clean, sage) =
         (sounder.measure(&scene).unwrap(), Sage::new(sounder, SageOptions::default()).unwrap());
     let estimates = parallel::map(20, |k| {
@@ -230,7 +258,11 @@ fn a_diffuse_tail_is_not_reported_as_paths() {
     let mean = |of: fn(&PathEstimate) -> f64| estimates.iter().map(of).sum::<f64>() / 20.0;
     // The tail holds about 128 independent values a snapshot.
     let error = 4.0 / (20.0 * 128f64).sqrt();
-    assert_relative_eq!(mean(|estimate| estimate.dense_multipath.unwrap().power), 0.5, max_relative = error);
+    assert_relative_eq!(
+        mean(|estimate| estimate.dense_multipath.unwrap().power),
+        0.5,
+        max_relative = error
+    );
     assert_relative_eq!(
         mean(|estimate| estimate.dense_multipath.unwrap().decay),
         60e-9,
@@ -240,8 +272,11 @@ fn a_diffuse_tail_is_not_reported_as_paths() {
 }
 
 fn estimate_once(sounder: Sounder, paths: &[Path], change: impl Fn(&mut [Complex64])) -> Vec<Path> {
-    let mut data =
-        noisy(sounder.measure(&Multipath::new(paths.to_vec()).unwrap()).unwrap().entries(), 1e-5, 0);
+    let mut data = noisy(
+        sounder.measure(&Multipath::new(paths.to_vec()).unwrap()).unwrap().entries(),
+        1e-5,
+        0,
+    );
     change(&mut data);
     by_delay(&Sage::new(sounder, SageOptions::default()).unwrap().estimate(&data).unwrap())
 }
@@ -249,7 +284,8 @@ fn estimate_once(sounder: Sounder, paths: &[Path], change: impl Fn(&mut [Complex
 #[test]
 fn a_turned_array_reports_its_own_front_and_a_sparse_one_is_ambiguous() {
     let on = |array| {
-        Sounder::new(Link::new(array, IdealArray::linear(1, 0.5).unwrap()).unwrap(), &tones(16)).unwrap()
+        Sounder::new(Link::new(array, IdealArray::linear(1, 0.5).unwrap()).unwrap(), &tones(16))
+            .unwrap()
     };
     let turned = |spacing: f64, bearing: f64| {
         let mut pose = Pose::default();
@@ -257,8 +293,11 @@ fn a_turned_array_reports_its_own_front_and_a_sparse_one_is_ambiguous() {
         on(Posed::new(IdealArray::linear(4, spacing).unwrap(), pose).unwrap())
     };
     for bearing in [0.123, 2.1, -2.9] {
-        let found =
-            estimate_once(turned(0.5, bearing), &[path(0.0, 0.0, 50.0, bearing + 0.4, 0.0, 0.0)], |_| ());
+        let found = estimate_once(
+            turned(0.5, bearing),
+            &[path(0.0, 0.0, 50.0, bearing + 0.4, 0.0, 0.0)],
+            |_| (),
+        );
         assert!((found[0].arrival.azimuth() - bearing - 0.4).abs() < 1e-3, "{bearing}");
     }
     for (spacing, ambiguous) in [(0.1, false), (0.5, false), (1.0, true)] {
@@ -271,7 +310,8 @@ fn a_turned_array_reports_its_own_front_and_a_sparse_one_is_ambiguous() {
 
 #[test]
 fn guard_tones_long_delays_and_a_single_tone_give_the_right_paths() {
-    let (link, late) = (|n| Link::half_wave(n, 1).unwrap(), [path(0.0, 0.0, 2100.0, 0.3, 0.0, 0.0)]);
+    let (link, late) =
+        (|n| Link::half_wave(n, 1).unwrap(), [path(0.0, 0.0, 2100.0, 0.3, 0.0, 0.0)]);
     assert_eq!(
         estimate_once(Sounder::new(link(4), &tones(32)).unwrap(), &late, |data| data[..20]
             .fill(Complex64::ZERO))
@@ -295,7 +335,10 @@ fn a_path_that_its_neighbour_pushes_to_endfire_is_found_at_the_other_end() {
             path(-3.0, phase, 101.0, -1.24, 0.0, 0.0),
         ])
         .unwrap();
-        let found = sage.estimate(&noisy(sounder.measure(&scene).unwrap().entries(), 1e-4, 0)).unwrap().paths;
+        let found = sage
+            .estimate(&noisy(sounder.measure(&scene).unwrap().entries(), 1e-4, 0))
+            .unwrap()
+            .paths;
         assert!(
             found.len() == 2 && found.iter().all(|each| each.path.arrival.azimuth() < 0.0),
             "{phase}: {found:?}"
@@ -306,8 +349,9 @@ fn a_path_that_its_neighbour_pushes_to_endfire_is_found_at_the_other_end() {
 #[test]
 fn a_dead_antenna_or_cycle_is_named() {
     let sounder = switched(Link::half_wave(3, 2).unwrap(), &tones(8), 0.0);
-    let clean =
-        sounder.measure(&Multipath::new(vec![path(0.0, 0.0, 100.0, 0.3, 0.1, 0.0)]).unwrap()).unwrap();
+    let clean = sounder
+        .measure(&Multipath::new(vec![path(0.0, 0.0, 100.0, 0.3, 0.1, 0.0)]).unwrap())
+        .unwrap();
     let sage = Sage::new(sounder, SageOptions::default()).unwrap();
     for (period, dead, part) in [
         (6, 4..5, "receive element 1 from transmit element 1 in cycle 0"),

@@ -11,7 +11,9 @@ fn track(sounder: &Sounder, snapshots: &[Vec<Complex64>], filter: TrackFilter) -
     let mut options = TrackerOptions::default();
     options.filter = filter;
     let mut tracker = Tracker::new(sounder.clone(), INTERVAL, options).unwrap();
-    snapshots.iter().for_each(|snapshot| assert_eq!(tracker.push(snapshot).is_ok(), snapshot[0].is_finite()));
+    snapshots
+        .iter()
+        .for_each(|snapshot| assert_eq!(tracker.push(snapshot).is_ok(), snapshot[0].is_finite()));
     tracker.finish().unwrap()
 }
 
@@ -27,33 +29,53 @@ fn recording(
 
 #[test]
 fn crossing_paths_give_two_tracks_that_beat_sage() {
-    for (seed, filter) in [(0, TrackFilter::Particle), (1, TrackFilter::Particle), (2, TrackFilter::Kalman)] {
+    for (seed, filter) in
+        [(0, TrackFilter::Particle), (1, TrackFilter::Particle), (2, TrackFilter::Kalman)]
+    {
         let (sounder, snapshots) = recording(crossing, -6.0, seed);
-        let (tracks, sage) =
-            (track(&sounder, &snapshots, filter), Sage::new(sounder, SageOptions::default()).unwrap());
-        let alone = Vec::from_iter(snapshots.iter().map(|snapshot| sage.estimate(snapshot).unwrap().paths));
+        let (tracks, sage) = (
+            track(&sounder, &snapshots, filter),
+            Sage::new(sounder, SageOptions::default()).unwrap(),
+        );
+        let alone =
+            Vec::from_iter(snapshots.iter().map(|snapshot| sage.estimate(snapshot).unwrap().paths));
         assert_eq!(Vec::from_iter(tracks.iter().map(|track| track.points.len())), [100, 100]);
         for (which, track) in tracks.iter().enumerate() {
-            let faded =
-                Vec::from_iter(track.points.iter().filter(|point| point.faded).map(|point| point.sample));
+            let faded = Vec::from_iter(
+                track.points.iter().filter(|point| point.faded).map(|point| point.sample),
+            );
             assert_eq!(faded, Vec::from_iter((60..65).filter(|_| which == 1)));
             for a in Dimension::ALL.into_iter().filter(|a| !a.is_zenith()) {
-                let error = |k: usize, path: &Path| (a.of(path) - a.of(&crossing(k).unwrap()[which])).powi(2);
-                let ours: f64 =
-                    track.points.iter().map(|point| error(point.sample, &point.estimate.path)).sum();
-                let theirs: f64 =
-                    (0..100).filter(|k| !faded.contains(k)).map(|k| error(k, &alone[k][which].path)).sum();
-                assert!(ours < theirs, "{filter:?}, {a:?} of path {which}: {ours} against {theirs}");
+                let error = |k: usize, path: &Path| {
+                    (a.of(path) - a.of(&crossing(k).unwrap()[which])).powi(2)
+                };
+                let ours: f64 = track
+                    .points
+                    .iter()
+                    .map(|point| error(point.sample, &point.estimate.path))
+                    .sum();
+                let theirs: f64 = (0..100)
+                    .filter(|k| !faded.contains(k))
+                    .map(|k| error(k, &alone[k][which].path))
+                    .sum();
+                assert!(
+                    ours < theirs,
+                    "{filter:?}, {a:?} of path {which}: {ours} against {theirs}"
+                );
                 // Successive errors are correlated, so that perhaps 20 of them count.
-                let stated: f64 =
-                    track.points.iter().map(|point| point.estimate.deviations.of(a).unwrap().powi(2)).sum();
+                let stated: f64 = track
+                    .points
+                    .iter()
+                    .map(|point| point.estimate.deviations.of(a).unwrap().powi(2))
+                    .sum();
                 assert!(
                     ours < 3.0 * stated,
                     "{filter:?}, {a:?} of path {which}: {ours} against the stated {stated}"
                 );
             }
         }
-        let rate = tracks[0].points[20..].iter().map(|point| point.rates[0].unwrap()).sum::<f64>() / 80.0;
+        let rate =
+            tracks[0].points[20..].iter().map(|point| point.rates[0].unwrap()).sum::<f64>() / 80.0;
         assert!((rate / 50e-9 - 1.0).abs() < 0.05, "{rate}");
     }
 }
@@ -64,7 +86,9 @@ fn only_the_particle_filter_follows_an_abrupt_turn() {
         let (sounder, snapshots) = recording(turning, snr_db, 3);
         assert_eq!(
             Vec::from_iter(
-                track(&sounder, &snapshots, TrackFilter::Particle).iter().map(|track| track.points.len())
+                track(&sounder, &snapshots, TrackFilter::Particle)
+                    .iter()
+                    .map(|track| track.points.len())
             ),
             [100]
         );
@@ -76,7 +100,8 @@ fn only_the_particle_filter_follows_an_abrupt_turn() {
 fn births_deaths_lost_snapshots_and_a_turn_around_a_circular_array() {
     let rx = IdealArray::circular(6, 0.4).unwrap().with_slants(&[0.7, -0.7]).unwrap();
     let sounder =
-        Sounder::new(Link::new(rx, IdealArray::linear(1, 0.5).unwrap()).unwrap(), &tones(24, 1e6)).unwrap();
+        Sounder::new(Link::new(rx, IdealArray::linear(1, 0.5).unwrap()).unwrap(), &tones(24, 1e6))
+            .unwrap();
     let scene = |k: usize, _: &mut _| {
         let path = |gain: f64, aoa: f64, delay| {
             Ok(Path::new(gain.into(), Direction::horizontal(aoa)?, Direction::horizontal(0.0)?)
@@ -118,7 +143,11 @@ fn a_fade_across_the_edge_of_the_delay_range_and_a_start_at_endfire_are_followed
         // SAGE itself takes the wrong end now and then, within 6° of it.
         assert!(
             tracks[0].points.len() >= 92
-                && tracks.iter().flat_map(|track| &track.points).filter(miss).all(|point| point.sample < 8),
+                && tracks
+                    .iter()
+                    .flat_map(|track| &track.points)
+                    .filter(miss)
+                    .all(|point| point.sample < 8),
             "{seed}"
         );
     }
@@ -141,11 +170,16 @@ fn a_path_too_weak_for_sage_is_kept_and_noise_has_no_tracks() {
         track(&sounder, &snapshots, TrackFilter::Particle),
         Sage::new(sounder.clone(), SageOptions::default()).unwrap(),
     );
-    let found =
-        snapshots[30..].iter().filter(|snapshot| !sage.estimate(snapshot).unwrap().paths.is_empty()).count();
+    let found = snapshots[30..]
+        .iter()
+        .filter(|snapshot| !sage.estimate(snapshot).unwrap().paths.is_empty())
+        .count();
     let kept = tracks[0].points[30..].iter().filter(|point| !point.faded).count();
     assert!(tracks.len() == 1 && kept > 2 * found && kept >= 15, "{kept} against {found}");
-    assert_eq!(track(&sounder, &record(&sounder, 50, 1e9, 6, scene).unwrap(), TrackFilter::Particle), []);
+    assert_eq!(
+        track(&sounder, &record(&sounder, 50, 1e9, 6, scene).unwrap(), TrackFilter::Particle),
+        []
+    );
     assert!(
         Tracker::new(sounder, INTERVAL, TrackerOptions::default())
             .unwrap()
@@ -162,19 +196,28 @@ fn a_step_into_the_null_of_a_prediction_leads_to_no_alias() {
     let sounder = sounder.with_timing(Timing::new(2, 1e-3)).unwrap();
     // One resolution cell, as when a sounder's clock slips, and then jitter.
     let scene = |k: usize, stream: &mut fadekit_core_math::Stream| {
-        let slip = if k < 8 { 0.0 } else { 25e-9 } + if k < 12 { 0.0 } else { 8e-9 * stream.normal() };
+        let slip =
+            if k < 8 { 0.0 } else { 25e-9 } + if k < 12 { 0.0 } else { 8e-9 * stream.normal() };
         let path = |gain: f64, delay: f64, azimuth: f64| {
-            let path =
-                Path::new(gain.into(), Direction::horizontal(azimuth)?, Direction::horizontal(-azimuth)?);
+            let path = Path::new(
+                gain.into(),
+                Direction::horizontal(azimuth)?,
+                Direction::horizontal(-azimuth)?,
+            );
             Ok(path.with_delay(delay + slip))
         };
         Ok(vec![path(1.0, 50e-9, -0.3)?, path(0.5, 150e-9, 0.5)?])
     };
-    for (seed, filter) in (0..12).zip([TrackFilter::Particle, TrackFilter::Kalman].into_iter().cycle()) {
+    for (seed, filter) in
+        (0..12).zip([TrackFilter::Particle, TrackFilter::Kalman].into_iter().cycle())
+    {
         let tracks = track(&sounder, &record(&sounder, 40, 0.04, seed, scene).unwrap(), filter);
         assert!(tracks.len() >= 2);
         for path in tracks.iter().flat_map(|track| &track.points).map(|point| point.estimate.path) {
-            assert!((0.0..225e-9).contains(&path.delay) && path.doppler.abs() < 50.0, "{seed}: {path:?}");
+            assert!(
+                (0.0..225e-9).contains(&path.delay) && path.doppler.abs() < 50.0,
+                "{seed}: {path:?}"
+            );
         }
     }
 }

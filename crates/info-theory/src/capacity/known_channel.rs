@@ -18,10 +18,14 @@ use crate::snr_per_antenna;
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn water_filling(noise_levels: &[f64], power: f64) -> Result<Vec<f64>> {
-    check::each("a noise level", noise_levels, |name, level| check::within(name, level, 0.0, f64::INFINITY))?;
+    check::each("a noise level", noise_levels, |name, level| {
+        check::within(name, level, 0.0, f64::INFINITY)
+    })?;
     check::non_negative("the power", power)?;
-    let lowest =
-        check::finite("the lowest noise level", noise_levels.iter().copied().fold(f64::INFINITY, f64::min))?;
+    let lowest = check::finite(
+        "the lowest noise level",
+        noise_levels.iter().copied().fold(f64::INFINITY, f64::min),
+    )?;
     // Heights are counted from the lowest level, so that a small power is not rounded away.
     let mut steps: Vec<f64> = noise_levels.iter().map(|level| level - lowest).collect();
     steps.sort_by(f64::total_cmp);
@@ -41,7 +45,9 @@ pub(crate) fn mode_gains(h: MatRef<'_, Complex64>) -> Result<Vec<f64>> {
     let floor = values[0] * f64::EPSILON * h.nrows().max(h.ncols()) as f64;
     values
         .iter()
-        .map(|&value| check::representable("a mode's gain", if value > floor { value * value } else { 0.0 }))
+        .map(|&value| {
+            check::representable("a mode's gain", if value > floor { value * value } else { 0.0 })
+        })
         .collect()
 }
 
@@ -58,7 +64,11 @@ fn fill(gains: &[f64], power: f64) -> Result<Vec<f64>> {
 pub(crate) fn filled_bits(gains: &[f64], power: f64) -> Result<f64> {
     check::representable(
         "the capacity",
-        fill(gains, power)?.iter().zip(gains).map(|(power, gain)| (power * gain).ln_1p() * LOG2_E).sum(),
+        fill(gains, power)?
+            .iter()
+            .zip(gains)
+            .map(|(power, gain)| (power * gain).ln_1p() * LOG2_E)
+            .sum(),
     )
 }
 
@@ -78,18 +88,25 @@ pub fn capacity(h: MatRef<'_, Complex64>, snr: f64) -> Result<Capacity> {
     let svd = (h / h.norm_max().max(f64::MIN_POSITIVE))
         .thin_svd()
         .map_err(|_| Error::NoConvergence { name: "the singular value decomposition" })?;
-    let beams =
-        Mat::from_fn(n_tx, shares.len(), |i, k| svd.V()[(i, k)] * (shares[k] / power * n_tx as f64).sqrt());
+    let beams = Mat::from_fn(n_tx, shares.len(), |i, k| {
+        svd.V()[(i, k)] * (shares[k] / power * n_tx as f64).sqrt()
+    });
     Ok(Capacity { rate: filled_bits(&gains, snr)?, covariance: &beams * beams.adjoint() })
 }
 
 /// The statistics of [`capacity`], as [`mutual_information_statistics`](crate::mutual_information_statistics)
 /// gives them. The mean is the ergodic capacity when every realisation gets the same total power.
-pub fn capacity_statistics(channels: Realisations<'_>, snrs: &[f64], outage: &[f64]) -> Result<Vec<Summary>> {
+pub fn capacity_statistics(
+    channels: Realisations<'_>,
+    snrs: &[f64],
+    outage: &[f64],
+) -> Result<Vec<Summary>> {
     check::at_least("SNRs", snrs.len(), 1)?;
     snrs.iter().try_for_each(|&snr| snr_per_antenna(snr, 1).map(drop))?;
     channels.summarise(snrs.len(), outage, |h, out| {
         let gains = mode_gains(h)?;
-        out.iter_mut().zip(snrs).try_for_each(|(out, &snr)| filled_bits(&gains, snr).map(|bits| *out = bits))
+        out.iter_mut()
+            .zip(snrs)
+            .try_for_each(|(out, &snr)| filled_bits(&gains, snr).map(|bits| *out = bits))
     })
 }

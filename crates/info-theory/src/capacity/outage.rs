@@ -30,28 +30,35 @@ pub struct OutageCapacity {
 /// assert_eq!(fadekit_info_theory::outage_capacity(&channels, 10.0, 0.9)?.antennas.len(), 1);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
-pub fn outage_capacity(channels: &MatrixBatch, snr: f64, probability: f64) -> Result<OutageCapacity> {
+pub fn outage_capacity(
+    channels: &MatrixBatch,
+    snr: f64,
+    probability: f64,
+) -> Result<OutageCapacity> {
     let (n_rx, n_tx) = channels.shape();
     check::at_most("the number of transmit antennas of a subset search", n_tx, 64)?;
     let rate_of = |antennas: Vec<usize>| {
-        let entry =
-            |k: usize, rx: usize, tx: usize| channels.entries()[(k * n_tx + antennas[tx]) * n_rx + rx];
+        let entry = |k: usize, rx: usize, tx: usize| {
+            channels.entries()[(k * n_tx + antennas[tx]) * n_rx + rx]
+        };
         let part = MatrixBatch::from_fn(channels.count(), (n_rx, antennas.len()), entry)?;
-        let rate = mutual_information_statistics(Realisations::stored(&part), &[snr], &[probability])?[0]
-            .quantiles[0];
+        let rate =
+            mutual_information_statistics(Realisations::stored(&part), &[snr], &[probability])?[0]
+                .quantiles[0];
         Ok(OutageCapacity { rate, antennas })
     };
     let better = |a: OutageCapacity, b: OutageCapacity| if b.rate > a.rate { b } else { a };
     let mut best = rate_of((0..n_tx).collect())?;
     if n_tx <= 8 {
         let subset = |mask: u32| (0..n_tx).filter(|antenna| mask >> antenna & 1 == 1).collect();
-        return (1..(1 << n_tx) - 1).try_fold(best, |best, mask| Ok(better(best, rate_of(subset(mask))?)));
+        return (1..(1 << n_tx) - 1)
+            .try_fold(best, |best, mask| Ok(better(best, rate_of(subset(mask))?)));
     }
     let mut kept = best.antennas.clone();
     while kept.len() > 1 {
         let without = |k: usize| rate_of([&kept[..k], &kept[k + 1..]].concat());
-        let next =
-            (1..kept.len()).try_fold(without(0)?, |best, k| without(k).map(|other| better(best, other)))?;
+        let next = (1..kept.len())
+            .try_fold(without(0)?, |best, k| without(k).map(|other| better(best, other)))?;
         kept = next.antennas.clone();
         best = better(best, next);
     }

@@ -38,7 +38,8 @@ pub fn statistical_capacity(channels: Realisations<'_>, snr: f64) -> Result<Capa
     let (mut nats, mut gradient) = evaluate(channels, gain, &q)?;
     let (mut step, mut recent) = (gradient.norm_l2().recip(), vec![nats]);
     for _ in 0..1000 {
-        if n_tx as f64 * Eigenmodes::new(NAME, gradient.as_ref())?.values()[0] - inner(&gradient, &q)
+        if n_tx as f64 * Eigenmodes::new(NAME, gradient.as_ref())?.values()[0]
+            - inner(&gradient, &q)
             <= TOLERANCE * nats
         {
             return Ok(Capacity { rate: nats * LOG2_E, covariance: q });
@@ -69,7 +70,11 @@ fn project(matrix: &Mat<Complex64>) -> Result<Mat<Complex64>> {
 }
 
 /// The mean of ln det(I + a H Q Hᴴ), and its gradient a Hᴴ (I + a H Q Hᴴ)⁻¹ H.
-fn evaluate(channels: Realisations<'_>, gain: f64, q: &Mat<Complex64>) -> Result<(f64, Mat<Complex64>)> {
+fn evaluate(
+    channels: Realisations<'_>,
+    gain: f64,
+    q: &Mat<Complex64>,
+) -> Result<(f64, Mat<Complex64>)> {
     let ((n_rx, n_tx), scaled) = (channels.shape(), q * gain);
     let eye = Mat::<Complex64>::identity(n_rx, n_rx);
     let one = |h: MatRef<'_, Complex64>, out: &mut [f64]| {

@@ -23,14 +23,19 @@ use crate::snr_per_antenna;
 pub fn large_system_mi(coupling: MatRef<'_, f64>, snr: f64) -> Result<f64> {
     let (n_rx, n_tx) = coupling.shape();
     check::antennas(n_rx, n_tx)?;
-    check::at_most("the number of antennas of the large-system approximation", n_rx.max(n_tx), 1024)?;
+    check::at_most(
+        "the number of antennas of the large-system approximation",
+        n_rx.max(n_tx),
+        1024,
+    )?;
     for &power in coupling.col_iter().flat_map(|column| column.iter()) {
         check::within("an entry of the coupling matrix", power, 0.0, 1e30)?;
     }
     let gains = coupling * snr_per_antenna(snr, n_tx)?;
     // The usual fixed point crawls at high SNR. It is the minimum of the convex function
     // Σ (eᵘ − 1 − u) + Σ aΩ_ik exp(u_i + u_k), over all modes of both ends, and that minimum is the result.
-    let links = |u: &[f64]| Mat::from_fn(n_rx, n_tx, |i, k| gains[(i, k)] * (u[i] + u[n_rx + k]).exp());
+    let links =
+        |u: &[f64]| Mat::from_fn(n_rx, n_tx, |i, k| gains[(i, k)] * (u[i] + u[n_rx + k]).exp());
     let objective = |u: &[f64]| u.iter().map(|u| u.exp_m1() - u).sum::<f64>() + links(u).sum();
     let load = |links: &Mat<f64>, mode: usize| {
         if mode < n_rx { links.row(mode).sum() } else { links.col(mode - n_rx).sum() }
@@ -52,7 +57,9 @@ pub fn large_system_mi(coupling: MatRef<'_, f64>, snr: f64) -> Result<f64> {
         }
         let longest = (4.0 / step.norm_max()).min(1.0);
         let trial = |halvings: i32| {
-            Vec::from_iter((0..order).map(|mode| u[mode] - longest * 0.5f64.powi(halvings) * step[(mode, 0)]))
+            Vec::from_iter(
+                (0..order).map(|mode| u[mode] - longest * 0.5f64.powi(halvings) * step[(mode, 0)]),
+            )
         };
         let Some(better) = (0..40).map(trial).find(|trial| objective(trial) < value) else { break };
         u = better;

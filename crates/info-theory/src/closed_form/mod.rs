@@ -25,7 +25,10 @@ pub use separable::SeparableChannel;
 /// ```
 pub fn diagonal_ergodic_mi(n: usize, snr: f64) -> Result<f64> {
     check::antennas(n, n)?;
-    let nats =
-        if crate::snr_per_antenna(snr, 1)? < 1e-100 { snr } else { exp_integral_scaled(1, snr.recip())? };
+    let nats = if crate::snr_per_antenna(snr, 1)? < 1e-100 {
+        snr
+    } else {
+        exp_integral_scaled(1, snr.recip())?
+    };
     Ok(n as f64 * nats * LOG2_E)
 }

@@ -33,7 +33,8 @@ pub(super) fn ergodic_nats(eigenvalues: &[f64], large: usize, gain: f64) -> Resu
     let run = |low: f64| {
         let node = |k: usize| {
             let u = (low + STEP * k as f64).exp();
-            let trace = if u > 1e20 { ZERO } else { mean_trace(&eigenvalues, (large - order) as f64, u) };
+            let trace =
+                if u > 1e20 { ZERO } else { mean_trace(&eigenvalues, (large - order) as f64, u) };
             (Wide::from(order as f64) - trace).0 * (-u / gain).exp()
         };
         // Below the first node the integrand is u times the power, a geometric series.
@@ -65,7 +66,8 @@ fn mean_trace(eigenvalues: &[Wide], nu: f64, u: f64) -> Wide {
             let earlier = if m > 0 { rows[m - 1][k] } else { ZERO };
             rho * rho * times_j
                 - theta
-                    * (row[k] * Wide::from(2.0 * n + nu + 1.0) + theta * earlier * Wide::from(n * (n + nu)))
+                    * (row[k] * Wide::from(2.0 * n + nu + 1.0)
+                        + theta * earlier * Wide::from(n * (n + nu)))
         });
         rows.push(next.collect());
     }
@@ -94,7 +96,8 @@ fn exponential_differences(eigenvalues: &[Wide], theta: Wide) -> Vec<Wide> {
         }
     }
     for _ in 0..halvings {
-        let entry = |i: usize, k: usize| (i..=k).fold(ZERO, |sum, j| sum + matrix[i][j] * matrix[j][k]);
+        let entry =
+            |i: usize, k: usize| (i..=k).fold(ZERO, |sum, j| sum + matrix[i][j] * matrix[j][k]);
         matrix = (0..order).map(|i| (0..order).map(|k| entry(i, k)).collect()).collect();
     }
     matrix.swap_remove(0)

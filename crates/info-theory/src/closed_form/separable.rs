@@ -40,7 +40,10 @@ fn is_white(modes: &Eigenmodes) -> bool {
 
 impl SeparableChannel {
     /// Rayleigh fading with these positive semidefinite correlations, at any scale.
-    pub fn new(rx_correlation: MatRef<'_, Complex64>, tx_correlation: MatRef<'_, Complex64>) -> Result<Self> {
+    pub fn new(
+        rx_correlation: MatRef<'_, Complex64>,
+        tx_correlation: MatRef<'_, Complex64>,
+    ) -> Result<Self> {
         let modes = |name, matrix| Eigenmodes::new(name, unit_correlation(name, matrix)?.as_ref());
         let (rx, tx) = (
             modes("the receive correlation matrix", rx_correlation)?,
@@ -50,12 +53,17 @@ impl SeparableChannel {
     }
 
     /// Sets the n_rx × n_tx `line_of_sight`, of any rank and scale, with a linear `k_factor` from 0 to 10⁹.
-    pub fn with_line_of_sight(self, k_factor: f64, line_of_sight: MatRef<'_, Complex64>) -> Result<Self> {
+    pub fn with_line_of_sight(
+        self,
+        k_factor: f64,
+        line_of_sight: MatRef<'_, Complex64>,
+    ) -> Result<Self> {
         let k = check::within("the K factor", k_factor, 0.0, 1e9)?;
         check::matrix("the line-of-sight matrix", line_of_sight, self.shape())?;
         let scale = k.sqrt() * MatrixBatch::single(line_of_sight)?.normalise()?;
-        let mean = (k > 0.0)
-            .then(|| self.rx.vectors().adjoint() * (line_of_sight * scale) * self.tx.vectors().conjugate());
+        let mean = (k > 0.0).then(|| {
+            self.rx.vectors().adjoint() * (line_of_sight * scale) * self.tx.vectors().conjugate()
+        });
         Ok(Self { diffuse: (k + 1.0).recip(), mean, jensen: OnceLock::new(), ..self })
     }
 
@@ -79,13 +87,15 @@ impl SeparableChannel {
             (None, _, true) => correlated::ergodic_nats(self.rx.values(), n_tx, gain)?,
             (None, true, _) => correlated::ergodic_nats(self.tx.values(), n_rx, gain)?,
             (Some(mean), true, true) if n_rx.min(n_tx) <= rician::MAX_ORDER => {
-                let powers: Vec<f64> =
-                    singular_values(mean.as_ref())?.iter().rev().map(|value| value * value).collect();
+                let powers: Vec<f64> = singular_values(mean.as_ref())?
+                    .iter()
+                    .rev()
+                    .map(|value| value * value)
+                    .collect();
                 rician::ergodic_nats(&powers, n_rx.max(n_tx), gain)?
             }
             _ => {
-                let cases =
-                    "Rayleigh fading correlated at one end, and uncorrelated Rician fading up to 16 antennas";
+                let cases = "Rayleigh fading correlated at one end, and uncorrelated Rician fading up to 16 antennas";
                 return Err(Error::Unavailable { name: "the exact mutual information", cases });
             }
         };
@@ -104,12 +114,15 @@ impl SeparableChannel {
             Some(mean) if is_white(&self.tx) => jensen::rician(self.rx.values(), mean.as_ref()),
             Some(mean) => jensen::rician(self.tx.values(), mean.transpose()),
         };
-        let Some(mean) =
-            self.mean.as_ref().filter(|_| !affordable || !is_white(&self.rx) && !is_white(&self.tx))
+        let Some(mean) = self
+            .mean
+            .as_ref()
+            .filter(|_| !affordable || !is_white(&self.rx) && !is_white(&self.tx))
         else {
-            return Ok(
-                jensen::nats(self.jensen.get_or_init(exact).as_ref().map_err(Clone::clone)?, gain) * LOG2_E
-            );
+            return Ok(jensen::nats(
+                self.jensen.get_or_init(exact).as_ref().map_err(Clone::clone)?,
+                gain,
+            ) * LOG2_E);
         };
         let of_mean_gram = |mean: MatRef<'_, Complex64>, modes: &Eigenmodes| -> Result<f64> {
             let mut gram = mean * mean.adjoint();
@@ -123,7 +136,8 @@ impl SeparableChannel {
                 .map(|value| (gain * value).ln_1p())
                 .sum())
         };
-        Ok(of_mean_gram(mean.as_ref(), &self.rx)?.min(of_mean_gram(mean.transpose(), &self.tx)?) * LOG2_E)
+        Ok(of_mean_gram(mean.as_ref(), &self.rx)?.min(of_mean_gram(mean.transpose(), &self.tx)?)
+            * LOG2_E)
     }
 
     /// A lower bound on E\[I\]: Minkowski's, K log₂(1 + a exp(E[ln det W]/K)), which is tight at high SNR for
@@ -132,7 +146,8 @@ impl SeparableChannel {
     /// With a line of sight it is the better of that bound on the diffuse part and the I of the line of
     /// sight alone. Neither part can lower the other's mean, as log det is plurisubharmonic.
     pub fn lower_bound(&self, snr: f64) -> Result<f64> {
-        let diffuse = minkowski::nats(self.rx.values(), self.tx.values(), self.gain(snr)?)? * LOG2_E;
+        let diffuse =
+            minkowski::nats(self.rx.values(), self.tx.values(), self.gain(snr)?)? * LOG2_E;
         let steady = self
             .mean
             .as_ref()

@@ -58,20 +58,29 @@ impl ArrayFile {
     /// The variable called `name`, as `a.b` or `/a/b`. Without a name: the only one, or else the only one that is
     /// neither a scalar nor a vector, or the only complex one of those.
     pub fn variable(&self, name: Option<&str>) -> Result<&Variable> {
-        let wholes = || self.variables.iter().zip(&self.parts).filter(|each| !each.1).map(|each| each.0);
+        let wholes =
+            || self.variables.iter().zip(&self.parts).filter(|each| !each.1).map(|each| each.0);
         let sole = |(least, complex): (usize, bool)| {
-            let axes = |variable: &Variable| variable.shape.iter().filter(|&&length| length > 1).count();
-            only(wholes().filter(|variable| axes(variable) >= least && (!complex || variable.is_complex())))
+            let axes =
+                |variable: &Variable| variable.shape.iter().filter(|&&length| length > 1).count();
+            only(
+                wholes().filter(|variable| {
+                    axes(variable) >= least && (!complex || variable.is_complex())
+                }),
+            )
         };
         let named = |name: &str| self.variables.iter().find(|variable| variable.name == name);
         let found = match name {
-            Some(name) => named(name).or_else(|| named(&name.trim_start_matches('/').replace('/', "."))),
+            Some(name) => {
+                named(name).or_else(|| named(&name.trim_start_matches('/').replace('/', ".")))
+            }
             None if self.format == Format::Touchstone => self.variables.first(),
             None => [(0, false), (1, false), (2, false), (2, true)].into_iter().find_map(sole),
         };
         at(&self.path, || {
-            let describe =
-                |variable: &Variable| format!("{} ({})", variable.name, describe_shape(&variable.shape));
+            let describe = |variable: &Variable| {
+                format!("{} ({})", variable.name, describe_shape(&variable.shape))
+            };
             let list = || {
                 let more = if self.variables.len() > 20 { ", …" } else { "" };
                 Vec::from_iter(self.variables.iter().take(20).map(describe)).join(", ") + more

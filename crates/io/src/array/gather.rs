@@ -6,7 +6,8 @@ use super::Variable;
 use crate::error::Outcome;
 
 /// How the names of a real and an imaginary part end, in lower case. Single letters must follow a mark or a capital.
-const PARTS: [[&str; 2]; 5] = [["real", "imag"], ["real", "imaginary"], ["re", "im"], ["r", "i"], ["i", "q"]];
+const PARTS: [[&str; 2]; 5] =
+    [["real", "imag"], ["real", "imaginary"], ["re", "im"], ["r", "i"], ["i", "q"]];
 
 pub(crate) fn prefixed(prefix: &str, variables: Vec<Variable>) -> impl Iterator<Item = Variable> {
     variables
@@ -16,26 +17,39 @@ pub(crate) fn prefixed(prefix: &str, variables: Vec<Variable>) -> impl Iterator<
 
 /// The complex variable of each pair such as `H_re` and `H_im`, named `H`; and the places of their parts.
 pub(crate) fn pairs(variables: &[Variable]) -> Vec<(Variable, [usize; 2])> {
-    let places: HashMap<String, usize> =
-        variables.iter().enumerate().map(|(k, variable)| (variable.name.to_ascii_lowercase(), k)).collect();
+    let places: HashMap<String, usize> = variables
+        .iter()
+        .enumerate()
+        .map(|(k, variable)| (variable.name.to_ascii_lowercase(), k))
+        .collect();
     let pair = |(k, real): (usize, &Variable)| {
         let name = real.name.to_ascii_lowercase();
         PARTS.iter().find_map(|[re, im]| {
-            let behind = name.strip_suffix(re).map(|stem| (&real.name[..stem.len()], format!("{stem}{im}")));
-            let before = name.strip_prefix(re).map(|stem| (&real.name[re.len()..], format!("{im}{stem}")));
+            let behind =
+                name.strip_suffix(re).map(|stem| (&real.name[..stem.len()], format!("{stem}{im}")));
+            let before =
+                name.strip_prefix(re).map(|stem| (&real.name[re.len()..], format!("{im}{stem}")));
             let set_off = |stem: &str| {
                 re.len() > 1
                     || stem.is_empty()
                     || stem.ends_with(|c: char| !c.is_alphanumeric() || c.is_uppercase())
             };
-            let mut forms =
-                behind.filter(|form| set_off(form.0)).into_iter().chain(before.filter(|_| re.len() > 1));
+            let mut forms = behind
+                .filter(|form| set_off(form.0))
+                .into_iter()
+                .chain(before.filter(|_| re.len() > 1));
             forms.find_map(|(stem, other)| {
                 let (&other, stem) = (places.get(&other)?, stem.trim_matches(['_', '.', '-', ' ']));
                 let free = !stem.is_empty() && !places.contains_key(&stem.to_ascii_lowercase());
-                let name =
-                    if free { stem.into() } else { format!("{}+{}", real.name, variables[other].name) };
-                Some((Variable { name, ..real.with_imaginary(&variables[other]).ok()? }, [k, other]))
+                let name = if free {
+                    stem.into()
+                } else {
+                    format!("{}+{}", real.name, variables[other].name)
+                };
+                Some((
+                    Variable { name, ..real.with_imaginary(&variables[other]).ok()? },
+                    [k, other],
+                ))
             })
         })
     };
@@ -53,7 +67,10 @@ pub(crate) fn gather(
 ) -> Outcome<Vec<Variable>> {
     let lengths: Vec<usize> = shape.iter().copied().filter(|&length| length != 1).collect();
     let mut by_name: BTreeMap<&str, Vec<&Variable>> = BTreeMap::new();
-    elements.iter().flatten().for_each(|variable| by_name.entry(&variable.name).or_default().push(variable));
+    elements
+        .iter()
+        .flatten()
+        .for_each(|variable| by_name.entry(&variable.name).or_default().push(variable));
     by_name.retain(|_, members| {
         members.len() == elements.len() && members.iter().all(|each| each.shape == members[0].shape)
     });

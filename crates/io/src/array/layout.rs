@@ -85,7 +85,11 @@ pub(crate) struct ResolvedAxis {
 impl Layout {
     /// A layout that keeps every index.
     pub fn new(axes: &[Axis]) -> std::result::Result<Self, ErrorKind> {
-        match axes.iter().enumerate().find(|&(k, axis)| *axis != Axis::Sample && axes[..k].contains(axis)) {
+        match axes
+            .iter()
+            .enumerate()
+            .find(|&(k, axis)| *axis != Axis::Sample && axes[..k].contains(axis))
+        {
             Some((_, axis)) => {
                 mismatch(format!("the axis '{axis}' is named twice; only 'sample' may repeat"))
             }
@@ -108,17 +112,18 @@ impl Layout {
             rest.iter().all(|&length| length > most || length == 1) && count / 2 >= most
         };
         // A few snapshots of many tones would look like small matrices at the front.
-        let short_run =
-            others > 1 && (shape[0] == 1 || shape[others - 1] > shape[others].max(shape[others + 1]));
+        let short_run = others > 1
+            && (shape[0] == 1 || shape[others - 1] > shape[others].max(shape[others + 1]));
         let (samples, matrix) = (vec![Axis::Sample; others], vec![Axis::Rx, Axis::Tx]);
-        let axes =
-            if others == 0 && shape[0].max(shape[1]) <= 16 || evident(&shape[others..], &shape[..others]) {
-                [samples, matrix]
-            } else if shape[..2] != [1, 1] && evident(&shape[..2], &shape[2..]) && !short_run {
-                [matrix, samples]
-            } else {
-                return None;
-            };
+        let axes = if others == 0 && shape[0].max(shape[1]) <= 16
+            || evident(&shape[others..], &shape[..others])
+        {
+            [samples, matrix]
+        } else if shape[..2] != [1, 1] && evident(&shape[..2], &shape[2..]) && !short_run {
+            [matrix, samples]
+        } else {
+            return None;
+        };
         Self::new(&axes.concat()).ok()
     }
 
@@ -128,8 +133,9 @@ impl Layout {
     /// for itself. They are joined in the order given.
     pub fn select(mut self, selection: &str) -> std::result::Result<Self, ErrorKind> {
         let range = |text: &str| {
-            let end =
-                |text: &str, open| if text.trim().is_empty() { Some(open) } else { text.trim().parse().ok() };
+            let end = |text: &str, open| {
+                if text.trim().is_empty() { Some(open) } else { text.trim().parse().ok() }
+            };
             match text.split_once(':') {
                 Some((first, last)) => Some(end(first, 0)?..end(last, usize::MAX)?),
                 None => text.trim().parse().ok().map(|index: usize| index..index.saturating_add(1)),
@@ -139,7 +145,9 @@ impl Layout {
             Some((axis, ranges.split(',').map(range).collect::<Option<Vec<_>>>()?))
         });
         let Some((axis, ranges)) = parsed else {
-            return mismatch(format!("'{selection}' is not a selection such as freq=6:127,130:251"));
+            return mismatch(format!(
+                "'{selection}' is not a selection such as freq=6:127,130:251"
+            ));
         };
         let axis: Axis = axis.parse()?;
         if self.axes.iter().filter(|&&each| each == axis).count() != 1 {
@@ -147,10 +155,13 @@ impl Layout {
                 "to select from '{axis}' it must stand exactly once among the axes {self}"
             ));
         }
-        let overlap =
-            |(k, a): (usize, &Range<usize>)| ranges[..k].iter().any(|b| a.start < b.end && b.start < a.end);
+        let overlap = |(k, a): (usize, &Range<usize>)| {
+            ranges[..k].iter().any(|b| a.start < b.end && b.start < a.end)
+        };
         if ranges.iter().any(Range::is_empty) || ranges.iter().enumerate().any(overlap) {
-            return mismatch(format!("the ranges of the selection '{selection}' are empty or overlap"));
+            return mismatch(format!(
+                "the ranges of the selection '{selection}' are empty or overlap"
+            ));
         }
         if self.selections.iter().any(|(each, _)| *each == axis) {
             return mismatch(format!("'{axis}' is selected twice; give all its ranges at once"));
@@ -175,7 +186,11 @@ impl Layout {
     }
 
     /// `trailing_ones` admits more names than axes, since MATLAB drops trailing axes of length 1.
-    pub(crate) fn resolve(&self, shape: &[usize], trailing_ones: bool) -> Outcome<Vec<ResolvedAxis>> {
+    pub(crate) fn resolve(
+        &self,
+        shape: &[usize],
+        trailing_ones: bool,
+    ) -> Outcome<Vec<ResolvedAxis>> {
         let mut lengths = shape.to_vec();
         if lengths.len() > self.axes.len() {
             lengths.retain(|&length| length != 1);

@@ -24,7 +24,8 @@ impl Scatter {
             stride *= kept;
             lengths[axes[k].axis as usize] *= kept;
         }
-        let mut axes: Vec<_> = axes.into_iter().zip(strides).filter(|(axis, _)| axis.length > 1).collect();
+        let mut axes: Vec<_> =
+            axes.into_iter().zip(strides).filter(|(axis, _)| axis.length > 1).collect();
         if !column_major {
             axes.reverse();
         }
@@ -40,11 +41,13 @@ impl Scatter {
             dials.push((rest % axis.length, offset(axis, rest % axis.length, *stride)));
             rest /= axis.length;
         }
-        let outer =
-            |dials: &[(usize, Option<usize>)]| dials.iter().skip(1).map(|dial| dial.1).sum::<Option<usize>>();
+        let outer = |dials: &[(usize, Option<usize>)]| {
+            dials.iter().skip(1).map(|dial| dial.1).sum::<Option<usize>>()
+        };
         let mut base = outer(&dials);
         for element in numbers.chunks_exact(part.numbers()) {
-            if let (Some(base), Some(inner)) = (base, dials.first().map_or(Some(0), |dial| dial.1)) {
+            if let (Some(base), Some(inner)) = (base, dials.first().map_or(Some(0), |dial| dial.1))
+            {
                 let (place, apart) = (base + inner, self.lengths[Axis::Part as usize] == 2);
                 let z = &mut out[place >> usize::from(apart)];
                 match part {

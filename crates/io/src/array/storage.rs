@@ -13,7 +13,9 @@ use crate::limits::{MAX_INFLATED_BYTES, MAX_INFLATION};
 pub(crate) fn check_inflation(bytes: u64, stored: u64) -> Outcome<()> {
     // Small arrays of fill values need no storage at all.
     let (name, limit) = match stored.saturating_mul(MAX_INFLATION).saturating_add(1 << 26) {
-        limit @ ..MAX_INFLATED_BYTES => ("the number of bytes that so small a file claims to hold", limit),
+        limit @ ..MAX_INFLATED_BYTES => {
+            ("the number of bytes that so small a file claims to hold", limit)
+        }
         _ => ("the decompressed size in bytes", MAX_INFLATED_BYTES),
     };
     if bytes > limit {
@@ -50,7 +52,10 @@ impl Scalar {
     }
 
     pub fn is_supported(self) -> bool {
-        matches!(self, Self::Float(2 | 4 | 8) | Self::Signed(1 | 2 | 4 | 8) | Self::Unsigned(1 | 2 | 4 | 8))
+        matches!(
+            self,
+            Self::Float(2 | 4 | 8) | Self::Signed(1 | 2 | 4 | 8) | Self::Unsigned(1 | 2 | 4 | 8)
+        )
     }
 
     /// Appends the numbers in `bytes` to `out`.
@@ -58,8 +63,11 @@ impl Scalar {
         macro_rules! read {
             ($type:ty) => {
                 out.extend(bytes.as_chunks().0.iter().map(|&word| {
-                    (if big_endian { <$type>::from_be_bytes(word) } else { <$type>::from_le_bytes(word) })
-                        as f64
+                    (if big_endian {
+                        <$type>::from_be_bytes(word)
+                    } else {
+                        <$type>::from_le_bytes(word)
+                    }) as f64
                 }))
             };
         }
@@ -197,9 +205,9 @@ impl<'a> ExtentReader<'a> {
         let buffered = BufReader::new(file);
         let stream = match extent.codec {
             Codec::Plain => Stream::Plain(buffered),
-            Codec::Zlib => {
-                Stream::Compressed(Box::new(BufReader::new(ZlibDecoder::new(buffered.take(extent.length)))))
-            }
+            Codec::Zlib => Stream::Compressed(Box::new(BufReader::new(ZlibDecoder::new(
+                buffered.take(extent.length),
+            )))),
             Codec::Zip { deflated, size, checksum } => {
                 let stored = buffered.take(extent.length);
                 let inner: Box<dyn Read> =
@@ -220,7 +228,9 @@ impl<'a> ExtentReader<'a> {
             Stream::Plain(file) => {
                 position <= self.extent.length && file.seek_relative(distance as i64).is_ok()
             }
-            Stream::Compressed(stream) => io::copy(&mut stream.take(distance), &mut io::sink())? == distance,
+            Stream::Compressed(stream) => {
+                io::copy(&mut stream.take(distance), &mut io::sink())? == distance
+            }
         };
         self.position += distance;
         if reached { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
@@ -263,7 +273,9 @@ pub(crate) fn stream(
     let mut open: Option<ExtentReader<'_>> = None;
     for piece in pieces {
         let (extent, position, scalar, big_endian) = match &piece.source {
-            &Source::Bytes { extent, position, scalar, big_endian } => (extent, position, scalar, big_endian),
+            &Source::Bytes { extent, position, scalar, big_endian } => {
+                (extent, position, scalar, big_endian)
+            }
             Source::Text(numbers) => {
                 sink(piece.part, piece.first, numbers);
                 continue;
@@ -277,12 +289,17 @@ pub(crate) fn stream(
             }
         };
         let reader = match open.take() {
-            Some(reader) if reader.extent == extent && reader.position <= position => open.insert(reader),
+            Some(reader) if reader.extent == extent && reader.position <= position => {
+                open.insert(reader)
+            }
             _ => open.insert(ExtentReader::new(file, extent)?),
         };
         reader.skip_to(position)?;
         for done in (0..piece.count).step_by(ELEMENTS) {
-            bytes.resize(ELEMENTS.min(piece.count - done) * piece.part.numbers() * scalar.bytes(), 0);
+            bytes.resize(
+                ELEMENTS.min(piece.count - done) * piece.part.numbers() * scalar.bytes(),
+                0,
+            );
             reader.read_exact(&mut bytes)?;
             numbers.clear();
             scalar.decode(big_endian, &bytes, &mut numbers);

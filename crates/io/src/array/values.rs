@@ -26,7 +26,10 @@ pub struct Array {
 fn scatter(variable: &Variable, layout: &Layout) -> Result<Scatter> {
     at(&variable.path, || {
         if variable.elements() == 0 {
-            return mismatch(format!("the array is empty: its shape is {}", describe_shape(&variable.shape)));
+            return mismatch(format!(
+                "the array is empty: its shape is {}",
+                describe_shape(&variable.shape)
+            ));
         }
         variable.pieces.iter().try_for_each(|piece| piece.source.check())?;
         let scatter = Scatter::new(
@@ -38,15 +41,20 @@ fn scatter(variable: &Variable, layout: &Layout) -> Result<Scatter> {
                 mismatch("the array is complex already, so it has no axis 'part'")
             }
             (false, _) | (true, 2) => Ok(scatter),
-            (_, length) => {
-                mismatch(format!("the axis 'part' has the length {length}, but a number has 2 parts"))
-            }
+            (_, length) => mismatch(format!(
+                "the axis 'part' has the length {length}, but a number has 2 parts"
+            )),
         }
     })
 }
 
 /// With its values as the `part` that is given, or else as they are.
-fn fill(variable: &Variable, scatter: &Scatter, part: Option<Part>, out: &mut [Complex64]) -> Result<()> {
+fn fill(
+    variable: &Variable,
+    scatter: &Scatter,
+    part: Option<Part>,
+    out: &mut [Complex64],
+) -> Result<()> {
     at(&variable.path, || {
         storage::stream(&File::open(&variable.path)?, &variable.pieces, |own, first, numbers| {
             scatter.place(part.unwrap_or(own), first, numbers, out)
@@ -62,8 +70,10 @@ impl Array {
         let Some(first) = variables.first() else {
             return at(Path::new(""), || mismatch("there is no variable to read"));
         };
-        let scatters =
-            variables.iter().map(|variable| scatter(variable, layout)).collect::<Result<Vec<_>>>()?;
+        let scatters = variables
+            .iter()
+            .map(|variable| scatter(variable, layout))
+            .collect::<Result<Vec<_>>>()?;
         let mut all = Vec::from_iter(scatters.iter().map(|scatter| scatter.lengths));
         let ([sample, time], times) =
             ([Axis::Sample, Axis::Time].map(|axis| axis as usize), all[0][Axis::Time as usize]);
@@ -75,22 +85,23 @@ impl Array {
             }
         }
         for (variable, lengths) in variables.iter().zip(&all) {
-            if let Some(axis) = layout
-                .axes()
-                .iter()
-                .find(|&&axis| axis != Axis::Sample && lengths[axis as usize] != all[0][axis as usize])
-            {
+            if let Some(axis) = layout.axes().iter().find(|&&axis| {
+                axis != Axis::Sample && lengths[axis as usize] != all[0][axis as usize]
+            }) {
                 let (own, other, name) =
                     (lengths[*axis as usize], all[0][*axis as usize], first.path.display());
                 return at(&variable.path, || {
-                    mismatch(format!("the axis '{axis}' has the length {own}, but in {name} it has {other}"))
+                    mismatch(format!(
+                        "the axis '{axis}' has the length {own}, but in {name} it has {other}"
+                    ))
                 });
             }
         }
         let mut lengths = all[0];
         lengths[sample] = all.iter().map(|own| own[sample]).sum();
         let each: usize = lengths[1..].iter().product();
-        let mut values = at(&first.path, || Ok(check::allocate(lengths[sample], each, Complex64::ZERO)?))?;
+        let mut values =
+            at(&first.path, || Ok(check::allocate(lengths[sample], each, Complex64::ZERO)?))?;
         let mut done = 0;
         for ((variable, places), own) in variables.iter().zip(&scatters).zip(&all) {
             let out = &mut values[done..][..own[sample] * each];
@@ -100,8 +111,8 @@ impl Array {
             }
             done += out.len();
         }
-        let complex =
-            layout.axes().contains(&Axis::Part) || variables.iter().all(|variable| variable.is_complex());
+        let complex = layout.axes().contains(&Axis::Part)
+            || variables.iter().all(|variable| variable.is_complex());
         Ok(Self { path: first.path.clone(), lengths, complex, values })
     }
 

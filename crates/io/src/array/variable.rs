@@ -26,7 +26,12 @@ pub struct Variable {
 }
 
 impl Variable {
-    pub(crate) fn new(name: String, shape: Vec<usize>, column_major: bool, pieces: Vec<Piece>) -> Self {
+    pub(crate) fn new(
+        name: String,
+        shape: Vec<usize>,
+        column_major: bool,
+        pieces: Vec<Piece>,
+    ) -> Self {
         Self {
             name,
             shape,
@@ -46,8 +51,12 @@ impl Variable {
         numbers: Vec<f64>,
     ) -> Outcome<Self> {
         let part = if complex { Part::Interleaved } else { Part::Real };
-        let piece =
-            Piece { source: Source::Text(numbers.into()), part, first: 0, count: count_elements(&shape)? };
+        let piece = Piece {
+            source: Source::Text(numbers.into()),
+            part,
+            first: 0,
+            count: count_elements(&shape)?,
+        };
         Ok(Self::new(name.into(), shape, false, vec![piece]))
     }
 
@@ -93,10 +102,16 @@ impl Variable {
     /// first axis runs fastest in MATLAB's and Octave's files, and the last in all others. NumPy's Fortran order is refused.
     pub fn reshaped(&self, shape: &[Option<usize>]) -> Result<Self> {
         at(&self.path, || {
-            let (known, count) =
-                (count_elements(&Vec::from_iter(shape.iter().flatten().copied()))?, self.elements());
-            let lengths = Vec::from_iter(shape.iter().map(|length| length.unwrap_or(count / known.max(1))));
-            let mixed = self.imaginary.as_ref().is_some_and(|other| other.column_major != self.column_major);
+            let (known, count) = (
+                count_elements(&Vec::from_iter(shape.iter().flatten().copied()))?,
+                self.elements(),
+            );
+            let lengths =
+                Vec::from_iter(shape.iter().map(|length| length.unwrap_or(count / known.max(1))));
+            let mixed = self
+                .imaginary
+                .as_ref()
+                .is_some_and(|other| other.column_major != self.column_major);
             if mixed || self.hidden_order {
                 return mismatch(
                     "it is stored in Fortran order, so a new shape is ambiguous; save numpy.ascontiguousarray of it",
@@ -105,7 +120,9 @@ impl Variable {
                 || count_elements(&lengths)? != count
             {
                 let wanted = Vec::from_iter(
-                    shape.iter().map(|length| length.map_or("N".into(), |length| length.to_string())),
+                    shape
+                        .iter()
+                        .map(|length| length.map_or("N".into(), |length| length.to_string())),
                 )
                 .join("×");
                 return mismatch(format!(
@@ -152,5 +169,9 @@ pub(crate) fn count_elements(shape: &[usize]) -> Outcome<usize> {
 
 /// A shape as people write it: 10×256×4×4.
 pub(crate) fn describe_shape(shape: &[usize]) -> String {
-    if shape.is_empty() { "1".into() } else { Vec::from_iter(shape.iter().map(usize::to_string)).join("×") }
+    if shape.is_empty() {
+        "1".into()
+    } else {
+        Vec::from_iter(shape.iter().map(usize::to_string)).join("×")
+    }
 }

@@ -45,7 +45,9 @@ impl IqReader {
         channels: usize,
     ) -> Result<Self> {
         if !(1..=1 << 16).contains(&channels) {
-            return at(name, || mismatch(format!("a stream has 1 to 65536 channels, not {channels}")));
+            return at(name, || {
+                mismatch(format!("a stream has 1 to 65536 channels, not {channels}"))
+            });
         }
         Ok(Self {
             path: name.to_owned(),
@@ -65,7 +67,12 @@ impl IqReader {
             let text = read_text(&meta)?;
             let sigmf::Metadata { scalar, big_endian, channels, sample_rate, document } =
                 at(&meta, || sigmf::parse(&text))?;
-            let raw = Self::raw(&data, at(&data, || Ok(File::open(&data)?))?, SampleFormat::Cf32, channels)?;
+            let raw = Self::raw(
+                &data,
+                at(&data, || Ok(File::open(&data)?))?,
+                SampleFormat::Cf32,
+                channels,
+            )?;
             return Ok(Self { scalar, big_endian, sample_rate, sigmf: Some(document), ..raw });
         }
         let mut file = at(path, || Ok(File::open(path)?))?;
@@ -74,14 +81,18 @@ impl IqReader {
             let raw = Self::raw(path, file.take(array.bytes), SampleFormat::Cf32, array.channels)?;
             return Ok(Self { scalar: array.scalar, big_endian: array.big_endian, ..raw });
         }
-        if let Ok(other @ (Format::Npz | Format::Mat5 | Format::Mat73 | Format::Hdf5)) = Format::of(path) {
+        if let Ok(other @ (Format::Npz | Format::Mat5 | Format::Mat73 | Format::Hdf5)) =
+            Format::of(path)
+        {
             return at(path, || {
                 mismatch(format!("this is {other}, but IQ samples must be raw, NPY or SigMF"))
             });
         }
         match format.or(SampleFormat::of(path)) {
             Some(format) => Self::raw(path, file, format, channels),
-            None => at(path, || mismatch("raw samples do not show their format; state the sample format")),
+            None => at(path, || {
+                mismatch("raw samples do not show their format; state the sample format")
+            }),
         }
     }
 
@@ -126,9 +137,17 @@ impl IqReader {
                 ));
             }
             self.done = whole;
-            let unit =
-                if let Scalar::Signed(bytes) = self.scalar { 0.5f64.powi(8 * bytes as i32 - 1) } else { 1.0 };
-            Ok(numbers.as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im) * unit).collect())
+            let unit = if let Scalar::Signed(bytes) = self.scalar {
+                0.5f64.powi(8 * bytes as i32 - 1)
+            } else {
+                1.0
+            };
+            Ok(numbers
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&[re, im]| Complex64::new(re, im) * unit)
+                .collect())
         })
     }
 }

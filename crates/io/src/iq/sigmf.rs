@@ -26,7 +26,9 @@ pub(super) fn parse(text: &str) -> Outcome<Metadata> {
     let document: Value =
         serde_json::from_str(text).or_else(|error| damaged(format!("it is not JSON: {error}")))?;
     let global = &document["global"];
-    let Some(datatype) = global["core:datatype"].as_str() else { return damaged("it has no core:datatype") };
+    let Some(datatype) = global["core:datatype"].as_str() else {
+        return damaged("it has no core:datatype");
+    };
     let (kind, order) = datatype.split_once('_').unwrap_or((datatype, "le"));
     let scalar = match kind {
         "cf32" => Scalar::Float(4),
@@ -41,10 +43,14 @@ pub(super) fn parse(text: &str) -> Outcome<Metadata> {
         }
     };
     let captures = document["captures"].as_array().into_iter().flatten();
-    let padding =
-        captures.map(|capture| &capture["core:header_bytes"]).chain([&global["core:trailing_bytes"]]);
-    if padding.filter_map(Value::as_u64).any(|bytes| bytes > 0) || !global["core:dataset"].is_null() {
-        return unsupported("a non-conforming data set, with headers among its samples, is not read");
+    let padding = captures
+        .map(|capture| &capture["core:header_bytes"])
+        .chain([&global["core:trailing_bytes"]]);
+    if padding.filter_map(Value::as_u64).any(|bytes| bytes > 0) || !global["core:dataset"].is_null()
+    {
+        return unsupported(
+            "a non-conforming data set, with headers among its samples, is not read",
+        );
     }
     let channels = match &global["core:num_channels"] {
         Value::Null => 1,

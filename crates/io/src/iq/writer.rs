@@ -83,15 +83,18 @@ impl IqWriter {
                 Vec::from_iter(numbers().map(|x| (x as f32).to_le_bytes())).into_flattened()
             }
             Some(SampleFormat::Ci16) => {
-                self.clipped +=
-                    numbers().filter(|x| !(-32768.5..32767.5).contains(&(x * 32768.0))).count() as u64;
+                self.clipped += numbers()
+                    .filter(|x| !(-32768.5..32767.5).contains(&(x * 32768.0)))
+                    .count() as u64;
                 Vec::from_iter(numbers().map(|x| ((x * 32768.0).round() as i16).to_le_bytes()))
                     .into_flattened()
             }
         };
         self.written += samples.len();
         at(&self.path, || {
-            if self.format == Some(SampleFormat::Cf32) && numbers().any(|x| (x as f32).is_infinite()) {
+            if self.format == Some(SampleFormat::Cf32)
+                && numbers().any(|x| (x as f32).is_infinite())
+            {
                 return mismatch(
                     "a sample is too large for a 32-bit float; is the input's sample format right?",
                 );
@@ -116,7 +119,8 @@ impl IqWriter {
                 // Any such header is 128 bytes long, so the true one fits where the first stood.
                 let shape = [self.written / self.channels, self.channels];
                 files[0].rewind()?;
-                files[0].write_all(&npy_header(&shape[..1 + usize::from(self.channels > 1)], true))?;
+                files[0]
+                    .write_all(&npy_header(&shape[..1 + usize::from(self.channels > 1)], true))?;
             }
             Ok(files[0].flush()?)
         })?;

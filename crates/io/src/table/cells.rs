@@ -37,8 +37,10 @@ impl Cells {
         for separator in [b'\t', b';', b',', b'|', b' ', SINGLE] {
             let (cells, open_quote) = Self::up_to_open_quote(sample, separator);
             // Digits that end up in numbers: the right separator frees the most, and an earlier one wins a tie.
-            let numeric = |row: usize| Vec::from_iter(cells.row(row).filter(|cell| is_numeric(cell)));
-            let data: Vec<usize> = (0..cells.rows()).filter(|&row| !numeric(row).is_empty()).collect();
+            let numeric =
+                |row: usize| Vec::from_iter(cells.row(row).filter(|cell| is_numeric(cell)));
+            let data: Vec<usize> =
+                (0..cells.rows()).filter(|&row| !numeric(row).is_empty()).collect();
             let digits = data
                 .iter()
                 .flat_map(|&row| numeric(row))
@@ -67,7 +69,9 @@ impl Cells {
     pub fn with(text: &str, separator: u8) -> Outcome<Self> {
         match Self::up_to_open_quote(text, separator) {
             (cells, None) => Ok(cells),
-            (_, Some(line)) => damaged(format!("the quotation mark on line {line} is never closed")),
+            (_, Some(line)) => {
+                damaged(format!("the quotation mark on line {line} is never closed"))
+            }
         }
     }
 
@@ -145,15 +149,24 @@ impl Cells {
     /// Empty beyond the row's end.
     pub fn get(&self, row: usize, column: usize) -> &str {
         let (_, first, width) = self.rows[row];
-        if column < width { &self.text[self.ends[first + column]..self.ends[first + column + 1]] } else { "" }
+        if column < width {
+            &self.text[self.ends[first + column]..self.ends[first + column + 1]]
+        } else {
+            ""
+        }
     }
 }
 
 /// Splits one record as RFC 4180 does, but lets spaces stand around quotes and a run of spaces
 /// count as one separator, which the `csv` crate cannot. False if a quote is still open.
-fn split_record<'a>(record: &'a str, separator: u8, fields: &mut Vec<std::borrow::Cow<'a, str>>) -> bool {
-    let is_separator =
-        |c: char| if separator == b' ' { c.is_ascii_whitespace() } else { c == char::from(separator) };
+fn split_record<'a>(
+    record: &'a str,
+    separator: u8,
+    fields: &mut Vec<std::borrow::Cow<'a, str>>,
+) -> bool {
+    let is_separator = |c: char| {
+        if separator == b' ' { c.is_ascii_whitespace() } else { c == char::from(separator) }
+    };
     fields.clear();
     let mut rest = record;
     loop {
@@ -163,7 +176,8 @@ fn split_record<'a>(record: &'a str, separator: u8, fields: &mut Vec<std::borrow
             let Some(length) = rest[quoted_end + 1..].find('"') else { return false };
             quoted_end += length + 2;
         }
-        let end = rest[quoted_end..].find(is_separator).map_or(rest.len(), |length| quoted_end + length);
+        let end =
+            rest[quoted_end..].find(is_separator).map_or(rest.len(), |length| quoted_end + length);
         fields.push(match quoted_end {
             0 => rest[..end].into(),
             _ => (rest[1..quoted_end - 1].replace("\"\"", "\"") + &rest[quoted_end..end]).into(),

@@ -56,9 +56,10 @@ impl Frame {
                 && cells.len() >= least
                 && cells.iter().zip(from..).all(|(cell, k)| *cell == k.to_string())
         };
-        let labels = Vec::from_iter(sample.row(header).skip(usize::from(sample.get(header, 0).is_empty())));
-        let whole =
-            header + 1 == sample.rows() || sample.row(header + 1).all(|cell| cell.parse::<i64>().is_ok());
+        let labels =
+            Vec::from_iter(sample.row(header).skip(usize::from(sample.get(header, 0).is_empty())));
+        let whole = header + 1 == sample.rows()
+            || sample.row(header + 1).all(|cell| cell.parse::<i64>().is_ok());
         header += usize::from(!whole && counts_up(labels, 0, 1));
         let width = (header..sample.rows()).map(|row| sample.width(row)).max().unwrap_or(0);
         let first = || Vec::from_iter((header..sample.rows()).map(|row| sample.get(row, 0)));

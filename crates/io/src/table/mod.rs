@@ -61,7 +61,9 @@ pub(crate) fn narrowed(text: String) -> String {
     if text.is_ascii() {
         text
     } else {
-        text.chars().map(|c| if wide(c) { char::from((c as u32 - 0xfee0) as u8) } else { c }).collect()
+        text.chars()
+            .map(|c| if wide(c) { char::from((c as u32 - 0xfee0) as u8) } else { c })
+            .collect()
     }
 }
 
@@ -117,7 +119,8 @@ impl Table {
     pub fn column(&self, name: &str) -> Result<Column<f64>> {
         at(&self.path, || {
             let index = self.find(name)?;
-            let (Heading { name, unit, .. }, mark) = (&self.headings[index], self.decimal_mark(index)?);
+            let (Heading { name, unit, .. }, mark) =
+                (&self.headings[index], self.decimal_mark(index)?);
             let mut unit = unit.clone();
             let mut values = Vec::with_capacity(self.rows());
             for (row, cell) in self.cells_of(index).enumerate() {
@@ -161,7 +164,9 @@ impl Table {
     /// Numbers beyond the last column mean that a row has shifted, as by a decimal comma between commas.
     fn check_width(&self, row: usize) -> Outcome<()> {
         let (row, width) = (self.first + row, self.headings.len());
-        if (width..self.cells.width(row)).any(|index| number::is_numeric(self.cells.get(row, index))) {
+        if (width..self.cells.width(row))
+            .any(|index| number::is_numeric(self.cells.get(row, index)))
+        {
             let (line, found) = (self.cells.line(row), self.cells.width(row));
             return mismatch(format!(
                 "line {line} has {found} fields, but the table has {width} columns; is a comma both separator and decimal mark?"
@@ -177,9 +182,11 @@ impl Table {
         let key = header::key(wanted);
         let exact = matching(&|heading| heading.text == wanted.trim());
         let loose = matching(&|heading| {
-            !key.is_empty() && (header::key(&heading.text) == key || header::key(&heading.name) == key)
+            !key.is_empty()
+                && (header::key(&heading.text) == key || header::key(&heading.name) == key)
         });
-        let numbered = wanted.trim().parse().ok().filter(|number| (1..=self.headings.len()).contains(number));
+        let numbered =
+            wanted.trim().parse().ok().filter(|number| (1..=self.headings.len()).contains(number));
         match (numbered, &exact[..], &loose[..]) {
             (Some(number), _, _) => Ok(number - 1),
             (_, &[index], _) | (_, [], &[index]) => Ok(index),
@@ -195,7 +202,8 @@ impl Table {
     }
 
     fn list(&self, indices: impl Iterator<Item = usize>) -> String {
-        Vec::from_iter(indices.take(60).map(|k| format!("{}: '{}'", k + 1, self.headings[k].text))).join(", ")
+        Vec::from_iter(indices.take(60).map(|k| format!("{}: '{}'", k + 1, self.headings[k].text)))
+            .join(", ")
     }
 
     /// The column's own numbers decide; failing that, the other columns'.
@@ -216,7 +224,8 @@ impl Table {
                 quote(point),
                 quote(comma)
             )),
-            (Some(row), _, Some(DecimalMark::Comma), _) | (_, Some(row), Some(DecimalMark::Point), _) => {
+            (Some(row), _, Some(DecimalMark::Comma), _)
+            | (_, Some(row), Some(DecimalMark::Point), _) => {
                 mismatch(format!("{} does not have the decimal mark that was stated", quote(row)))
             }
             (_, _, Some(mark), _) => Ok(mark),
@@ -225,10 +234,13 @@ impl Table {
             (.., Some((row, seen))) => {
                 let others: Vec<Evidence> =
                     self.numeric_columns().into_iter().map(|number| evidence(number - 1)).collect();
-                let (point, comma) =
-                    (others.iter().any(|e| e.point.is_some()), others.iter().any(|e| e.comma.is_some()));
+                let (point, comma) = (
+                    others.iter().any(|e| e.point.is_some()),
+                    others.iter().any(|e| e.comma.is_some()),
+                );
                 // Where thousands are grouped with points, the separator is a semicolon and smaller numbers are whole.
-                let plain_point = seen == DecimalMark::Point && (self.cells.separator == b',' || !own.whole);
+                let plain_point =
+                    seen == DecimalMark::Point && (self.cells.separator == b',' || !own.whole);
                 match (point, comma) {
                     (true, false) => Ok(DecimalMark::Point),
                     (false, true) => Ok(DecimalMark::Comma),

@@ -15,9 +15,10 @@ pub enum DecimalMark {
 }
 
 const UNITS: [&str; 42] = [
-    "m", "km", "cm", "mm", "ft", "feet", "mi", "miles", "meter", "meters", "metre", "metres", "db", "dbm",
-    "dbw", "dbi", "dbv", "dbuv", "dbµv", "w", "mw", "uw", "µw", "nw", "pw", "v", "mv", "s", "ms", "us", "µs",
-    "ns", "ps", "hz", "khz", "mhz", "ghz", "deg", "degrees", "°", "rad", "linear",
+    "m", "km", "cm", "mm", "ft", "feet", "mi", "miles", "meter", "meters", "metre", "metres", "db",
+    "dbm", "dbw", "dbi", "dbv", "dbuv", "dbµv", "w", "mw", "uw", "µw", "nw", "pw", "v", "mv", "s",
+    "ms", "us", "µs", "ns", "ps", "hz", "khz", "mhz", "ghz", "deg", "degrees", "°", "rad",
+    "linear",
 ];
 
 pub(super) fn is_unit(word: &str) -> bool {
@@ -26,8 +27,8 @@ pub(super) fn is_unit(word: &str) -> bool {
 
 pub(super) fn is_missing_mark(cell: &str) -> bool {
     let marks = [
-        "np", "n/a", "na", "n.a.", "#n/a", "nan", "-nan", "null", "none", "nil", "-", "--", "—", "–", "?",
-        "inf", "-inf",
+        "np", "n/a", "na", "n.a.", "#n/a", "nan", "-nan", "null", "none", "nil", "-", "--", "—",
+        "–", "?", "inf", "-inf",
     ];
     marks.iter().any(|mark| mark.eq_ignore_ascii_case(cell))
 }
@@ -35,7 +36,8 @@ pub(super) fn is_missing_mark(cell: &str) -> bool {
 /// Whether the cell is a real or complex number under some decimal mark.
 pub(super) fn is_numeric(cell: &str) -> bool {
     let under = |mark| {
-        Reading::of(cell).and_then(|reading| reading.value(mark)).is_some() || complex(cell, mark).is_some()
+        Reading::of(cell).and_then(|reading| reading.value(mark)).is_some()
+            || complex(cell, mark).is_some()
     };
     under(DecimalMark::Point) || under(DecimalMark::Comma)
 }
@@ -53,7 +55,8 @@ impl<'a> Reading<'a> {
         let cell = cell.strip_prefix('\'').map_or(cell, |rest| rest.trim_end_matches('\''));
         let digits = cell.trim_end_matches(|c: char| c.is_alphabetic() || c == '°');
         let unit = Some(&cell[digits.len()..]).filter(|unit| !unit.is_empty());
-        (!digits.is_empty() && unit.is_none_or(is_unit)).then_some(Self { digits: digits.trim_end(), unit })
+        (!digits.is_empty() && unit.is_none_or(is_unit))
+            .then_some(Self { digits: digits.trim_end(), unit })
     }
 
     pub fn value(self, mark: DecimalMark) -> Option<f64> {
@@ -96,7 +99,8 @@ fn parts(cell: &str, value: impl Fn(&str) -> Option<f64>) -> Option<Complex64> {
     let is_sign = |&(at, c): &(usize, char)| {
         matches!(c, '+' | '-' | '−') && at > 0 && !text[..at].ends_with(['e', 'E'])
     };
-    let (re, im) = text.char_indices().rfind(is_sign).map_or(("0", &text[..]), |(at, _)| text.split_at(at));
+    let (re, im) =
+        text.char_indices().rfind(is_sign).map_or(("0", &text[..]), |(at, _)| text.split_at(at));
     Some(Complex64::new(value(re)?, value(im)?))
 }
 
@@ -107,8 +111,10 @@ pub(super) fn complex(cell: &str, mark: DecimalMark) -> Option<Complex64> {
 /// The real part, and the imaginary one if it is written; NaN and infinities count as numbers.
 pub(super) fn any_number(cell: &str, mark: DecimalMark) -> Option<(f64, Option<f64>)> {
     let real = |digits: &str| {
-        let plain =
-            digits.parse::<f64>().ok().filter(|value| mark == DecimalMark::Point || !value.is_finite());
+        let plain = digits
+            .parse::<f64>()
+            .ok()
+            .filter(|value| mark == DecimalMark::Point || !value.is_finite());
         plain.or_else(|| Reading { digits, unit: None }.value(mark))
     };
     let cell = cell.trim_matches('\'');
@@ -152,9 +158,10 @@ impl Evidence {
                 (true, false) => evidence.point = evidence.point.or(Some(row)),
                 (false, true) => evidence.comma = evidence.comma.or(Some(row)),
                 (true, true) => {
-                    evidence.doubtful = evidence
-                        .doubtful
-                        .or(Some((row, if has_point { DecimalMark::Point } else { DecimalMark::Comma })))
+                    evidence.doubtful = evidence.doubtful.or(Some((
+                        row,
+                        if has_point { DecimalMark::Point } else { DecimalMark::Comma },
+                    )))
                 }
                 (false, false) => {}
             }

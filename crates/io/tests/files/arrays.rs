@@ -11,7 +11,8 @@ fn read(name: &str, variable: Option<&str>, layout: &Layout) -> Result<Array> {
 }
 
 fn expected(samples: &[u32], rx: &[u32], imaginary: f64) -> Vec<Complex64> {
-    let matrix = |k: u32| (0..2).flat_map(move |t| rx.iter().map(move |r| f64::from(100 * k + 10 * r + t)));
+    let matrix =
+        |k: u32| (0..2).flat_map(move |t| rx.iter().map(move |r| f64::from(100 * k + 10 * r + t)));
     samples.iter().copied().flat_map(matrix).map(|x| Complex64::new(x, imaginary * x)).collect()
 }
 
@@ -45,10 +46,9 @@ const FILES: [(&str, Option<&str>, &str, f64); 25] = [
 
 #[test]
 fn every_format_gives_the_same_values_and_selections() {
-    for (name, variable, axes, imaginary) in FILES
-        .into_iter()
-        .filter(|file| cfg!(feature = "hdf5") || !["v73.mat", "plain.h5", "octave.h5"].contains(&file.0))
-    {
+    for (name, variable, axes, imaginary) in FILES.into_iter().filter(|file| {
+        cfg!(feature = "hdf5") || !["v73.mat", "plain.h5", "octave.h5"].contains(&file.0)
+    }) {
         let layout = Layout::parse(axes).unwrap();
         let whole = read(name, variable, &layout).unwrap();
         assert_eq!(whole.values(), expected(&[0, 1, 2, 3, 4], &[0, 1, 2], imaginary), "{name}");
@@ -64,7 +64,8 @@ fn every_format_gives_the_same_values_and_selections() {
 
 #[test]
 fn files_of_different_formats_join() {
-    let files = ["numpy.csv", "real_f4.npy", "plain.mat"].map(|name| ArrayFile::open(&data(name)).unwrap());
+    let files =
+        ["numpy.csv", "real_f4.npy", "plain.mat"].map(|name| ArrayFile::open(&data(name)).unwrap());
     let [text, real, matlab] = files.each_ref().map(|file| file.variable(None).unwrap());
     let (shaped, both) =
         (text.reshaped(&[None, Some(3), Some(2)]).unwrap(), real.with_imaginary(real).unwrap());
@@ -77,7 +78,10 @@ fn files_of_different_formats_join() {
     assert_eq!([Axis::Sample, Axis::Time].map(|axis| joined.length(axis)), [3, 5]);
     let other = text.reshaped(&[None, Some(1), Some(2)]).unwrap();
     assert!(
-        Array::read(&[matlab, &other], &layout).unwrap_err().to_string().contains("'rx' has the length 1")
+        Array::read(&[matlab, &other], &layout)
+            .unwrap_err()
+            .to_string()
+            .contains("'rx' has the length 1")
     );
     assert!(
         text.reshaped(&[None, Some(4)]).is_err()
@@ -95,9 +99,14 @@ fn wrong_requests_name_the_cause() {
         message(read("c16.npy", None, &layout("time,rx,tx").select("rx=0:4").unwrap()))
             .contains("length is 3")
     );
-    assert!(message(read("nested.mat", None, &layout("rx"))).contains("run.inner.H (5×3×2), cells (3×2×5)"));
+    assert!(
+        message(read("nested.mat", None, &layout("rx")))
+            .contains("run.inner.H (5×3×2), cells (3×2×5)")
+    );
     let fortran = ArrayFile::open(&data("c8_fortran.npy")).unwrap();
-    assert!(fortran.variables()[0].reshaped(&[None]).unwrap_err().to_string().contains("Fortran order"));
+    assert!(
+        fortran.variables()[0].reshaped(&[None]).unwrap_err().to_string().contains("Fortran order")
+    );
     assert!(Layout::parse("rx,rx").is_err() && Layout::parse("rx,antenna").is_err());
     for selection in ["freq=0:2", "rx=2:1", "rx=0:3,2:4", "rx", "rx=-1"] {
         assert!(layout("rx,tx").select(selection).is_err(), "{selection}");

@@ -10,11 +10,13 @@ use crate::{data, read_plainly};
 
 /// The name and the bytes of each file in a `folder` of the data.
 fn samples(folder: &str) -> Vec<(String, Vec<u8>)> {
-    let paths =
-        fs::read_dir(data(folder)).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
-    let mut samples = Vec::from_iter(
-        paths.map(|path| (path.file_name().unwrap().to_str().unwrap().to_owned(), fs::read(path).unwrap())),
-    );
+    let paths = fs::read_dir(data(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_file());
+    let mut samples = Vec::from_iter(paths.map(|path| {
+        (path.file_name().unwrap().to_str().unwrap().to_owned(), fs::read(path).unwrap())
+    }));
     samples.sort();
     samples
 }
@@ -29,7 +31,8 @@ fn no_corruption_panics_or_hangs() {
             let mut bytes = clean.clone();
             for _ in 0..stream.random_range(1..4) {
                 let (at, length) = (stream.random_range(0..bytes.len()), stream.random_range(1..9));
-                let (span, other) = (at..bytes.len().min(at + length), stream.random_range(0..clean.len()));
+                let (span, other) =
+                    (at..bytes.len().min(at + length), stream.random_range(0..clean.len()));
                 match stream.random_range(0..5) {
                     0 => bytes[at] ^= 1 << (length - 1),
                     1 => bytes[span].fill([0, 0x7f, 0xff, b'9'][other % 4]),
@@ -96,7 +99,9 @@ fn checksums_and_huge_claims_are_noticed() {
             let mut bytes = clean.clone();
             bytes[place] = 0xff;
             fs::write(&path, bytes).unwrap();
-            assert!(read_plainly(&path, Some("chunked")).unwrap_err().to_string().contains("index"));
+            assert!(
+                read_plainly(&path, Some("chunked")).unwrap_err().to_string().contains("index")
+            );
         }
         assert!(message(&fs::read(data("terabytes.h5")).unwrap()).contains("above the limit"));
     }
@@ -126,7 +131,8 @@ fn each_limit_is_named() {
     };
     let (start, one) =
         ([format!("{:124}", "MATLAB 5.0").as_bytes(), b"\x00\x01IM"].concat(), element(9, &[0; 8]));
-    let nested = (0..40).fold(matrix(6, &[1, 1], "", &one), |inner, _| matrix(1, &[1, 1], "", &inner));
+    let nested =
+        (0..40).fold(matrix(6, &[1, 1], "", &one), |inner, _| matrix(1, &[1, 1], "", &inner));
     for (variable, limit) in [
         (matrix(6, &[1 << 30, 1 << 30], "H", &one), MAX_ELEMENTS),
         (matrix(6, &[1; 40], "H", &one), MAX_AXES),
@@ -135,7 +141,8 @@ fn each_limit_is_named() {
         fs::write(&path, [start.clone(), variable].concat()).unwrap();
         assert_names(limit as u64);
     }
-    fs::write(&path, [&b"\x93NUMPY\x02\x00\x00\x00\x20\x00"[..], &vec![b' '; 1 << 21]].concat()).unwrap();
+    fs::write(&path, [&b"\x93NUMPY\x02\x00\x00\x00\x20\x00"[..], &vec![b' '; 1 << 21]].concat())
+        .unwrap();
     assert_names(MAX_HEADER_BYTES as u64);
     // The rest of this file is a hole, which takes no room.
     fs::write(&path, "1,2\n".repeat(1 << 17)).unwrap();

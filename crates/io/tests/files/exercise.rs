@@ -9,16 +9,21 @@ pub fn exercise(path: &Path) {
     let file = ArrayFile::open(path);
     for variable in file.iter().flat_map(ArrayFile::variables).take(20) {
         let (shape, count) = (variable.shape(), variable.shape().iter().product::<usize>());
-        if let (true, Ok(layout)) = (count < 1 << 20, Layout::new(&vec![Axis::Sample; shape.len()])) {
-            assert!(Array::read(&[variable], &layout).map_or(true, |array| array.values().len() == count));
+        if let (true, Ok(layout)) = (count < 1 << 20, Layout::new(&vec![Axis::Sample; shape.len()]))
+        {
+            assert!(
+                Array::read(&[variable], &layout)
+                    .map_or(true, |array| array.values().len() == count)
+            );
         }
     }
     if let Ok(table) = Table::open(path, None) {
-        for column in
-            (1..=table.headers().len().min(8)).filter_map(|k| table.complex_column(&k.to_string()).ok())
+        for column in (1..=table.headers().len().min(8))
+            .filter_map(|k| table.complex_column(&k.to_string()).ok())
         {
             assert!(
-                column.values.len() == table.rows() && column.values.iter().flatten().all(|z| z.is_finite())
+                column.values.len() == table.rows()
+                    && column.values.iter().flatten().all(|z| z.is_finite())
             );
         }
     }

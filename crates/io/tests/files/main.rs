@@ -21,6 +21,7 @@ fn read_plainly(
 ) -> fadekit_io::Result<(Vec<usize>, Vec<fadekit_core_math::Complex64>)> {
     let file = fadekit_io::ArrayFile::open(path)?;
     let variable = file.variable(name)?;
-    let layout = fadekit_io::Layout::new(&vec![fadekit_io::Axis::Sample; variable.shape().len()]).unwrap();
+    let layout =
+        fadekit_io::Layout::new(&vec![fadekit_io::Axis::Sample; variable.shape().len()]).unwrap();
     Ok((variable.shape().to_vec(), fadekit_io::Array::read(&[variable], &layout)?.into_values()))
 }

@@ -58,7 +58,10 @@ fn single_columns_and_headerless_tables() {
     assert_eq!(values("level\n1,5\n2,25\n", "level").unwrap(), [Some(1.5), Some(2.25)]);
     assert_eq!(values("1,5;2\n2,5;3\n", "1").unwrap(), [Some(1.5), Some(2.5)]);
     let gains = open("(1.5-2e-3j)\n-1+2i\n3\n", None).unwrap().complex_column("1").unwrap().values;
-    assert_eq!(gains, [(1.5, -2e-3), (-1.0, 2.0), (3.0, 0.0)].map(|(re, im)| Some(Complex64::new(re, im))));
+    assert_eq!(
+        gains,
+        [(1.5, -2e-3), (-1.0, 2.0), (3.0, 0.0)].map(|(re, im)| Some(Complex64::new(re, im)))
+    );
 }
 
 #[test]

@@ -12,7 +12,10 @@ fn read(name: &str, text: impl AsRef<[u8]>) -> Result<(Vec<usize>, Vec<Complex64
 
 /// As Windows tools save it.
 fn utf16(text: &str) -> Vec<u8> {
-    format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect()
+    format!("\u{feff}{}", text.replace('\n', "\r\n"))
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect()
 }
 
 #[test]
@@ -22,15 +25,21 @@ fn touchstone_has_the_receiving_port_first_under_any_name() {
         let (shape, values) = read(name, &text).unwrap();
         assert_eq!(shape, [2, ports, ports]);
         for (index, value) in values.iter().enumerate() {
-            let [n, i, k] =
-                [index / ports / ports, index / ports % ports, index % ports].map(|x| x as f64 + 1.0);
+            let [n, i, k] = [index / ports / ports, index / ports % ports, index % ports]
+                .map(|x| x as f64 + 1.0);
             assert!(
                 (value - Complex64::new(0.0, n + 0.1 * i + 0.01 * k)).norm() < 1e-15,
                 "{name}: {value} at {index}"
             );
         }
-        assert_eq!(read_plainly(&data(name), Some("frequency_hz")).unwrap().1, [1e8.into(), 2e8.into()]);
-        assert_eq!(read("renamed.txt", utf16(&text.to_uppercase().replace('.', ","))).unwrap().1, values);
+        assert_eq!(
+            read_plainly(&data(name), Some("frequency_hz")).unwrap().1,
+            [1e8.into(), 2e8.into()]
+        );
+        assert_eq!(
+            read("renamed.txt", utf16(&text.to_uppercase().replace('.', ","))).unwrap().1,
+            values
+        );
     }
     assert_eq!(read("no_options.s1p", "1 2 0\n").unwrap().1, [2.0.into()]);
     assert_eq!(read("level", "# dB S\n1 20 0\n").unwrap().1, [10.0.into()]);
@@ -63,7 +72,12 @@ fn triangles_are_mirrored_and_faults_named() {
 fn complex_csv_reads_alike_however_it_was_saved() {
     let expected = (
         vec![2, 2],
-        vec![Complex64::new(1.5, -2.0), Complex64::new(0.0, 2e-3), 3.0.into(), Complex64::new(-1e5, 0.25)],
+        vec![
+            Complex64::new(1.5, -2.0),
+            Complex64::new(0.0, 2e-3),
+            3.0.into(),
+            Complex64::new(-1e5, 0.25),
+        ],
     );
     let matlab = "1.5-2i,0+0.002i\n3+0i,-1e+05+0.25i\n";
     for text in [
@@ -80,7 +94,9 @@ fn complex_csv_reads_alike_however_it_was_saved() {
         assert_eq!(read("h.npy", utf16(text)).as_ref(), Ok(&expected), "{text}");
     }
     assert!(
-        read("h.csv", format!("NaN+NaNi,(nan+infj)\n{matlab}")).unwrap().1[..2].iter().all(|z| z.is_nan())
+        read("h.csv", format!("NaN+NaNi,(nan+infj)\n{matlab}")).unwrap().1[..2]
+            .iter()
+            .all(|z| z.is_nan())
     );
     assert!(read("h.csv", format!("[1+1i],2+2x\n{matlab}")).unwrap_err().contains("line 1"));
     let indexed = read("h.csv", "0,1.5,\n1,2.5,2j\n2,3.5,1\n").unwrap();

@@ -28,7 +28,9 @@ impl DiagonallyCorrelated {
         check::antennas(n, n)?;
         let beams = VirtualChannel::basis(n)?;
         let coupling = Mat::from_fn(n, n, |i, k| if i == k { n as f64 } else { 0.0 });
-        Ok(Self { form: GaussianForm::eigenmodes(beams.as_ref(), coupling.as_ref(), beams.as_ref())? })
+        Ok(Self {
+            form: GaussianForm::eigenmodes(beams.as_ref(), coupling.as_ref(), beams.as_ref())?,
+        })
     }
 }
 

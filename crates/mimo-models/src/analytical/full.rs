@@ -22,8 +22,10 @@ impl FullCorrelation {
     ///
     /// The matrix is positive semidefinite, of order n_rx·n_tx ≤ 4096.
     pub fn new(n_rx: usize, n_tx: usize, correlation: MatRef<'_, Complex64>) -> Result<Self> {
-        let correlation =
-            fadekit_core_math::linalg::unit_correlation("the full correlation matrix", correlation)?;
+        let correlation = fadekit_core_math::linalg::unit_correlation(
+            "the full correlation matrix",
+            correlation,
+        )?;
         Ok(Self { form: GaussianForm::full((n_rx, n_tx), correlation.as_ref())? })
     }
 }

@@ -28,7 +28,10 @@ impl Kronecker {
     /// The model with E\[HHᴴ\] ∝ `rx_correlation` and E\[HᵀH*\] ∝ `tx_correlation`.
     ///
     /// Both are positive semidefinite, at any scale: the model has unit mean power an entry.
-    pub fn new(rx_correlation: MatRef<'_, Complex64>, tx_correlation: MatRef<'_, Complex64>) -> Result<Self> {
+    pub fn new(
+        rx_correlation: MatRef<'_, Complex64>,
+        tx_correlation: MatRef<'_, Complex64>,
+    ) -> Result<Self> {
         let decompose = |name, matrix| {
             let matrix = fadekit_core_math::linalg::unit_correlation(name, matrix)?;
             Eigenmodes::new(name, matrix.as_ref()).map(|modes| (matrix, modes))

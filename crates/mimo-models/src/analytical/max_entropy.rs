@@ -72,7 +72,8 @@ impl MaxEntropy {
     /// With a further factor ≥ 0 on the power of each pair; rows are the receiver's scatterers.
     pub fn with_power_mask(self, mask: MatRef<'_, f64>) -> Result<Self> {
         self.check_mask("the power mask", mask, 1e100)?;
-        let powers = Mat::from_fn(mask.nrows(), mask.ncols(), |i, k| mask[(i, k)] * self.powers[(i, k)]);
+        let powers =
+            Mat::from_fn(mask.nrows(), mask.ncols(), |i, k| mask[(i, k)] * self.powers[(i, k)]);
         match powers.sum() {
             total if total.is_normal() => Ok(Self { powers: powers / total, ..self }),
             _ => Err(Error::AllZero { name: "the power mask" }),
@@ -110,7 +111,9 @@ impl MaxEntropy {
                 return (gaussian(antennas, powers.len(), stream), vec![0.0; powers.len()]);
             }
             Knowledge::Directions(known) => known.iter().map(|scatterer| scatterer.0).collect(),
-            Knowledge::Powers(powers) => powers.iter().map(|_| Direction::level(any_angle(stream))).collect(),
+            Knowledge::Powers(powers) => {
+                powers.iter().map(|_| Direction::level(any_angle(stream))).collect()
+            }
         };
         (
             responses(self.array(end), directions.iter().copied(), 0),
@@ -120,7 +123,9 @@ impl MaxEntropy {
 
     fn draw_gains(&self, stream: &mut Stream) -> Mat<Complex64> {
         let white = gaussian(self.powers.nrows(), self.powers.ncols(), stream);
-        Mat::from_fn(white.nrows(), white.ncols(), |i, k| white[(i, k)] * self.powers[(i, k)].sqrt())
+        Mat::from_fn(white.nrows(), white.ncols(), |i, k| {
+            white[(i, k)] * self.powers[(i, k)].sqrt()
+        })
     }
 
     /// Hands `visit` the delay, the Doppler shift and the matrix of each pair.
@@ -133,7 +138,10 @@ impl MaxEntropy {
             .filter(|&pair| self.powers[pair] > 0.0)
         {
             for (column, sent) in matrix.chunks_exact_mut(rx.nrows()).zip(tx.col_as_slice(k)) {
-                column.iter_mut().zip(rx.col_as_slice(i)).for_each(|(h, a)| *h = a * (gains[(i, k)] * sent));
+                column
+                    .iter_mut()
+                    .zip(rx.col_as_slice(i))
+                    .for_each(|(h, a)| *h = a * (gains[(i, k)] * sent));
             }
             visit(
                 self.delays.as_ref().map_or(0.0, |delays| delays[(i, k)]),
@@ -147,12 +155,16 @@ impl MaxEntropy {
     fn end_correlation(&self, end: usize, weights: Vec<f64>) -> Result<Mat<Complex64>> {
         let (array, total) = (self.array(end), weights.iter().sum::<f64>());
         let diagonal = |power: &dyn Fn(usize) -> f64| {
-            Mat::from_fn(array.elements(), array.elements(), |i, k| (f64::from(i == k) * power(i)).into())
+            Mat::from_fn(array.elements(), array.elements(), |i, k| {
+                (f64::from(i == k) * power(i)).into()
+            })
         };
         let rays: Vec<(Direction, f64)> = match &self.ends[end] {
             Knowledge::Nothing => return Ok(diagonal(&|i| weights[i] * weights.len() as f64)),
             Knowledge::Diffuse(_) => return Ok(diagonal(&|_| total)),
-            Knowledge::Directions(known) => known.iter().map(|scatterer| scatterer.0).zip(weights).collect(),
+            Knowledge::Directions(known) => {
+                known.iter().map(|scatterer| scatterer.0).zip(weights).collect()
+            }
             Knowledge::Powers(_) => {
                 let rays = horizon_rays(&AngularDensity::isotropic(), array.aperture())?;
                 rays.into_iter().map(|(direction, weight)| (direction, weight * total)).collect()
@@ -163,10 +175,13 @@ impl MaxEntropy {
 
     /// R_H, which is the same at every frequency and time.
     pub fn correlation(&self) -> Result<Mat<Complex64>> {
-        let (order, leaving) =
-            (check::correlation_order(self.link.shape().0, self.link.shape().1)?, self.powers.ncols());
+        let (order, leaving) = (
+            check::correlation_order(self.link.shape().0, self.link.shape().1)?,
+            self.powers.ncols(),
+        );
         (0..leaving).try_fold(Mat::zeros(order, order), |sum, k| {
-            let tx = self.end_correlation(1, (0..leaving).map(|other| f64::from(other == k)).collect())?;
+            let tx =
+                self.end_correlation(1, (0..leaving).map(|other| f64::from(other == k)).collect())?;
             Ok(sum
                 + kronecker_product(
                     tx.as_ref(),
@@ -193,7 +208,9 @@ impl WidebandModel for MaxEntropy {
             Some(_) => self.draw_pairs(stream, |delay, _, matrix| visit(delay, matrix)),
             None => visit(
                 0.0,
-                &Vec::from_iter(self.draw(stream).col_iter().flat_map(|column| column.iter().copied())),
+                &Vec::from_iter(
+                    self.draw(stream).col_iter().flat_map(|column| column.iter().copied()),
+                ),
             ),
         }
     }

@@ -8,7 +8,10 @@ macro_rules! gaussian_model {
                 self.form.shape()
             }
 
-            fn draw(&self, stream: &mut fadekit_core_math::Stream) -> Mat<fadekit_core_math::Complex64> {
+            fn draw(
+                &self,
+                stream: &mut fadekit_core_math::Stream,
+            ) -> Mat<fadekit_core_math::Complex64> {
                 self.form.draw(stream)
             }
 
@@ -60,7 +63,8 @@ fn unit_coupling(coupling: MatRef<'_, f64>) -> Result<Mat<f64>> {
     for &power in coupling.col_iter().flat_map(|column| column.iter()) {
         check::non_negative("an entry of the coupling matrix", power)?;
     }
-    let mean = check::finite("the sum of the coupling matrix", coupling.sum())? / (rows * columns) as f64;
+    let mean =
+        check::finite("the sum of the coupling matrix", coupling.sum())? / (rows * columns) as f64;
     if mean == 0.0 {
         return Err(Error::AllZero { name: "the coupling matrix" });
     }

@@ -1,6 +1,8 @@
 //! Channels that pass through a few scatterers: products of Gaussian matrices.
 
-use fadekit_core_math::linalg::{Eigenmodes, hermitian_sqrt, kronecker_product, product, unit_correlation};
+use fadekit_core_math::linalg::{
+    Eigenmodes, hermitian_sqrt, kronecker_product, product, unit_correlation,
+};
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, RandomMatrix, Result, Stream, check};
 
 pub(crate) fn gaussian(rows: usize, columns: usize, stream: &mut Stream) -> Mat<Complex64> {
@@ -52,7 +54,11 @@ impl Pinhole {
         scatterers: MatRef<'_, Complex64>,
         tx: MatRef<'_, Complex64>,
     ) -> Result<Self> {
-        Self::product(rx, Eigenmodes::new("the scatterers' correlation matrix", scatterers)?.values(), tx)
+        Self::product(
+            rx,
+            Eigenmodes::new("the scatterers' correlation matrix", scatterers)?.values(),
+            tx,
+        )
     }
 
     /// One scatterer (Chizhik et al.): every draw has rank one, and double-Rayleigh entries.
@@ -61,7 +67,11 @@ impl Pinhole {
     }
 
     /// Up to 4096 uncorrelated scatterers of these `powers` ≥ 0. With uncorrelated antennas it is Müller's model Φ A Θ.
-    pub fn product(rx: MatRef<'_, Complex64>, powers: &[f64], tx: MatRef<'_, Complex64>) -> Result<Self> {
+    pub fn product(
+        rx: MatRef<'_, Complex64>,
+        powers: &[f64],
+        tx: MatRef<'_, Complex64>,
+    ) -> Result<Self> {
         check::antennas(rx.nrows(), tx.nrows())?;
         let root = |name, matrix| hermitian_sqrt(unit_correlation(name, matrix)?.as_ref());
         Ok(Self {
@@ -79,7 +89,8 @@ impl Pinhole {
 
     /// R_H = R_tx ⊗ R_rx.
     pub fn correlation(&self) -> Result<Mat<Complex64>> {
-        let [rx, tx] = [&self.rx_root, &self.tx_root].map(|root| product(root.as_ref(), root.as_ref()));
+        let [rx, tx] =
+            [&self.rx_root, &self.tx_root].map(|root| product(root.as_ref(), root.as_ref()));
         kronecker_product(tx.as_ref(), rx.as_ref())
     }
 }
@@ -96,7 +107,8 @@ impl RandomMatrix for Pinhole {
             .col_iter_mut()
             .zip(&self.powers)
             .for_each(|(mut column, power)| column *= (power * (1.0 - self.leakage)).sqrt());
-        let mut white = product(arriving.as_ref(), gaussian(self.powers.len(), n_tx, stream).as_ref());
+        let mut white =
+            product(arriving.as_ref(), gaussian(self.powers.len(), n_tx, stream).as_ref());
         if self.leakage > 0.0 {
             white += gaussian(n_rx, n_tx, stream) * self.leakage.sqrt();
         }

@@ -1,7 +1,8 @@
 //! A line of sight around any model.
 
 use fadekit_core_math::{
-    Complex64, GaussianForm, GaussianMatrix, Mat, MatRef, MatrixBatch, RandomMatrix, Result, Stream, check,
+    Complex64, GaussianForm, GaussianMatrix, Mat, MatRef, MatrixBatch, RandomMatrix, Result,
+    Stream, check,
 };
 
 /// H = √(K/(K+1)) H_los + √(1/(K+1)) H_diffuse (Farrokhi et al.), around any model.
@@ -74,13 +75,16 @@ impl<M: GaussianMatrix> GaussianMatrix for Rician<M> {
     }
 
     fn correlation(&self) -> Result<Mat<Complex64>> {
-        let (inner, inner_mean, mean) = (self.diffuse.correlation()?, self.diffuse.mean(), self.mean());
+        let (inner, inner_mean, mean) =
+            (self.diffuse.correlation()?, self.diffuse.mean(), self.mean());
         let (n_rx, n_tx) = self.shape();
         check::shape("the diffuse correlation", inner.as_ref(), (n_rx * n_tx, n_rx * n_tx))?;
-        let outer =
-            |m: &Mat<Complex64>, i: usize, k: usize| m[(i % n_rx, i / n_rx)] * m[(k % n_rx, k / n_rx)].conj();
+        let outer = |m: &Mat<Complex64>, i: usize, k: usize| {
+            m[(i % n_rx, i / n_rx)] * m[(k % n_rx, k / n_rx)].conj()
+        };
         Ok(Mat::from_fn(n_rx * n_tx, n_rx * n_tx, |i, k| {
-            (inner[(i, k)] - outer(&inner_mean, i, k)) * self.diffuse_weight.powi(2) + outer(&mean, i, k)
+            (inner[(i, k)] - outer(&inner_mean, i, k)) * self.diffuse_weight.powi(2)
+                + outer(&mean, i, k)
         }))
     }
 }

@@ -29,14 +29,19 @@ impl VirtualChannel {
     pub fn new(coupling: MatRef<'_, f64>) -> Result<Self> {
         let coupling = super::unit_coupling(coupling)?;
         let (rx, tx) = (Self::basis(coupling.nrows())?, Self::basis(coupling.ncols())?);
-        Ok(Self { form: GaussianForm::eigenmodes(rx.as_ref(), coupling.as_ref(), tx.as_ref())?, coupling })
+        Ok(Self {
+            form: GaussianForm::eigenmodes(rx.as_ref(), coupling.as_ref(), tx.as_ref())?,
+            coupling,
+        })
     }
 
     /// The beams of `n` elements: A_mk = exp(j2π mk/n)/√n. Beam 0 points to broadside.
     pub fn basis(n: usize) -> Result<Mat<Complex64>> {
         check::antennas(n, 1)?;
         let gain = (n as f64).sqrt().recip();
-        Ok(Mat::from_fn(n, n, |m, k| Complex64::from_polar(gain, TAU * (m * k % n) as f64 / n as f64)))
+        Ok(Mat::from_fn(n, n, |m, k| {
+            Complex64::from_polar(gain, TAU * (m * k % n) as f64 / n as f64)
+        }))
     }
 
     /// Ω, whose entries have the mean 1.

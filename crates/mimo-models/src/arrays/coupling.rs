@@ -50,7 +50,8 @@ impl<A: ArrayResponse> ArrayResponse for Coupled<A> {
         let mut alone = vec![Field::default(); self.elements()];
         self.array.respond(direction, &mut alone);
         for (field, row) in out.iter_mut().zip(self.coupling.row_iter()) {
-            *field = [0, 1].map(|component| row.iter().zip(&alone).map(|(c, a)| c * a[component]).sum());
+            *field =
+                [0, 1].map(|component| row.iter().zip(&alone).map(|(c, a)| c * a[component]).sum());
         }
     }
 }
@@ -69,12 +70,14 @@ pub fn dipole_coupling(positions: &[[f64; 3]], load: Complex64) -> Result<Mat<Co
     ))?;
     let rule = GaussRule::legendre(100)?;
     let mutual = |distance: f64| -> Complex64 {
-        let wave = |height: f64| Complex64::cis(-TAU * distance.hypot(height)) / distance.hypot(height);
+        let wave =
+            |height: f64| Complex64::cis(-TAU * distance.hypot(height)) / distance.hypot(height);
         let node = |(x, ln_weight): (&f64, &f64)| {
             let z = (1.0 + x) / 8.0;
             ln_weight.exp() / 4.0 * (TAU * z).cos() * (wave(0.25 - z) + wave(0.25 + z))
         };
-        30.0 * Complex64::I * rule.nodes().iter().zip(rule.ln_weights()).map(node).sum::<Complex64>()
+        30.0 * Complex64::I
+            * rule.nodes().iter().zip(rule.ln_weights()).map(node).sum::<Complex64>()
     };
     let own = mutual(0.0) + load;
     let mut impedance = Mat::full(positions.len(), positions.len(), own);

@@ -26,7 +26,10 @@ pub struct Direction {
 impl Direction {
     /// At any finite `azimuth`, and a `zenith` from 0 to π.
     pub fn new(azimuth: f64, zenith: f64) -> Result<Self> {
-        Ok(Self::at(check::finite("an azimuth", azimuth)?, check::within("a zenith angle", zenith, 0.0, PI)?))
+        Ok(Self::at(
+            check::finite("an azimuth", azimuth)?,
+            check::within("a zenith angle", zenith, 0.0, PI)?,
+        ))
     }
 
     /// On the horizon.

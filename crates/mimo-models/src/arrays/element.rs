@@ -33,13 +33,16 @@ impl Element {
             Self::Tr38901 => {
                 let loss = |angle: f64| 12.0 * (angle.to_degrees() / 65.0).powi(2);
                 let azimuth = fadekit_core_math::wrap_angle(direction.azimuth());
-                db_to_power((8.0 - (loss(direction.zenith() - FRAC_PI_2) + loss(azimuth)).min(30.0)) / 2.0)
+                db_to_power(
+                    (8.0 - (loss(direction.zenith() - FRAC_PI_2) + loss(azimuth)).min(30.0)) / 2.0,
+                )
             }
             Self::Dipole => {
                 let axis = [0.0, sine, -cosine];
                 // cos(½πc)/(1 − c²), in a form that holds on the axis too.
                 let gap = (1.0 - dot(axis, direction.unit()).abs()).max(1e-20);
-                let scale = DIPOLE_DIRECTIVITY.sqrt() * (FRAC_PI_2 * gap).sin() / (gap * (2.0 - gap));
+                let scale =
+                    DIPOLE_DIRECTIVITY.sqrt() * (FRAC_PI_2 * gap).sin() / (gap * (2.0 - gap));
                 return direction.basis().map(|unit| scale * dot(axis, unit));
             }
         };

@@ -33,9 +33,11 @@ impl IdealArray {
     /// At `positions` (x, y, z) within ±10⁴ wavelengths, facing +x.
     pub fn new(positions: &[[f64; 3]]) -> Result<Self> {
         check::antennas(positions.len(), 1)?;
-        check::each("an element's position in wavelengths", positions.as_flattened(), |name, x| {
-            check::within(name, x, -1e4, 1e4)
-        })?;
+        check::each(
+            "an element's position in wavelengths",
+            positions.as_flattened(),
+            |name, x| check::within(name, x, -1e4, 1e4),
+        )?;
         Ok(Self {
             positions: positions.to_vec(),
             boresights: vec![0.0; positions.len()],
@@ -64,8 +66,9 @@ impl IdealArray {
         check::antennas(antennas, 1)?;
         let radius = check::positive("the radius", radius)?;
         let boresights = Vec::from_iter((0..antennas).map(|m| TAU * m as f64 / antennas as f64));
-        let positions =
-            Vec::from_iter(boresights.iter().map(|angle| [radius * angle.cos(), radius * angle.sin(), 0.0]));
+        let positions = Vec::from_iter(
+            boresights.iter().map(|angle| [radius * angle.cos(), radius * angle.sin(), 0.0]),
+        );
         Ok(Self { boresights, ..Self::new(&positions)? })
     }
 

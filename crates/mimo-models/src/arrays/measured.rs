@@ -77,7 +77,9 @@ fn check_steps(angle: &str, grid: &[f64]) -> Result<()> {
     let steps = Vec::from_iter(grid.windows(2).map(|pair| pair[1] - pair[0]));
     let is_gap = |&k: &usize| {
         steps[k] > 0.8
-            || steps[k.saturating_sub(1)..steps.len().min(k + 2)].iter().any(|other| steps[k] > 2.5 * other)
+            || steps[k.saturating_sub(1)..steps.len().min(k + 2)]
+                .iter()
+                .any(|other| steps[k] > 2.5 * other)
     };
     match (0..steps.len()).find(is_gap) {
         Some(k) => fault(format!(
@@ -92,7 +94,8 @@ fn check_steps(angle: &str, grid: &[f64]) -> Result<()> {
 /// The indices of the points around `x`, and their weights.
 fn stencil(grid: &[f64], x: f64) -> impl Iterator<Item = (usize, f64)> {
     let (x, count) = (x.clamp(grid[0], grid[grid.len() - 1]), POINTS.min(grid.len()));
-    let first = grid.partition_point(|&point| point <= x).saturating_sub(count / 2).min(grid.len() - count);
+    let first =
+        grid.partition_point(|&point| point <= x).saturating_sub(count / 2).min(grid.len() - count);
     let weight = move |k: usize| crate::lagrange::weight(first..first + count, k, |i| grid[i], x);
     (first..first + count).map(move |k| (k, weight(k)))
 }
@@ -102,7 +105,8 @@ impl MeasuredArray {
     /// azimuth. Of samples at one point, as at 0 and 2π, the mean is taken, unless they clearly differ.
     pub fn new(samples: &[PatternSample]) -> Result<Self> {
         check::at_least("samples of the pattern", samples.len(), 1)?;
-        let elements = samples.iter().map(|sample| sample.element).fold(0, usize::max).saturating_add(1);
+        let elements =
+            samples.iter().map(|sample| sample.element).fold(0, usize::max).saturating_add(1);
         check::antennas(elements, 1)?;
         let sizes = samples
             .iter()
@@ -139,17 +143,23 @@ impl MeasuredArray {
                 .map(|sample| (index(sample), sample.field)),
         );
         found.sort_by_key(|sample| sample.0);
-        let (peak, mut fields) =
-            (found.iter().flat_map(|sample| sample.1).map(|z| z.norm()).fold(0.0, f64::max), Vec::new());
+        let (peak, mut fields) = (
+            found.iter().flat_map(|sample| sample.1).map(|z| z.norm()).fold(0.0, f64::max),
+            Vec::new(),
+        );
         for group in found
             .chunk_by(|a, b| a.0 == b.0)
             .zip(0..)
             .take_while(|(group, index)| group[0].0 == *index)
             .map(|pair| pair.0)
         {
-            let mean: Field = [0, 1]
-                .map(|k| group.iter().map(|sample| sample.1[k]).sum::<Complex64>() / group.len() as f64);
-            if group.iter().any(|sample| (0..2).any(|k| (sample.1[k] - mean[k]).norm() > 0.1 * peak)) {
+            let mean: Field = [0, 1].map(|k| {
+                group.iter().map(|sample| sample.1[k]).sum::<Complex64>() / group.len() as f64
+            });
+            if group
+                .iter()
+                .any(|sample| (0..2).any(|k| (sample.1[k] - mean[k]).norm() > 0.1 * peak))
+            {
                 return fault(format!("has different values for {}", name(fields.len())));
             }
             fields.push(mean);
@@ -181,7 +191,8 @@ impl ArrayResponse for MeasuredArray {
         for (column, across) in stencil(&self.azimuths, around(direction.azimuth())) {
             for (row, down) in stencil(&self.zeniths, direction.zenith()) {
                 let point = row * count + (column + count - POINTS / 2) % count;
-                for (sum, field) in out.iter_mut().zip(&self.fields[point * self.elements..][..self.elements])
+                for (sum, field) in
+                    out.iter_mut().zip(&self.fields[point * self.elements..][..self.elements])
                 {
                     *sum = [0, 1].map(|k| sum[k] + across * down * field[k]);
                 }

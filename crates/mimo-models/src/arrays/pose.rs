@@ -44,8 +44,14 @@ pub struct Posed<A> {
 impl<A: ArrayResponse> Posed<A> {
     /// For a `pose` of finite numbers.
     pub fn new(array: A, pose: Pose) -> Result<Self> {
-        check::each("the array's position", &pose.position, |name, x| check::within(name, x, -1e12, 1e12))?;
-        check::each("an angle of the pose", &[pose.bearing, pose.downtilt, pose.roll], check::finite)?;
+        check::each("the array's position", &pose.position, |name, x| {
+            check::within(name, x, -1e12, 1e12)
+        })?;
+        check::each(
+            "an angle of the pose",
+            &[pose.bearing, pose.downtilt, pose.roll],
+            check::finite,
+        )?;
         let mut axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
         for (angle, from, to) in [(pose.roll, 1, 2), (pose.downtilt, 2, 0), (pose.bearing, 0, 1)] {
             let (sine, cosine) = angle.sin_cos();
@@ -75,8 +81,11 @@ impl<A: ArrayResponse> ArrayResponse for Posed<A> {
         let to_local = |vector: [f64; 3]| self.axes.map(|axis| dot(axis, vector));
         let local = Direction::towards(to_local(direction.unit()));
         self.array.respond(local, out);
-        let (own, phase) = (local.basis(), Complex64::cis(TAU * dot(direction.unit(), self.position)));
-        let turn = direction.basis().map(|global| own.map(|unit| phase * dot(unit, to_local(global))));
-        out.iter_mut().for_each(|field| *field = turn.map(|row| row[0] * field[0] + row[1] * field[1]));
+        let (own, phase) =
+            (local.basis(), Complex64::cis(TAU * dot(direction.unit(), self.position)));
+        let turn =
+            direction.basis().map(|global| own.map(|unit| phase * dot(unit, to_local(global))));
+        out.iter_mut()
+            .for_each(|field| *field = turn.map(|row| row[0] * field[0] + row[1] * field[1]));
     }
 }

@@ -53,7 +53,10 @@ pub trait ArrayResponse: Send + Sync {
 }
 
 /// Pairs of (direction, weight) that average over `density`, finely enough for an array of this `aperture`.
-pub(crate) fn horizon_rays(density: &AngularDensity, aperture: f64) -> Result<Vec<(Direction, f64)>> {
+pub(crate) fn horizon_rays(
+    density: &AngularDensity,
+    aperture: f64,
+) -> Result<Vec<(Direction, f64)>> {
     let nodes = density.quadrature(TAU * aperture + 64.0)?;
     Ok(nodes.into_iter().map(|(azimuth, weight)| (Direction::level(azimuth), weight)).collect())
 }
@@ -68,7 +71,10 @@ pub(crate) fn responses(
         (Mat::zeros(array.elements(), directions.len()), vec![Field::default(); array.elements()]);
     for (k, direction) in directions.enumerate() {
         array.respond(direction, &mut fields);
-        out.col_as_slice_mut(k).iter_mut().zip(&fields).for_each(|(a, field)| *a = field[polarisation]);
+        out.col_as_slice_mut(k)
+            .iter_mut()
+            .zip(&fields)
+            .for_each(|(a, field)| *a = field[polarisation]);
     }
     out
 }

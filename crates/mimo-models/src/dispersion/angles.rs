@@ -54,12 +54,18 @@ impl Angles {
     pub fn new(root: Mat<f64>, limits: Vec<(f64, f64)>, senses: [f64; 6]) -> Result<Self> {
         let ceiling = |k: usize| {
             let width = root[(k, k)];
-            let at = |gap: f64| ln_mass(-0.5 * (gap / width).powi(2), (1.0 - gap) / (width * width));
+            let at =
+                |gap: f64| ln_mass(-0.5 * (gap / width).powi(2), (1.0 - gap) / (width * width));
             // The first angle's law is fixed. For the others, the best r is just below 1, or 0 for a wide law.
             let reach = if k == 0 { 0.0 } else { (4.0 * width).min(1.0) };
             Ok(-minimise::on_interval(|gap| Ok(-at(gap)?), 0.0, reach, 1e-9 * width.min(1.0))?.1)
         };
-        Ok(Self { ceilings: (0..limits.len()).map(ceiling).collect::<Result<_>>()?, root, limits, senses })
+        Ok(Self {
+            ceilings: (0..limits.len()).map(ceiling).collect::<Result<_>>()?,
+            root,
+            limits,
+            senses,
+        })
     }
 
     /// The logarithm of the integral of the sampler's envelope.
@@ -99,8 +105,10 @@ impl Angles {
     }
 
     fn conditional(&self, point: &Point) -> Conditional {
-        let (m, variance) =
-            (self.sensed(point.known, self.expected(point)), self.root[(point.known, point.known)].powi(2));
+        let (m, variance) = (
+            self.sensed(point.known, self.expected(point)),
+            self.root[(point.known, point.known)].powi(2),
+        );
         let zeta = Complex64::new(1.0 - m.im, m.re);
         let (r, mode) = zeta.to_polar();
         let gap = (m.norm_sqr() - 2.0 * m.im) / (r + 1.0);
@@ -109,12 +117,19 @@ impl Angles {
 
     /// Hands `visit` the completed points of a nested Gauss `rule`, and their weights times exp(−|w|²/2).
     pub fn integrate(&self, rule: &GaussRule, visit: &mut impl FnMut(&Point, f64)) {
-        let nodes =
-            Vec::from_iter(rule.nodes().iter().zip(rule.ln_weights()).map(|(&x, weight)| (x, weight.exp())));
+        let nodes = Vec::from_iter(
+            rule.nodes().iter().zip(rule.ln_weights()).map(|(&x, weight)| (x, weight.exp())),
+        );
         self.descend(&nodes, Point::default(), 1.0, visit);
     }
 
-    fn descend(&self, nodes: &[(f64, f64)], point: Point, weight: f64, visit: &mut impl FnMut(&Point, f64)) {
+    fn descend(
+        &self,
+        nodes: &[(f64, f64)],
+        point: Point,
+        weight: f64,
+        visit: &mut impl FnMut(&Point, f64),
+    ) {
         let Some(&(low, high)) = self.limits.get(point.known) else {
             let point = self.completed(point);
             return visit(&point, weight * (-0.5 * point.distance).exp());
@@ -125,7 +140,9 @@ impl Angles {
             true => [-TAU, 0.0, TAU].map(|turn| (law.mode + turn, 2.0 * room.sqrt().asin())),
             false => [(0.0, PI), (0.0, 0.0), (0.0, 0.0)],
         };
-        for (from, to) in arcs.map(|(middle, half)| ((middle - half).max(low), (middle + half).min(high))) {
+        for (from, to) in
+            arcs.map(|(middle, half)| ((middle - half).max(low), (middle + half).min(high)))
+        {
             let half = (to - from) / 2.0;
             for &(x, share) in nodes.iter().filter(|_| half > 0.0) {
                 self.descend(
@@ -144,11 +161,13 @@ impl Angles {
             let (mut point, mut exponent) = (Point::default(), 0.0);
             for (&(low, high), ceiling) in self.limits.iter().zip(&self.ceilings) {
                 let law = self.conditional(&point);
-                let offset = fadekit_core_math::wrap_angle(law.mode + von_mises(rng, law.concentration));
+                let offset =
+                    fadekit_core_math::wrap_angle(law.mode + von_mises(rng, law.concentration));
                 if !(low..=high).contains(&offset) {
                     continue 'trial;
                 }
-                exponent += ln_mass(law.level, law.concentration).unwrap_or(f64::NEG_INFINITY) - ceiling;
+                exponent +=
+                    ln_mass(law.level, law.concentration).unwrap_or(f64::NEG_INFINITY) - ceiling;
                 point = self.extended(point, offset);
             }
             let completed = self.completed(point);

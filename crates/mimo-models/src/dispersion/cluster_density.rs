@@ -61,15 +61,24 @@ fn inverse(matrix: Mat<f64>) -> Option<Mat<f64>> {
 fn difference(one: &Dispersion, other: &Dispersion) -> f64 {
     let dimensions = one.dimensions();
     let of = |&a: &Dimension| {
-        let own = (one.centre(a) - other.centre(a)).abs().max((one.spread(a) - other.spread(a)).abs())
-            / one.spread(a);
-        dimensions.iter().map(|&b| (one.coupling(a, b) - other.coupling(a, b)).abs()).fold(own, f64::max)
+        let own =
+            (one.centre(a) - other.centre(a)).abs().max((one.spread(a) - other.spread(a)).abs())
+                / one.spread(a);
+        dimensions
+            .iter()
+            .map(|&b| (one.coupling(a, b) - other.coupling(a, b)).abs())
+            .fold(own, f64::max)
     };
     dimensions.iter().map(of).fold(0.0, f64::max)
 }
 
 impl Integrals {
-    fn new(shape: &Dispersion, dimensions: &[Dimension], angles: &Angles, nodes: usize) -> Result<Self> {
+    fn new(
+        shape: &Dispersion,
+        dimensions: &[Dimension],
+        angles: &Angles,
+        nodes: usize,
+    ) -> Result<Self> {
         let (count, first_linear) = (dimensions.len(), angles.limits.len());
         let places = Dimension::ALL.map(|a| dimensions.iter().position(|&b| a == b));
         let zeniths = [3, 5].map(|k| Complex64::cis(shape.centres[k]));
@@ -79,9 +88,13 @@ impl Integrals {
             mass += weight;
             for (i, x) in point.offsets[..count].iter().enumerate() {
                 sums[i] += weight * x;
-                products[i].iter_mut().zip(&point.offsets).for_each(|(sum, y)| *sum += weight * x * y);
+                products[i]
+                    .iter_mut()
+                    .zip(&point.offsets)
+                    .for_each(|(sum, y)| *sum += weight * x * y);
             }
-            let turn = |k: usize| places[k].map_or(Complex64::ONE, |k| 1.0 + Complex64::I * point.u[k]);
+            let turn =
+                |k: usize| places[k].map_or(Complex64::ONE, |k| 1.0 + Complex64::I * point.u[k]);
             for (end, resultant) in resultants.iter_mut().enumerate() {
                 let (azimuth, zenith) = (turn(2 + 2 * end), zeniths[end] * turn(3 + 2 * end));
                 let unit = [zenith.im * azimuth.re, zenith.im * azimuth.im, zenith.re];
@@ -94,8 +107,8 @@ impl Integrals {
             products[i][k] / mass - sums[i] * sums[k] / (mass * mass) + gaussian
         });
         dimensions.iter().zip(sums).for_each(|(&a, sum)| moments.centres[a as usize] += sum / mass);
-        let [rx, tx] =
-            resultants.map(|sum| (1.0 - sum.iter().map(|x| (x / mass).powi(2)).sum::<f64>()).max(0.0).sqrt());
+        let [rx, tx] = resultants
+            .map(|sum| (1.0 - sum.iter().map(|x| (x / mass).powi(2)).sum::<f64>()).max(0.0).sqrt());
         Ok(Self { ln_mass: mass.ln(), moments, direction_spreads: (rx, tx) })
     }
 }
@@ -113,19 +126,23 @@ impl ClusterDensity {
             true if a.is_zenith() => Some((-shape.centre(a), PI - shape.centre(a))),
             angle => angle.then_some((-PI, PI)),
         };
-        let senses = std::array::from_fn(|k| dimensions.get(k).map_or(1.0, |&a| senses[a as usize]));
+        let senses =
+            std::array::from_fn(|k| dimensions.get(k).map_or(1.0, |&a| senses[a as usize]));
         let angles = Angles::new(root, dimensions.iter().filter_map(limits).collect(), senses)?;
         let mut nodes = 20;
         let mut integrals = Integrals::new(shape, &dimensions, &angles, nodes)?;
         loop {
             nodes += nodes / 3;
             let finer = Integrals::new(shape, &dimensions, &angles, nodes)?;
-            let error =
-                (finer.ln_mass - integrals.ln_mass).abs().max(difference(&finer.moments, &integrals.moments));
+            let error = (finer.ln_mass - integrals.ln_mass)
+                .abs()
+                .max(difference(&finer.moments, &integrals.moments));
             integrals = finer;
             if error <= AGREEMENT {
                 break;
-            } else if (nodes as f64 * 4.0 / 3.0).powi(angles.limits.len().max(3) as i32) > MOST_NODES {
+            } else if (nodes as f64 * 4.0 / 3.0).powi(angles.limits.len().max(3) as i32)
+                > MOST_NODES
+            {
                 return Err(Error::Inaccurate {
                     name: "so wide and so strongly coupled a density",
                     relative_error: error,
@@ -160,25 +177,25 @@ impl ClusterDensity {
         let (count, scales) =
             (dimensions.len(), Vec::from_iter(dimensions.iter().map(|&a| moments.spread(a))));
         // The natural parameters of the Gaussian with these values, which are nearly those of the density.
-        let natural =
-            |values: &Dispersion| {
-                let precision = inverse(Mat::from_fn(count, count, |i, k| {
-                    let (a, b) = (dimensions[i], dimensions[k]);
-                    values.coupling(a, b) * values.spread(a) / scales[i] * values.spread(b) / scales[k]
-                }))?;
-                let shift = &precision
-                    * Mat::from_fn(count, 1, |i, _| {
-                        (values.centre(dimensions[i]) - moments.centre(dimensions[i])) / scales[i]
-                    });
-                Some(Mat::from_fn(count, count + 1, |i, k| {
-                    if k < count { precision[(i, k)] } else { shift[(i, 0)] }
-                }))
-            };
+        let natural = |values: &Dispersion| {
+            let precision = inverse(Mat::from_fn(count, count, |i, k| {
+                let (a, b) = (dimensions[i], dimensions[k]);
+                values.coupling(a, b) * values.spread(a) / scales[i] * values.spread(b) / scales[k]
+            }))?;
+            let shift = &precision
+                * Mat::from_fn(count, 1, |i, _| {
+                    (values.centre(dimensions[i]) - moments.centre(dimensions[i])) / scales[i]
+                });
+            Some(Mat::from_fn(count, count + 1, |i, k| {
+                if k < count { precision[(i, k)] } else { shift[(i, 0)] }
+            }))
+        };
         let stepped = |density: &Self, step: f64| {
-            let next = natural(&density.shape)? + step * (natural(moments)? - natural(density.moments())?);
+            let next =
+                natural(&density.shape)? + step * (natural(moments)? - natural(density.moments())?);
             let covariance = inverse(next.subcols(0, count).to_owned())?;
-            let mut shape =
-                moments.with_covariance(&dimensions, |i, k| covariance[(i, k)] * scales[i] * scales[k]);
+            let mut shape = moments
+                .with_covariance(&dimensions, |i, k| covariance[(i, k)] * scales[i] * scales[k]);
             let shift = &covariance * next.col(count);
             (0..count).for_each(|i| shape.centres[dimensions[i] as usize] += shift[i] * scales[i]);
             Self::with_senses(&shape, senses).ok()
@@ -188,8 +205,11 @@ impl ClusterDensity {
             if difference(moments, density.moments()) <= 1e-6 {
                 return Ok(density);
             }
-            let miss = |density: &Self| Some((natural(moments)? - natural(density.moments())?).norm_l2());
-            match stepped(&density, step).filter(|next| miss(next) < miss(&density).map(|miss| 1.2 * miss)) {
+            let miss =
+                |density: &Self| Some((natural(moments)? - natural(density.moments())?).norm_l2());
+            match stepped(&density, step)
+                .filter(|next| miss(next) < miss(&density).map(|miss| 1.2 * miss))
+            {
                 Some(next) => density = next,
                 None if failures < 5 => (step, failures) = (step / 2.0, failures + 1),
                 None => break,
@@ -226,9 +246,14 @@ impl ClusterDensity {
         let b = coefficients;
         check::each("a coefficient", b.as_flattened(), check::finite)?;
         if let Some(k) = (0..36).find(|k| b[k / 6][k % 6] != b[k % 6][k / 6]) {
-            return Err(Error::NotHermitian { name: "the table of coefficients", row: k / 6, column: k % 6 });
+            return Err(Error::NotHermitian {
+                name: "the table of coefficients",
+                row: k / 6,
+                column: k % 6,
+            });
         }
-        let dimensions = Vec::from_iter(Dimension::ALL.into_iter().filter(|&a| b[a as usize] != [0.0; 6]));
+        let dimensions =
+            Vec::from_iter(Dimension::ALL.into_iter().filter(|&a| b[a as usize] != [0.0; 6]));
         let precision = Mat::from_fn(dimensions.len(), dimensions.len(), |i, k| {
             match [i, k].map(|i| dimensions[i] as usize) {
                 [i, k] if i != k => -b[i][k],
@@ -271,8 +296,9 @@ impl ClusterDensity {
     /// The sign of each x in the formula, and so in the [`coefficients`](Self::coefficients), indexed as
     /// [`Dimension::ALL`]. Only [`from_moments`](Self::from_moments) gives any −1.
     pub fn senses(&self) -> [f64; 6] {
-        Dimension::ALL
-            .map(|a| self.dimensions.iter().position(|&b| a == b).map_or(1.0, |k| self.angles.senses[k]))
+        Dimension::ALL.map(|a| {
+            self.dimensions.iter().position(|&b| a == b).map_or(1.0, |k| self.angles.senses[k])
+        })
     }
 
     /// The Gaussian that it tends to, as in [`from_shape`](Self::from_shape).
@@ -293,12 +319,17 @@ impl ClusterDensity {
     /// ln f at a `point` that is indexed as [`Dimension::ALL`], for each radian, second and Hz that f spreads over.
     pub fn ln_density(&self, point: [f64; 6]) -> Result<f64> {
         check::each("a coordinate", &point, |name, x| check::within(name, x, -1e15, 1e15))?;
-        if self.dimensions.iter().any(|&a| a.is_zenith() && !(0.0..=PI).contains(&point[a as usize])) {
+        if self
+            .dimensions
+            .iter()
+            .any(|&a| a.is_zenith() && !(0.0..=PI).contains(&point[a as usize]))
+        {
             return Ok(f64::NEG_INFINITY);
         }
         let offsets = self.dimensions.iter().map(|&a| point[a as usize] - self.shape.centre(a));
-        let distance =
-            offsets.fold(Point::default(), |point, offset| self.angles.extended(point, offset)).distance;
+        let distance = offsets
+            .fold(Point::default(), |point, offset| self.angles.extended(point, offset))
+            .distance;
         let linear = (self.angles.limits.len()..self.dimensions.len())
             .map(|k| (TAU.sqrt() * self.angles.root[(k, k)]).ln());
         Ok(-0.5 * distance - self.integrals.ln_mass - linear.sum::<f64>())
@@ -306,7 +337,10 @@ impl ClusterDensity {
 }
 
 fn width(concentration: f64) -> Result<f64> {
-    Ok(check::within("the concentration", concentration, 0.0, 1e18)?.sqrt().recip().clamp(1e-9, 1e12))
+    Ok(check::within("the concentration", concentration, 0.0, 1e18)?
+        .sqrt()
+        .recip()
+        .clamp(1e-9, 1e12))
 }
 
 impl Distribution<Path> for ClusterDensity {
@@ -314,7 +348,8 @@ impl Distribution<Path> for ClusterDensity {
         let (mut offsets, mut at) = (self.angles.sample(rng).offsets, self.shape.centres);
         for k in self.angles.limits.len()..self.dimensions.len() {
             let deviate = normal(rng);
-            (k..self.dimensions.len()).for_each(|i| offsets[i] += self.angles.root[(i, k)] * deviate);
+            (k..self.dimensions.len())
+                .for_each(|i| offsets[i] += self.angles.root[(i, k)] * deviate);
         }
         self.dimensions.iter().zip(offsets).for_each(|(&a, offset)| at[a as usize] += offset);
         let direction = |k: usize| Direction::at(wrap_angle(at[k]), at[k + 1].clamp(0.0, PI));

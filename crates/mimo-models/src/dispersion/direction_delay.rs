@@ -72,15 +72,17 @@ impl DirectionDelay {
     /// E[(Ω − E Ω)(τ − E τ)] along the major and the minor axis, over the direction spread and the delay spread.
     pub fn direction_coupling(&self) -> [f64; 2] {
         [0, 1].map(|k| {
-            self.couplings[k] * self.directions.axis_spreads()[k] / self.directions.direction_spread()
+            self.couplings[k] * self.directions.axis_spreads()[k]
+                / self.directions.direction_spread()
         })
     }
 
     /// The mean and the deviation of the delay in one direction.
     fn conditional(&self, direction: Direction) -> (f64, f64) {
         let (axes, spreads) = (self.directions.axes(), self.directions.axis_spreads());
-        let shift: f64 =
-            (0..2).map(|k| self.couplings[k] * dot(axes[k + 1], direction.unit()) / spreads[k]).sum();
+        let shift: f64 = (0..2)
+            .map(|k| self.couplings[k] * dot(axes[k + 1], direction.unit()) / spreads[k])
+            .sum();
         (
             self.mean + self.spread * shift,
             self.spread * (1.0 - (self.couplings[0].powi(2) + self.couplings[1].powi(2))).sqrt(),
@@ -91,7 +93,9 @@ impl DirectionDelay {
     pub fn ln_density(&self, direction: Direction, delay: f64) -> Result<f64> {
         let (mean, deviation) = self.conditional(direction);
         let deviate = (check::finite("the delay", delay)? - mean) / deviation;
-        Ok(self.directions.ln_density(direction) - 0.5 * deviate * deviate - (TAU.sqrt() * deviation).ln())
+        Ok(self.directions.ln_density(direction)
+            - 0.5 * deviate * deviate
+            - (TAU.sqrt() * deviation).ln())
     }
 }
 

@@ -88,7 +88,8 @@ impl Kent {
         let unit = direction.unit();
         let chord: [f64; 3] = std::array::from_fn(|k| unit[k] - self.axes[0][k]);
         let [_, major, minor] = self.axes.map(|axis| dot(axis, unit));
-        -self.concentration * dot(chord, chord) / 2.0 + self.ovalness * (major * major - minor * minor)
+        -self.concentration * dot(chord, chord) / 2.0
+            + self.ovalness * (major * major - minor * minor)
             - self.ln_scaled
     }
 
@@ -114,7 +115,9 @@ impl Kent {
             } else {
                 let peak = (-a / (2.0 * b)).sqrt();
                 let x = peak + cut_gaussian(rng, b * peak * peak);
-                if (0.0..=1.0).contains(&x) && accept(rng, -b * (x - peak).powi(2) * x * (x + 2.0 * peak)) {
+                if (0.0..=1.0).contains(&x)
+                    && accept(rng, -b * (x - peak).powi(2) * x * (x + 2.0 * peak))
+                {
                     return if rng.random() { x } else { -x };
                 }
             }

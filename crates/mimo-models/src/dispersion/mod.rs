@@ -28,7 +28,11 @@ fn accept<R: Rng + ?Sized>(rng: &mut R, exponent: f64) -> bool {
 /// From the density ∝ exp(−`rate` x²) on [−1, 1].
 fn cut_gaussian<R: Rng + ?Sized>(rng: &mut R, rate: f64) -> f64 {
     loop {
-        let x = if rate < 1.0 { rng.random_range(-1.0..1.0) } else { normal(rng) / (2.0 * rate).sqrt() };
+        let x = if rate < 1.0 {
+            rng.random_range(-1.0..1.0)
+        } else {
+            normal(rng) / (2.0 * rate).sqrt()
+        };
         if x.abs() <= 1.0 && (rate >= 1.0 || accept(rng, -rate * x * x)) {
             return x;
         }

@@ -32,7 +32,8 @@ pub struct Dispersion {
 impl Default for Dispersion {
     fn default() -> Self {
         Self {
-            centres: Dimension::ALL.map(|dimension| if dimension.is_zenith() { FRAC_PI_2 } else { 0.0 }),
+            centres: Dimension::ALL
+                .map(|dimension| if dimension.is_zenith() { FRAC_PI_2 } else { 0.0 }),
             spreads: [0.0; 6],
             couplings: [[0.0; 6]; 6],
         }
@@ -74,7 +75,11 @@ impl Dispersion {
 
     /// Those with a spread, the angles first.
     pub(super) fn dimensions(&self) -> Vec<Dimension> {
-        [2, 3, 4, 5, 0, 1].map(|k| Dimension::ALL[k]).into_iter().filter(|&a| self.spread(a) != 0.0).collect()
+        [2, 3, 4, 5, 0, 1]
+            .map(|k| Dimension::ALL[k])
+            .into_iter()
+            .filter(|&a| self.spread(a) != 0.0)
+            .collect()
     }
 
     /// With the spreads and couplings of a `covariance` over these `dimensions`.
@@ -87,7 +92,11 @@ impl Dispersion {
             self.spreads[a as usize] = covariance(i, i).max(0.0).sqrt();
             for (k, &b) in dimensions[..i].iter().enumerate() {
                 let scale = self.spread(a) * self.spread(b);
-                self = self.with_coupling(a, b, if scale > 0.0 { covariance(i, k) / scale } else { 0.0 });
+                self = self.with_coupling(
+                    a,
+                    b,
+                    if scale > 0.0 { covariance(i, k) / scale } else { 0.0 },
+                );
             }
         }
         self
@@ -97,10 +106,14 @@ impl Dispersion {
     pub(super) fn root(&self) -> Result<Mat<f64>> {
         for a in Dimension::ALL {
             let (names, centres, spreads) = match a {
-                Dimension::Delay => (["the centre in delay", "the delay spread"], (-1.0, 1.0), (1e-30, 1.0)),
-                Dimension::Doppler => {
-                    (["the centre in Doppler shift", "the Doppler spread"], (-1e12, 1e12), (1e-30, 1e12))
+                Dimension::Delay => {
+                    (["the centre in delay", "the delay spread"], (-1.0, 1.0), (1e-30, 1.0))
                 }
+                Dimension::Doppler => (
+                    ["the centre in Doppler shift", "the Doppler spread"],
+                    (-1e12, 1e12),
+                    (1e-30, 1e12),
+                ),
                 _ if a.is_azimuth() => {
                     (["the centre in azimuth", "an azimuth spread"], (-1e6, 1e6), (1e-9, 1e12))
                 }
@@ -123,8 +136,11 @@ impl Dispersion {
         if shown.is_empty() {
             return Ok(Mat::new());
         }
-        let couplings = Mat::from_fn(shown.len(), shown.len(), |i, k| self.coupling(shown[i], shown[k]));
-        let least = couplings.self_adjoint_eigenvalues(Side::Lower).map_err(|_| Error::Singular { name })?[0];
+        let couplings =
+            Mat::from_fn(shown.len(), shown.len(), |i, k| self.coupling(shown[i], shown[k]));
+        let least = couplings
+            .self_adjoint_eigenvalues(Side::Lower)
+            .map_err(|_| Error::Singular { name })?[0];
         check::that(
             "the least eigenvalue of the couplings",
             least,
@@ -149,8 +165,10 @@ impl Multipath {
             // From the first path, so that equal values leave no rounding to pass for a spread.
             let first = a.of(&self.0[0]);
             if a.is_azimuth() {
-                let resultant: Complex64 =
-                    self.shares().map(|(path, share)| Complex64::from_polar(share, a.of(path) - first)).sum();
+                let resultant: Complex64 = self
+                    .shares()
+                    .map(|(path, share)| Complex64::from_polar(share, a.of(path) - first))
+                    .sum();
                 wrap_angle(first + resultant.arg())
             } else {
                 first + mean(&|path| a.of(path) - first)
@@ -160,8 +178,9 @@ impl Multipath {
             let offset = Dimension::ALL[k].of(path) - centres[k];
             if Dimension::ALL[k].is_azimuth() { wrap_angle(offset) } else { offset }
         };
-        Dispersion { centres, ..Dispersion::default() }
-            .with_covariance(&Dimension::ALL, |i, k| mean(&|path| offset(i, path) * offset(k, path)))
+        Dispersion { centres, ..Dispersion::default() }.with_covariance(&Dimension::ALL, |i, k| {
+            mean(&|path| offset(i, path) * offset(k, path))
+        })
     }
 }
 
@@ -171,13 +190,18 @@ impl Dispersion {
     pub fn senses(&self) -> [f64; 6] {
         let angles = Vec::from_iter(self.dimensions().into_iter().filter(|&a| super::is_angle(a)));
         let score = |signs: &[f64; 6]| {
-            let pairs =
-                angles.iter().enumerate().flat_map(|(i, &a)| angles[..i].iter().map(move |&b| (a, b)));
-            pairs.map(|(a, b)| signs[a as usize] * signs[b as usize] * self.coupling(a, b)).sum::<f64>()
+            let pairs = angles
+                .iter()
+                .enumerate()
+                .flat_map(|(i, &a)| angles[..i].iter().map(move |&b| (a, b)));
+            pairs
+                .map(|(a, b)| signs[a as usize] * signs[b as usize] * self.coupling(a, b))
+                .sum::<f64>()
         };
         let choices = (0..64)
             .step_by(4)
             .map(|bits| std::array::from_fn(|k| if bits >> k & 1 == 1 { -1.0 } else { 1.0 }));
-        choices.fold([1.0; 6], |best, signs| if score(&signs) > score(&best) { signs } else { best })
+        choices
+            .fold([1.0; 6], |best, signs| if score(&signs) > score(&best) { signs } else { best })
     }
 }

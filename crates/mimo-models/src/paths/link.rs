@@ -44,7 +44,12 @@ impl Link {
 
     /// With these velocities in m/s, at a `wavelength` > 0 in metres. Models shift each path that they
     /// make by (Ω_rx·v_rx + Ω_tx·v_tx)/λ.
-    pub fn with_motion(self, rx_velocity: [f64; 3], tx_velocity: [f64; 3], wavelength: f64) -> Result<Self> {
+    pub fn with_motion(
+        self,
+        rx_velocity: [f64; 3],
+        tx_velocity: [f64; 3],
+        wavelength: f64,
+    ) -> Result<Self> {
         let wavelength = check::positive("the wavelength", wavelength)?;
         let motion = [rx_velocity, tx_velocity].map(|velocity| velocity.map(|v| v / wavelength));
         check::each("a velocity in wavelengths a second", motion.as_flattened(), |name, v| {
@@ -74,12 +79,15 @@ impl Link {
 
     /// The path with the shift of the motion added.
     pub(crate) fn moving(&self, path: Path) -> Path {
-        path.with_doppler(path.doppler + self.shift(0, path.arrival) + self.shift(1, path.departure))
+        path.with_doppler(
+            path.doppler + self.shift(0, path.arrival) + self.shift(1, path.departure),
+        )
     }
 
     /// Hands `visit` the delay and the matrix of each path at time zero.
     pub(crate) fn visit(&self, paths: impl IntoIterator<Item = Path>, visit: Visitor<'_>) {
-        let [mut rx, mut tx] = [&self.rx, &self.tx].map(|array| vec![Field::default(); array.elements()]);
+        let [mut rx, mut tx] =
+            [&self.rx, &self.tx].map(|array| vec![Field::default(); array.elements()]);
         let mut matrix = vec![Complex64::ZERO; self.size()];
         for path in paths {
             self.rx.respond(path.arrival, &mut rx);
@@ -104,12 +112,18 @@ impl Link {
     }
 
     /// E[vec H vec Hᴴ] if the paths fade independently.
-    pub(crate) fn correlation(&self, paths: impl IntoIterator<Item = Path>) -> Result<Mat<Complex64>> {
+    pub(crate) fn correlation(
+        &self,
+        paths: impl IntoIterator<Item = Path>,
+    ) -> Result<Mat<Complex64>> {
         let order = check::correlation_order(self.shape().0, self.shape().1)?;
         let mut sum = Mat::<Complex64>::zeros(order, order);
         self.visit(paths, &mut |_, h| {
             for (k, conjugate) in h.iter().map(Complex64::conj).enumerate() {
-                sum.col_as_slice_mut(k).iter_mut().zip(h).for_each(|(sum, entry)| *sum += entry * conjugate);
+                sum.col_as_slice_mut(k)
+                    .iter_mut()
+                    .zip(h)
+                    .for_each(|(sum, entry)| *sum += entry * conjugate);
             }
         });
         Ok(sum)

@@ -22,7 +22,11 @@ use crate::wideband::{Synthesiser, check_frequencies, tone_weights};
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(try_from = "Vec<Path>"))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Deserialize, serde::Serialize),
+    serde(try_from = "Vec<Path>")
+)]
 pub struct Multipath(pub(crate) Vec<Path>);
 
 impl TryFrom<Vec<Path>> for Multipath {
@@ -56,7 +60,12 @@ impl Multipath {
 
     /// H(t, f) for each of the `times` and, within it, each of the `frequencies` off the carrier. The
     /// paths' Doppler shifts are taken as they are; the link's motion is not added.
-    pub fn frequency_response(&self, link: &Link, times: &[f64], frequencies: &[f64]) -> Result<MatrixBatch> {
+    pub fn frequency_response(
+        &self,
+        link: &Link,
+        times: &[f64],
+        frequencies: &[f64],
+    ) -> Result<MatrixBatch> {
         check_frequencies(frequencies)?;
         self.synthesise(link, times, frequencies.len(), |delay, weights| {
             tone_weights(frequencies, delay, weights)
@@ -77,7 +86,8 @@ impl Multipath {
                 .map(|(lag, filter)| (lag.min(first), (lag + filter.len() as i64).max(end)))
         })?;
         let weigh = |delay: f64, weights: &mut [Complex64]| {
-            let (lag, filter) = fractional_delay(delay * rate).expect("each delay has just been checked");
+            let (lag, filter) =
+                fractional_delay(delay * rate).expect("each delay has just been checked");
             weights.fill(Complex64::ZERO);
             weights[(lag - first) as usize..]
                 .iter_mut()
@@ -101,7 +111,10 @@ impl Multipath {
         parallel::map_chunks(&mut entries, per_task * each, |task, out| {
             let mut synthesiser = Synthesiser::new(link.size(), points, &weigh);
             for (out, time) in out.chunks_exact_mut(each).zip(&times[task * per_task..]) {
-                let paths = self.0.iter().map(|path| path.scaled(Complex64::cis(TAU * path.doppler * time)));
+                let paths = self
+                    .0
+                    .iter()
+                    .map(|path| path.scaled(Complex64::cis(TAU * path.doppler * time)));
                 synthesiser.add(out, |visit| link.visit(paths, visit));
             }
         });

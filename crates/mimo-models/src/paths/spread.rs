@@ -92,7 +92,8 @@ impl Multipath {
 
     /// The RMS spread in one dimension. For an azimuth the circle is cut where that makes it least.
     pub fn spread(&self, dimension: Dimension) -> f64 {
-        let mut points = Vec::from_iter(self.shares().map(|(path, share)| (dimension.of(path), share)));
+        let mut points =
+            Vec::from_iter(self.shares().map(|(path, share)| (dimension.of(path), share)));
         let mean = |points: &[(f64, f64)]| points.iter().map(|(x, share)| x * share).sum::<f64>();
         if dimension.is_azimuth() {
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -112,8 +113,9 @@ impl Multipath {
     /// Fleury's direction spread √(1 − |E Ω|²), from 0 to 1, on (arrival, departure).
     pub fn direction_spreads(&self) -> (f64, f64) {
         let spread = |of: fn(&Path) -> Direction| {
-            let mean =
-                |axis: usize| self.shares().map(|(path, share)| share * of(path).unit()[axis]).sum::<f64>();
+            let mean = |axis: usize| {
+                self.shares().map(|(path, share)| share * of(path).unit()[axis]).sum::<f64>()
+            };
             (1.0 - (0..3).map(|axis| mean(axis).powi(2)).sum::<f64>()).max(0.0).sqrt()
         };
         (spread(|path| path.arrival), spread(|path| path.departure))

@@ -89,10 +89,12 @@ impl ClusterSpectrum {
     pub fn draw_paths(&self, stream: &mut Stream) -> Multipath {
         let mut paths = Vec::with_capacity(self.rays * self.clusters.len());
         for cluster in &self.clusters {
-            let amplitudes = cluster.powers.map(|row| row.map(|power| (power / self.rays as f64).sqrt()));
+            let amplitudes =
+                cluster.powers.map(|row| row.map(|power| (power / self.rays as f64).sqrt()));
             for _ in 0..self.rays {
                 let mut path = cluster.density.sample(stream);
-                path.gain = amplitudes.map(|row| row.map(|amplitude| amplitude * stream.complex_normal()));
+                path.gain =
+                    amplitudes.map(|row| row.map(|amplitude| amplitude * stream.complex_normal()));
                 paths.push(self.link.moving(path));
             }
         }

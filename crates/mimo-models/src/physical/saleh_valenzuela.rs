@@ -54,7 +54,12 @@ impl Default for SalehValenzuelaParameters {
 
 impl Default for ClusterDelays {
     fn default() -> Self {
-        Self { cluster_interval: 300e-9, ray_interval: 5e-9, cluster_decay: 60e-9, ray_decay: 20e-9 }
+        Self {
+            cluster_interval: 300e-9,
+            ray_interval: 5e-9,
+            cluster_decay: 60e-9,
+            ray_decay: 20e-9,
+        }
     }
 }
 
@@ -83,10 +88,16 @@ impl SalehValenzuela {
     /// With spreads from 0 to 2π, and times from 10⁻¹⁵ to 10⁻³ s.
     pub fn new(link: Link, parameters: SalehValenzuelaParameters) -> Result<Self> {
         check::at_least("clusters, and rays in each", parameters.clusters.min(parameters.rays), 1)?;
-        check::at_most("the number of rays", parameters.clusters.saturating_mul(parameters.rays), 1_000_000)?;
-        check::each("an angular spread", &[parameters.rx_spread, parameters.tx_spread], |name, x| {
-            check::within(name, x, 0.0, std::f64::consts::TAU)
-        })?;
+        check::at_most(
+            "the number of rays",
+            parameters.clusters.saturating_mul(parameters.rays),
+            1_000_000,
+        )?;
+        check::each(
+            "an angular spread",
+            &[parameters.rx_spread, parameters.tx_spread],
+            |name, x| check::within(name, x, 0.0, std::f64::consts::TAU),
+        )?;
         let mut ratios = [1.0; 2];
         if let Some(d) = parameters.delays {
             let times = [d.cluster_interval, d.ray_interval, d.cluster_decay, d.ray_decay];
@@ -105,13 +116,15 @@ impl SalehValenzuela {
 
     /// The paths of one draw.
     pub fn draw_paths(&self, stream: &mut Stream) -> Multipath {
-        let SalehValenzuelaParameters { clusters, rays, rx_spread, tx_spread, delays } = self.parameters;
+        let SalehValenzuelaParameters { clusters, rays, rx_spread, tx_spread, delays } =
+            self.parameters;
         let (mut paths, mut start) = (Vec::with_capacity(clusters * rays), 0.0);
         for _ in 0..clusters {
             let (departure, arrival, mut lag) = (any_angle(stream), any_angle(stream), 0.0);
             for _ in 0..rays {
-                let power =
-                    delays.map_or(1.0, |d| (-start / d.cluster_decay - lag / d.ray_decay).exp()) / self.total;
+                let power = delays
+                    .map_or(1.0, |d| (-start / d.cluster_decay - lag / d.ray_decay).exp())
+                    / self.total;
                 let path = Path::new(
                     stream.complex_normal() * power.sqrt(),
                     Direction::level(arrival + rx_spread * laplacian(stream)),
@@ -132,7 +145,8 @@ impl SalehValenzuela {
         let rays = horizon_rays(&AngularDensity::isotropic(), aperture)?;
         // The horizontal component changes sign on the way, and fades together with the vertical one.
         let paths = |&(arrival, a): &(Direction, f64)| {
-            rays.iter().map(move |&(departure, b)| Path::new((a * b).sqrt().into(), arrival, departure))
+            rays.iter()
+                .map(move |&(departure, b)| Path::new((a * b).sqrt().into(), arrival, departure))
         };
         let [rx, tx] = [&self.link.rx, &self.link.tx]
             .map(|array| [0, 1].map(|polarisation| correlation_over(array, &rays, polarisation)));

@@ -75,10 +75,20 @@ impl SingleBounce {
         let wavelength = check::within("the wavelength", wavelength, 1e-9, 1e6)?;
         if let Some(own) = link.wavelength {
             let same = (wavelength / own - 1.0).abs() < 1e-9;
-            check::that("the wavelength", wavelength, same, &format!("the {own} m of the link's motion"))?;
+            check::that(
+                "the wavelength",
+                wavelength,
+                same,
+                &format!("the {own} m of the link's motion"),
+            )?;
         }
-        let model =
-            Self { link, wavelength, places: [rx, tx], scatterers: scatterers.to_vec(), scales: [1.0, 0.0] };
+        let model = Self {
+            link,
+            wavelength,
+            places: [rx, tx],
+            scatterers: scatterers.to_vec(),
+            scales: [1.0, 0.0],
+        };
         let total: f64 = model.paths_at(0.0)?.paths().iter().map(Path::power).sum();
         Ok(Self { scales: [total.sqrt().recip(), 0.0], ..model })
     }
@@ -86,10 +96,14 @@ impl SingleBounce {
     /// With a direct path that has `k_factor` ≥ 0 times the scattered power at time zero.
     pub fn with_line_of_sight(self, k_factor: f64) -> Result<Self> {
         let k = check::non_negative("the K factor", k_factor)?;
-        let scattered: f64 = self.paths(0.0).take(self.scatterers.len()).map(|path| path.power()).sum();
+        let scattered: f64 =
+            self.paths(0.0).take(self.scatterers.len()).map(|path| path.power()).sum();
         let distance = self.look(self.places[0], self.places[1]).1;
         Ok(Self {
-            scales: [self.scales[0] / (scattered * (k + 1.0)).sqrt(), distance * (k / (k + 1.0)).sqrt()],
+            scales: [
+                self.scales[0] / (scattered * (k + 1.0)).sqrt(),
+                distance * (k / (k + 1.0)).sqrt(),
+            ],
             ..self
         })
     }
@@ -104,19 +118,27 @@ impl SingleBounce {
 
     fn paths(&self, time: f64) -> impl Iterator<Item = Path> {
         let [rx, tx] = [0, 1].map(|end| {
-            std::array::from_fn(|k| self.places[end][k] + self.link.motion[end][k] * self.wavelength * time)
+            std::array::from_fn(|k| {
+                self.places[end][k] + self.link.motion[end][k] * self.wavelength * time
+            })
         });
         let (outwards, direct) = self.look(tx, rx);
         let path = move |amplitude: f64, length: f64, departure, arrival| {
             let gain = Complex64::from_polar(amplitude, -TAU * (length / self.wavelength).fract());
             self.link.moving(
-                Path::new(gain, arrival, departure).with_delay((length - direct).max(0.0) / SPEED_OF_LIGHT),
+                Path::new(gain, arrival, departure)
+                    .with_delay((length - direct).max(0.0) / SPEED_OF_LIGHT),
             )
         };
         let bounce = move |scatterer: &Scatterer| {
             let ((departure, out), (arrival, back)) =
                 (self.look(tx, scatterer.position), self.look(rx, scatterer.position));
-            path(self.scales[0] * scatterer.strength.sqrt() / (out * back), out + back, departure, arrival)
+            path(
+                self.scales[0] * scatterer.strength.sqrt() / (out * back),
+                out + back,
+                departure,
+                arrival,
+            )
         };
         let line_of_sight = (self.scales[1] > 0.0)
             .then(|| path(self.scales[1] / direct, direct, outwards, self.look(rx, tx).0));
@@ -135,7 +157,11 @@ impl SingleBounce {
 
     /// A factor for each path: a phase for each scatterer, and 1 for the direct path.
     fn turns(&self, stream: &mut Stream) -> Vec<Complex64> {
-        self.scatterers.iter().map(|_| Complex64::cis(any_angle(stream))).chain([Complex64::ONE]).collect()
+        self.scatterers
+            .iter()
+            .map(|_| Complex64::cis(any_angle(stream)))
+            .chain([Complex64::ONE])
+            .collect()
     }
 }
 
@@ -143,14 +169,19 @@ narrowband_by_taps!(SingleBounce, link);
 
 impl WidebandModel for SingleBounce {
     fn draw_taps(&self, stream: &mut Stream, visit: Visitor<'_>) {
-        self.link.visit(self.paths(0.0).zip(self.turns(stream)).map(|(path, turn)| path.scaled(turn)), visit);
+        self.link.visit(
+            self.paths(0.0).zip(self.turns(stream)).map(|(path, turn)| path.scaled(turn)),
+            visit,
+        );
     }
 
     fn start(&self, sample_rate: f64, stream: &mut Stream) -> Result<Box<dyn TapGains>> {
         let (model, turns) = (self.clone(), self.turns(stream));
         let evaluate = Box::new(move |sample: u64, gains: &mut [Complex64]| {
-            let paths =
-                model.paths(sample as f64 / sample_rate).zip(&turns).map(|(path, &turn)| path.scaled(turn));
+            let paths = model
+                .paths(sample as f64 / sample_rate)
+                .zip(&turns)
+                .map(|(path, &turn)| path.scaled(turn));
             let mut taps = gains.chunks_exact_mut(model.link.size());
             model.link.visit(paths, &mut |_, matrix| {
                 taps.next().into_iter().for_each(|tap| tap.copy_from_slice(matrix))

@@ -104,8 +104,9 @@ impl Zwick {
         })?;
         check::within("the linear XPD", p.xpd, 1e-12, f64::INFINITY)?;
         let mean = |decay: f64| -(-p.max_delay / decay).exp_m1() * decay / p.max_delay;
-        let total =
-            p.mean_paths * (mean(p.early_decay) + p.late_weight * mean(p.late_decay)) * (p.k_factor + 1.0);
+        let total = p.mean_paths
+            * (mean(p.early_decay) + p.late_weight * mean(p.late_decay))
+            * (p.k_factor + 1.0);
         Ok(Self { parameters, link, scale: total.recip() })
     }
 
@@ -121,8 +122,8 @@ impl Zwick {
             })
         };
         let mut path = Path::new(Complex64::ZERO, direction(PI), direction(0.0)).with_delay(delay);
-        let power =
-            self.scale * ((-delay / p.early_decay).exp() + p.late_weight * (-delay / p.late_decay).exp());
+        let power = self.scale
+            * ((-delay / p.early_decay).exp() + p.late_weight * (-delay / p.late_decay).exp());
         path.gain = [[1.0, p.xpd], [p.xpd, 1.0]]
             .map(|row| row.map(|loss| stream.complex_normal() * (power / loss).sqrt()));
         self.link.moving(path)
@@ -130,7 +131,8 @@ impl Zwick {
 
     /// The paths that are alive at some time within lifetime number `epoch`. Each epoch's births have a stream of their own.
     fn lives(&self, seed: u64, epoch: i64) -> Vec<Life> {
-        let (ZwickParameters { mean_paths, lifetime, .. }, mut lives) = (self.parameters, Vec::new());
+        let (ZwickParameters { mean_paths, lifetime, .. }, mut lives) =
+            (self.parameters, Vec::new());
         for born in epoch - OLDEST..=epoch {
             let (mut stream, mut offset) = (Stream::new(seed, born as u64), 0.0);
             loop {
@@ -138,8 +140,11 @@ impl Zwick {
                 if offset >= 1.0 {
                     break;
                 }
-                let (birth, span, own) =
-                    (born as f64 + offset, exponential(&mut stream).min(OLDEST as f64), stream.next_seed());
+                let (birth, span, own) = (
+                    born as f64 + offset,
+                    exponential(&mut stream).min(OLDEST as f64),
+                    stream.next_seed(),
+                );
                 if birth + span > epoch as f64 {
                     lives.push(Life {
                         path: self.new_path(&mut Stream::new(own, 0)),
@@ -195,12 +200,16 @@ impl WidebandModel for Zwick {
 
     fn start(&self, sample_rate: f64, stream: &mut Stream) -> Result<Box<dyn TapGains>> {
         // A short life modulates its path quickly, but few paths have one.
-        let max_doppler =
-            check::doppler_shift(self.link.max_doppler(), sample_rate)? + 10.0 / self.parameters.lifetime;
+        let max_doppler = check::doppler_shift(self.link.max_doppler(), sample_rate)?
+            + 10.0 / self.parameters.lifetime;
         let (spacing, size) = ((TAPS_A_SAMPLE * sample_rate).recip(), self.link.size());
-        let taps =
-            check::within("the largest delay in samples", self.parameters.max_delay * sample_rate, 0.0, 1e3)
-                .map(|samples| (samples * TAPS_A_SAMPLE) as usize + POINTS)?;
+        let taps = check::within(
+            "the largest delay in samples",
+            self.parameters.max_delay * sample_rate,
+            0.0,
+            1e3,
+        )
+        .map(|samples| (samples * TAPS_A_SAMPLE) as usize + POINTS)?;
         let (model, seed, mut known) = (self.clone(), stream.next_seed(), (None, Vec::new()));
         let evaluate = Box::new(move |sample: u64, gains: &mut [Complex64]| {
             let time = sample as f64 / sample_rate;
@@ -211,7 +220,8 @@ impl WidebandModel for Zwick {
                 let (x, first) =
                     (delay / spacing, ((delay / spacing) as usize).saturating_sub(POINTS / 2 - 1));
                 for tap in first..first + POINTS {
-                    let weight = crate::lagrange::weight(first..first + POINTS, tap, |k| k as f64, x);
+                    let weight =
+                        crate::lagrange::weight(first..first + POINTS, tap, |k| k as f64, x);
                     gains[tap * size..]
                         .iter_mut()
                         .zip(matrix)

@@ -53,7 +53,8 @@ impl Fan {
         };
         let folded = |zenith: f64| zenith.abs().min(TAU - zenith);
         let directions = Vec::from_iter(
-            (0..RAYS * RAYS).map(|k| Direction::at(ray(azimuth, k / RAYS), folded(ray(zenith, k % RAYS)))),
+            (0..RAYS * RAYS)
+                .map(|k| Direction::at(ray(azimuth, k / RAYS), folded(ray(zenith, k % RAYS)))),
         );
         let mut fields = check::allocate(directions.len(), array.elements(), Field::default())?;
         directions
@@ -97,7 +98,8 @@ impl Cluster {
     }
 
     fn gain(&self, ray: Ray, row: usize, column: usize, phasors: &[Complex64; 1024]) -> Complex64 {
-        self.amplitudes[row][column] * phasors[(ray.phases >> (32 * row + 16 * column)) as usize % 1024]
+        self.amplitudes[row][column]
+            * phasors[(ray.phases >> (32 * row + 16 * column)) as usize % 1024]
     }
 }
 
@@ -116,18 +118,25 @@ fadekit_core_math::opaque_debug!(Cdl);
 
 impl Cdl {
     /// Scaled to the nominal `delay_spread`, from 0 to 1 ms.
-    pub fn new(link: Link, model: CdlModel, delay_spread: f64, direction: LinkDirection) -> Result<Self> {
+    pub fn new(
+        link: Link,
+        model: CdlModel,
+        delay_spread: f64,
+        direction: LinkDirection,
+    ) -> Result<Self> {
         check::within("the delay spread", delay_spread, 0.0, 1e-3)?;
         let table: Vec<Vec<f64>> = rows(include_str!("cdl.txt"), model as usize).collect();
-        let (spreads, total) = (&table[0], table[1..].iter().map(|row| db_to_power(row[1])).sum::<f64>());
+        let (spreads, total) =
+            (&table[0], table[1..].iter().map(|row| db_to_power(row[1])).sum::<f64>());
         let (tx, rx) = if direction == LinkDirection::Downlink { (0, 1) } else { (1, 0) };
         let (mut clusters, mut line_of_sight) = (Vec::new(), None);
         for row in &table[1..] {
             let (delay, power) = (row[0] * delay_spread, db_to_power(row[1]) / total);
             if row[6] == 1.0 {
-                let [departure, arrival] =
-                    [tx, rx].map(|end| Direction::at(row[2 + end].to_radians(), row[4 + end].to_radians()));
-                line_of_sight = Some(link.moving(Path::new(power.sqrt().into(), arrival, departure)));
+                let [departure, arrival] = [tx, rx]
+                    .map(|end| Direction::at(row[2 + end].to_radians(), row[4 + end].to_radians()));
+                line_of_sight =
+                    Some(link.moving(Path::new(power.sqrt().into(), arrival, departure)));
                 continue;
             }
             let fan = |array, end: usize| {
@@ -135,10 +144,17 @@ impl Cdl {
             };
             let amplitudes = polarisation(db_to_power(spreads[4]))
                 .map(|row| row.map(|entry| entry * (power / RAYS as f64).sqrt()));
-            clusters.push(Cluster { delay, amplitudes, rx: fan(&*link.rx, rx)?, tx: fan(&*link.tx, tx)? });
+            clusters.push(Cluster {
+                delay,
+                amplitudes,
+                rx: fan(&*link.rx, rx)?,
+                tx: fan(&*link.tx, tx)?,
+            });
         }
-        let horizontal =
-            clusters.iter().flat_map(|cluster| &cluster.tx.fields).any(|field| field[1] != Complex64::ZERO);
+        let horizontal = clusters
+            .iter()
+            .flat_map(|cluster| &cluster.tx.fields)
+            .any(|field| field[1] != Complex64::ZERO);
         Ok(Self { link, clusters, line_of_sight, sent: 1 + usize::from(horizontal) })
     }
 
@@ -147,9 +163,13 @@ impl Cdl {
         let mut paths = Vec::from_iter(self.line_of_sight);
         for cluster in &self.clusters {
             paths.extend(Cluster::draw_rays(stream).map(|ray| {
-                let mut path =
-                    Path::new(Complex64::ZERO, cluster.rx.directions[ray.rx], cluster.tx.directions[ray.tx]);
-                path.gain = [0, 1].map(|row| [0, 1].map(|column| cluster.gain(ray, row, column, &PHASORS)));
+                let mut path = Path::new(
+                    Complex64::ZERO,
+                    cluster.rx.directions[ray.rx],
+                    cluster.tx.directions[ray.tx],
+                );
+                path.gain =
+                    [0, 1].map(|row| [0, 1].map(|column| cluster.gain(ray, row, column, &PHASORS)));
                 self.link.moving(path.with_delay(cluster.delay))
             }));
         }

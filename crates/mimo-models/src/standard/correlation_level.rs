@@ -33,7 +33,12 @@ pub enum CorrelationLevel {
 impl CorrelationLevel {
     /// R_tx ⊗ R_rx with R_ik = r^(((i − k)/(n − 1))²), for 1, 2 or 4 antennas an end. Where the
     /// standards load the diagonal to keep their printed matrices definite, so does this.
-    pub fn model(self, n_rx: usize, n_tx: usize, direction: LinkDirection) -> Result<FullCorrelation> {
+    pub fn model(
+        self,
+        n_rx: usize,
+        n_tx: usize,
+        direction: LinkDirection,
+    ) -> Result<FullCorrelation> {
         for n in [n_rx, n_tx] {
             check::that(
                 "the number of antennas at a 3GPP correlation level",
@@ -48,20 +53,26 @@ impl CorrelationLevel {
             Self::Medium => (0.9, 0.3),
             Self::MediumA if downlink => (0.3874, 0.3),
             Self::MediumA => {
-                return Err(Error::Unavailable { name: "the level medium A", cases: "the downlink" });
+                return Err(Error::Unavailable {
+                    name: "the level medium A",
+                    cases: "the downlink",
+                });
             }
             Self::High => (0.9, 0.9),
         };
         let loading = match (self, n_tx, n_rx, downlink) {
             (Self::High | Self::Medium, 4, 4, _) => 0.00012,
-            (Self::High, 4, 2, true) | (Self::Medium, 2, 4, true) | (Self::High, 2, 4, false) => 0.00010,
+            (Self::High, 4, 2, true) | (Self::Medium, 2, 4, true) | (Self::High, 2, 4, false) => {
+                0.00010
+            }
             _ => 0.0,
         };
         let end = |r: f64, n: usize, i: usize, k: usize| {
             if i == k { 1.0 } else { r.powf((i.abs_diff(k) as f64 / (n - 1) as f64).powi(2)) }
         };
-        let entry =
-            |i: usize, k: usize| end(tx, n_tx, i / n_rx, k / n_rx) * end(rx, n_rx, i % n_rx, k % n_rx);
+        let entry = |i: usize, k: usize| {
+            end(tx, n_tx, i / n_rx, k / n_rx) * end(rx, n_rx, i % n_rx, k % n_rx)
+        };
         let matrix = Mat::from_fn(n_rx * n_tx, n_rx * n_tx, |i, k| {
             Complex64::from((entry(i, k) + loading * f64::from(i == k)) / (1.0 + loading))
         });

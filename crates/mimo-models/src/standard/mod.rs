@@ -24,9 +24,14 @@ pub enum LinkDirection {
 /// The numbers on each line of a built-in `table` that belongs to the model with this index, 0 for A.
 fn rows(table: &'static str, model: usize) -> impl Iterator<Item = Vec<f64>> {
     let numbers = |line: &str| {
-        line.split_whitespace().map(|word| word.parse().expect("the built-in table is well formed")).collect()
+        line.split_whitespace()
+            .map(|word| word.parse().expect("the built-in table is well formed"))
+            .collect()
     };
-    table.lines().filter_map(move |line| line.strip_prefix(char::from(b'A' + model as u8))).map(numbers)
+    table
+        .lines()
+        .filter_map(move |line| line.strip_prefix(char::from(b'A' + model as u8)))
+        .map(numbers)
 }
 
 /// The amplitude of each entry of a polarisation matrix, for a linear cross-polar discrimination.

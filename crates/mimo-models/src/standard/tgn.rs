@@ -121,7 +121,8 @@ impl TgnChannel {
         )?;
         let path_loss = Tgn::new(model, options.carrier)?;
         let shift = |speed| {
-            check::non_negative("a speed", speed).map(|speed| speed * options.carrier / SPEED_OF_LIGHT)
+            check::non_negative("a speed", speed)
+                .map(|speed| speed * options.carrier / SPEED_OF_LIGHT)
         };
         let (doppler, vehicle) = (shift(options.environment_speed)?, shift(options.vehicle_speed)?);
         check::that(
@@ -162,13 +163,16 @@ impl TgnChannel {
             TgnModel::E => &[20, 50, 110],
             _ => &[],
         };
-        let mains_frequency = check::within("the mains frequency", options.mains_frequency, 0.0, 1e4)?;
+        let mains_frequency =
+            check::within("the mains frequency", options.mains_frequency, 0.0, 1e4)?;
         Ok(Self {
             taps: Broadband::new(ScatteringFunction::new(taps)?, spatial)?,
             loss_db: options
                 .distance
                 .map(|distance| {
-                    path_loss.loss_db(distance).and_then(|loss| Ok((loss, path_loss.sigma_db(distance)?)))
+                    path_loss
+                        .loss_db(distance)
+                        .and_then(|loss| Ok((loss, path_loss.sigma_db(distance)?)))
                 })
                 .transpose()?,
             lit_taps: tabulated
@@ -242,7 +246,8 @@ impl WidebandModel for TgnChannel {
             process.evaluate,
         );
         // The lights are weak, so their strongest line sets the pace.
-        process.max_doppler += if lit_taps.is_empty() { 0.0 } else { LIGHTS[0].0 * self.mains_frequency };
+        process.max_doppler +=
+            if lit_taps.is_empty() { 0.0 } else { LIGHTS[0].0 * self.mains_frequency };
         process.evaluate = Box::new(move |sample, gains| {
             unlit(sample, gains);
             let flicker: Complex64 = lights
@@ -250,7 +255,8 @@ impl WidebandModel for TgnChannel {
                 .map(|(gain, cycles)| gain * Complex64::cis(TAU * (cycles * sample as f64).fract()))
                 .sum();
             for (tap, gains) in gains.chunks_exact_mut(size).enumerate() {
-                let factor = amplitude * if lit_taps.contains(&tap) { 1.0 + flicker } else { Complex64::ONE };
+                let factor = amplitude
+                    * if lit_taps.contains(&tap) { 1.0 + flicker } else { Complex64::ONE };
                 gains.iter_mut().for_each(|gain| *gain *= factor);
             }
         });

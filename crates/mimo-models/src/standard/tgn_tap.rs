@@ -15,7 +15,11 @@ const XPD_DB: f64 = 3.0;
 pub(super) type Polarised = [Mat<Complex64>; 2];
 
 /// For a Laplacian cluster at an `azimuth` with an RMS `spread`, in degrees.
-pub(super) fn cluster_correlation(array: &dyn ArrayResponse, azimuth: f64, spread: f64) -> Result<Polarised> {
+pub(super) fn cluster_correlation(
+    array: &dyn ArrayResponse,
+    azimuth: f64,
+    spread: f64,
+) -> Result<Polarised> {
     let density = AngularDensity::laplacian(azimuth.to_radians(), spread.to_radians())?;
     let rays = horizon_rays(&density, array.aperture())?;
     Ok([0, 1].map(|polarisation| correlation_over(array, &rays, polarisation)))
@@ -59,7 +63,10 @@ impl RandomMatrix for TgnTap {
     fn draw(&self, stream: &mut Stream) -> Mat<Complex64> {
         let (n_rx, n_tx) = self.shape;
         let terms = self.terms.iter().map(|[rx, tx]| {
-            product(product(rx.as_ref(), gaussian(n_rx, n_tx, stream).as_ref()).as_ref(), tx.as_ref())
+            product(
+                product(rx.as_ref(), gaussian(n_rx, n_tx, stream).as_ref()).as_ref(),
+                tx.as_ref(),
+            )
         });
         terms.reduce(|sum, term| sum + term).unwrap_or_else(|| Mat::zeros(n_rx, n_tx))
     }

@@ -101,10 +101,9 @@ impl Broadband {
                     expected: shape,
                 });
             }
-            spatial
-                .line_of_sight
-                .iter()
-                .try_for_each(|matrix| check::matrix("the line-of-sight matrix", matrix.as_ref(), shape))?;
+            spatial.line_of_sight.iter().try_for_each(|matrix| {
+                check::matrix("the line-of-sight matrix", matrix.as_ref(), shape)
+            })?;
             let share = 1.0 - tap.spectrum.lines().iter().map(|line| line.power).sum::<f64>();
             let lines = tap
                 .spectrum
@@ -128,7 +127,10 @@ impl Broadband {
     }
 
     /// A flat `model` that evolves with this Doppler `spectrum`.
-    pub fn evolving(model: Arc<dyn RandomMatrix>, spectrum: Arc<dyn DopplerSpectrum>) -> Result<Self> {
+    pub fn evolving(
+        model: Arc<dyn RandomMatrix>,
+        spectrum: Arc<dyn DopplerSpectrum>,
+    ) -> Result<Self> {
         Self::separable(ScatteringFunction::new(vec![Tap::new(0.0, 1.0, spectrum)])?, model)
     }
 
@@ -157,13 +159,14 @@ impl Broadband {
                 )?;
                 fadings.extend((0..probe.position()).map(|_| plan.start(stream)));
             }
-            part.lines
-                .iter()
-                .try_for_each(|line| check::doppler_shift(line.frequency.abs(), sample_rate).map(drop))?;
+            part.lines.iter().try_for_each(|line| {
+                check::doppler_shift(line.frequency.abs(), sample_rate).map(drop)
+            })?;
             let phases = Vec::from_iter(part.lines.iter().map(|_| any_angle(stream)));
             taps.push((part.clone(), (tap.power * part.share).sqrt(), base, fadings, phases));
         }
-        let ((low, high), size) = (self.scattering.doppler_spectrum().support(), self.shape.0 * self.shape.1);
+        let ((low, high), size) =
+            (self.scattering.doppler_spectrum().support(), self.shape.0 * self.shape.1);
         let evaluate = Box::new(move |sample: u64, gains: &mut [Complex64]| {
             for ((part, amplitude, base, fadings, phases), out) in
                 taps.iter_mut().zip(gains.chunks_exact_mut(size))
@@ -172,7 +175,12 @@ impl Broadband {
                     let normals = fadings.iter_mut().map(|fading| fading.at(sample)).collect();
                     add(
                         out,
-                        Some(part.spatial.model.draw(&mut base.clone().with_normals(normals)).as_ref()),
+                        Some(
+                            part.spatial
+                                .model
+                                .draw(&mut base.clone().with_normals(normals))
+                                .as_ref(),
+                        ),
                         (*amplitude).into(),
                     );
                 }
@@ -185,7 +193,8 @@ impl Broadband {
             }
         });
         // A model that is not linear in its Gaussian numbers spreads further than they do.
-        let widening = if self.parts.iter().all(|part| part.spatial.model.gaussian_form().is_some()) {
+        let widening = if self.parts.iter().all(|part| part.spatial.model.gaussian_form().is_some())
+        {
             1.0
         } else {
             2.0

@@ -36,16 +36,21 @@ pub trait WidebandModel: RandomMatrix {
         let (n_rx, n_tx) = self.shape();
         check::antennas(n_rx, n_tx).and(draws.check()).and(check_frequencies(frequencies))?;
         let (each, per_task) = (frequencies.len() * n_rx * n_tx, 64);
-        let mut entries =
-            check::allocate(usize::try_from(draws.count).unwrap_or(usize::MAX), each, Complex64::ZERO)?;
+        let mut entries = check::allocate(
+            usize::try_from(draws.count).unwrap_or(usize::MAX),
+            each,
+            Complex64::ZERO,
+        )?;
         parallel::map_chunks(&mut entries, per_task * each, |task, out| {
-            let mut synthesiser =
-                Synthesiser::new(n_rx * n_tx, frequencies.len(), |delay, weights: &mut [Complex64]| {
-                    tone_weights(frequencies, delay, weights)
-                });
+            let mut synthesiser = Synthesiser::new(
+                n_rx * n_tx,
+                frequencies.len(),
+                |delay, weights: &mut [Complex64]| tone_weights(frequencies, delay, weights),
+            );
             for (out, k) in out.chunks_exact_mut(each).zip((task * per_task) as u64..) {
-                synthesiser
-                    .add(out, |visit| self.draw_taps(&mut Stream::new(draws.seed, draws.start + k), visit));
+                synthesiser.add(out, |visit| {
+                    self.draw_taps(&mut Stream::new(draws.seed, draws.start + k), visit)
+                });
             }
         });
         MatrixBatch::new((n_rx, n_tx), entries)
@@ -58,13 +63,18 @@ pub(crate) fn check_frequencies(frequencies: &[f64]) -> Result<()> {
 }
 
 pub(crate) fn tone_weights(frequencies: &[f64], delay: f64, weights: &mut [Complex64]) {
-    weights.iter_mut().zip(frequencies).for_each(|(weight, f)| *weight = Complex64::cis(-TAU * f * delay));
+    weights
+        .iter_mut()
+        .zip(frequencies)
+        .for_each(|(weight, f)| *weight = Complex64::cis(-TAU * f * delay));
 }
 
 pub(crate) fn sum_of_taps(model: &impl WidebandModel, stream: &mut Stream) -> Mat<Complex64> {
     let (n_rx, n_tx) = model.shape();
     let mut sum = vec![Complex64::ZERO; n_rx * n_tx];
-    model.draw_taps(stream, &mut |_, tap| sum.iter_mut().zip(tap).for_each(|(sum, gain)| *sum += gain));
+    model.draw_taps(stream, &mut |_, tap| {
+        sum.iter_mut().zip(tap).for_each(|(sum, gain)| *sum += gain)
+    });
     MatRef::from_column_major_slice(&sum, n_rx, n_tx).to_owned()
 }
 
@@ -76,7 +86,10 @@ macro_rules! narrowband_by_taps {
                 self.$field.shape()
             }
 
-            fn draw(&self, stream: &mut Stream) -> fadekit_core_math::Mat<fadekit_core_math::Complex64> {
+            fn draw(
+                &self,
+                stream: &mut Stream,
+            ) -> fadekit_core_math::Mat<fadekit_core_math::Complex64> {
                 crate::wideband::sum_of_taps(self, stream)
             }
         }

@@ -24,9 +24,15 @@ pub(crate) struct Process {
 
 impl Process {
     pub fn boxed(self) -> Result<Box<dyn TapGains>> {
-        let gains = check::allocate(self.delays.len(), self.shape.0 * self.shape.1, Complex64::ZERO)?;
-        let stride = ((KNOT_PHASE * self.sample_rate / (TAU * self.max_doppler)) as u64).clamp(1, 1 << 40);
-        Ok(Box::new(Interpolated { process: self, stride, knots: [(None, gains.clone()), (None, gains)] }))
+        let gains =
+            check::allocate(self.delays.len(), self.shape.0 * self.shape.1, Complex64::ZERO)?;
+        let stride =
+            ((KNOT_PHASE * self.sample_rate / (TAU * self.max_doppler)) as u64).clamp(1, 1 << 40);
+        Ok(Box::new(Interpolated {
+            process: self,
+            stride,
+            knots: [(None, gains.clone()), (None, gains)],
+        }))
     }
 }
 
@@ -72,7 +78,8 @@ impl TapGains for Interpolated {
             let sample = first.saturating_add(done as u64);
             let (knot, offset) = (sample / self.stride, sample % self.stride);
             let run = (self.stride - offset).min((count - done) as u64) as usize;
-            let (before, after) = (self.reach(knot), self.reach(knot + u64::from(offset + run as u64 > 1)));
+            let (before, after) =
+                (self.reach(knot), self.reach(knot + u64::from(offset + run as u64 > 1)));
             for ((out, from), to) in
                 out.chunks_exact_mut(count).zip(&self.knots[before].1).zip(&self.knots[after].1)
             {
@@ -108,7 +115,11 @@ impl Rays {
     }
 
     pub fn check_room(rays: usize, size: usize) -> Result<()> {
-        check::at_most("the number of paths times antenna pairs", rays.saturating_mul(size), 1 << 27)
+        check::at_most(
+            "the number of paths times antenna pairs",
+            rays.saturating_mul(size),
+            1 << 27,
+        )
     }
 
     pub fn push(&mut self, delay: f64, doppler: f64, matrix: &[Complex64]) {
@@ -122,12 +133,17 @@ impl Rays {
 
     pub fn start(self, shape: (usize, usize), sample_rate: f64) -> Result<Box<dyn TapGains>> {
         let (Self { delays, rays, matrices, .. }, size) = (self, shape.0 * shape.1);
-        let max_doppler =
-            check::doppler_shift(rays.iter().map(|ray| ray.1.abs()).fold(0.0, f64::max), sample_rate)?;
+        let max_doppler = check::doppler_shift(
+            rays.iter().map(|ray| ray.1.abs()).fold(0.0, f64::max),
+            sample_rate,
+        )?;
         let evaluate = Box::new(move |sample: u64, gains: &mut [Complex64]| {
             for (&(tap, doppler), matrix) in rays.iter().zip(matrices.chunks_exact(size)) {
                 let turn = Complex64::cis(TAU * (doppler / sample_rate * sample as f64).fract());
-                gains[tap * size..].iter_mut().zip(matrix).for_each(|(gain, entry)| *gain += turn * entry);
+                gains[tap * size..]
+                    .iter_mut()
+                    .zip(matrix)
+                    .for_each(|(gain, entry)| *gain += turn * entry);
             }
         });
         Process { shape, sample_rate, delays, max_doppler, evaluate }.boxed()

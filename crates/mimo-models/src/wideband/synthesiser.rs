@@ -55,8 +55,10 @@ impl<W: Fn(f64, &mut [Complex64])> Synthesiser<W> {
     }
 
     fn flush(&self, taps: usize, out: &mut [Complex64]) {
-        let gains = MatRef::from_column_major_slice(&self.gains[..self.size * taps], self.size, taps);
-        let weights = MatRef::from_row_major_slice(&self.weights[..taps * self.points], taps, self.points);
+        let gains =
+            MatRef::from_column_major_slice(&self.gains[..self.size * taps], self.size, taps);
+        let weights =
+            MatRef::from_row_major_slice(&self.weights[..taps * self.points], taps, self.points);
         matmul(
             MatMut::from_column_major_slice_mut(out, self.size, self.points),
             Accum::Add,

@@ -31,7 +31,8 @@ fn elements_have_their_published_gains() {
         (90.0, 270.0, -15.006),
         (90.0, 180.0, -22.0),
     ] {
-        let field = respond(&single(Element::Tr38901), azimuth.to_radians(), zenith.to_radians())[0];
+        let field =
+            respond(&single(Element::Tr38901), azimuth.to_radians(), zenith.to_radians())[0];
         assert_abs_diff_eq!(power_to_db(field[0].norm_sqr()), gain_db, epsilon = 5e-4);
     }
     let dipole = single(Element::Dipole);
@@ -48,11 +49,17 @@ fn a_pose_moves_positions_and_polarisation_alike() {
     let (mut stream, mut roll, mut tilt) = (Stream::new(0, 0), Pose::default(), Pose::default());
     (roll.roll, roll.position) = (0.7, [0.3, -0.2, 0.9]);
     let rolled = Posed::new(single(Element::Dipole), roll).unwrap();
-    let slanted =
-        IdealArray::new(&[roll.position]).unwrap().with_element(Element::Dipole).with_slants(&[0.7]).unwrap();
+    let slanted = IdealArray::new(&[roll.position])
+        .unwrap()
+        .with_element(Element::Dipole)
+        .with_slants(&[0.7])
+        .unwrap();
     for _ in 0..100 {
         let (azimuth, zenith) = (stream.random_range(-PI..PI), stream.random_range(0.0..PI));
-        assert!(distance(&respond(&rolled, azimuth, zenith), &respond(&slanted, azimuth, zenith)) < 1e-12);
+        assert!(
+            distance(&respond(&rolled, azimuth, zenith), &respond(&slanted, azimuth, zenith))
+                < 1e-12
+        );
     }
     (tilt.bearing, tilt.downtilt) = (2.0, 0.3);
     let panel = IdealArray::rectangular(2, 3, 0.5).unwrap().with_element(Element::Tr38901);
@@ -69,9 +76,13 @@ fn von_mises_correlation_is_a_bessel_ratio() {
     // With the mean along the array, E[exp(jx cos φ)] = I₀(κ + jx)/I₀(κ), here by its series.
     let (kappa, x) = (3.0, TAU * 0.7);
     let term = |term: &mut Complex64, k: i32| {
-        Some(std::mem::replace(term, *term * (Complex64::new(kappa, x) / 2.0 / f64::from(k)).powi(2)))
+        Some(std::mem::replace(
+            term,
+            *term * (Complex64::new(kappa, x) / 2.0 / f64::from(k)).powi(2),
+        ))
     };
-    let expected = (1..40).scan(Complex64::ONE, term).sum::<Complex64>() / bessel_i(0.0, kappa).unwrap();
+    let expected =
+        (1..40).scan(Complex64::ONE, term).sum::<Complex64>() / bessel_i(0.0, kappa).unwrap();
     let found = IdealArray::linear(2, 0.7)
         .unwrap()
         .correlation(&AngularDensity::von_mises(FRAC_PI_2, kappa).unwrap())
@@ -89,12 +100,15 @@ fn dipoles_have_the_textbook_impedances() {
 
 #[test]
 fn a_sampled_pattern_is_interpolated_and_its_holes_are_named() {
-    let truth =
-        IdealArray::linear(3, 0.6).unwrap().with_element(Element::Dipole).with_slants(&[0.5]).unwrap();
+    let truth = IdealArray::linear(3, 0.6)
+        .unwrap()
+        .with_element(Element::Dipole)
+        .with_slants(&[0.5])
+        .unwrap();
     let mut samples = Vec::new();
-    for (azimuth, zenith) in (-36..=36)
-        .flat_map(|a| (6..=30).map(move |z| (f64::from(5 * a).to_radians(), f64::from(5 * z).to_radians())))
-    {
+    for (azimuth, zenith) in (-36..=36).flat_map(|a| {
+        (6..=30).map(move |z| (f64::from(5 * a).to_radians(), f64::from(5 * z).to_radians()))
+    }) {
         let direction = Direction::new(azimuth, zenith).unwrap();
         samples.extend(
             respond(&truth, azimuth, zenith)
@@ -106,7 +120,10 @@ fn a_sampled_pattern_is_interpolated_and_its_holes_are_named() {
     let (measured, mut stream) = (MeasuredArray::new(&samples).unwrap(), Stream::new(1, 0));
     for _ in 0..500 {
         let (azimuth, zenith) = (stream.random_range(-7.0..7.0), stream.random_range(0.8..2.3));
-        assert!(distance(&respond(&measured, azimuth, zenith), &respond(&truth, azimuth, zenith)) < 1e-4);
+        assert!(
+            distance(&respond(&measured, azimuth, zenith), &respond(&truth, azimuth, zenith))
+                < 1e-4
+        );
     }
     let refusal = |samples: &[PatternSample]| MeasuredArray::new(samples).unwrap_err().to_string();
     assert!(

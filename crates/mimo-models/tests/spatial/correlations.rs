@@ -3,7 +3,9 @@ use std::f64::consts::{PI, TAU};
 use approx::assert_abs_diff_eq;
 use fadekit_core_math::linalg::{Eigenmodes, singular_values};
 use fadekit_core_math::stats::{Summary, ks_distance};
-use fadekit_core_math::{Complex64, Draws, GaussianMatrix, Mat, MatrixBatch, RandomMatrix, power_to_db};
+use fadekit_core_math::{
+    Complex64, Draws, GaussianMatrix, Mat, MatrixBatch, RandomMatrix, power_to_db,
+};
 use fadekit_mimo_models::*;
 use fadekit_propagation::amplitude::{Amplitude, MultipleScattering, NRayleigh};
 use fadekit_propagation::large_scale::path_loss::{PathLoss, Tgn, TgnModel};
@@ -45,7 +47,8 @@ fn physical_models_match_their_closed_forms() {
     }
     let mut clusters = SalehValenzuelaParameters::default();
     clusters.rays = 4;
-    for (delays, link) in [(None, polarised_link()), (Some(ClusterDelays::default()), plain_link())] {
+    for (delays, link) in [(None, polarised_link()), (Some(ClusterDelays::default()), plain_link())]
+    {
         clusters.delays = delays;
         let model = SalehValenzuela::new(link, clusters).unwrap();
         assert_sampled(&model, model.correlation().unwrap());
@@ -69,7 +72,8 @@ fn zwick_with_even_angles_is_isotropic_scattering_and_a_line_of_sight() {
         .correlation()
         .unwrap();
     let direct = Multipath::new(vec![Path::new(Complex64::ONE, level(PI), level(0.0))]).unwrap();
-    let direct = FiniteScatterer::new(plain_link(), direct, PathFading::Fixed).correlation().unwrap();
+    let direct =
+        FiniteScatterer::new(plain_link(), direct, PathFading::Fixed).correlation().unwrap();
     assert_sampled(&Zwick::new(plain_link(), parameters).unwrap(), (isotropic + direct) * 0.5);
 }
 
@@ -86,7 +90,8 @@ fn standard_models_match_their_closed_forms() {
         assert_sampled(&model, model.correlation().unwrap());
     }
     // The first row of the 4×4 high-correlation matrix as TS 38.101-4 prints it.
-    let high = CorrelationLevel::High.model(4, 4, LinkDirection::Downlink).unwrap().correlation().unwrap();
+    let high =
+        CorrelationLevel::High.model(4, 4, LinkDirection::Downlink).unwrap().correlation().unwrap();
     for (k, printed) in [(1, 0.9882), (2, 0.9541), (3, 0.8999), (5, 0.9767), (15, 0.8099)] {
         assert_abs_diff_eq!(high[(0, k)].re, printed, epsilon = 5e-5);
     }
@@ -104,7 +109,8 @@ fn tgn_has_the_tabulated_delay_spreads_and_its_path_loss() {
         (F, 148.804, 145.21),
     ];
     let mut options = TgnParameters::default();
-    let build = |model, options| TgnChannel::new(Link::half_wave(1, 1).unwrap(), model, options).unwrap();
+    let build =
+        |model, options| TgnChannel::new(Link::half_wave(1, 1).unwrap(), model, options).unwrap();
     for (model, blocked, clear) in spreads {
         for (distance, spread) in [(40.0, blocked), (2.0, clear)] {
             options.distance = Some(distance);
@@ -131,7 +137,8 @@ fn tgn_has_the_tabulated_delay_spreads_and_its_path_loss() {
 #[test]
 fn pinholes_keep_the_correlation_and_lose_the_rank() {
     let [rx, tx] = ends();
-    let leaky = Pinhole::new(rx.as_ref(), rx.as_ref(), tx.as_ref()).unwrap().with_leakage(0.3).unwrap();
+    let leaky =
+        Pinhole::new(rx.as_ref(), rx.as_ref(), tx.as_ref()).unwrap().with_leakage(0.3).unwrap();
     assert_sampled(&leaky, leaky.correlation().unwrap());
     assert!(
         (leaky.correlation().unwrap()
@@ -145,7 +152,10 @@ fn pinholes_keep_the_correlation_and_lose_the_rank() {
         .draw_batch(Draws::new(1))
         .unwrap()
         .mean();
-    assert_eq!(singular_values(h.as_ref()).unwrap().iter().filter(|&&value| value > 1e-12).count(), 2);
+    assert_eq!(
+        singular_values(h.as_ref()).unwrap().iter().filter(|&&value| value > 1e-12).count(),
+        2
+    );
 }
 
 #[test]
@@ -160,7 +170,10 @@ fn keyholes_have_rank_one_and_double_rayleigh_entries() {
     };
     for batch in [draws(&keyhole), draws(&by_entropy)] {
         assert!(
-            batch.iter().take(100).all(|h| singular_values(h).unwrap().iter().any(|&value| value < 1e-14))
+            batch
+                .iter()
+                .take(100)
+                .all(|h| singular_values(h).unwrap().iter().any(|&value| value < 1e-14))
         );
         assert!(fits(&batch, &NRayleigh::new(2, 1.0).unwrap()));
     }
@@ -179,11 +192,14 @@ fn maximum_entropy_matches_its_closed_form_for_every_state_of_knowledge() {
         (Knowledge::Diffuse(vec![2.0, 1.0]), known()),
     ] {
         let mask = Mat::from_fn(2, 2, |i, k| (1 + i + 4 * k) as f64);
-        let model = MaxEntropy::new(plain_link(), rx, tx).unwrap().with_power_mask(mask.as_ref()).unwrap();
+        let model =
+            MaxEntropy::new(plain_link(), rx, tx).unwrap().with_power_mask(mask.as_ref()).unwrap();
         assert_sampled(&model, model.correlation().unwrap());
         let delayed = model.with_delays((mask * 1e-8).as_ref()).unwrap();
         let at_carrier = delayed.frequency_responses(Draws::new(1), &[0.0]).unwrap().mean();
-        assert!((at_carrier - delayed.draw_batch(Draws::new(1)).unwrap().mean()).norm_max() < 1e-14);
+        assert!(
+            (at_carrier - delayed.draw_batch(Draws::new(1)).unwrap().mean()).norm_max() < 1e-14
+        );
     }
 }
 
@@ -212,10 +228,13 @@ fn the_virtual_and_kronecker_models_are_special_cases() {
     let [rx, tx] = ends();
     let [u, v] = [&rx, &tx].map(|end| Eigenmodes::new("an end", end.as_ref()).unwrap());
     let rank_one = Mat::from_fn(3, 2, |i, k| u.values()[i] * v.values()[k]);
-    let general =
-        Weichselberger::new(u.vectors(), rank_one.as_ref(), v.vectors()).unwrap().correlation().unwrap();
+    let general = Weichselberger::new(u.vectors(), rank_one.as_ref(), v.vectors())
+        .unwrap()
+        .correlation()
+        .unwrap();
     assert!(
-        (general - Kronecker::new(rx.as_ref(), tx.as_ref()).unwrap().correlation().unwrap()).norm_max()
+        (general - Kronecker::new(rx.as_ref(), tx.as_ref()).unwrap().correlation().unwrap())
+            .norm_max()
             < 1e-12
     );
 }

@@ -37,7 +37,8 @@ fn random_shape(stream: &mut Stream, dimensions: &[Dimension], widest: f64) -> D
             _ => (stream.random_range(-PI..PI), 1.0),
         };
         shape = shape.with(a, centre, unit * widest * stream.random_range(0.4..1.0));
-        shape = (0..i).fold(shape, |shape, k| shape.with_coupling(a, dimensions[k], loads[i] * loads[k]));
+        shape = (0..i)
+            .fold(shape, |shape, k| shape.with_coupling(a, dimensions[k], loads[i] * loads[k]));
     }
     shape
 }
@@ -99,7 +100,8 @@ fn every_subset_integrates_to_one_and_matches_its_sampler() {
             chord if a.is_azimuth() || a.is_zenith() => 2.0 * (chord / 2.0).min(1.0).asin(),
             length => length,
         };
-        let range = |&a: &Dimension| match (shape.centre(a) - reach(a), shape.centre(a) + reach(a)) {
+        let range = |&a: &Dimension| match (shape.centre(a) - reach(a), shape.centre(a) + reach(a))
+        {
             (low, high) if a.is_zenith() => (low.max(0.0), high.min(PI)),
             range => range,
         };
@@ -123,10 +125,12 @@ fn every_subset_integrates_to_one_and_matches_its_sampler() {
         .with(ArrivalAzimuth, 0.0, 1e-5)
         .with(Delay, 0.0, 1e-9);
     assert_matches_sampler(
-        &ClusterDensity::from_shape(&at_the_pole.with_coupling(ArrivalZenith, Delay, -0.95)).unwrap(),
+        &ClusterDensity::from_shape(&at_the_pole.with_coupling(ArrivalZenith, Delay, -0.95))
+            .unwrap(),
     );
     assert_matches_sampler(
-        &ClusterDensity::from_shape(&random_shape(&mut Stream::new(2, 0), &Dimension::ALL, 0.8)).unwrap(),
+        &ClusterDensity::from_shape(&random_shape(&mut Stream::new(2, 0), &Dimension::ALL, 0.8))
+            .unwrap(),
     );
 }
 
@@ -142,7 +146,10 @@ fn von_mises_and_biazimuth_have_their_printed_forms() {
         assert_matches_sampler(&density);
     }
     assert_relative_eq!(
-        ClusterDensity::von_mises(ArrivalAzimuth, 0.0, 0.0).unwrap().moments().spread(ArrivalAzimuth),
+        ClusterDensity::von_mises(ArrivalAzimuth, 0.0, 0.0)
+            .unwrap()
+            .moments()
+            .spread(ArrivalAzimuth),
         PI / 3f64.sqrt(),
         epsilon = 1e-9
     );
@@ -150,7 +157,8 @@ fn von_mises_and_biazimuth_have_their_printed_forms() {
     let (density, cross) =
         (ClusterDensity::biazimuth([0.5, -1.0], [k1, k2], rho).unwrap(), rho * (k1 * k2).sqrt());
     let printed = |x: f64, y: f64| {
-        ((k1 - cross) * x.cos() + (k2 - cross) * y.cos() + cross * (x - y).cos()) / (1.0 - rho * rho)
+        ((k1 - cross) * x.cos() + (k2 - cross) * y.cos() + cross * (x - y).cos())
+            / (1.0 - rho * rho)
     };
     let ours = |x: f64, y: f64| density.ln_density([0.0, 0.0, 0.5 + x, 0.0, y - 1.0, 0.0]).unwrap();
     assert_relative_eq!(
@@ -177,9 +185,14 @@ fn the_coefficients_give_the_logarithm_and_the_density_again() {
 #[test]
 fn wide_moments_are_met_or_refused() {
     for seed in 0..12 {
-        let wanted = random_shape(&mut Stream::new(5, seed), &[ArrivalAzimuth, ArrivalZenith, Delay], 1.0);
+        let wanted =
+            random_shape(&mut Stream::new(5, seed), &[ArrivalAzimuth, ArrivalZenith, Delay], 1.0);
         let found = *ClusterDensity::from_moments(&wanted).unwrap().moments();
-        assert_relative_eq!(found.spread(ArrivalAzimuth), wanted.spread(ArrivalAzimuth), max_relative = 1e-6);
+        assert_relative_eq!(
+            found.spread(ArrivalAzimuth),
+            wanted.spread(ArrivalAzimuth),
+            max_relative = 1e-6
+        );
         assert_abs_diff_eq!(
             found.coupling(ArrivalAzimuth, Delay),
             wanted.coupling(ArrivalAzimuth, Delay),
@@ -196,7 +209,12 @@ fn wide_moments_are_met_or_refused() {
         ArrivalAzimuth,
         -0.9,
     );
-    assert!(ClusterDensity::from_shape(&three).unwrap_err().to_string().contains("not positive definite"));
+    assert!(
+        ClusterDensity::from_shape(&three)
+            .unwrap_err()
+            .to_string()
+            .contains("not positive definite")
+    );
     assert!(ClusterDensity::from_shape(&azimuth(f64::NAN)).is_err());
 }
 
@@ -206,12 +224,21 @@ fn the_grid_solver_finds_von_mises_and_refuses_the_impossible() {
     let points = Vec::from_iter(points.map(|point| point[0]));
     let functions = Mat::from_fn(400, 2, |k, which| (points[k] - which as f64 * PI / 2.0).cos());
     let solve = |length: f64| {
-        GridDensity::maximum_entropy(&[cell; 400], functions.as_ref(), &[length * 0.6, length * 0.8])
+        GridDensity::maximum_entropy(
+            &[cell; 400],
+            functions.as_ref(),
+            &[length * 0.6, length * 0.8],
+        )
     };
     for kappa in [0.0, 2.0, 300.0] {
         let found =
-            solve(bessel_i_scaled(1.0, kappa).unwrap() / bessel_i_scaled(0.0, kappa).unwrap()).unwrap();
-        assert_abs_diff_eq!(found.multipliers[1], 0.8 * kappa, epsilon = 1e-9 * (1.0 + kappa * kappa));
+            solve(bessel_i_scaled(1.0, kappa).unwrap() / bessel_i_scaled(0.0, kappa).unwrap())
+                .unwrap();
+        assert_abs_diff_eq!(
+            found.multipliers[1],
+            0.8 * kappa,
+            epsilon = 1e-9 * (1.0 + kappa * kappa)
+        );
         assert_abs_diff_eq!(
             found.offset,
             -kappa - (TAU * bessel_i_scaled(0.0, kappa).unwrap()).ln(),
@@ -226,11 +253,16 @@ fn the_grid_solver_finds_von_mises_and_refuses_the_impossible() {
 #[test]
 fn kent_and_direction_delay_integrate_to_one_and_match_their_samplers() {
     let mean = Direction::new(2.0, 1.4).unwrap();
-    for (kappa, beta) in [(0.0, 0.0), (1.0, 0.2), (10.0, 5.0), (100.0, 45.0), (3.0, 20.0), (1e10, 3e9)] {
+    for (kappa, beta) in
+        [(0.0, 0.0), (1.0, 0.2), (10.0, 5.0), (100.0, 45.0), (3.0, 20.0), (1e10, 3e9)]
+    {
         let kent = Kent::new(mean, kappa, beta, 0.7).unwrap();
-        let (density, mut stream) =
-            (DirectionDelay::new(kent.clone(), 5e-8, 1e-8, [0.6, -0.5]).unwrap(), Stream::new(6, 0));
-        let draws = Vec::from_iter((0..DRAWS).map(|_| stream.sample::<(Direction, f64), _>(&density)));
+        let (density, mut stream) = (
+            DirectionDelay::new(kent.clone(), 5e-8, 1e-8, [0.6, -0.5]).unwrap(),
+            Stream::new(6, 0),
+        );
+        let draws =
+            Vec::from_iter((0..DRAWS).map(|_| stream.sample::<(Direction, f64), _>(&density)));
         let along = |k: usize, direction: Direction| {
             kent.axes()[k].iter().zip(direction.unit()).map(|(a, b)| a * b).sum::<f64>()
         };
@@ -252,7 +284,8 @@ fn kent_and_direction_delay_integrate_to_one_and_match_their_samplers() {
         if kappa <= 100.0 {
             let (points, volume) = grid(&[(-PI, PI), (0.0, PI), (-5e-8, 15e-8)], 90);
             let at = |p: Vec<f64>| {
-                p[1].sin() * density.ln_density(Direction::new(p[0], p[1]).unwrap(), p[2]).unwrap().exp()
+                p[1].sin()
+                    * density.ln_density(Direction::new(p[0], p[1]).unwrap(), p[2]).unwrap().exp()
             };
             // The midpoint rule leaves h²/24 of the density at the poles.
             assert_abs_diff_eq!(points.map(at).sum::<f64>() * volume, 1.0, epsilon = 1e-3);
@@ -273,7 +306,8 @@ fn assert_has_its_coefficients(density: &ClusterDensity) {
         } * b[i][k];
         density
             .ln_density(
-                Dimension::ALL.map(|a| shape.centre(a) + density.senses()[a as usize] * x[a as usize]),
+                Dimension::ALL
+                    .map(|a| shape.centre(a) + density.senses()[a as usize] * x[a as usize]),
             )
             .unwrap()
             - (0..6).flat_map(|i| (0..=i).map(move |k| (i, k))).map(term).sum::<f64>()
@@ -284,10 +318,15 @@ fn assert_has_its_coefficients(density: &ClusterDensity) {
 #[test]
 fn a_mirrored_scene_has_the_mirrored_density() {
     let [rising, falling] = [1.0, -1.0].map(|sign| {
-        let angles = Dispersion::default().with(ArrivalAzimuth, 0.0, 0.5).with(DepartureAzimuth, 0.0, 0.4);
+        let angles =
+            Dispersion::default().with(ArrivalAzimuth, 0.0, 0.5).with(DepartureAzimuth, 0.0, 0.4);
         let all = angles.with(Delay, 0.0, 1e-8).with_coupling(Delay, DepartureAzimuth, 0.3 * sign);
-        ClusterDensity::from_moments(&all.with_coupling(ArrivalAzimuth, DepartureAzimuth, 0.9 * sign))
-            .unwrap()
+        ClusterDensity::from_moments(&all.with_coupling(
+            ArrivalAzimuth,
+            DepartureAzimuth,
+            0.9 * sign,
+        ))
+        .unwrap()
     });
     assert_abs_diff_eq!(
         rising.ln_density([5e-9, 0.0, 0.7, 1.5, 0.4, 1.5]).unwrap(),

@@ -12,8 +12,10 @@ use fadekit_mimo_models::*;
 fn polarised_link() -> Link {
     let mut pose = Pose::default();
     (pose.bearing, pose.downtilt, pose.roll) = (0.4, 0.2, 0.5);
-    let rx = Posed::new(IdealArray::circular(3, 0.3).unwrap().with_element(Element::Dipole), pose).unwrap();
-    Link::new(rx, IdealArray::new(&[[0.1, 0.2, 0.3]]).unwrap().with_slants(&[0.6, -0.9]).unwrap()).unwrap()
+    let rx = Posed::new(IdealArray::circular(3, 0.3).unwrap().with_element(Element::Dipole), pose)
+        .unwrap();
+    Link::new(rx, IdealArray::new(&[[0.1, 0.2, 0.3]]).unwrap().with_slants(&[0.6, -0.9]).unwrap())
+        .unwrap()
 }
 
 fn plain_link() -> Link {
@@ -28,11 +30,13 @@ fn random_paths(count: usize) -> Multipath {
     use rand::RngExt;
     let mut stream = fadekit_core_math::Stream::new(5, 0);
     let path = |_| {
-        let mut direction =
-            || Direction::new(stream.random_range(-3.0..3.0), stream.random_range(0.5..2.5)).unwrap();
+        let mut direction = || {
+            Direction::new(stream.random_range(-3.0..3.0), stream.random_range(0.5..2.5)).unwrap()
+        };
         let mut path = Path::new(0.0.into(), direction(), direction());
         path.gain = [(); 2].map(|()| [(); 2].map(|()| stream.complex_normal()));
-        path.with_delay(stream.random_range(0.0..3e-7)).with_doppler(stream.random_range(-50.0..50.0))
+        path.with_delay(stream.random_range(0.0..3e-7))
+            .with_doppler(stream.random_range(-50.0..50.0))
     };
     Multipath::new((0..count).map(path).collect()).unwrap()
 }

@@ -28,7 +28,9 @@ fn a_line_of_sight_joins_like_polarisations() {
             .unwrap()
     };
     let direct = Multipath::new(vec![Path::new(Complex64::ONE, level(PI), level(0.0))]).unwrap();
-    let h = direct.frequency_response(&Link::new(crossed(), crossed()).unwrap(), &[0.0], &[0.0]).unwrap();
+    let h = direct
+        .frequency_response(&Link::new(crossed(), crossed()).unwrap(), &[0.0], &[0.0])
+        .unwrap();
     h.entries()
         .iter()
         .zip([1.6409, 0.0, 0.0, 1.6409])
@@ -40,10 +42,15 @@ fn every_route_to_a_response_agrees() {
     let (paths, link, rate, tone) = (random_paths(150), polarised_link(), 20e6, 3.3e6);
     let whole = paths.frequency_response(&link, &[0.004], &[tone]).unwrap();
     let alone = |path: &Path| {
-        Multipath::new(vec![*path]).unwrap().frequency_response(&link, &[0.004], &[tone]).unwrap().mean()
+        Multipath::new(vec![*path])
+            .unwrap()
+            .frequency_response(&link, &[0.004], &[tone])
+            .unwrap()
+            .mean()
     };
     assert!(
-        (paths.paths().iter().map(alone).reduce(|a, b| a + b).unwrap() - whole.mean()).norm_max() < 1e-12
+        (paths.paths().iter().map(alone).reduce(|a, b| a + b).unwrap() - whole.mean()).norm_max()
+            < 1e-12
     );
 
     let (first, lags) = paths.impulse_response(&link, &[0.004], rate).unwrap();
@@ -54,8 +61,9 @@ fn every_route_to_a_response_agrees() {
         .sum();
     assert!((transform - whole.mean()[(2, 1)]).norm() < 1e-3 * whole.rms());
 
-    let mut process =
-        FiniteScatterer::new(link, paths, PathFading::Fixed).start(rate, &mut Stream::new(0, 0)).unwrap();
+    let mut process = FiniteScatterer::new(link, paths, PathFading::Fixed)
+        .start(rate, &mut Stream::new(0, 0))
+        .unwrap();
     assert!(
         (process.frequency_response(80_000, &[tone]).unwrap().mean() - whole.mean()).norm_max()
             < 1e-4 * whole.rms()
@@ -64,20 +72,26 @@ fn every_route_to_a_response_agrees() {
 
 #[test]
 fn the_fast_cdl_is_the_sum_of_its_paths() {
-    for (model, link) in [(CdlModel::C, Link::half_wave(2, 3).unwrap()), (CdlModel::D, polarised_link())] {
+    for (model, link) in
+        [(CdlModel::C, Link::half_wave(2, 3).unwrap()), (CdlModel::D, polarised_link())]
+    {
         let model = Cdl::new(link.clone(), model, 1e-7, LinkDirection::Uplink).unwrap();
         let fast = model.frequency_responses(Draws::new(70), &[5e6]).unwrap();
-        let slow =
-            model.draw_paths(&mut Stream::new(0, 69)).frequency_response(&link, &[0.0], &[5e6]).unwrap();
+        let slow = model
+            .draw_paths(&mut Stream::new(0, 69))
+            .frequency_response(&link, &[0.0], &[5e6])
+            .unwrap();
         assert!((fast.get(69).unwrap() - slow.mean()).norm_max() < 1e-12);
     }
 }
 
 #[test]
 fn cdl_has_the_tabulated_delay_spreads() {
-    for (model, spread) in [(CdlModel::A, 1.0001), (CdlModel::B, 1.0), (CdlModel::C, 1.0), (CdlModel::E, 1.0)]
+    for (model, spread) in
+        [(CdlModel::A, 1.0001), (CdlModel::B, 1.0), (CdlModel::C, 1.0), (CdlModel::E, 1.0)]
     {
-        let model = Cdl::new(Link::half_wave(1, 1).unwrap(), model, 1e-6, LinkDirection::Downlink).unwrap();
+        let model =
+            Cdl::new(Link::half_wave(1, 1).unwrap(), model, 1e-6, LinkDirection::Downlink).unwrap();
         let mut paths = model.draw_paths(&mut Stream::new(0, 0)).paths().to_vec();
         // The tables give co-polar powers.
         paths.iter_mut().for_each(|path| (path.gain[0][1], path.gain[1][0]) = Default::default());
@@ -98,9 +112,15 @@ fn spreads_go_around_the_circle_and_marginals_add_up() {
     assert_abs_diff_eq!(pair.direction_spreads().0, 0.1f64.sin(), epsilon = 1e-14);
 
     let (paths, delays) = (random_paths(100), (Dimension::Delay, &[0.0, 1e-7, 2e-7][..]));
-    let joint = paths.power_spectrum(&[delays, (Dimension::DepartureAzimuth, &[-PI, 0.0, 1.0, PI])]).unwrap();
-    let late: f64 =
-        paths.paths().iter().filter(|path| (1e-7..2e-7).contains(&path.delay)).map(Path::power).sum();
+    let joint = paths
+        .power_spectrum(&[delays, (Dimension::DepartureAzimuth, &[-PI, 0.0, 1.0, PI])])
+        .unwrap();
+    let late: f64 = paths
+        .paths()
+        .iter()
+        .filter(|path| (1e-7..2e-7).contains(&path.delay))
+        .map(Path::power)
+        .sum();
     assert_abs_diff_eq!(joint[3..].iter().sum::<f64>(), late, epsilon = 1e-12);
     assert_abs_diff_eq!(paths.power_spectrum(&[delays]).unwrap()[1], late, epsilon = 1e-12);
     assert!(Multipath::new(Vec::new()).unwrap_err().to_string().contains("too few paths"));

@@ -87,13 +87,17 @@ impl Modulation {
     ) -> Result<f64> {
         check::that("the linear SNR", snr, snr > 0.0 && snr <= 1e30, "above 0 and at most 1e30")?;
         let rms = fading.mean_power()?.sqrt();
-        let position =
-            |p: f64| Ok::<_, fadekit_core_math::Error>(snr.ln() + 2.0 * (fading.quantile(p)? / rms).ln());
+        let position = |p: f64| {
+            Ok::<_, fadekit_core_math::Error>(snr.ln() + 2.0 * (fading.quantile(p)? / rms).ln())
+        };
         let (lower, upper, knee) = (position(0.01)?, position(0.99)?, -self.decay().ln());
         let width = ((upper - lower) / 2.0).clamp(1e-9, 2.0);
         let top = fadekit_core_math::special::ln_sum(knee + 60f64.ln(), upper + 1.0);
-        let points =
-            breakpoints_around(knee.min(lower) - 70.0, top, &[(knee, 1.0), (lower, width), (upper, width)]);
+        let points = breakpoints_around(
+            knee.min(lower) - 70.0,
+            top,
+            &[(knee, 1.0), (lower, width), (upper, width)],
+        );
         ln_integrate(
             |u| Ok(self.ln_fall(u.exp())? + ln_term(rms * ((u - snr.ln()) / 2.0).exp())?),
             &points,

@@ -8,7 +8,9 @@ use fadekit_core_math::{Result, check};
 use rand::Rng;
 
 use super::Nakagami;
-use super::unit::{TOLERANCE, UnitLaw, check_mean_power, complex_normal, exponential_tails, mixed_tails};
+use super::unit::{
+    TOLERANCE, UnitLaw, check_mean_power, complex_normal, exponential_tails, mixed_tails,
+};
 
 /// Hoyt's law, or Nakagami-q: in-phase and quadrature parts whose deviations are in the ratio q.
 ///
@@ -29,7 +31,10 @@ pub struct Hoyt {
 impl Hoyt {
     /// The law with `q` from 0 (a one-sided Gaussian) to 1 (Rayleigh) and `mean_power` Ω > 0.
     pub fn new(q: f64, mean_power: f64) -> Result<Self> {
-        Ok(Self { q: check::within("Hoyt's q", q, 0.0, 1.0)?, rms: check_mean_power(mean_power)?.sqrt() })
+        Ok(Self {
+            q: check::within("Hoyt's q", q, 0.0, 1.0)?,
+            rms: check_mean_power(mean_power)?.sqrt(),
+        })
     }
 
     /// q.
@@ -41,11 +46,13 @@ impl Hoyt {
     /// exp(`ln_term`(ln of its mean)) over θ, on a logarithmic scale because all may happen at θ ≈ `small`.
     fn ln_average(&self, small: f64, ln_term: impl Fn(f64) -> Result<f64>) -> Result<f64> {
         let ln_mean = |angle: f64| {
-            (2.0 / (1.0 + self.q * self.q)).ln() + 2.0 * angle.sin().hypot(self.q * angle.cos()).ln()
+            (2.0 / (1.0 + self.q * self.q)).ln()
+                + 2.0 * angle.sin().hypot(self.q * angle.cos()).ln()
         };
         let (knee, top) = (small.max(self.q).min(1.0).ln(), FRAC_PI_2.ln());
         let points = breakpoints_around(knee - 36.0, top, &[(knee, 1.0), (top, 0.5)]);
-        Ok(FRAC_2_PI.ln() + ln_integrate(|u| Ok(u + ln_term(ln_mean(u.exp()))?), &points, TOLERANCE)?)
+        Ok(FRAC_2_PI.ln()
+            + ln_integrate(|u| Ok(u + ln_term(ln_mean(u.exp()))?), &points, TOLERANCE)?)
     }
 }
 
@@ -85,7 +92,8 @@ impl UnitLaw for Hoyt {
         if self.q == 0.0 {
             return one_sided_gaussian()?.unit_ln_moment(order);
         }
-        Ok(ln_gamma(1.0 + order / 2.0)? + self.ln_average(0.0, |ln_mean| Ok(order / 2.0 * ln_mean))?)
+        Ok(ln_gamma(1.0 + order / 2.0)?
+            + self.ln_average(0.0, |ln_mean| Ok(order / 2.0 * ln_mean))?)
     }
 
     fn unit_draw(&self, rng: &mut dyn Rng) -> f64 {

@@ -68,7 +68,14 @@ fn invert(law: &(impl Amplitude + ?Sized), lower: f64, upper: f64) -> Result<f64
     let typical = law.moment(0.125)?.powi(8);
     let excess = |u: f64| {
         let tails = law.tails(typical * u.exp())?;
-        Ok(if lower < upper { tails.ln_lower() - lower.ln() } else { upper.ln() - tails.ln_upper() })
+        Ok(if lower < upper {
+            tails.ln_lower() - lower.ln()
+        } else {
+            upper.ln() - tails.ln_upper()
+        })
     };
-    check::representable("the quantile", typical * roots::increasing(excess, 0.0, 0.5, 1e-16)?.exp())
+    check::representable(
+        "the quantile",
+        typical * roots::increasing(excess, 0.0, 0.5, 1e-16)?.exp(),
+    )
 }

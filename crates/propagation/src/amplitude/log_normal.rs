@@ -34,7 +34,10 @@ impl LogNormal {
     /// The level has the mean `median_db`, within ±3000, and the deviation `sigma_db`, from 10⁻⁹ to 50.
     pub fn from_median(median_db: f64, sigma_db: f64) -> Result<Self> {
         check::within("the deviation in dB", sigma_db, 1e-9, 50.0)?;
-        Ok(Self { median_db: check::within("the median in dB", median_db, -3000.0, 3000.0)?, sigma_db })
+        Ok(Self {
+            median_db: check::within("the median in dB", median_db, -3000.0, 3000.0)?,
+            sigma_db,
+        })
     }
 
     /// The power has the mean `mean_power` > 0, and the level the deviation `sigma_db`.

@@ -29,7 +29,9 @@ impl ExponentialProduct {
     pub fn ln_density(&self, u: f64) -> Result<f64> {
         if self.n == 1.0 || self.is_far(u) {
             let n = self.n;
-            return Ok(((n - 1.0) * TAU.ln() - n.ln() + (n + 1.0) / n * u) / 2.0 - n * (u / n).exp());
+            return Ok(
+                ((n - 1.0) * TAU.ln() - n.ln() + (n + 1.0) / n * u) / 2.0 - n * (u / n).exp()
+            );
         }
         self.density.ln_evaluate(u)?.checked_ln()
     }
@@ -87,8 +89,12 @@ impl UnitLaw for NRayleigh {
     fn unit_tails(&self, x: f64) -> Result<Tails> {
         match 2.0 * x.ln() {
             // The median of ln Y is close to −n/2.
-            u if u < -self.power.n / 2.0 => Tails::from_ln_lower(self.lower.ln_evaluate(u)?.checked_ln()?),
-            u if self.power.is_far(u) => Tails::from_ln_upper(self.power.ln_density(u)? - u / self.power.n),
+            u if u < -self.power.n / 2.0 => {
+                Tails::from_ln_lower(self.lower.ln_evaluate(u)?.checked_ln()?)
+            }
+            u if self.power.is_far(u) => {
+                Tails::from_ln_upper(self.power.ln_density(u)? - u / self.power.n)
+            }
             u => Tails::from_ln_upper(self.upper.ln_evaluate(u)?.checked_ln()?),
         }
     }

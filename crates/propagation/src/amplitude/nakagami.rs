@@ -2,7 +2,9 @@
 
 use std::f64::consts::{FRAC_2_PI, LN_2};
 
-use fadekit_core_math::special::{Tails, incomplete_gamma, ln_gamma, ln_gamma_density, ln_gamma_ratio};
+use fadekit_core_math::special::{
+    Tails, incomplete_gamma, ln_gamma, ln_gamma_density, ln_gamma_ratio,
+};
 use fadekit_core_math::{Result, check};
 use rand::{Rng, RngExt};
 use rand_distr::Gamma;

@@ -71,7 +71,9 @@ impl Waves {
             // ₁F₁ alone could overflow here; its expansion in 1/K falls by a factor of 40 a term at least.
             let terms = (0..12).rev().map(f64::from);
             return Ok(order * self.specular.ln()
-                + terms.fold(1.0, |sum, n| 1.0 + sum * (n - order / 2.0).powi(2) / ((n + 1.0) * k)).ln());
+                + terms
+                    .fold(1.0, |sum, n| 1.0 + sum * (n - order / 2.0).powi(2) / ((n + 1.0) * k))
+                    .ln());
         }
         Ok(order * self.diffuse.ln()
             + ln_gamma(1.0 + order / 2.0)?

@@ -29,7 +29,10 @@ impl Suzuki {
     /// The local mean has the median `median_db`, within ±3000, and the deviation `sigma_db`, from 0 to 50.
     pub fn from_median(median_db: f64, sigma_db: f64) -> Result<Self> {
         check::within("the deviation in dB", sigma_db, 0.0, 50.0)?;
-        Ok(Self { median_db: check::within("the median in dB", median_db, -3000.0, 3000.0)?, sigma_db })
+        Ok(Self {
+            median_db: check::within("the median in dB", median_db, -3000.0, 3000.0)?,
+            sigma_db,
+        })
     }
 
     /// The power has the overall mean `mean_power` > 0, and the local mean the deviation `sigma_db`.
@@ -60,14 +63,19 @@ impl Suzuki {
         }
         // The density's integrand peaks where t = σ(x² e^(−σt) − 1), which is close to this.
         let ln_w = 2.0 * sigma.ln() + ln_power + sigma * sigma;
-        let lambert = if ln_w > 2.0 { ln_w - ln_w.ln() * (1.0 - ln_w.recip()) } else { ln_w.exp().ln_1p() };
+        let lambert =
+            if ln_w > 2.0 { ln_w - ln_w.ln() * (1.0 - ln_w.recip()) } else { ln_w.exp().ln_1p() };
         let peak = lambert / sigma - sigma;
         let points = breakpoints_around(
             peak.min(0.0) - 9.0,
             peak.max(0.0) + 9.0,
             &[(peak, 2.0 / (1.0 + lambert).sqrt())],
         );
-        ln_integrate(|t| Ok(ln_standard_normal(t) + ln_term(ln_power - sigma * t)?), &points, TOLERANCE)
+        ln_integrate(
+            |t| Ok(ln_standard_normal(t) + ln_term(ln_power - sigma * t)?),
+            &points,
+            TOLERANCE,
+        )
     }
 }
 
@@ -81,7 +89,9 @@ impl UnitLaw for Suzuki {
     }
 
     fn unit_tails(&self, x: f64) -> Result<Tails> {
-        mixed_tails(x < 1.0, |pick| self.ln_average(x, |ln_ratio| exponential_tails(ln_ratio).map(pick)))
+        mixed_tails(x < 1.0, |pick| {
+            self.ln_average(x, |ln_ratio| exponential_tails(ln_ratio).map(pick))
+        })
     }
 
     fn unit_ln_moment(&self, order: f64) -> Result<f64> {
@@ -89,7 +99,8 @@ impl UnitLaw for Suzuki {
     }
 
     fn unit_draw(&self, rng: &mut dyn Rng) -> f64 {
-        complex_normal(rng).norm() * (self.sigma() / 2.0 * rng.sample::<f64, _>(StandardNormal)).exp()
+        complex_normal(rng).norm()
+            * (self.sigma() / 2.0 * rng.sample::<f64, _>(StandardNormal)).exp()
     }
 }
 

@@ -48,7 +48,10 @@ pub(super) fn moment(law: &impl UnitLaw, order: f64) -> Result<f64> {
         order > lowest && order <= 1000.0,
         &format!("above {lowest} and at most 1000"),
     )?;
-    check::representable("the moment", (law.unit_ln_moment(order)? + order * law.scale().ln()).exp())
+    check::representable(
+        "the moment",
+        (law.unit_ln_moment(order)? + order * law.scale().ln()).exp(),
+    )
 }
 
 /// Implements `Amplitude` and `Distribution` for a `UnitLaw`, or for a type that wraps one.
@@ -98,7 +101,11 @@ pub(super) fn mixed_tails(
         }
     };
     let first = side(lower_first)?;
-    if if lower_first { first.upper() } else { first.lower() } > 0.1 { Ok(first) } else { side(!lower_first) }
+    if if lower_first { first.upper() } else { first.lower() } > 0.1 {
+        Ok(first)
+    } else {
+        side(!lower_first)
+    }
 }
 
 /// The tails of the exponential law of mean 1 at exp(`ln_x`).
@@ -108,5 +115,6 @@ pub(super) fn exponential_tails(ln_x: f64) -> Result<Tails> {
 
 /// A circular Gaussian number of unit power.
 pub(super) fn complex_normal(rng: &mut dyn Rng) -> Complex64 {
-    Complex64::new(rng.sample(StandardNormal), rng.sample(StandardNormal)) * std::f64::consts::FRAC_1_SQRT_2
+    Complex64::new(rng.sample(StandardNormal), rng.sample(StandardNormal))
+        * std::f64::consts::FRAC_1_SQRT_2
 }

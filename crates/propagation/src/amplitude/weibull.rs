@@ -26,7 +26,8 @@ impl Weibull {
         check::within("Weibull's shape", shape, 0.05, 1e6)?;
         Ok(Self {
             shape,
-            scale: check_mean_power(mean_power)?.sqrt() * (-ln_gamma(1.0 + 2.0 / shape)? / 2.0).exp(),
+            scale: check_mean_power(mean_power)?.sqrt()
+                * (-ln_gamma(1.0 + 2.0 / shape)? / 2.0).exp(),
         })
     }
 

@@ -42,13 +42,15 @@ impl GeoPoint {
     pub fn offset_from(&self, origin: &Self) -> [f64; 2] {
         // Distance from the axis and height above the equator.
         let meridian = |latitude: f64| {
-            let normal = EQUATORIAL_RADIUS / (1.0 - ECCENTRICITY_SQUARED * latitude.sin().powi(2)).sqrt();
+            let normal =
+                EQUATORIAL_RADIUS / (1.0 - ECCENTRICITY_SQUARED * latitude.sin().powi(2)).sqrt();
             (normal * latitude.cos(), normal * (1.0 - ECCENTRICITY_SQUARED) * latitude.sin())
         };
         let ((radius, height), (origin_radius, origin_height)) =
             (meridian(self.latitude), meridian(origin.latitude));
         let (sine, cosine) = (self.longitude - origin.longitude).sin_cos();
-        let (outward, east, up) = (radius * cosine - origin_radius, radius * sine, height - origin_height);
+        let (outward, east, up) =
+            (radius * cosine - origin_radius, radius * sine, height - origin_height);
         let bearing = east.atan2(up * origin.latitude.cos() - outward * origin.latitude.sin());
         let chord = (outward * outward + east * east + up * up).sqrt();
         let arc = 2.0 * MEAN_RADIUS * (chord / (2.0 * MEAN_RADIUS)).min(1.0).asin();

@@ -52,14 +52,24 @@ impl AngularDensity {
     pub fn laplacian(mean: f64, spread: f64) -> Result<Self> {
         check::within("the angular spread", spread, 1e-6, 1.8)?;
         let variance = |b: f64| 2.0 * b * b - PI * (PI + 2.0 * b) / (PI / b).exp_m1();
-        let scale =
-            roots::bracketed(|b| Ok(variance(b) - spread * spread), spread / SQRT_2 * 0.99, 100.0, 0.0)?;
+        let scale = roots::bracketed(
+            |b| Ok(variance(b) - spread * spread),
+            spread / SQRT_2 * 0.99,
+            100.0,
+            0.0,
+        )?;
         Self::peaked(mean, scale, move |offset| (-offset.abs() / scale).exp())
     }
 
-    fn peaked(mean: f64, width: f64, shape: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Result<Self> {
-        let kinks: Vec<f64> =
-            breakpoints_around(-PI, PI, &[(0.0, width)]).iter().map(|offset| mean + offset).collect();
+    fn peaked(
+        mean: f64,
+        width: f64,
+        shape: impl Fn(f64) -> f64 + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let kinks: Vec<f64> = breakpoints_around(-PI, PI, &[(0.0, width)])
+            .iter()
+            .map(|offset| mean + offset)
+            .collect();
         Self::from_fn(move |angle| shape(wrap_angle(angle - mean)), &kinks)
     }
 
@@ -86,7 +96,10 @@ impl AngularDensity {
     }
 
     /// Any `shape` ≥ 0 on [−π, π], at any scale. `kinks` are the angles where it jumps, bends or peaks sharply.
-    pub fn from_fn(shape: impl Fn(f64) -> f64 + Send + Sync + 'static, kinks: &[f64]) -> Result<Self> {
+    pub fn from_fn(
+        shape: impl Fn(f64) -> f64 + Send + Sync + 'static,
+        kinks: &[f64],
+    ) -> Result<Self> {
         check::each("an azimuth", kinks, check::finite)?;
         let mut edges: Vec<f64> = kinks
             .iter()
@@ -109,7 +122,10 @@ impl AngularDensity {
     /// The density as an antenna with this power `pattern` sees it, normalised anew.
     pub fn with_pattern(&self, pattern: &Self) -> Result<Self> {
         let (own, other) = (self.shape.clone(), pattern.shape.clone());
-        Self::from_fn(move |angle| own(angle) * other(angle), &[&self.edges[..], &pattern.edges].concat())
+        Self::from_fn(
+            move |angle| own(angle) * other(angle),
+            &[&self.edges[..], &pattern.edges].concat(),
+        )
     }
 
     fn total(&self) -> f64 {

@@ -44,7 +44,12 @@ impl SystemFunctions {
     pub fn new(impulse_response: MatRef<'_, Complex64>) -> Result<Self> {
         let (times, delays) = impulse_response.shape();
         check::matrix("the impulse response", impulse_response, (times.max(1), delays.max(1)))?;
-        check::within("the largest value of the impulse response", impulse_response.norm_max(), 0.0, 1e250)?;
+        check::within(
+            "the largest value of the impulse response",
+            impulse_response.norm_max(),
+            0.0,
+            1e250,
+        )?;
         let transfer_function = transform(impulse_response.transpose(), 1.0).transpose().to_owned();
         Ok(Self {
             impulse_response: impulse_response.to_owned(),

@@ -11,7 +11,12 @@ pub(super) fn first_fall(
     spread: f64,
     level: f64,
 ) -> Result<Option<f64>> {
-    check::that("the correlation level", level, (1e-3..1.0).contains(&level), "from 0.001 to below 1")?;
+    check::that(
+        "the correlation level",
+        level,
+        (1e-3..1.0).contains(&level),
+        "from 0.001 to below 1",
+    )?;
     let excess = |x: f64| Ok(correlation(x)?.norm() - level);
     let mut x = 0.0;
     while spread > 0.0 && x * spread < 200.0 {

@@ -74,7 +74,11 @@ impl DelayProfile {
     /// E[H(f + Δf) H(f)*] = Σ p exp(−j2πΔfτ), for an `offset` Δf within ±10¹⁵.
     pub fn frequency_correlation(&self, offset: f64) -> Result<Complex64> {
         check::within("the frequency offset", offset, -1e15, 1e15)?;
-        Ok(self.0.iter().map(|&(delay, power)| Complex64::from_polar(power, -TAU * offset * delay)).sum())
+        Ok(self
+            .0
+            .iter()
+            .map(|&(delay, power)| Complex64::from_polar(power, -TAU * offset * delay))
+            .sum())
     }
 
     /// The first offset at which the modulus of that falls to `level`, from 0.001 to below 1; `None` if it does not.

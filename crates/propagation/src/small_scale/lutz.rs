@@ -28,7 +28,12 @@ pub struct Lutz {
 
 impl Lutz {
     /// The law and the mean duration > 0 of each state.
-    pub fn new(clear: Rice, clear_duration: f64, blocked: Suzuki, blocked_duration: f64) -> Result<Self> {
+    pub fn new(
+        clear: Rice,
+        clear_duration: f64,
+        blocked: Suzuki,
+        blocked_duration: f64,
+    ) -> Result<Self> {
         let durations = [clear_duration, blocked_duration];
         check::each("a state's mean duration", &durations, check::positive).map(|()| Self {
             clear,
@@ -44,7 +49,8 @@ impl Lutz {
 
     /// P(|h| ≤ r) over both states.
     pub fn cdf(&self, r: f64) -> Result<f64> {
-        Ok((1.0 - self.blocked_share()) * self.clear.cdf(r)? + self.blocked_share() * self.blocked.cdf(r)?)
+        Ok((1.0 - self.blocked_share()) * self.clear.cdf(r)?
+            + self.blocked_share() * self.blocked.cdf(r)?)
     }
 
     /// A realisation whose scattered part has this `spectrum`, with the direct path at zero shift. The
@@ -56,13 +62,15 @@ impl Lutz {
         sample_rate: f64,
         stream: &mut Stream,
     ) -> Result<LutzFading> {
-        let scattered = FadingPlan::new(spectrum, sample_rate, FadingMethod::Spectral)?.start(stream);
+        let scattered =
+            FadingPlan::new(spectrum, sample_rate, FadingMethod::Spectral)?.start(stream);
         let shadowing = Shadowing::new(self.blocked.sigma_db(), Gudmundson::new(shadowing_time)?)?
             .along_line(Stream::new(stream.next_seed(), 0));
         let (share, diffuse) =
             (self.blocked_share(), self.clear.mean_power()? / (self.clear.k_factor() + 1.0));
         // The exact transition probabilities of the continuous chain over one sample.
-        let change = -(-(self.durations[0].recip() + self.durations[1].recip()) / sample_rate).exp_m1();
+        let change =
+            -(-(self.durations[0].recip() + self.durations[1].recip()) / sample_rate).exp_m1();
         Ok(LutzFading {
             scattered,
             shadowing,
@@ -96,7 +104,8 @@ impl Iterator for LutzFading {
     type Item = (Complex64, bool);
 
     fn next(&mut self) -> Option<Self::Item> {
-        let (mut scattered, shadowing_db) = ([Complex64::ZERO], self.shadowing.advance(self.interval).ok()?);
+        let (mut scattered, shadowing_db) =
+            ([Complex64::ZERO], self.shadowing.advance(self.interval).ok()?);
         self.scattered.fill(&mut scattered);
         self.blocked ^= self.stream.random::<f64>() < self.leave[usize::from(self.blocked)];
         let gain = if self.blocked {

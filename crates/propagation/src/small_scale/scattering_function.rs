@@ -62,10 +62,13 @@ pub struct Classification {
 impl ScatteringFunction {
     /// From `taps` at any scale of power.
     pub fn new(mut taps: Vec<Tap>) -> Result<Self> {
-        let profile = DelayProfile::new(&Vec::from_iter(taps.iter().map(|tap| (tap.delay, tap.power))))?;
+        let profile =
+            DelayProfile::new(&Vec::from_iter(taps.iter().map(|tap| (tap.delay, tap.power))))?;
         taps.iter_mut().zip(profile.taps()).for_each(|(tap, scaled)| tap.power = scaled.1);
         Ok(Self {
-            spectrum: Mixture::new(taps.iter().map(|tap| (tap.power, tap.spectrum.clone())).collect())?,
+            spectrum: Mixture::new(
+                taps.iter().map(|tap| (tap.power, tap.spectrum.clone())).collect(),
+            )?,
             taps,
             profile,
         })
@@ -74,7 +77,11 @@ impl ScatteringFunction {
     /// The same `spectrum` at every delay of `profile`.
     pub fn separable(profile: &DelayProfile, spectrum: Arc<dyn DopplerSpectrum>) -> Result<Self> {
         Self::new(
-            profile.taps().iter().map(|&(delay, power)| Tap::new(delay, power, spectrum.clone())).collect(),
+            profile
+                .taps()
+                .iter()
+                .map(|&(delay, power)| Tap::new(delay, power, spectrum.clone()))
+                .collect(),
         )
     }
 
@@ -107,7 +114,11 @@ impl ScatteringFunction {
 
     /// For a signal of this `bandwidth` and `duration`, such as that of a symbol.
     pub fn classify(&self, bandwidth: f64, duration: f64) -> Result<Classification> {
-        check::each("the signal's bandwidth and duration", &[bandwidth, duration], check::positive)?;
+        check::each(
+            "the signal's bandwidth and duration",
+            &[bandwidth, duration],
+            check::positive,
+        )?;
         let (low, high) = self.spectrum.support();
         Ok(Classification {
             frequency_selective: self

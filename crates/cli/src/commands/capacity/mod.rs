@@ -63,7 +63,8 @@ impl Capacity {
         if !self.files.is_empty() {
             self.model.refuse_beside_file()?;
             measured = self.array.read_matrices(&self.files, run)?;
-            (source, channels) = (crate::arrays::source(&self.files), Realisations::stored(&measured.batch));
+            (source, channels) =
+                (crate::arrays::source(&self.files), Realisations::stored(&measured.batch));
             (theory, dropped, stored) =
                 (Theory::None, measured.dropped, Some(Cow::Borrowed(&measured.batch)));
         } else {
@@ -81,8 +82,12 @@ impl Capacity {
             if let Some(power) = unusual_power(&chosen.model, draws)? {
                 run.warn(format!("the model's mean power an entry is {power:.4e}, not 1, so the receive SNR is that many times --snr-db"));
             }
-            (source, channels) = (format!("the model {}", chosen.name), Realisations::drawn(model, draws));
-            stored = self.outage_capacity.then(|| model.draw_batch(draws).map(Cow::Owned)).transpose()?;
+            (source, channels) =
+                (format!("the model {}", chosen.name), Realisations::drawn(model, draws));
+            stored = self
+                .outage_capacity
+                .then(|| model.draw_batch(draws).map(Cow::Owned))
+                .transpose()?;
             (theory, dropped) = (Theory::of(&chosen.spec, (rx, tx))?, 0);
         }
         let ((rx, tx), count) = (channels.shape(), channels.count());
@@ -106,10 +111,13 @@ impl Capacity {
         let mut rates = Rates::new(&self.snr_db.0, &self.outage, &simulated);
         self.add_theory(&theory, rx.max(tx), &mut rates, run);
         if self.waterfilling {
-            for (point, summary) in
-                information::capacity_statistics(channels.with_progress(&advance), &snrs, &self.outage)?
-                    .iter()
-                    .enumerate()
+            for (point, summary) in information::capacity_statistics(
+                channels.with_progress(&advance),
+                &snrs,
+                &self.outage,
+            )?
+            .iter()
+            .enumerate()
             {
                 let column = ("waterfilling_mi", "water-filling");
                 rates.points.set(point, column, summary.mean);
@@ -193,16 +201,20 @@ impl Capacity {
         let shown: Vec<f64> =
             self.snr_db.0.iter().copied().step_by(self.snr_db.0.len().div_ceil(4)).collect();
         let rarest = (10.0 / channels.count() as f64).min(0.1);
-        let levels: Vec<f64> = (1..=40).map(|k| rarest.powf((f64::from(k) / 40.0).powi(2))).collect();
+        let levels: Vec<f64> =
+            (1..=40).map(|k| rarest.powf((f64::from(k) / 40.0).powi(2))).collect();
         let snrs: Vec<f64> = shown.iter().copied().map(db_to_power).collect();
-        let mut chart = Chart::new("Outage", "Rate (bit/s/Hz)", "Probability of falling short").log_y();
+        let mut chart =
+            Chart::new("Outage", "Rate (bit/s/Hz)", "Probability of falling short").log_y();
         let mut exact = Vec::new();
         for (snr_db, summary) in
             shown.iter().zip(information::mutual_information_statistics(channels, &snrs, &levels)?)
         {
-            let probability =
-                |rate: f64| Some((rate, theory.iid()?.outage_probability(db_to_power(*snr_db), rate).ok()?));
-            exact.extend(summary.quantiles.iter().rev().step_by(5).copied().filter_map(probability));
+            let probability = |rate: f64| {
+                Some((rate, theory.iid()?.outage_probability(db_to_power(*snr_db), rate).ok()?))
+            };
+            exact
+                .extend(summary.quantiles.iter().rev().step_by(5).copied().filter_map(probability));
             chart.add(
                 &format!("{snr_db} dB"),
                 Style::Line,

@@ -17,7 +17,12 @@ impl Grid {
         Self { columns: Vec::new(), rows: vec![Map::new(); rows] }
     }
 
-    pub fn set(&mut self, row: usize, (key, heading): (&'static str, &'static str), value: impl Into<Value>) {
+    pub fn set(
+        &mut self,
+        row: usize,
+        (key, heading): (&'static str, &'static str),
+        value: impl Into<Value>,
+    ) {
         if self.columns.iter().all(|column| column.0 != key) {
             self.columns.push((key, heading, key.ends_with("mi") || key.ends_with("bound")));
         }
@@ -33,11 +38,14 @@ impl Grid {
         let mut table = Table::new(self.columns.iter().map(|column| column.1));
         for row in &self.rows {
             table.row(self.columns.iter().map(|&(key, ..)| match (key, row.get(key)) {
-                ("snr_db" | "probability", Some(value)) => value.as_f64().unwrap_or_default().to_string(),
-                (_, Some(list @ Value::Array(_))) => list.to_string(),
-                (_, value) => {
-                    optional(value.and_then(Value::as_f64), if key == "standard_error" { 2 } else { 5 })
+                ("snr_db" | "probability", Some(value)) => {
+                    value.as_f64().unwrap_or_default().to_string()
                 }
+                (_, Some(list @ Value::Array(_))) => list.to_string(),
+                (_, value) => optional(
+                    value.and_then(Value::as_f64),
+                    if key == "standard_error" { 2 } else { 5 },
+                ),
             }));
         }
         table

@@ -22,9 +22,17 @@ pub type Values = Vec<(&'static str, &'static str, fadekit_core_math::Result<f64
 impl Theory {
     pub fn of(spec: &ModelSpec, (rx, tx): (usize, usize)) -> Result<Self> {
         let separable = |r: Mat<Complex64>, t: Mat<Complex64>| -> Result<Self> {
-            let white = r == Mat::<Complex64>::identity(rx, rx) && t == Mat::<Complex64>::identity(tx, tx);
-            let iid = if white && rx.min(tx) <= QUICK / 4 { Some(IidRayleigh::new(rx, tx)?) } else { None };
-            Ok(Self::Separable { channel: Box::new(SeparableChannel::new(r.as_ref(), t.as_ref())?), iid })
+            let white =
+                r == Mat::<Complex64>::identity(rx, rx) && t == Mat::<Complex64>::identity(tx, tx);
+            let iid = if white && rx.min(tx) <= QUICK / 4 {
+                Some(IidRayleigh::new(rx, tx)?)
+            } else {
+                None
+            };
+            Ok(Self::Separable {
+                channel: Box::new(SeparableChannel::new(r.as_ref(), t.as_ref())?),
+                iid,
+            })
         };
         Ok(match spec {
             ModelSpec::Diagonal { .. } => Self::Diagonal(rx),

@@ -23,11 +23,16 @@ pub fn add(
     clusters: &[EstimatedCluster],
     report: &mut Report,
 ) -> Result<()> {
-    let (Some(strongest), shown, all) = (clusters.first(), estimator.dimensions(), data.all()) else {
+    let (Some(strongest), shown, all) = (clusters.first(), estimator.dimensions(), data.all())
+    else {
         return Ok(());
     };
     let snapshots = Vec::from_iter(
-        all.iter().step_by(all.len().div_ceil((VALUES / all[0].len()).max(20))).copied().flatten().copied(),
+        all.iter()
+            .step_by(all.len().div_ceil((VALUES / all[0].len()).max(20)))
+            .copied()
+            .flatten()
+            .copied(),
     );
     let bartlett = |axes: [(Dimension, &[f64]); 2]| {
         estimator.bartlett(&snapshots, axes, strongest.cluster.density.moments())
@@ -66,7 +71,11 @@ pub fn add(
             map("Bartlett's spectrum, likewise", bartlett(axes)?),
         ];
         report.plots(
-            &format!("{} and {}", x.title(), y.title().to_lowercase().replace("doppler", "Doppler")),
+            &format!(
+                "{} and {}",
+                x.title(),
+                y.title().to_lowercase().replace("doppler", "Doppler")
+            ),
             plots,
         );
     }
@@ -83,7 +92,8 @@ pub fn add(
             [(named.dimension, &values[..]), (other, &[0.0][..])],
             Chart::new("Spectra", &named.label(), "Power (dB)").y_from(-RANGE_DB),
         );
-        for (name, powers) in [("fitted", fitted(clusters, axes)?), ("Bartlett's", bartlett(axes)?)] {
+        for (name, powers) in [("fitted", fitted(clusters, axes)?), ("Bartlett's", bartlett(axes)?)]
+        {
             chart.add(
                 name,
                 Style::Line,
@@ -100,10 +110,17 @@ pub fn add(
 
 /// Wide enough for all clusters, and for the beams around them.
 fn extent(named: Named, clusters: &[EstimatedCluster]) -> Range<f64> {
-    let (a, moments) = (named.dimension, clusters.iter().map(|found| found.cluster.density.moments()));
-    let reach = |moments: &Dispersion| 5.0 * moments.spread(a) + if named.unit == "deg" { 0.3 } else { 0.0 };
-    let low = moments.clone().map(|moments| moments.centre(a) - reach(moments)).fold(f64::INFINITY, f64::min);
-    let high = moments.map(|moments| moments.centre(a) + reach(moments)).fold(f64::NEG_INFINITY, f64::max);
+    let (a, moments) =
+        (named.dimension, clusters.iter().map(|found| found.cluster.density.moments()));
+    let reach = |moments: &Dispersion| {
+        5.0 * moments.spread(a) + if named.unit == "deg" { 0.3 } else { 0.0 }
+    };
+    let low = moments
+        .clone()
+        .map(|moments| moments.centre(a) - reach(moments))
+        .fold(f64::INFINITY, f64::min);
+    let high =
+        moments.map(|moments| moments.centre(a) + reach(moments)).fold(f64::NEG_INFINITY, f64::max);
     match a {
         _ if a.is_zenith() => low.max(0.0)..high.min(PI),
         _ if a.is_azimuth() && high - low > 2.0 * PI => -PI..PI,
@@ -112,12 +129,15 @@ fn extent(named: Named, clusters: &[EstimatedCluster]) -> Range<f64> {
 }
 
 fn points(range: &Range<f64>) -> Vec<f64> {
-    (0..CELLS).map(|k| range.start + (range.end - range.start) * (k as f64 + 0.5) / CELLS as f64).collect()
+    (0..CELLS)
+        .map(|k| range.start + (range.end - range.start) * (k as f64 + 0.5) / CELLS as f64)
+        .collect()
 }
 
 /// Each cluster as the density that its moments on these `axes` give, at least half a cell wide.
 fn fitted(clusters: &[EstimatedCluster], axes: [(Dimension, &[f64]); 2]) -> Result<Mat<f64>> {
-    let ([(a, rows), (b, columns)], mut powers) = (axes, Mat::zeros(axes[0].1.len(), axes[1].1.len()));
+    let ([(a, rows), (b, columns)], mut powers) =
+        (axes, Mat::zeros(axes[0].1.len(), axes[1].1.len()));
     for found in clusters {
         let moments = found.cluster.density.moments();
         let plane = axes.iter().fold(Dispersion::default(), |plane, &(a, values)| {
@@ -128,7 +148,8 @@ fn fitted(clusters: &[EstimatedCluster], axes: [(Dimension, &[f64]); 2]) -> Resu
             )
         });
         let plane = plane.with_coupling(a, b, moments.coupling(a, b));
-        let density = ClusterDensity::from_moments(&plane).or_else(|_| ClusterDensity::from_shape(&plane))?;
+        let density =
+            ClusterDensity::from_moments(&plane).or_else(|_| ClusterDensity::from_shape(&plane))?;
         for (i, k) in (0..rows.len()).flat_map(|i| (0..columns.len()).map(move |k| (i, k))) {
             let point = Dimension::ALL.map(|own| {
                 if own == a {

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use fadekit_core_math::power_to_db;
-use fadekit_estimation::clusters::{ClusterEstimate, ClusterEstimator, ClusterOptions, EstimatedCluster};
+use fadekit_estimation::clusters::{
+    ClusterEstimate, ClusterEstimator, ClusterOptions, EstimatedCluster,
+};
 use fadekit_io::OutputFile;
 use fadekit_mimo_models::Dimension;
 use serde_json::{Value, json};
@@ -48,14 +50,17 @@ impl Clusters {
         let (data, source, mut options) =
             (self.data.read(run)?, self.data.source(), ClusterOptions::default());
         (options.clusters, options.max_clusters) = (self.clusters, self.max_clusters);
-        (options.dynamic_range_db, options.elevation) = (self.dynamic_range_db, self.elevation.choice());
+        (options.dynamic_range_db, options.elevation) =
+            (self.dynamic_range_db, self.elevation.choice());
         let estimator = ClusterEstimator::new(data.sounder.clone(), options).map_err(usage)?;
         self.output.iter().try_for_each(|path| run.output(path).map(drop))?;
         warn_of_ambiguities(&data.sounder, estimator.ambiguous(), run);
 
         let spinner = run.spinner("looking for the first cluster");
         let estimate = estimator
-            .estimate(&data.values, |count| spinner.set_message(format!("clusters so far: {count}")))
+            .estimate(&data.values, |count| {
+                spinner.set_message(format!("clusters so far: {count}"))
+            })
             .context(source.clone())?;
         drop(spinner);
         warn(&estimate, run);
@@ -70,14 +75,17 @@ impl Clusters {
             )?;
             run.keep(OutputFile::with_content(path, stored::to_text(&file)?.as_bytes())?);
         }
-        let (shown, count) = (estimator.dimensions(), data.all().len() - estimate.dropped_snapshots);
+        let (shown, count) =
+            (estimator.dimensions(), data.all().len() - estimate.dropped_snapshots);
         run.report.title = format!("Clusters in {source}");
         let noise = estimate.noise_power.map_or("too weak to be told".into(), |power| {
             format!("at {:.1} dB an entry", power_to_db(power))
         });
         run.report.note(format!("From {count} snapshots, with noise {noise}."));
-        let (range, worth) =
-            (note_delay_range(&data.sounder, estimator.delay_range(), run), estimate.independent_snapshots);
+        let (range, worth) = (
+            note_delay_range(&data.sounder, estimator.delay_range(), run),
+            estimate.independent_snapshots,
+        );
         // The standard errors allow for a correlation that is shorter than their runs of snapshots.
         if worth < (count as f64 / 2.0).min(100.0) {
             run.warn(format!("the snapshots are correlated, and worth about {worth:.0} independent ones; clusters and couplings may be chance, and the standard errors are too small"));
@@ -95,9 +103,13 @@ impl Clusters {
 }
 
 fn warn(estimate: &ClusterEstimate, run: &mut Run) {
-    for (count, what) in [(estimate.dropped_tones, "tones"), (estimate.dropped_snapshots, "snapshots")] {
+    for (count, what) in
+        [(estimate.dropped_tones, "tones"), (estimate.dropped_snapshots, "snapshots")]
+    {
         if count > 0 {
-            run.warn(format!("left out {count} {what} for NaN, infinite values, or empty tones or antennas"));
+            run.warn(format!(
+                "left out {count} {what} for NaN, infinite values, or empty tones or antennas"
+            ));
         }
     }
     if !estimate.converged {
@@ -123,7 +135,8 @@ fn cluster_json(found: &EstimatedCluster, shown: &[Dimension]) -> Value {
     let mut entry = json!({"power_db": power_to_db(found.power), "power_sd_db": power_error_db(found), "powers": found.cluster.powers});
     for (values, part) in [(found.cluster.density.moments(), ""), (&found.standard_errors, "_sd")] {
         for named in dimensions::ALL {
-            let scaled = |value: f64| shown.contains(&named.dimension).then_some(named.scale * value).into();
+            let scaled =
+                |value: f64| shown.contains(&named.dimension).then_some(named.scale * value).into();
             entry[named.key(part)] = scaled(values.centre(named.dimension));
             entry[named.key(&format!("_spread{part}"))] = scaled(values.spread(named.dimension));
         }
@@ -140,12 +153,18 @@ fn add_table(clusters: &[EstimatedCluster], shown: &[Dimension], report: &mut Re
     if clusters.is_empty() {
         return report.note("No cluster stands out of the noise.");
     }
-    let mut table =
-        Table::new([String::new()].into_iter().chain((0..clusters.len()).map(|k| format!("cluster {k}"))));
+    let mut table = Table::new(
+        [String::new()].into_iter().chain((0..clusters.len()).map(|k| format!("cluster {k}"))),
+    );
     let mut row = |name: String, of: &dyn Fn(&EstimatedCluster) -> [f64; 2]| {
-        table.row([name].into_iter().chain(
-            clusters.iter().map(of).map(|[value, error]| format!("{value:.2} ± {}", significant(error, 2))),
-        ));
+        table.row(
+            [name].into_iter().chain(
+                clusters
+                    .iter()
+                    .map(of)
+                    .map(|[value, error]| format!("{value:.2} ± {}", significant(error, 2))),
+            ),
+        );
     };
     row("power (dB)".into(), &|found| [power_to_db(found.power), power_error_db(found)]);
     for named in dimensions::ALL.into_iter().filter(|named| shown.contains(&named.dimension)) {
@@ -158,9 +177,12 @@ fn add_table(clusters: &[EstimatedCluster], shown: &[Dimension], report: &mut Re
                 .map(|values| named.scale * values.spread(named.dimension))
         });
     }
-    for (key, a, b) in dimensions::pairs().filter(|pair| shown.contains(&pair.1) && shown.contains(&pair.2)) {
+    for (key, a, b) in
+        dimensions::pairs().filter(|pair| shown.contains(&pair.1) && shown.contains(&pair.2))
+    {
         row(format!("coupling {key}"), &|found| {
-            [found.cluster.density.moments(), &found.standard_errors].map(|values| values.coupling(a, b))
+            [found.cluster.density.moments(), &found.standard_errors]
+                .map(|values| values.coupling(a, b))
         });
     }
     report.note("The standard errors hold if the sounder file is exact:");

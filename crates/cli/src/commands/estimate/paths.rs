@@ -34,7 +34,8 @@ pub struct Paths {
 
 impl Paths {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
-        let (data, source, mut options) = (self.data.read(run)?, self.data.source(), self.search.options());
+        let (data, source, mut options) =
+            (self.data.read(run)?, self.data.source(), self.search.options());
         options.paths = self.paths;
         let sage = Sage::new(data.sounder.clone(), options).map_err(usage)?;
         self.output.iter().try_for_each(|path| run.output(path).map(drop))?;
@@ -56,7 +57,9 @@ impl Paths {
         let numbered = || data.numbers.iter().copied().zip(&results);
         let estimates: Vec<(usize, &PathEstimate)> =
             numbered().filter_map(|(k, result)| Some((k, result.as_ref().ok()?))).collect();
-        if let Some((k, error)) = numbered().find_map(|(k, result)| Some((k, result.as_ref().err()?))) {
+        if let Some((k, error)) =
+            numbered().find_map(|(k, result)| Some((k, result.as_ref().err()?)))
+        {
             if estimates.is_empty() {
                 return Err(error.clone()).context(source);
             }
@@ -70,9 +73,9 @@ impl Paths {
 
         let dual = sage.dual_polarised();
         if let Some(path) = &self.output {
-            let rows = estimates
-                .iter()
-                .flat_map(|(k, estimate)| estimate.paths.iter().map(|found| (k.to_string(), found)));
+            let rows = estimates.iter().flat_map(|(k, estimate)| {
+                estimate.paths.iter().map(|found| (k.to_string(), found))
+            });
             run.keep(OutputFile::with_content(
                 path,
                 output::csv("snapshot", &Vec::from_iter(rows), dual).as_bytes(),
@@ -110,7 +113,10 @@ fn warn(estimates: &[(usize, &PathEstimate)], run: &mut Run) {
         0 => {}
         count => run.warn(format!("in {count} of {} snapshots {what}", estimates.len())),
     };
-    check(|estimate| estimate.dropped_tones > 0, "tones of NaN, infinite values or only zeros were left out");
+    check(
+        |estimate| estimate.dropped_tones > 0,
+        "tones of NaN, infinite values or only zeros were left out",
+    );
     check(|estimate| !estimate.converged, "the refinement did not converge");
     check(
         |estimate| estimate.at_path_limit,

@@ -30,7 +30,9 @@ pub fn path_json(found: &EstimatedPath, dual: [bool; 2]) -> Map<String, Value> {
     let gain = found.path.gain;
     entry.insert("power_db".into(), power_to_db(found.power).into());
     entry.insert("gain_sd".into(), found.deviations.gain.into());
-    for (pair, gain) in PAIRS.iter().zip(gain.as_flattened()).take(if dual == [false; 2] { 1 } else { 4 }) {
+    for (pair, gain) in
+        PAIRS.iter().zip(gain.as_flattened()).take(if dual == [false; 2] { 1 } else { 4 })
+    {
         entry.insert(
             if dual == [false; 2] { "gain".into() } else { format!("gain_{pair}") },
             (gain.norm() > 0.0).then(|| json!({"re": gain.re, "im": gain.im})).into(),
@@ -62,21 +64,25 @@ pub fn json(estimate: &PathEstimate, dual: [bool; 2]) -> Value {
 
 /// Each of the `rows` begins with its cells for the `leading` columns. What the sounder does not show is written as it was assumed.
 pub fn csv(leading: &str, rows: &[(String, &EstimatedPath)], dual: [bool; 2]) -> String {
-    let scalar = dual == [false; 2] && rows.iter().all(|(_, found)| found.path.gain[0][0].norm() > 0.0);
+    let scalar =
+        dual == [false; 2] && rows.iter().all(|(_, found)| found.path.gain[0][0].norm() > 0.0);
     let gains = if scalar {
         "power_db,phase_deg".into()
     } else {
         PAIRS.map(|pair| format!("gain_{pair}_re,gain_{pair}_im")).join(",")
     };
-    let mut text = format!("{leading},delay_ns,aoa_deg,zoa_deg,aod_deg,zod_deg,doppler_hz,{gains}\n");
+    let mut text =
+        format!("{leading},delay_ns,aoa_deg,zoa_deg,aod_deg,zod_deg,doppler_hz,{gains}\n");
     for (cells, found) in rows {
         let gains = match found.path.gain {
             [[gain, _], _] if scalar => vec![power_to_db(found.power), DEGREES * gain.arg()],
             matrix => matrix.as_flattened().iter().flat_map(|gain| [gain.re, gain.im]).collect(),
         };
         let numbers = parameters(found).map(|parameter| parameter.1).into_iter().chain(gains);
-        text +=
-            &format!("{cells},{}\n", Vec::from_iter(numbers.map(|number| format!("{number:?}"))).join(","));
+        text += &format!(
+            "{cells},{}\n",
+            Vec::from_iter(numbers.map(|number| format!("{number:?}"))).join(",")
+        );
     }
     text
 }
@@ -110,14 +116,20 @@ pub fn add_tables(estimates: &[(usize, &PathEstimate)], report: &mut Report) {
         return report.note(format!("No path stands out in snapshot {k}."));
     };
     let shown = |found| {
-        parameters(found).into_iter().filter_map(|(named, value, deviation)| Some((named, value, deviation?)))
+        parameters(found)
+            .into_iter()
+            .filter_map(|(named, value, deviation)| Some((named, value, deviation?)))
     };
     let mut table = Table::new(
-        ["power (dB)".to_owned()].into_iter().chain(shown(strongest).map(|(named, ..)| named.heading())),
+        ["power (dB)".to_owned()]
+            .into_iter()
+            .chain(shown(strongest).map(|(named, ..)| named.heading())),
     );
     for found in paths {
         table.row([format!("{:.2}", power_to_db(found.power))].into_iter().chain(
-            shown(found).map(|(.., value, deviation)| format!("{value:.3} ± {}", significant(deviation, 2))),
+            shown(found).map(|(.., value, deviation)| {
+                format!("{value:.3} ± {}", significant(deviation, 2))
+            }),
         ));
     }
     report.note(format!(

@@ -14,12 +14,9 @@ pub fn plots(
     residual: &[Complex64],
     estimate: &PathEstimate,
 ) -> Result<Vec<Box<dyn Plot>>> {
-    let measured = Vec::from_iter(
-        snapshot
-            .iter()
-            .zip(residual)
-            .map(|(&z, &rest)| if rest == Complex64::ZERO && estimate.dropped_tones > 0 { rest } else { z }),
-    );
+    let measured = Vec::from_iter(snapshot.iter().zip(residual).map(|(&z, &rest)| {
+        if rest == Complex64::ZERO && estimate.dropped_tones > 0 { rest } else { z }
+    }));
     let rebuilt = Vec::from_iter(measured.iter().zip(residual).map(|(z, rest)| z - rest));
     let mut plots = Vec::<Box<dyn Plot>>::new();
     let marks = |at: fn(&EstimatedPath) -> f64| {
@@ -40,7 +37,11 @@ pub fn plots(
             let highest = profile
                 .chunks(profile.len().div_ceil(1500))
                 .filter_map(|run| run.iter().max_by(|a, b| a.1.total_cmp(&b.1)));
-            chart.add(name, style, highest.map(|&(delay, power)| (1e9 * delay, power_to_db(power))));
+            chart.add(
+                name,
+                style,
+                highest.map(|&(delay, power)| (1e9 * delay, power_to_db(power))),
+            );
         }
         chart.add("paths", Style::Dots, marks(|found| 1e9 * found.path.delay));
         plots.push(Box::new(chart));
@@ -61,10 +62,15 @@ pub fn plots(
             matrices.tx_correlation()? / sounder.shape().0 as f64
         };
         let gain = steering.col_iter().map(|a| a.squared_norm_l2()).fold(0.0, f64::max);
-        let beam =
-            steering.col_iter().map(|a| power_to_db((a.adjoint() * &correlation * a).re / (gain * gain)));
+        let beam = steering
+            .col_iter()
+            .map(|a| power_to_db((a.adjoint() * &correlation * a).re / (gain * gain)));
         let mut chart = Chart::new(title, "Azimuth (°)", "Power (dB)");
-        chart.add("Bartlett spectrum on the horizon", Style::Line, degrees.iter().copied().zip(beam));
+        chart.add(
+            "Bartlett spectrum on the horizon",
+            Style::Line,
+            degrees.iter().copied().zip(beam),
+        );
         fn azimuth(direction: Direction) -> f64 {
             direction.azimuth().to_degrees()
         }

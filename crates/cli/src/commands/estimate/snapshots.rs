@@ -62,8 +62,11 @@ impl SnapshotFlags {
     pub fn read(&self, run: &mut Run) -> Result<Snapshots> {
         let file = SounderFile::load(&self.sounder, run)?;
         let input = self.array.read(&self.files, guess, run)?;
-        let ((tones, kept), (_, times), (_, samples)) =
-            (input.selection(Axis::Freq)?, input.selection(Axis::Time)?, input.selection(Axis::Sample)?);
+        let ((tones, kept), (_, times), (_, samples)) = (
+            input.selection(Axis::Freq)?,
+            input.selection(Axis::Time)?,
+            input.selection(Axis::Sample)?,
+        );
         let (array, kept) = (input.array, Vec::from_iter(kept.into_iter().flatten()));
         ensure!(
             array.length(Axis::Time) == times.iter().map(ExactSizeIterator::len).sum::<usize>(),
@@ -75,7 +78,11 @@ impl SnapshotFlags {
             array.length(Axis::Delay) == 1,
             "paths are estimated from tones; transform the delay axis to frequency"
         );
-        ensure!(array.is_complex(), "{}: the array is real, but paths need the phase", self.source());
+        ensure!(
+            array.is_complex(),
+            "{}: the array is real, but paths need the phase",
+            self.source()
+        );
         let ((rx, tx), cycles) = (file.link.shape(), array.length(Axis::Time));
         file.check_axis("rx", array.length(Axis::Rx), Some(rx))?;
         file.check_axis("tx", array.length(Axis::Tx), Some(tx))?;

@@ -71,7 +71,9 @@ impl Tracks {
             (Filter::Particle, _, None) => TrackFilter::Particle,
             (Filter::Kalman, None, _) => TrackFilter::Kalman,
             _ => {
-                return Err(usage("--agility is for --filter kalman, and --particles for --filter particle"));
+                return Err(usage(
+                    "--agility is for --filter kalman, and --particles for --filter particle",
+                ));
             }
         };
         options.particles = self.particles.unwrap_or(options.particles);
@@ -121,7 +123,9 @@ impl Tracks {
         show(&tracks, interval, &mut run.report);
         let point = |point: &TrackPoint| {
             let mut entry = json!({"sample": point.sample, "time_s": interval * point.sample as f64, "faded": point.faded});
-            path_json(&point.estimate, dual).into_iter().for_each(|(key, value)| entry[key] = value);
+            path_json(&point.estimate, dual)
+                .into_iter()
+                .for_each(|(key, value)| entry[key] = value);
             for named in dimensions::ALL {
                 entry[named.key("_rate") + "_per_s"] =
                     point.rates[named.dimension as usize].map(|rate| named.scale * rate).into();
@@ -129,7 +133,9 @@ impl Tracks {
             entry
         };
         let tracks = Vec::from_iter(
-            tracks.iter().map(|track| json!({"points": Vec::from_iter(track.points.iter().map(point))})),
+            tracks
+                .iter()
+                .map(|track| json!({"points": Vec::from_iter(track.points.iter().map(point))})),
         );
         Ok(
             json!({"source": source, "snapshots": snapshots.len(), "dropped": failures.len(), "seed": run.seed, "delay_range_ns": range, "tracks": tracks}),
@@ -142,9 +148,12 @@ fn show(tracks: &[Track], interval: f64, report: &mut Report) {
         return report.note("No path stands out for long enough to make a track.");
     };
     let shown = Vec::from_iter(
-        dimensions::ALL.into_iter().filter(|named| first.points[0].rates[named.dimension as usize].is_some()),
+        dimensions::ALL
+            .into_iter()
+            .filter(|named| first.points[0].rates[named.dimension as usize].is_some()),
     );
-    let value = |named: &Named, point: &TrackPoint| named.scale * named.dimension.of(&point.estimate.path);
+    let value =
+        |named: &Named, point: &TrackPoint| named.scale * named.dimension.of(&point.estimate.path);
     let mut table = Table::new(
         ["track", "snapshots", "faded", "power (dB)"]
             .map(String::from)
@@ -153,7 +162,8 @@ fn show(tracks: &[Track], interval: f64, report: &mut Report) {
     );
     for (k, Track { points, .. }) in tracks.iter().enumerate().take(LISTED) {
         let (begin, end) = (&points[0], &points[points.len() - 1]);
-        let power = points.iter().map(|point| point.estimate.power).sum::<f64>() / points.len() as f64;
+        let power =
+            points.iter().map(|point| point.estimate.power).sum::<f64>() / points.len() as f64;
         let faded = points.iter().filter(|point| point.faded).count();
         let cells = [
             k.to_string(),
@@ -161,9 +171,13 @@ fn show(tracks: &[Track], interval: f64, report: &mut Report) {
             faded.to_string(),
             format!("{:.1}", power_to_db(power)),
         ];
-        table.row(cells.into_iter().chain(
-            shown.iter().map(|named| format!("{:.1} to {:.1}", value(named, begin), value(named, end))),
-        ));
+        table.row(
+            cells.into_iter().chain(
+                shown
+                    .iter()
+                    .map(|named| format!("{:.1} to {:.1}", value(named, begin), value(named, end))),
+            ),
+        );
     }
     report.table(table);
     if tracks.len() > LISTED {
@@ -195,9 +209,13 @@ fn show(tracks: &[Track], interval: f64, report: &mut Report) {
         }
         Box::new(chart)
     };
-    let plots = shown.iter().map(|named| chart(named.title(), &named.label(), &|point| value(named, point)));
+    let plots = shown
+        .iter()
+        .map(|named| chart(named.title(), &named.label(), &|point| value(named, point)));
     report.plots(
         "Over time, with gaps where a path fades",
-        plots.chain([chart("Power", "Power (dB)", &|point| power_to_db(point.estimate.power))]).collect(),
+        plots
+            .chain([chart("Power", "Power (dB)", &|point| power_to_db(point.estimate.power))])
+            .collect(),
     );
 }

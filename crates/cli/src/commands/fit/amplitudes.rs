@@ -52,7 +52,8 @@ impl AmplitudeFlags {
             ));
         }
         let (values, stated) = if text && !as_array {
-            let columns = files.iter().map(|path| self.read_column(path, run)).collect::<Result<Vec<_>>>()?;
+            let columns =
+                files.iter().map(|path| self.read_column(path, run)).collect::<Result<Vec<_>>>()?;
             let unit = columns[0].1.clone();
             anyhow::ensure!(
                 columns.iter().all(|column| column.1 == unit),
@@ -67,8 +68,9 @@ impl AmplitudeFlags {
                 run.warn(format!("skipped {unusable} NaN or infinite values"));
             }
             let table = text.then(|| self.table.open(&files[0], run).ok()).flatten();
-            let first = table
-                .and_then(|table| table.complex_column(&table.numeric_columns().first()?.to_string()).ok());
+            let first = table.and_then(|table| {
+                table.complex_column(&table.numeric_columns().first()?.to_string()).ok()
+            });
             (values, first.and_then(|column| column.unit))
         };
         let finite = || values.iter().filter(|z| z.is_finite());
@@ -111,7 +113,8 @@ impl AmplitudeFlags {
             ),
         };
         let column = table.complex_column(&name)?;
-        let missing: Vec<usize> = (0..table.rows()).filter(|&row| column.values[row].is_none()).collect();
+        let missing: Vec<usize> =
+            (0..table.rows()).filter(|&row| column.values[row].is_none()).collect();
         if !missing.is_empty() {
             run.warn(format!(
                 "skipped {} rows without a number in '{}': {}",
@@ -125,13 +128,18 @@ impl AmplitudeFlags {
             .or(Unit::of(&column.name).map(|_| column.name.clone()))
             .map(|unit| unit.to_lowercase());
         if unit.as_deref().and_then(Unit::of).or(self.unit).is_none()
-            && ["power", "rssi", "rsrp", "level"].iter().any(|word| column.name.to_lowercase().contains(word))
+            && ["power", "rssi", "rsrp", "level"]
+                .iter()
+                .any(|word| column.name.to_lowercase().contains(word))
         {
             run.warn(format!(
                 "'{}' is read as amplitudes; give --unit power or --unit db if it is not",
                 column.name
             ));
         }
-        Ok((column.values.into_iter().map(|value| value.unwrap_or(f64::NAN.into())).collect(), unit))
+        Ok((
+            column.values.into_iter().map(|value| value.unwrap_or(f64::NAN.into())).collect(),
+            unit,
+        ))
     }
 }

@@ -83,8 +83,9 @@ pub struct Readings {
 
 /// Receivers log a signal that is too weak as their lowest level, or not at all.
 fn warn_of_floor(losses: &[Option<f64>], limit: Option<f64>, flag: &str, run: &mut Run) {
-    let mut heard =
-        Vec::from_iter(losses.iter().flatten().filter(|&&loss| limit.is_none_or(|limit| loss < limit)));
+    let mut heard = Vec::from_iter(
+        losses.iter().flatten().filter(|&&loss| limit.is_none_or(|limit| loss < limit)),
+    );
     heard.sort_by(|a, b| b.total_cmp(a));
     let runs = Vec::from_iter(heard.chunk_by(|a, b| a == b).take(2).map(<[_]>::len));
     if let [lowest, next] = runs[..]
@@ -99,18 +100,24 @@ fn warn_of_floor(losses: &[Option<f64>], limit: Option<f64>, flag: &str, run: &m
 impl DriveTestFlags {
     pub fn read(&self, path: &Path, run: &mut Run) -> Result<Readings> {
         if self.max_loss_db.is_some() && self.power.is_some() && self.tx_power_dbm.is_none() {
-            return Err(usage("--max-loss-db with --power needs --tx-power-dbm; or give --sensitivity-dbm"));
+            return Err(usage(
+                "--max-loss-db with --power needs --tx-power-dbm; or give --sensitivity-dbm",
+            ));
         }
         let table = self.table.open(path, run)?;
         let places = self.places(&table)?;
         let distances = match (&self.distance, &places) {
             (Some(name), _) => metres(&table, name)?,
-            (_, places) => places.iter().flatten().map(|place| place.map(|[x, y]| x.hypot(y))).collect(),
+            (_, places) => {
+                places.iter().flatten().map(|place| place.map(|[x, y]| x.hypot(y))).collect()
+            }
         };
         let losses = self.losses(&table, run)?;
-        let limit =
-            self.max_loss_db.or(self.sensitivity_dbm.map(|level| self.tx_power_dbm.unwrap_or(0.0) - level));
-        let extras = self.extra.iter().map(|name| table.column(name)).collect::<Result<Vec<_>, _>>()?;
+        let limit = self
+            .max_loss_db
+            .or(self.sensitivity_dbm.map(|level| self.tx_power_dbm.unwrap_or(0.0) - level));
+        let extras =
+            self.extra.iter().map(|name| table.column(name)).collect::<Result<Vec<_>, _>>()?;
 
         let mut rows: Vec<usize> = (0..table.rows()).collect();
         let mut skip = |reason: &str, usable: &dyn Fn(usize) -> bool| {
@@ -124,11 +131,17 @@ impl DriveTestFlags {
                 ));
             }
         };
-        skip("without a position", &|row| places.as_ref().is_none_or(|places| places[row].is_some()));
-        skip("without a positive distance", &|row| distances[row].is_some_and(|distance| distance > 0.0));
+        skip("without a position", &|row| {
+            places.as_ref().is_none_or(|places| places[row].is_some())
+        });
+        skip("without a positive distance", &|row| {
+            distances[row].is_some_and(|distance| distance > 0.0)
+        });
         let hint = if self.power.is_some() { "--sensitivity-dbm" } else { "--max-loss-db" };
         skip(
-            &format!("without a reading (if the signal was too weak, this flattens the slope; see {hint})"),
+            &format!(
+                "without a reading (if the signal was too weak, this flattens the slope; see {hint})"
+            ),
             &|row| limit.or(losses[row]).is_some(),
         );
         skip("without a value in an extra column", &|row| {
@@ -147,35 +160,45 @@ impl DriveTestFlags {
             ));
         }
 
-        let pick = |values: &[Option<f64>]| Vec::from_iter(rows.iter().filter_map(|&row| values[row]));
-        let mut places = places.map(|places| Vec::from_iter(rows.iter().filter_map(|&row| places[row])));
+        let pick =
+            |values: &[Option<f64>]| Vec::from_iter(rows.iter().filter_map(|&row| values[row]));
+        let mut places =
+            places.map(|places| Vec::from_iter(rows.iter().filter_map(|&row| places[row])));
         let (mut distances, mut losses) =
             (pick(&distances), Vec::from_iter(rows.iter().map(|&row| losses[row])));
         warn_of_floor(&losses, limit, hint, run);
         let mut extras: Vec<(String, Vec<f64>)> =
             extras.into_iter().map(|extra| (extra.name, pick(&extra.values))).collect();
         if let (Some(window), Some(places)) = (self.local_mean_m, &mut places) {
-            let steps =
-                places.windows(2).map(|pair| (pair[1][0] - pair[0][0]).hypot(pair[1][1] - pair[0][1]));
+            let steps = places
+                .windows(2)
+                .map(|pair| (pair[1][0] - pair[0][0]).hypot(pair[1][1] - pair[0][1]));
             let travelled: Vec<f64> = std::iter::once(0.0)
                 .chain(steps)
                 .scan(0.0, |sum, step| Some(*sum + step).inspect(|next| *sum = *next))
                 .take(places.len())
                 .collect();
-            let means =
-                local_means(&travelled, &Vec::from_iter(losses.iter().flatten().map(|loss| -loss)), window)?;
-            let average =
-                |values: &[f64]| {
-                    Vec::from_iter(means.iter().map(|(stretch, _)| {
-                        values[stretch.clone()].iter().sum::<f64>() / stretch.len() as f64
-                    }))
-                };
-            *places = means.iter().map(|(stretch, _)| places[stretch.start + stretch.len() / 2]).collect();
+            let means = local_means(
+                &travelled,
+                &Vec::from_iter(losses.iter().flatten().map(|loss| -loss)),
+                window,
+            )?;
+            let average = |values: &[f64]| {
+                Vec::from_iter(means.iter().map(|(stretch, _)| {
+                    values[stretch.clone()].iter().sum::<f64>() / stretch.len() as f64
+                }))
+            };
+            *places = means
+                .iter()
+                .map(|(stretch, _)| places[stretch.start + stretch.len() / 2])
+                .collect();
             (distances, losses) =
                 (average(&distances), means.iter().map(|(_, level)| Some(-level)).collect());
             extras.iter_mut().for_each(|(_, values)| *values = average(values));
         }
-        for (name, _) in extras.extract_if(.., |(_, values)| values.iter().all(|value| *value == values[0])) {
+        for (name, _) in
+            extras.extract_if(.., |(_, values)| values.iter().all(|value| *value == values[0]))
+        {
             run.warn(format!("the column '{name}' does not vary, so its loss cannot be fitted"));
         }
         let test = match limit {
@@ -191,23 +214,36 @@ impl DriveTestFlags {
 
     fn places(&self, table: &Table) -> Result<Option<Vec<Option<[f64; 2]>>>> {
         if let (Some(latitude), Some(longitude)) = (&self.latitude, &self.longitude) {
-            let (latitudes, longitudes) = (table.column(latitude)?.values, table.column(longitude)?.values);
+            let (latitudes, longitudes) =
+                (table.column(latitude)?.values, table.column(longitude)?.values);
             // A receiver without a fix logs 0°, 0°.
             let point = |(latitude, longitude): (Option<f64>, Option<f64>)| {
-                latitude.zip(longitude).filter(|&at| at != (0.0, 0.0)).and_then(|at| geo_point(at.0, at.1))
+                latitude
+                    .zip(longitude)
+                    .filter(|&at| at != (0.0, 0.0))
+                    .and_then(|at| geo_point(at.0, at.1))
             };
-            let points: Vec<Option<GeoPoint>> = latitudes.into_iter().zip(longitudes).map(point).collect();
+            let points: Vec<Option<GeoPoint>> =
+                latitudes.into_iter().zip(longitudes).map(point).collect();
             let origin = self.site_deg.or_else(|| points.iter().flatten().next().copied());
-            return Ok(Some(points.into_iter().map(|point| Some(point?.offset_from(&origin?))).collect()));
+            return Ok(Some(
+                points.into_iter().map(|point| Some(point?.offset_from(&origin?))).collect(),
+            ));
         }
         let Some(x) = &self.x else { return Ok(None) };
-        let y = self.y.as_ref().map_or_else(|| Ok(vec![Some(0.0); table.rows()]), |y| metres(table, y))?;
+        let y = self
+            .y
+            .as_ref()
+            .map_or_else(|| Ok(vec![Some(0.0); table.rows()]), |y| metres(table, y))?;
         Ok(Some(metres(table, x)?.into_iter().zip(y).map(|(x, y)| Some([x?, y?])).collect()))
     }
 
     fn losses(&self, table: &Table, run: &mut Run) -> Result<Vec<Option<f64>>> {
         let column = table.column(
-            self.loss.as_ref().or(self.power.as_ref()).ok_or_else(|| usage("give --loss or --power"))?,
+            self.loss
+                .as_ref()
+                .or(self.power.as_ref())
+                .ok_or_else(|| usage("give --loss or --power"))?,
         )?;
         let unit = column.unit.as_deref().map(str::to_lowercase);
         let to_dbm: fn(f64) -> f64 = match (unit.as_deref(), self.power.is_some()) {

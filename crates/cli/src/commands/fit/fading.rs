@@ -42,10 +42,9 @@ impl Fading {
         let (amplitudes, skipped) = self.input.read(&self.files, run)?;
         let record = Record::new(&amplitudes).context(source.clone())?;
         let ranking = rank_laws(&record, if self.laws.is_empty() { Law::ALL } else { &self.laws });
-        ranking
-            .failures
-            .iter()
-            .for_each(|(law, error)| run.warn(format!("{} could not be fitted: {error}", law.name())));
+        ranking.failures.iter().for_each(|(law, error)| {
+            run.warn(format!("{} could not be fitted: {error}", law.name()))
+        });
         let Some((best, best_distance)) = ranking.fits.first() else {
             bail!("{source}: no law could be fitted")
         };
@@ -66,7 +65,9 @@ impl Fading {
                 "aic": fit.goodness.aic(), "ks": distance, "log_likelihood": fit.goodness.log_likelihood,
             });
             let mut cells = Vec::from_iter(
-                fit.parameters.iter().map(|(name, value)| format!("{name} = {}", significant(*value, 4))),
+                fit.parameters
+                    .iter()
+                    .map(|(name, value)| format!("{name} = {}", significant(*value, 4))),
             );
             if let Some(replicates) = self.bootstrap {
                 let mut bootstrap = Bootstrap::default();
@@ -99,13 +100,18 @@ impl Fading {
             bar.inc(1);
         }
         run.report.title = format!("Fading laws for {source}");
-        run.report
-            .note(format!("{count} amplitudes from {source}, best law first; omega is the mean power."));
+        run.report.note(format!(
+            "{count} amplitudes from {source}, best law first; omega is the mean power."
+        ));
         run.report.table(table);
-        run.report.note("AIC takes the samples as independent. Laws within about 4 of the best fit as well.");
+        run.report.note(
+            "AIC takes the samples as independent. Laws within about 4 of the best fit as well.",
+        );
         if run.wants_plots() {
-            run.report
-                .plots("Both tails, with the best laws and Rayleigh's", tail_plots(&record, &ranking.fits)?);
+            run.report.plots(
+                "Both tails, with the best laws and Rayleigh's",
+                tail_plots(&record, &ranking.fits)?,
+            );
         }
         Ok(
             json!({"source": source, "samples": count, "skipped": skipped, "mean_power": record.mean_power(), "seed": run.seed, "fits": fits}),
@@ -119,15 +125,18 @@ fn tail_plots(record: &Record, fits: &[(LawFit, f64)]) -> Result<Vec<Box<dyn Plo
     let mut ranks: Vec<usize> =
         (0..=70).map(|k| (n as f64).powf(f64::from(k) / 70.0).round() as usize - 1).collect();
     ranks.dedup();
-    let shown = || fits.iter().enumerate().filter(|(place, (fit, _))| *place < 4 || fit.law == Law::Rayleigh);
+    let shown = || {
+        fits.iter().enumerate().filter(|(place, (fit, _))| *place < 4 || fit.law == Law::Rayleigh)
+    };
     let plot = |lower: bool| -> Result<Box<dyn Plot>> {
         let (title, label) = if lower {
             ("Fades", "Probability of a lower level")
         } else {
             ("Peaks", "Probability of a higher level")
         };
-        let mut chart =
-            Chart::new(title, "Level against the mean power (dB)", label).log_y().y_from(0.2 / n as f64);
+        let mut chart = Chart::new(title, "Level against the mean power (dB)", label)
+            .log_y()
+            .y_from(0.2 / n as f64);
         let level = |rank: usize| levels[if lower { rank } else { n - 1 - rank }];
         let ranks = || ranks.iter().filter(|&&rank| rank < n - n / 20);
         chart.add(
@@ -142,7 +151,11 @@ fn tail_plots(record: &Record, fits: &[(LawFit, f64)]) -> Result<Vec<Box<dyn Plo
                 let tails = fit.model.tails(rms * db_to_power(level / 2.0))?;
                 Ok((level, if lower { tails.lower() } else { tails.upper() }))
             };
-            chart.add(fit.law.name(), Style::Line, (0..=100).map(point).collect::<Result<Vec<_>>>()?);
+            chart.add(
+                fit.law.name(),
+                Style::Line,
+                (0..=100).map(point).collect::<Result<Vec<_>>>()?,
+            );
         }
         Ok(Box::new(chart))
     };

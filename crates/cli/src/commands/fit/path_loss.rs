@@ -44,14 +44,20 @@ fn interval(coefficient: &Coefficient) -> Value {
 
 impl PathLoss {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
-        let (source, readings) = (self.file.display().to_string(), self.columns.read(&self.file, run)?);
+        let (source, readings) =
+            (self.file.display().to_string(), self.columns.read(&self.file, run)?);
         let breakpoints = self
             .breakpoints_m
             .clone()
-            .map_or(Breakpoints::Estimate(usize::from(self.slopes) - 1), |list| Breakpoints::At(list.0));
-        let fit = SlopeFit::new(&readings.test, &breakpoints, self.confidence).context(source.clone())?;
-        let (points, censored) =
-            (fit.residuals_db.len(), fit.residuals_db.iter().filter(|residual| residual.is_none()).count());
+            .map_or(Breakpoints::Estimate(usize::from(self.slopes) - 1), |list| {
+                Breakpoints::At(list.0)
+            });
+        let fit =
+            SlopeFit::new(&readings.test, &breakpoints, self.confidence).context(source.clone())?;
+        let (points, censored) = (
+            fit.residuals_db.len(),
+            fit.residuals_db.iter().filter(|residual| residual.is_none()).count(),
+        );
 
         let mut table = Table::new([
             "parameter".into(),
@@ -94,11 +100,16 @@ impl PathLoss {
                 .collect();
             match ShadowingEstimate::new(&samples) {
                 Ok(ShadowingEstimate { sigma_db, noise_db, correlation_distance, .. }) => {
-                    table.row(["correlation distance (m)".into(), optional(correlation_distance, 4)]);
+                    table.row([
+                        "correlation distance (m)".into(),
+                        optional(correlation_distance, 4),
+                    ]);
                     table.row(["uncorrelated part (dB)".into(), format!("{noise_db:.4}")]);
                     result["shadowing"] = json!({"sigma_db": sigma_db, "noise_db": noise_db, "correlation_m": correlation_distance});
                 }
-                Err(error) => run.warn(format!("the shadowing's correlation was not estimated: {error}")),
+                Err(error) => {
+                    run.warn(format!("the shadowing's correlation was not estimated: {error}"))
+                }
             }
         }
         run.report.title = format!("Path loss of {source}");
@@ -157,12 +168,17 @@ fn plots(readings: &Readings, fit: &SlopeFit) -> Result<Vec<Box<dyn Plot>>> {
     use path_loss::PathLoss;
     let stride = fit.residuals_db.len().div_ceil(1500);
     let distances = || readings.test.readings().map(|reading| reading.0);
-    let (nearest, farthest) = (distances().fold(f64::INFINITY, f64::min), distances().fold(0.0, f64::max));
+    let (nearest, farthest) =
+        (distances().fold(f64::INFINITY, f64::min), distances().fold(0.0, f64::max));
     let mut loss = Chart::new("Loss", "Distance (m)", "Loss (dB)").log_x();
     loss.add(
         "measured",
         Style::Dots,
-        readings.test.readings().step_by(stride).filter_map(|(distance, loss)| Some((distance, loss?))),
+        readings
+            .test
+            .readings()
+            .step_by(stride)
+            .filter_map(|(distance, loss)| Some((distance, loss?))),
     );
     let grid = (0..=200).map(|k| nearest * (farthest / nearest).powf(f64::from(k) / 200.0));
     loss.add(
@@ -184,10 +200,15 @@ fn plots(readings: &Readings, fit: &SlopeFit) -> Result<Vec<Box<dyn Plot>>> {
     let heard: Vec<f64> = fit.residuals_db.iter().flatten().copied().collect();
     let count = heard.len().min(200);
     let levels: Vec<f64> = (0..count).map(|k| (k as f64 + 0.5) / count as f64).collect();
-    let gaussian =
-        levels.iter().map(|&p| Ok(-fit.sigma_db * gaussian_q_inverse(p)?)).collect::<Result<Vec<f64>>>()?;
-    let mut normal =
-        Chart::new("Are the residuals Gaussian?", "Gaussian quantile (dB)", "Residual quantile (dB)");
+    let gaussian = levels
+        .iter()
+        .map(|&p| Ok(-fit.sigma_db * gaussian_q_inverse(p)?))
+        .collect::<Result<Vec<f64>>>()?;
+    let mut normal = Chart::new(
+        "Are the residuals Gaussian?",
+        "Gaussian quantile (dB)",
+        "Residual quantile (dB)",
+    );
     normal.add("residuals", Style::Dots, gaussian.iter().copied().zip(quantiles(heard, &levels)?));
     normal.add("Gaussian", Style::Line, gaussian.iter().map(|&x| (x, x)));
     Ok(vec![Box::new(loss), Box::new(residuals), Box::new(normal)])

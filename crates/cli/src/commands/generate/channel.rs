@@ -45,8 +45,10 @@ pub struct Channel {
 impl Channel {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let Chosen { name, mut model, .. } = self.model.choose(run)?;
-        let ((rx, tx), draws) =
-            (model.matrix().shape(), self.draws.draws(if self.times.is_some() { 1 } else { 1000 }, run)?);
+        let ((rx, tx), draws) = (
+            model.matrix().shape(),
+            self.draws.draws(if self.times.is_some() { 1 } else { 1000 }, run)?,
+        );
         let (tones, spacing) = (
             self.tones.unwrap_or(1),
             self.bandwidth_hz.zip(self.tones).map(|(band, tones)| band / f64::from(tones)),
@@ -54,8 +56,13 @@ impl Channel {
         let frequencies = Vec::from_iter(
             (0..tones).map(|k| (f64::from(k) - f64::from(tones / 2)) * spacing.unwrap_or(0.0)),
         );
-        let lengths =
-            [Some(draws.count), self.times, self.tones.map(u64::from), Some(rx as u64), Some(tx as u64)];
+        let lengths = [
+            Some(draws.count),
+            self.times,
+            self.tones.map(u64::from),
+            Some(rx as u64),
+            Some(tx as u64),
+        ];
         let (axes, shape): (Vec<&str>, Vec<usize>) = ["sample", "time", "freq", "rx", "tx"]
             .into_iter()
             .zip(lengths)
@@ -71,7 +78,9 @@ impl Channel {
             bar.inc((block.count() / frequencies.len()) as u64);
             writer.write_matrices(&block)
         };
-        if let (Model::Wide(model), Some(step), Some(times)) = (&model, self.time_step_s, self.times) {
+        if let (Model::Wide(model), Some(step), Some(times)) =
+            (&model, self.time_step_s, self.times)
+        {
             for draw in 0..draws.count {
                 let mut channel = model
                     .start(step.recip(), &mut Stream::new(draws.seed, draws.start + draw))

@@ -89,13 +89,15 @@ impl Fading {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let mut spectrum = self.spectrum.build(self.doppler_hz).map_err(usage)?;
         if let Some(k_factor) = self.k_factor {
-            spectrum = Arc::new(Mixture::rician(spectrum, k_factor, self.los_doppler_hz).map_err(usage)?);
+            spectrum =
+                Arc::new(Mixture::rician(spectrum, k_factor, self.los_doppler_hz).map_err(usage)?);
         }
         let mut fading = self.start(&*spectrum, run.seed).map_err(usage)?;
         fading.seek(self.start);
         let count = usize::try_from(self.samples)?;
         let mut writer = ArrayWriter::complex(run.output(&self.output)?, "h", &[count])?;
-        let (bar, mut block) = (run.progress(self.samples), vec![Complex64::ZERO; BLOCK.min(count)]);
+        let (bar, mut block) =
+            (run.progress(self.samples), vec![Complex64::ZERO; BLOCK.min(count)]);
         for done in (0..count).step_by(BLOCK) {
             let block = &mut block[..BLOCK.min(count - done)];
             fading.fill(block);
@@ -114,7 +116,11 @@ impl Fading {
         )
     }
 
-    fn plots(&self, gains: &[Complex64], spectrum: &dyn DopplerSpectrum) -> Result<Vec<Box<dyn Plot>>> {
+    fn plots(
+        &self,
+        gains: &[Complex64],
+        spectrum: &dyn DopplerSpectrum,
+    ) -> Result<Vec<Box<dyn Plot>>> {
         let (rate, cycle) = (self.sample_rate_hz, self.sample_rate_hz / self.doppler_hz);
         let shown = ((20.0 * cycle) as usize).min(gains.len());
         let mut level = Chart::new("Level", "Time (ms)", "Level (dB)").y_from(-60.0);
@@ -135,8 +141,10 @@ impl Fading {
                 .map(|bin| (bin, measured.frequency(bin) * rate))
                 .filter(|(_, f)| f.abs() <= 3.0 * self.doppler_hz)
         };
-        let (width, mut density) =
-            (rate / bins as f64, Chart::new("Doppler spectrum", "Doppler shift (Hz)", "Density (dB/Hz)"));
+        let (width, mut density) = (
+            rate / bins as f64,
+            Chart::new("Doppler spectrum", "Doppler shift (Hz)", "Density (dB/Hz)"),
+        );
         density.add(
             "measured",
             Style::Dots,
@@ -147,6 +155,9 @@ impl Fading {
             Style::Line,
             near().filter_map(|(_, f)| Some((f, power_to_db(spectrum.density(f).ok()?)))),
         );
-        Ok(vec![Box::new(level), Box::new(density.y_from(-40.0 - power_to_db(self.doppler_hz.max(width))))])
+        Ok(vec![
+            Box::new(level),
+            Box::new(density.y_from(-40.0 - power_to_db(self.doppler_hz.max(width)))),
+        ])
     }
 }

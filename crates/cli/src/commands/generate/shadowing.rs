@@ -43,15 +43,18 @@ pub struct Shadowing {
 
 fn size(text: &str) -> Result<(usize, usize), String> {
     let (rows, columns) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
-    rows.parse().ok().zip(columns.parse().ok()).ok_or_else(|| "expected a size such as 1024x1024".into())
+    rows.parse()
+        .ok()
+        .zip(columns.parse().ok())
+        .ok_or_else(|| "expected a size such as 1024x1024".into())
 }
 
 impl Shadowing {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
-        let sites =
-            SiteCorrelation::uniform(self.sites.unwrap_or(1), self.site_correlation).map_err(usage)?;
-        let field =
-            shadowing::Shadowing::new(self.sigma_db, Gudmundson::new(self.correlation_m)?).map_err(usage)?;
+        let sites = SiteCorrelation::uniform(self.sites.unwrap_or(1), self.site_correlation)
+            .map_err(usage)?;
+        let field = shadowing::Shadowing::new(self.sigma_db, Gudmundson::new(self.correlation_m)?)
+            .map_err(usage)?;
         let sampler = field.map(self.size, self.cell_m).map_err(usage)?;
         let shape: Vec<usize> = self.sites.into_iter().chain([self.size.0, self.size.1]).collect();
         let mut writer = ArrayWriter::real(run.output(&self.output)?, "shadowing_db", &shape)?;
@@ -63,7 +66,8 @@ impl Shadowing {
         maps.iter().try_for_each(|map| writer.write_real(map.levels_db()))?;
         run.keep(writer.finish()?);
 
-        let (output, axes) = (self.output.display().to_string(), &["site", "y", "x"][3 - shape.len()..]);
+        let (output, axes) =
+            (self.output.display().to_string(), &["site", "y", "x"][3 - shape.len()..]);
         run.report.title =
             format!("Shadowing of {} dB, correlated over {} m", self.sigma_db, self.correlation_m);
         run.report.note(format!(
@@ -72,7 +76,9 @@ impl Shadowing {
             axes.join(", ")
         ));
         run.report.plots("Map", vec![Box::new(self.picture(&maps[0]))]);
-        Ok(json!({"output": output, "shape": shape, "axes": axes, "cell_m": self.cell_m, "seed": run.seed}))
+        Ok(
+            json!({"output": output, "shape": shape, "axes": axes, "cell_m": self.cell_m, "seed": run.seed}),
+        )
     }
 
     fn picture(&self, map: &Map) -> HeatMap {
@@ -81,8 +87,10 @@ impl Shadowing {
         let levels_db = Mat::from_fn(shown.0, shown.1, |y, x| {
             map.levels_db()[y * rows / shown.0 * columns + x * columns / shown.1]
         });
-        let (extent, top) =
-            (|points: usize| 0.0..points as f64 * self.cell_m, (3.0 * self.sigma_db).ceil().max(1.0));
+        let (extent, top) = (
+            |points: usize| 0.0..points as f64 * self.cell_m,
+            (3.0 * self.sigma_db).ceil().max(1.0),
+        );
         HeatMap {
             title: "Shadowing of the first site".into(),
             x: ("x (m)".into(), extent(columns)),

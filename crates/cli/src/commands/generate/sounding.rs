@@ -47,18 +47,27 @@ pub struct Sounding {
 impl Sounding {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let file = SounderFile::load(&self.sounder, run)?;
-        let tones = self.tones.map(|tones| tones as usize).or(file.tones()).filter(|&tones| tones <= 1 << 24);
-        let (tones, cycles) =
-            (tones.ok_or_else(|| usage("give --tones"))?, self.cycles.or(file.cycles()).unwrap_or(1));
+        let tones = self
+            .tones
+            .map(|tones| tones as usize)
+            .or(file.tones())
+            .filter(|&tones| tones <= 1 << 24);
+        let (tones, cycles) = (
+            tones.ok_or_else(|| usage("give --tones"))?,
+            self.cycles.or(file.cycles()).unwrap_or(1),
+        );
         let sounder = file.sounder(tones, &Vec::from_iter(0..tones), cycles)?;
         let model = self.model.choose_on(Some(&file.link), run)?.model.into_wide()?;
         let interval = file.snapshot_interval()?;
         // Fine enough for any switch, and wide enough for the tones.
         let rate = sounder.frequencies().iter().fold(1e8, |rate: f64, f| rate.max(2.5 * f.abs()));
 
-        let shape = [usize::try_from(self.snapshots)?, cycles, tones, sounder.shape().0, sounder.shape().1];
-        let (mut writer, bar) =
-            (ArrayWriter::complex(run.output(&self.output)?, "H", &shape)?, run.progress(self.snapshots));
+        let shape =
+            [usize::try_from(self.snapshots)?, cycles, tones, sounder.shape().0, sounder.shape().1];
+        let (mut writer, bar) = (
+            ArrayWriter::complex(run.output(&self.output)?, "H", &shape)?,
+            run.progress(self.snapshots),
+        );
         let end = self.start.checked_add(self.snapshots).filter(|&end| end < 1 << 62);
         let mut channel = model.start(rate, &mut Stream::new(run.seed, 0))?;
         let noise_power = match self.snr_db {
@@ -73,12 +82,17 @@ impl Sounding {
             let mut values = vec![Complex64::ZERO; snapshot.entries().len()];
             // Counted from the top, the noise's streams are never the model's.
             Stream::new(run.seed, u64::MAX - k).fill_complex_normal(&mut values);
-            values.iter_mut().zip(snapshot.entries()).for_each(|(z, h)| *z = h + *z * noise_power.sqrt());
-            writer.write_matrices(&fadekit_core_math::MatrixBatch::new(snapshot.shape(), values)?)?;
+            values
+                .iter_mut()
+                .zip(snapshot.entries())
+                .for_each(|(z, h)| *z = h + *z * noise_power.sqrt());
+            writer
+                .write_matrices(&fadekit_core_math::MatrixBatch::new(snapshot.shape(), values)?)?;
             bar.inc(1);
         }
         run.keep(writer.finish()?);
-        let (output, axes) = (self.output.display().to_string(), ["sample", "time", "freq", "rx", "tx"]);
+        let (output, axes) =
+            (self.output.display().to_string(), ["sample", "time", "freq", "rx", "tx"]);
         run.report.title = "A synthetic sounding".into();
         run.report.note(format!("Wrote {} ({}) to {output}.", shape_text(&shape), axes.join(", ")));
         Ok(

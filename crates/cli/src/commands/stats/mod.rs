@@ -61,7 +61,9 @@ impl Stats {
                 .filter(|_| shape.iter().filter(|&&length| length > 1).count() == 1)
         };
         let input = self.array.read(&self.files, series, run)?;
-        for axis in [Axis::Freq, Axis::Delay].into_iter().chain(self.time_step_s.map(|_| Axis::Time)) {
+        for axis in
+            [Axis::Freq, Axis::Delay].into_iter().chain(self.time_step_s.map(|_| Axis::Time))
+        {
             let (length, kept) = input.selection(axis)?;
             // Going on from the end to the start only undoes the order of a Fourier transform.
             let even = kept.windows(2).all(|pair| pair[1].start == pair[0].end % length);
@@ -74,10 +76,15 @@ impl Stats {
         if !array.is_complex() {
             run.warn("the array is real, and is taken as gains with their phase; from powers, levels in dB or magnitudes of tones the spreads are wrong");
         }
-        if let (None, Some(tones @ [first, .., last])) = (self.tone_spacing_hz, frequencies.as_deref()) {
+        if let (None, Some(tones @ [first, .., last])) =
+            (self.tone_spacing_hz, frequencies.as_deref())
+        {
             let spacing = (last - first) / (tones.len() - 1) as f64;
             let even = spacing > 0.0
-                && tones.iter().enumerate().all(|(k, f)| ((f - first) / spacing - k as f64).abs() < 0.01);
+                && tones
+                    .iter()
+                    .enumerate()
+                    .all(|(k, f)| ((f - first) / spacing - k as f64).abs() < 0.01);
             anyhow::ensure!(
                 even,
                 "{source}: the frequencies are not evenly spaced; keep a stretch that is with --select"
@@ -87,7 +94,8 @@ impl Stats {
         let wideband = array.length(Axis::Delay).max(array.length(Axis::Freq)) > 1;
         let responses = self.responses(&array, run)?.context(source.clone())?;
         let mut threshold = Threshold::default();
-        (threshold.above_noise_db, threshold.dynamic_range_db) = (self.above_noise_db, self.dynamic_range_db);
+        (threshold.above_noise_db, threshold.dynamic_range_db) =
+            (self.above_noise_db, self.dynamic_range_db);
 
         let (mut figures, mut plots) = (Figures::new(), Vec::<Box<dyn Plot>>::new());
         let delays = responses.delays(&threshold).context(source.clone())?;
@@ -104,7 +112,11 @@ impl Stats {
                 run.warn("most Doppler bins count as signal; if they are noise, as behind a filter, the spread is too large: give --above-noise-db");
             }
             figures.push(("mean_doppler_hz", "mean Doppler shift (Hz)", Some(dopplers.mean_shift)));
-            figures.push(("doppler_spread_hz", "RMS Doppler spread (Hz)", Some(dopplers.rms_spread)));
+            figures.push((
+                "doppler_spread_hz",
+                "RMS Doppler spread (Hz)",
+                Some(dopplers.rms_spread),
+            ));
             figures.push((
                 "coherence_time_s",
                 "coherence time (s)",
@@ -123,28 +135,37 @@ impl Stats {
         } else {
             ""
         };
-        run.report
-            .note(format!("Coherence is taken at a correlation of {}.{doppler_hint}", self.coherence_level));
+        run.report.note(format!(
+            "Coherence is taken at a correlation of {}.{doppler_hint}",
+            self.coherence_level
+        ));
         run.report.plots("Profiles", plots);
         let mut result =
             Map::from_iter(figures.into_iter().map(|(key, _, value)| (key.into(), value.into())));
         result.insert("source".into(), source.into());
         if wideband {
-            let taps = delays
-                .powers
-                .iter()
-                .map(|&(delay, power)| serde_json::json!({"delay_ns": 1e9 * delay, "power": power}));
+            let taps = delays.powers.iter().map(
+                |&(delay, power)| serde_json::json!({"delay_ns": 1e9 * delay, "power": power}),
+            );
             result.insert("delay_profile".into(), taps.collect());
         }
         Ok(result.into())
     }
 
     /// Leaves out the antenna pairs that have nothing, and then what is not finite.
-    fn responses(&self, array: &Array, run: &mut Run) -> Result<fadekit_core_math::Result<Responses>> {
-        let [tones, taps, mut times] = [Axis::Freq, Axis::Delay, Axis::Time].map(|axis| array.length(axis));
+    fn responses(
+        &self,
+        array: &Array,
+        run: &mut Run,
+    ) -> Result<fadekit_core_math::Result<Responses>> {
+        let [tones, taps, mut times] =
+            [Axis::Freq, Axis::Delay, Axis::Time].map(|axis| array.length(axis));
         let (bins, pairs) = (tones * taps, array.length(Axis::Rx) * array.length(Axis::Tx));
         let heard = |&pair: &usize| {
-            array.values()[pair..].iter().step_by(pairs).any(|z| z.is_finite() && *z != Complex64::ZERO)
+            array.values()[pair..]
+                .iter()
+                .step_by(pairs)
+                .any(|z| z.is_finite() && *z != Complex64::ZERO)
         };
         let live = Vec::from_iter((0..pairs).filter(heard));
         let source = arrays::source(&self.files);
@@ -160,7 +181,8 @@ impl Stats {
         times = if self.time_step_s.is_some() { times } else { 1 };
         let (all, mut values) = (array.values().len() / pairs / bins * live.len(), Vec::new());
         for record in array.values().chunks_exact(times * bins * pairs) {
-            let kept = record.chunks_exact(pairs).flat_map(|matrix| live.iter().map(|&pair| matrix[pair]));
+            let kept =
+                record.chunks_exact(pairs).flat_map(|matrix| live.iter().map(|&pair| matrix[pair]));
             if kept.clone().all(|z| z.is_finite()) {
                 values.extend(kept);
             }
@@ -176,7 +198,12 @@ impl Stats {
             ));
         }
         let empty = |&tone: &usize| {
-            values.chunks_exact(live.len()).skip(tone).step_by(bins).flatten().all(|z| *z == Complex64::ZERO)
+            values
+                .chunks_exact(live.len())
+                .skip(tone)
+                .step_by(bins)
+                .flatten()
+                .all(|z| *z == Complex64::ZERO)
         };
         if let Some(tone) = (0..tones).find(empty).filter(|_| tones > 1) {
             run.warn(format!("tone {tone} holds only zeros, which distorts every figure; keep a stretch without such tones with --select"));
@@ -185,8 +212,12 @@ impl Stats {
         let batch = fadekit_core_math::MatrixBatch::new((live.len() / columns, columns), values)?;
         Ok(match (tones, taps, self.tone_spacing_hz, self.delay_step_ns) {
             (1, 1, ..) => Responses::from_impulse_responses(&batch, times, 1, 1.0),
-            (1, _, _, Some(step)) => Responses::from_impulse_responses(&batch, times, taps, step * 1e-9),
-            (_, 1, Some(spacing), _) => Responses::from_frequency_responses(&batch, times, tones, spacing),
+            (1, _, _, Some(step)) => {
+                Responses::from_impulse_responses(&batch, times, taps, step * 1e-9)
+            }
+            (_, 1, Some(spacing), _) => {
+                Responses::from_frequency_responses(&batch, times, tones, spacing)
+            }
             (1, ..) => return Err(usage("a delay axis needs --delay-step-ns")),
             (_, 1, ..) => return Err(usage("a freq axis needs --tone-spacing-hz")),
             _ => return Err(usage("responses have a freq axis or a delay axis, not both")),
@@ -208,7 +239,10 @@ impl Stats {
             (
                 "noise_below_peak_db",
                 "noise floor (dB below the peak)",
-                delays.noise_power.map(|noise| power_to_db(peak / noise)).filter(|&db| db < ROUNDING_DB),
+                delays
+                    .noise_power
+                    .map(|noise| power_to_db(peak / noise))
+                    .filter(|&db| db < ROUNDING_DB),
             ),
             (
                 "threshold_below_peak_db",

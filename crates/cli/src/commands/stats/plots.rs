@@ -21,17 +21,25 @@ pub fn profile_chart(delays: &DelayEstimate) -> Chart {
     );
     let ends = [points[0].0, points[points.len() - 1].0];
     chart.add("measured", Style::Line, points);
-    chart.add("threshold", Style::Dashed, ends.map(|delay| (delay, power_to_db(delays.threshold / peak))));
+    chart.add(
+        "threshold",
+        Style::Dashed,
+        ends.map(|delay| (delay, power_to_db(delays.threshold / peak))),
+    );
     chart
 }
 
-pub fn doppler_plots(dopplers: &DopplerEstimate, delays: Option<&DelayEstimate>) -> Vec<Box<dyn Plot>> {
+pub fn doppler_plots(
+    dopplers: &DopplerEstimate,
+    delays: Option<&DelayEstimate>,
+) -> Vec<Box<dyn Plot>> {
     let (bins, step) = (dopplers.powers.len(), dopplers.powers[1].0 - dopplers.powers[0].0);
     let reach = (4.0 * dopplers.rms_spread).max(4.0 * step);
     let first = dopplers.powers.partition_point(|bin| bin.0 < dopplers.mean_shift - reach);
-    let shown = &dopplers.powers
-        [first..dopplers.powers.partition_point(|bin| bin.0 <= dopplers.mean_shift + reach).min(bins)];
-    let mut chart = Chart::new("Doppler spectrum", "Doppler shift (Hz)", "Power against the peak (dB)");
+    let shown = &dopplers.powers[first
+        ..dopplers.powers.partition_point(|bin| bin.0 <= dopplers.mean_shift + reach).min(bins)];
+    let mut chart =
+        Chart::new("Doppler spectrum", "Doppler shift (Hz)", "Power against the peak (dB)");
     chart.add("measured", Style::Line, levels(shown, 1.0).0);
     let mut plots: Vec<Box<dyn Plot>> = vec![Box::new(chart)];
     if let Some(DelayEstimate { powers, threshold, .. }) = delays {
@@ -51,9 +59,14 @@ pub fn doppler_plots(dopplers: &DopplerEstimate, delays: Option<&DelayEstimate>)
             power_to_db(part.submatrix(rows.0, columns.0, rows.1, columns.1).norm_max() / peak)
         });
         let half = (powers[1].0 - powers[0].0) / 2.0;
-        let x =
-            ("Delay (ns)".into(), 1e9 * (powers[taps.start].0 - half)..1e9 * (powers[taps.end - 1].0 + half));
-        let y = ("Doppler shift (Hz)".into(), shown[0].0 - step / 2.0..shown[shown.len() - 1].0 + step / 2.0);
+        let x = (
+            "Delay (ns)".into(),
+            1e9 * (powers[taps.start].0 - half)..1e9 * (powers[taps.end - 1].0 + half),
+        );
+        let y = (
+            "Doppler shift (Hz)".into(),
+            shown[0].0 - step / 2.0..shown[shown.len() - 1].0 + step / 2.0,
+        );
         plots.push(Box::new(HeatMap {
             title: "Scattering function".into(),
             x,

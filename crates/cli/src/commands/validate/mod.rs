@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use fadekit_core_math::{Draws, db_to_power};
-use fadekit_estimation::mimo::{Ensemble, Figures, ModelScore, Validation, ValidationOptions, validate};
+use fadekit_estimation::mimo::{
+    Ensemble, Figures, ModelScore, Validation, ValidationOptions, validate,
+};
 use fadekit_io::OutputFile;
 use fadekit_mimo_models::IndoorScene;
 use serde_json::{Map, Value, json};
@@ -19,7 +21,9 @@ use crate::{flags, stored};
 
 /// Fit the analytical MIMO models to measured matrices, and rank them
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  fadekit validate --report validation.html --save-models models")]
+#[command(
+    after_help = "Example:\n  fadekit validate --report validation.html --save-models models"
+)]
 pub struct Validate {
     /// Measured channel matrices; several files make one ensemble [default: a synthetic indoor scene]
     #[arg(value_name = "FILE")]
@@ -42,19 +46,26 @@ pub struct Validate {
 impl Validate {
     pub fn execute(self, run: &mut Run) -> Result<Value> {
         let (source, Matrices { batch, dropped }) = match &self.files[..] {
-            files @ [_, ..] => (crate::arrays::source(files), self.array.read_matrices(files, run)?),
+            files @ [_, ..] => {
+                (crate::arrays::source(files), self.array.read_matrices(files, run)?)
+            }
             [] => {
                 let batch = IndoorScene::default().measure(run.seed)?;
-                ("a synthetic indoor scene (30 positions × 193 tones)".into(), Matrices { batch, dropped: 0 })
+                (
+                    "a synthetic indoor scene (30 positions × 193 tones)".into(),
+                    Matrices { batch, dropped: 0 },
+                )
             }
         };
         let ((rx, tx), count) = (batch.shape(), batch.count());
-        let ensemble = Ensemble::new(batch)
-            .with_context(|| format!("{source}, read as {count} matrices of {rx}×{tx} (see --axes)"))?;
+        let ensemble = Ensemble::new(batch).with_context(|| {
+            format!("{source}, read as {count} matrices of {rx}×{tx} (see --axes)")
+        })?;
 
         let mut options = ValidationOptions::default();
         options.snr = db_to_power(self.snr_db);
-        options.draws = Draws::new(self.draws.unwrap_or(default_draws((rx * tx).pow(2)))).with_seed(run.seed);
+        options.draws =
+            Draws::new(self.draws.unwrap_or(default_draws((rx * tx).pow(2)))).with_seed(run.seed);
         if run.wants_plots() {
             options.outage = plots::levels();
         }
@@ -71,7 +82,8 @@ impl Validate {
             (score.figures.mutual_information.mean - result.measured.mutual_information.mean).abs()
         };
         let structured = || result.models.iter().filter(|score| score.model.name() != "full");
-        let nearest = structured().min_by(|a, b| miss(a).total_cmp(&miss(b))).map(|score| score.model.name());
+        let nearest =
+            structured().min_by(|a, b| miss(a).total_cmp(&miss(b))).map(|score| score.model.name());
         if let Some((likeliest, nearest)) = structured().next().zip(nearest) {
             run.report.note(format!(
                 "Models are ranked by BIC, the likelihood with a penalty for parameters. Short of the full\n\

@@ -24,7 +24,11 @@ pub struct PlotFlags {
 
 /// The probabilities at which the distributions are drawn.
 pub fn levels() -> Vec<f64> {
-    [0.005, 0.01].into_iter().chain((1..50).map(|k| f64::from(k) / 50.0)).chain([0.99, 0.995]).collect()
+    [0.005, 0.01]
+        .into_iter()
+        .chain((1..50).map(|k| f64::from(k) / 50.0))
+        .chain([0.99, 0.995])
+        .collect()
 }
 
 const ARRIVAL: &str = "Azimuth of arrival (°)";
@@ -46,9 +50,12 @@ impl PlotFlags {
             "Mutual information (bit/s/Hz)",
             "Probability of less",
         );
-        let mut profile =
-            Chart::new("Eigenvalue profile of the full correlation", "Eigenvalue number", "Eigenvalue (dB)")
-                .y_from(-60.0);
+        let mut profile = Chart::new(
+            "Eigenvalue profile of the full correlation",
+            "Eigenvalue number",
+            "Eigenvalue (dB)",
+        )
+        .y_from(-60.0);
         for (name, figures) in [("measured", &result.measured)]
             .into_iter()
             .chain(models.iter().map(|score| (score.model.name(), &score.figures)))
@@ -61,7 +68,11 @@ impl PlotFlags {
             profile.add(
                 name,
                 style(name),
-                figures.eigenvalues.iter().zip(1..).map(|(&value, k)| (f64::from(k), power_to_db(value))),
+                figures
+                    .eigenvalues
+                    .iter()
+                    .zip(1..)
+                    .map(|(&value, k)| (f64::from(k), power_to_db(value))),
             );
         }
         report.plots("Multiplexing and diversity", vec![Box::new(distribution), Box::new(profile)]);
@@ -77,7 +88,8 @@ impl PlotFlags {
             AngularSpectrum::new(ensemble.correlation(), rx.as_ref(), tx.as_ref(), capon)?,
         )];
         // The full model's spectrum is the measured one.
-        for model in models.iter().map(|score| &score.model).filter(|model| model.name() != "full") {
+        for model in models.iter().map(|score| &score.model).filter(|model| model.name() != "full")
+        {
             let correlation = model.as_matrix().correlation()?;
             spectra.push((
                 model.name(),
@@ -85,15 +97,19 @@ impl PlotFlags {
             ));
         }
 
-        let peak =
-            power_to_db(spectra.iter().map(|(_, spectrum)| spectrum.joint.norm_max()).fold(0.0, f64::max))
-                .ceil();
+        let peak = power_to_db(
+            spectra.iter().map(|(_, spectrum)| spectrum.joint.norm_max()).fold(0.0, f64::max),
+        )
+        .ceil();
         let mut maps: Vec<Box<dyn Plot>> = Vec::new();
-        let (mut arrival, mut departure) =
-            (Chart::new("Arrival", ARRIVAL, "Power (dB)"), Chart::new("Departure", DEPARTURE, "Power (dB)"));
+        let (mut arrival, mut departure) = (
+            Chart::new("Arrival", ARRIVAL, "Power (dB)"),
+            Chart::new("Departure", DEPARTURE, "Power (dB)"),
+        );
         for (name, spectrum) in &spectra {
-            let levels_db =
-                Mat::from_fn(degrees.len(), degrees.len(), |i, k| power_to_db(spectrum.joint[(i, k)]));
+            let levels_db = Mat::from_fn(degrees.len(), degrees.len(), |i, k| {
+                power_to_db(spectrum.joint[(i, k)])
+            });
             maps.push(Box::new(HeatMap {
                 title: (*name).into(),
                 x: (DEPARTURE.into(), -90.0..90.0),
@@ -102,7 +118,8 @@ impl PlotFlags {
                 scale_db: peak - 30.0..peak,
                 bands: 24,
             }));
-            for (chart, powers) in [(&mut arrival, &spectrum.arrival), (&mut departure, &spectrum.departure)]
+            for (chart, powers) in
+                [(&mut arrival, &spectrum.arrival), (&mut departure, &spectrum.departure)]
             {
                 chart.add(
                     name,

@@ -22,7 +22,13 @@ pub(crate) enum Frame {
 
 impl GaussianForm {
     /// Writes the stacked matrices of `draws` to `out`.
-    pub(crate) fn fill(&self, back_end: BackEnd, frame: Frame, draws: Draws, out: &mut [Complex64]) {
+    pub(crate) fn fill(
+        &self,
+        back_end: BackEnd,
+        frame: Frame,
+        draws: Draws,
+        out: &mut [Complex64],
+    ) {
         let size = self.deviations.len();
         if self.fits_lanes() {
             let (mut block, mut spare) = (self.new_block(), self.new_block());
@@ -75,7 +81,12 @@ impl GaussianForm {
         if self.fits_lanes() {
             let mut block = self.new_block();
             kernels::load(matrix, &mut block);
-            self.colour_block(BackEnd::active(), Frame::Antennas, &mut block, &mut self.new_block());
+            self.colour_block(
+                BackEnd::active(),
+                Frame::Antennas,
+                &mut block,
+                &mut self.new_block(),
+            );
             kernels::store(&block, matrix);
         } else {
             self.colour_large(Frame::Antennas, matrix);
@@ -105,7 +116,11 @@ impl GaussianForm {
         block: &mut [ComplexLanes],
         spare: &mut [ComplexLanes],
     ) {
-        back_end.run(AcrossStreams { key: &key(draws.seed), first_stream: draws.start, out: block });
+        back_end.run(AcrossStreams {
+            key: &key(draws.seed),
+            first_stream: draws.start,
+            out: block,
+        });
         self.colour_block(back_end, frame, block, spare);
     }
 
@@ -117,7 +132,12 @@ impl GaussianForm {
         spare: &mut [ComplexLanes],
     ) {
         let multiply = |factor: &Square, block: &[ComplexLanes], out: &mut [ComplexLanes]| {
-            back_end.run(MultiplyTransposed { factor: &factor.rows, order: factor.order, block, out });
+            back_end.run(MultiplyTransposed {
+                factor: &factor.rows,
+                order: factor.order,
+                block,
+                out,
+            });
         };
         back_end.run(Weigh { weights: &self.deviations, block });
         match &self.factors {

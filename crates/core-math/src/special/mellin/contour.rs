@@ -35,8 +35,9 @@ pub(super) fn integrate(integrand: &Integrand, poles: &Poles, ln_z: f64) -> Resu
     let mut best: Option<Scaled> = None;
     let mut good_enough = |found: Option<Scaled>| {
         let ln_error = |sum: &Scaled| sum.ln_scale + sum.error.ln();
-        let Some(sum) =
-            found.map(|sum| sum.plus(strays)).filter(|sum| sum.error.is_finite() && sum.modulus > 0.0)
+        let Some(sum) = found
+            .map(|sum| sum.plus(strays))
+            .filter(|sum| sum.error.is_finite() && sum.modulus > 0.0)
         else {
             return false;
         };
@@ -66,7 +67,8 @@ pub(super) fn integrate(integrand: &Integrand, poles: &Poles, ln_z: f64) -> Resu
     };
     if !smooth && !good_enough(around_all()) {
         let inside = |c: &f64| *c > poles.left && *c < poles.right;
-        let crossings = [crossing, poles.left + beside, poles.right - beside, 0.3].into_iter().filter(inside);
+        let crossings =
+            [crossing, poles.left + beside, poles.right - beside, 0.3].into_iter().filter(inside);
         let _ = crossings
             .flat_map(|c| [(c, true), (c, false)])
             .any(|(c, direct)| good_enough(problem.polygon(c, direct).ok()));
@@ -93,7 +95,8 @@ impl Problem<'_> {
     /// Whether the contour can be closed around no pole at all.
     fn vanishes(&self) -> Result<bool> {
         let Integrand { decay, degree, .. } = *self.integrand;
-        let (none_left, none_right) = (self.poles.left.is_infinite(), self.poles.right.is_infinite());
+        let (none_left, none_right) =
+            (self.poles.left.is_infinite(), self.poles.right.is_infinite());
         match self.side() {
             0.0 if decay < 0.0 || decay == 0.0 && degree >= -1.0 => {
                 let expected = "off the singular point that these parameters have there".into();
@@ -124,7 +127,11 @@ impl Problem<'_> {
         };
         // Just above the axis, where the zeros of a denominator do not look like minima.
         let at = |t: f64| {
-            (t, self.ln_modulus(place(t), (0.3 * self.to_nearest_pole(place(t))).min(0.5)).min(f64::INFINITY))
+            (
+                t,
+                self.ln_modulus(place(t), (0.3 * self.to_nearest_pole(place(t))).min(0.5))
+                    .min(f64::INFINITY),
+            )
         };
         let (mut outer, mut best) = (at(-1.0), at(0.0));
         if outer.1 < best.1 {
@@ -162,8 +169,8 @@ impl Problem<'_> {
         }
         // Bending downhill damps the oscillation of z^(−s). Against the side on which the integrand
         // dies out, it is safe only where the integrand falls upwards everywhere.
-        let rise =
-            self.ln_modulus(c + 0.2 * width, 3.0 * width) - self.ln_modulus(c - 0.2 * width, 3.0 * width);
+        let rise = self.ln_modulus(c + 0.2 * width, 3.0 * width)
+            - self.ln_modulus(c - 0.2 * width, 3.0 * width);
         let allowed = bent && (rise * balance > 0.0 || decay >= balance.abs());
         let bend = if allowed { (-0.5 * rise).clamp(-0.5, 0.5) } else { 0.0 };
 
@@ -173,7 +180,8 @@ impl Problem<'_> {
             let (mut quiet, mut u) = (0, if level == 0 { 0.0 } else { step });
             while if level == 0 { quiet < 2 } else { u < reach } {
                 let growth = f64::exp(u);
-                let (sinh, cosh) = ((growth - growth.recip()) / 2.0, (growth + growth.recip()) / 2.0);
+                let (sinh, cosh) =
+                    ((growth - growth.recip()) / 2.0, (growth + growth.recip()) / 2.0);
                 let value = self
                     .integrand
                     .at(Complex64::new(c + width * bend * (cosh - 1.0), width * sinh), self.ln_z);
@@ -212,7 +220,8 @@ impl Problem<'_> {
     /// corner is the complex saddle point; `direct` goes straight to it, otherwise upwards first.
     fn polygon(&self, c: f64, direct: bool) -> Result<Scaled> {
         let Integrand { balance, decay, ln_radius, .. } = *self.integrand;
-        let (start, above) = (Complex64::from(c), Complex64::new(c, self.to_nearest_pole(c).clamp(0.5, 2.0)));
+        let (start, above) =
+            (Complex64::from(c), Complex64::new(c, self.to_nearest_pole(c).clamp(0.5, 2.0)));
         // Angles are measured as if the integrand died out to the left, and mirrored otherwise.
         let turn = |radius: f64, angle: f64| {
             Complex64::new(radius * angle.cos() * self.side().signum(), radius * angle.sin())
@@ -246,7 +255,8 @@ impl Problem<'_> {
 
     fn segment(&self, from: Complex64, to: Complex64) -> Result<Scaled> {
         let length = (to - from).norm();
-        let features = [(0.0, self.to_nearest_pole(from.re).abs().max(from.im).min(1.0)), (length, 1.0)];
+        let features =
+            [(0.0, self.to_nearest_pole(from.re).abs().max(from.im).min(1.0)), (length, 1.0)];
         self.along(
             |t| (from + (to - from) * (t / length), (to - from) / length),
             &breakpoints_around(0.0, length, &features),

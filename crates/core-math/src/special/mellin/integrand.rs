@@ -3,7 +3,9 @@
 use std::f64::consts::PI;
 
 use crate::Complex64;
-use crate::special::gamma::{LN_ROOT_TWO_PI, STIRLING_FROM, gamma_parts, ln, stirling_correction_complex};
+use crate::special::gamma::{
+    LN_ROOT_TWO_PI, STIRLING_FROM, gamma_parts, ln, stirling_correction_complex,
+};
 
 /// Γ(offset + slope·s)^power, or the same power of that linear term itself.
 #[derive(Clone, Copy, Debug)]
@@ -143,8 +145,8 @@ impl Integrand {
                     0.5 * (2.0 * small.re + small.norm_sqr()).ln_1p(),
                     small.im.atan2(1.0 + small.re),
                 );
-                let rest =
-                    (gamma.offset - 0.5) * ln(leading) + (x - 0.5) * ln_1p - gamma.offset + LN_ROOT_TWO_PI;
+                let rest = (gamma.offset - 0.5) * ln(leading) + (x - 0.5) * ln_1p - gamma.offset
+                    + LN_ROOT_TWO_PI;
                 add(&mut value, (rest + stirling_correction_complex(x)) * f64::from(gamma.power));
             }
         }

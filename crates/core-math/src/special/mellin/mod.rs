@@ -34,7 +34,10 @@ impl LogEstimate {
         if self.sign > 0.0 && self.relative_error <= TOLERANCE + 1e-13 * self.ln_abs.abs() {
             return Ok(self.ln_abs);
         }
-        Err(Error::Inaccurate { name: "the Mellin–Barnes integral", relative_error: self.relative_error })
+        Err(Error::Inaccurate {
+            name: "the Mellin–Barnes integral",
+            relative_error: self.relative_error,
+        })
     }
 }
 
@@ -117,8 +120,8 @@ impl MeijerG {
     /// `a_n` is a₁ … a_n and `a_rest` the other a; `b_m` is b₁ … b_m and `b_rest` the other b.
     /// Refused if some a_n − b_m is a positive integer, since the poles cannot then be separated.
     pub fn new(a_n: &[f64], a_rest: &[f64], b_m: &[f64], b_rest: &[f64]) -> Result<Self> {
-        let [a_n, a_rest, b_m, b_rest] =
-            [a_n, a_rest, b_m, b_rest].map(|list| Vec::from_iter(list.iter().map(|&value| (value, 1.0))));
+        let [a_n, a_rest, b_m, b_rest] = [a_n, a_rest, b_m, b_rest]
+            .map(|list| Vec::from_iter(list.iter().map(|&value| (value, 1.0))));
         FoxH::new(&a_n, &a_rest, &b_m, &b_rest).map(Self)
     }
 

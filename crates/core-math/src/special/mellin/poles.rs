@@ -30,11 +30,16 @@ impl Factor {
 
 impl Poles {
     pub fn new(factors: &[Factor]) -> Result<Self> {
-        let family =
-            |sign: f64| factors.iter().filter(move |factor| factor.power > 0 && factor.slope * sign > 0.0);
+        let family = |sign: f64| {
+            factors.iter().filter(move |factor| factor.power > 0 && factor.slope * sign > 0.0)
+        };
         // A gamma function in the denominator may cancel a pole, or all of them from some point on.
         let is_pole = |s: &f64| {
-            factors.iter().filter(|factor| factor.is_singular_at(*s)).map(|factor| factor.power).sum::<i32>()
+            factors
+                .iter()
+                .filter(|factor| factor.is_singular_at(*s))
+                .map(|factor| factor.power)
+                .sum::<i32>()
                 > 0
         };
         let beyond = |sign: f64, limit: f64| {
@@ -48,8 +53,9 @@ impl Poles {
         };
         let first = |sign: f64| {
             let outermost = |best: f64, factor: &Factor| {
-                let candidates =
-                    (0..=MAX_POLES).map(|k| factor.pole(k)).take_while(|pole| (pole - best) * sign > 0.0);
+                let candidates = (0..=MAX_POLES)
+                    .map(|k| factor.pole(k))
+                    .take_while(|pole| (pole - best) * sign > 0.0);
                 // A cancelled run that outlasts the search counts as ending there.
                 candidates
                     .enumerate()
@@ -58,7 +64,8 @@ impl Poles {
             };
             family(sign).fold(-sign * f64::INFINITY, outermost)
         };
-        let nominal_left = family(1.0).map(|factor| factor.pole(0)).fold(f64::NEG_INFINITY, f64::max);
+        let nominal_left =
+            family(1.0).map(|factor| factor.pole(0)).fold(f64::NEG_INFINITY, f64::max);
         for pole in beyond(-1.0, nominal_left + 1e-9) {
             let apart = !family(1.0).any(|factor| factor.is_singular_at(pole));
             check::that(
@@ -71,10 +78,11 @@ impl Poles {
         let (left, right) = (first(1.0), first(-1.0));
         if left < right {
             let last = [1.0, -1.0].map(|sign| {
-                let endless =
-                    family(sign).any(|factor| (MAX_POLES - 64..MAX_POLES).any(|k| is_pole(&factor.pole(k))));
-                let poles =
-                    family(sign).flat_map(|factor| (0..MAX_POLES).map(|k| factor.pole(k))).filter(is_pole);
+                let endless = family(sign)
+                    .any(|factor| (MAX_POLES - 64..MAX_POLES).any(|k| is_pole(&factor.pole(k))));
+                let poles = family(sign)
+                    .flat_map(|factor| (0..MAX_POLES).map(|k| factor.pole(k)))
+                    .filter(is_pole);
                 if endless { None } else { poles.min_by(|a, b| (a * sign).total_cmp(&(b * sign))) }
             });
             return Ok(Self { left, right, strays: Vec::new(), last });
@@ -82,12 +90,15 @@ impl Poles {
 
         // The families interleave. Cross right of the whole left family, and note who is then on the wrong side.
         let steepest = factors.iter().map(|factor| factor.slope.abs()).fold(0.0, f64::max);
-        let gentlest = factors.iter().map(|factor| factor.slope.abs()).fold(f64::INFINITY, f64::min);
+        let gentlest =
+            factors.iter().map(|factor| factor.slope.abs()).fold(f64::INFINITY, f64::min);
         let overlap = (left - right + 4.0 / gentlest) * steepest * factors.len() as f64;
         check::at_most("the number of interleaved poles", overlap as usize, MAX_POLES as usize)?;
         let (low, high) = (right - 2.0 / gentlest, left + 2.0 / gentlest);
-        let mut marked: Vec<(f64, bool)> =
-            beyond(1.0, low).map(|s| (s, false)).chain(beyond(-1.0, high).map(|s| (s, true))).collect();
+        let mut marked: Vec<(f64, bool)> = beyond(1.0, low)
+            .map(|s| (s, false))
+            .chain(beyond(-1.0, high).map(|s| (s, true)))
+            .collect();
         marked.retain(|(s, _)| is_pole(s));
         marked.extend([(low, false), (high, true)]);
         marked.sort_by(|a, b| a.0.total_cmp(&b.0));

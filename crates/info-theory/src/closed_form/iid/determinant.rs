@@ -36,13 +36,18 @@ impl GammaProduct {
 
 impl IidRayleigh {
     fn determinant(&self) -> GammaProduct {
-        GammaProduct { top: (0..self.small).map(|i| (self.large - i) as f64).collect(), bottom: Vec::new() }
+        GammaProduct {
+            top: (0..self.small).map(|i| (self.large - i) as f64).collect(),
+            bottom: Vec::new(),
+        }
     }
 
     /// ln det W at which K log₂(1 + a (det W)^(1/K)) equals `rate` > 0.
     fn ln_det_at(&self, snr: f64, rate: f64) -> Result<f64> {
-        let (k, gain) =
-            (self.small as f64, snr_per_antenna(check::positive("the linear SNR", snr)?, self.n_tx)?);
+        let (k, gain) = (
+            self.small as f64,
+            snr_per_antenna(check::positive("the linear SNR", snr)?, self.n_tx)?,
+        );
         let nats = check::finite("the rate", rate)? * LN_2 / k;
         Ok(k * (nats + (-(-nats).exp_m1()).ln() - gain.ln()))
     }
@@ -64,7 +69,8 @@ impl IidRayleigh {
         if rate <= 0.0 || ln_det > k * (self.large as f64 + 1000.0).ln() + k {
             return Ok(0.0);
         }
-        Ok(self.determinant().ln_x_density(ln_det)? * LN_2 / -(-rate.max(1e-300) * LN_2 / k).exp_m1())
+        Ok(self.determinant().ln_x_density(ln_det)? * LN_2
+            / -(-rate.max(1e-300) * LN_2 / k).exp_m1())
     }
 
     /// The probability that the multiplexing term K log₂ γ of [`HighSnrTerms`](crate::HighSnrTerms) is at
@@ -75,7 +81,8 @@ impl IidRayleigh {
             0.0.. => Ok(1.0),
             _ if self.small == 1 || bits == f64::NEG_INFINITY => Ok(0.0),
             _ => {
-                let (top, bottom) = (1..self.small).map(|i| (l - i as f64, l + i as f64 / k)).unzip();
+                let (top, bottom) =
+                    (1..self.small).map(|i| (l - i as f64, l + i as f64 / k)).unzip();
                 GammaProduct { top, bottom }.cdf(bits * LN_2)
             }
         }

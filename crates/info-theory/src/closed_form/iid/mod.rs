@@ -6,7 +6,9 @@ mod spectrum;
 
 use std::f64::consts::{LN_2, LOG2_E};
 
-use fadekit_core_math::special::{Tails, gaussian_q, gaussian_q_inverse, incomplete_gamma, ln_gamma_density};
+use fadekit_core_math::special::{
+    Tails, gaussian_q, gaussian_q_inverse, incomplete_gamma, ln_gamma_density,
+};
 use fadekit_core_math::{Result, check, roots};
 use spectrum::Spectrum;
 
@@ -52,8 +54,8 @@ impl IidRayleigh {
         let (mut previous, mut current, mut sum, mut ln_weight) =
             (0.0, 1.0, 1.0, ln_gamma_density(alpha + 1.0, x)?);
         for k in (1..self.small).map(|k| k as f64) {
-            let next =
-                (x - (2.0 * k - 1.0 + alpha)) * current - ((k - 1.0) * (k - 1.0 + alpha)).sqrt() * previous;
+            let next = (x - (2.0 * k - 1.0 + alpha)) * current
+                - ((k - 1.0) * (k - 1.0 + alpha)).sqrt() * previous;
             (previous, current) = (current, next / (k * (k + alpha)).sqrt());
             sum += current * current;
             if sum > 1e200 {
@@ -71,7 +73,9 @@ impl IidRayleigh {
 
     /// The variance of I.
     pub fn variance(&self, snr: f64) -> Result<f64> {
-        Ok(Spectrum::new(self, snr_per_antenna(snr, self.n_tx)?, 0.0, 0.0)?.variance() * LOG2_E * LOG2_E)
+        Ok(Spectrum::new(self, snr_per_antenna(snr, self.n_tx)?, 0.0, 0.0)?.variance()
+            * LOG2_E
+            * LOG2_E)
     }
 
     /// P(I ≤ `rate`), to a relative error of 10⁻⁸ however small; refused otherwise.
@@ -94,8 +98,13 @@ impl IidRayleigh {
             Ok(if p < 0.5 { tails.ln_lower() - p.ln() } else { (-p).ln_1p() - tails.ln_upper() })
         };
         Ok(mean
-            * roots::increasing(excess, -spread * gaussian_q_inverse(p)?, spread / 4.0, 1e-10 * spread)?
-                .exp())
+            * roots::increasing(
+                excess,
+                -spread * gaussian_q_inverse(p)?,
+                spread / 4.0,
+                1e-10 * spread,
+            )?
+            .exp())
     }
 
     /// The Gaussian approximation of [`outage_probability`](Self::outage_probability), from the exact
@@ -108,7 +117,8 @@ impl IidRayleigh {
 
     /// The Gaussian approximation of [`outage_rate`](Self::outage_rate), or zero where that is negative.
     pub fn gaussian_outage_rate(&self, snr: f64, probability: f64) -> Result<f64> {
-        Ok((self.ergodic_mi(snr)? - self.variance(snr)?.sqrt() * gaussian_q_inverse(probability)?).max(0.0))
+        Ok((self.ergodic_mi(snr)? - self.variance(snr)?.sqrt() * gaussian_q_inverse(probability)?)
+            .max(0.0))
     }
 
     /// The probability that the fading term of [`HighSnrTerms`](crate::HighSnrTerms) is at most `bits`: ‖H‖² is
@@ -123,7 +133,8 @@ impl IidRayleigh {
     }
 
     fn tails(&self, snr: f64, rate: f64) -> Result<Tails> {
-        let (gain, nats) = (snr_per_antenna(snr, self.n_tx)?, check::number("the rate", rate)? * LN_2);
+        let (gain, nats) =
+            (snr_per_antenna(snr, self.n_tx)?, check::number("the rate", rate)? * LN_2);
         match nats {
             0.0.. if gain == 0.0 => Tails::from_ln_upper(f64::NEG_INFINITY),
             ..=0.0 => Tails::from_ln_lower(f64::NEG_INFINITY),

@@ -59,7 +59,8 @@ fn invert(channel: &IidRayleigh, gain: f64, rate: f64, tilt: f64) -> Result<f64>
     for _ in 0..4 {
         let spectrum = Spectrum::new(channel, gain, tilt, count as f64 * step)?;
         let term = |k: usize| {
-            (spectrum.characteristic(k as f64 * step, rate) / Complex64::new(tilt, k as f64 * step)).re
+            (spectrum.characteristic(k as f64 * step, rate) / Complex64::new(tilt, k as f64 * step))
+                .re
                 * tilt.signum()
         };
         let running = |sum: &mut f64, term: f64| Some(*sum).inspect(|_| *sum += term);
@@ -69,7 +70,8 @@ fn invert(channel: &IidRayleigh, gain: f64, rate: f64, tilt: f64) -> Result<f64>
             sums = sums.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
         }
         let sum = sums[sums.len() - 1];
-        relative_error = sums.iter().rev().take(4).map(|other| (other / sum - 1.0).abs()).fold(0.0, f64::max);
+        relative_error =
+            sums.iter().rev().take(4).map(|other| (other / sum - 1.0).abs()).fold(0.0, f64::max);
         if sum > 0.0 && relative_error < TOLERANCE {
             return Ok(spectrum.ln_mgf - tilt * rate + (sum * step / PI).ln());
         }

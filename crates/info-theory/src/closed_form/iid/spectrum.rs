@@ -101,7 +101,9 @@ impl Spectrum {
     fn sum(&self, f: impl Fn(f64) -> f64) -> f64 {
         self.functions
             .col_iter()
-            .map(|column| column.iter().zip(&self.nats).map(|(phi, &y)| phi * phi * f(y)).sum::<f64>())
+            .map(|column| {
+                column.iter().zip(&self.nats).map(|(phi, &y)| phi * phi * f(y)).sum::<f64>()
+            })
             .sum()
     }
 
@@ -109,7 +111,9 @@ impl Spectrum {
     fn matrix(&self, f: impl Fn(f64) -> f64) -> Mat<f64> {
         let weights: Vec<f64> = self.nats.iter().map(|&y| f(y)).collect();
         self.functions.transpose()
-            * Mat::from_fn(weights.len(), self.functions.ncols(), |i, k| weights[i] * self.functions[(i, k)])
+            * Mat::from_fn(weights.len(), self.functions.ncols(), |i, k| {
+                weights[i] * self.functions[(i, k)]
+            })
     }
 
     /// The mean of I under the tilt.
@@ -125,7 +129,8 @@ impl Spectrum {
     /// The mean of exp(jt(I − `origin`)) under the tilt.
     pub fn characteristic(&self, t: f64, origin: f64) -> Complex64 {
         let (order, share) = (self.functions.ncols(), origin / self.functions.ncols() as f64);
-        let (re, im) = (self.matrix(|y| (t * (y - share)).cos()), self.matrix(|y| (t * (y - share)).sin()));
+        let (re, im) =
+            (self.matrix(|y| (t * (y - share)).cos()), self.matrix(|y| (t * (y - share)).sin()));
         Mat::from_fn(order, order, |i, k| Complex64::new(re[(i, k)], im[(i, k)])).determinant()
     }
 }

@@ -12,8 +12,12 @@ pub(crate) fn shape_line(shape: &[usize]) -> String {
 
 pub(super) fn stated_shape(text: &str) -> Option<Vec<usize>> {
     // A spreadsheet may have put quotes around the line, and empty cells after it.
-    let line =
-        text.trim_start().split(['\n', '\r']).next()?.trim_matches(['"', ',', ';', '\t', ' ']).to_lowercase();
+    let line = text
+        .trim_start()
+        .split(['\n', '\r'])
+        .next()?
+        .trim_matches(['"', ',', ';', '\t', ' '])
+        .to_lowercase();
     line.strip_prefix('#')?
         .trim_start()
         .strip_prefix("shape:")?

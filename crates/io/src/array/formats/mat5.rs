@@ -8,7 +8,9 @@ use fadekit_core_math::check;
 use super::Listing;
 use crate::ErrorKind;
 use crate::array::gather::{gather, prefixed};
-use crate::array::storage::{Codec, Extent, ExtentReader, Part, Piece, Scalar, Source, check_inflation};
+use crate::array::storage::{
+    Codec, Extent, ExtentReader, Part, Piece, Scalar, Source, check_inflation,
+};
 use crate::array::variable::{Variable, count_elements};
 use crate::error::{Outcome, damaged};
 use crate::limits::{MAX_ARRAYS, MAX_HEADER_BYTES, MAX_NESTING};
@@ -40,7 +42,11 @@ pub(crate) fn list(file: &File, length: u64) -> Outcome<Listing> {
     let mut offset = HEADER_BYTES as u64;
     while offset < length {
         let open = |extent, arrays| {
-            Ok::<_, ErrorKind>(Parser { reader: ExtentReader::new(file, extent)?, big_endian, arrays })
+            Ok::<_, ErrorKind>(Parser {
+                reader: ExtentReader::new(file, extent)?,
+                big_endian,
+                arrays,
+            })
         };
         let rest = Extent { offset, length: length - offset, codec: Codec::Plain };
         let tag = open(rest, arrays)?.tag()?;
@@ -98,8 +104,11 @@ impl Parser<'_> {
     fn tag(&mut self) -> Outcome<Tag> {
         let first = self.word()?;
         // An element of up to four bytes packs its length beside its type.
-        let (kind, bytes, unit) =
-            if first >> 16 == 0 { (first, self.word()?, 8) } else { (first & 0xffff, first >> 16, 4) };
+        let (kind, bytes, unit) = if first >> 16 == 0 {
+            (first, self.word()?, 8)
+        } else {
+            (first & 0xffff, first >> 16, 4)
+        };
         if unit == 4 && bytes > 4 {
             return damaged("a short element claims more than four bytes");
         }
@@ -127,13 +136,18 @@ impl Parser<'_> {
         check::at_most("the nesting of structs and cells", depth, MAX_NESTING)?;
         let tag = self.tag()?;
         if tag.kind != MATRIX {
-            return damaged(format!("an element of type {} stands where an array should", tag.kind));
+            return damaged(format!(
+                "an element of type {} stands where an array should",
+                tag.kind
+            ));
         }
         check_inflation(tag.bytes, self.reader.extent.length)?;
         if tag.bytes == 0 {
             return Ok(Default::default());
         }
-        let Some(&flags) = self.header_words()?.first() else { return damaged("an array has no class") };
+        let Some(&flags) = self.header_words()?.first() else {
+            return damaged("an array has no class");
+        };
         let class = flags & 0xff;
         let shape = if class == OPAQUE_CLASS { Vec::new() } else { self.header_words()? };
         let shape: Vec<usize> = shape.into_iter().map(|length| length as usize).collect();
@@ -177,7 +191,10 @@ impl Parser<'_> {
                 other => return damaged(format!("numbers are stored in the unknown type {other}")),
             };
             if tag.bytes != count as u64 * scalar.bytes() as u64 || tag.end > end {
-                return damaged(format!("an array of {count} numbers has {} bytes of data", tag.bytes));
+                return damaged(format!(
+                    "an array of {count} numbers has {} bytes of data",
+                    tag.bytes
+                ));
             }
             let (extent, position) = (self.reader.extent, self.reader.position);
             let source = Source::Bytes { extent, position, scalar, big_endian: self.big_endian };
@@ -189,7 +206,11 @@ impl Parser<'_> {
 
     fn field_names(&mut self) -> Outcome<Vec<String>> {
         let width = self.header_words()?.first().map_or(0, |&width| width as usize);
-        Ok(self.header_element()?.chunks_exact(width.max(1)).map(|name| format!(".{}", text(name))).collect())
+        Ok(self
+            .header_element()?
+            .chunks_exact(width.max(1))
+            .map(|name| format!(".{}", text(name)))
+            .collect())
     }
 
     /// A cell or struct array: for each of its elements, one array for each field.

@@ -89,7 +89,8 @@ impl Format {
                 Self::Npy
             } else if start.starts_with(b"PK\x03\x04") || start.starts_with(b"PK\x05\x06") {
                 Self::Npz
-            } else if start.starts_with(b"MATLAB 7.3") || start.get(124..128) == Some(b"\x00\x02IM") {
+            } else if start.starts_with(b"MATLAB 7.3") || start.get(124..128) == Some(b"\x00\x02IM")
+            {
                 Self::Mat73
             } else if begins_as(HDF5_MAGIC) || (9..24).any(|power| hdf5_at(1 << power)) {
                 Self::Hdf5
@@ -120,7 +121,8 @@ impl Format {
         let only = |variable| (vec![variable], Vec::new());
         match self {
             Self::Npy => {
-                let mut reader = ExtentReader::new(&file, Extent { offset: 0, length, codec: Codec::Plain })?;
+                let mut reader =
+                    ExtentReader::new(&file, Extent { offset: 0, length, codec: Codec::Plain })?;
                 npy::list(&mut reader, "array".into(), length).map(only)
             }
             Self::Npz => npz::list(&file, length),
@@ -132,7 +134,9 @@ impl Format {
                 unsupported(format!("{self} needs the feature `hdf5`; or save the file with -v7"))
             }
             Self::Touchstone => Ok((touchstone::list(&text_of(path)?, path)?, Vec::new())),
-            Self::ShapedText | Self::Text => csv::list(&crate::table::narrowed(text_of(path)?)).map(only),
+            Self::ShapedText | Self::Text => {
+                csv::list(&crate::table::narrowed(text_of(path)?)).map(only)
+            }
         }
     }
 }

@@ -14,7 +14,11 @@ use crate::limits::MAX_HEADER_BYTES;
 pub(crate) const MAGIC: &[u8; 6] = b"\x93NUMPY";
 
 /// Reads the header, and makes sure that the data it promises are among the `available` bytes.
-pub(crate) fn list(reader: &mut ExtentReader<'_>, name: String, available: u64) -> Outcome<Variable> {
+pub(crate) fn list(
+    reader: &mut ExtentReader<'_>,
+    name: String,
+    available: u64,
+) -> Outcome<Variable> {
     let start: [u8; 8] = reader.fixed()?;
     let length = match (start.starts_with(MAGIC), start[6]) {
         (false, _) => return damaged("it does not begin as an NPY file does"),
@@ -23,7 +27,8 @@ pub(crate) fn list(reader: &mut ExtentReader<'_>, name: String, available: u64) 
         (_, version) => return unsupported(format!("NPY version {version} is not known")),
     };
     check::at_most("the length of the header", length, MAX_HEADER_BYTES)?;
-    let header: String = String::from_utf8_lossy(&reader.header(length)?).split_whitespace().collect();
+    let header: String =
+        String::from_utf8_lossy(&reader.header(length)?).split_whitespace().collect();
     let header = header.replace('"', "'");
 
     let (scalar, part, big_endian) = data_type(value(&header, "descr")?)?;
@@ -37,9 +42,13 @@ pub(crate) fn list(reader: &mut ExtentReader<'_>, name: String, available: u64) 
     };
     let count = count_elements(&shape)?;
 
-    let (position, bytes) = (reader.position, count as u64 * (part.numbers() * scalar.bytes()) as u64);
+    let (position, bytes) =
+        (reader.position, count as u64 * (part.numbers() * scalar.bytes()) as u64);
     if position + bytes > available {
-        return Err(ErrorKind::CutOff(format!("its {} array needs {bytes} bytes", describe_shape(&shape))));
+        return Err(ErrorKind::CutOff(format!(
+            "its {} array needs {bytes} bytes",
+            describe_shape(&shape)
+        )));
     }
     let source = Source::Bytes { extent: reader.extent, position, scalar, big_endian };
     Ok(Variable {
@@ -63,11 +72,14 @@ pub(crate) fn samples(mut file: &File) -> Outcome<Option<Samples>> {
     if !metadata.is_file() {
         return Ok(None);
     }
-    let open = || ExtentReader::new(file, Extent { offset: 0, length: metadata.len(), codec: Codec::Plain });
+    let open = || {
+        ExtentReader::new(file, Extent { offset: 0, length: metadata.len(), codec: Codec::Plain })
+    };
     if open()?.fixed().ok().as_ref() != Some(MAGIC) {
         return Ok(file.rewind().map(|()| None)?);
     }
-    let Variable { shape, column_major, pieces, .. } = list(&mut open()?, String::new(), metadata.len())?;
+    let Variable { shape, column_major, pieces, .. } =
+        list(&mut open()?, String::new(), metadata.len())?;
     let channels = match shape[..] {
         [_] | [_, 1] | [1, _] => 1,
         [_, channels @ ..=4096] if !column_major => channels,
@@ -118,7 +130,9 @@ fn data_type(text: &str) -> Outcome<(Scalar, Part, bool)> {
         (Some('i'), bytes) => (Scalar::Signed(bytes), Part::Real),
         (Some('u' | 'b'), bytes) => (Scalar::Unsigned(bytes), Part::Real),
         (Some('O'), _) => {
-            return unsupported("the array holds pickled Python objects; save a plain numeric array");
+            return unsupported(
+                "the array holds pickled Python objects; save a plain numeric array",
+            );
         }
         _ => (Scalar::Float(0), Part::Real),
     };
@@ -134,8 +148,10 @@ fn data_type(text: &str) -> Outcome<(Scalar, Part, bool)> {
 pub(crate) fn header(shape: &[usize], complex: bool) -> Vec<u8> {
     let lengths: String = shape.iter().map(|length| format!("{length}, ")).collect();
     let code = if complex { "<c16" } else { "<f8" };
-    let mut text =
-        format!("{{'descr': '{code}', 'fortran_order': False, 'shape': ({}), }}", lengths.trim_end());
+    let mut text = format!(
+        "{{'descr': '{code}', 'fortran_order': False, 'shape': ({}), }}",
+        lengths.trim_end()
+    );
     // The data start on a multiple of 64 bytes.
     let padded = (10 + text.len() + 1).next_multiple_of(64) - 10;
     text += &format!("{:>1$}", "\n", padded - text.len());

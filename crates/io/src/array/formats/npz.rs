@@ -16,7 +16,9 @@ use crate::limits::MAX_ARRAYS;
 pub(super) fn list(file: &File, length: u64) -> Outcome<Listing> {
     let fault = |error: ZipError| match error {
         ZipError::Io(error) => error.into(),
-        other => ErrorKind::Damaged(format!("its zip directory is cut off (truncated) or invalid: {other}")),
+        other => ErrorKind::Damaged(format!(
+            "its zip directory is cut off (truncated) or invalid: {other}"
+        )),
     };
     let mut members = Vec::new();
     let mut archive = ZipArchive::new(BufReader::new(file)).map_err(fault)?;
@@ -29,17 +31,20 @@ pub(super) fn list(file: &File, length: u64) -> Outcome<Listing> {
         if member.encrypted() || deflated && member.compression() != CompressionMethod::Deflated {
             return unsupported(format!("'{name}' is encrypted, or not compressed as NumPy does"));
         }
-        let Some(offset) = member
-            .data_start()
-            .filter(|offset| offset.saturating_add(stored) <= length && (deflated || size == stored))
-        else {
+        let Some(offset) = member.data_start().filter(|offset| {
+            offset.saturating_add(stored) <= length && (deflated || size == stored)
+        }) else {
             return damaged(format!("'{name}' does not have the size that it claims"));
         };
         check_inflation(size, stored)?;
         members.push((
             name,
             size,
-            Extent { offset, length: stored, codec: Codec::Zip { deflated, size, checksum: member.crc32() } },
+            Extent {
+                offset,
+                length: stored,
+                codec: Codec::Zip { deflated, size, checksum: member.crc32() },
+            },
         ));
     }
     let (mut variables, mut others) = Listing::default();

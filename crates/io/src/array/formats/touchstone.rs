@@ -12,14 +12,17 @@ const MAX_PORTS: usize = 4096;
 
 /// The lines without their comments, in lower case, with their numbers.
 fn lines(text: &str) -> impl Iterator<Item = (String, usize)> {
-    let content =
-        |line: &str| line.split('!').next().unwrap_or_default().trim().to_lowercase().replace('−', "-");
+    let content = |line: &str| {
+        line.split('!').next().unwrap_or_default().trim().to_lowercase().replace('−', "-")
+    };
     text.split(['\n', '\r']).map(content).zip(1..).filter(|line| !line.0.is_empty())
 }
 
 fn number(word: &str) -> Option<f64> {
     // Some instruments write the decimal comma of their locale.
-    word.parse().ok().or_else(|| word.trim_end_matches(',').replace(',', ".").replace('d', "e").parse().ok())
+    word.parse()
+        .ok()
+        .or_else(|| word.trim_end_matches(',').replace(',', ".").replace('d', "e").parse().ok())
 }
 
 fn ports_in_name(path: &Path) -> Option<usize> {
@@ -29,8 +32,10 @@ fn ports_in_name(path: &Path) -> Option<usize> {
 /// Whether `text` begins as such a file does.
 pub(super) fn begins(text: &str, path: &Path) -> bool {
     let Some((first, _)) = lines(text).next() else { return ports_in_name(path).is_some() };
-    let words =
-        first.strip_prefix('#').map(|options| Vec::from_iter(options.split_whitespace())).unwrap_or_default();
+    let words = first
+        .strip_prefix('#')
+        .map(|options| Vec::from_iter(options.split_whitespace()))
+        .unwrap_or_default();
     // A header such as "# s" or "# db" belongs to a table.
     let options = words.len() >= 2 && Options::default().read(&words.join(" ")).is_ok();
     options || first.starts_with("[version]") || ports_in_name(path).is_some()
@@ -96,7 +101,9 @@ impl Content {
         let mut content = Self::default();
         for (line, at) in lines(text) {
             let section = content.keywords.last().map(|keyword| keyword.0.as_str());
-            if let Some((keyword, rest)) = line.strip_prefix('[').and_then(|rest| rest.split_once(']')) {
+            if let Some((keyword, rest)) =
+                line.strip_prefix('[').and_then(|rest| rest.split_once(']'))
+            {
                 let keyword = Vec::from_iter(keyword.split_whitespace()).join(" ");
                 if section != Some("begin information") || keyword == "end information" {
                     content.keywords.push((keyword, rest.trim().into()));
@@ -128,7 +135,9 @@ impl Content {
 
     fn count(&self, name: &str) -> Outcome<Option<usize>> {
         self.keyword(name)
-            .map(|text| text.parse().or_else(|_| damaged(format!("[{name}] is '{text}', not a count"))))
+            .map(|text| {
+                text.parse().or_else(|_| damaged(format!("[{name}] is '{text}', not a count")))
+            })
             .transpose()
     }
 
@@ -147,7 +156,11 @@ impl Content {
             ports_in_name(path).or(evident)
         };
         ports.map_or_else(
-            || damaged(format!("the first frequency has {pairs} values, which no number of ports gives")),
+            || {
+                damaged(format!(
+                    "the first frequency has {pairs} values, which no number of ports gives"
+                ))
+            },
             Ok,
         )
     }
@@ -155,8 +168,10 @@ impl Content {
     /// Takes off the noise parameters of version 1: rows of five, from a frequency that does not rise.
     fn drop_noise(&mut self) {
         let is_noise = |k: &usize| {
-            let (start, end) =
-                (self.starts[*k].1, self.starts.get(k + 1).map_or(self.numbers.len(), |next| next.1));
+            let (start, end) = (
+                self.starts[*k].1,
+                self.starts.get(k + 1).map_or(self.numbers.len(), |next| next.1),
+            );
             end - start == 5
         };
         if let Some(first) = (1..self.starts.len()).rev().take_while(is_noise).last()
@@ -173,20 +188,30 @@ pub(super) fn list(text: &str, path: &Path) -> Outcome<Vec<Variable>> {
     let mut content = Content::read(text)?;
     let (options, second_version) =
         (content.options.take().unwrap_or_default(), content.keyword("version").is_some());
-    if let Some(kind) =
-        options.other_parameter.as_deref().or(content.keyword("mixed-mode order").map(|_| "mixed-mode"))
+    if let Some(kind) = options
+        .other_parameter
+        .as_deref()
+        .or(content.keyword("mixed-mode order").map(|_| "mixed-mode"))
     {
-        return unsupported(format!("it holds {kind} parameters; export single-ended S parameters"));
+        return unsupported(format!(
+            "it holds {kind} parameters; export single-ended S parameters"
+        ));
     } else if content.numbers.is_empty() {
         return Err(ErrorKind::CutOff("it has no network data".into()));
     }
     let ports = content.ports(path)?;
-    check::at_least("ports", ports, 1).and(check::at_most("the number of ports", ports, MAX_PORTS))?;
+    check::at_least("ports", ports, 1).and(check::at_most(
+        "the number of ports",
+        ports,
+        MAX_PORTS,
+    ))?;
     if ports == 2 && !second_version {
         content.drop_noise();
     }
-    let (matrix, order) =
-        (content.keyword("matrix format").unwrap_or("full"), content.keyword("two-port data order"));
+    let (matrix, order) = (
+        content.keyword("matrix format").unwrap_or("full"),
+        content.keyword("two-port data order"),
+    );
     let by_columns = match (ports, order) {
         (2, Some("21_12")) => true,
         (2, None) if !second_version => true,
@@ -227,8 +252,8 @@ pub(super) fn list(text: &str, path: &Path) -> Outcome<Vec<Variable>> {
     }
     let records = || content.numbers.chunks_exact(each);
     let entry = |record: &[f64], at: usize| options.value(record[1 + 2 * at], record[2 + 2 * at]);
-    let values =
-        records().flat_map(|record| (0..ports * ports).map(|k| entry(record, place(k / ports, k % ports))));
+    let values = records()
+        .flat_map(|record| (0..ports * ports).map(|k| entry(record, place(k / ports, k % ports))));
     Ok(vec![
         Variable::in_memory(
             "S",

@@ -33,13 +33,23 @@ pub(super) fn header(name: &str, shape: &[usize], complex: bool) -> Outcome<Vec<
     let element = |kind: u32, content: &[u8]| {
         [&tag(kind, content.len()), content, &[0; 8][..content.len().wrapping_neg() % 8]].concat()
     };
-    let lengths = (0..shape.len().max(2)).flat_map(|k| (*shape.get(k).unwrap_or(&1) as u32).to_le_bytes());
+    let lengths =
+        (0..shape.len().max(2)).flat_map(|k| (*shape.get(k).unwrap_or(&1) as u32).to_le_bytes());
     let class = 6 | if complex { 0x800 } else { 0 };
-    let fields =
-        [element(6, &tag(class, 0)), element(5, &Vec::from_iter(lengths)), element(1, name.as_bytes())]
-            .concat();
+    let fields = [
+        element(6, &tag(class, 0)),
+        element(5, &Vec::from_iter(lengths)),
+        element(1, name.as_bytes()),
+    ]
+    .concat();
     let text = format!("{:116}\0\0\0\0\0\0\0\0\0\x01IM", "MATLAB 5.0 MAT-file, written by fadekit");
-    Ok([text.into_bytes(), tag(14, fields.len() + parts * (8 + bytes)), fields, tag(DOUBLES, bytes)].concat())
+    Ok([
+        text.into_bytes(),
+        tag(14, fields.len() + parts * (8 + bytes)),
+        fields,
+        tag(DOUBLES, bytes),
+    ]
+    .concat())
 }
 
 /// The values as they come, until all are there.
@@ -66,7 +76,8 @@ fn place(index: impl Fn(usize) -> usize, lengths: &[usize], fastest_first: &[usi
 
 impl Spool {
     pub fn beside(path: &Path, shape: &[usize], complex: bool, offset: usize) -> io::Result<Self> {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         Ok(Self {
             file: tempfile::tempfile_in(folder)?,
             shape: [shape, &[1]].concat(),
@@ -89,7 +100,8 @@ impl Spool {
         if bytes == 0 {
             return Ok(());
         }
-        let (columns, rows) = (Vec::from_iter(0..shape.len()), Vec::from_iter((0..shape.len()).rev()));
+        let (columns, rows) =
+            (Vec::from_iter(0..shape.len()), Vec::from_iter((0..shape.len()).rev()));
         let mut tile = vec![1; shape.len()];
         for order in [&columns, &rows] {
             order.iter().fold(1, |run: usize, &k| {
@@ -103,7 +115,8 @@ impl Spool {
         );
         let (mut values, mut run) = (Vec::new(), Vec::new());
         loop {
-            let sides = Vec::from_iter(columns.iter().map(|&k| tile[k].min(shape[k] - which[k] * tile[k])));
+            let sides =
+                Vec::from_iter(columns.iter().map(|&k| tile[k].min(shape[k] - which[k] * tile[k])));
             // A run covers the whole axes that come first in a file's order, and the tile's part of the next.
             let in_a_run = |order: &[usize]| {
                 order.iter().position(|&k| sides[k] < shape[k]).map_or(order.len(), |k| k + 1)
@@ -111,9 +124,9 @@ impl Spool {
             let mut index = vec![0; shape.len()];
             let (inner, outer) = rows.split_at(in_a_run(&rows));
             values.resize(8 * self.parts * sides.iter().product::<usize>(), 0);
-            for run in
-                values.chunks_exact_mut(8 * self.parts * inner.iter().map(|&k| sides[k]).product::<usize>())
-            {
+            for run in values.chunks_exact_mut(
+                8 * self.parts * inner.iter().map(|&k| sides[k]).product::<usize>(),
+            ) {
                 let first = place(|k| which[k] * tile[k] + index[k], shape, &rows);
                 self.file.seek(SeekFrom::Start((8 * self.parts * first) as u64))?;
                 self.file.read_exact(run)?;
@@ -126,13 +139,16 @@ impl Spool {
                     run.clear();
                     loop {
                         run.extend_from_slice(
-                            &values[8 * (self.parts * place(|k| index[k], &sides, &rows) + part)..][..8],
+                            &values[8 * (self.parts * place(|k| index[k], &sides, &rows) + part)..]
+                                [..8],
                         );
                         if !advance(&mut index, &sides, inner.iter().copied()) {
                             break;
                         }
                     }
-                    out.seek(SeekFrom::Start((self.offset + part * (bytes + 8) + 8 * first) as u64))?;
+                    out.seek(SeekFrom::Start(
+                        (self.offset + part * (bytes + 8) + 8 * first) as u64,
+                    ))?;
                     out.write_all(&run)?;
                     if !advance(&mut index, &sides, outer.iter().copied()) {
                         break;

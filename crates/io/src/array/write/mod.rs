@@ -55,9 +55,13 @@ impl ArrayWriter {
     fn new(path: &Path, name: &str, shape: &[usize], complex: bool) -> Result<Self> {
         let (remaining, encoding, header) = at(path, || {
             let count = count_elements(shape)? as u64;
-            let in_a_row = if complex && shape.len() > 2 { 2 } else { usize::from(shape.len() > 1) };
+            let in_a_row =
+                if complex && shape.len() > 2 { 2 } else { usize::from(shape.len() > 1) };
             Ok(
-                match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref()
+                match path
+                    .extension()
+                    .map(|extension| extension.to_string_lossy().to_lowercase())
+                    .as_deref()
                 {
                     None | Some("npy") => (count, Encoding::Npy, npy::header(shape, complex)),
                     Some("csv") => {
@@ -91,7 +95,9 @@ impl ArrayWriter {
         let (n_rx, n_tx) = batch.shape();
         if !self.shape.ends_with(&[n_rx, n_tx]) {
             return at(&self.path, || {
-                mismatch(format!("matrices of {n_rx}×{n_tx} do not fit the array that was announced"))
+                mismatch(format!(
+                    "matrices of {n_rx}×{n_tx} do not fit the array that was announced"
+                ))
             });
         }
         batch.entries().chunks(n_rx * n_tx * 4096usize.div_ceil(n_rx * n_tx)).try_for_each(|run| {
@@ -106,9 +112,9 @@ impl ArrayWriter {
     /// Appends elements to a complex array. Those of a [`MatrixBatch`] are in another order, and
     /// need [`write_matrices`](Self::write_matrices).
     pub fn write_complex(&mut self, values: &[Complex64]) -> Result<()> {
-        values
-            .chunks(4096)
-            .try_for_each(|chunk| self.write(true, &Vec::from_iter(chunk.iter().flat_map(|z| [z.re, z.im]))))
+        values.chunks(4096).try_for_each(|chunk| {
+            self.write(true, &Vec::from_iter(chunk.iter().flat_map(|z| [z.re, z.im])))
+        })
     }
 
     /// Appends elements to a real array.
@@ -154,7 +160,10 @@ impl ArrayWriter {
     pub fn finish(mut self) -> Result<OutputFile> {
         at(&self.path, || {
             if self.remaining > 0 {
-                return mismatch(format!("{} elements of the array were never written", self.remaining));
+                return mismatch(format!(
+                    "{} elements of the array were never written",
+                    self.remaining
+                ));
             } else if let Encoding::Mat(spool) = &mut self.encoding {
                 spool.transpose_into(&mut self.file)?;
             }

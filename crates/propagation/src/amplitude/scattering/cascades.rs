@@ -64,9 +64,14 @@ impl Cascades {
             .fold(0.0, f64::min);
         let (mut sum, mut centre) = (None::<Density>, f64::NEG_INFINITY);
         for &(factors, ln_weight) in &terms {
-            let mut term = Density::Product { product: ExponentialProduct::new(factors)?, ln_weight };
+            let mut term =
+                Density::Product { product: ExponentialProduct::new(factors)?, ln_weight };
             if factors > 1 && terms.len() > 1 {
-                term = Density::tabulate(|u| term.ln_at(u), low - 2.0 * left_reach(factors), ln_weight)?;
+                term = Density::tabulate(
+                    |u| term.ln_at(u),
+                    low - 2.0 * left_reach(factors),
+                    ln_weight,
+                )?;
             }
             let earlier = centre;
             centre = ln_sum(centre, ln_weight);
@@ -100,7 +105,10 @@ impl Cascades {
     /// The stretch of u that matters for a function which settles below `ln_knee` and has stopped
     /// rising fast above `ln_reach`.
     pub fn ln_range(&self, ln_knee: f64, ln_reach: f64) -> (f64, f64) {
-        let low = self.terms.iter().map(|&(factors, ln_weight)| ln_weight.min(ln_knee) - left_reach(factors));
+        let low = self
+            .terms
+            .iter()
+            .map(|&(factors, ln_weight)| ln_weight.min(ln_knee) - left_reach(factors));
         // Past the reach, each term's density must fall by a further e⁻⁵⁰.
         let high = self.terms.iter().map(|&(factors, ln_weight)| {
             let k = factors as f64;
@@ -113,12 +121,21 @@ impl Cascades {
 
 /// The log-density of ln(A + B) at u, for A and B given with the logarithms of their means.
 /// The variable is v = ln(A/B).
-fn convolve((a, ln_a): (&Density, f64), (b, ln_b): (&Density, f64), reach: f64, u: f64) -> Result<f64> {
+fn convolve(
+    (a, ln_a): (&Density, f64),
+    (b, ln_b): (&Density, f64),
+    reach: f64,
+    u: f64,
+) -> Result<f64> {
     let (a_typical, b_typical) = ((ln_a - u).min(0.0), (u - ln_b).max(0.0));
     let points = breakpoints_around(
         a_typical - reach,
         b_typical + reach,
         &[(a_typical, 2.0), (0.0, 2.0), (b_typical, 2.0)],
     );
-    ln_integrate(|v| Ok(a.ln_at(u - ln_sum(0.0, -v))? + b.ln_at(u - ln_sum(0.0, v))?), &points, 1e-12)
+    ln_integrate(
+        |v| Ok(a.ln_at(u - ln_sum(0.0, -v))? + b.ln_at(u - ln_sum(0.0, v))?),
+        &points,
+        1e-12,
+    )
 }

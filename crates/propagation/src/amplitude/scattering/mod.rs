@@ -38,12 +38,18 @@ impl MultipleScattering {
     pub fn new(weights: &[f64]) -> Result<Self> {
         check::within("the number of weights", weights.len() as f64, 2.0, 33.0)?;
         check::each("a weight", weights, check::non_negative)?;
-        let norm = |weights: &[f64]| weights.iter().fold(0.0, |sum: f64, &weight| sum.hypot(weight));
+        let norm =
+            |weights: &[f64]| weights.iter().fold(0.0, |sum: f64, &weight| sum.hypot(weight));
         let rms = check::finite("the root of the mean power", norm(weights))?;
         if rms == 0.0 {
             return Err(Error::AllZero { name: "the list of weights" });
         }
-        check::within("the scattered share of the amplitude", norm(&weights[1..]) / rms, 1e-6, 1.0 + 1e-9)?;
+        check::within(
+            "the scattered share of the amplitude",
+            norm(&weights[1..]) / rms,
+            1e-6,
+            1.0 + 1e-9,
+        )?;
         let unit: Vec<f64> = weights.iter().map(|weight| weight / rms).collect();
         Ok(Self { weights: weights.to_vec(), rms, cascades: Cascades::new(&unit)? })
     }
@@ -55,9 +61,16 @@ impl MultipleScattering {
 
     /// Averages exp(`ln_term`) over the power of the cascades. `distance` is that of the amplitude of
     /// interest from w₀; `reach` is a power that the average must cover.
-    fn ln_average(&self, distance: f64, reach: f64, ln_term: impl Fn(Waves) -> Result<f64>) -> Result<f64> {
+    fn ln_average(
+        &self,
+        distance: f64,
+        reach: f64,
+        ln_term: impl Fn(Waves) -> Result<f64>,
+    ) -> Result<f64> {
         let (specular, direct) = (self.weights[0] / self.rms, self.weights[1] / self.rms);
-        let Some(cascades) = &self.cascades else { return ln_term(Waves { specular, diffuse: direct }) };
+        let Some(cascades) = &self.cascades else {
+            return ln_term(Waves { specular, diffuse: direct });
+        };
         // Below this power the Rician term is constant or vanishes, and the density dies out.
         let floor = if specular > 0.0 { 1e-40 } else { 1e-300 };
         let knee = 2.0 * direct.max(distance).max(floor).ln();
@@ -88,7 +101,9 @@ impl UnitLaw for MultipleScattering {
     }
 
     fn unit_tails(&self, x: f64) -> Result<Tails> {
-        mixed_tails(x < 1.0, |pick| self.ln_average(self.distance(x), 0.0, |waves| waves.tails(x).map(pick)))
+        mixed_tails(x < 1.0, |pick| {
+            self.ln_average(self.distance(x), 0.0, |waves| waves.tails(x).map(pick))
+        })
     }
 
     fn unit_ln_moment(&self, order: f64) -> Result<f64> {

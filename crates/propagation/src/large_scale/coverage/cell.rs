@@ -52,10 +52,13 @@ impl<'a> Cell<'a> {
         self.outage(radius)?;
         let nearest = self.model.validity().distances().0.max(1e-8 * radius);
         // Panels are even in the logarithm of the distance, as the slopes and the lobes of two rays are.
-        let points: Vec<f64> = (0..=48).map(|k| (nearest / radius).ln() * f64::from(48 - k) / 48.0).collect();
-        let ring =
-            |u: f64| Ok(2.0 * (2.0 * u).exp() * self.outage((radius * u.exp()).clamp(nearest, radius))?);
-        Ok(integrate(ring, &points, 1e-8)?.value + (nearest / radius).powi(2) * self.outage(nearest)?)
+        let points: Vec<f64> =
+            (0..=48).map(|k| (nearest / radius).ln() * f64::from(48 - k) / 48.0).collect();
+        let ring = |u: f64| {
+            Ok(2.0 * (2.0 * u).exp() * self.outage((radius * u.exp()).clamp(nearest, radius))?)
+        };
+        Ok(integrate(ring, &points, 1e-8)?.value
+            + (nearest / radius).powi(2) * self.outage(nearest)?)
     }
 
     /// The largest radius, within the model's validity, whose edge has this `reliability`, in (0, 1).
@@ -83,7 +86,12 @@ impl<'a> Cell<'a> {
         while outer > nearest {
             let inner = (outer / 1.25).max(nearest);
             if outage(inner)? <= allowed {
-                return roots::bracketed(|radius| Ok(outage(radius)? - allowed), inner, outer, 1e-11 * inner);
+                return roots::bracketed(
+                    |radius| Ok(outage(radius)? - allowed),
+                    inner,
+                    outer,
+                    1e-11 * inner,
+                );
             }
             outer = inner;
         }

@@ -36,8 +36,10 @@ pub fn log_normal_sum(terms: &[LogNormal], correlation: f64) -> Result<LogNormal
         (ln_means[i] + ln_means[k] - 2.0 * ln_mean).exp()
             * (sigmas[i] * sigmas[k] * if i == k { 1.0 } else { correlation }).exp_m1()
     };
-    let variance =
-        (0..terms.len()).flat_map(|i| (0..terms.len()).map(move |k| covariance(i, k))).sum::<f64>().ln_1p();
+    let variance = (0..terms.len())
+        .flat_map(|i| (0..terms.len()).map(move |k| covariance(i, k)))
+        .sum::<f64>()
+        .ln_1p();
     LogNormal::from_median(
         (ln_mean - variance / 2.0) / NEPERS_PER_DB,
         (variance.sqrt() / NEPERS_PER_DB).clamp(1e-9, 50.0),
@@ -61,7 +63,11 @@ pub struct Interference {
 impl Interference {
     /// From the received powers of the `wanted` signal and of 1 to 4096 `interferers`.
     pub fn new(wanted: LogNormal, interferers: &[LogNormal]) -> Result<Self> {
-        Ok(Self { wanted, interferers: interferers.to_vec(), sum: log_normal_sum(interferers, 0.0)? })
+        Ok(Self {
+            wanted,
+            interferers: interferers.to_vec(),
+            sum: log_normal_sum(interferers, 0.0)?,
+        })
     }
 
     /// A mobile at the edge of a hexagonal cell, with the six co-channel cells of the first tier all
@@ -77,25 +83,30 @@ impl Interference {
 
     /// The probability that the signal-to-interference ratio is below `threshold_db`, by [`log_normal_sum`].
     pub fn outage(&self, threshold_db: f64) -> Result<f64> {
-        let margin =
-            self.wanted.median_db() - self.sum.median_db() - check::number("the threshold", threshold_db)?;
+        let margin = self.wanted.median_db()
+            - self.sum.median_db()
+            - check::number("the threshold", threshold_db)?;
         gaussian_q(margin / self.wanted.sigma_db().hypot(self.sum.sigma_db()))
     }
 
     /// The same probability without that approximation, as the mean over `draws` of the interference.
     pub fn simulated_outage(&self, threshold_db: f64, draws: Draws) -> Result<Summary> {
         check::number("the threshold", threshold_db)?;
-        let normals = GaussianForm::independent(Mat::full(self.interferers.len(), 1, 2.0).as_ref())?;
-        let mut summaries = Realisations::drawn(&normals, draws).summarise(1, &[], |normals, out| {
-            let levels = self
-                .interferers
-                .iter()
-                .zip(normals.col(0).iter())
-                .map(|(law, z)| (law.median_db() + law.sigma_db() * z.re) * NEPERS_PER_DB);
-            let total_db = levels.fold(f64::NEG_INFINITY, ln_sum) / NEPERS_PER_DB;
-            gaussian_q((self.wanted.median_db() - total_db - threshold_db) / self.wanted.sigma_db())
+        let normals =
+            GaussianForm::independent(Mat::full(self.interferers.len(), 1, 2.0).as_ref())?;
+        let mut summaries =
+            Realisations::drawn(&normals, draws).summarise(1, &[], |normals, out| {
+                let levels = self
+                    .interferers
+                    .iter()
+                    .zip(normals.col(0).iter())
+                    .map(|(law, z)| (law.median_db() + law.sigma_db() * z.re) * NEPERS_PER_DB);
+                let total_db = levels.fold(f64::NEG_INFINITY, ln_sum) / NEPERS_PER_DB;
+                gaussian_q(
+                    (self.wanted.median_db() - total_db - threshold_db) / self.wanted.sigma_db(),
+                )
                 .map(|outage| out[0] = outage)
-        })?;
+            })?;
         Ok(summaries.remove(0))
     }
 }

@@ -34,7 +34,8 @@ pub fn area_reliability(edge_reliability: f64, exponent: f64, sigma_db: f64) -> 
 /// The inverse of [`area_reliability`]: the edge reliability that covers the share `area`, in (0, 1).
 pub fn edge_reliability_for_area(area: f64, exponent: f64, sigma_db: f64) -> Result<f64> {
     let start = gaussian_q_inverse(check::probability("the area reliability", area)?)?;
-    let shortfall = |q: f64| Ok(gaussian_q(-q)? - inner_share(q, exponent, sigma_db)? - (1.0 - area));
+    let shortfall =
+        |q: f64| Ok(gaussian_q(-q)? - inner_share(q, exponent, sigma_db)? - (1.0 - area));
     gaussian_q(roots::increasing(shortfall, start, 0.5, 1e-14)?)
 }
 

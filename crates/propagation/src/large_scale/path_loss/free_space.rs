@@ -27,7 +27,9 @@ impl FreeSpace {
 }
 
 pub(super) fn free_space_db(frequency: f64, distance: f64) -> Result<f64> {
-    Ok(20.0 * (4.0 * PI * check::positive("the distance", distance)? * frequency / SPEED_OF_LIGHT).log10())
+    Ok(20.0
+        * (4.0 * PI * check::positive("the distance", distance)? * frequency / SPEED_OF_LIGHT)
+            .log10())
 }
 
 impl PathLoss for FreeSpace {

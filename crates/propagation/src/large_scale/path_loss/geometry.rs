@@ -75,7 +75,10 @@ impl Street {
 
     /// With another `angle` to the path, 0 to π/2, which only the Walfisch–Ikegami model uses.
     pub fn with_angle(self, angle: f64) -> Result<Self> {
-        Ok(Self { angle: check::within("the street angle in radians", angle, 0.0, FRAC_PI_2)?, ..self })
+        Ok(Self {
+            angle: check::within("the street angle in radians", angle, 0.0, FRAC_PI_2)?,
+            ..self
+        })
     }
 
     /// How far the mobile is below the roofs.

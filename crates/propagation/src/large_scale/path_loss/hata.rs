@@ -64,7 +64,8 @@ pub(super) fn area_gain_db(environment: Environment, mhz: f64) -> f64 {
 }
 
 fn medium_city_mobile_gain(terminals: Terminals) -> f64 {
-    (1.1 * terminals.mhz().log10() - 0.7) * terminals.mobile_height - (1.56 * terminals.mhz().log10() - 0.8)
+    (1.1 * terminals.mhz().log10() - 0.7) * terminals.mobile_height
+        - (1.56 * terminals.mhz().log10() - 0.8)
 }
 
 /// a(h_m) of a large city from 400 MHz on.
@@ -74,7 +75,8 @@ pub(super) fn large_city_mobile_gain(terminals: Terminals) -> f64 {
 
 fn base_and_distance(terminals: Terminals, distance: f64) -> Result<f64> {
     let base = terminals.base_height.log10();
-    Ok((44.9 - 6.55 * base) * (check::positive("the distance", distance)? / 1e3).log10() - 13.82 * base)
+    Ok((44.9 - 6.55 * base) * (check::positive("the distance", distance)? / 1e3).log10()
+        - 13.82 * base)
 }
 
 impl PathLoss for Hata {
@@ -87,7 +89,8 @@ impl PathLoss for Hata {
             Environment::LargeCity => large_city_mobile_gain(terminals),
             _ => medium_city_mobile_gain(terminals),
         };
-        Ok(69.55 + 26.16 * terminals.mhz().log10() - mobile_gain + base_and_distance(terminals, distance)?
+        Ok(69.55 + 26.16 * terminals.mhz().log10() - mobile_gain
+            + base_and_distance(terminals, distance)?
             - area_gain_db(self.environment, terminals.mhz()))
     }
 

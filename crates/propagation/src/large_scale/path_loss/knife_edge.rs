@@ -30,13 +30,17 @@ impl KnifeEdge {
             check::positive("the frequency", frequency)?,
             check::positive("the distance to the edge", edge_distance)?,
         );
-        Ok(Self { frequency, edge_distance, height: check::finite("the height of the edge", height)? })
+        Ok(Self {
+            frequency,
+            edge_distance,
+            height: check::finite("the height of the edge", height)?,
+        })
     }
 
     /// The exact loss over free space at the Fresnel parameter `v`, within ±10⁶.
     pub fn diffraction_db(v: f64) -> Result<f64> {
-        let beyond =
-            Complex64::new(0.5, 0.5) - fresnel(check::within("the Fresnel parameter", v, -1e6, 1e6)?)?;
+        let beyond = Complex64::new(0.5, 0.5)
+            - fresnel(check::within("the Fresnel parameter", v, -1e6, 1e6)?)?;
         Ok(-10.0 * (beyond.norm_sqr() / 2.0).log10())
     }
 
@@ -53,15 +57,22 @@ impl KnifeEdge {
 
 impl PathLoss for KnifeEdge {
     fn formula_db(&self, distance: f64) -> Result<f64> {
-        let behind = check::that("the distance", distance, distance > self.edge_distance, "beyond the edge")?
-            - self.edge_distance;
+        let behind = check::that(
+            "the distance",
+            distance,
+            distance > self.edge_distance,
+            "beyond the edge",
+        )? - self.edge_distance;
         let v = self.height
-            * (2.0 * self.frequency / SPEED_OF_LIGHT * (self.edge_distance.recip() + behind.recip())).sqrt();
+            * (2.0 * self.frequency / SPEED_OF_LIGHT
+                * (self.edge_distance.recip() + behind.recip()))
+            .sqrt();
         Ok(free_space_db(self.frequency, distance)? + Self::diffraction_db(v)?)
     }
 
     fn validity(&self) -> Validity {
-        let nearest = self.edge_distance + (5.0 * self.height.abs()).max(SPEED_OF_LIGHT / self.frequency);
+        let nearest =
+            self.edge_distance + (5.0 * self.height.abs()).max(SPEED_OF_LIGHT / self.frequency);
         Validity::new("the knife-edge model", nearest, f64::INFINITY).and(
             "an edge's angle in rad",
             self.height / self.edge_distance,

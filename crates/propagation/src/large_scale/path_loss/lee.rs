@@ -61,7 +61,11 @@ impl Lee {
 
     /// With your own n and v.
     pub fn with_exponents(self, frequency_exponent: f64, mobile_exponent: f64) -> Result<Self> {
-        check::each("an exponent of Lee's model", &[frequency_exponent, mobile_exponent], check::finite)?;
+        check::each(
+            "an exponent of Lee's model",
+            &[frequency_exponent, mobile_exponent],
+            check::finite,
+        )?;
         Ok(Self { frequency_exponent, mobile_exponent, ..self })
     }
 }

@@ -40,6 +40,7 @@ impl LogDistance {
 
 impl PathLoss for LogDistance {
     fn formula_db(&self, distance: f64) -> Result<f64> {
-        Ok(self.intercept_db + 10.0 * self.exponent * check::positive("the distance", distance)?.log10())
+        Ok(self.intercept_db
+            + 10.0 * self.exponent * check::positive("the distance", distance)?.log10())
     }
 }

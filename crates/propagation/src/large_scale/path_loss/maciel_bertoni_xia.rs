@@ -51,20 +51,24 @@ impl MacielBertoniXia {
             self.terminals.wavelength(),
             self.terminals.base_height - self.street.roof_height,
         );
-        let rows = check::that("the distance", distance, distance > b, "more than the building spacing")? / b;
+        let rows =
+            check::that("the distance", distance, distance > b, "more than the building spacing")?
+                / b;
         let g_c = height / (wavelength * b).sqrt();
         if self.series && g_c.abs() <= SERIES_REACH {
-            let below = check::within("the number of rows of the series", rows, 1.0, 1000.0)? as usize;
+            let below =
+                check::within("the number of rows of the series", rows, 1.0, 1000.0)? as usize;
             let [near, far] = series(g_c, below);
             return Ok(near * (far / near).powf(rows.fract()));
         }
         if height < 0.0 {
-            let diffracted =
-                (wavelength / height.hypot(b)).sqrt() * edge((-height / b).atan()) / (TAU * (rows - 1.0));
+            let diffracted = (wavelength / height.hypot(b)).sqrt() * edge((-height / b).atan())
+                / (TAU * (rows - 1.0));
             return Ok(diffracted.min(rows.recip()));
         }
         let g_p = height / distance * (b / wavelength).sqrt();
-        let (power_law, cubic) = (2.35 * g_p.powf(0.9), ((0.962 * g_p - 3.327) * g_p + 3.502) * g_p);
+        let (power_law, cubic) =
+            (2.35 * g_p.powf(0.9), ((0.962 * g_p - 3.327) * g_p + 3.502) * g_p);
         // The two fits cross near 0.25, so that taking the smaller there leaves no step.
         let settled = match g_p {
             ..0.1 => power_law,
@@ -78,12 +82,16 @@ impl MacielBertoniXia {
 /// Q for `rows` and for one row more, from Boersma's functions I(N, q).
 fn series(g_c: f64, rows: usize) -> [f64; 2] {
     let roots: Vec<f64> = (0..=rows + 1).map(|n| (n as f64).sqrt()).collect();
-    let first =
-        |n: usize| (1..=n).map(|k| (roots[k] * roots[n + 1 - k]).powi(-3)).sum::<f64>() / (4.0 * PI.sqrt());
+    let first = |n: usize| {
+        (1..=n).map(|k| (roots[k] * roots[n + 1 - k]).powi(-3)).sum::<f64>() / (4.0 * PI.sqrt())
+    };
     let (mut older, mut newer): (Vec<f64>, Vec<f64>) =
         (0..=rows).map(|n| (roots[n + 1].powi(-3), first(n))).unzip();
-    let (step, mut factor, mut sums) =
-        (Complex64::from_polar(2.0 * g_c * PI.sqrt(), FRAC_PI_4), Complex64::ONE, [Complex64::ZERO; 2]);
+    let (step, mut factor, mut sums) = (
+        Complex64::from_polar(2.0 * g_c * PI.sqrt(), FRAC_PI_4),
+        Complex64::ONE,
+        [Complex64::ZERO; 2],
+    );
     for q in (0..70).map(f64::from) {
         sums = [sums[0] + factor * older[rows - 1], sums[1] + factor * older[rows]];
         factor *= step / (q + 1.0);

@@ -5,7 +5,8 @@ use fadekit_core_math::{Result, check};
 use super::hata::area_gain_db;
 use super::{Environment, PathLoss, Terminals, Validity, free_space_db};
 
-const FREQUENCIES_MHZ: [f64; 11] = [100., 150., 200., 300., 500., 700., 900., 1000., 1500., 2000., 3000.];
+const FREQUENCIES_MHZ: [f64; 11] =
+    [100., 150., 200., 300., 500., 700., 900., 1000., 1500., 2000., 3000.];
 const DISTANCES_KM: [f64; 11] = [1., 2., 5., 10., 20., 30., 40., 50., 60., 80., 100.];
 
 /// The median attenuation over free space in dB, a row for each frequency.
@@ -66,7 +67,8 @@ impl PathLoss for Okumura {
         let median = interpolate(&FREQUENCIES_MHZ, self.terminals.mhz(), |row| {
             interpolate(&DISTANCES_KM, distance / 1e3, |k| MEDIAN[row][k])
         });
-        let mobile_gain = (mobile_height / 3.0).log10() * if mobile_height <= 3.0 { 10.0 } else { 20.0 };
+        let mobile_gain =
+            (mobile_height / 3.0).log10() * if mobile_height <= 3.0 { 10.0 } else { 20.0 };
         Ok(free_space_db(frequency, distance)? + median
             - 20.0 * (base_height / 200.0).log10()
             - mobile_gain

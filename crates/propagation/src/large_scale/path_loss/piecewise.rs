@@ -46,8 +46,18 @@ impl Piecewise {
 
     fn then(mut self, start: f64, exponent: f64, db_per_metre: f64) -> Result<Self> {
         let earlier = self.stretches.last().map_or(0.0, |stretch| stretch.start);
-        check::that("a breakpoint", start, start > earlier, "positive, and beyond the one before it")?;
-        self.stretches.push(Stretch { start, start_db: self.loss_db(start)?, exponent, db_per_metre });
+        check::that(
+            "a breakpoint",
+            start,
+            start > earlier,
+            "positive, and beyond the one before it",
+        )?;
+        self.stretches.push(Stretch {
+            start,
+            start_db: self.loss_db(start)?,
+            exponent,
+            db_per_metre,
+        });
         Ok(self)
     }
 }

@@ -84,7 +84,8 @@ impl Tr38901 {
         let line_of_sight = rng.random::<f64>() < self.line_of_sight_probability(distance)?;
         // The heights 12, 15, … up to 1.5 m below the mobile. There are none below 13.5 m.
         let choices = ((self.terminals.mobile_height - 10.5) / 3.0).floor();
-        let raised = choices >= 1.0 && rng.random::<f64>() * (1.0 + self.high_mobile_term(distance)) > 1.0;
+        let raised =
+            choices >= 1.0 && rng.random::<f64>() * (1.0 + self.high_mobile_term(distance)) > 1.0;
         let environment_height =
             if raised { 12.0 + 3.0 * (rng.random::<f64>() * choices).floor() } else { 1.0 };
         Ok(Self { line_of_sight, environment_height, ..self })
@@ -102,8 +103,9 @@ impl Tr38901 {
     /// The probability of a line of sight at the ground `distance` > 0.
     pub fn line_of_sight_probability(&self, distance: f64) -> Result<f64> {
         let d = check::positive("the distance", distance)?;
-        let urban =
-            |reach: f64| if d <= 18.0 { 1.0 } else { 18.0 / d + (1.0 - 18.0 / d) * (-d / reach).exp() };
+        let urban = |reach: f64| {
+            if d <= 18.0 { 1.0 } else { 18.0 / d + (1.0 - 18.0 / d) * (-d / reach).exp() }
+        };
         let probability: f64 = match self.scenario {
             Scenario::Rma => ((10.0 - d) / 1000.0).exp(),
             Scenario::Uma => urban(63.0) * (1.0 + self.high_mobile_term(d)),
@@ -142,8 +144,11 @@ impl Tr38901 {
 
 impl PathLoss for Tr38901 {
     fn formula_db(&self, distance: f64) -> Result<f64> {
-        let (base, mobile, ghz) =
-            (self.terminals.base_height, self.terminals.mobile_height, self.terminals.frequency / 1e9);
+        let (base, mobile, ghz) = (
+            self.terminals.base_height,
+            self.terminals.mobile_height,
+            self.terminals.frequency / 1e9,
+        );
         let (direct, breakpoint) =
             (check::positive("the distance", distance)?.hypot(base - mobile), self.breakpoint());
         let (d, f) = (direct.log10(), ghz.log10());
@@ -158,7 +163,8 @@ impl PathLoss for Tr38901 {
             Scenario::Rma => {
                 let (h, clutter) = (self.building_height, self.building_height.powf(1.72));
                 let near = |x: f64| {
-                    20.0 * (40.0 * PI * x * ghz / 3.0).log10() + (0.03 * clutter).min(10.0) * x.log10()
+                    20.0 * (40.0 * PI * x * ghz / 3.0).log10()
+                        + (0.03 * clutter).min(10.0) * x.log10()
                         - (0.044 * clutter).min(14.77)
                         + 0.002 * x * h.log10()
                 };
@@ -174,7 +180,9 @@ impl PathLoss for Tr38901 {
                         - large_city_mobile_gain(self.terminals),
                 )
             }
-            Scenario::Uma => (urban(28.0, 22.0), 13.54 + 39.08 * d + 20.0 * f - 0.6 * (mobile - 1.5)),
+            Scenario::Uma => {
+                (urban(28.0, 22.0), 13.54 + 39.08 * d + 20.0 * f - 0.6 * (mobile - 1.5))
+            }
             Scenario::Umi => (urban(32.4, 21.0), 22.4 + 35.3 * d + 21.3 * f - 0.3 * (mobile - 1.5)),
             Scenario::InhMixed | Scenario::InhOpen => {
                 (32.4 + 17.3 * d + 20.0 * f, 17.3 + 38.3 * d + 24.9 * f)
@@ -186,10 +194,12 @@ impl PathLoss for Tr38901 {
     fn validity(&self) -> Validity {
         let (terminals, base) = (self.terminals, self.scenario.base_height());
         match self.scenario {
-            Scenario::Rma => Validity::new("TR 38.901 RMa", 10.0, if self.line_of_sight { 1e4 } else { 5e3 })
-                .link(terminals, (500.0, 3e4), (10.0, 150.0), (1.0, 10.0))
-                .and("a building height in m", self.building_height, (5.0, 50.0))
-                .and("a street width in m", self.street_width, (5.0, 50.0)),
+            Scenario::Rma => {
+                Validity::new("TR 38.901 RMa", 10.0, if self.line_of_sight { 1e4 } else { 5e3 })
+                    .link(terminals, (500.0, 3e4), (10.0, 150.0), (1.0, 10.0))
+                    .and("a building height in m", self.building_height, (5.0, 50.0))
+                    .and("a street width in m", self.street_width, (5.0, 50.0))
+            }
             Scenario::Uma => Validity::new("TR 38.901 UMa", 10.0, 5e3).link(
                 terminals,
                 (500.0, 1e5),

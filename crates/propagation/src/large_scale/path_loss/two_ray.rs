@@ -38,9 +38,12 @@ impl TwoRay {
     /// The model.
     pub fn new(terminals: Terminals, ground: Ground) -> Result<Self> {
         match ground {
-            Ground::Coefficient(c) => {
-                check::within("the modulus of the reflection coefficient", c.norm(), 0.0, 1.0 + 1e-15)?
-            }
+            Ground::Coefficient(c) => check::within(
+                "the modulus of the reflection coefficient",
+                c.norm(),
+                0.0,
+                1.0 + 1e-15,
+            )?,
             Ground::Vertical(e) | Ground::Horizontal(e) => check::that(
                 "the permittivity",
                 e.re,
@@ -55,11 +58,14 @@ impl TwoRay {
 impl PathLoss for TwoRay {
     fn formula_db(&self, distance: f64) -> Result<f64> {
         let Terminals { frequency, base_height, mobile_height } = self.terminals;
-        let (direct, reflected) =
-            (distance.hypot(base_height - mobile_height), distance.hypot(base_height + mobile_height));
+        let (direct, reflected) = (
+            distance.hypot(base_height - mobile_height),
+            distance.hypot(base_height + mobile_height),
+        );
         let (sine, cosine) = ((base_height + mobile_height) / reflected, distance / reflected);
         let fresnel = |weight: Complex64, e: Complex64| {
-            (weight * sine - (e - cosine * cosine).sqrt()) / (weight * sine + (e - cosine * cosine).sqrt())
+            (weight * sine - (e - cosine * cosine).sqrt())
+                / (weight * sine + (e - cosine * cosine).sqrt())
         };
         let coefficient = match self.ground {
             Ground::Coefficient(c) => c,
@@ -70,7 +76,10 @@ impl PathLoss for TwoRay {
         let excess = 4.0 * base_height * mobile_height / (direct + reflected);
         let sum = 1.0
             + coefficient
-                * Complex64::from_polar(direct / reflected, -TAU * excess / self.terminals.wavelength());
+                * Complex64::from_polar(
+                    direct / reflected,
+                    -TAU * excess / self.terminals.wavelength(),
+                );
         Ok(free_space_db(frequency, direct)? - 20.0 * sum.norm().log10())
     }
 

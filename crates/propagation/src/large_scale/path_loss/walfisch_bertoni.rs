@@ -31,8 +31,8 @@ impl WalfischBertoni {
             "the height of the base above the roofs",
             terminals.base_height - street.roof_height,
         )?;
-        let to_street_db =
-            10.0 * depth.hypot(b / 2.0).log10() - 9.0 * b.log10() + 20.0 * (2.0 * depth / b).atan().log10();
+        let to_street_db = 10.0 * depth.hypot(b / 2.0).log10() - 9.0 * b.log10()
+            + 20.0 * (2.0 * depth / b).atan().log10();
         Ok(Self { terminals, clearance, to_street_db })
     }
 }
@@ -41,7 +41,12 @@ impl PathLoss for WalfischBertoni {
     fn formula_db(&self, distance: f64) -> Result<f64> {
         let km = distance / 1e3;
         let curvature = 1.0 - km * km / (17.0 * self.clearance);
-        check::that("the distance", distance, curvature > 0.0, "short of the base's horizon over the roofs")?;
+        check::that(
+            "the distance",
+            distance,
+            curvature > 0.0,
+            "short of the base's horizon over the roofs",
+        )?;
         let excess = 57.1
             + self.to_street_db
             + self.terminals.mhz().log10()

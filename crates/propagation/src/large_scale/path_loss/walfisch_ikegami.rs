@@ -49,7 +49,9 @@ impl WalfischIkegami {
 impl PathLoss for WalfischIkegami {
     fn formula_db(&self, distance: f64) -> Result<f64> {
         let (km, mhz) = (check::positive("the distance", distance)? / 1e3, self.terminals.mhz());
-        let Some(street) = self.street else { return Ok(42.6 + 26.0 * km.log10() + 20.0 * mhz.log10()) };
+        let Some(street) = self.street else {
+            return Ok(42.6 + 26.0 * km.log10() + 20.0 * mhz.log10());
+        };
         // Rounding in radians must not put 35° on the wrong side of its step.
         let orientation = match street.angle.to_degrees() + 1e-12 {
             degrees @ ..35.0 => -10.0 + 0.354 * degrees,
@@ -66,9 +68,10 @@ impl PathLoss for WalfischIkegami {
         } else {
             (54.0 - 0.8 * height * (km / 0.5).min(1.0), 18.0 - 15.0 * height / street.roof_height)
         };
-        let frequency_slope = -4.0 + (mhz / 925.0 - 1.0) * if self.metropolitan { 1.5 } else { 0.7 };
-        let over_rows =
-            constant + slope * km.log10() + frequency_slope * mhz.log10() - 9.0 * street.spacing.log10();
+        let frequency_slope =
+            -4.0 + (mhz / 925.0 - 1.0) * if self.metropolitan { 1.5 } else { 0.7 };
+        let over_rows = constant + slope * km.log10() + frequency_slope * mhz.log10()
+            - 9.0 * street.spacing.log10();
         Ok(32.4 + 20.0 * (km * mhz).log10() + (to_street + over_rows).max(0.0))
     }
 

@@ -65,8 +65,9 @@ impl LocalMean {
         stream: &mut Stream,
     ) -> Result<Vec<f64>> {
         let (unit, seed) = (Shadowing::new(1.0, correlation)?, stream.next_seed());
-        let mut processes: Vec<_> =
-            (0..self.weights.len() as u64).map(|term| unit.along_line(Stream::new(seed, term))).collect();
+        let mut processes: Vec<_> = (0..self.weights.len() as u64)
+            .map(|term| unit.along_line(Stream::new(seed, term)))
+            .collect();
         let mut levels = check::allocate(count, 1, 0.0)?;
         for level in &mut levels {
             let amplitudes = processes.iter_mut().map(|process| {
@@ -78,7 +79,8 @@ impl LocalMean {
     }
 
     fn level_db(&self, amplitudes: impl Iterator<Item = f64>) -> f64 {
-        let powers = amplitudes.zip(&self.weights).map(|(amplitude, weight)| weight * amplitude * amplitude);
+        let powers =
+            amplitudes.zip(&self.weights).map(|(amplitude, weight)| weight * amplitude * amplitude);
         if self.additive { power_to_db(powers.sum()) } else { powers.map(power_to_db).sum() }
     }
 }

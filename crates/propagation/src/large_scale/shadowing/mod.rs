@@ -39,8 +39,16 @@ pub struct Shadowing<C> {
 impl<C: Correlation> Shadowing<C> {
     /// The field with the standard deviation `sigma_db`, 0 to 100, and a `correlation` that is 1 at distance 0.
     pub fn new(sigma_db: f64, correlation: C) -> Result<Self> {
-        check::within("the correlation at distance 0", correlation.at(0.0), 1.0 - 1e-12, 1.0 + 1e-12)?;
-        Ok(Self { sigma_db: check::within("the deviation in dB", sigma_db, 0.0, 100.0)?, correlation })
+        check::within(
+            "the correlation at distance 0",
+            correlation.at(0.0),
+            1.0 - 1e-12,
+            1.0 + 1e-12,
+        )?;
+        Ok(Self {
+            sigma_db: check::within("the deviation in dB", sigma_db, 0.0, 100.0)?,
+            correlation,
+        })
     }
 
     /// The standard deviation.

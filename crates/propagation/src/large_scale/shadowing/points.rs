@@ -23,7 +23,11 @@ pub(super) fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
 }
 
 /// The Cholesky factor of the correlation between `points`, plus `noise` on the diagonal.
-pub(super) fn factor(points: &[[f64; 2]], correlation: impl Fn(f64) -> f64, noise: f64) -> Result<Llt<f64>> {
+pub(super) fn factor(
+    points: &[[f64; 2]],
+    correlation: impl Fn(f64) -> f64,
+    noise: f64,
+) -> Result<Llt<f64>> {
     check::at_least("points", points.len(), 1)?;
     check::at_most("the number of distinct points (use a map for more)", points.len(), MAX_POINTS)?;
     check::each("a coordinate", points.as_flattened(), check::finite)?;
@@ -55,7 +59,11 @@ impl<C: Correlation> Shadowing<C> {
 }
 
 impl PointSampler {
-    pub(super) fn new(points: &[[f64; 2]], sigma_db: f64, correlation: impl Fn(f64) -> f64) -> Result<Self> {
+    pub(super) fn new(
+        points: &[[f64; 2]],
+        sigma_db: f64,
+        correlation: impl Fn(f64) -> f64,
+    ) -> Result<Self> {
         let (mut seen, mut distinct) = (HashMap::new(), Vec::new());
         let place = |point: &[f64; 2]| {
             // Adding zero turns −0 into 0.

@@ -39,14 +39,18 @@ impl<C: Correlation> Shadowing<C> {
         target: [f64; 2],
     ) -> Result<Prediction> {
         check::each("a coordinate", &target, check::finite)?;
-        let noise =
-            (check::within("the noise in dB", noise_db, 0.0, 1e6)? / self.sigma_db.max(1e-100)).powi(2);
-        let mut prediction = Prediction { level_db: median_db(target)?, variance: self.sigma_db.powi(2) };
+        let noise = (check::within("the noise in dB", noise_db, 0.0, 1e6)?
+            / self.sigma_db.max(1e-100))
+        .powi(2);
+        let mut prediction =
+            Prediction { level_db: median_db(target)?, variance: self.sigma_db.powi(2) };
         if !samples.is_empty() {
             let places: Vec<[f64; 2]> = samples.iter().map(|sample| sample.0).collect();
-            let cross =
-                Mat::from_fn(places.len(), 1, |k, _| self.correlation.at(distance(places[k], target)));
-            let weights = factor(&places, |distance| self.correlation.at(distance), noise)?.solve(&cross);
+            let cross = Mat::from_fn(places.len(), 1, |k, _| {
+                self.correlation.at(distance(places[k], target))
+            });
+            let weights =
+                factor(&places, |distance| self.correlation.at(distance), noise)?.solve(&cross);
             for (k, &(place, level_db)) in samples.iter().enumerate() {
                 prediction.level_db += weights[(k, 0)] * (level_db - median_db(place)?);
             }

@@ -26,7 +26,8 @@ impl SiteCorrelation {
         for &own in matrix.diagonal().column_vector().iter() {
             check::within("a site's correlation with itself", own, 1.0 - 1e-9, 1.0 + 1e-9)?;
         }
-        let complex = Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, k| Complex64::from(matrix[(i, k)]));
+        let complex =
+            Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, k| Complex64::from(matrix[(i, k)]));
         Ok(Self { root: Eigenmodes::new(NAME, complex.as_ref())?.map(f64::sqrt) })
     }
 
@@ -34,7 +35,9 @@ impl SiteCorrelation {
     pub fn uniform(sites: usize, coefficient: f64) -> Result<Self> {
         check::within("the number of sites", sites as f64, 1.0, 1024.0)?;
         check::within("the correlation between sites", coefficient, -1.0, 1.0)?;
-        Self::new(Mat::from_fn(sites, sites, |i, k| if i == k { 1.0 } else { coefficient }).as_ref())
+        Self::new(
+            Mat::from_fn(sites, sites, |i, k| if i == k { 1.0 } else { coefficient }).as_ref(),
+        )
     }
 
     /// Mixes `fields` of equal size in place: maps, or values at points.
@@ -54,14 +57,17 @@ impl SiteCorrelation {
                 field.len() == length,
                 "that of the first",
             )?;
-            check::each("a level of a field", field, |name, level| check::within(name, level, -1e250, 1e250))
+            check::each("a level of a field", field, |name, level| {
+                check::within(name, level, -1e250, 1e250)
+            })
         })?;
         let mut independent = Vec::new();
         for cell in 0..length {
             independent.clear();
             independent.extend(fields.iter().map(|field| field[cell]));
             for (field, weights) in fields.iter_mut().zip(self.root.col_iter()) {
-                field[cell] = weights.iter().zip(&independent).map(|(weight, value)| weight.re * value).sum();
+                field[cell] =
+                    weights.iter().zip(&independent).map(|(weight, value)| weight.re * value).sum();
             }
         }
         Ok(())

@@ -50,14 +50,19 @@ impl BlockFilter {
             .collect::<Result<Vec<_>>>()?;
         let ahead = filters.iter().map(|filter| -filter.0).fold(0, i64::max) as usize;
         let history =
-            filters.iter().map(|(first, filter)| first + filter.len() as i64 - 1).fold(0, i64::max) as usize;
+            filters.iter().map(|(first, filter)| first + filter.len() as i64 - 1).fold(0, i64::max)
+                as usize;
         let length = (3 * (history + ahead)).next_power_of_two().max(512);
         let step = length - history - ahead;
         // Whole delays alone need no transform, and pass the samples exactly.
         let straight = filters.iter().any(|filter| filter.1.len() > 1)
             && TAU * channel.max_doppler() / rate * step as f64 <= STRAIGHT;
         let rows = filters.len() * if straight { 1 } else { n_rx * n_tx } + n_rx * n_tx;
-        check::at_most("the number of gains that a block holds", rows.saturating_mul(length), 1 << 28)?;
+        check::at_most(
+            "the number of gains that a block holds",
+            rows.saturating_mul(length),
+            1 << 28,
+        )?;
 
         let mut planner = FftPlanner::new();
         let ffts = [planner.plan_fft_forward(length), planner.plan_fft_inverse(length)];
@@ -112,7 +117,9 @@ impl BlockFilter {
                 }
                 self.pass(&response, |sample, filtered, _| *sample = filtered);
                 self.respond(channel, first + self.step() as u64, &mut response);
-                self.pass(&response, |sample, filtered, share| *sample += (filtered - *sample) * share);
+                self.pass(&response, |sample, filtered, share| {
+                    *sample += (filtered - *sample) * share
+                });
                 self.response = Some(response);
             }
             None => self.tap_by_tap(channel, first, windows),
@@ -136,7 +143,12 @@ impl BlockFilter {
             (&mut self.work, self.received.len() / step, (step as f64).recip());
         for (rx, received) in self.received.chunks_exact_mut(step).enumerate() {
             for (tx, spectrum) in self.spectra.chunks_exact(length).enumerate() {
-                product(filtered, spectrum, &response[(tx * n_rx + rx) * length..][..length], tx > 0);
+                product(
+                    filtered,
+                    spectrum,
+                    &response[(tx * n_rx + rx) * length..][..length],
+                    tx > 0,
+                );
             }
             self.ffts[1].process_with_scratch(filtered, scratch);
             received

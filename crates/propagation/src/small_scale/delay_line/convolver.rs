@@ -34,8 +34,8 @@ impl<G: TapGains> Convolver<G> {
     /// Adds white noise at each receive antenna, half in I and half in Q, whose power is `signal_power` ≥ 0
     /// over the linear `snr` > 0. For a channel of unit power, give the total mean power of the input.
     pub fn with_noise(self, snr: f64, signal_power: f64, stream: Stream) -> Result<Self> {
-        let power =
-            check::non_negative("the signal power", signal_power)? / check::positive("the linear SNR", snr)?;
+        let power = check::non_negative("the signal power", signal_power)?
+            / check::positive("the linear SNR", snr)?;
         Ok(Self { noise: Some((check::finite("the noise power", power)?.sqrt(), stream)), ..self })
     }
 
@@ -59,13 +59,13 @@ impl<G: TapGains> Convolver<G> {
             "a multiple of the transmit antennas",
         )?;
         if !input.iter().fold(true, |sound, z| sound & (z.l1_norm() <= 1e100)) {
-            input
-                .iter()
-                .try_for_each(|z| check::within("a sample's size", z.l1_norm(), 0.0, 1e100).map(drop))?;
+            input.iter().try_for_each(|z| {
+                check::within("a sample's size", z.l1_norm(), 0.0, 1e100).map(drop)
+            })?;
         }
         while !input.is_empty() {
-            let (now, later) =
-                input.split_at(input.len().min((self.filter.length - self.windows[0].len()) * n_tx));
+            let (now, later) = input
+                .split_at(input.len().min((self.filter.length - self.windows[0].len()) * n_tx));
             match &mut self.windows[..] {
                 [window] => window.extend_from_slice(now),
                 windows => windows
@@ -84,7 +84,9 @@ impl<G: TapGains> Convolver<G> {
     /// Appends the rest, so that as many samples have come out as went in.
     pub fn finish(mut self, output: &mut Vec<Complex64>) {
         while self.given < self.taken {
-            self.windows.iter_mut().for_each(|window| window.resize(self.filter.length, Complex64::ZERO));
+            self.windows
+                .iter_mut()
+                .for_each(|window| window.resize(self.filter.length, Complex64::ZERO));
             self.run_block(output);
         }
     }
@@ -100,7 +102,10 @@ impl<G: TapGains> Convolver<G> {
         if let Some((deviation, stream)) = &mut self.noise {
             let noise = &mut received[..count * n_rx];
             stream.fill_complex_normal(noise);
-            output[start..].iter_mut().zip(noise).for_each(|(sample, z)| *sample += *z * *deviation);
+            output[start..]
+                .iter_mut()
+                .zip(noise)
+                .for_each(|(sample, z)| *sample += *z * *deviation);
         }
         self.windows.iter_mut().for_each(|window| drop(window.drain(..step)));
         self.given += count as u64;

@@ -40,10 +40,11 @@ pub fn fractional_delay(samples: f64) -> Result<(i64, Vec<f64>)> {
                 / peak,
         ))
     };
-    let plain = (first..first + 2 * HALF_LENGTH).map(coefficient).collect::<Result<Vec<(f64, f64)>>>()?;
+    let plain =
+        (first..first + 2 * HALF_LENGTH).map(coefficient).collect::<Result<Vec<(f64, f64)>>>()?;
     // The factor 1 + αt² adds a second derivative to the response, which is zero where that is flat.
-    let [c, b, a] =
-        [0, 1, 2].map(|order| plain.iter().map(|(square, h)| square.powi(order) * h * h).sum::<f64>());
+    let [c, b, a] = [0, 1, 2]
+        .map(|order| plain.iter().map(|(square, h)| square.powi(order) * h * h).sum::<f64>());
     let alpha = (1.0 - c) / (b + (b * b + a * (1.0 - c)).max(0.0).sqrt());
     Ok((first, plain.iter().map(|(square, h)| h * (1.0 + alpha * square)).collect()))
 }

@@ -37,7 +37,8 @@ impl TappedDelayLine {
         stream: &mut Stream,
     ) -> Result<Self> {
         fadekit_core_math::check::at_most("the number of taps", scattering.taps().len(), 4096)?;
-        let (mut plans, mut taps) = (Vec::<(&Arc<dyn DopplerSpectrum>, FadingPlan)>::new(), Vec::new());
+        let (mut plans, mut taps) =
+            (Vec::<(&Arc<dyn DopplerSpectrum>, FadingPlan)>::new(), Vec::new());
         for tap in scattering.taps() {
             let known = plans.iter().position(|(spectrum, _)| Arc::ptr_eq(spectrum, &tap.spectrum));
             if known.is_none() {

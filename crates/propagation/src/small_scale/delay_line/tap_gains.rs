@@ -38,7 +38,9 @@ pub trait TapGains: Send {
     /// H(f) = Σ g exp(−j2πfτ) at `sample`, for each of the `frequencies`, which are offsets from the carrier.
     fn frequency_response(&mut self, sample: u64, frequencies: &[f64]) -> Result<MatrixBatch> {
         let (gains, delays) = (self.gains(sample)?, self.delays());
-        combine(&gains, frequencies.len(), |tap, tone| Complex64::cis(-TAU * frequencies[tone] * delays[tap]))
+        combine(&gains, frequencies.len(), |tap, tone| {
+            Complex64::cis(-TAU * frequencies[tone] * delays[tap])
+        })
     }
 
     /// The filter that a [`Convolver`](super::Convolver) applies at `sample`: the lag in samples of its

@@ -34,7 +34,9 @@ impl<'a, I: Iterator<Item = (&'a [Complex64], Complex64)> + Clone> WithSimd for 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         // Eight sums stay in registers while all terms pass.
-        for (index, out) in S::as_mut_simd_c64s(self.0).0.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        for (index, out) in
+            S::as_mut_simd_c64s(self.0).0.as_chunks_mut::<8>().0.iter_mut().enumerate()
+        {
             let mut sums = [simd.splat_c64s(Complex64::ZERO); 8];
             for (term, factor) in self.1.clone() {
                 let (term, factor) =

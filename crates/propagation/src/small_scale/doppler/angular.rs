@@ -43,8 +43,8 @@ impl DopplerSpectrum for Angular {
         if x.abs() > 1.0 {
             return Ok(0.0);
         }
-        let both_sides =
-            self.density.density(self.heading + x.acos())? + self.density.density(self.heading - x.acos())?;
+        let both_sides = self.density.density(self.heading + x.acos())?
+            + self.density.density(self.heading - x.acos())?;
         Ok(per_hertz(both_sides, self.max_doppler * ((1.0 - x) * (1.0 + x)).sqrt()))
     }
 
@@ -65,7 +65,9 @@ impl DopplerSpectrum for Angular {
             .density
             .quadrature(turning.abs())?
             .iter()
-            .map(|&(angle, weight)| Complex64::from_polar(weight, turning * (angle - self.heading).cos()))
+            .map(|&(angle, weight)| {
+                Complex64::from_polar(weight, turning * (angle - self.heading).cos())
+            })
             .sum())
     }
 

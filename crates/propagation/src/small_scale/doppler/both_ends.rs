@@ -31,7 +31,12 @@ impl BothEnds {
     /// sight with a [`Mixture`](super::Mixture).
     pub fn new(rx: Arc<dyn DopplerSpectrum>, tx: Arc<dyn DopplerSpectrum>) -> Result<Self> {
         let lines = tx.lines().len() + rx.lines().len();
-        check::that("the number of lines in the spectra of the two ends", lines as f64, lines == 0, "0")?;
+        check::that(
+            "the number of lines in the spectra of the two ends",
+            lines as f64,
+            lines == 0,
+            "0",
+        )?;
         let width = |end: &dyn DopplerSpectrum| end.support().1 - end.support().0;
         let (narrow, wide) = if width(&*tx) <= width(&*rx) { (tx, rx) } else { (rx, tx) };
         Ok(Self { narrow, wide })
@@ -50,7 +55,8 @@ impl BothEnds {
         // The sine crowds the nodes to the ends, where a density may have a pole of order ½.
         let at = |u: f64| {
             let x = from.midpoint(to) + (to - from) / 2.0 * u.sin();
-            let value = self.narrow.density(x)? * of_wide(frequency - x)? * (to - from) / 2.0 * u.cos();
+            let value =
+                self.narrow.density(x)? * of_wide(frequency - x)? * (to - from) / 2.0 * u.cos();
             Ok(if value.is_finite() { value } else { 0.0 })
         };
         let inside = if to - from > 1e-7 * (high - low) {
@@ -68,11 +74,15 @@ impl DopplerSpectrum for BothEnds {
     }
 
     fn cumulative(&self, frequency: f64) -> Result<f64> {
-        self.convolve(frequency, |f| self.wide.cumulative(f)).map(|(inside, below)| (inside + below).min(1.0))
+        self.convolve(frequency, |f| self.wide.cumulative(f))
+            .map(|(inside, below)| (inside + below).min(1.0))
     }
 
     fn support(&self) -> (f64, f64) {
-        (self.narrow.support().0 + self.wide.support().0, self.narrow.support().1 + self.wide.support().1)
+        (
+            self.narrow.support().0 + self.wide.support().0,
+            self.narrow.support().1 + self.wide.support().1,
+        )
     }
 
     fn autocorrelation(&self, lag: f64) -> Result<Complex64> {

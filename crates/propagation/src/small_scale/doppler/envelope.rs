@@ -29,7 +29,8 @@ pub fn rayleigh_envelope_autocovariance(rho: f64) -> Result<f64> {
 
 fn diffuse_power(lines: &[Line], most: usize) -> Result<f64> {
     let power = 1.0 - lines.iter().map(|line| line.power).sum::<f64>();
-    let cases = "a diffuse part of at least 1e-6 of the power, with up to two lines (three for crossings)";
+    let cases =
+        "a diffuse part of at least 1e-6 of the power, with up to two lines (three for crossings)";
     if lines.len() > most || power < 1e-6 {
         Err(Error::Unavailable { name: "this statistic of the amplitude", cases })
     } else {
@@ -45,16 +46,24 @@ fn over_phases(
 ) -> Result<f64> {
     let Some((&(a, b), rest)) = terms.split_first() else { return f(sums) };
     let at = |phase: f64| {
-        over_phases(rest, [sums[0] + a * Complex64::cis(phase), sums[1] + b * Complex64::cis(phase)], f)
+        over_phases(
+            rest,
+            [sums[0] + a * Complex64::cis(phase), sums[1] + b * Complex64::cis(phase)],
+            f,
+        )
     };
     Ok(integrate(at, &[-PI, 0.0, PI], 1e-7)?.value / TAU)
 }
 
 /// The same where only the phase differences matter.
-fn over_differences(terms: &[(f64, Complex64)], f: &dyn Fn([Complex64; 2]) -> Result<f64>) -> Result<f64> {
-    terms
-        .split_first()
-        .map_or_else(|| f([Complex64::ZERO; 2]), |(&(a, b), rest)| over_phases(rest, [a.into(), b], f))
+fn over_differences(
+    terms: &[(f64, Complex64)],
+    f: &dyn Fn([Complex64; 2]) -> Result<f64>,
+) -> Result<f64> {
+    terms.split_first().map_or_else(
+        || f([Complex64::ZERO; 2]),
+        |(&(a, b), rest)| over_phases(rest, [a.into(), b], f),
+    )
 }
 
 /// E|m + w| for Gaussian w of this power.
@@ -83,9 +92,17 @@ pub(super) fn autocovariance(lines: &[Line], diffuse: Complex64, lag: f64) -> Re
             let at = |angle: f64| {
                 let offset = Complex64::from_polar(r, now.arg() + angle) - now;
                 Ok(r * r * (-offset.norm_sqr() / power).exp() / (PI * power)
-                    * rice_mean((later + rho * offset).norm(), power * (1.0 - rho.norm_sqr()).max(0.0))?)
+                    * rice_mean(
+                        (later + rho * offset).norm(),
+                        power * (1.0 - rho.norm_sqr()).max(0.0),
+                    )?)
             };
-            Ok(integrate(at, &breakpoints_around(-PI, PI, &[(0.0, 3.0 * sigma / now.norm())]), 1e-8)?.value)
+            Ok(integrate(
+                at,
+                &breakpoints_around(-PI, PI, &[(0.0, 3.0 * sigma / now.norm())]),
+                1e-8,
+            )?
+            .value)
         };
         Ok(integrate(
             ring,
@@ -109,13 +126,15 @@ pub(super) fn cdf(lines: &[Line], level: f64) -> Result<f64> {
 pub(super) fn crossing_rate(lines: &[Line], (mean, spread): (f64, f64), level: f64) -> Result<f64> {
     let (power, level) = (diffuse_power(lines, 3)?, check::non_negative("the level", level)?);
     // In a frame that turns with the diffuse part's mean shift, that part is independent of its own slope.
-    let centre = mean - lines.iter().map(|line| line.power * (line.frequency - mean)).sum::<f64>() / power;
-    let of_lines: f64 = lines.iter().map(|line| line.power * (line.frequency - centre).powi(2)).sum();
-    let deviation = TAU * ((spread * spread + (mean - centre).powi(2) - of_lines).max(0.0) / 2.0).sqrt();
-    let terms =
-        Vec::from_iter(lines.iter().map(|line| {
-            (line.power.sqrt(), Complex64::I * TAU * (line.frequency - centre) * line.power.sqrt())
-        }));
+    let centre =
+        mean - lines.iter().map(|line| line.power * (line.frequency - mean)).sum::<f64>() / power;
+    let of_lines: f64 =
+        lines.iter().map(|line| line.power * (line.frequency - centre).powi(2)).sum();
+    let deviation =
+        TAU * ((spread * spread + (mean - centre).powi(2) - of_lines).max(0.0) / 2.0).sqrt();
+    let terms = Vec::from_iter(lines.iter().map(|line| {
+        (line.power.sqrt(), Complex64::I * TAU * (line.frequency - centre) * line.power.sqrt())
+    }));
     over_phases(&terms, [Complex64::ZERO; 2], &|[sum, slope]| {
         let t = (slope.re / deviation).clamp(-1e9, 1e9);
         let rising = if t.is_nan() {

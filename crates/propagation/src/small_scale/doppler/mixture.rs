@@ -111,8 +111,11 @@ impl DopplerSpectrum for Mixture {
     }
 
     fn moments(&self) -> Result<(f64, f64)> {
-        let parts =
-            self.0.iter().map(|(power, part)| Ok((power, part.moments()?))).collect::<Result<Vec<_>>>()?;
+        let parts = self
+            .0
+            .iter()
+            .map(|(power, part)| Ok((power, part.moments()?)))
+            .collect::<Result<Vec<_>>>()?;
         let mean: f64 = parts.iter().map(|(power, moments)| *power * moments.0).sum();
         Ok((
             mean,
@@ -152,7 +155,9 @@ impl Cost207 {
         match self {
             Self::Class => Mixture::new(vec![(1.0, jakes)]),
             Self::Gaus1 => Mixture::new(vec![lobe(1.0, -0.8, 0.05)?, lobe(0.1, 0.4, 0.1)?]),
-            Self::Gaus2 => Mixture::new(vec![lobe(1.0, 0.7, 0.1)?, lobe(10f64.powf(-1.5), -0.4, 0.15)?]),
+            Self::Gaus2 => {
+                Mixture::new(vec![lobe(1.0, 0.7, 0.1)?, lobe(10f64.powf(-1.5), -0.4, 0.15)?])
+            }
             Self::Rice => Mixture::rician(jakes, (0.91f64 / 0.41).powi(2), 0.7 * max_doppler),
         }
     }

@@ -107,7 +107,10 @@ impl DopplerSpectrum for Gaussian {
     }
 
     fn autocorrelation(&self, lag: f64) -> Result<Complex64> {
-        Ok(Complex64::from_polar((-phase(self.sigma, lag)?.powi(2) / 2.0).exp(), phase(self.mean, lag)?))
+        Ok(Complex64::from_polar(
+            (-phase(self.sigma, lag)?.powi(2) / 2.0).exp(),
+            phase(self.mean, lag)?,
+        ))
     }
 
     fn moments(&self) -> Result<(f64, f64)> {
@@ -156,7 +159,9 @@ impl DopplerSpectrum for Bell {
     }
 
     fn cumulative(&self, frequency: f64) -> Result<f64> {
-        Ok((relative(frequency - self.centre, self.half_width)?.clamp(-self.reach, self.reach).atan()
+        Ok((relative(frequency - self.centre, self.half_width)?
+            .clamp(-self.reach, self.reach)
+            .atan()
             / self.reach.atan())
         .midpoint(1.0))
     }
@@ -169,7 +174,8 @@ impl DopplerSpectrum for Bell {
         let rate = phase(self.half_width, lag)?.abs();
         let integral = if rate > 300.0 {
             // Only the cut-off is left, by parts.
-            let (edge, (sine, cosine)) = (1.0 + self.reach * self.reach, (rate * self.reach).sin_cos());
+            let (edge, (sine, cosine)) =
+                (1.0 + self.reach * self.reach, (rate * self.reach).sin_cos());
             (sine - 2.0 * self.reach * cosine / (rate * edge)) / (rate * edge)
         } else {
             integrate(

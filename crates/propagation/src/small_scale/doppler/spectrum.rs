@@ -55,15 +55,18 @@ pub trait DopplerSpectrum: Send + Sync {
         let of_lines = |f: &dyn Fn(f64) -> f64| {
             self.lines().iter().map(|line| line.power * f(line.frequency)).sum::<f64>()
         };
-        let mean =
-            high * diffuse - integrate(|f| self.cumulative(f), &points, 1e-9)?.value + of_lines(&|f| f);
+        let mean = high * diffuse - integrate(|f| self.cumulative(f), &points, 1e-9)?.value
+            + of_lines(&|f| f);
         let mut points = [&points[..], &[mean.clamp(low, high)]].concat();
         points.sort_by(f64::total_cmp);
-        let beyond =
-            |f: f64| Ok(2.0 * (f - mean) * (if f > mean { diffuse } else { 0.0 } - self.cumulative(f)?));
+        let beyond = |f: f64| {
+            Ok(2.0 * (f - mean) * (if f > mean { diffuse } else { 0.0 } - self.cumulative(f)?))
+        };
         Ok((
             mean,
-            (integrate(beyond, &points, 1e-7)?.value + of_lines(&|f| (f - mean).powi(2))).max(0.0).sqrt(),
+            (integrate(beyond, &points, 1e-7)?.value + of_lines(&|f| (f - mean).powi(2)))
+                .max(0.0)
+                .sqrt(),
         ))
     }
 
@@ -115,7 +118,10 @@ pub(in crate::small_scale) fn diffuse_power(spectrum: &(impl DopplerSpectrum + ?
 }
 
 #[doc(hidden)]
-pub fn diffuse_autocorrelation(spectrum: &(impl DopplerSpectrum + ?Sized), lag: f64) -> Result<Complex64> {
+pub fn diffuse_autocorrelation(
+    spectrum: &(impl DopplerSpectrum + ?Sized),
+    lag: f64,
+) -> Result<Complex64> {
     Ok(spectrum.autocorrelation(lag)?
         - spectrum
             .lines()

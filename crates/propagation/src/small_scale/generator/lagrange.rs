@@ -24,10 +24,18 @@ fn polynomial(y: &[Complex64]) -> impl Fn(f64) -> Complex64 + use<> {
     let second: [Complex64; 4] = std::array::from_fn(|k| first[k + 1] - first[k]);
     let third: [Complex64; 3] = std::array::from_fn(|k| second[k + 1] - second[k]);
     let fourth = [third[1] - third[0], third[2] - third[1]];
-    let c =
-        [y[2], first[2], second[1] * 0.5, third[1] / 6.0, fourth[0] / 24.0, (fourth[1] - fourth[0]) / 120.0];
+    let c = [
+        y[2],
+        first[2],
+        second[1] * 0.5,
+        third[1] / 6.0,
+        fourth[0] / 24.0,
+        (fourth[1] - fourth[0]) / 120.0,
+    ];
     move |x| {
-        c[0] + (c[1] + (c[2] + (c[3] + (c[4] + c[5] * (x + 2.0)) * (x - 2.0)) * (x + 1.0)) * (x - 1.0)) * x
+        c[0] + (c[1]
+            + (c[2] + (c[3] + (c[4] + c[5] * (x + 2.0)) * (x - 2.0)) * (x + 1.0)) * (x - 1.0))
+            * x
     }
 }
 
@@ -38,7 +46,9 @@ impl Lagrange {
             std::array::from_fn(|point| {
                 let unit: [Complex64; POINTS] =
                     std::array::from_fn(|k| Complex64::new(1.0, 1.0) * f64::from(k == point));
-                std::array::from_fn(|k| polynomial(&unit)((first + k as u64) as f64 / factor as f64))
+                std::array::from_fn(|k| {
+                    polynomial(&unit)((first + k as u64) as f64 / factor as f64)
+                })
             })
         };
         let tabulated = if factor <= LARGEST_TABLE { factor } else { 0 };
@@ -57,9 +67,12 @@ impl Lagrange {
         }
         let (mut windows, step) = (points.windows(POINTS), (self.factor as f64).recip());
         while let (false, Some(points)) = (out.is_empty(), windows.next()) {
-            let (now, later) = out.split_at_mut((self.factor - offset).min(out.len() as u64) as usize);
+            let (now, later) =
+                out.split_at_mut((self.factor - offset).min(out.len() as u64) as usize);
             let at = polynomial(points);
-            now.iter_mut().zip(offset as i64..).for_each(|(gain, offset)| *gain = at(offset as f64 * step));
+            now.iter_mut()
+                .zip(offset as i64..)
+                .for_each(|(gain, offset)| *gain = at(offset as f64 * step));
             (offset, out) = (0, later);
         }
     }
@@ -100,7 +113,10 @@ impl WithSimd for Tabulated<'_> {
                 _ => {
                     let mut whole = [Complex64::ZERO; GROUP];
                     group(simd, weights, &points[point..], &mut whole);
-                    out[done..].iter_mut().zip(&whole[skipped..]).for_each(|(gain, value)| *gain = *value);
+                    out[done..]
+                        .iter_mut()
+                        .zip(&whole[skipped..])
+                        .for_each(|(gain, value)| *gain = *value);
                 }
             }
             (done, offset) = (done + count, offset + count);

@@ -73,11 +73,18 @@ fn check_rate(shift: f64, sample_rate: f64) -> Result<f64> {
 
 impl FadingPlan {
     /// For gains of unit power at `sample_rate`. It is refused if more than 10⁻⁴ of the power lies beyond half that rate.
-    pub fn new(spectrum: &dyn DopplerSpectrum, sample_rate: f64, method: FadingMethod) -> Result<Self> {
+    pub fn new(
+        spectrum: &dyn DopplerSpectrum,
+        sample_rate: f64,
+        method: FadingMethod,
+    ) -> Result<Self> {
         let ((low, high), power) = (spectrum.support(), diffuse_power(spectrum));
         let reach = check::finite("the largest Doppler shift", low.abs().max(high.abs()))?;
         check_rate(0.0, sample_rate)?;
-        if power - spectrum.cumulative(sample_rate / 2.0)? + spectrum.cumulative(-sample_rate / 2.0)? > 1e-4 {
+        if power - spectrum.cumulative(sample_rate / 2.0)?
+            + spectrum.cumulative(-sample_rate / 2.0)?
+            > 1e-4
+        {
             check_rate(reach, sample_rate)?;
         }
         let lines = spectrum
@@ -90,15 +97,19 @@ impl FadingPlan {
         let diffuse = match method {
             _ if power == 0.0 => Diffuse::None,
             _ if low == high => Diffuse::Constant(low / sample_rate),
-            FadingMethod::Spectral => {
-                Diffuse::Filtered(Source::Spectral(spectral::Spectral::new(spectrum, slow_rate)?), factor)
-            }
+            FadingMethod::Spectral => Diffuse::Filtered(
+                Source::Spectral(spectral::Spectral::new(spectrum, slow_rate)?),
+                factor,
+            ),
             FadingMethod::Autoregressive(order) => Diffuse::Filtered(
-                Source::Autoregressive(autoregressive::Autoregressive::new(spectrum, slow_rate, order)?),
+                Source::Autoregressive(autoregressive::Autoregressive::new(
+                    spectrum, slow_rate, order,
+                )?),
                 factor,
             ),
             FadingMethod::Sinusoids(count) => {
-                let steps = 64 * check::within("the number of sinusoids", count as f64, 1.0, 1e4)? as usize;
+                let steps =
+                    64 * check::within("the number of sinusoids", count as f64, 1.0, 1e4)? as usize;
                 let quantile = |k: usize| {
                     let share = power * ((k as f64 + 0.5) / steps as f64);
                     Ok(roots::bracketed(
@@ -117,7 +128,8 @@ impl FadingPlan {
     /// A realisation, independent of those from other streams or from further calls on this one.
     pub fn start(&self, stream: &mut Stream) -> Fading {
         let mut stream = Stream::new(stream.next_seed(), 0);
-        let mut waves: Vec<(f64, f64)> = self.lines.iter().map(|line| (line.power, line.frequency)).collect();
+        let mut waves: Vec<(f64, f64)> =
+            self.lines.iter().map(|line| (line.power, line.frequency)).collect();
         if let Diffuse::Sinusoids(quantiles, count) = &self.diffuse {
             // Offsets that alternate make the angles of Jakes' spectrum even around the circle. The jitter
             // keeps any two shifts from being opposite, which would tie I to Q.
@@ -129,16 +141,23 @@ impl FadingPlan {
                         + stream.random_range(-0.03..0.03))
                     - 0.5;
                 let (below, share) = (position as usize, position.fract());
-                (self.power / *count as f64, quantiles[below] * (1.0 - share) + quantiles[below + 1] * share)
+                (
+                    self.power / *count as f64,
+                    quantiles[below] * (1.0 - share) + quantiles[below + 1] * share,
+                )
             }));
         }
         let mut rays: Vec<(Complex64, f64)> = waves
             .into_iter()
-            .map(|(power, shift)| (Complex64::from_polar(power.sqrt(), TAU * stream.random::<f64>()), shift))
+            .map(|(power, shift)| {
+                (Complex64::from_polar(power.sqrt(), TAU * stream.random::<f64>()), shift)
+            })
             .collect();
         let mut filtered = None;
         match &self.diffuse {
-            Diffuse::Constant(shift) => rays.push((stream.complex_normal() * self.power.sqrt(), *shift)),
+            Diffuse::Constant(shift) => {
+                rays.push((stream.complex_normal() * self.power.sqrt(), *shift))
+            }
             Diffuse::Filtered(source, factor) => {
                 filtered = Some(Interpolator::new(source.clone(), *factor, stream.next_seed()))
             }
@@ -184,7 +203,10 @@ impl Fading {
         let paths = 4.0 * m + 2.0;
         let oscillator = |k: f64| {
             (
-                Complex64::from_polar((if k == 0.0 { 1.0 } else { 2.0 } / paths).sqrt(), PI * k / m),
+                Complex64::from_polar(
+                    (if k == 0.0 { 1.0 } else { 2.0 } / paths).sqrt(),
+                    PI * k / m,
+                ),
                 max_doppler * (TAU * k / paths).cos(),
             )
         };

@@ -14,7 +14,8 @@ use crate::small_scale::doppler::{DopplerSpectrum, diffuse_power};
 
 const LENGTH: usize = 2 * HOP;
 
-static FFT: LazyLock<Arc<dyn Fft<f64>>> = LazyLock::new(|| FftPlanner::new().plan_fft_inverse(LENGTH));
+static FFT: LazyLock<Arc<dyn Fft<f64>>> =
+    LazyLock::new(|| FftPlanner::new().plan_fft_inverse(LENGTH));
 static WINDOW: LazyLock<Vec<f64>> =
     LazyLock::new(|| (0..LENGTH).map(|k| (PI * (k as f64 + 0.5) / LENGTH as f64).sin()).collect());
 
@@ -31,15 +32,17 @@ pub(super) struct Spectral {
 impl Spectral {
     pub fn new(spectrum: &dyn DopplerSpectrum, rate: f64) -> Result<Self> {
         let ((low, high), width) = (spectrum.support(), rate / LENGTH as f64);
-        let [first_bin, last_bin] =
-            [low, high].map(|edge| ((edge / width).round() as i64).clamp(-(HOP as i64), HOP as i64));
-        let edges = (first_bin..last_bin).map(|bin| spectrum.cumulative((bin as f64 + 0.5) * width));
+        let [first_bin, last_bin] = [low, high]
+            .map(|edge| ((edge / width).round() as i64).clamp(-(HOP as i64), HOP as i64));
+        let edges =
+            (first_bin..last_bin).map(|bin| spectrum.cumulative((bin as f64 + 0.5) * width));
         let cumulative = [Ok(0.0)]
             .into_iter()
             .chain(edges)
             .chain([Ok(diffuse_power(spectrum))])
             .collect::<Result<Vec<f64>>>()?;
-        let amplitudes = cumulative.windows(2).map(|pair| (pair[1] - pair[0]).max(0.0).sqrt()).collect();
+        let amplitudes =
+            cumulative.windows(2).map(|pair| (pair[1] - pair[0]).max(0.0).sqrt()).collect();
         Ok(Self { amplitudes, first_bin, latest: None, tail: Vec::new() })
     }
 

@@ -11,14 +11,19 @@ fn profiles() -> impl Iterator<Item = (&'static str, &'static str)> {
     include_str!("profiles.txt").lines().skip(1).filter_map(|line| line.split_once(' '))
 }
 
-fn build(name: &str, scalable: bool, delay_unit: f64, max_doppler: f64) -> Result<ScatteringFunction> {
+fn build(
+    name: &str,
+    scalable: bool,
+    delay_unit: f64,
+    max_doppler: f64,
+) -> Result<ScatteringFunction> {
     let cases = if scalable {
         "tdl-a to tdl-e"
     } else {
         "the COST 207, ITU and LTE names; the TDL profiles need a delay spread"
     };
-    let found =
-        profiles().find(|(each, _)| each.eq_ignore_ascii_case(name) && each.starts_with("tdl") == scalable);
+    let found = profiles()
+        .find(|(each, _)| each.eq_ignore_ascii_case(name) && each.starts_with("tdl") == scalable);
     let (_, taps) = found.ok_or(Error::Unavailable { name: "a standard profile", cases })?;
     // Taps of one class share their spectrum, and so their generator's plan.
     let mut spectra: Vec<(&str, Arc<dyn DopplerSpectrum>)> = Vec::new();
@@ -34,7 +39,11 @@ fn build(name: &str, scalable: bool, delay_unit: f64, max_doppler: f64) -> Resul
     let tap = |text: &str| {
         let [delay, power_db, class] = Vec::from_iter(text.split('/'))[..] else { return None };
         let spectrum = spectra.iter().find(|(key, _)| *key == class)?.1.clone();
-        Some(Tap::new(delay.parse::<f64>().ok()? * delay_unit, db_to_power(power_db.parse().ok()?), spectrum))
+        Some(Tap::new(
+            delay.parse::<f64>().ok()? * delay_unit,
+            db_to_power(power_db.parse().ok()?),
+            spectrum,
+        ))
     };
     ScatteringFunction::new(
         taps.split(' ').map(|text| tap(text).expect("the built-in table is well formed")).collect(),

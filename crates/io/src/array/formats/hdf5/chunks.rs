@@ -44,7 +44,11 @@ impl Chunks {
             && chunks.iter().all(|chunk| chunk.offset.len() >= sides.len());
         let all = regular
             && chunks.len()
-                == shape.iter().zip(&sides).map(|(length, side)| length.div_ceil(*side)).product::<usize>();
+                == shape
+                    .iter()
+                    .zip(&sides)
+                    .map(|(length, side)| length.div_ceil(*side))
+                    .product::<usize>();
         (all && filters.len() <= 32 && filters.iter().all(|id| (DEFLATE..=FLETCHER).contains(id)))
             .then_some(Self { chunks, filters, shape, sides, bytes })
     }
@@ -71,7 +75,8 @@ impl Chunks {
                 ZlibDecoder::new(&data[..]).take(size as u64 + 5).read_to_end(&mut inflated)?;
                 data = inflated;
             } else if filter == SHUFFLE && data.len() >= self.bytes {
-                let (mut plain, count) = (check::allocate(data.len(), 1, 0)?, data.len() / self.bytes);
+                let (mut plain, count) =
+                    (check::allocate(data.len(), 1, 0)?, data.len() / self.bytes);
                 for (place, bytes) in data[..count * self.bytes].chunks_exact(count).enumerate() {
                     plain[place..]
                         .iter_mut()
@@ -83,7 +88,11 @@ impl Chunks {
                 data = plain;
             }
         }
-        if data.len() == size { Ok(data) } else { damaged("a chunk does not have the size that it claims") }
+        if data.len() == size {
+            Ok(data)
+        } else {
+            damaged("a chunk does not have the size that it claims")
+        }
     }
 
     /// Hands `sink(first element, bytes)` each run of elements that follow each other in the dataset.
@@ -95,15 +104,17 @@ impl Chunks {
         for chunk in &self.chunks {
             let start = |k: usize| chunk.offset[k] as usize;
             let used = sides[axis].min(shape[axis] - start(axis)) * inner * self.bytes;
-            for (number, run) in
-                self.decoded(file, chunk)?.chunks_exact(sides[axis] * inner * self.bytes).enumerate()
+            for (number, run) in self
+                .decoded(file, chunk)?
+                .chunks_exact(sides[axis] * inner * self.bytes)
+                .enumerate()
             {
                 let place = (0..axis).rev().try_fold(
                     (start(axis) * inner, shape[axis] * inner, number),
                     |(first, stride, rest), k| {
-                        Some(start(k) + rest % sides[k])
-                            .filter(|&index| index < shape[k])
-                            .map(|index| (first + index * stride, stride * shape[k], rest / sides[k]))
+                        Some(start(k) + rest % sides[k]).filter(|&index| index < shape[k]).map(
+                            |index| (first + index * stride, stride * shape[k], rest / sides[k]),
+                        )
                     },
                 );
                 place.inspect(|(first, ..)| sink(*first, &run[..used]));

@@ -29,9 +29,13 @@ pub(crate) struct Elements {
 fn number(datatype: &Datatype) -> Option<(Scalar, bool)> {
     let (scalar, order) = match datatype {
         Datatype::FixedPoint { size, byte_order, layout }
-            if layout.bit_offset == 0 && u32::from(layout.bit_precision) == size.saturating_mul(8) =>
+            if layout.bit_offset == 0
+                && u32::from(layout.bit_precision) == size.saturating_mul(8) =>
         {
-            (if layout.signed { Scalar::Signed } else { Scalar::Unsigned }(*size as usize), byte_order)
+            (
+                if layout.signed { Scalar::Signed } else { Scalar::Unsigned }(*size as usize),
+                byte_order,
+            )
         }
         Datatype::FloatingPoint { size, byte_order, layout }
             if [(2, 10), (4, 23), (8, 52)].contains(&(*size, layout.mantissa_size)) =>
@@ -52,16 +56,25 @@ impl Elements {
         let ((scalar, big_endian), bytes, offsets) = match datatype {
             Datatype::Compound { size, members } if members.len() == 2 => {
                 let names = [["r", "i"], ["re", "im"], ["real", "imag"], ["i", "q"]];
-                let member =
-                    |name: &str| members.iter().find(|member| member.name.eq_ignore_ascii_case(name));
+                let member = |name: &str| {
+                    members.iter().find(|member| member.name.eq_ignore_ascii_case(name))
+                };
                 let (re, im) = names.into_iter().find_map(|[re, im]| member(re).zip(member(im)))?;
                 let kind = number(&re.datatype).filter(|_| re.datatype == im.datatype)?;
                 (kind, *size as usize, vec![re.byte_offset as usize, im.byte_offset as usize])
             }
             other => number(other).map(|kind| (kind, kind.0.bytes(), vec![0]))?,
         };
-        let fits = bytes <= 64 && offsets.iter().all(|offset| offset.saturating_add(scalar.bytes()) <= bytes);
-        fits.then(|| Self { dataset: dataset.clone(), scalar, big_endian, bytes, offsets, file_length })
+        let fits = bytes <= 64
+            && offsets.iter().all(|offset| offset.saturating_add(scalar.bytes()) <= bytes);
+        fits.then(|| Self {
+            dataset: dataset.clone(),
+            scalar,
+            big_endian,
+            bytes,
+            offsets,
+            file_length,
+        })
     }
 
     /// Refuses a dataset that is far larger than the file could hold. Chunks that were never written cost it nothing.
@@ -70,7 +83,12 @@ impl Elements {
     }
 
     /// Hands `sink(first element, numbers)` all `count` elements.
-    pub fn stream(&self, file: &File, count: usize, mut sink: impl FnMut(usize, &[f64])) -> Outcome<()> {
+    pub fn stream(
+        &self,
+        file: &File,
+        count: usize,
+        mut sink: impl FnMut(usize, &[f64]),
+    ) -> Outcome<()> {
         guarded(|| {
             let (mut packed, mut numbers) = (Vec::new(), Vec::new());
             let mut decode = |first: usize, bytes: &[u8]| {
@@ -90,16 +108,20 @@ impl Elements {
                 return chunks.stream(file, decode);
             }
             let rows = self.dataset.shape()?.first().map_or(1, |&rows| rows.max(1));
-            let chunk =
-                self.dataset.chunk_shape()?.and_then(|shape| shape.first().copied()).unwrap_or(1).max(1);
+            let chunk = self
+                .dataset
+                .chunk_shape()?
+                .and_then(|shape| shape.first().copied())
+                .unwrap_or(1)
+                .max(1);
             let each = count as u64 / rows;
             let step = (WINDOW_BYTES / (each * self.bytes as u64).max(1) / chunk).max(1) * chunk;
             for row in (0..rows).step_by(step as usize) {
                 let expected = (step.min(rows - row) * each) as usize * self.bytes;
                 // The reader would abort if this much could not be had.
-                Vec::<u8>::new()
-                    .try_reserve_exact(expected)
-                    .map_err(|_| fadekit_core_math::Error::OutOfMemory { bytes: expected as u128 })?;
+                Vec::<u8>::new().try_reserve_exact(expected).map_err(|_| {
+                    fadekit_core_math::Error::OutOfMemory { bytes: expected as u128 }
+                })?;
                 let bytes = self.dataset.read_raw_rows(row, step)?;
                 if bytes.len() != expected {
                     return damaged("a dataset does not have the size that it claims");

@@ -30,17 +30,21 @@ impl From<hdf5_pure::Error> for ErrorKind {
 
 /// The HDF5 reader is not ours, so a file that trips it must not take the caller down.
 fn guarded<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| damaged("its HDF5 structure is invalid"))
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| damaged("its HDF5 structure is invalid"))
 }
 
 pub(super) fn list(file: File, length: u64, matlab: bool) -> Outcome<Listing> {
     guarded(|| {
-        let file = hdf5_pure::File::from_source(ReadSeekSource::new(file).map_err(hdf5_pure::Error::from)?)?;
+        let file = hdf5_pure::File::from_source(
+            ReadSeekSource::new(file).map_err(hdf5_pure::Error::from)?,
+        )?;
         let (mut walk, (mut variables, mut others)) =
             (Walk { length, matlab, reversed: matlab, objects: 0 }, Listing::default());
         // MATLAB keeps the contents of cells and objects under names such as #refs#.
-        for (name, object) in
-            children(&file.root())?.into_iter().filter(|child| !(matlab && child.0.starts_with('#')))
+        for (name, object) in children(&file.root())?
+            .into_iter()
+            .filter(|child| !(matlab && child.0.starts_with('#')))
         {
             match walk.object(&object, 0)? {
                 found if found.is_empty() => others.push(name),
@@ -52,7 +56,8 @@ pub(super) fn list(file: File, length: u64, matlab: bool) -> Outcome<Listing> {
 }
 
 fn children(group: &Group) -> Outcome<Vec<(String, Object)>> {
-    let datasets = group.iter_datasets()?.map(|(name, dataset)| (name, Object::Dataset(Box::new(dataset))));
+    let datasets =
+        group.iter_datasets()?.map(|(name, dataset)| (name, Object::Dataset(Box::new(dataset))));
     let mut all = Vec::from_iter(
         datasets.chain(group.iter_groups()?.map(|(name, group)| (name, Object::Group(group)))),
     );
@@ -96,9 +101,15 @@ impl Walk {
             .iter()
             .any(|key| attributes.contains_key(*key));
         match object {
-            _ if opaque || matches!(class(&attributes), Some("char" | "function_handle")) => Ok(Vec::new()),
-            Object::Dataset(dataset) => self.dataset(dataset, class(&attributes) == Some("cell"), depth),
-            Object::Group(group) if group.attrs().is_ok_and(|own| own.contains_key("OCTAVE_NEW_FORMAT")) => {
+            _ if opaque || matches!(class(&attributes), Some("char" | "function_handle")) => {
+                Ok(Vec::new())
+            }
+            Object::Dataset(dataset) => {
+                self.dataset(dataset, class(&attributes) == Some("cell"), depth)
+            }
+            Object::Group(group)
+                if group.attrs().is_ok_and(|own| own.contains_key("OCTAVE_NEW_FORMAT")) =>
+            {
                 let outside = std::mem::replace(&mut self.reversed, true);
                 let variables = self.octave(group, depth);
                 self.reversed = outside;
@@ -108,7 +119,8 @@ impl Walk {
                 let mut variables = Vec::new();
                 for (name, child) in children(group)? {
                     // In a struct array each field has a reference for each element: s.h(2) is MATLAB's s(2).h.
-                    variables.extend(prefixed(&format!(".{name}"), self.object(&child, depth + 1)?));
+                    variables
+                        .extend(prefixed(&format!(".{name}"), self.object(&child, depth + 1)?));
                 }
                 Ok(variables)
             }
@@ -124,13 +136,16 @@ impl Walk {
             kind.shape()?.len().max(kind.element_size()? as usize / 256),
             0,
         )?;
-        let (kind, value) =
-            (kind.read_string()?.concat(), children(group)?.into_iter().find(|child| child.0 == "value"));
+        let (kind, value) = (
+            kind.read_string()?.concat(),
+            children(group)?.into_iter().find(|child| child.0 == "value"),
+        );
         match value {
             Some((_, Object::Group(cell))) if kind == "cell" => {
                 let members = children(&cell)?.into_iter().filter(|child| child.0.starts_with('_'));
-                let elements =
-                    members.map(|child| self.object(&child.1, depth + 1)).collect::<Outcome<Vec<_>>>()?;
+                let elements = members
+                    .map(|child| self.object(&child.1, depth + 1))
+                    .collect::<Outcome<Vec<_>>>()?;
                 let count = elements.len();
                 gather(elements, &[count], ['{', '}'])
             }
@@ -148,7 +163,10 @@ impl Walk {
     fn dataset(&mut self, dataset: &Dataset, cell: bool, depth: usize) -> Outcome<Vec<Variable>> {
         let Ok(datatype) = dataset.datatype() else { return Ok(Vec::new()) };
         let mut shape = Vec::from_iter(
-            dataset.shape()?.into_iter().map(|length| usize::try_from(length).unwrap_or(usize::MAX)),
+            dataset
+                .shape()?
+                .into_iter()
+                .map(|length| usize::try_from(length).unwrap_or(usize::MAX)),
         );
         if self.reversed {
             shape.reverse();
@@ -167,7 +185,9 @@ impl Walk {
                 false => damaged("a cell does not have the size that it claims"),
             };
         }
-        let Some(elements) = Elements::of(dataset, &datatype, self.length) else { return Ok(Vec::new()) };
+        let Some(elements) = Elements::of(dataset, &datatype, self.length) else {
+            return Ok(Vec::new());
+        };
         let (part, Elements { scalar, big_endian, bytes, .. }) =
             (if elements.offsets.len() == 2 { Part::Interleaved } else { Part::Real }, &elements);
         let packed = elements.offsets == [0, scalar.bytes()][..part.numbers()]

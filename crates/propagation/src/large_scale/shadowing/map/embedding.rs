@@ -30,7 +30,8 @@ pub(super) struct Embedding {
 /// The next even length with small prime factors. A single row or column needs no period.
 fn period(points: usize, padding: f64) -> usize {
     let least = points + padding.min(MAX_CELLS as f64).ceil() as usize;
-    let lengths = [2, 6, 10, 18, 30, 54].map(|factor| factor * least.div_ceil(factor).next_power_of_two());
+    let lengths =
+        [2, 6, 10, 18, 30, 54].map(|factor| factor * least.div_ceil(factor).next_power_of_two());
     if points == 1 { 1 } else { lengths.into_iter().fold(usize::MAX, usize::min) }
 }
 
@@ -70,14 +71,21 @@ fn even_transforms(
 impl Embedding {
     /// For a correlation that is negligible beyond `reach` cells. Summed over its periodic images it
     /// is positive definite on the torus, and no image reaches the map.
-    pub fn periodic(size: (usize, usize), reach: f64, correlation: &Correlation<'_>) -> Result<Self> {
+    pub fn periodic(
+        size: (usize, usize),
+        reach: f64,
+        correlation: &Correlation<'_>,
+    ) -> Result<Self> {
         let (rows, columns) = (period(size.0, reach), period(size.1, reach));
         let image = |y: usize, x: usize| match ((y * y + x * x) as f64).sqrt() {
             r if r <= reach => correlation(r),
             _ => 0.0,
         };
-        let across = |y: usize, x: usize| image(y, x) + if columns > 1 { image(y, columns - x) } else { 0.0 };
-        let both = |y: usize, x: usize| across(y, x) + if rows > 1 { across(rows - y, x) } else { 0.0 };
+        let across = |y: usize, x: usize| {
+            image(y, x) + if columns > 1 { image(y, columns - x) } else { 0.0 }
+        };
+        let both =
+            |y: usize, x: usize| across(y, x) + if rows > 1 { across(rows - y, x) } else { 0.0 };
         Self::new(size, (rows, columns), (reach as usize).min(rows / 2) + 1, both)?.ok_or(INVALID)
     }
 
@@ -92,7 +100,8 @@ impl Embedding {
         let mut padding = size.0.max(size.1) as f64;
         while reach > padding {
             let periods = (period(size.0, padding), period(size.1, padding));
-            if padding > size.0.max(size.1) as f64 && periods.0.saturating_mul(periods.1) > MAX_CELLS / 16
+            if padding > size.0.max(size.1) as f64
+                && periods.0.saturating_mul(periods.1) > MAX_CELLS / 16
                 || padding > 1e7
             {
                 return Err(Error::Unavailable {
@@ -100,9 +109,9 @@ impl Embedding {
                     cases: "a positive definite correlation that dies out within some thousand cells",
                 });
             }
-            if let Some(embedding) =
-                Self::new(size, periods, periods.0 / 2 + 1, |y, x| correlation((y as f64).hypot(x as f64)))?
-            {
+            if let Some(embedding) = Self::new(size, periods, periods.0 / 2 + 1, |y, x| {
+                correlation((y as f64).hypot(x as f64))
+            })? {
                 return Ok(embedding);
             }
             padding *= 2.0;
@@ -117,12 +126,18 @@ impl Embedding {
         live_rows: usize,
         covariance: impl Fn(usize, usize) -> f64 + Sync,
     ) -> Result<Option<Self>> {
-        check::at_most("the number of cells of the embedding", rows.saturating_mul(columns), MAX_CELLS)?;
+        check::at_most(
+            "the number of cells of the embedding",
+            rows.saturating_mul(columns),
+            MAX_CELLS,
+        )?;
         let mut planner = FftPlanner::new();
-        let (along_y, along_x) = (planner.plan_fft_forward(rows), planner.plan_fft_forward(columns));
+        let (along_y, along_x) =
+            (planner.plan_fft_forward(rows), planner.plan_fft_forward(columns));
         let by_rows = even_transforms(&*along_x, live_rows, covariance);
-        let mut amplitudes =
-            even_transforms(&*along_y, columns / 2 + 1, |k_x, y| by_rows.get(y).map_or(0.0, |row| row[k_x]));
+        let mut amplitudes = even_transforms(&*along_y, columns / 2 + 1, |k_x, y| {
+            by_rows.get(y).map_or(0.0, |row| row[k_x])
+        });
         let (cells, mut clipped) = ((rows * columns) as f64, 0.0);
         for (k_x, column) in amplitudes.iter_mut().enumerate() {
             // A wave stands for its mirror image too, and only its real part is kept.
@@ -137,13 +152,17 @@ impl Embedding {
     }
 
     pub fn draw(&self, sigma: f64, seed: u64) -> Result<Vec<f64>> {
-        let ((rows, columns), period_y, period_x) = (self.size, self.along_y.len(), self.along_x.len());
+        let ((rows, columns), period_y, period_x) =
+            (self.size, self.along_y.len(), self.along_x.len());
         let mut map = check::allocate(rows, columns, 0.0)?;
         // Each group of columns keeps the map's rows, with its waves side by side.
         let groups = parallel::map(self.amplitudes.len().div_ceil(GROUP), |group| {
-            let (mut waves, mut scratch) = (vec![Complex64::ZERO; period_y], scratch(&*self.along_y));
+            let (mut waves, mut scratch) =
+                (vec![Complex64::ZERO; period_y], scratch(&*self.along_y));
             let mut kept = vec![[Complex64::ZERO; GROUP]; rows];
-            for (k_x, amplitudes) in self.amplitudes.iter().enumerate().skip(group * GROUP).take(GROUP) {
+            for (k_x, amplitudes) in
+                self.amplitudes.iter().enumerate().skip(group * GROUP).take(GROUP)
+            {
                 Stream::new(seed, k_x as u64).fill_complex_normal(&mut waves);
                 waves
                     .iter_mut()
@@ -155,14 +174,16 @@ impl Embedding {
             kept
         });
         parallel::map_chunks(&mut map, GROUP * columns, |group, out| {
-            let (mut buffer, mut scratch) = (vec![Complex64::ZERO; period_x], scratch(&*self.along_x));
+            let (mut buffer, mut scratch) =
+                (vec![Complex64::ZERO; period_x], scratch(&*self.along_x));
             for (pair, out) in out.chunks_mut(2 * columns).enumerate() {
                 // The Hermitian parts of two rows transform to the real and the imaginary part of one.
                 let row = group * GROUP + 2 * pair;
                 buffer.fill(Complex64::ZERO);
                 for k_x in 0..self.amplitudes.len() {
                     let kept = &groups[k_x / GROUP];
-                    let (a, b) = (kept[row][k_x % GROUP], kept[(row + 1).min(rows - 1)][k_x % GROUP]);
+                    let (a, b) =
+                        (kept[row][k_x % GROUP], kept[(row + 1).min(rows - 1)][k_x % GROUP]);
                     buffer[k_x] += Complex64::new(a.re - b.im, a.im + b.re);
                     buffer[if k_x == 0 { 0 } else { period_x - k_x }] +=
                         Complex64::new(a.re + b.im, b.re - a.im);

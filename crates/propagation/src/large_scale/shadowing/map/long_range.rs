@@ -52,12 +52,19 @@ impl Nodes {
     fn new(cells: usize, width: f64) -> Self {
         let count = 12 + (2.8 * cells as f64 / width) as usize;
         if cells <= count {
-            return Self { cells, places: (0..cells).map(|k| k as f64).collect(), signed: Vec::new() };
+            return Self {
+                cells,
+                places: (0..cells).map(|k| k as f64).collect(),
+                signed: Vec::new(),
+            };
         }
         let angles = (0..count).map(|k| PI * (k as f64 + 0.5) / count as f64);
         Self {
             cells,
-            places: angles.clone().map(|angle| cells as f64 * (1.0 - angle.cos()) / 2.0 - 0.5).collect(),
+            places: angles
+                .clone()
+                .map(|angle| cells as f64 * (1.0 - angle.cos()) / 2.0 - 0.5)
+                .collect(),
             signed: angles
                 .zip([1.0, -1.0].into_iter().cycle())
                 .map(|(angle, sign)| sign * angle.sin())
@@ -68,12 +75,14 @@ impl Nodes {
     /// Runs of cells, each with a column of the nodes' weights for each cell.
     fn blocks(&self) -> impl Iterator<Item = (Range<usize>, Mat<f64>)> {
         (0..self.cells).step_by(BLOCK).map(|first| {
-            let mut weights = Mat::from_fn(self.places.len(), BLOCK.min(self.cells - first), |node, k| {
-                match self.signed.get(node) {
+            let mut weights = Mat::from_fn(
+                self.places.len(),
+                BLOCK.min(self.cells - first),
+                |node, k| match self.signed.get(node) {
                     Some(signed) => signed / ((first + k) as f64 - self.places[node] + 1e-100),
                     None => f64::from(node == first + k),
-                }
-            });
+                },
+            );
             for mut column in weights.col_iter_mut() {
                 column /= column.as_ref().sum();
             }
@@ -96,10 +105,12 @@ impl Band {
                 .iter()
                 .sum::<f64>()
                 .max(1e-30);
-            let share = incomplete_gamma(1.5, RATIO * RATIO * x)?.lower() - incomplete_gamma(1.5, x)?.lower();
-            powers[(m, n)] =
-                width / distance * share.max(0.0) / x.powf(1.5) * (steps[0] * width) * (steps[1] * width)
-                    / TAU;
+            let share = incomplete_gamma(1.5, RATIO * RATIO * x)?.lower()
+                - incomplete_gamma(1.5, x)?.lower();
+            powers[(m, n)] = width / distance * share.max(0.0) / x.powf(1.5)
+                * (steps[0] * width)
+                * (steps[1] * width)
+                / TAU;
         }
         // The constant, and then the sine and the cosine of each order.
         let waves = [0, 1].map(|axis| {
@@ -158,22 +169,39 @@ impl LongRange {
 
     pub fn add_to(&self, map: &mut [f64], sigma: f64, stream: &mut Stream) {
         let [down, across] = &self.axes;
-        let mut values = Mat::full(down.places.len(), across.places.len(), self.constant * stream.normal());
+        let mut values =
+            Mat::full(down.places.len(), across.places.len(), self.constant * stream.normal());
         for Band { waves, amplitudes } in &self.bands {
             let (rows, columns) = amplitudes.shape();
             let mut noise = vec![Complex64::ZERO; rows * columns];
             stream.fill_complex_normal(&mut noise);
             values += &waves[0]
-                * Mat::from_fn(rows, columns, |i, k| SQRT_2 * amplitudes[(i, k)] * noise[k * rows + i].re)
+                * Mat::from_fn(rows, columns, |i, k| {
+                    SQRT_2 * amplitudes[(i, k)] * noise[k * rows + i].re
+                })
                 * waves[1].transpose();
         }
         let mut rows = Mat::zeros(across.places.len(), down.cells);
         for (run, weights) in down.blocks() {
-            matmul(rows.get_mut(.., run), Accum::Replace, values.transpose(), &weights, sigma, Par::Seq);
+            matmul(
+                rows.get_mut(.., run),
+                Accum::Replace,
+                values.transpose(),
+                &weights,
+                sigma,
+                Par::Seq,
+            );
         }
         let mut map = MatMut::from_column_major_slice_mut(map, across.cells, down.cells);
         for (run, weights) in across.blocks() {
-            matmul(map.as_mut().get_mut(run, ..), Accum::Add, weights.transpose(), &rows, 1.0, Par::Seq);
+            matmul(
+                map.as_mut().get_mut(run, ..),
+                Accum::Add,
+                weights.transpose(),
+                &rows,
+                1.0,
+                Par::Seq,
+            );
         }
     }
 }
@@ -184,9 +212,13 @@ mod tests {
 
     #[test]
     fn the_parts_add_up_to_the_exponential_between_any_two_cells() {
-        for (size, distance) in
-            [((300, 260), 8.0), ((300, 260), 60.0), ((1, 900), 400.0), ((5, 3), 1e4), ((200, 200), 1e300)]
-        {
+        for (size, distance) in [
+            ((300, 260), 8.0),
+            ((300, 260), 60.0),
+            ((1, 900), 400.0),
+            ((5, 3), 1e4),
+            ((200, 200), 1e300),
+        ] {
             let split = LongRange::new(size, distance).unwrap();
             let weights = split.axes.each_ref().map(|axis| Vec::from_iter(axis.blocks()));
             // The covariance is that of the weights with which the waves reach the two cells.
@@ -204,7 +236,8 @@ mod tests {
                     }
                 });
                 let of_band = |band: &Band| {
-                    let ([a, b], [c, d]) = (ys.map(|y| seen(band, 0, y)), xs.map(|x| seen(band, 1, x)));
+                    let ([a, b], [c, d]) =
+                        (ys.map(|y| seen(band, 0, y)), xs.map(|x| seen(band, 1, x)));
                     Mat::from_fn(a.nrows(), c.nrows(), |i, k| {
                         band.amplitudes[(i, k)].powi(2) * a[i] * b[i] * c[k] * d[k]
                     })

@@ -37,15 +37,20 @@ impl<C: Correlation> Shadowing<C> {
         check::at_least("points along each side of the map", size.0.min(size.1), 1)?;
         check::at_most("the number of points of the map", size.0.saturating_mul(size.1), 1 << 28)?;
         let (reach, in_cells) = (LongRange::reach(size), |r: f64| self.correlation.at(r * cell));
-        let (embedding, long_range) =
-            match self.correlation.as_gudmundson().map(|model| model.distance() / cell) {
-                Some(distance) if -distance * NEGLIGIBLE.ln() > 2.0 * reach => {
-                    let long_range = LongRange::new(size, distance)?;
-                    (Embedding::periodic(size, reach, &|r| long_range.short_part(r))?, Some(long_range))
-                }
-                Some(distance) => (Embedding::periodic(size, -distance * NEGLIGIBLE.ln(), &in_cells)?, None),
-                None => (Embedding::search(size, &in_cells)?, None),
-            };
+        let (embedding, long_range) = match self
+            .correlation
+            .as_gudmundson()
+            .map(|model| model.distance() / cell)
+        {
+            Some(distance) if -distance * NEGLIGIBLE.ln() > 2.0 * reach => {
+                let long_range = LongRange::new(size, distance)?;
+                (Embedding::periodic(size, reach, &|r| long_range.short_part(r))?, Some(long_range))
+            }
+            Some(distance) => {
+                (Embedding::periodic(size, -distance * NEGLIGIBLE.ln(), &in_cells)?, None)
+            }
+            None => (Embedding::search(size, &in_cells)?, None),
+        };
         Ok(MapSampler { size, cell, sigma_db: self.sigma_db, embedding, long_range })
     }
 }
@@ -86,7 +91,8 @@ impl Map {
     /// 0.85 cell/D. Keep cells well below D.
     pub fn at(&self, [x, y]: [f64; 2]) -> Result<f64> {
         let locate = |name, coordinate: f64, points: usize| {
-            let position = check::within(name, coordinate, 0.0, (points - 1) as f64 * self.cell)? / self.cell;
+            let position =
+                check::within(name, coordinate, 0.0, (points - 1) as f64 * self.cell)? / self.cell;
             let below = (position as usize).min(points - 1);
             Ok((below, (below + 1).min(points - 1), position - below as f64))
         };
