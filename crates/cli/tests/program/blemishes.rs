@@ -49,8 +49,17 @@ fn a_receivers_floor_is_named_and_then_allowed_for() {
     assert!(warns(&folder.json(&format!("{fit} --tx-power-dbm 30")), "receiver's floor"));
     let found =
         folder.json(&format!("{fit} --tx-power-dbm 30 --sensitivity-dbm -110 --confidence 0.9999"));
-    for (key, truth) in [("exponent_interval", 3.5), ("intercept_interval_db", 40.0)] {
-        assert!((number(&found[key][0])..number(&found[key][1])).contains(&truth), "{found}");
+    // The deviations are from the Fisher information of a Gaussian regression with these distances and
+    // this floor. The interval reaches 3.89 of them to either side, and scales with the fitted sigma.
+    let sigma_deviation = 0.155;
+    near(&found["sigma_db"], 8.0, 4.0 * sigma_deviation);
+    for (key, truth, deviation) in
+        [("exponent_interval", 3.5, 0.049_55), ("intercept_interval_db", 40.0, 1.196)]
+    {
+        let [low, high] = [0, 1].map(|end| number(&found[key][end]));
+        assert!((low..high).contains(&truth), "{found}");
+        let widening = (high - low) / (2.0 * 3.89 * deviation);
+        near(&widening.into(), 1.0, 4.0 * sigma_deviation / 8.0);
     }
     assert!(warns(&folder.json(&format!("{fit} --sensitivity-dbm -110 --x 1")), "biased"));
     folder.fails(&format!("{fit} --max-loss-db 140"), 2, "--tx-power-dbm");

@@ -90,6 +90,13 @@ fn capacity_shows_theory_beside_the_simulation() {
         // The best subset may be the whole array, whose rate is then computed in two ways.
         assert!(outage.is_sorted_by(|a, b| a - b < 1e-12));
         assert_eq!(point["outage"][0]["exact_mi"].is_number(), model == "iid");
+        if model == "iid" {
+            // By SciPy's quadrature over the joint density of the eigenvalues. A deviation from n nearly
+            // Gaussian draws is good to 1/√(2n), here 1 %.
+            near(&point["exact_mi"], 4.367_860_356, 1e-8);
+            let standard_error = 0.934_129 / 5000f64.sqrt();
+            near(&point["standard_error"], standard_error, 0.04 * standard_error);
+        }
     }
     let plain = &folder.json(&format!("capacity {KRONECKER} -n 100"))["points"][0];
     assert!(

@@ -40,9 +40,13 @@ fn a_spectrum_is_fitted_saved_drawn_from_and_fitted_again() {
             "/coupling@/aoa_delay",
             "/coupling@/aod_delay",
         ];
-        for (key, expected) in keys.iter().zip(&mut expected) {
+        // What one path from the cluster tells of each: the fading of its power in dB, its spreads, and 1 for a
+        // coupling. A snapshot has many paths but also noise, so an error is at most twice that over √n.
+        let scales = [4.34, 20.0, 20.0, 8.0, 8.0, 12.0, 12.0, 1.0, 1.0, 1.0];
+        for ((key, expected), scale) in keys.iter().zip(&mut expected).zip(scales) {
             let [value, error] =
                 ["", "_sd"].map(|part| cluster.pointer(&key.replace('@', part)).unwrap());
+            assert!(number(error) < 2.0 * scale / 300f64.sqrt(), "{key}: {error}");
             near(value, *expected, 4.5 * number(error));
             *expected = number(value);
         }

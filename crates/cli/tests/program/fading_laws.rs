@@ -17,7 +17,14 @@ fn gains_amplitudes_and_levels_give_the_same_fit() {
         .json("fit fading gains.npy --laws rayleigh,rice,hoyt --bootstrap 50 --report r.html");
     let best = &reference["fits"][0];
     assert_eq!(best["distribution"], "rice");
-    assert!(number(&best["intervals"]["k"][0]) < 4.0 && 4.0 < number(&best["intervals"]["k"][1]));
+    // The deviations are from the Fisher information of 5000 Rician amplitudes.
+    let k_deviation = 0.1088;
+    near(&best["parameters"]["k"], 4.0, 4.0 * k_deviation);
+    near(&best["parameters"]["omega"], 5.0, 4.0 * 0.0424);
+    let [low, high] = [0, 1].map(|end| number(&best["intervals"]["k"][end]));
+    assert!((low..high).contains(&4.0));
+    // A 95 % interval spans 3.92 deviations. From 50 replicates each of its ends is good to 0.38 of one.
+    near(&((high - low) / k_deviation).into(), 3.92, 3.0 * 0.38 * 2f64.sqrt());
     for (column, warning) in [("amplitude", "1 zeros"), ("level", "line 5002")] {
         let result = folder.json(&format!("fit fading table.csv --column {column} --laws rice"));
         near(&result["fits"][0]["aic"], number(&best["aic"]), 1e-5);

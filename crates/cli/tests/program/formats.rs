@@ -75,7 +75,9 @@ fn every_format_gives_the_same_validation() {
     }
     for file in ["h.npy", "h.mat", "h.csv", "matlab.txt", "sweep.dat"] {
         let command = folder.json(&format!("inspect {file}"))["command"].take();
-        folder.json(command.as_str().unwrap().strip_prefix("fadekit ").unwrap());
+        let result = folder.json(command.as_str().unwrap().strip_prefix("fadekit ").unwrap());
+        let read = ["realisations", "rx", "tx"].map(|key| result[key].as_u64().unwrap());
+        assert_eq!(read, [60, 3, 2], "{command}");
     }
     folder.fails("validate sweep.dat", 1, "which of its 5 ports");
     folder.fails("validate sweep.dat --rx-ports 6 --tx-ports 1", 1, "no port 6");
@@ -86,17 +88,17 @@ fn every_format_gives_the_same_validation() {
 #[test]
 fn a_touchstone_file_brings_its_frequencies() {
     let folder = Folder::new();
-    // S21 has two equal paths 100 ns apart, and S12 two that are 200 ns apart.
+    // S21 has two equal paths 100 ns apart, and S12 two that are 200 ns apart. All fall on whole taps.
     let echo = |degrees: i32| format!("{} {}", f64::from(degrees).to_radians().cos(), -2 * degrees);
     let line = |k: i32| format!("{} 0 0 {} {} 0 0\n", 5000 + k, echo(18 * k), echo(36 * k));
     folder.write("link.s2p", format!("# MHz S MA\n{}", String::from_iter((0..200).map(line))));
     let forward = folder.json("stats link.s2p");
     assert!(warns(&forward, "S21"));
-    near(&forward["delay_spread_ns"], 50.0, 0.5);
+    near(&forward["delay_spread_ns"], 50.0, 1e-6);
     near(
         &folder.json("stats link.s2p --rx-ports 1 --tx-ports 2 --select freq=20:120")["delay_spread_ns"],
         100.0,
-        1.0,
+        1e-6,
     );
     folder.fails("stats link.s2p --select freq=0:50,100:150", 1, "not evenly spaced");
 }

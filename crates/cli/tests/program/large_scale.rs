@@ -9,7 +9,9 @@ fn models_refuse_outside_their_range_unless_told() {
         "pathloss --model hata-suburban --carrier-hz 900e6 --base-height-m 100 --mobile-height-m 2";
     near(&folder.json(&format!("{hata} --distance-m 4000"))["points"][0]["loss_db"], 127.11, 0.005);
     folder.fails(&format!("{hata} --distance-m 4000,100 --report r.html"), 1, "--extrapolate");
-    folder.json(&format!("{hata} --distance-m 100 --extrapolate --report r.html"));
+    let nearer = folder.json(&format!("{hata} --distance-m 100 --extrapolate --report r.html"));
+    // Hata's slope is 44.9 − 6.55 log₁₀ h dB a decade.
+    near(&nearer["points"][0]["loss_db"], 127.11 - 31.8 * 40f64.log10(), 0.005);
     folder.fails("pathloss --model hata --carrier-hz 9e8 --distance-m 4000", 2, "--base-height-m");
     let tail = "pathloss --model piecewise --intercept-db 40 --exponent 2,4 --breakpoints-m 10,100 --tail-db-per-m 0.5 --distance-m 120";
     near(&folder.json(tail)["points"][0]["loss_db"], 110.0, 1e-12);
@@ -21,6 +23,9 @@ fn coverage_by_closed_form_and_by_model_agree() {
     let closed = folder
         .json("coverage --exponent 4 --sigma-db 8 --edge-reliability 0.95 --reuse-ratio 6 --threshold-db 18");
     near(&closed["interference_outage"], 0.427_900_184, 1e-9);
+    // By SciPy: the Gaussian quantile, and the reliability integrated over the disc.
+    near(&closed["fade_margin_db"], 13.158_829_016, 1e-8);
+    near(&closed["area_reliability"], 0.985_775_435, 1e-8);
     let model = folder.json("coverage --model log-distance --intercept-db 40 --exponent 4 --sigma-db 8 --max-loss-db 150 --edge-reliability 0.95");
     near(&model["area_reliability"], number(&closed["area_reliability"]), 1e-8);
     near(&model["fade_margin_db"], number(&closed["fade_margin_db"]), 1e-8);

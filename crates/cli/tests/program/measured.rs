@@ -75,44 +75,49 @@ fn indoor_path_loss_matches_least_squares() {
 }
 
 #[test]
-fn ultra_wideband_delay_spreads_are_those_of_a_room() {
-    let Some(root) = measurements("ultra_wideband_delay_spreads_are_those_of_a_room") else {
-        return;
-    };
-    let [clear, blocked] = [1, 6].map(|k| {
-        let file = root.join(format!("uwb-cir/cir_{k}.npy"));
-        Folder::new().json(&format!("stats {} --axes time,delay --delay-step-ns 1", file.display()))
-    });
-    // With the noise counted they would be over 50 ns.
-    near(&clear["delay_spread_ns"], 12.0, 7.0);
-    near(&blocked["delay_spread_ns"], 12.0, 7.0);
-    assert!(number(&clear["coherence_bandwidth_hz"]) > number(&blocked["coherence_bandwidth_hz"]));
+fn ultra_wideband_delay_figures_match_numpy() {
+    let Some(root) = measurements("ultra_wideband_delay_figures_match_numpy") else { return };
+    // From the mean profile, less its median, above the threshold that `Threshold` documents.
+    // With the noise counted the spreads would be 55 and 48 ns.
+    for (file, spread_ns, excess_ns, bandwidth_hz, noise_db) in [
+        ("cir_1", 10.514_952, 32.821_650, 51_371_031.0, 37.362_067),
+        ("cir_6", 10.843_263, 27.906_346, 24_416_703.0, 37.744_547),
+    ] {
+        let stats = Folder::new().json(&format!(
+            "stats {}/uwb-cir/{file}.npy --axes time,delay --delay-step-ns 1",
+            root.display()
+        ));
+        near(&stats["delay_spread_ns"], spread_ns, 1e-6);
+        near(&stats["mean_excess_delay_ns"], excess_ns, 1e-6);
+        near(&stats["coherence_bandwidth_hz"], bandwidth_hz, 1.0);
+        near(&stats["noise_below_peak_db"], noise_db, 1e-6);
+    }
 }
 
 #[test]
-fn wifi_angles_are_within_ten_degrees() {
-    let Some(root) =
-        measurements("wifi_angles_are_within_ten_degrees").map(|root| root.join("wifi-angles"))
-    else {
-        return;
-    };
+fn wifi_angles_match_a_search_with_scipy() {
+    const PACKETS_A_LINK: usize = 10;
+    /// The refinement stops within a fraction of one packet's deviation, which is 1.2°.
+    const TOLERANCE_DEG: f64 = 0.25;
+    let Some(root) = measurements("wifi_angles_match_a_search_with_scipy") else { return };
+    let root = root.join("wifi-angles");
     let result = Folder::new().json(&format!(
         "estimate paths {0}/links.npy --sounder {0}/sounder.toml --axes sample,sample,freq,rx --paths 1",
         root.display()
     ));
     let median = |values: Vec<f64>| fadekit_core_math::stats::quantiles(values, &[0.5]).unwrap()[0];
-    let (snapshots, truth) = (
-        result["snapshots"].as_array().unwrap(),
-        std::fs::read_to_string(root.join("truth.csv")).unwrap(),
-    );
-    let error = |(packets, line): (&[Value], &str)| {
-        let angle =
-            median(packets.iter().map(|packet| number(&packet["paths"][0]["aoa_deg"])).collect());
-        (angle - line.split(',').nth(1).unwrap().parse::<f64>().unwrap()).abs()
-    };
-    assert!(
-        median(
-            snapshots.chunks(snapshots.len() / 80).zip(truth.lines().skip(1)).map(error).collect()
-        ) < 10.0
-    );
+    let azimuth = |packet: &Value| number(&packet["paths"][0]["aoa_deg"]);
+    let links = result["snapshots"].as_array().unwrap().chunks(PACKETS_A_LINK);
+    let angles = Vec::from_iter(links.map(|packets| median(packets.iter().map(azimuth).collect())));
+    assert_eq!(angles.len(), 80);
+
+    // SciPy's values are from the maximum of one path's likelihood over all delays and azimuths.
+    for (&angle, expected) in angles.iter().zip([44.104, 24.024, 23.293, 28.252, 1.234, 3.749]) {
+        near(&angle.into(), expected, TOLERANCE_DEG);
+    }
+    let truth = std::fs::read_to_string(root.join("truth.csv")).unwrap();
+    let truth = truth.lines().skip(1).map(|line| line.split(',').nth(1).unwrap());
+    let errors =
+        angles.iter().zip(truth).map(|(angle, truth)| angle - truth.parse::<f64>().unwrap());
+    near(&median(errors.map(f64::abs).collect()).into(), 8.644, TOLERANCE_DEG);
 }

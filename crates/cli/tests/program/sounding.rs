@@ -47,6 +47,15 @@ fn numpy_data_give_their_paths_which_give_the_data_again() {
     assert_finds_the_scene(&found["snapshots"][0]);
     assert!(warns(&found, "NaN"));
     near(&found["snapshots"][0]["noise_power"], 1e-4, 4e-4 / 1056f64.sqrt());
+    // The Cramér–Rao bounds of this scene, from NumPy. They scale with the root of the estimated noise.
+    let bounds =
+        [[0.004_509, 0.003_926, 0.008_119, 0.030_98], [0.009_017, 0.011_07, 0.012_63, 0.061_95]];
+    for (path, bounds) in found["snapshots"][0]["paths"].as_array().unwrap().iter().zip(bounds) {
+        let keys = ["delay_sd_ns", "aoa_sd_deg", "aod_sd_deg", "doppler_sd_hz"];
+        for (key, bound) in keys.into_iter().zip(bounds) {
+            near(&path[key], bound, bound * 2.0 / 1056f64.sqrt());
+        }
+    }
     assert_finds_the_scene(
         &folder.json(&format!("{ESTIMATE} --select freq=2:9,15:25"))["snapshots"][0],
     );

@@ -32,22 +32,24 @@ fn a_moving_path_is_one_track_through_a_lost_snapshot() {
             tracks.len() == 1 && last["sample"] == 29 && warns(&found, "snapshot 7"),
             "{found}"
         );
-        for (name, unit, value) in [
-            ("delay", "ns", 258.0),
-            ("aoa", "deg", 0.29f64.to_degrees()),
-            ("aod", "deg", -0.3f64.to_degrees()),
-            ("doppler", "hz", 40.0),
+        // The last column is one snapshot's Cramér–Rao bound: 0.05 / (2 √512) rad, over the RMS change of the
+        // phase with the parameter. A filter does no worse, but for the 3 % to which it knows the noise's level.
+        let delay_bound = 0.0381;
+        for (name, unit, value, bound) in [
+            ("delay", "ns", 258.0, delay_bound),
+            ("aoa", "deg", 0.29f64.to_degrees(), 0.0188),
+            ("aod", "deg", -0.3f64.to_degrees(), 0.0422),
+            ("doppler", "hz", 40.0, 0.352),
         ] {
-            near(
-                &last[format!("{name}_{unit}")],
-                value,
-                5.0 * number(&last[format!("{name}_sd_{unit}")]),
-            );
+            let deviation = number(&last[format!("{name}_sd_{unit}")]);
+            assert!(deviation < (1.0 + 4.0 * 0.03) * bound, "{filter}, {name}: {deviation}");
+            near(&last[format!("{name}_{unit}")], value, 5.0 * deviation);
         }
         let page = folder.read("t.html");
         assert!(page.matches("Time (s)").count() == 5 && page.matches("<circle").count() >= 5 * 29);
         near(&last["power_db"], 6.02, 0.05);
-        near(&last["delay_rate_ns_per_s"], 100.0, 20.0);
+        // Nor is its rate worse than that from the last two snapshots.
+        near(&last["delay_rate_ns_per_s"], 100.0, 4.0 * 2f64.sqrt() * delay_bound / 0.02);
     }
     assert_eq!(folder.json(&format!("{command} --threads 1")), folder.json(command));
     folder.json("generate channel --model t.csv --rx 2 --tx 2 -n 1 -o h.npy");
