@@ -21,17 +21,13 @@ fn workload(tones: i32) -> Result<Workload> {
         Link::half_wave(8, 8)?,
         &Vec::from_iter((0..tones).map(|k| 625e3 * f64::from(k - tones / 2))),
     )?;
-    let mut stream = Stream::new(0, 0);
-    let data = Vec::from_iter(
-        sounder
-            .measure(&scene)?
-            .entries()
-            .iter()
-            .map(|h| h + 0.1f64.sqrt() * stream.complex_normal()),
-    );
+    let snapshot = scenes::with_noise(&sounder.measure(&scene)?, 0.1, &mut Stream::new(0, 0))?;
     let sage = Sage::new(sounder, SageOptions::default())?;
     Ok(Workload::new(format!("sage/20 paths, 8x8, {tones} tones"), ("snapshot", 1), move || {
-        ensure!(sage.estimate(&data)?.paths.len() == 20, "SAGE missed the number of paths");
+        ensure!(
+            sage.estimate_paths(&snapshot)?.paths.len() == 20,
+            "SAGE missed the number of paths"
+        );
         Ok(())
     }))
 }
@@ -42,19 +38,20 @@ fn tracking() -> Result<Workload> {
     Ok(Workload::new("tracks/2 paths, 100 snapshots", ("recording", 1), move || {
         let mut tracker =
             Tracker::new(sounder.clone(), scenes::INTERVAL, TrackerOptions::default())?;
-        snapshots.iter().try_for_each(|snapshot| tracker.push(snapshot))?;
+        snapshots.iter().try_for_each(|snapshot| tracker.push_snapshot(snapshot))?;
         ensure!(tracker.finish()?.len() == 2, "the tracker missed the number of paths");
         Ok(())
     }))
 }
 
 fn clusters() -> Result<Workload> {
-    let (sounder, truth) = (scenes::small_sounder()?, scenes::two_clusters());
+    let sounder = scenes::small_sounder()?;
+    let truth = scenes::two_clusters();
     let snapshots =
-        scenes::record(&sounder, 600, 0.1, 0, |_, stream| scenes::rays(&truth, stream))?.concat();
+        scenes::record(&sounder, 600, 0.1, 0, |_, stream| scenes::rays(&truth, stream))?;
     Ok(Workload::new("clusters/2 clusters, 600 snapshots", ("fit", 1), move || {
         let estimate = ClusterEstimator::new(sounder.clone(), ClusterOptions::default())?
-            .estimate(&snapshots, |_| ())?;
+            .estimate_clusters(&snapshots, |_| ())?;
         ensure!(estimate.clusters.len() == 2, "the fit missed the number of clusters");
         Ok(())
     }))

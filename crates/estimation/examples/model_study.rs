@@ -13,9 +13,10 @@ const MODELS: [&str; 3] = ["kronecker", "weichselberger", "virtual"];
 
 /// Each model's relative error in mean mutual information at 20 dB, in one room.
 fn errors(antennas: usize, spread_deg: f64, room: u64) -> Result<[f64; 3]> {
-    let (link, mut clusters) =
-        (Link::half_wave(antennas, antennas)?, SalehValenzuelaParameters::default());
-    (clusters.rx_spread, clusters.tx_spread) = (spread_deg.to_radians(), spread_deg.to_radians());
+    let link = Link::half_wave(antennas, antennas)?;
+    let mut clusters = SalehValenzuelaParameters::default();
+    clusters.rx_spread = spread_deg.to_radians();
+    clusters.tx_spread = spread_deg.to_radians();
     let paths = SalehValenzuela::new(link.clone(), clusters)?.draw_paths(&mut Stream::new(0, room));
     // Moving a little within the room turns the phases of its paths.
     let measured = FiniteScatterer::new(link, paths, PathFading::RandomPhase)

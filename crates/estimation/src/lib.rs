@@ -25,7 +25,9 @@ pub mod tracks;
 
 pub use bootstrap::{Bootstrap, Interval};
 pub use fit::{Fit, Fitted, Goodness};
+pub use sounding::silence::snapshot_with_gaps;
 
+/// The arithmetic mean of one or more `values`.
 fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }

@@ -1,4 +1,4 @@
-use fadekit_core_math::{Draws, Result};
+use fadekit_core_math::{Draws, MatrixBatch, Result};
 use fadekit_estimation::amplitude::*;
 use fadekit_estimation::clusters::*;
 use fadekit_estimation::large_scale::*;
@@ -6,7 +6,7 @@ use fadekit_estimation::mimo::*;
 use fadekit_estimation::paths::*;
 use fadekit_estimation::small_scale::*;
 use fadekit_estimation::tracks::*;
-use fadekit_estimation::{Bootstrap, Fit};
+use fadekit_estimation::{Bootstrap, Fit, snapshot_with_gaps};
 use fadekit_mimo_models::{Cluster, Dimension, Direction, IndoorScene, Link, Multipath};
 use fadekit_propagation::large_scale::path_loss::FreeSpace;
 
@@ -23,6 +23,38 @@ fn drive(p: &Probe) -> Result<DriveTest> {
         p.list(&distances),
         p.list(&Vec::from_iter(distances.iter().map(|d| 40.0 + 30.0 * d.log10() + d.sin()))),
     )
+}
+
+/// Noise in the shape that [`sounder`] records.
+fn snapshot(p: &Probe) -> Result<MatrixBatch> {
+    MatrixBatch::new((p.n(3), p.n(1)), p.noise(24))
+}
+
+fn snapshots(p: &Probe, count: usize) -> Result<Vec<MatrixBatch>> {
+    let shape = (p.n(3), p.n(1));
+    p.noise(24 * count)
+        .chunks(24)
+        .map(|entries| MatrixBatch::new(shape, entries.to_vec()))
+        .collect()
+}
+
+#[test]
+fn stored_options_may_lack_any_field() {
+    use serde_json::from_str;
+
+    assert_eq!(from_str::<SageOptions>("{}").unwrap(), SageOptions::default());
+    assert_eq!(from_str::<TrackerOptions>("{}").unwrap(), TrackerOptions::default());
+    assert_eq!(from_str::<ClusterOptions>("{}").unwrap(), ClusterOptions::default());
+
+    let mut tracker = TrackerOptions::default();
+    tracker.particles = 40;
+    tracker.sage.max_paths = 7;
+    let stored = r#"{"particles": 40, "sage": {"max_paths": 7}}"#;
+    assert_eq!(from_str::<TrackerOptions>(stored).unwrap(), tracker);
+
+    let mut clusters = ClusterOptions::default();
+    clusters.clusters = Some(2);
+    assert_eq!(from_str::<ClusterOptions>(r#"{"clusters": 2}"#).unwrap(), clusters);
 }
 
 sweep! { amplitudes_and_drive_tests, p:
@@ -65,11 +97,11 @@ sweep! { ensembles, p:
 
 sweep! { series, p:
     {
-        let (responses, mut threshold) = (Responses::from_impulse_responses(&fadekit_core_math::MatrixBatch::new((2, 1), p.noise(128))?, p.n(8), p.n(8), p.x(1e-8))?, Threshold::default());
+        let (responses, mut threshold) = (Responses::from_impulse_responses(&MatrixBatch::new((2, 1), p.noise(128))?, p.n(8), p.n(8), p.x(1e-8))?, Threshold::default());
         (threshold.above_noise_db, threshold.dynamic_range_db) = (Some(p.x(0.0)), p.x(30.0));
         (responses.k_factor(), responses.delays(&threshold)?, responses.dopplers(p.x(1e-3), &threshold).map(|own| (own.coherence_time(0.5).ok(), own)).ok())
     };
-    Responses::from_frequency_responses(&fadekit_core_math::MatrixBatch::new((2, 1), p.noise(128))?, p.n(8), p.n(8), p.x(1e6))?.delays(&Threshold::default()).ok();
+    Responses::from_frequency_responses(&MatrixBatch::new((2, 1), p.noise(128))?, p.n(8), p.n(8), p.x(1e6))?.delays(&Threshold::default()).ok();
     (Periodogram::new(&p.noise(16), p.n(16), Window::Hann)?, yule_walker(&p.noise(16), p.n(2))?, burg(&p.noise(16), p.n(2))?);
 }
 
@@ -77,9 +109,11 @@ sweep! { paths, p:
     {
         let mut options = SageOptions::default();
         (options.paths, options.false_alarm, options.dynamic_range_db) = (Some(p.n(1)), p.x(0.01), p.x(40.0));
-        let (sage, data) = (Sage::new(sounder(p)?, options)?, p.noise(24));
-        (sage.estimate(&data)?, sage.delay_profile(&data)?, sage.cramer_rao(&Multipath::new(vec![path(p)?])?, p.x(0.1))?)
+        let sage = Sage::new(sounder(p)?, options)?;
+        let data = snapshot(p)?;
+        (sage.estimate_paths(&data)?, sage.power_delay_profile(&data)?, sage.cramer_rao(&Multipath::new(vec![path(p)?])?, p.x(0.1))?)
     };
+    snapshot_with_gaps(&sounder(p)?, (p.n(3), p.n(1)), p.noise(24))?;
     (single_bounce_position(&path(p)?, [p.x(1.0), 0.0, 0.0], [0.0, p.x(9.0), 0.0])?, projected_height(p.x(30.0), Direction::new(0.0, 1.7)?, p.x(1e-6))?);
     (Mechanism::by_size(p.x(1.0), p.x(0.1))?, Mechanism::by_projected_height(p.x(5.0), p.x(20.0))?, Ellipse::of([p.z(1.0), p.z(0.5)])?, cross_polar_discrimination(&path(p)?));
     {
@@ -89,8 +123,8 @@ sweep! { paths, p:
         let follow = |filter| {
             options.filter = filter;
             let mut tracker = Tracker::new(sounder.clone(), interval, options)?;
-            (0..3).try_for_each(|_| tracker.push(sounder.measure(&scene)?.entries()))?;
-            let _ = tracker.push(&p.noise(24));
+            (0..3).try_for_each(|_| tracker.push_snapshot(&sounder.measure(&scene)?))?;
+            let _ = tracker.push_snapshot(&snapshot(p)?);
             tracker.finish()
         };
         [TrackFilter::Particle, TrackFilter::Kalman].map(follow).into_iter().collect::<Result<Vec<_>>>()?
@@ -101,17 +135,34 @@ sweep! { clusters, p:
     {
         let mut options = ClusterOptions::default();
         (options.max_clusters, options.dynamic_range_db) = (p.n(1), p.x(20.0));
-        ClusterEstimator::new(sounder(p)?, options)?.estimate(&p.noise(240), |_| ())?
+        ClusterEstimator::new(sounder(p)?, options)?.estimate_clusters(&snapshots(p, 10)?, |_| ())?
     };
     {
         let axes = [(Dimension::Delay, &p.list(&[1e-7])[..]), (Dimension::ArrivalAzimuth, &p.list(&[0.1])[..])];
-        ClusterEstimator::new(sounder(p)?, ClusterOptions::default())?.bartlett(&p.noise(48), axes, &dispersion(p))?
+        ClusterEstimator::new(sounder(p)?, ClusterOptions::default())?.bartlett_spectrum(&snapshots(p, 2)?, axes, &dispersion(p))?
     };
     {
         let (sounder, scene) = (sounder(p)?, Multipath::new(vec![path(p)?])?);
-        let (data, count) = (sounder.measure(&scene)?, p.n(1));
-        let estimate = |model| DistributedSage::new(sounder.clone(), model)?.estimate(data.entries(), count);
+        let data = [sounder.measure(&scene)?];
+        let count = p.n(1);
+        let estimate = |model| DistributedSage::new(sounder.clone(), model)?.estimate_sources(&data, count);
         (estimate(TaylorModel::Derivative)?, estimate(TaylorModel::ComplexAngle)?)
     };
     { let path = path(p)?; Cluster::fit(&Multipath::new(vec![path, path.with_delay(p.x(2e-7))])?)? };
+}
+
+/// The forms that take slices, which alone can be handed NaN.
+#[allow(deprecated)]
+mod slices {
+    use super::*;
+
+    sweep! { snapshots_without_a_shape, p:
+        Sage::new(sounder(p)?, SageOptions::default())?.estimate(&p.noise(24))?;
+        Sage::new(sounder(p)?, SageOptions::default())?.delay_profile(&p.noise(24))?;
+        Tracker::new(sounder(p)?, 0.1, TrackerOptions::default())?.push(&p.noise(24))?;
+        {
+            let axes = [(Dimension::Delay, &[1e-7][..]), (Dimension::ArrivalAzimuth, &[0.1][..])];
+            ClusterEstimator::new(sounder(p)?, ClusterOptions::default())?.bartlett(&p.noise(48), axes, &Default::default())?
+        };
+    }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use Dimension::*;
 use fadekit_core_math::faer::Side;
-use fadekit_core_math::{Complex64, Mat, Result, Stream, parallel};
+use fadekit_core_math::{Complex64, Mat, MatrixBatch, Result, Stream};
 use fadekit_mimo_models::{
     Dimension, Direction, Dispersion, Link, Multipath, Path, Sounder, Timing,
 };
@@ -33,8 +33,8 @@ fn path(amplitude: f64, time: f64, [delay_ns, aoa, aod, doppler]: [f64; 4]) -> R
 
 /// Two paths that cross in delay at snapshot 50. The weaker fades out in snapshots 60 to 64.
 pub fn crossing(sample: usize) -> Result<Vec<Path>> {
-    let (t, amplitude) =
-        (INTERVAL * sample as f64, if (60..65).contains(&sample) { 0.0 } else { 0.7 });
+    let t = INTERVAL * sample as f64;
+    let amplitude = if (60..65).contains(&sample) { 0.0 } else { 0.7 };
     Ok(vec![
         path(1.0, t, [100.0 + 50.0 * t, -20.0 + 10.0 * t, 30.0 - 8.0 * t * t, 60.0 + 20.0 * t])?,
         path(
@@ -47,17 +47,24 @@ pub fn crossing(sample: usize) -> Result<Vec<Path>> {
 
 /// One path that turns back at snapshot 50, where its Doppler shift changes sign.
 pub fn turning(sample: usize) -> Result<Vec<Path>> {
-    let (t, x) = (INTERVAL * sample as f64, (INTERVAL * sample as f64 - 1.0).abs());
+    let t = INTERVAL * sample as f64;
+    let from_turn = (t - 1.0).abs();
     Ok(vec![path(
         1.0,
         t,
         [
-            100.0 + 100.0 * x,
-            -20.0 + 40.0 * x,
-            30.0 - 50.0 * x,
+            100.0 + 100.0 * from_turn,
+            -20.0 + 40.0 * from_turn,
+            30.0 - 50.0 * from_turn,
             if sample < 50 { 100.0 } else { -100.0 },
         ],
     )?])
+}
+
+/// A `clean` snapshot in white `noise` of this power.
+pub fn with_noise(clean: &MatrixBatch, noise: f64, stream: &mut Stream) -> Result<MatrixBatch> {
+    let entries = clean.entries().iter().map(|h| h + noise.sqrt() * stream.complex_normal());
+    MatrixBatch::new(clean.shape(), entries.collect())
 }
 
 /// So many snapshots of a `scene`, one after another, in `noise` of this power.
@@ -66,14 +73,14 @@ pub fn record(
     count: usize,
     noise: f64,
     seed: u64,
-    scene: impl Fn(usize, &mut Stream) -> Result<Vec<Path>> + Sync + Send,
-) -> Result<Vec<Vec<Complex64>>> {
+    scene: impl Fn(usize, &mut Stream) -> Result<Vec<Path>>,
+) -> Result<Vec<MatrixBatch>> {
     let snapshot = |k: usize| {
         let mut stream = Stream::new(seed, k as u64);
         let clean = sounder.measure(&Multipath::new(scene(k, &mut stream)?)?)?;
-        Ok(clean.entries().iter().map(|h| h + noise.sqrt() * stream.complex_normal()).collect())
+        with_noise(&clean, noise, &mut stream)
     };
-    parallel::map(count, snapshot).into_iter().collect()
+    (0..count).map(snapshot).collect()
 }
 
 /// 6×6 antennas and 16 tones.
@@ -83,6 +90,7 @@ pub fn small_sounder() -> Result<Sounder> {
 
 /// The moments and the power of two clusters, the stronger first.
 pub fn two_clusters() -> [(Dispersion, f64); 2] {
+    // The centre and the spread of each dimension, in ns and degrees; then the couplings.
     let cluster = |[delay, aoa, aod]: [(f64, f64); 3], [angles, aoa_delay, aod_delay]: [f64; 3]| {
         Dispersion::default()
             .with(Delay, 1e-9 * delay.0, 1e-9 * delay.1)
@@ -98,7 +106,10 @@ pub fn two_clusters() -> [(Dispersion, f64); 2] {
     ]
 }
 
-/// 40 rays for each of the `clusters`, from a plain Gaussian with its moments.
+/// The rays that stand for a cluster in one snapshot.
+const RAYS: u32 = 40;
+
+/// Rays for each of the `clusters`, from a plain Gaussian with its moments.
 pub fn rays(clusters: &[(Dispersion, f64)], stream: &mut Stream) -> Result<Vec<Path>> {
     let mut paths = Vec::new();
     for (moments, power) in clusters {
@@ -107,15 +118,15 @@ pub fn rays(clusters: &[(Dispersion, f64)], stream: &mut Stream) -> Result<Vec<P
         let root = couplings
             .llt(Side::Lower)
             .map_err(|_| fadekit_core_math::Error::Singular { name: "the couplings" })?;
-        for _ in 0..40 {
+        for _ in 0..RAYS {
             let offsets = root.L() * Mat::from_fn(6, 1, |_, _| stream.normal());
-            let x = Dimension::ALL
-                .map(|a| moments.centre(a) + moments.spread(a) * offsets[(a as usize, 0)]);
-            let gain = (power / 40.0).sqrt() * stream.complex_normal();
+            let at =
+                |a: Dimension| moments.centre(a) + moments.spread(a) * offsets[(a as usize, 0)];
+            let gain = (power / f64::from(RAYS)).sqrt() * stream.complex_normal();
+            let arrival = Direction::new(at(ArrivalAzimuth), at(ArrivalZenith))?;
+            let departure = Direction::new(at(DepartureAzimuth), at(DepartureZenith))?;
             paths.push(
-                Path::new(gain, Direction::new(x[2], x[3])?, Direction::new(x[4], x[5])?)
-                    .with_delay(x[0])
-                    .with_doppler(x[1]),
+                Path::new(gain, arrival, departure).with_delay(at(Delay)).with_doppler(at(Doppler)),
             );
         }
     }

@@ -3,9 +3,12 @@
 use fadekit_core_math::faer::linalg::solvers::{DenseSolveCore, Solve};
 use fadekit_core_math::faer::{MatMut, Side};
 use fadekit_core_math::linalg::product;
-use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check, parallel, wrap_angle};
+use fadekit_core_math::{
+    Complex64, Error, Mat, MatRef, MatrixBatch, Result, check, parallel, wrap_angle,
+};
 use fadekit_mimo_models::{Dimension, Dispersion, Sounder};
 
+use crate::sounding::layout;
 use crate::sounding::modes::{Modes, covariance_within, signals};
 use crate::sounding::signal::Parameters;
 use crate::sounding::stack::Stack;
@@ -53,13 +56,15 @@ pub struct DistributedSource {
 /// use fadekit_estimation::clusters::{DistributedSage, TaylorModel};
 /// use fadekit_mimo_models::{Cluster, ClusterDensity, ClusterSpectrum, Dimension, Link, Sounder};
 ///
-/// let (link, aoa) = (Link::half_wave(8, 1)?, Dimension::ArrivalAzimuth);
+/// let link = Link::half_wave(8, 1)?;
+/// let aoa = Dimension::ArrivalAzimuth;
 /// let truth = ClusterSpectrum::new(link.clone(), vec![Cluster::new(ClusterDensity::von_mises(aoa, 0.3, 2500.0)?, 1.0)])?;
-/// let (sounder, mut snapshots) = (Sounder::new(link, &[0.0])?, Vec::new());
+/// let sounder = Sounder::new(link, &[0.0])?;
+/// let mut snapshots = Vec::new();
 /// for k in 0..500 {
-///     snapshots.extend(sounder.measure(&truth.draw_paths(&mut Stream::new(0, k)))?.entries());
+///     snapshots.push(sounder.measure(&truth.draw_paths(&mut Stream::new(0, k)))?);
 /// }
-/// let found = DistributedSage::new(sounder, TaylorModel::Derivative)?.estimate(&snapshots, 1)?;
+/// let found = DistributedSage::new(sounder, TaylorModel::Derivative)?.estimate_sources(&snapshots, 1)?;
 /// assert!((found[0].dispersion.spread(aoa) - 0.02).abs() < 0.002);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
@@ -203,11 +208,34 @@ impl DistributedSage {
         Ok(Self { modes, model })
     }
 
-    /// So many `sources`, up to 64 and the strongest first, from one or more `snapshots` as for the
-    /// [`ClusterEstimator`](super::ClusterEstimator::estimate). A spread has a relative error of 1/√(2 snapshots) or more.
+    /// So many `sources`, up to 64 and the strongest first, from one or more `snapshots`, each as
+    /// for [`Sage::estimate_paths`](crate::paths::Sage::estimate_paths). A spread has a relative
+    /// error of 1/√(2 snapshots) or more. [`DistributedSage`] has an example.
+    pub fn estimate_sources(
+        &self,
+        snapshots: &[MatrixBatch],
+        sources: usize,
+    ) -> Result<Vec<DistributedSource>> {
+        self.sources_in_entries(
+            &layout::entries_of_each(&self.modes.signal.sounder, snapshots)?,
+            sources,
+        )
+    }
+
+    /// [`estimate_sources`](Self::estimate_sources) from the entries of one snapshot after another,
+    /// of which only the number is checked.
+    #[deprecated(note = "use `estimate_sources`, which checks the shape of the data")]
     pub fn estimate(
         &self,
         snapshots: &[Complex64],
+        sources: usize,
+    ) -> Result<Vec<DistributedSource>> {
+        self.sources_in_entries(&layout::split(&self.modes.signal.sounder, snapshots)?, sources)
+    }
+
+    fn sources_in_entries(
+        &self,
+        snapshots: &[&[Complex64]],
         sources: usize,
     ) -> Result<Vec<DistributedSource>> {
         let (modes, mut rest, cleaning) = self.modes.read(snapshots, 1)?;

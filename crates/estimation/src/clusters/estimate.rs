@@ -27,7 +27,7 @@ pub struct EstimatedCluster {
     pub too_wide: bool,
 }
 
-/// The result of [`ClusterEstimator::estimate`](super::ClusterEstimator::estimate).
+/// The result of [`ClusterEstimator::estimate_clusters`](super::ClusterEstimator::estimate_clusters).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ClusterEstimate {

@@ -1,6 +1,6 @@
 //! The cluster estimator: how many there are, and the spectrum that it is shown beside.
 
-use fadekit_core_math::{Complex64, Error, Mat, Result, check, db_to_power, parallel};
+use fadekit_core_math::{Complex64, Error, Mat, MatrixBatch, Result, check, db_to_power, parallel};
 use fadekit_mimo_models::{Dimension, Dispersion, Sounder};
 
 use super::ClusterEstimate;
@@ -9,6 +9,7 @@ use super::matching::{extended, merged, settle};
 use super::mixture::Mixture;
 use super::weighting::Weighted;
 use crate::mean;
+use crate::sounding::layout;
 use crate::sounding::modes::{Beams, MODE, Modes, covariance_within, spectrum};
 
 const LEAST_SNAPSHOTS: usize = 10;
@@ -21,7 +22,7 @@ const ROUNDS: usize = 24;
 /// The choices of a [`ClusterEstimator`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 pub struct ClusterOptions {
     /// The number of clusters, up to 16; by default it comes from the data.
     pub clusters: Option<usize>,
@@ -50,13 +51,15 @@ impl Default for ClusterOptions {
 /// use fadekit_estimation::clusters::{ClusterEstimator, ClusterOptions};
 /// use fadekit_mimo_models::{Cluster, ClusterDensity, ClusterSpectrum, Dimension, Link, Sounder};
 ///
-/// let (link, aoa) = (Link::half_wave(8, 1)?, Dimension::ArrivalAzimuth);
+/// let link = Link::half_wave(8, 1)?;
+/// let aoa = Dimension::ArrivalAzimuth;
 /// let truth = ClusterSpectrum::new(link.clone(), vec![Cluster::new(ClusterDensity::von_mises(aoa, 0.3, 100.0)?, 1.0)])?;
-/// let (sounder, mut snapshots) = (Sounder::new(link, &[0.0])?, Vec::new());
+/// let sounder = Sounder::new(link, &[0.0])?;
+/// let mut snapshots = Vec::new();
 /// for k in 0..500 {
-///     snapshots.extend(sounder.measure(&truth.draw_paths(&mut Stream::new(0, k)))?.entries());
+///     snapshots.push(sounder.measure(&truth.draw_paths(&mut Stream::new(0, k)))?);
 /// }
-/// let found = ClusterEstimator::new(sounder, ClusterOptions::default())?.estimate(&snapshots, |_| ())?;
+/// let found = ClusterEstimator::new(sounder, ClusterOptions::default())?.estimate_clusters(&snapshots, |_| ())?;
 /// assert!((found.clusters[0].cluster.density.moments().spread(aoa) - 0.1).abs() < 0.01);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
@@ -96,11 +99,34 @@ impl ClusterEstimator {
         self.modes.tones.delay_range()
     }
 
-    /// From 10 or more `snapshots`, one after another, each laid out as [`Sounder::measure`] gives it. `progress` is
-    /// told the number of clusters each time that it grows.
+    /// From 10 or more `snapshots`, each as for
+    /// [`Sage::estimate_paths`](crate::paths::Sage::estimate_paths). `progress` is told the number
+    /// of clusters each time that it grows. [`ClusterEstimator`] has an example.
+    pub fn estimate_clusters(
+        &self,
+        snapshots: &[MatrixBatch],
+        progress: impl FnMut(usize),
+    ) -> Result<ClusterEstimate> {
+        self.clusters_in_entries(
+            &layout::entries_of_each(&self.modes.signal.sounder, snapshots)?,
+            progress,
+        )
+    }
+
+    /// [`estimate_clusters`](Self::estimate_clusters) from the entries of one snapshot after
+    /// another, of which only the number is checked.
+    #[deprecated(note = "use `estimate_clusters`, which checks the shape of the data")]
     pub fn estimate(
         &self,
         snapshots: &[Complex64],
+        progress: impl FnMut(usize),
+    ) -> Result<ClusterEstimate> {
+        self.clusters_in_entries(&layout::split(&self.modes.signal.sounder, snapshots)?, progress)
+    }
+
+    fn clusters_in_entries(
+        &self,
+        snapshots: &[&[Complex64]],
         mut progress: impl FnMut(usize),
     ) -> Result<ClusterEstimate> {
         let (modes, stack, cleaning) = self.modes.read(snapshots, LEAST_SNAPSHOTS)?;
@@ -169,9 +195,54 @@ impl ClusterEstimator {
     /// Bartlett's spectrum of the `snapshots`, with a row for each value of the first of the `axes` and a column for each
     /// of the second; up to 4096 each. The two must not belong to one array. The beams point at the centre of
     /// `around` in their other angle; the rest is averaged over. A path of unit gain between isotropic elements peaks at 1.
+    ///
+    /// Each snapshot is as for [`Sage::estimate_paths`](crate::paths::Sage::estimate_paths).
+    ///
+    /// ```
+    /// use fadekit_core_math::MatrixBatch;
+    /// use fadekit_estimation::clusters::{ClusterEstimator, ClusterOptions};
+    /// use fadekit_mimo_models::{Dimension, Dispersion, Link, Sounder};
+    ///
+    /// let sounder = Sounder::new(Link::half_wave(4, 1)?, &[0.0, 1e6])?;
+    /// let broadside = MatrixBatch::from_fn(2, (4, 1), |_, _, _| 1.0.into())?;
+    /// let axes = [(Dimension::Delay, &[0.0][..]), (Dimension::ArrivalAzimuth, &[0.0, 0.5f64.asin()][..])];
+    /// let estimator = ClusterEstimator::new(sounder, ClusterOptions::default())?;
+    /// let powers = estimator.bartlett_spectrum(&[broadside], axes, &Dispersion::default())?;
+    /// assert!((powers[(0, 0)] - 1.0).abs() < 1e-12 && powers[(0, 1)] < 1e-12);
+    /// # Ok::<(), fadekit_core_math::Error>(())
+    /// ```
+    pub fn bartlett_spectrum(
+        &self,
+        snapshots: &[MatrixBatch],
+        axes: [(Dimension, &[f64]); 2],
+        around: &Dispersion,
+    ) -> Result<Mat<f64>> {
+        self.spectrum_of_entries(
+            &layout::entries_of_each(&self.modes.signal.sounder, snapshots)?,
+            axes,
+            around,
+        )
+    }
+
+    /// [`bartlett_spectrum`](Self::bartlett_spectrum) of the entries of one snapshot after another,
+    /// of which only the number is checked.
+    #[deprecated(note = "use `bartlett_spectrum`, which checks the shape of the data")]
     pub fn bartlett(
         &self,
         snapshots: &[Complex64],
+        axes: [(Dimension, &[f64]); 2],
+        around: &Dispersion,
+    ) -> Result<Mat<f64>> {
+        self.spectrum_of_entries(
+            &layout::split(&self.modes.signal.sounder, snapshots)?,
+            axes,
+            around,
+        )
+    }
+
+    fn spectrum_of_entries(
+        &self,
+        snapshots: &[&[Complex64]],
         axes: [(Dimension, &[f64]); 2],
         around: &Dispersion,
     ) -> Result<Mat<f64>> {

@@ -68,7 +68,7 @@ pub struct EstimatedPath {
     pub deviations: Deviations,
 }
 
-/// The result of [`Sage::estimate`](super::Sage::estimate).
+/// The result of [`Sage::estimate_paths`](super::Sage::estimate_paths).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]

@@ -1,10 +1,11 @@
 //! The path estimator.
 
-use fadekit_core_math::{Complex64, Error, Mat, Result, check};
+use fadekit_core_math::{Complex64, Error, Mat, MatrixBatch, Result, check};
 use fadekit_mimo_models::{Multipath, Sounder};
 
 use super::detection::Solution;
 use super::{DenseMultipath, Deviations, EstimatedPath, PathEstimate};
+use crate::sounding::layout;
 use crate::sounding::least_squares::{Fit, Problem};
 use crate::sounding::signal::{Parameters, Signal};
 use crate::sounding::silence::{check_silence, is_sound};
@@ -13,7 +14,7 @@ use crate::sounding::tones::Tones;
 /// The choices of [`Sage`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 pub struct SageOptions {
     /// The number of paths; by default it comes from the data.
     pub paths: Option<usize>,
@@ -56,7 +57,7 @@ impl Default for SageOptions {
 /// let sounder = Sounder::new(Link::half_wave(4, 1)?, &Vec::from_iter((-16..16).map(|k| 1e6 * f64::from(k))))?;
 /// let path = Path::new(1.0.into(), Direction::horizontal(0.3)?, Direction::horizontal(0.0)?).with_delay(123e-9);
 /// let snapshot = sounder.measure(&Multipath::new(vec![path])?)?;
-/// let found = Sage::new(sounder, SageOptions::default())?.estimate(snapshot.entries())?;
+/// let found = Sage::new(sounder, SageOptions::default())?.estimate_paths(&snapshot)?;
 /// assert!(found.paths.len() == 1 && (found.paths[0].path.delay - 123e-9).abs() < 1e-15);
 /// assert_eq!(found.paths[0].deviations.departure_azimuth, None);
 /// # Ok::<(), fadekit_core_math::Error>(())
@@ -160,10 +161,36 @@ impl Sage {
         variances.chunks(free.len() + 2 * self.signal.gains()).map(of_path).collect()
     }
 
-    /// The delays of a grid, and the mean power of a `snapshot` at each, under Hann's window. Values that are not finite count as zero.
+    /// The delays of a grid in seconds, and the mean power of a `snapshot` at each, under Hann's
+    /// window. A path of unit gain between isotropic elements peaks at 1. The snapshot is as for
+    /// [`estimate_paths`](Self::estimate_paths).
+    ///
+    /// ```
+    /// use fadekit_core_math::MatrixBatch;
+    /// use fadekit_estimation::paths::{Sage, SageOptions};
+    /// use fadekit_mimo_models::{Link, Sounder};
+    ///
+    /// let sounder = Sounder::new(Link::half_wave(2, 1)?, &[0.0, 1e6, 2e6, 3e6])?;
+    /// let flat = MatrixBatch::from_fn(4, (2, 1), |_, _, _| 3.0.into())?;
+    /// let profile = Sage::new(sounder, SageOptions::default())?.power_delay_profile(&flat)?;
+    /// assert!(profile.iter().any(|&(delay, power)| delay == 0.0 && (power - 9.0).abs() < 1e-12));
+    /// # Ok::<(), fadekit_core_math::Error>(())
+    /// ```
+    pub fn power_delay_profile(&self, snapshot: &MatrixBatch) -> Result<Vec<(f64, f64)>> {
+        Ok(self.profile_of_entries(layout::entries(&self.signal.sounder, snapshot)?))
+    }
+
+    /// [`power_delay_profile`](Self::power_delay_profile) of a snapshot's entries. Values that are
+    /// not finite count as zero.
+    #[deprecated(note = "use `power_delay_profile`, which checks the shape of the data")]
     pub fn delay_profile(&self, snapshot: &[Complex64]) -> Result<Vec<(f64, f64)>> {
+        layout::check_length(&self.signal.sounder, snapshot)?;
+        Ok(self.profile_of_entries(snapshot))
+    }
+
+    fn profile_of_entries(&self, snapshot: &[Complex64]) -> Vec<(f64, f64)> {
         let all = Vec::from_iter(0..self.tones.places.len());
-        let (data, window) = (self.matrix(snapshot, &all)?, self.tones.window());
+        let (data, window) = (self.matrix(snapshot, &all), self.tones.window());
         let gain = window
             .iter()
             .zip(&self.tones.response)
@@ -171,13 +198,12 @@ impl Sage {
             .sum::<Complex64>()
             .norm_sqr()
             * data.nrows() as f64;
-        Ok(self
-            .tones
+        self.tones
             .profile(data.as_ref(), &window)
             .into_iter()
             .enumerate()
             .map(|(bin, power)| (self.tones.delay(bin), power / gain))
-            .collect())
+            .collect()
     }
 
     /// Of the antenna pairs in a snapshot.
@@ -186,16 +212,8 @@ impl Sage {
         first..first + self.pairs
     }
 
-    fn matrix(&self, snapshot: &[Complex64], tones: &[usize]) -> Result<Mat<Complex64>> {
-        let (rows, length) =
-            (self.signal.stamps.len(), self.signal.stamps.len() * self.tones.places.len());
-        check::that(
-            "the number of values in a snapshot",
-            snapshot.len() as f64,
-            snapshot.len() == length,
-            &format!("{length}, cycles times tones times antenna pairs"),
-        )?;
-        let mut matrix = Mat::zeros(rows, tones.len());
+    fn matrix(&self, snapshot: &[Complex64], tones: &[usize]) -> Mat<Complex64> {
+        let mut matrix = Mat::zeros(self.signal.stamps.len(), tones.len());
         for (k, &tone) in tones.iter().enumerate() {
             for (cycle, run) in matrix.col_as_slice_mut(k).chunks_exact_mut(self.pairs).enumerate()
             {
@@ -205,7 +223,7 @@ impl Sage {
                 });
             }
         }
-        Ok(matrix)
+        matrix
     }
 
     pub(crate) fn prepare(&self, snapshot: &[Complex64]) -> Result<Prepared> {
@@ -213,7 +231,7 @@ impl Sage {
         let (n_rx, n_tx) = self.signal.sounder.shape();
         let sizes = [n_rx, n_tx, all, rows / self.pairs];
         let kept = Vec::from_iter((0..all).filter(|&tone| is_sound(sizes, snapshot, tone)));
-        let mut data = self.matrix(snapshot, &kept)?;
+        let mut data = self.matrix(snapshot, &kept);
         check_silence(sizes, snapshot)?;
         check::at_least("tones that are finite and not all zeros", kept.len(), all.min(2))?;
         let rms = check::finite("the snapshot's level", data.norm_l2())?
@@ -249,9 +267,28 @@ impl Sage {
         }
     }
 
-    /// The paths in a `snapshot`, laid out as [`Sounder::measure`] gives it. A tone with a value that is not finite, or with only zeros, is left out;
-    /// an antenna or a cycle with nothing else is refused.
+    /// The paths in a `snapshot`, as [`Sounder::measure`] gives it: an n_rx × n_tx matrix for each
+    /// cycle and, within it, each tone. [`Sage`] has an example.
+    ///
+    /// Any other shape or count is refused. A shape cannot show that two axes of equal length are
+    /// swapped, such as the two ends when they have as many antennas; nor the order of cycles and
+    /// tones among the matrices.
+    ///
+    /// A tone of zeros is left out, and an antenna or a cycle with nothing else is refused. For
+    /// data with NaN there is [`snapshot_with_gaps`](crate::snapshot_with_gaps).
+    pub fn estimate_paths(&self, snapshot: &MatrixBatch) -> Result<PathEstimate> {
+        self.paths_in_entries(layout::entries(&self.signal.sounder, snapshot)?)
+    }
+
+    /// [`estimate_paths`](Self::estimate_paths) from a snapshot's entries, of which only the number
+    /// is checked. A tone with a value that is not finite is left out.
+    #[deprecated(note = "use `estimate_paths`, which checks the shape of the data")]
     pub fn estimate(&self, snapshot: &[Complex64]) -> Result<PathEstimate> {
+        layout::check_length(&self.signal.sounder, snapshot)?;
+        self.paths_in_entries(snapshot)
+    }
+
+    fn paths_in_entries(&self, snapshot: &[Complex64]) -> Result<PathEstimate> {
         let Prepared { kept, tones, data, rms } = self.prepare(snapshot)?;
         let plain = Problem { signal: &self.signal, tones: &tones, data: data.as_ref() };
         let Solution { outcome, tail, deviations, .. } = self.solve(plain, &[])?;

@@ -1,6 +1,7 @@
 //! The sounder's signal model, as the estimators of paths, tracks and clusters share it.
 
 mod aperture;
+pub mod layout;
 pub mod least_squares;
 pub mod modes;
 pub mod normal;

@@ -44,7 +44,11 @@ impl Modes {
     }
 
     /// The clean part of at `least` so many `snapshots`, and the modes of that part.
-    pub fn read(&self, snapshots: &[Complex64], least: usize) -> Result<(Self, Stack, Cleaning)> {
+    pub fn read(
+        &self,
+        snapshots: &[&[Complex64]],
+        least: usize,
+    ) -> Result<(Self, Stack, Cleaning)> {
         let (stack, cleaning) = Stack::clean(self.sizes(), snapshots, least)?;
         let tones = self.tones.keeping(&cleaning.kept_tones);
         if tones.response.iter().all(|g| g.norm_sqr() == 0.0) {

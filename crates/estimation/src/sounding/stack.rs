@@ -25,25 +25,15 @@ impl Stack {
     /// At unit power, without the tones that are not finite or zero in most snapshots, and then without the snapshots that still have such a tone, or a silent antenna.
     pub fn clean(
         mut sizes: [usize; 4],
-        values: &[Complex64],
+        snapshots: &[&[Complex64]],
         least: usize,
     ) -> Result<(Self, Cleaning)> {
-        let (length, pairs, tones) =
-            (sizes.iter().product::<usize>(), sizes[0] * sizes[1], sizes[2]);
-        let whole = format!("a multiple of {length}, cycles times tones times antenna pairs");
-        check::that(
-            "the number of values",
-            values.len() as f64,
-            values.len().is_multiple_of(length),
-            &whole,
-        )?;
-        check::at_least("snapshots", values.len() / length, least)?;
-        let sound =
-            |snapshot: usize, tone| is_sound(sizes, &values[snapshot * length..][..length], tone);
-        let all = 0..values.len() / length;
-        let whole = Vec::from_iter(
-            values.chunks_exact(length).map(|snapshot| check_silence(sizes, snapshot)),
-        );
+        let pairs = sizes[0] * sizes[1];
+        let tones = sizes[2];
+        check::at_least("snapshots", snapshots.len(), least)?;
+        let sound = |snapshot: usize, tone| is_sound(sizes, snapshots[snapshot], tone);
+        let all = 0..snapshots.len();
+        let whole = Vec::from_iter(snapshots.iter().map(|snapshot| check_silence(sizes, snapshot)));
         if 2 * whole.iter().filter(|each| each.is_err()).count() > whole.len() {
             whole.iter().try_for_each(Clone::clone)?;
         }
@@ -59,8 +49,7 @@ impl Stack {
             filled.into_iter().filter(|&k| kept_tones.iter().all(|&tone| sound(k, tone))),
         );
         check::at_least("snapshots without NaN or empty tones", kept.len(), least)?;
-        let cycles =
-            kept.iter().flat_map(|k| values[k * length..][..length].chunks_exact(pairs * tones));
+        let cycles = kept.iter().flat_map(|&k| snapshots[k].chunks_exact(pairs * tones));
         let mut values = Vec::from_iter(
             cycles
                 .flat_map(|cycle| {

@@ -17,7 +17,7 @@ pub enum TrackFilter {
 /// The choices of a [`Tracker`](super::Tracker).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 pub struct TrackerOptions {
     /// By default the particle filter.
     pub filter: TrackFilter,

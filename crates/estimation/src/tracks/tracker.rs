@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use fadekit_core_math::{Complex64, Error, Mat, Result, Stream, check};
+use fadekit_core_math::{Complex64, Error, Mat, MatrixBatch, Result, Stream, check};
 use fadekit_mimo_models::Sounder;
 
 use super::filter::{Belief, Filter, Frame, Measurement, Observation, linearise};
@@ -11,6 +11,7 @@ use super::options::{TrackFilter, TrackerOptions};
 use super::particles::Particles;
 use super::track::{Open, Record, Track};
 use crate::paths::{ROUNDING, Sage};
+use crate::sounding::layout;
 use crate::sounding::least_squares::{Fit, Problem, Trial};
 use crate::sounding::signal::Parameters;
 
@@ -35,7 +36,7 @@ const FAINT: f64 = 7.0;
 /// let mut tracker = Tracker::new(sounder.clone(), 0.1, TrackerOptions::default())?;
 /// for k in 0..20 {
 ///     let path = Path::new(1.0.into(), Direction::horizontal(0.02 * f64::from(k))?, Direction::horizontal(0.0)?);
-///     tracker.push(sounder.measure(&Multipath::new(vec![path])?)?.entries())?;
+///     tracker.push_snapshot(&sounder.measure(&Multipath::new(vec![path])?)?)?;
 /// }
 /// let tracks = tracker.finish()?;
 /// assert!(tracks.len() == 1 && (tracks[0].points[19].rates[2].unwrap() - 0.2).abs() < 0.01);
@@ -112,15 +113,34 @@ impl Tracker {
         &self.sage
     }
 
-    /// Takes the next `snapshot`, as [`Sage::estimate`] does. After an error it counts as missing, and the next may follow.
+    /// Takes the next `snapshot`, as [`Sage::estimate_paths`] does. After an error it counts as
+    /// missing, and the next may follow; so a snapshot of zeros stands for one that was lost.
+    pub fn push_snapshot(&mut self, snapshot: &MatrixBatch) -> Result<()> {
+        let sample = self.advance();
+        self.follow(sample, layout::entries(&self.sage.signal.sounder, snapshot)?)
+    }
+
+    /// [`push_snapshot`](Self::push_snapshot) with a snapshot's entries, of which only the number
+    /// is checked. A tone with a value that is not finite is left out.
+    #[deprecated(note = "use `push_snapshot`, which checks the shape of the data")]
     pub fn push(&mut self, snapshot: &[Complex64]) -> Result<()> {
+        let sample = self.advance();
+        layout::check_length(&self.sage.signal.sounder, snapshot)?;
+        self.follow(sample, snapshot)
+    }
+
+    /// Ends the tracks that have been faded for too long, and gives the new snapshot's number.
+    fn advance(&mut self) -> usize {
         let sample = self.samples;
         self.samples += 1;
         let max_fade = self.options.max_fade;
         self.close(|track| {
             sample - track.seen - 1 > max_fade.min(track.sightings.saturating_mul(max_fade) / 3)
         });
+        sample
+    }
 
+    fn follow(&mut self, sample: usize, snapshot: &[Complex64]) -> Result<()> {
         let (sage, prepared) = (&self.sage, self.sage.prepare(snapshot)?);
         let expected = Vec::from_iter(
             self.open.iter().map(|track| track.filter.predict((sample - track.seen) as f64)),

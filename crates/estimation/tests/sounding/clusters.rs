@@ -1,11 +1,12 @@
 //! Clusters and distributed sources from synthetic rays.
 
 use Dimension::*;
-use fadekit_core_math::{Complex64, Stream, wrap_angle};
-use fadekit_estimation::Fit;
+use fadekit_core_math::{Complex64, MatrixBatch, Stream, wrap_angle};
 use fadekit_estimation::clusters::*;
+use fadekit_estimation::{Fit, snapshot_with_gaps};
 use fadekit_mimo_models::*;
 
+use crate::changed;
 use crate::scenes::{rays, record, small_sounder, tones, two_clusters};
 
 fn sound(
@@ -14,14 +15,14 @@ fn sound(
     count: usize,
     noise: f64,
     seed: u64,
-) -> Vec<Complex64> {
-    record(sounder, count, noise, seed, |_, stream| rays(truth, stream)).unwrap().concat()
+) -> Vec<MatrixBatch> {
+    record(sounder, count, noise, seed, |_, stream| rays(truth, stream)).unwrap()
 }
 
-fn fit(sounder: &Sounder, snapshots: &[Complex64]) -> ClusterEstimate {
+fn fit(sounder: &Sounder, snapshots: &[MatrixBatch]) -> ClusterEstimate {
     ClusterEstimator::new(sounder.clone(), ClusterOptions::default())
         .unwrap()
-        .estimate(snapshots, |_| ())
+        .estimate_clusters(snapshots, |_| ())
         .unwrap()
 }
 
@@ -31,10 +32,8 @@ fn assert_recovers(estimate: &ClusterEstimate, truth: &[(Dispersion, f64)]) -> V
     assert!(estimate.converged && estimate.clusters.len() == truth.len(), "{estimate:?}");
     let mut scores = Vec::new();
     for (found, (truth, power)) in estimate.clusters.iter().zip(truth) {
-        let (moments, shown) = (
-            found.cluster.density.moments(),
-            Dimension::ALL.into_iter().filter(|&a| truth.spread(a) > 0.0),
-        );
+        let moments = found.cluster.density.moments();
+        let shown = Dimension::ALL.into_iter().filter(|&a| truth.spread(a) > 0.0);
         scores.push((found.power - power) / found.power_standard_error);
         for a in shown.clone() {
             assert!(
@@ -63,7 +62,9 @@ fn assert_recovers(estimate: &ClusterEstimate, truth: &[(Dispersion, f64)]) -> V
 
 #[test]
 fn two_clusters_are_found_with_honest_errors() {
-    let (sounder, truth, mut scores) = (small_sounder().unwrap(), two_clusters(), Vec::new());
+    let sounder = small_sounder().unwrap();
+    let truth = two_clusters();
+    let mut scores = Vec::new();
     for (seed, noise) in [(0, 0.1), (1, 3.0), (2, 0.0)] {
         let estimate = fit(&sounder, &sound(&sounder, &truth, 600, noise, seed));
         scores.extend(assert_recovers(&estimate, &truth));
@@ -136,14 +137,12 @@ fn a_wide_cluster_behind_a_circular_array_keeps_its_polarised_powers() {
         .with_coupling(Delay, ArrivalAzimuth, 0.5);
     let mut cluster = Cluster::new(ClusterDensity::from_moments(&moments).unwrap(), 0.0);
     cluster.powers = [[1.0, 0.2], [0.05, 0.6]];
-    let (model, sounder) = (
-        ClusterSpectrum::new(link.clone(), vec![cluster.clone()]).unwrap(),
-        Sounder::new(link, &tones(8, 2.5e6)).unwrap(),
-    );
+    let model = ClusterSpectrum::new(link.clone(), vec![cluster.clone()]).unwrap();
+    let sounder = Sounder::new(link, &tones(8, 2.5e6)).unwrap();
     let snapshots =
         record(&sounder, 400, 0.02, 4, |_, stream| Ok(model.draw_paths(stream).paths().to_vec()))
             .unwrap();
-    let estimate = fit(&sounder, &snapshots.concat());
+    let estimate = fit(&sounder, &snapshots);
     assert_recovers(&estimate, &[(moments, cluster.power())]);
     for (found, truth) in
         estimate.clusters[0].cluster.powers.as_flattened().iter().zip(cluster.powers.as_flattened())
@@ -154,7 +153,8 @@ fn a_wide_cluster_behind_a_circular_array_keeps_its_polarised_powers() {
 
 #[test]
 fn overlapping_weak_and_specular_clusters_are_counted() {
-    let (sounder, [(strong, _), (other, _)]) = (small_sounder().unwrap(), two_clusters());
+    let sounder = small_sounder().unwrap();
+    let [(strong, _), (other, _)] = two_clusters();
     let beside = other.with(Delay, 1e-7, 1.5e-8).with(ArrivalAzimuth, -0.05, 0.1).with(
         DepartureAzimuth,
         0.15,
@@ -184,10 +184,15 @@ fn overlapping_weak_and_specular_clusters_are_counted() {
 
 #[test]
 fn bad_tones_and_snapshots_are_counted_and_too_few_refused() {
-    let (sounder, truth) = (small_sounder().unwrap(), two_clusters());
+    let sounder = small_sounder().unwrap();
+    let truth = two_clusters();
     let mut snapshots = sound(&sounder, &truth[..1], 100, 0.1, 9);
-    snapshots.chunks_mut(576).for_each(|snapshot| snapshot[36..72].fill(Complex64::ZERO));
-    snapshots[7000] = f64::NAN.into();
+    for snapshot in &mut snapshots {
+        *snapshot = changed(snapshot, |entries| entries[36..72].fill(Complex64::ZERO));
+    }
+    let mut spoilt = snapshots[12].entries().to_vec();
+    spoilt[88] = f64::NAN.into();
+    snapshots[12] = snapshot_with_gaps(&sounder, (6, 6), spoilt).unwrap();
     let estimate = fit(&sounder, &snapshots);
     assert_eq!(
         (estimate.clusters.len(), estimate.dropped_tones, estimate.dropped_snapshots),
@@ -196,12 +201,11 @@ fn bad_tones_and_snapshots_are_counted_and_too_few_refused() {
     let estimator = ClusterEstimator::new(sounder, ClusterOptions::default()).unwrap();
     assert!(
         estimator
-            .estimate(&snapshots[..9 * 576], |_| ())
+            .estimate_clusters(&snapshots[..9], |_| ())
             .unwrap_err()
             .to_string()
             .contains("too few snapshots")
     );
-    assert!(estimator.estimate(&snapshots[1..], |_| ()).is_err());
 }
 
 #[test]
@@ -217,7 +221,7 @@ fn bartletts_spectrum_of_one_path_is_the_product_of_two_dirichlet_kernels() {
     let axes = [(Delay, &[1e-7, 1.1e-7][..]), (ArrivalAzimuth, &[0.0, 0.2][..])];
     let powers = ClusterEstimator::new(sounder, ClusterOptions::default())
         .unwrap()
-        .bartlett(snapshot.entries(), axes, &Dispersion::default())
+        .bartlett_spectrum(&[snapshot], axes, &Dispersion::default())
         .unwrap();
     let kernel = |n: f64, cycles: f64| {
         ((n * std::f64::consts::PI * cycles).sin() / (n * (std::f64::consts::PI * cycles).sin()))
@@ -239,12 +243,15 @@ fn both_taylor_models_find_two_slightly_distributed_sources() {
     let truth = [(source(-0.3, 0.03, 1e-7), 1.0), (source(0.4, 0.015, 1.2e-7), 0.4)];
     let snapshots = sound(&sounder, &truth, 1000, 0.05, 10);
     for model in [TaylorModel::Derivative, TaylorModel::ComplexAngle] {
-        let found =
-            DistributedSage::new(sounder.clone(), model).unwrap().estimate(&snapshots, 2).unwrap();
+        let found = DistributedSage::new(sounder.clone(), model)
+            .unwrap()
+            .estimate_sources(&snapshots, 2)
+            .unwrap();
         for ((found, (truth, power)), a) in
             found.iter().zip(&truth).flat_map(|pair| [(pair, Delay), (pair, ArrivalAzimuth)])
         {
-            let (centre, spread) = (found.dispersion.centre(a), found.dispersion.spread(a));
+            let centre = found.dispersion.centre(a);
+            let spread = found.dispersion.spread(a);
             // Four standard errors of 1000 snapshots, and for the spread and the power 5 % for the expansion.
             assert!(
                 (centre - truth.centre(a)).abs() < 0.1 * truth.spread(a)
@@ -258,8 +265,8 @@ fn both_taylor_models_find_two_slightly_distributed_sources() {
 
 #[test]
 fn the_moments_of_paths_give_their_cluster() {
-    let (truth, mut stream) =
-        (two_clusters()[0].0.with(ArrivalAzimuth, 3.1, 0.3), Stream::new(11, 0));
+    let truth = two_clusters()[0].0.with(ArrivalAzimuth, 3.1, 0.3);
+    let mut stream = Stream::new(11, 0);
     let paths =
         Vec::from_iter((0..500).flat_map(|_| rays(&[(truth, 1.0 / 500.0)], &mut stream).unwrap()));
     assert!(Cluster::fit(&Multipath::new(paths[..3].to_vec()).unwrap()).is_err());
@@ -283,8 +290,8 @@ fn a_point_source_claims_no_spread_and_repeats_count_once() {
     let point = Dispersion::default().with(Delay, 80e-9, 0.0).with(ArrivalAzimuth, 0.3, 0.0);
     let snapshots = sound(&sounder, &[(point, 1.0)], 100, 1e-4, 0);
     let estimate = fit(&sounder, &snapshots);
-    let (moments, errors) =
-        (estimate.clusters[0].cluster.density.moments(), &estimate.clusters[0].standard_errors);
+    let moments = estimate.clusters[0].cluster.density.moments();
+    let errors = &estimate.clusters[0].standard_errors;
     assert!(
         [Delay, ArrivalAzimuth].iter().all(|&a| moments.spread(a) < 1.01 * errors.spread(a)),
         "{estimate:?}"
@@ -292,22 +299,28 @@ fn a_point_source_claims_no_spread_and_repeats_count_once() {
     assert_eq!(estimate.independent_snapshots, 100.0);
 
     // Held for eight snapshots, ρ_l = 1 − l/8, so that 1 + 2 Σ ρ_l² = 5.375.
-    let held = Vec::from_iter(snapshots.chunks(32).flat_map(|snapshot| snapshot.repeat(8)));
+    let held = Vec::from_iter(snapshots.iter().flat_map(|snapshot| vec![snapshot.clone(); 8]));
     let worth = fit(&sounder, &held).independent_snapshots;
     assert!((worth * 5.375 / 800.0 - 1.0).abs() < 0.2, "{worth}");
 
-    let mut dead = snapshots;
-    dead.iter_mut().step_by(4).for_each(|z| *z = Complex64::ZERO);
+    let silence = |entries: &mut [Complex64]| {
+        entries.iter_mut().step_by(4).for_each(|z| *z = Complex64::ZERO)
+    };
+    let dead = Vec::from_iter(snapshots.iter().map(|snapshot| changed(snapshot, silence)));
     let estimator = ClusterEstimator::new(sounder, ClusterOptions::default()).unwrap();
     assert!(
-        estimator.estimate(&dead, |_| ()).unwrap_err().to_string().contains("receive element 0")
+        estimator
+            .estimate_clusters(&dead, |_| ())
+            .unwrap_err()
+            .to_string()
+            .contains("receive element 0")
     );
 }
 
 #[test]
 fn the_linear_model_gives_back_its_gains_and_offsets() {
-    let (sounder, mut stream) =
-        (Sounder::new(Link::half_wave(8, 1).unwrap(), &[0.0]).unwrap(), Stream::new(12, 0));
+    let sounder = Sounder::new(Link::half_wave(8, 1).unwrap(), &[0.0]).unwrap();
+    let mut stream = Stream::new(12, 0);
     // In pairs of opposite ψ, so that the nominal value is exactly the true one.
     let draws = (0..20).map(|_| (stream.complex_normal(), 0.02 * stream.complex_normal()));
     let weights = Vec::from_iter(draws.flat_map(|(gain, slope)| [(gain, slope), (gain, -slope)]));
@@ -315,12 +328,13 @@ fn the_linear_model_gives_back_its_gains_and_offsets() {
     let entry = |(gain, slope): (Complex64, Complex64), m: f64| {
         Complex64::cis(sin * m) * (gain + slope * Complex64::I * cos * (m - 3.5))
     };
-    let snapshots = Vec::from_iter(
-        weights.iter().flat_map(|&pair| (0..8).map(move |m| entry(pair, f64::from(m)))),
-    );
+    let snapshots =
+        Vec::from_iter(weights.iter().map(|&pair| {
+            MatrixBatch::from_fn(1, (8, 1), |_, m, _| entry(pair, m as f64)).unwrap()
+        }));
     let found = DistributedSage::new(sounder, TaylorModel::Derivative)
         .unwrap()
-        .estimate(&snapshots, 1)
+        .estimate_sources(&snapshots, 1)
         .unwrap()
         .remove(0);
     assert_eq!(found.gains.len(), 40);

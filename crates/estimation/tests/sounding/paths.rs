@@ -3,10 +3,14 @@
 use std::f64::consts::{PI, TAU};
 
 use approx::assert_relative_eq;
-use fadekit_core_math::{Complex64, Stream, parallel};
+use fadekit_core_math::{Complex64, MatrixBatch, Stream, parallel};
 use fadekit_estimation::paths::{Deviations, PathEstimate, Sage, SageOptions};
+use fadekit_estimation::snapshot_with_gaps;
 use fadekit_mimo_models::*;
 use rand::RngExt;
+
+use crate::changed;
+use crate::scenes::with_noise;
 
 const SNAPSHOTS: usize = 200;
 
@@ -26,9 +30,8 @@ fn path(level_db: f64, phase: f64, delay_ns: f64, aoa: f64, aod: f64, doppler: f
         .with_doppler(doppler)
 }
 
-fn noisy(clean: &[Complex64], noise: f64, index: usize) -> Vec<Complex64> {
-    let mut stream = Stream::new(1, index as u64);
-    clean.iter().map(|h| h + noise.sqrt() * stream.complex_normal()).collect()
+fn noisy(clean: &MatrixBatch, noise: f64, index: usize) -> MatrixBatch {
+    with_noise(clean, noise, &mut Stream::new(1, index as u64)).unwrap()
 }
 
 /// Each error that the sounder shows, over its bound.
@@ -61,14 +64,12 @@ fn by_delay(estimate: &PathEstimate) -> Vec<Path> {
 /// `paths` are in order of delay, and have `shown` parameters each besides the gain. The RMS of 200 errors is good to 5 %.
 #[track_caller]
 fn assert_efficient(sounder: Sounder, paths: &[Path], noise: f64, shown: usize) {
-    let (scene, sage) = (
-        Multipath::new(paths.to_vec()).unwrap(),
-        Sage::new(sounder.clone(), SageOptions::default()).unwrap(),
-    );
-    let (clean, bounds) =
-        (sounder.measure(&scene).unwrap(), sage.cramer_rao(&scene, noise).unwrap());
+    let scene = Multipath::new(paths.to_vec()).unwrap();
+    let sage = Sage::new(sounder.clone(), SageOptions::default()).unwrap();
+    let clean = sounder.measure(&scene).unwrap();
+    let bounds = sage.cramer_rao(&scene, noise).unwrap();
     let estimates =
-        parallel::map(SNAPSHOTS, |k| sage.estimate(&noisy(clean.entries(), noise, k)).unwrap());
+        parallel::map(SNAPSHOTS, |k| sage.estimate_paths(&noisy(&clean, noise, k)).unwrap());
     let right = Vec::from_iter(
         estimates
             .iter()
@@ -171,10 +172,8 @@ fn a_switched_sounder_with_uneven_tones_and_a_waveform_reaches_the_bound() {
 fn dual_polarised_panels_reach_the_bound_in_azimuth_and_elevation() {
     let panel =
         |rows| IdealArray::rectangular(rows, 2, 0.5).unwrap().with_slants(&[0.8, -0.8]).unwrap();
-    let (sounder, mut stream) = (
-        Sounder::new(Link::new(panel(3), panel(2)).unwrap(), &tones(16)).unwrap(),
-        Stream::new(3, 0),
-    );
+    let sounder = Sounder::new(Link::new(panel(3), panel(2)).unwrap(), &tones(16)).unwrap();
+    let mut stream = Stream::new(3, 0);
     let paths = [(80e-9, [0.4, 1.2], [-0.3, 1.9]), (330e-9, [-0.6, 1.8], [0.5, 1.4])].map(
         |(delay, rx, tx)| {
             let mut path = Path::new(
@@ -221,11 +220,11 @@ fn noise_rarely_gives_a_path() {
         SageOptions::default(),
     )
     .unwrap();
-    let alarms: usize = parallel::map(1000, |k| {
-        sage.estimate(&noisy(&[Complex64::ZERO; 768], 1.0, k)).unwrap().paths.len()
-    })
-    .into_iter()
-    .sum();
+    let silence = MatrixBatch::from_fn(4 * 24, (4, 2), |_, _, _| Complex64::ZERO).unwrap();
+    let alarms: usize =
+        parallel::map(1000, |k| sage.estimate_paths(&noisy(&silence, 1.0, k)).unwrap().paths.len())
+            .into_iter()
+            .sum();
     // Two are expected at most; nine or more come once in 4000 runs.
     assert!(alarms < 9, "{alarms}");
 }
@@ -238,10 +237,11 @@ fn a_diffuse_tail_is_not_reported_as_paths() {
         path(-6.0, 1.0, 190.0, -0.6, 0.5, 0.0),
     ])
     .unwrap();
-    let (clean, sage) =
-        (sounder.measure(&scene).unwrap(), Sage::new(sounder, SageOptions::default()).unwrap());
+    let clean = sounder.measure(&scene).unwrap();
+    let sage = Sage::new(sounder, SageOptions::default()).unwrap();
     let estimates = parallel::map(20, |k| {
-        let (mut data, mut stream) = (noisy(clean.entries(), 0.01, k), Stream::new(4, k as u64));
+        let mut data = noisy(&clean, 0.01, k).entries().to_vec();
+        let mut stream = Stream::new(4, k as u64);
         for (pair, lag) in
             (0..16).flat_map(|pair| (0..100).map(move |tap| (pair, 4.0 * (f64::from(tap) + 0.5))))
         {
@@ -252,7 +252,7 @@ fn a_diffuse_tail_is_not_reported_as_paths() {
                 .zip(tones(64))
                 .for_each(|(z, f)| *z += gain * Complex64::cis(-TAU * f * (100.0 + lag) * 1e-9));
         }
-        sage.estimate(&data).unwrap()
+        sage.estimate_paths(&MatrixBatch::new((4, 4), data).unwrap()).unwrap()
     });
     assert!(estimates.iter().filter(|estimate| estimate.paths.len() == 2).count() >= 18);
     let mean = |of: fn(&PathEstimate) -> f64| estimates.iter().map(of).sum::<f64>() / 20.0;
@@ -272,13 +272,9 @@ fn a_diffuse_tail_is_not_reported_as_paths() {
 }
 
 fn estimate_once(sounder: Sounder, paths: &[Path], change: impl Fn(&mut [Complex64])) -> Vec<Path> {
-    let mut data = noisy(
-        sounder.measure(&Multipath::new(paths.to_vec()).unwrap()).unwrap().entries(),
-        1e-5,
-        0,
-    );
-    change(&mut data);
-    by_delay(&Sage::new(sounder, SageOptions::default()).unwrap().estimate(&data).unwrap())
+    let clean = sounder.measure(&Multipath::new(paths.to_vec()).unwrap()).unwrap();
+    let data = changed(&noisy(&clean, 1e-5, 0), change);
+    by_delay(&Sage::new(sounder, SageOptions::default()).unwrap().estimate_paths(&data).unwrap())
 }
 
 #[test]
@@ -310,8 +306,8 @@ fn a_turned_array_reports_its_own_front_and_a_sparse_one_is_ambiguous() {
 
 #[test]
 fn guard_tones_long_delays_and_a_single_tone_give_the_right_paths() {
-    let (link, late) =
-        (|n| Link::half_wave(n, 1).unwrap(), [path(0.0, 0.0, 2100.0, 0.3, 0.0, 0.0)]);
+    let link = |n| Link::half_wave(n, 1).unwrap();
+    let late = [path(0.0, 0.0, 2100.0, 0.3, 0.0, 0.0)];
     assert_eq!(
         estimate_once(Sounder::new(link(4), &tones(32)).unwrap(), &late, |data| data[..20]
             .fill(Complex64::ZERO))
@@ -335,10 +331,8 @@ fn a_path_that_its_neighbour_pushes_to_endfire_is_found_at_the_other_end() {
             path(-3.0, phase, 101.0, -1.24, 0.0, 0.0),
         ])
         .unwrap();
-        let found = sage
-            .estimate(&noisy(sounder.measure(&scene).unwrap().entries(), 1e-4, 0))
-            .unwrap()
-            .paths;
+        let found =
+            sage.estimate_paths(&noisy(&sounder.measure(&scene).unwrap(), 1e-4, 0)).unwrap().paths;
         assert!(
             found.len() == 2 && found.iter().all(|each| each.path.arrival.azimuth() < 0.0),
             "{phase}: {found:?}"
@@ -352,17 +346,21 @@ fn a_dead_antenna_or_cycle_is_named() {
     let clean = sounder
         .measure(&Multipath::new(vec![path(0.0, 0.0, 100.0, 0.3, 0.1, 0.0)]).unwrap())
         .unwrap();
-    let sage = Sage::new(sounder, SageOptions::default()).unwrap();
+    let sage = Sage::new(sounder.clone(), SageOptions::default()).unwrap();
     for (period, dead, part) in [
         (6, 4..5, "receive element 1 from transmit element 1 in cycle 0"),
         (3, 2..3, "at receive element 2,"),
         (6, 0..3, "at transmit element 0,"),
         (192, 144..192, "at cycle 3,"),
     ] {
-        for gap in [0.0, f64::NAN] {
-            let mut data = noisy(clean.entries(), 1e-6, 0);
-            data.chunks_mut(period).for_each(|run| run[dead.clone()].fill(gap.into()));
-            assert!(sage.estimate(&data).unwrap_err().to_string().contains(part), "{part}");
-        }
+        let dead_with = |gap: f64| {
+            let mut entries = noisy(&clean, 1e-6, 0).entries().to_vec();
+            entries.chunks_mut(period).for_each(|run| run[dead.clone()].fill(gap.into()));
+            entries
+        };
+        let zeros = MatrixBatch::new((3, 2), dead_with(0.0)).unwrap();
+        assert!(sage.estimate_paths(&zeros).unwrap_err().to_string().contains(part), "{part}");
+        let error = snapshot_with_gaps(&sounder, (3, 2), dead_with(f64::NAN)).unwrap_err();
+        assert!(error.to_string().contains(part), "{part}");
     }
 }

@@ -1,19 +1,21 @@
 //! Tracks against the truth, and against SAGE on each snapshot alone.
 
-use fadekit_core_math::{Complex64, Result, db_to_power};
+use fadekit_core_math::{Complex64, MatrixBatch, Result, db_to_power};
 use fadekit_estimation::paths::{Sage, SageOptions};
 use fadekit_estimation::tracks::{Track, TrackFilter, Tracker, TrackerOptions};
 use fadekit_mimo_models::*;
 
+use crate::changed;
 use crate::scenes::{INTERVAL, crossing, record, switched_sounder, tones, turning};
 
-fn track(sounder: &Sounder, snapshots: &[Vec<Complex64>], filter: TrackFilter) -> Vec<Track> {
+fn track(sounder: &Sounder, snapshots: &[MatrixBatch], filter: TrackFilter) -> Vec<Track> {
     let mut options = TrackerOptions::default();
     options.filter = filter;
     let mut tracker = Tracker::new(sounder.clone(), INTERVAL, options).unwrap();
-    snapshots
-        .iter()
-        .for_each(|snapshot| assert_eq!(tracker.push(snapshot).is_ok(), snapshot[0].is_finite()));
+    for snapshot in snapshots {
+        let lost = snapshot.rms() == 0.0;
+        assert_eq!(tracker.push_snapshot(snapshot).is_err(), lost);
+    }
     tracker.finish().unwrap()
 }
 
@@ -21,7 +23,7 @@ fn recording(
     scene: fn(usize) -> Result<Vec<Path>>,
     snr_db: f64,
     seed: u64,
-) -> (Sounder, Vec<Vec<Complex64>>) {
+) -> (Sounder, Vec<MatrixBatch>) {
     let sounder = switched_sounder().unwrap();
     let snapshots = record(&sounder, 100, db_to_power(-snr_db), seed, |k, _| scene(k)).unwrap();
     (sounder, snapshots)
@@ -33,12 +35,11 @@ fn crossing_paths_give_two_tracks_that_beat_sage() {
         [(0, TrackFilter::Particle), (1, TrackFilter::Particle), (2, TrackFilter::Kalman)]
     {
         let (sounder, snapshots) = recording(crossing, -6.0, seed);
-        let (tracks, sage) = (
-            track(&sounder, &snapshots, filter),
-            Sage::new(sounder, SageOptions::default()).unwrap(),
+        let tracks = track(&sounder, &snapshots, filter);
+        let sage = Sage::new(sounder, SageOptions::default()).unwrap();
+        let alone = Vec::from_iter(
+            snapshots.iter().map(|snapshot| sage.estimate_paths(snapshot).unwrap().paths),
         );
-        let alone =
-            Vec::from_iter(snapshots.iter().map(|snapshot| sage.estimate(snapshot).unwrap().paths));
         assert_eq!(Vec::from_iter(tracks.iter().map(|track| track.points.len())), [100, 100]);
         for (which, track) in tracks.iter().enumerate() {
             let faded = Vec::from_iter(
@@ -74,8 +75,11 @@ fn crossing_paths_give_two_tracks_that_beat_sage() {
                 );
             }
         }
-        let rate =
-            tracks[0].points[20..].iter().map(|point| point.rates[0].unwrap()).sum::<f64>() / 80.0;
+        let rate = tracks[0].points[20..]
+            .iter()
+            .map(|point| point.rates[Dimension::Delay as usize].unwrap())
+            .sum::<f64>()
+            / 80.0;
         assert!((rate / 50e-9 - 1.0).abs() < 0.05, "{rate}");
     }
 }
@@ -114,7 +118,7 @@ fn births_deaths_lost_snapshots_and_a_turn_around_a_circular_array() {
         ])
     };
     let mut snapshots = record(&sounder, 60, 0.1, 4, scene).unwrap();
-    snapshots[20].fill(f64::NAN.into());
+    snapshots[20] = changed(&snapshots[20], |entries| entries.fill(Complex64::ZERO));
     let span = |track: &Track| {
         (track.points[0].sample, track.points[track.points.len() - 1].sample, track.points.len())
     };
@@ -127,8 +131,8 @@ fn births_deaths_lost_snapshots_and_a_turn_around_a_circular_array() {
 #[test]
 fn a_fade_across_the_edge_of_the_delay_range_and_a_start_at_endfire_are_followed() {
     let scene = |k: usize| {
-        let (gain, arrival) =
-            (f64::from(!(45..50).contains(&k)), Direction::horizontal(1.54 - 0.012 * k as f64)?);
+        let gain = f64::from(!(45..50).contains(&k));
+        let arrival = Direction::horizontal(1.54 - 0.012 * k as f64)?;
         Ok(vec![
             Path::new((gain + 1e-9).into(), arrival, Direction::horizontal(0.0)?)
                 .with_delay(740e-9 + 2.8e-9 * k as f64),
@@ -166,13 +170,11 @@ fn a_path_too_weak_for_sage_is_kept_and_noise_has_no_tracks() {
         ])
     };
     let snapshots = record(&sounder, 70, 1.0, 5, scene).unwrap();
-    let (tracks, sage) = (
-        track(&sounder, &snapshots, TrackFilter::Particle),
-        Sage::new(sounder.clone(), SageOptions::default()).unwrap(),
-    );
+    let tracks = track(&sounder, &snapshots, TrackFilter::Particle);
+    let sage = Sage::new(sounder.clone(), SageOptions::default()).unwrap();
     let found = snapshots[30..]
         .iter()
-        .filter(|snapshot| !sage.estimate(snapshot).unwrap().paths.is_empty())
+        .filter(|snapshot| !sage.estimate_paths(snapshot).unwrap().paths.is_empty())
         .count();
     let kept = tracks[0].points[30..].iter().filter(|point| !point.faded).count();
     assert!(tracks.len() == 1 && kept > 2 * found && kept >= 15, "{kept} against {found}");
