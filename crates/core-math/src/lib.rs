@@ -27,10 +27,20 @@
 //! assert!((power[0].mean - 4.0).abs() < 0.15);
 //! # Ok::<(), fadekit_core_math::Error>(())
 //! ```
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `rayon` (default) | Threads; results are the same bits without it |
+//! | `serde` | Serialisation of options and results that are plain data |
+//! | `ndarray`, `nalgebra` | The module `convert`, conversions of a [`MatrixBatch`], and that crate itself, in the matching version |
 
 mod batch;
 #[doc(hidden)]
 pub mod check;
+#[cfg(any(feature = "nalgebra", feature = "ndarray"))]
+pub mod convert;
 mod error;
 mod interpolant;
 mod kernels;
@@ -77,6 +87,10 @@ pub use faer::{self, Mat, MatRef};
 #[doc(hidden)]
 pub use interpolant::Interpolant;
 pub use kernels::{vector_arch, vector_back_end};
+#[cfg(feature = "nalgebra")]
+pub use nalgebra;
+#[cfg(feature = "ndarray")]
+pub use ndarray;
 pub use num_complex::Complex64;
 pub use random::{
     Draws, GaussianForm, GaussianMatrix, MatrixGaussian, RandomMatrix, Stream, Wishart,

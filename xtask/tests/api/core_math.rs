@@ -45,6 +45,17 @@ sweep! { matrices, p:
     MatrixBatch::single(p.matrix(2, 3).as_ref())?;
 }
 
+sweep! { conversions, p:
+    convert::from_ndarray(&convert::to_ndarray(p.matrix(3, 2).as_ref()))?;
+    convert::from_nalgebra(&convert::to_nalgebra(p.matrix(3, 2).as_ref()))?;
+    MatrixBatch::from_nalgebra(&[p.matrix(3, 2), p.matrix(3, 2)].map(|h| convert::to_nalgebra(h.as_ref())))?.to_nalgebra();
+    {
+        let entry = ndarray::arr0(p.z(1.0));
+        let array = entry.broadcast((p.n(2), p.n(300), p.n(200))).ok_or(anyhow::anyhow!("too large for ndarray"))?;
+        MatrixBatch::from_ndarray(&array)?.to_ndarray().sum().im
+    };
+}
+
 sweep! { random_matrices, p:
     GaussianForm::independent(p.real(3, 2).as_ref())?.with_mean(p.matrix(3, 2).as_ref())?.scaled(p.x(2.0))?.draw_batch(Draws::new(p.n(3) as u64))?;
     GaussianForm::full((p.n(2), p.n(2)), p.matrix(4, 4).as_ref())?.correlation()?;
