@@ -86,7 +86,9 @@ pub fn sweep(
                 [value] => (each(value)?, 1.0, each(value)?),
                 [first, step, last] => (each(first)?, finite(step)?, each(last)?),
                 _ => {
-                    return Err("expected numbers such as 0,10,20 or a range first:step:last".into());
+                    return Err(
+                        "expected numbers such as 0,10,20 or a range first:step:last".into()
+                    );
                 }
             };
             let steps = ((last - first) / step + 1e-9).floor();

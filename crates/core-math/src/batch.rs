@@ -188,7 +188,7 @@ impl MatrixBatch {
     }
 
     /// The matrix whose column k is vec H_k.
-    fn vectors(&self) -> MatRef<'_, Complex64> {
+    pub(crate) fn vectors(&self) -> MatRef<'_, Complex64> {
         MatRef::from_column_major_slice(&self.entries, self.size(), self.count())
     }
 }

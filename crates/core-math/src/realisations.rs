@@ -12,6 +12,9 @@ const VALUES_PER_ROUND: usize = 1 << 20;
 /// Keeps rounds of large matrices short enough for a progress display.
 const TASKS_PER_ROUND: usize = 1 << 10;
 
+/// The most matrices in a task, so that a round of very many statistics still fits in memory.
+const MAX_MATRICES_PER_TASK: usize = 1 << 10;
+
 /// The most statistics in one run, and the most quantiles of each.
 const MAX_STATISTICS: usize = 10_000;
 
@@ -107,87 +110,149 @@ impl<'a> Realisations<'a> {
     /// from the Gram matrix to the singular values of H.
     pub fn summarise_log_det(&self, gains: &[f64], probabilities: &[f64]) -> Result<Vec<Summary>> {
         check::each("a gain", gains, check::non_negative)?;
-        let job = LogDets { back_end: BackEnd::active(), shape: self.shape(), gains };
         self.reduce(gains.len(), probabilities, &|first, count, out| {
-            if let Source::Drawn(model, draws) = self.source
-                && let Some(form) = model.gaussian_form()
-            {
-                return form.log_dets(&job, draws.part(first, count), out);
-            }
-            self.with_matrices(first, count, |matrices| job.of_matrices(matrices, out))
+            self.log_dets(gains, first, count, out)
         })
     }
 
+    /// Calls `visit(j, values)` with ln det(I + g HHᴴ) at `gains[j]`, for one stretch of the
+    /// matrices after another. The calls come from any thread and in any order.
+    #[doc(hidden)]
+    pub fn visit_log_dets(
+        &self,
+        gains: &[f64],
+        visit: impl Fn(usize, &[f64]) + Sync,
+    ) -> Result<()> {
+        check::each("a gain", gains, check::non_negative)?;
+        let schedule = self.schedule(gains.len())?;
+        let task = |first, count, out: &mut [f64]| {
+            self.log_dets(gains, first, count, out)?;
+            for (j, values) in out.chunks_exact(count).enumerate() {
+                visit(j, values);
+            }
+            Ok(())
+        };
+        self.run(schedule, task, |_, _| ())
+    }
+
+    /// The [`Evaluate`] of the log-determinants.
+    fn log_dets(&self, gains: &[f64], first: u64, count: usize, out: &mut [f64]) -> Result<()> {
+        let job = LogDets { back_end: BackEnd::active(), shape: self.shape(), gains };
+        if let Source::Drawn(model, draws) = self.source
+            && let Some(form) = model.gaussian_form()
+        {
+            return form.log_dets(&job, draws.part(first, count), out);
+        }
+        self.with_matrices(first, count, |matrices| job.of_matrices(matrices, out))
+    }
+
+    /// Gives `work` the stacked entries of `count` matrices, from matrix `first` on.
     fn with_matrices(
         &self,
         first: u64,
         count: usize,
         work: impl FnOnce(&[Complex64]) -> Result<()>,
     ) -> Result<()> {
-        let size = self.shape().0 * self.shape().1;
+        let (n_rx, n_tx) = self.shape();
+        let size = n_rx * n_tx;
         match self.source {
             Source::Stored(batch) => {
                 work(&batch.entries()[first as usize * size..][..count * size])
             }
             Source::Drawn(model, draws) => {
                 let batch = model.draw_batch(draws.part(first, count))?;
-                let vectors = MatRef::from_column_major_slice(
-                    batch.entries(),
-                    batch.entries().len() / batch.count(),
-                    batch.count(),
-                );
-                check::shape("a drawn batch (entries × matrices)", vectors, (size, count))?;
+                check::shape("a drawn batch (entries × matrices)", batch.vectors(), (size, count))?;
                 work(batch.entries())
             }
         }
     }
 
-    /// Splits the run into tasks of a fixed length and merges them in order, so that the threads
-    /// leave no trace. `evaluate(first, count, out)` writes statistic j of matrix k to `out[j·count + k]`.
+    /// Checks a run of `width` statistics, and cuts it into tasks and rounds.
+    fn schedule(&self, width: usize) -> Result<Schedule> {
+        let (n_rx, n_tx) = self.shape();
+        check::antennas(n_rx, n_tx)?;
+        check::at_least("statistics", width, 1)?;
+        check::at_most("the number of statistics", width, MAX_STATISTICS)?;
+        let form = match self.source {
+            Source::Stored(_) => None,
+            Source::Drawn(model, draws) => {
+                draws.check()?;
+                model.gaussian_form()
+            }
+        };
+        // A task must not depend on `width`, or adding an SNR would change the others' last bits.
+        let per_task = draws_per_task(n_rx * n_tx, form).min(MAX_MATRICES_PER_TASK);
+        let tasks_per_round = (VALUES_PER_ROUND / (per_task * width)).clamp(2, TASKS_PER_ROUND);
+        Ok(Schedule { width, per_task, per_round: per_task * tasks_per_round })
+    }
+
+    /// Runs the tasks of each round in parallel. `task` writes its values as an [`Evaluate`] does;
+    /// `merge` then gets the round's values and the tasks' results, both in the order of the tasks.
+    fn run<T: Send>(
+        &self,
+        Schedule { width, per_task, per_round }: Schedule,
+        task: impl Fn(u64, usize, &mut [f64]) -> Result<T> + Sync,
+        mut merge: impl FnMut(&[f64], Vec<T>),
+    ) -> Result<()> {
+        let total = self.count();
+        let mut buffer = vec![0.0; total.min(per_round as u64) as usize * width];
+        for first in (0..total).step_by(per_round) {
+            let matrices = (total - first).min(per_round as u64);
+            let values = &mut buffer[..matrices as usize * width];
+            let results = parallel::map_chunks(values, per_task * width, |index, out| {
+                task(first + (index * per_task) as u64, out.len() / width, out)
+            });
+            merge(values, results.into_iter().collect::<Result<_>>()?);
+            if let Some(progress) = self.progress {
+                progress(matrices);
+            }
+        }
+        Ok(())
+    }
+
+    /// Summarises each of the `width` statistics that `evaluate` writes.
     fn reduce(
         &self,
         width: usize,
         probabilities: &[f64],
         evaluate: &Evaluate<'_>,
     ) -> Result<Vec<Summary>> {
-        let ((n_rx, n_tx), total) = (self.shape(), self.count());
-        check::antennas(n_rx, n_tx)?;
-        check::at_least("statistics", width, 1)?;
-        check::at_most("the number of statistics", width, MAX_STATISTICS)?;
+        let schedule = self.schedule(width)?;
         check::at_most("the number of quantiles", probabilities.len(), MAX_STATISTICS)?;
         check::each("a probability", probabilities, check::probability)?;
-        let form = match self.source {
-            Source::Stored(_) => None,
-            Source::Drawn(model, draws) => draws.check().map(|()| model.gaussian_form())?,
-        };
-        // The length must not depend on `width`, or adding an SNR would change the others' last bits.
-        let per_task = draws_per_task(n_rx * n_tx, form).min(1024);
-        let per_round =
-            per_task * (VALUES_PER_ROUND / (per_task * width)).clamp(2, TASKS_PER_ROUND);
         let random_order = matches!(self.source, Source::Drawn(..));
-        let mut columns = vec![Column::new(probabilities, total, random_order); width];
-        let mut values = vec![0.0; total.min(per_round as u64) as usize * width];
-        for first in (0..total).step_by(per_round) {
-            let values = &mut values[..(total - first).min(per_round as u64) as usize * width];
-            let tasks = parallel::map_chunks(values, per_task * width, |task, out| {
-                let count = out.len() / width;
-                evaluate(first + (task * per_task) as u64, count, out)?;
-                Ok(out.chunks_exact(count).map(Moments::of).collect::<Vec<_>>())
-            });
-            let tasks = tasks.into_iter().collect::<Result<Vec<_>>>()?;
+        let mut columns = vec![Column::new(probabilities, self.count(), random_order); width];
+        let task = |first, count, out: &mut [f64]| {
+            evaluate(first, count, out)?;
+            Ok(out.chunks_exact(count).map(Moments::of).collect::<Vec<_>>())
+        };
+        self.run(schedule, task, |values, moments_of_tasks| {
             parallel::map_chunks(&mut columns, 1, |j, column| {
-                for (out, moments) in values.chunks(per_task * width).zip(&tasks) {
-                    let count = out.len() / width;
-                    column[0].add(&out[j * count..][..count], moments[j]);
+                let values_of_tasks = values.chunks(schedule.per_task * width);
+                for (values, moments) in values_of_tasks.zip(&moments_of_tasks) {
+                    let count = values.len() / width;
+                    column[0].add(&values[j * count..][..count], moments[j]);
                 }
             });
-            self.progress.inspect(|progress| progress((values.len() / width) as u64));
-        }
+        })?;
         columns.into_iter().map(|column| column.finish(probabilities)).collect()
     }
 }
 
+/// `evaluate(first, count, out)` writes statistic j of matrix `first` + k to `out[j·count + k]`.
 type Evaluate<'a> = dyn Fn(u64, usize, &mut [f64]) -> Result<()> + Sync + 'a;
+
+/// How a run is cut up. Tasks have a fixed length and are merged in order, so that the threads
+/// leave no trace.
+#[derive(Clone, Copy)]
+struct Schedule {
+    /// Statistics of each matrix.
+    width: usize,
+    /// Matrices that one thread takes at a time.
+    per_task: usize,
+    /// Matrices between two merges.
+    per_round: usize,
+}
 
 /// What is kept of one statistic.
 #[derive(Clone)]

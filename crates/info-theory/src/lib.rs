@@ -18,6 +18,7 @@ mod capacity;
 mod closed_form;
 mod high_snr;
 mod mutual_information;
+mod outage_curve;
 mod wideband;
 
 pub use beamforming::{beamforming_gain, statistical_beamforming_gain};
@@ -33,6 +34,7 @@ pub use high_snr::{
 pub use mutual_information::{
     draws_needed_for_outage, mutual_information, mutual_information_statistics,
 };
+pub use outage_curve::{OutagePoint, outage_curve};
 pub use wideband::{wideband_capacity, wideband_mutual_information};
 
 /// The largest linear SNR, 200 dB. Beyond it the rounding of H itself would count as signal.
@@ -41,4 +43,10 @@ pub const MAX_SNR: f64 = 1e20;
 /// The factor ρ/n_tx of HHᴴ.
 fn snr_per_antenna(snr: f64, n_tx: usize) -> Result<f64> {
     Ok(check::within("the linear SNR", snr, 0.0, MAX_SNR)? / n_tx.max(1) as f64)
+}
+
+/// [`snr_per_antenna`] for each of one or more `snrs`.
+fn snrs_per_antenna(snrs: &[f64], n_tx: usize) -> Result<Vec<f64>> {
+    check::at_least("SNRs", snrs.len(), 1)?;
+    snrs.iter().map(|&snr| snr_per_antenna(snr, n_tx)).collect()
 }

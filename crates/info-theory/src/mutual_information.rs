@@ -5,7 +5,7 @@ use std::f64::consts::LOG2_E;
 use fadekit_core_math::stats::Summary;
 use fadekit_core_math::{Complex64, MatRef, MatrixBatch, Realisations, Result, check};
 
-use crate::snr_per_antenna;
+use crate::snrs_per_antenna;
 
 /// I = log₂ det(I + ρ/n_tx HHᴴ) in bit/s/Hz, for a linear `snr` ρ from 0 to [`MAX_SNR`](crate::MAX_SNR).
 ///
@@ -17,9 +17,9 @@ use crate::snr_per_antenna;
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn mutual_information(h: MatRef<'_, Complex64>, snr: f64) -> Result<f64> {
-    Ok(mutual_information_statistics(Realisations::stored(&MatrixBatch::single(h)?), &[snr], &[])?
-        [0]
-    .mean)
+    let batch = MatrixBatch::single(h)?;
+    let summaries = mutual_information_statistics(Realisations::stored(&batch), &[snr], &[])?;
+    Ok(summaries[0].mean)
 }
 
 /// The statistics of [`mutual_information`] over an ensemble or a model, one [`Summary`] for each of `snrs`.
@@ -32,16 +32,9 @@ pub fn mutual_information_statistics(
     snrs: &[f64],
     outage: &[f64],
 ) -> Result<Vec<Summary>> {
-    check::at_least("SNRs", snrs.len(), 1)?;
-    let gains = snrs
-        .iter()
-        .map(|&snr| snr_per_antenna(snr, channels.shape().1))
-        .collect::<Result<Vec<_>>>()?;
-    channels
-        .summarise_log_det(&gains, outage)?
-        .into_iter()
-        .map(|nats| nats.scaled(LOG2_E))
-        .collect()
+    let (_, n_tx) = channels.shape();
+    let in_nats = channels.summarise_log_det(&snrs_per_antenna(snrs, n_tx)?, outage)?;
+    in_nats.into_iter().map(|summary| summary.scaled(LOG2_E)).collect()
 }
 
 /// The independent draws that put 100 beyond the quantile at outage level p in (0, 1): 100/min(p, 1 − p).
@@ -53,6 +46,8 @@ pub fn mutual_information_statistics(
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn draws_needed_for_outage(probability: f64) -> Result<u64> {
+    /// A Poisson count of 100 scatters by 10 %.
+    const DRAWS_BEYOND: f64 = 100.0;
     let p = check::probability("the outage probability", probability)?;
-    Ok((100.0 / p.min(1.0 - p)).round() as u64)
+    Ok((DRAWS_BEYOND / p.min(1.0 - p)).round() as u64)
 }

@@ -7,6 +7,16 @@ sweep! { of_matrices, p:
     (water_filling(&p.list(&[1.0, 3.0]), p.x(1.0))?, draws_needed_for_outage(p.x(0.01))?);
     (ellipticity(p.matrix(3, 2).as_ref())?, high_snr_terms(p.matrix(3, 2).as_ref(), p.x(10.0))?);
     mutual_information_statistics(Realisations::stored(&p.batch(200)?), &p.list(&[10.0]), &p.list(&[0.5]))?;
+    {
+        let curve = outage_curve(Realisations::stored(&p.batch(200)?), &p.list(&[1.0, 10.0]), &p.list(&[2.0, 6.0]))?;
+        (curve[0].confidence_interval(p.x(0.95))?, curve)
+    };
+    {
+        let mut point = outage_curve(Realisations::stored(&p.batch(20)?), &[10.0], &[6.0])?[0];
+        point.outages = p.n(3) as u64;
+        point.count = p.n(1 << 41) as u64;
+        point.confidence_interval(0.95)?
+    };
     capacity_statistics(Realisations::stored(&p.batch(200)?), &p.list(&[10.0]), &p.list(&[0.5]))?;
     (outage_capacity(&p.batch(200)?, p.x(10.0), p.x(0.5))?, statistical_capacity(Realisations::stored(&p.batch(20)?), p.x(10.0))?);
     ellipticity_statistics(Realisations::stored(&p.batch(20)?), &p.list(&[0.5]))?;
