@@ -3,16 +3,27 @@
 use fadekit_core_math::faer::Side;
 use fadekit_core_math::faer::linalg::solvers::Solve;
 use fadekit_core_math::{Error, Mat, Result, wrap_angle};
-use fadekit_mimo_models::{Dimension, Dispersion};
+use fadekit_mimo_models::Dispersion;
 
 use crate::sounding::modes::Modes;
-use crate::sounding::signal::{DELAY, DOPPLER, Parameters};
+use crate::sounding::parameters::{Angle, Parameter, Parameters};
 
 /// In resolutions: the narrowest cluster, and the change in one that makes no difference.
 pub(super) const NARROWEST: f64 = 0.02;
 const BLUR: f64 = 0.03;
 /// Couplings are shrunk until their least eigenvalue is this.
 const LEAST_EIGENVALUE: f64 = 0.01;
+/// Of a period: a little below 1/√12, the spread of an even density.
+const WIDEST_SHARE: f64 = 0.25;
+/// In radians, a little below the spreads of even densities: π/√3 and π/√12.
+const WIDEST_AZIMUTH: f64 = 1.6;
+const WIDEST_ZENITH: f64 = 0.7;
+/// In seconds. Only tones a few Hz apart have a range that allows more.
+const WIDEST_DELAY: f64 = 0.1;
+/// Keeps a spread above zero, for it is divided by.
+const LEAST_VARIANCE: f64 = 1e-300;
+/// The step of a forward difference in radians: about the root of the rounding error.
+const NUDGE: f64 = 1e-7;
 
 #[derive(Clone)]
 pub(super) struct Shape {
@@ -20,33 +31,32 @@ pub(super) struct Shape {
     pub covariance: Mat<f64>,
 }
 
-fn eigenvalues(matrix: Mat<f64>) -> Result<Vec<f64>> {
+/// The least first.
+fn eigenvalues(matrix: &Mat<f64>) -> Result<Vec<f64>> {
     matrix
         .self_adjoint_eigenvalues(Side::Lower)
         .map_err(|_| Error::NoConvergence { name: "the fit of a cluster" })
 }
 
+/// `to` less `from` in the `free` parameters, as a column.
+fn difference(to: &Parameters, from: &Parameters, free: &[Parameter]) -> Mat<f64> {
+    Mat::from_fn(free.len(), 1, |k, _| to[free[k]] - from[free[k]])
+}
+
 impl Shape {
     /// Of half a resolution in each dimension.
     pub fn small(modes: &Modes, centre: Parameters) -> Self {
-        let units = modes.signal.resolutions(&modes.tones, &centre);
-        Self {
-            centre,
-            covariance: Mat::from_fn(units.len(), units.len(), |i, k| {
-                f64::from(i == k) * (units[i] / 2.0).powi(2)
-            }),
-        }
+        let units = modes.resolutions(&centre);
+        let entry = |i: usize, k: usize| if i == k { (units[i] / 2.0).powi(2) } else { 0.0 };
+        Self { centre, covariance: Mat::from_fn(units.len(), units.len(), entry) }
     }
 
     pub fn spreads(&self) -> Vec<f64> {
-        self.covariance
-            .diagonal()
-            .column_vector()
-            .iter()
-            .map(|variance| variance.max(1e-300).sqrt())
-            .collect()
+        let variances = self.covariance.diagonal().column_vector();
+        variances.iter().map(|variance| variance.max(LEAST_VARIANCE).sqrt()).collect()
     }
 
+    /// The covariance in these `units`.
     fn over(&self, units: &[f64]) -> Mat<f64> {
         Mat::from_fn(units.len(), units.len(), |i, k| {
             self.covariance[(i, k)] / (units[i] * units[k])
@@ -66,24 +76,22 @@ impl Shape {
     }
 
     /// The widest spread that can be told from an even one.
-    pub fn widest(modes: &Modes, parameter: usize) -> f64 {
+    pub fn widest(modes: &Modes, parameter: Parameter) -> f64 {
         match parameter {
-            DELAY => {
-                (0.25 * (modes.tones.delay(modes.tones.bins.len()) - modes.tones.delay(0))).min(0.1)
-            }
-            DOPPLER => 0.25 / modes.signal.sounder.timing().cycle,
-            _ if Dimension::ALL[parameter].is_azimuth() => 1.6,
-            _ => 0.7,
+            Parameter::Delay => (WIDEST_SHARE * modes.tones.delay_span()).min(WIDEST_DELAY),
+            Parameter::Doppler => WIDEST_SHARE / modes.signal.sounder.timing().cycle,
+            Parameter::Angle(_, Angle::Azimuth) => WIDEST_AZIMUTH,
+            Parameter::Angle(_, Angle::Zenith) => WIDEST_ZENITH,
         }
     }
 
     /// Neither too narrow nor too wide, and not flat.
     pub fn bounded(&self, modes: &Modes) -> Result<Self> {
-        let (spreads, units) =
-            (self.spreads(), modes.signal.resolutions(&modes.tones, &self.centre));
+        let spreads = self.spreads();
+        let units = modes.resolutions(&self.centre);
         let couplings = self.over(&spreads);
-        let shrink = (1.0 - LEAST_EIGENVALUE)
-            / (1.0 - eigenvalues(couplings.clone())?[0].min(LEAST_EIGENVALUE));
+        let least = eigenvalues(&couplings)?[0].min(LEAST_EIGENVALUE);
+        let shrink = (1.0 - LEAST_EIGENVALUE) / (1.0 - least);
         let spread = |k: usize| {
             spreads[k].max(NARROWEST * units[k]).min(Self::widest(modes, modes.signal.free[k]))
         };
@@ -93,73 +101,72 @@ impl Shape {
         Ok(Self { centre: self.centre, covariance: Mat::from_fn(units.len(), units.len(), entry) })
     }
 
-    /// The number of cells that the sounder resolves in it.
+    /// The number of cells that the sounder resolves in it: Π √(1 + (2σ)²) over its principal
+    /// spreads σ, in resolutions.
     pub fn cells(&self, modes: &Modes) -> Result<f64> {
-        let widths = eigenvalues(self.over(&modes.signal.resolutions(&modes.tones, &self.centre)))?;
-        Ok(widths.iter().map(|variance| (1.0 + 4.0 * variance.max(0.0)).sqrt()).product())
+        let variances = eigenvalues(&self.over(&modes.resolutions(&self.centre)))?;
+        Ok(variances.iter().map(|variance| (1.0 + 4.0 * variance.max(0.0)).sqrt()).product())
     }
 
     /// Kullback and Leibler's symmetric divergence of the two Gaussians, slightly blurred.
     pub fn divergence(&self, other: &Self, modes: &Modes) -> f64 {
-        let (free, units) =
-            (&modes.signal.free, modes.signal.resolutions(&modes.tones, &self.centre));
-        let shift = Mat::from_fn(free.len(), 1, |k, _| {
-            (self.centre[free[k]] - other.centre[free[k]]) / units[k]
-        });
-        let [a, b] = [self, other].map(|shape| {
-            shape.over(&units) + BLUR * BLUR * Mat::<f64>::identity(free.len(), free.len())
-        });
+        let count = modes.signal.free.len();
+        let units = modes.resolutions(&self.centre);
+        let apart = difference(&self.centre, &other.centre, &modes.signal.free);
+        let shift = Mat::from_fn(count, 1, |k, _| apart[(k, 0)] / units[k]);
+        let [a, b] = [self, other]
+            .map(|shape| shape.over(&units) + BLUR * BLUR * Mat::<f64>::identity(count, count));
+        // tr A⁻¹(B + δδᵀ).
         let one_way = |a: &Mat<f64>, b: &Mat<f64>| {
             a.llt(Side::Lower).map_or(f64::INFINITY, |factor| {
                 factor.solve(b + &shift * shift.transpose()).diagonal().column_vector().sum()
             })
         };
-        (one_way(&a, &b) + one_way(&b, &a)) / 2.0 - free.len() as f64
+        (one_way(&a, &b) + one_way(&b, &a)) / 2.0 - count as f64
     }
 
     /// The moments of its mixture with this `share` of an `other`.
-    pub fn mixed(&self, other: &Self, share: f64, free: &[usize]) -> Self {
-        let apart =
-            Mat::from_fn(free.len(), 1, |k, _| other.centre[free[k]] - self.centre[free[k]]);
+    pub fn mixed(&self, other: &Self, share: f64, free: &[Parameter]) -> Self {
+        let apart = difference(&other.centre, &self.centre, free);
         Self {
-            centre: std::array::from_fn(|k| {
-                self.centre[k] + share * (other.centre[k] - self.centre[k])
+            centre: Parameters::from_fn(|each| {
+                self.centre[each] + share * (other.centre[each] - self.centre[each])
             }),
             covariance: (1.0 - share) * (&self.covariance + share * (&apart * apart.transpose()))
                 + share * &other.covariance,
         }
     }
 
-    /// Its mirror image, where that is the one to report.
+    /// Its mirror image, if that is what is reported for a path at `side`. The mirroring is
+    /// linearised there, so that shapes near each other are treated alike.
     pub fn folded(&self, modes: &Modes, side: &Parameters) -> Self {
-        let (signal, free) = (&modes.signal, &modes.signal.free);
-        let image = signal.fold(*side);
-        let jacobian = Mat::from_fn(free.len(), free.len(), |i, k| {
-            let mut nudged = *side;
-            nudged[free[k]] += 1e-7;
-            if free[k] < 2 || image == *side {
-                f64::from(i == k)
-            } else {
-                wrap_angle(signal.fold(nudged)[free[i]] - image[free[i]]) / 1e-7
+        let free = &modes.signal.free;
+        let image = modes.signal.fold(*side);
+        let mut jacobian = Mat::<f64>::identity(free.len(), free.len());
+        for (k, &parameter) in free.iter().enumerate() {
+            if parameter.is_angle() && image != *side {
+                let nudged = modes.signal.fold(side.with(parameter, side[parameter] + NUDGE));
+                for (i, &each) in free.iter().enumerate() {
+                    jacobian[(i, k)] = wrap_angle(nudged[each] - image[each]) / NUDGE;
+                }
             }
-        });
-        let shift =
-            &jacobian * Mat::from_fn(free.len(), 1, |k, _| self.centre[free[k]] - side[free[k]]);
-        let mut centre = image;
-        free.iter().enumerate().for_each(|(place, &k)| centre[k] += shift[(place, 0)]);
-        Self { centre, covariance: &jacobian * &self.covariance * jacobian.transpose() }
+        }
+        let shift = &jacobian * difference(&self.centre, side, free);
+        Self {
+            centre: image.moved(free, shift.col(0).iter().copied()),
+            covariance: &jacobian * &self.covariance * jacobian.transpose(),
+        }
     }
 
-    pub fn dispersion(&self, free: &[usize]) -> Dispersion {
-        let (spreads, mut dispersion) = (self.spreads(), Dispersion::default());
-        for (i, a) in free.iter().map(|&k| Dimension::ALL[k]).enumerate() {
-            dispersion = dispersion.with(a, self.centre[a as usize], spreads[i]);
-            for k in 0..i {
-                dispersion = dispersion.with_coupling(
-                    a,
-                    Dimension::ALL[free[k]],
-                    self.covariance[(i, k)] / (spreads[i] * spreads[k]),
-                );
+    pub fn dispersion(&self, free: &[Parameter]) -> Dispersion {
+        let spreads = self.spreads();
+        let couplings = self.over(&spreads);
+        let mut dispersion = Dispersion::default();
+        for (i, &own) in free.iter().enumerate() {
+            dispersion = dispersion.with(own.dimension(), self.centre[own], spreads[i]);
+            for (k, other) in free[..i].iter().enumerate() {
+                dispersion =
+                    dispersion.with_coupling(own.dimension(), other.dimension(), couplings[(i, k)]);
             }
         }
         dispersion

@@ -1,253 +1,232 @@
-//! Adding and removing paths, until the rest looks like noise.
+//! Adding and removing paths in white noise, until the rest looks like that noise.
+//!
+//! With the noise power unknown, a path that lowers the cost from C₀ to C₁ and leaves n complex
+//! degrees of freedom has the log-likelihood ratio n ln(C₀/C₁). It counts if that is above what the
+//! highest peak of noise would reach. Paths are added greedily, so three repairs follow: for a path
+//! at the wrong end of a linear array, for paths that hide each other, and for one that is left over.
 
-use fadekit_core_math::{Complex64, Result, db_to_power};
+use std::f64::consts::PI;
 
-use super::dense::has_tail;
-use super::{DenseMultipath, Deviations, Sage};
-use crate::sounding::least_squares::{Fit, Problem, Trial};
-use crate::sounding::search::{candidates, largest};
-use crate::sounding::signal::Parameters;
-use crate::sounding::tones::Tones;
+use fadekit_core_math::{Complex64, db_to_power};
+
+use super::bound::deviations;
+use super::options::SageOptions;
+use crate::sounding::least_squares::{Fit, Problem, Trial, gain_power};
+use crate::sounding::parameters::{Angle, End, Parameters};
+use crate::sounding::peak::largest;
+use crate::sounding::refinement::{next_path, refine_jointly, refine_one};
+use crate::sounding::search::candidates;
 
 /// This share of the energy may be no more than the rounding of data without noise.
 pub(crate) const ROUNDING: f64 = 1e-8;
+/// Paths may use this share of the data's values; the rest must tell the power of the noise.
+const USABLE: f64 = 0.75;
 /// A candidate this much like a known path may be only that path's misfit.
 const OVERLAP: f64 = 0.1;
-/// A path with this share of what is left would be taken for a tail, if it were not taken out first.
-const DOMINANT: f64 = 0.2;
+/// A candidate that takes less than this share of what it promised has gone with an earlier one.
+const KEPT_PROMISE: f64 = 0.8;
+/// Among so few values, so many further paths are tried together.
 const FEW_VALUES: f64 = 64.0;
-const JOINT_STEPS: usize = 100;
-
-/// What a path must bring: a log-likelihood ratio, and an energy.
-#[derive(Clone, Copy)]
-struct Test {
-    threshold: f64,
-    rounding: f64,
-}
+const LOOK_AHEAD: usize = 4;
+/// In radians: a path this near to one end of a linear array is tried this far inside the other,
+/// where the response has a slope to follow.
+const AT_END: f64 = 0.05;
+const INSIDE_END: f64 = 0.2;
+/// If it keeps no more than this share of its power there, the two ends do not look alike.
+const LOST: f64 = 0.25;
+/// The threshold is a fixed point. Each round gains about a digit, from a start of its usual size.
+const FIRST_THRESHOLD: f64 = 10.0;
+const THRESHOLD_ROUNDS: usize = 20;
 
 pub(crate) struct Outcome {
     pub fit: Fit,
     pub converged: bool,
+    /// Whether the search stopped at the most paths allowed.
     pub at_limit: bool,
 }
 
-pub(crate) struct Solution {
-    /// In the data as they are.
-    pub outcome: Outcome,
-    /// With the power of the white noise.
-    pub tail: Option<(DenseMultipath, f64)>,
-    /// The tones that whiten it.
-    pub whitened: Option<Tones>,
-    pub deviations: Vec<Deviations>,
+/// All paths, beginning with those at `starts`.
+pub(super) fn detect(
+    problem: Problem<'_>,
+    options: &SageOptions,
+    starts: Vec<Parameters>,
+) -> Outcome {
+    let detector = Detector::new(problem, options);
+    let grown = detector.grow(refine_jointly(problem, starts));
+    let fit = try_other_ends(problem, grown);
+    match options.paths {
+        Some(_) => Outcome { converged: fit.is_at_rest(), fit, at_limit: false },
+        None => detector.settle_number(fit),
+    }
 }
 
-impl Sage {
-    /// All paths, beginning with those expected at `starts`.
-    pub(crate) fn solve(&self, plain: Problem<'_>, starts: &[Parameters]) -> Result<Solution> {
-        let starts = &starts[..starts.len().min(self.most(plain))];
-        let white =
-            (self.options.dense_multipath != Some(true)).then(|| self.find(plain, starts.to_vec()));
-        let tailed = |white: &Outcome| {
-            self.options.dense_multipath.is_none()
-                && self.options.paths.is_none()
-                && white.fit.cost > ROUNDING * plain.data.squared_norm_l2()
-                && has_tail(
-                    &plain.tones.matched_profile(white.fit.residual.as_ref()),
-                    plain.data.nrows(),
-                    plain.data.ncols(),
-                )
-        };
-        let Some(outcome) = white.filter(|white| !tailed(white)) else {
-            return self.find_in_dense_multipath(plain, starts);
-        };
-        let noise = outcome.fit.cost / self.freedom(plain, outcome.fit.paths.len());
-        Ok(Solution {
-            deviations: self.deviations(plain, &outcome.fit, noise),
-            outcome,
-            tail: None,
-            whitened: None,
-        })
-    }
+/// The most paths that the data have values for.
+pub(super) fn room(problem: Problem<'_>) -> usize {
+    let values_a_path = problem.signal.unknowns() as f64 / 2.0;
+    (USABLE * problem.values() / values_a_path) as usize
+}
 
-    /// Paths and tail in turn. At first the tail takes all but the dominant paths, so only what stands out of it is found.
-    fn find_in_dense_multipath(
-        &self,
-        plain: Problem<'_>,
-        starts: &[Parameters],
-    ) -> Result<Solution> {
-        let mut known = plain.evaluate(starts.to_vec(), None);
-        while known.paths.len() < self.most(plain).min(8) {
-            let new = self.next_path(plain, &known);
-            if new.cost > (1.0 - DOMINANT) * known.cost
-                || self.options.paths.is_none() && !self.in_range(&known, &new)
-            {
-                break;
+/// The most paths that are looked for.
+pub(super) fn most_paths(problem: Problem<'_>, options: &SageOptions) -> usize {
+    options.most_paths().min(room(problem))
+}
+
+/// Whether a `new` path is within the dynamic range of the strongest `known` one.
+pub(super) fn in_range(
+    problem: Problem<'_>,
+    options: &SageOptions,
+    known: &Fit,
+    new: &Trial,
+) -> bool {
+    let strongest = |gains: &[Complex64]| {
+        gains.chunks(problem.signal.gains()).map(gain_power).fold(0.0, f64::max)
+    };
+    strongest(&new.gains) * db_to_power(options.dynamic_range_db) >= strongest(&known.gains)
+}
+
+/// The log-likelihood ratio T that the highest peak of noise exceeds with the probability `false_alarm`.
+///
+/// In d dimensions, the expected number of peaks above T is about the resolution cells, times
+/// T^(d/2), times the tail of one cell. With g gains that tail is exp(−T) Σ T^k/k!, over k < g.
+fn threshold(problem: Problem<'_>, false_alarm: f64) -> f64 {
+    let gains = problem.signal.gains();
+    let dimensions = problem.signal.free.len() as f64;
+    let cells = problem.values() * problem.tones.cells_a_tone() / gains as f64;
+    let mut t = FIRST_THRESHOLD;
+    for _ in 0..THRESHOLD_ROUNDS {
+        let series = (1..gains).rev().fold(1.0, |sum, k| 1.0 + sum * t / k as f64);
+        t = (cells * series * t.max(1.0).powf(dimensions / 2.0) / false_alarm).ln();
+    }
+    t
+}
+
+/// The two ends of a half-wave linear array look alike, but no step leads from one to the other. So a path
+/// that has come to rest at one may belong just inside the other.
+fn try_other_ends(problem: Problem<'_>, mut best: Fit) -> Fit {
+    for path in 0..best.paths.len() {
+        for end in End::BOTH {
+            if let Some(paths) = at_other_end(problem, &best, path, end) {
+                let trial = refine_jointly(problem, paths);
+                if trial.cost < best.cost {
+                    best = trial;
+                }
             }
-            known = self.joint(plain, [known.paths, new.paths].concat()).0;
-        }
-        let mut round = 0;
-        loop {
-            let (mut tail, mut tones) =
-                (DenseMultipath::fit(plain.tones, known.residual.as_ref())?, plain.tones.clone());
-            if let Some((tail, noise)) = &mut tail {
-                tones =
-                    tones.whitened(tail.whitening(plain.tones, known.residual.as_ref(), noise)?);
-            }
-            let data = tones.whiten(plain.data);
-            let problem = Problem { tones: &tones, data: data.as_ref(), ..plain };
-            let (found, before) = (self.find(problem, known.paths.clone()), known.paths.len());
-            let deviations = self.deviations(
-                problem,
-                &found.fit,
-                found.fit.cost / self.freedom(problem, found.fit.paths.len()),
-            );
-            known = plain.evaluate(found.fit.paths, Some(found.fit.gains));
-            if known.paths.len() == before || round == 10 {
-                let outcome = Outcome {
-                    fit: known,
-                    converged: found.converged && round < 10,
-                    at_limit: found.at_limit,
-                };
-                return Ok(Solution { outcome, tail, whitened: Some(tones), deviations });
-            }
-            round += 1;
         }
     }
+    best
+}
 
-    /// The complex degrees of freedom that so many paths leave.
-    pub(crate) fn freedom(&self, problem: Problem<'_>, paths: usize) -> f64 {
-        (problem.data.nrows() * problem.data.ncols()) as f64
-            - paths as f64 * (self.signal.free.len() as f64 / 2.0 + self.signal.gains() as f64)
+/// The paths of a `fit` with one `path` turned about at this `end` of the link, if that is worth a try.
+fn at_other_end(problem: Problem<'_>, fit: &Fit, path: usize, end: End) -> Option<Vec<Parameters>> {
+    let signal = problem.signal;
+    if !signal.apertures[end].shows(Angle::Azimuth)
+        || !signal.near_mirror(&fit.paths[path], end, AT_END)
+    {
+        return None;
     }
+    let mut paths = fit.paths.clone();
+    paths[path].angles[end].azimuth += PI + INSIDE_END;
+    paths[path] = signal.fold(paths[path]);
+    let turned = problem.trial(paths, None, problem.energy());
+    let power = |gains: &[Complex64]| gain_power(problem.gains_of(gains, path));
+    (power(&turned.gains) > LOST * power(&fit.gains)).then_some(turned.paths)
+}
 
-    /// The most paths that leave a quarter of them.
-    pub(super) fn room(&self, problem: Problem<'_>) -> usize {
-        (0.75 * self.freedom(problem, 0) / (self.freedom(problem, 0) - self.freedom(problem, 1)))
-            as usize
-    }
+/// Decides which paths are real.
+struct Detector<'a> {
+    problem: Problem<'a>,
+    options: &'a SageOptions,
+    most: usize,
+    /// What a path must bring: a log-likelihood ratio, and an energy.
+    threshold: f64,
+    rounding: f64,
+}
 
-    /// The log-likelihood ratio that the highest peak of noise exceeds with the false-alarm probability. The expected
-    /// number of peaks above T is about the resolution cells, times T^(d/2), times the tail of one cell.
-    fn threshold(&self, problem: Problem<'_>) -> f64 {
-        let (cells, gains) = (
-            self.freedom(problem, 0) * problem.tones.cells_a_tone() / self.signal.gains() as f64,
-            self.signal.gains(),
-        );
-        (0..20).fold(10.0, |t: f64, _| {
-            let tail = (1..gains).rev().fold(1.0, |sum, k| 1.0 + sum * t / k as f64);
-            (cells * tail * t.max(1.0).powf(self.signal.free.len() as f64 / 2.0)
-                / self.options.false_alarm)
-                .ln()
-        })
-    }
-
-    fn find(&self, problem: Problem<'_>, start: Vec<Parameters>) -> Outcome {
-        let test = Test {
-            threshold: self.threshold(problem),
-            rounding: ROUNDING * problem.data.squared_norm_l2(),
-        };
-        let mut found = self.grow(problem, test, self.joint(problem, start));
-        found = self.try_other_ends(problem, found);
-        let mut at_limit = false;
-        if self.options.paths.is_none() {
-            if self.freedom(problem, 0) <= FEW_VALUES {
-                found = self.look_ahead(problem, test, found);
-            }
-            at_limit = found.0.paths.len() == self.most(problem);
-            found = self.prune(problem, test, found);
+impl<'a> Detector<'a> {
+    fn new(problem: Problem<'a>, options: &'a SageOptions) -> Self {
+        Self {
+            problem,
+            options,
+            most: most_paths(problem, options),
+            threshold: threshold(problem, options.false_alarm),
+            rounding: ROUNDING * problem.energy(),
         }
-        Outcome { fit: found.0, converged: found.1, at_limit }
+    }
+
+    /// For a fall in cost from `without` to `with`, which has so many `paths`.
+    fn ln_ratio(&self, without: f64, with: f64, paths: usize) -> f64 {
+        self.problem.freedom(paths) * (without / with).ln()
     }
 
     /// Whether the last of so many `paths` lowers the cost by more than noise would.
-    fn significant(
-        &self,
-        problem: Problem<'_>,
-        test: Test,
-        [without, with]: [f64; 2],
-        paths: usize,
-    ) -> bool {
-        without - with > test.rounding
-            && self.freedom(problem, paths) * (without / with).ln() > test.threshold
+    fn is_significant(&self, without: f64, with: f64, paths: usize) -> bool {
+        without - with > self.rounding && self.ln_ratio(without, with, paths) > self.threshold
     }
 
-    fn grow(
-        &self,
-        problem: Problem<'_>,
-        test: Test,
-        (mut fit, mut converged): (Fit, bool),
-    ) -> (Fit, bool) {
-        let (most, fixed) = (self.most(problem), self.options.paths.is_some());
-        // The number of paths when all were last refined together.
-        let mut settled = fit.paths.len();
+    /// Adds paths to a refined `fit` while there are any. The joint refinement is the costly part,
+    /// so it waits until no more can be added without it.
+    fn grow(&self, mut fit: Fit) -> Fit {
+        let mut refined = fit.paths.len();
         loop {
             let before = fit.paths.len();
-            let starts = if before < most {
-                candidates(&self.signal, problem.tones, fit.residual.as_ref())
-            } else {
-                Vec::new()
-            };
-            for (promised, start) in starts.into_iter().take(most.saturating_sub(before)) {
-                let new = self.refined(problem, &fit, start);
-                // Later candidates were found before the earlier ones were taken out, and may have gone with them.
-                let stands = fit.paths.len() == before || fit.cost - new.cost > 0.8 * promised;
-                let distinct = fit.paths.len() == settled || fit.overlap(&new) < OVERLAP;
-                let real =
-                    self.significant(problem, test, [fit.cost, new.cost], fit.paths.len() + 1)
-                        && self.in_range(&fit, &new);
-                if !(stands && distinct && (fixed || real)) {
-                    break;
-                }
-                fit = fit.joined(new);
+            fit = self.add_candidates(fit, refined);
+            if fit.paths.len() == refined {
+                return fit;
             }
-            if fit.paths.len() == settled {
-                return (fit, converged);
-            } else if fit.paths.len() == before {
-                ((fit, converged), settled) = (self.joint(problem, fit.paths), before);
+            if fit.paths.len() == before {
+                fit = refine_jointly(self.problem, fit.paths);
+                refined = before;
             }
         }
     }
 
-    /// The two ends of a half-wave linear array look alike, but no step leads from one to the other. So a path
-    /// that has come to rest at one may belong just inside the other.
-    fn try_other_ends(&self, problem: Problem<'_>, mut best: (Fit, bool)) -> (Fit, bool) {
-        for (path, end) in (0..best.0.paths.len()).flat_map(|path| [(path, 0), (path, 1)]) {
-            let mut paths = best.0.paths.clone();
-            if self.signal.ends[end].shows[0] && self.signal.near_mirror(&paths[path], end, 0.05) {
-                paths[path][2 + 2 * end] += std::f64::consts::PI + 0.2;
-                paths[path] = self.signal.fold(paths[path]);
-                let start = problem.trial(paths.clone(), None, problem.data.squared_norm_l2());
-                // On other arrays the path is simply lost there.
-                let power = |gains: &[Complex64]| {
-                    gains
-                        .chunks(self.signal.gains())
-                        .nth(path)
-                        .into_iter()
-                        .flatten()
-                        .map(Complex64::norm_sqr)
-                        .sum::<f64>()
-                };
-                if power(&start.gains) > power(&best.0.gains) / 4.0 {
-                    let trial = self.joint(problem, paths);
-                    best = if trial.0.cost < best.0.cost { trial } else { best };
-                }
-            }
+    /// Searches once, and adds the candidates up to the first that fails. Of the paths of the `fit`,
+    /// so many have been `refined` together.
+    fn add_candidates(&self, mut fit: Fit, refined: usize) -> Fit {
+        let before = fit.paths.len();
+        if before >= self.most {
+            return fit;
         }
-        best
+        let found = candidates(self.problem.signal, self.problem.tones, fit.residual.as_ref());
+        for candidate in found.into_iter().take(self.most - before) {
+            let count = fit.paths.len();
+            let new = refine_one(self.problem, &fit, candidate.path);
+            // Later candidates were found before the earlier ones were taken out.
+            let stands = count == before || fit.cost - new.cost > KEPT_PROMISE * candidate.energy;
+            let distinct = count == refined || fit.overlap(&new) < OVERLAP;
+            let real = self.is_significant(fit.cost, new.cost, count + 1)
+                && in_range(self.problem, self.options, &fit, &new);
+            let wanted = real || self.options.paths.is_some();
+            if !(stands && distinct && wanted) {
+                break;
+            }
+            fit = fit.joined(new);
+        }
+        fit
+    }
+
+    /// Corrects the number of paths that the greedy search came to.
+    fn settle_number(&self, mut fit: Fit) -> Outcome {
+        if self.problem.values() <= FEW_VALUES {
+            fit = self.look_ahead(fit);
+        }
+        let at_limit = fit.paths.len() == self.most;
+        let fit = self.prune(fit);
+        Outcome { converged: fit.is_at_rest(), fit, at_limit }
     }
 
     /// Among few values, paths that are still to be found pass for noise, so they are tried together.
-    fn look_ahead(&self, problem: Problem<'_>, test: Test, mut best: (Fit, bool)) -> (Fit, bool) {
+    fn look_ahead(&self, mut best: Fit) -> Fit {
         let mut trial = best.clone();
-        while trial.0.paths.len() < self.most(problem).min(best.0.paths.len() + 4) {
-            let new = self.next_path(problem, &trial.0);
-            if !self.in_range(&trial.0, &new) || best.0.cost <= test.rounding {
+        while trial.paths.len() < self.most.min(best.paths.len() + LOOK_AHEAD) {
+            let new = next_path(self.problem, &trial);
+            if !in_range(self.problem, self.options, &trial, &new) || best.cost <= self.rounding {
                 break;
             }
-            trial = self.joint(problem, [trial.0.paths, new.paths].concat());
-            let (paths, added) = (trial.0.paths.len(), trial.0.paths.len() - best.0.paths.len());
-            if self.freedom(problem, paths) * (best.0.cost / trial.0.cost).ln()
-                > added as f64 * test.threshold
+            trial = refine_jointly(self.problem, [trial.paths, new.paths].concat());
+            let added = trial.paths.len() - best.paths.len();
+            if self.ln_ratio(best.cost, trial.cost, trial.paths.len())
+                > added as f64 * self.threshold
             {
                 best = trial.clone();
             }
@@ -255,82 +234,32 @@ impl Sage {
         best
     }
 
-    /// An early path may have stood for two that were found later.
-    fn prune(
-        &self,
-        problem: Problem<'_>,
-        test: Test,
-        (mut fit, mut converged): (Fit, bool),
-    ) -> (Fit, bool) {
-        while !fit.paths.is_empty() {
-            let noise =
-                fit.cost / self.freedom(problem, fit.paths.len()) + test.rounding / test.threshold;
-            let deviations = self.deviations(problem, &fit, noise);
-            let doubt = |(gains, deviations): (&[Complex64], &Deviations)| {
-                deviations.gain.powi(2) / gains.iter().map(Complex64::norm_sqr).sum::<f64>()
-            };
-            let doubts =
-                Vec::from_iter(fit.gains.chunks(self.signal.gains()).zip(&deviations).map(doubt));
-            let (weakest, mut others) = (largest(doubts.iter().copied()), fit.paths.clone());
-            if doubts[weakest] * test.threshold < 1.0 {
+    /// Removes paths that the rest can do without. An early one may have stood for two that were found later.
+    fn prune(&self, mut fit: Fit) -> Fit {
+        while let Some(doubtful) = self.most_doubtful(&fit) {
+            let mut others = fit.paths.clone();
+            others.remove(doubtful);
+            let fewer = refine_jointly(self.problem, others);
+            if self.is_significant(fewer.cost, fit.cost, fit.paths.len()) {
                 break;
             }
-            others.remove(weakest);
-            let fewer = self.joint(problem, others);
-            if self.significant(problem, test, [fewer.0.cost, fit.cost], fit.paths.len()) {
-                break;
-            }
-            (fit, converged) = fewer;
+            fit = fewer;
         }
-        (fit, converged)
+        fit
     }
 
-    fn in_range(&self, known: &Fit, new: &Trial) -> bool {
-        let strongest = |gains: &[Complex64]| {
-            gains
-                .chunks(self.signal.gains())
-                .map(|gains| gains.iter().map(Complex64::norm_sqr).sum())
-                .fold(0.0, f64::max)
-        };
-        strongest(&new.gains) * db_to_power(self.options.dynamic_range_db)
-            >= strongest(&known.gains)
-    }
-
-    fn most(&self, problem: Problem<'_>) -> usize {
-        self.options.paths.unwrap_or(self.options.max_paths).min(self.room(problem))
-    }
-
-    /// All `paths` refined together, and whether that came to rest.
-    fn joint(&self, problem: Problem<'_>, paths: Vec<Parameters>) -> (Fit, bool) {
-        if paths.is_empty() {
-            return (problem.evaluate(paths, None), true);
+    /// The path with the least |α|² over the variance of α, unless even that reaches the threshold.
+    /// This is Wald's form of the likelihood ratio, which needs no new fit.
+    fn most_doubtful(&self, fit: &Fit) -> Option<usize> {
+        if fit.paths.is_empty() {
+            return None;
         }
-        // A step that promises a fiftieth of the noise power moves nothing by more than a fifth of its deviation.
-        let start = problem.trial(paths, None, problem.data.squared_norm_l2());
-        let (best, normal) = problem.refine(start, JOINT_STEPS, 0.02 / self.freedom(problem, 0));
-        let fit = problem.finish(best, normal);
-        let converged = fit.normal.is_some();
-        (fit, converged)
-    }
-
-    /// The strongest path in what the `known` ones leave.
-    pub(crate) fn next_path(&self, problem: Problem<'_>, known: &Fit) -> Trial {
-        self.refined(
-            problem,
-            known,
-            candidates(&self.signal, problem.tones, known.residual.as_ref())[0].1,
-        )
-    }
-
-    /// SAGE's step for one path: from `start`, off the grid, in what the `others` leave.
-    pub(crate) fn refined(&self, problem: Problem<'_>, others: &Fit, start: Parameters) -> Trial {
-        let alone = Problem {
-            signal: problem.signal,
-            tones: problem.tones,
-            data: others.residual.as_ref(),
-        };
-        let start = alone.trial(vec![start], None, others.cost);
-        let share = 3e-3 * (others.cost / start.cost - 1.0).min(1.0);
-        alone.refine(start, 6, share).0
+        let noise = self.problem.noise_power(fit) + self.rounding / self.threshold;
+        let bounds = deviations(self.problem, fit, noise);
+        let doubt =
+            |k: usize| bounds[k].gain.powi(2) / gain_power(self.problem.gains_of(&fit.gains, k));
+        let weakest = largest((0..bounds.len()).map(doubt));
+        let is_clear = doubt(weakest) * self.threshold < 1.0;
+        (!is_clear).then_some(weakest)
     }
 }

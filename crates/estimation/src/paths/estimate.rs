@@ -1,8 +1,11 @@
 //! What an estimate of paths holds.
 
+use fadekit_core_math::Complex64;
 use fadekit_mimo_models::{Dimension, Path};
 
-use super::DenseMultipath;
+use super::dense::DenseMultipath;
+use crate::sounding::parameters::Parameters;
+use crate::sounding::signal::Signal;
 
 /// The Cramér–Rao standard deviation of each parameter of a path, in seconds, Hz and radians.
 ///
@@ -28,30 +31,29 @@ pub struct Deviations {
 }
 
 impl Deviations {
-    pub(crate) fn new(parameters: [Option<f64>; 6], gain: f64) -> Self {
-        let [delay, doppler, arrival_azimuth, arrival_zenith, departure_azimuth, departure_zenith] =
-            parameters;
+    pub(crate) fn new(of: impl Fn(Dimension) -> Option<f64>, gain: f64) -> Self {
         Self {
-            delay,
-            doppler,
-            arrival_azimuth,
-            arrival_zenith,
-            departure_azimuth,
-            departure_zenith,
+            delay: of(Dimension::Delay),
+            doppler: of(Dimension::Doppler),
+            arrival_azimuth: of(Dimension::ArrivalAzimuth),
+            arrival_zenith: of(Dimension::ArrivalZenith),
+            departure_azimuth: of(Dimension::DepartureAzimuth),
+            departure_zenith: of(Dimension::DepartureZenith),
             gain,
         }
     }
 
     /// The one of this `dimension`.
     pub fn of(&self, dimension: Dimension) -> Option<f64> {
-        [
-            self.delay,
-            self.doppler,
-            self.arrival_azimuth,
-            self.arrival_zenith,
-            self.departure_azimuth,
-            self.departure_zenith,
-        ][dimension as usize]
+        match dimension {
+            Dimension::Delay => self.delay,
+            Dimension::Doppler => self.doppler,
+            Dimension::ArrivalAzimuth => self.arrival_azimuth,
+            Dimension::ArrivalZenith => self.arrival_zenith,
+            Dimension::DepartureAzimuth => self.departure_azimuth,
+            Dimension::DepartureZenith => self.departure_zenith,
+            _ => None,
+        }
     }
 }
 
@@ -68,6 +70,18 @@ pub struct EstimatedPath {
     pub deviations: Deviations,
 }
 
+impl EstimatedPath {
+    pub(crate) fn new(
+        signal: &Signal,
+        parameters: &Parameters,
+        gains: &[Complex64],
+        deviations: Deviations,
+    ) -> Self {
+        let power = signal.power(gains.iter().map(Complex64::norm_sqr));
+        Self { path: signal.path(parameters, gains), power, deviations }
+    }
+}
+
 /// The result of [`Sage::estimate_paths`](super::Sage::estimate_paths).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -82,7 +96,7 @@ pub struct PathEstimate {
     /// The share of the snapshot's energy that the paths explain.
     pub explained: f64,
     /// The snapshot less the paths, in its layout; zero on tones that were left out.
-    pub residual: Vec<fadekit_core_math::Complex64>,
+    pub residual: Vec<Complex64>,
     /// The number of tones that were left out for values that are not finite, or all zero.
     pub dropped_tones: usize,
     /// Whether the last joint refinement came to rest.

@@ -1,9 +1,15 @@
 //! Where a path went, and by what mechanism. Delays here are absolute, and directions are in the frame of the positions.
 
+use fadekit_core_math::linalg::dot;
 use fadekit_core_math::{Result, SPEED_OF_LIGHT, check};
 use fadekit_mimo_models::{Direction, Path};
 
-use fadekit_core_math::linalg::dot;
+/// In metres and seconds: beyond any real link, and far from overflow.
+const FARTHEST: f64 = 1e12;
+const LATEST: f64 = 1e3;
+/// In wavelengths: a decade to either side of one.
+const SMALL_OBJECT: f64 = 0.1;
+const LARGE_OBJECT: f64 = 10.0;
 
 /// The point in the direction of arrival that gives a path its length, between terminals at `rx` and `tx`
 /// in metres; and the angle by which the departure misses it, which is small only for a single bounce. Its delay
@@ -19,32 +25,33 @@ use fadekit_core_math::linalg::dot;
 /// ```
 pub fn single_bounce_position(path: &Path, rx: [f64; 3], tx: [f64; 3]) -> Result<([f64; 3], f64)> {
     check::each("a coordinate", [rx, tx].as_flattened(), |name, x| {
-        check::within(name, x, -1e12, 1e12)
+        check::within(name, x, -FARTHEST, FARTHEST)
     })?;
-    let (baseline, unit) = (std::array::from_fn(|k| tx[k] - rx[k]), path.arrival.unit());
-    let (length, direct) = (
-        check::within("the delay", path.delay, -1e3, 1e3)? * SPEED_OF_LIGHT,
-        dot(baseline, baseline).sqrt(),
-    );
+    let length = check::within("the delay", path.delay, -LATEST, LATEST)? * SPEED_OF_LIGHT;
+    let baseline = std::array::from_fn(|k| tx[k] - rx[k]);
+    let direct = dot(baseline, baseline).sqrt();
     check::that(
         "the path's length",
         length,
         length > direct,
         &format!("above the {direct} m between the terminals"),
     )?;
-    let range = (length - direct) * (length + direct) / (2.0 * (length - dot(unit, baseline)));
-    let from_tx = std::array::from_fn(|k| range * unit[k] - baseline[k]);
-    Ok((
-        std::array::from_fn(|k| rx[k] + range * unit[k]),
-        (dot(from_tx, path.departure.unit()) / (length - range)).clamp(-1.0, 1.0).acos(),
-    ))
+    // The point lies on the ellipsoid with the terminals as foci: r + |r Ω − baseline| = length.
+    let arrival = path.arrival.unit();
+    let range = (length - direct) * (length + direct) / (2.0 * (length - dot(arrival, baseline)));
+    let point = std::array::from_fn(|k| rx[k] + range * arrival[k]);
+    let from_tx = std::array::from_fn(|k| range * arrival[k] - baseline[k]);
+    let cosine = dot(from_tx, path.departure.unit()) / (length - range);
+    Ok((point, cosine.clamp(-1.0, 1.0).acos()))
 }
 
 /// The height at which a wave would end if it left a base station at `base_height` in this `direction`
 /// and went straight for its whole `delay` (Medbo et al.). [`Mechanism`] has an example.
 pub fn projected_height(base_height: f64, direction: Direction, delay: f64) -> Result<f64> {
-    Ok(check::finite("the base station's height", base_height)?
-        + check::within("the delay", delay, 0.0, 1e3)? * SPEED_OF_LIGHT * direction.unit()[2])
+    check::finite("the base station's height", base_height)?;
+    let length = check::within("the delay", delay, 0.0, LATEST)? * SPEED_OF_LIGHT;
+    let [_, _, rise] = direction.unit();
+    Ok(base_height + length * rise)
 }
 
 /// How a wave gets past an object.
@@ -72,22 +79,20 @@ pub enum Mechanism {
 impl Mechanism {
     /// For an object of this `size` > 0: reflection above ten wavelengths, scattering below a tenth of one. The two limits are ours.
     pub fn by_size(size: f64, wavelength: f64) -> Result<Self> {
-        Ok(
-            match check::positive("the size", size)?
-                / check::positive("the wavelength", wavelength)?
-            {
-                ..0.1 => Self::Scattering,
-                10.0.. => Self::Reflection,
-                _ => Self::Diffraction,
-            },
-        )
+        check::positive("the size", size)?;
+        check::positive("the wavelength", wavelength)?;
+        Ok(match size / wavelength {
+            ..SMALL_OBJECT => Self::Scattering,
+            LARGE_OBJECT.. => Self::Reflection,
+            _ => Self::Diffraction,
+        })
     }
 
     /// Reflections on walls keep a path's slope, so it ends near the ground. One whose [`projected_height`]
     /// is above half that of the building in its way was diffracted.
     pub fn by_projected_height(height: f64, building_height: f64) -> Result<Self> {
-        let diffracted = check::finite("the projected height", height)?
-            > check::positive("the building's height", building_height)? / 2.0;
-        Ok(if diffracted { Self::Diffraction } else { Self::Reflection })
+        check::finite("the projected height", height)?;
+        check::positive("the building's height", building_height)?;
+        Ok(if height > building_height / 2.0 { Self::Diffraction } else { Self::Reflection })
     }
 }

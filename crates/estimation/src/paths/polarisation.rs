@@ -7,8 +7,9 @@ use fadekit_mimo_models::{Field, Path};
 /// where no cross-polar power arrives. [`Ellipse`] has an example.
 pub fn cross_polar_discrimination(path: &Path) -> [Option<f64>; 2] {
     [0, 1].map(|sent| {
-        Some(path.gain[sent][sent].norm_sqr() / path.gain[1 - sent][sent].norm_sqr())
-            .filter(|ratio| ratio.is_finite())
+        let co_polar = path.gain[sent][sent].norm_sqr();
+        let cross_polar = path.gain[1 - sent][sent].norm_sqr();
+        Some(co_polar / cross_polar).filter(|ratio| ratio.is_finite())
     })
 }
 
@@ -39,13 +40,15 @@ pub struct Ellipse {
 impl Ellipse {
     /// Of a finite `field` that is not zero, such as a column of a path's polarisation matrix.
     pub fn of([vertical, horizontal]: Field) -> Result<Self> {
-        let (cross, total) =
-            (2.0 * vertical.conj() * horizontal, vertical.norm_sqr() + horizontal.norm_sqr());
+        // Stokes's parameters: S₀, S₁, and S₂ + jS₃.
+        let total = vertical.norm_sqr() + horizontal.norm_sqr();
+        let difference = vertical.norm_sqr() - horizontal.norm_sqr();
+        let cross = 2.0 * vertical.conj() * horizontal;
         if check::finite("the field's power", total)? == 0.0 {
             return Err(Error::AllZero { name: "the field" });
         }
         Ok(Self {
-            tilt: cross.re.atan2(vertical.norm_sqr() - horizontal.norm_sqr()) / 2.0,
+            tilt: cross.re.atan2(difference) / 2.0,
             ellipticity: (cross.im / total).clamp(-1.0, 1.0).asin() / 2.0,
         })
     }

@@ -1,28 +1,61 @@
 //! What one array can tell of a direction, found by probing its response.
+//!
+//! An array is only a function from direction to response, and may be a measured table. So nothing
+//! is read from its geometry. A path's gains are unknown, and two directions therefore look alike
+//! if their responses span the same space; an angle shows if changing it leads out of that space.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::{PI, TAU};
 
-use fadekit_core_math::linalg::product;
-use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check, wrap_angle};
-use fadekit_mimo_models::{ArrayResponse, Direction, Field};
+use fadekit_core_math::linalg::{dot, product, trace};
+use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check};
+use fadekit_mimo_models::{ArrayResponse, Field};
 
-use fadekit_core_math::linalg::dot;
-
-/// Azimuth and zenith.
-pub(crate) type Angles = [f64; 2];
+use super::TINY;
+use super::parameters::{Angle, Angles};
+use super::peak::largest;
+use super::subspace::{orthonormal, outside};
 
 /// Directions without any symmetry.
-const PROBES: [Angles; 4] = [[0.43, 1.37], [-0.81, 1.83], [2.2, 1.21], [-2.6, 1.72]];
+const PROBES: [Angles; 4] = [
+    Angles { azimuth: 0.43, zenith: 1.37 },
+    Angles { azimuth: -0.81, zenith: 1.83 },
+    Angles { azimuth: 2.2, zenith: 1.21 },
+    Angles { azimuth: -2.6, zenith: 1.72 },
+];
+/// The components of a [`Field`].
+const VERTICAL: usize = 0;
+const HORIZONTAL: usize = 1;
+const UP: [f64; 3] = [0.0, 0.0, 1.0];
+/// The step of a central difference in radians: about the cube root of the rounding error.
 const NUDGE: f64 = 1e-5;
-/// At a pole the azimuth means nothing.
+/// Zeniths keep this far from the poles, where the azimuth means nothing.
 const POLE: f64 = 1e-3;
+/// A second polarisation that is 20 dB weaker than the first is only leakage.
+const LEAKAGE: f64 = 0.01;
+/// The least information, in rad⁻² at unit SNR, with which an angle counts as shown. The zenith
+/// needs more, since it is what remains of a difference.
+const LEAST_AZIMUTH_INFORMATION: f64 = 1e-6;
+const LEAST_ZENITH_INFORMATION: f64 = 1e-3;
+/// A mirror image differs by at most this share of its norm, which is −80 dB.
+const MIRROR_MISS: f64 = 1e-4;
+/// A grating lobe may differ by this share, since the scan for it steps over its very top.
+const GRATING_MISS: f64 = 0.05;
+/// That scan goes around the horizon in quarters of a degree.
+const SCAN_STEPS: u32 = 1440;
+/// The cosine of 2.6°, within which a lobe is the main one.
+const MAIN_LOBE: f64 = 0.999;
+/// Points of the search grid in a beam width, which is about 1/(aperture + 1) radians.
+const POINTS_A_BEAM: f64 = 2.5;
+/// These bound the grid's memory: the points in half a turn, and the points times the elements.
+const MOST_POINTS: f64 = 1e5;
+const MOST_ENTRIES: usize = 1 << 27;
 
 #[derive(Clone)]
 pub(crate) struct Aperture {
     /// The components of the field whose gains can be told apart.
     pub polarisations: Vec<usize>,
-    /// Whether it shows the azimuth, and the zenith.
-    pub shows: [bool; 2],
+    shows_azimuth: bool,
+    shows_zenith: bool,
     /// Whether some directions on the same side look alike.
     pub ambiguous: bool,
     /// The normals of planes whose two sides look alike; the side that they point to is reported.
@@ -32,195 +65,224 @@ pub(crate) struct Aperture {
     bases: Mat<Complex64>,
 }
 
-pub(crate) fn direction([azimuth, zenith]: Angles) -> Direction {
-    Direction::new(wrap_angle(azimuth), zenith.clamp(0.0, PI)).expect("angles are kept finite")
-}
-
+/// The image of `angles` in the plane with this unit `normal`.
 fn mirrored(angles: Angles, normal: [f64; 3]) -> Angles {
-    let unit = direction(angles).unit();
+    let unit = angles.direction().unit();
     let [x, y, z] = std::array::from_fn(|k| unit[k] - 2.0 * dot(unit, normal) * normal[k]);
-    [y.atan2(x), x.hypot(y).atan2(z)]
+    Angles { azimuth: y.atan2(x), zenith: x.hypot(y).atan2(z) }
 }
 
-/// The part of `a` that the orthonormal columns of `basis` do not span.
-fn outside(basis: &Mat<Complex64>, a: MatRef<'_, Complex64>) -> Mat<Complex64> {
-    a - product(basis.as_ref(), product(basis.adjoint(), a).as_ref())
-}
-
-/// By Gram and Schmidt; a column that adds nothing becomes zero.
-pub(super) fn orthonormal(a: Mat<Complex64>) -> Mat<Complex64> {
-    let mut basis = Mat::zeros(a.nrows(), a.ncols());
-    for k in 0..a.ncols() {
-        let new = outside(&basis, a.subcols(k, 1));
-        if new.norm_l2() > 1e-7 * a.norm_l2() {
-            basis.subcols_mut(k, 1).copy_from(&new / new.norm_l2());
-        }
-    }
-    basis
+fn azimuth_of([x, y, _]: [f64; 3]) -> f64 {
+    y.atan2(x)
 }
 
 impl Aperture {
     /// `elevation` overrides the rule that the zenith is estimated if the array shows it on the horizon.
     pub fn new(array: &dyn ArrayResponse, elevation: Option<bool>) -> Result<Self> {
+        // Each finding rests on those before it.
         let mut own = Self {
-            polarisations: vec![0, 1],
-            shows: [false; 2],
+            polarisations: vec![VERTICAL, HORIZONTAL],
+            shows_azimuth: false,
+            shows_zenith: false,
             ambiguous: false,
             mirrors: Vec::new(),
             grid: Vec::new(),
             bases: Mat::new(),
         };
-        let seen = PROBES.map(|probe| own.respond(array, probe));
-        let power =
-            |component: usize| seen.iter().map(|a| a.col(component).squared_norm_l2()).sum::<f64>();
-        if !(power(0) + power(1)).is_normal() {
-            return Err(Error::AllZero { name: "an array's response" });
-        }
-        // A second polarisation that is 20 dB weaker than the first is only leakage.
-        let independent = |a: &Mat<Complex64>| {
-            product(a.adjoint(), a.as_ref()).determinant().re > 0.01 * a.squared_norm_l2().powi(2)
+        own.polarisations = own.distinct_polarisations(array)?;
+        let horizon = PROBES.map(|probe| Angles::horizontal(probe.azimuth));
+        own.shows_azimuth = own.shows_at(array, Angle::Azimuth, horizon);
+        own.shows_zenith = match elevation {
+            None => own.shows_at(array, Angle::Zenith, horizon),
+            Some(wanted) => wanted && own.shows_at(array, Angle::Zenith, PROBES),
         };
-        if !seen.iter().any(independent) {
-            own.polarisations = vec![usize::from(power(1) > power(0))];
-        }
-
-        // The change of the response with each angle that no change of gain can mimic.
-        let information = |angles: Angles| {
-            let basis = orthonormal(own.respond(array, angles));
-            let [a, b] = [0, 1].map(|angle| {
-                outside(&basis, own.slope(array, angles, angle).as_ref())
-                    / own.respond(array, angles).norm_l2().max(1e-100)
-            });
-            let cross = fadekit_core_math::linalg::trace(product(a.adjoint(), b.as_ref()).as_ref());
-            let (azimuth, zenith) = (a.squared_norm_l2(), b.squared_norm_l2());
-            [
-                azimuth > 1e-6,
-                zenith - if azimuth > 1e-6 { cross * cross / azimuth } else { 0.0 } > 1e-3,
-            ]
-        };
-        let on_horizon = PROBES.map(|probe| information([probe[0], FRAC_PI_2]));
-        let zenith = match elevation {
-            None => on_horizon.iter().any(|shown| shown[1]),
-            Some(wanted) => wanted && PROBES.iter().any(|&probe| information(probe)[1]),
-        };
-        own.shows = [on_horizon.iter().any(|shown| shown[0]), zenith];
-
-        let alike = |normal: &[f64; 3]| {
-            PROBES.iter().map(|probe| [probe[0], if zenith { probe[1] } else { FRAC_PI_2 }]).all(
-                |probe| {
-                    let image = own.respond(array, mirrored(probe, *normal));
-                    outside(&orthonormal(own.respond(array, probe)), image.as_ref()).norm_l2()
-                        <= 1e-4 * image.norm_l2()
-                },
-            )
-        };
-        let (front, level) = (array.front(), |azimuth: f64| [azimuth.cos(), azimuth.sin(), 0.0]);
-        let turned = (0..=90)
-            .flat_map(|degrees| [degrees, -degrees])
-            .map(|degrees| level(front[1].atan2(front[0]) + f64::from(degrees).to_radians()));
-        let upright = zenith
-            .then_some(front)
-            .into_iter()
-            .chain(turned)
-            .find(|normal| own.shows[0] && alike(normal));
-        own.mirrors = Vec::from_iter(
-            upright.into_iter().chain(Some([0.0, 0.0, 1.0]).filter(|up| zenith && alike(up))),
-        );
-        own.ambiguous = own.shows[0] && own.has_grating_lobes(array);
+        own.mirrors = own.find_mirrors(array, if own.shows_zenith { PROBES } else { horizon });
+        own.ambiguous = own.shows_azimuth && own.has_grating_lobes(array);
         own.lay_grid(array)?;
         Ok(own)
     }
 
+    /// Both, if the responses to them are independent at some probe; or else the stronger.
+    fn distinct_polarisations(&self, array: &dyn ArrayResponse) -> Result<Vec<usize>> {
+        let responses = PROBES.map(|probe| self.respond(array, probe));
+        let power = |component: usize| {
+            responses.iter().map(|a| a.col(component).squared_norm_l2()).sum::<f64>()
+        };
+        if !(power(VERTICAL) + power(HORIZONTAL)).is_normal() {
+            return Err(Error::AllZero { name: "an array's response" });
+        }
+        // The determinant over the squared trace is about the weaker eigenvalue over the stronger.
+        let independent = |a: &Mat<Complex64>| {
+            product(a.adjoint(), a.as_ref()).determinant().re
+                > LEAKAGE * a.squared_norm_l2().powi(2)
+        };
+        Ok(if responses.iter().any(independent) {
+            vec![VERTICAL, HORIZONTAL]
+        } else if power(HORIZONTAL) > power(VERTICAL) {
+            vec![HORIZONTAL]
+        } else {
+            vec![VERTICAL]
+        })
+    }
+
+    /// Whether, at one of the `probes`, the response changes with this `angle` in a way that no
+    /// gain can mimic. For the zenith, no change of azimuth may mimic it either.
+    fn shows_at(&self, array: &dyn ArrayResponse, angle: Angle, probes: [Angles; 4]) -> bool {
+        probes.into_iter().any(|probe| {
+            let response = self.respond(array, probe);
+            let level = response.norm_l2().max(TINY);
+            let basis = orthonormal(response);
+            let change = |by| outside(&basis, self.slope(array, probe, by).as_ref()) / level;
+            let by_azimuth = change(Angle::Azimuth);
+            let azimuth_information = by_azimuth.squared_norm_l2();
+            let shows_azimuth = azimuth_information > LEAST_AZIMUTH_INFORMATION;
+            if angle == Angle::Azimuth {
+                return shows_azimuth;
+            }
+            let by_zenith = change(Angle::Zenith);
+            let cross = trace(product(by_azimuth.adjoint(), by_zenith.as_ref()).as_ref());
+            let mimicked = if shows_azimuth { cross * cross / azimuth_information } else { 0.0 };
+            by_zenith.squared_norm_l2() - mimicked > LEAST_ZENITH_INFORMATION
+        })
+    }
+
+    /// At most one plane that parts front from back, and the level one. The first is the array's own
+    /// face, or else the upright plane that is turned least from it, in whole degrees.
+    fn find_mirrors(&self, array: &dyn ArrayResponse, probes: [Angles; 4]) -> Vec<[f64; 3]> {
+        let is_mirror = |normal: &[f64; 3]| {
+            probes.iter().all(|&probe| {
+                let image = self.respond(array, mirrored(probe, *normal));
+                let basis = orthonormal(self.respond(array, probe));
+                outside(&basis, image.as_ref()).norm_l2() <= MIRROR_MISS * image.norm_l2()
+            })
+        };
+        let mut mirrors = Vec::new();
+        if self.shows_azimuth {
+            let face = self.shows_zenith.then_some(array.front());
+            let upright = (0..=90).flat_map(|degrees| [degrees, -degrees]).map(|degrees| {
+                let azimuth = azimuth_of(array.front()) + f64::from(degrees).to_radians();
+                [azimuth.cos(), azimuth.sin(), 0.0]
+            });
+            mirrors.extend(face.into_iter().chain(upright).find(is_mirror));
+        }
+        if self.shows_zenith && is_mirror(&UP) {
+            mirrors.push(UP);
+        }
+        mirrors
+    }
+
+    /// Whether the response to a probe on the horizon comes again elsewhere on the same side.
     fn has_grating_lobes(&self, array: &dyn ArrayResponse) -> bool {
-        let horizon =
-            Vec::from_iter((0..=1441).map(|k| self.fold([f64::from(k) * TAU / 1440.0, FRAC_PI_2])));
-        let responses = Vec::from_iter(horizon.iter().map(|&angles| self.respond(array, angles)));
+        let on_horizon = |azimuth: f64| self.fold(Angles::horizontal(azimuth));
+        // Two more points give those at the seam their neighbours.
+        let scan = Vec::from_iter(
+            (0..SCAN_STEPS + 2).map(|k| on_horizon(f64::from(k) * TAU / f64::from(SCAN_STEPS))),
+        );
+        let responses = Vec::from_iter(scan.iter().map(|&angles| self.respond(array, angles)));
         // The probes turn with the array, to stay clear of its two ends, which look alike at half a wavelength.
-        let front = self.mirrors.first().map_or(0.0, |normal| normal[1].atan2(normal[0]));
-        PROBES.iter().map(|probe| self.fold([front + probe[0], FRAC_PI_2])).any(|probe| {
+        let front = self.mirrors.first().copied().map_or(0.0, azimuth_of);
+        PROBES.iter().map(|probe| on_horizon(front + probe.azimuth)).any(|probe| {
             let basis = orthonormal(self.respond(array, probe));
             let misses = Vec::from_iter(
                 responses.iter().map(|a| outside(&basis, a.as_ref()).norm_l2() / a.norm_l2()),
             );
-            let elsewhere =
-                |angles: Angles| dot(direction(angles).unit(), direction(probe).unit()) < 0.999;
-            misses.windows(3).zip(&horizon[1..]).any(|(miss, &angles)| {
-                miss[1] < miss[0].min(miss[2]).min(0.05) && elsewhere(angles)
+            (1..scan.len() - 1).any(|k| {
+                let is_lobe = misses[k] < misses[k - 1].min(misses[k + 1]).min(GRATING_MISS);
+                is_lobe && dot(scan[k].direction().unit(), probe.direction().unit()) < MAIN_LOBE
             })
         })
     }
 
+    /// Evenly in the angles that show, and only on the side that is reported.
     fn lay_grid(&mut self, array: &dyn ArrayResponse) -> Result<()> {
-        let half_turn = (PI * 2.5 * (array.aperture() + 1.0)).ceil().min(1e5) as usize;
-        let [columns, rows] =
-            [0, 1].map(|angle| if self.shows[angle] { (2 - angle) * half_turn } else { 1 });
-        check::at_most(
-            "the size of the search grid",
-            (columns * rows).saturating_mul(array.elements()),
-            1 << 27,
-        )?;
+        let half_turn =
+            (PI * POINTS_A_BEAM * (array.aperture() + 1.0)).ceil().min(MOST_POINTS) as usize;
+        let azimuths = if self.shows_azimuth { 2 * half_turn } else { 1 };
+        let zeniths = if self.shows_zenith { half_turn } else { 1 };
+        let entries = (azimuths * zeniths).saturating_mul(array.elements());
+        check::at_most("the size of the search grid", entries, MOST_ENTRIES)?;
+
         let centre = |k: usize, count: usize| (k as f64 + 0.5) / count as f64;
-        let points = (0..columns * rows)
-            .map(|k| [TAU * (centre(k % columns, columns) - 0.5), PI * centre(k / columns, rows)]);
+        let points = (0..azimuths * zeniths).map(|k| Angles {
+            azimuth: TAU * (centre(k % azimuths, azimuths) - 0.5),
+            zenith: PI * centre(k / azimuths, zeniths),
+        });
         self.grid = points.filter(|&point| self.fold(point) == point).collect();
-        let (count, mut bases) = (
-            self.polarisations.len(),
-            Mat::zeros(array.elements(), self.grid.len() * self.polarisations.len()),
-        );
+
+        let each = self.polarisations.len();
+        let mut bases = Mat::zeros(array.elements(), self.grid.len() * each);
         for (k, &point) in self.grid.iter().enumerate() {
-            bases.subcols_mut(k * count, count).copy_from(orthonormal(self.respond(array, point)));
+            bases.subcols_mut(k * each, each).copy_from(orthonormal(self.respond(array, point)));
         }
         self.bases = bases;
         Ok(())
     }
 
+    /// Whether this `angle` is estimated.
+    pub fn shows(&self, angle: Angle) -> bool {
+        match angle {
+            Angle::Azimuth => self.shows_azimuth,
+            Angle::Zenith => self.shows_zenith,
+        }
+    }
+
     /// A column for each of its polarisations.
     pub fn respond(&self, array: &dyn ArrayResponse, angles: Angles) -> Mat<Complex64> {
         let mut fields = vec![Field::default(); array.elements()];
-        array.respond(direction(angles), &mut fields);
+        array.respond(angles.direction(), &mut fields);
         Mat::from_fn(fields.len(), self.polarisations.len(), |m, k| {
             fields[m][self.polarisations[k]]
         })
     }
 
-    /// The derivative by the azimuth (0) or the zenith (1).
-    pub fn slope(&self, array: &dyn ArrayResponse, angles: Angles, angle: usize) -> Mat<Complex64> {
+    /// The derivative of the response by one `angle`.
+    pub fn slope(&self, array: &dyn ArrayResponse, angles: Angles, angle: Angle) -> Mat<Complex64> {
         let at = |offset: f64| {
-            self.respond(
-                array,
-                std::array::from_fn(|k| angles[k] + if k == angle { offset } else { 0.0 }),
-            )
+            let mut nudged = angles;
+            nudged[angle] += offset;
+            self.respond(array, nudged)
         };
         (at(NUDGE) - at(-NUDGE)) / (2.0 * NUDGE)
     }
 
     /// The RMS of the change with one `angle` that no gain can mimic, for each radian.
-    pub fn sharpness(&self, array: &dyn ArrayResponse, angles: Angles, angle: usize) -> f64 {
+    pub fn sharpness(&self, array: &dyn ArrayResponse, angles: Angles, angle: Angle) -> f64 {
         let response = self.respond(array, angles);
-        let level = response.norm_l2().max(1e-100);
+        let level = response.norm_l2().max(TINY);
         outside(&orthonormal(response), self.slope(array, angles, angle).as_ref()).norm_l2() / level
     }
 
-    /// The direction that is reported for these angles and their mirror images.
-    pub fn fold(&self, [azimuth, zenith]: Angles) -> Angles {
-        let front = |angles: Angles, &normal: &[f64; 3]| {
-            if dot(direction(angles).unit(), normal) < 0.0 {
-                mirrored(angles, normal)
-            } else {
-                angles
+    /// The direction that is reported for these `angles` and their mirror images.
+    pub fn fold(&self, mut angles: Angles) -> Angles {
+        angles.zenith = angles.zenith.clamp(POLE, PI - POLE);
+        for &normal in &self.mirrors {
+            if dot(angles.direction().unit(), normal) < 0.0 {
+                angles = mirrored(angles, normal);
             }
-        };
-        self.mirrors.iter().fold([azimuth, zenith.clamp(POLE, PI - POLE)], front)
+        }
+        angles
+    }
+
+    /// Whether the azimuth is within this `margin` of a plane whose two sides look alike.
+    pub fn near_mirror(&self, angles: Angles, margin: f64) -> bool {
+        let angles = self.fold(angles);
+        [-margin, margin].into_iter().any(|offset| {
+            let beside = Angles { azimuth: angles.azimuth + offset, ..angles };
+            self.fold(beside) != beside
+        })
     }
 
     /// The grid point that takes up most of the columns of `signals`, and their coordinates in its basis.
     pub fn best(&self, signals: MatRef<'_, Complex64>) -> (Angles, Mat<Complex64>) {
-        let (all, count) = (product(self.bases.adjoint(), signals), self.polarisations.len());
-        let mut powers = vec![0.0; all.nrows()];
-        (0..all.ncols()).for_each(|k| {
-            powers.iter_mut().zip(all.col_as_slice(k)).for_each(|(power, z)| *power += z.norm_sqr())
-        });
-        let best = super::search::largest(powers.chunks(count).map(|point| point.iter().sum()));
-        (self.grid[best], all.subrows(best * count, count).to_owned())
+        let coordinates = product(self.bases.adjoint(), signals);
+        let mut powers = vec![0.0; coordinates.nrows()];
+        for k in 0..coordinates.ncols() {
+            for (power, z) in powers.iter_mut().zip(coordinates.col_as_slice(k)) {
+                *power += z.norm_sqr();
+            }
+        }
+        let each = self.polarisations.len();
+        let best = largest(powers.chunks(each).map(|point| point.iter().sum()));
+        (self.grid[best], coordinates.subrows(best * each, each).to_owned())
     }
 }

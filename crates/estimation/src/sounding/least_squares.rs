@@ -1,6 +1,8 @@
-//! Least squares for given paths: exact in the gains, and by damped Gauss–Newton steps in the rest.
+//! Least squares in the gains, for paths whose other parameters are given.
 //!
-//! A step passes over the data once, to match them to the paths' delays. The residual is formed only at the end.
+//! The data Y are Σ α b cᵀ plus noise, with a spatial column b and a spectral one c for each path.
+//! The inner product of two paths is (bᴴb′)(cᴴc′), and the data enter only as Y c*. So a trial
+//! passes over the data once, to match them to its delays, and the residual is formed at the end.
 
 use fadekit_core_math::faer::linalg::matmul::matmul;
 use fadekit_core_math::faer::linalg::solvers::Solve;
@@ -9,84 +11,105 @@ use fadekit_core_math::linalg::product;
 use fadekit_core_math::{Complex64, Mat, MatRef};
 
 use super::normal::Normal;
-use super::signal::{DELAY, DOPPLER, Parameters, Signal};
+use super::parameters::{Parameters, PerEnd};
+use super::signal::Signal;
+use super::subspace::orthonormal;
 use super::tones::Tones;
 
-/// Close paths of opposite phase can mimic anything by growing without end. Together they may have this many
-/// times the data's energy.
-const CANCELLATION: f64 = 10.0;
 /// With less of the energy than this in each entry of the residual, its cost is lost as a difference.
 const ROUNDED: f64 = 1e-10;
+/// This share of the largest entry of the gains' Gram matrix, just above its rounding, is added to
+/// the diagonal. Paths that coincide, or that an antenna cannot see, are then not singular.
+const LOADING: f64 = 1e-14;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Problem<'a> {
     pub signal: &'a Signal,
     pub tones: &'a Tones,
-    /// Whitened.
+    /// Whitened as the tones are.
     pub data: MatRef<'a, Complex64>,
 }
 
 /// Paths in the course of their refinement.
 pub(crate) struct Trial {
     pub paths: Vec<Parameters>,
+    /// Those of one path after those of another.
     pub gains: Vec<Complex64>,
+    /// The energy of the residual, and that of the data.
     pub cost: f64,
-    /// The data's.
-    energy: f64,
-    /// Each path's responses at the two ends.
-    ends: Vec<[Mat<Complex64>; 2]>,
-    /// A column for each gain; and for each path, with its gains in it.
-    spatial: Mat<Complex64>,
-    weighted: Mat<Complex64>,
-    /// A column for each path and then one for its derivative; their Gram matrix; and the residual matched to them.
+    pub(super) energy: f64,
+    /// Of the two arrays to each path.
+    pub(super) responses: Vec<PerEnd<Mat<Complex64>>>,
+    /// b, with a column for each gain; and Σ α b, with one for each path.
+    pub(super) spatial: Mat<Complex64>,
+    pub(super) weighted: Mat<Complex64>,
+    /// c for each path, and then its derivative by the delay for each.
     spectral: Mat<Complex64>,
-    in_tones: Mat<Complex64>,
-    matched: Mat<Complex64>,
+    /// The Gram matrix of those columns, and the residual matched to them.
+    pub(super) spectral_gram: Mat<Complex64>,
+    pub(super) matched: Mat<Complex64>,
 }
 
+/// Paths with their residual.
 #[derive(Clone)]
 pub(crate) struct Fit {
     pub paths: Vec<Parameters>,
     pub gains: Vec<Complex64>,
     pub residual: Mat<Complex64>,
     pub cost: f64,
-    /// Each path's spatial and spectral column, at unit length.
-    directions: Vec<[Vec<Complex64>; 2]>,
+    signatures: Vec<Signature>,
     /// If a refinement came to rest here.
     pub normal: Option<Normal>,
 }
 
-fn inner(a: &[Complex64], b: &[Complex64]) -> Complex64 {
+/// A path's two columns, at unit length.
+#[derive(Clone)]
+struct Signature {
+    spatial: Vec<Complex64>,
+    spectral: Vec<Complex64>,
+}
+
+/// aᴴb.
+pub(super) fn inner(a: &[Complex64], b: &[Complex64]) -> Complex64 {
     a.iter().zip(b).map(|(a, b)| a.conj() * b).sum()
+}
+
+/// Σ |α|².
+pub(crate) fn gain_power(gains: &[Complex64]) -> f64 {
+    gains.iter().map(Complex64::norm_sqr).sum()
+}
+
+fn delays(paths: &[Parameters]) -> Vec<f64> {
+    paths.iter().map(|path| path.delay).collect()
+}
+
+/// Takes a bᵀ from the `target`.
+fn subtract_product(target: &mut Mat<Complex64>, a: &Mat<Complex64>, b: MatRef<'_, Complex64>) {
+    matmul(target.as_mut(), Accum::Add, a, b.transpose(), -Complex64::ONE, Par::Seq);
+}
+
+/// Re⟨S, X⟩ for the signal S of paths with these `weighted` columns, from X `matched` to them.
+fn projection(weighted: &Mat<Complex64>, matched: &Mat<Complex64>) -> f64 {
+    (0..weighted.ncols()).map(|k| inner(weighted.col_as_slice(k), matched.col_as_slice(k)).re).sum()
 }
 
 impl Trial {
     fn subtract_from(&self, data: &mut Mat<Complex64>) {
-        let spectral = self.spectral.subcols(0, self.paths.len());
-        matmul(
-            data.as_mut(),
-            Accum::Add,
-            &self.weighted,
-            spectral.transpose(),
-            -Complex64::ONE,
-            Par::Seq,
-        );
+        subtract_product(data, &self.weighted, self.spectral.subcols(0, self.paths.len()));
     }
 
     /// The sum of the energies of each path alone.
-    fn energy_apart(&self) -> f64 {
-        self.weighted
-            .col_iter()
-            .enumerate()
-            .map(|(k, column)| column.squared_norm_l2() * self.in_tones[(k, k)].re)
-            .sum()
+    pub(super) fn energy_apart(&self) -> f64 {
+        let energy = |k| self.weighted.col(k).squared_norm_l2() * self.spectral_gram[(k, k)].re;
+        (0..self.paths.len()).map(energy).sum()
     }
 
-    fn direction(&self, path: usize) -> [Vec<Complex64>; 2] {
-        [&self.weighted, &self.spectral].map(|columns| {
+    fn signature(&self, path: usize) -> Signature {
+        let unit = |columns: &Mat<Complex64>| {
             let scale = columns.col(path).squared_norm_l2().sqrt().recip();
             columns.col_as_slice(path).iter().map(|z| z * scale).collect()
-        })
+        };
+        Signature { spatial: unit(&self.weighted), spectral: unit(&self.spectral) }
     }
 }
 
@@ -94,7 +117,7 @@ impl Fit {
     /// With further paths, that were fitted to this fit's residual.
     pub fn joined(mut self, other: Trial) -> Self {
         other.subtract_from(&mut self.residual);
-        self.directions.extend((0..other.paths.len()).map(|path| other.direction(path)));
+        self.signatures.extend((0..other.paths.len()).map(|path| other.signature(path)));
         self.paths.extend(other.paths);
         self.gains.extend(other.gains);
         Self { cost: other.cost, normal: None, ..self }
@@ -102,257 +125,202 @@ impl Fit {
 
     /// The largest modulus of the correlation between the single path of `other` and one of these.
     pub fn overlap(&self, other: &Trial) -> f64 {
-        let [spatial, spectral] = other.direction(0);
-        self.directions
-            .iter()
-            .map(|own| (inner(&own[0], &spatial) * inner(&own[1], &spectral)).norm_sqr())
-            .fold(0.0, f64::max)
-            .sqrt()
+        let other = other.signature(0);
+        let squared = |own: &Signature| {
+            (inner(&own.spatial, &other.spatial) * inner(&own.spectral, &other.spectral)).norm_sqr()
+        };
+        self.signatures.iter().map(squared).fold(0.0, f64::max).sqrt()
+    }
+
+    /// Whether a joint refinement came to rest here, or there is nothing to refine.
+    pub fn is_at_rest(&self) -> bool {
+        self.normal.is_some() || self.paths.is_empty()
     }
 }
 
-impl Problem<'_> {
+impl<'a> Problem<'a> {
+    /// The same model for other `data`.
+    pub fn on(self, data: &'a Mat<Complex64>) -> Self {
+        Self { data: data.as_ref(), ..self }
+    }
+
+    pub fn energy(&self) -> f64 {
+        self.data.squared_norm_l2()
+    }
+
+    /// The number of complex values in the data.
+    pub fn values(&self) -> f64 {
+        (self.data.nrows() * self.data.ncols()) as f64
+    }
+
+    /// The complex degrees of freedom that so many `paths` leave.
+    pub fn freedom(&self, paths: usize) -> f64 {
+        self.values() - (paths * self.signal.unknowns()) as f64 / 2.0
+    }
+
+    /// The power of the noise in one entry, if that is all that a `fit` leaves.
+    pub fn noise_power(&self, fit: &Fit) -> f64 {
+        fit.cost / self.freedom(fit.paths.len())
+    }
+
+    /// Among the `gains` of all paths, those of this one.
+    pub fn gains_of<'g>(&self, gains: &'g [Complex64], path: usize) -> &'g [Complex64] {
+        let each = self.signal.gains();
+        &gains[path * each..][..each]
+    }
+
     /// The paths with these `gains`, or else with the best ones.
     pub fn evaluate(&self, paths: Vec<Parameters>, gains: Option<Vec<Complex64>>) -> Fit {
-        self.finish(self.trial(paths, gains, self.data.squared_norm_l2()), None)
+        self.finish(self.trial(paths, gains, self.energy()), None)
     }
 
-    /// Its residual is the data plus this `path`.
-    pub fn with_path(&self, path: Parameters, gains: &[Complex64]) -> Fit {
-        self.evaluate(vec![path], Some(gains.iter().map(|gain| -gain).collect()))
+    /// A fit whose residual is the data less all paths of this `fit` but one.
+    pub fn all_but(&self, fit: &Fit, path: usize) -> Fit {
+        // With opposite gains, taking the path out of the residual puts it back.
+        let opposite = self.gains_of(&fit.gains, path).iter().map(|gain| -gain).collect();
+        self.on(&fit.residual).evaluate(vec![fit.paths[path]], Some(opposite))
     }
 
-    pub fn finish(&self, trial: Trial, normal: Option<Normal>) -> Fit {
-        let start = Fit {
+    /// Forms the residual of a `trial`.
+    pub(super) fn finish(&self, trial: Trial, normal: Option<Normal>) -> Fit {
+        let empty = Fit {
             paths: Vec::new(),
             gains: Vec::new(),
             residual: self.data.to_owned(),
             cost: 0.0,
-            directions: Vec::new(),
+            signatures: Vec::new(),
             normal: None,
         };
-        Fit { normal, ..start.joined(trial) }
+        Fit { normal, ..empty.joined(trial) }
     }
 
-    /// Likewise, for data of this `energy`.
+    /// As [`evaluate`](Self::evaluate), but without the residual, for data of this `energy`.
     pub fn trial(
         &self,
         paths: Vec<Parameters>,
         gains: Option<Vec<Complex64>>,
         energy: f64,
     ) -> Trial {
-        let (count, rows) = (self.signal.gains(), self.data.nrows());
-        let spectral =
-            self.tones.columns(&Vec::from_iter(paths.iter().map(|path| path[DELAY])), true);
-        let (in_tones, mut matched) = (
-            product(spectral.adjoint(), spectral.as_ref()),
-            product(self.data, spectral.conjugate()),
-        );
-        let ends = Vec::from_iter(
-            paths.iter().map(|path| [0, 1].map(|end| self.signal.at_end(end, path, None))),
-        );
-        let mut spatial = Mat::zeros(rows, paths.len() * count);
-        for gain in 0..spatial.ncols() {
-            let [rx, tx] = &ends[gain / count];
-            self.signal.add_column(
-                [rx, tx],
-                &paths[gain / count],
-                gain % count,
-                Complex64::ONE,
-                spatial.col_as_slice_mut(gain),
-            );
-        }
-        let gains = gains.unwrap_or_else(|| {
-            let in_space = product(spatial.adjoint(), spatial.as_ref());
-            let mut gram = Mat::from_fn(spatial.ncols(), spatial.ncols(), |i, k| {
-                in_space[(i, k)] * in_tones[(i / count, k / count)]
-            });
-            // The loading keeps paths that coincide, or that an antenna cannot see, from being singular.
-            let floor = 1e-14 * gram.norm_max();
-            (0..gram.nrows()).for_each(|k| gram[(k, k)] += floor);
-            let right = Mat::from_fn(spatial.ncols(), 1, |k, _| {
-                inner(spatial.col_as_slice(k), matched.col_as_slice(k / count))
-            });
-            match gram.shape() {
-                (1, 1) if floor > 0.0 => vec![right[(0, 0)] / gram[(0, 0)].re],
-                _ => gram.llt(Side::Lower).map_or_else(
-                    |_| vec![Complex64::ZERO; spatial.ncols()],
-                    |factor| factor.solve(right).col_as_slice(0).to_vec(),
-                ),
-            }
-        });
-        let mut weighted = Mat::<Complex64>::zeros(rows, paths.len());
-        for (k, gain) in gains.iter().enumerate() {
-            weighted
-                .col_as_slice_mut(k / count)
-                .iter_mut()
-                .zip(spatial.col_as_slice(k))
-                .for_each(|(sum, z)| *sum += gain * z);
-        }
-        let along = |matched: &Mat<Complex64>| {
-            (0..paths.len())
-                .map(|k| inner(weighted.col_as_slice(k), matched.col_as_slice(k)).re)
-                .sum::<f64>()
-        };
-        let before = along(&matched);
-        matmul(
-            matched.as_mut(),
-            Accum::Add,
-            &weighted,
-            in_tones.subcols(0, paths.len()).transpose(),
-            -Complex64::ONE,
-            Par::Seq,
-        );
-        let cost = energy - before - along(&matched);
+        let spectral = self.tones.columns_and_slopes(&delays(&paths));
+        let spectral_gram = product(spectral.adjoint(), spectral.as_ref());
+        let mut matched = product(self.data, spectral.conjugate());
+        let responses = Vec::from_iter(paths.iter().map(|path| self.signal.at_ends(path)));
+        let spatial = self.spatial_columns(&paths, &responses);
+        let gains = gains.unwrap_or_else(|| self.best_gains(&spatial, &spectral_gram, &matched));
+        let weighted = self.weighted_columns(&spatial, &gains);
+
+        // ‖Y − S‖² = ‖Y‖² − ⟨S, Y⟩ − ⟨S, Y − S⟩, for the paths' signal S.
+        let on_data = projection(&weighted, &matched);
+        subtract_product(&mut matched, &weighted, spectral_gram.subcols(0, paths.len()));
+        let cost = energy - on_data - projection(&weighted, &matched);
+
         let mut trial = Trial {
             paths,
             gains,
             cost,
             energy,
-            ends,
+            responses,
             spatial,
             weighted,
             spectral,
-            in_tones,
+            spectral_gram,
             matched,
         };
-        if cost < ROUNDED * energy.max(trial.energy_apart()) * (rows * self.data.ncols()) as f64 {
+        if cost < ROUNDED * energy.max(trial.energy_apart()) * self.values() {
             let mut residual = self.data.to_owned();
             trial.subtract_from(&mut residual);
-            (trial.cost, trial.matched) = (
-                residual.squared_norm_l2(),
-                product(residual.as_ref(), trial.spectral.conjugate()),
-            );
+            trial.cost = residual.squared_norm_l2();
+            trial.matched = product(residual.as_ref(), trial.spectral.conjugate());
         }
         trial
     }
 
+    /// b for each gain of each of the `paths`.
+    fn spatial_columns(
+        &self,
+        paths: &[Parameters],
+        responses: &[PerEnd<Mat<Complex64>>],
+    ) -> Mat<Complex64> {
+        let each = self.signal.gains();
+        let mut spatial = Mat::zeros(self.data.nrows(), paths.len() * each);
+        for (k, (path, responses)) in paths.iter().zip(responses).enumerate() {
+            for gain in 0..each {
+                let column = spatial.col_as_slice_mut(k * each + gain);
+                self.signal.add_column(responses.as_ref(), path, gain, Complex64::ONE, column);
+            }
+        }
+        spatial
+    }
+
+    /// Σ α b for each path.
+    fn weighted_columns(&self, spatial: &Mat<Complex64>, gains: &[Complex64]) -> Mat<Complex64> {
+        let each = self.signal.gains();
+        let mut weighted = Mat::<Complex64>::zeros(spatial.nrows(), spatial.ncols() / each);
+        for (k, gain) in gains.iter().enumerate() {
+            let sums = weighted.col_as_slice_mut(k / each);
+            sums.iter_mut().zip(spatial.col_as_slice(k)).for_each(|(sum, b)| *sum += gain * b);
+        }
+        weighted
+    }
+
+    /// Solves the gains' normal equations; zeros if the antennas see none of the paths.
+    fn best_gains(
+        &self,
+        spatial: &Mat<Complex64>,
+        spectral_gram: &Mat<Complex64>,
+        matched: &Mat<Complex64>,
+    ) -> Vec<Complex64> {
+        let each = self.signal.gains();
+        let count = spatial.ncols();
+        let spatial_gram = product(spatial.adjoint(), spatial.as_ref());
+        let mut gram = Mat::from_fn(count, count, |i, k| {
+            spatial_gram[(i, k)] * spectral_gram[(i / each, k / each)]
+        });
+        let loading = LOADING * gram.norm_max();
+        (0..count).for_each(|k| gram[(k, k)] += loading);
+        let correlations = Mat::from_fn(count, 1, |k, _| {
+            inner(spatial.col_as_slice(k), matched.col_as_slice(k / each))
+        });
+        if count == 1 && loading > 0.0 {
+            return vec![correlations[(0, 0)] / gram[(0, 0)].re];
+        }
+        match gram.llt(Side::Lower) {
+            Ok(factor) => factor.solve(correlations).col_as_slice(0).to_vec(),
+            Err(_) => vec![Complex64::ZERO; count],
+        }
+    }
+
     /// The energy that each of these `paths` would take alone, with its best gains.
     pub fn explained(&self, paths: &[Parameters]) -> Vec<f64> {
-        let spectral =
-            self.tones.columns(&Vec::from_iter(paths.iter().map(|path| path[DELAY])), false);
+        let spectral = self.tones.columns(&delays(paths));
         let matched = product(self.data, spectral.conjugate());
         let of_path = |(k, path): (usize, &Parameters)| {
-            let ([rx, tx], mut columns) = (
-                [0, 1].map(|end| self.signal.at_end(end, path, None)),
-                Mat::zeros(self.data.nrows(), self.signal.gains()),
-            );
-            (0..columns.ncols()).for_each(|gain| {
-                self.signal.add_column(
-                    [&rx, &tx],
-                    path,
-                    gain,
-                    Complex64::ONE,
-                    columns.col_as_slice_mut(gain),
-                )
+            let spatial = self.spatial_columns(&[*path], &[self.signal.at_ends(path)]);
+            let orthogonal = if spatial.ncols() == 1 { spatial } else { orthonormal(spatial) };
+            let taken = (0..orthogonal.ncols()).map(|gain| {
+                let b = orthogonal.col_as_slice(gain);
+                inner(b, matched.col_as_slice(k)).norm_sqr() / inner(b, b).re.max(f64::MIN_POSITIVE)
             });
-            let basis =
-                if columns.ncols() == 1 { columns } else { super::aperture::orthonormal(columns) };
-            let taken = (0..basis.ncols()).map(|gain| basis.col_as_slice(gain)).map(|a| {
-                inner(a, matched.col_as_slice(k)).norm_sqr() / inner(a, a).re.max(f64::MIN_POSITIVE)
-            });
-            taken.sum::<f64>() / inner(spectral.col_as_slice(k), spectral.col_as_slice(k)).re
+            let c = spectral.col_as_slice(k);
+            taken.sum::<f64>() / inner(c, c).re
         };
         paths.iter().enumerate().map(of_path).collect()
     }
 
-    pub fn normal(&self, trial: &Trial) -> Normal {
-        let (free, count, paths) = (&self.signal.free, self.signal.gains(), trial.paths.len());
-        let each = free.len() + count;
-        // For each real parameter: its spatial column, its spectral one, and the factor j of an imaginary part.
-        let (mut spatial, mut parts) =
-            (Mat::<Complex64>::zeros(self.data.nrows(), paths * each), Vec::new());
-        for (k, (path, [rx, tx])) in trial.paths.iter().zip(&trial.ends).enumerate() {
-            for (place, &parameter) in (k * each..).zip(free) {
-                let column = spatial.col_as_slice_mut(place);
-                if let Some(end) = (parameter / 2).checked_sub(1) {
-                    let slope = self.signal.at_end(end, path, Some(parameter % 2));
-                    for (gain, &factor) in trial.gains[k * count..][..count].iter().enumerate() {
-                        self.signal.add_column(
-                            if end == 0 { [&slope, tx] } else { [rx, &slope] },
-                            path,
-                            gain,
-                            factor,
-                            column,
-                        );
-                    }
-                } else {
-                    column.copy_from_slice(trial.weighted.col_as_slice(k));
-                    let turning =
-                        column.iter_mut().zip(&self.signal.stamps).filter(|_| parameter != DELAY);
-                    turning.for_each(|(entry, time)| {
-                        *entry *= Complex64::new(0.0, std::f64::consts::TAU * time)
-                    });
-                }
-                parts.push((place, if parameter == DELAY { paths + k } else { k }, Complex64::ONE));
-            }
-            for (gain, place) in (k * count..).zip(k * each + free.len()..(k + 1) * each) {
-                spatial.col_as_slice_mut(place).copy_from_slice(trial.spatial.col_as_slice(gain));
-                parts.extend([(place, k, Complex64::ONE), (place, k, Complex64::I)]);
-            }
-        }
-        let in_space = product(spatial.adjoint(), spatial.as_ref());
-        let entry = |i: usize, k: usize| {
-            let (own, other) = (parts[i], parts[k]);
-            (own.2.conj() * other.2 * in_space[(own.0, other.0)] * trial.in_tones[(own.1, other.1)])
-                .re
-        };
-        let slope = |part: &(usize, usize, Complex64)| {
-            (part.2.conj()
-                * inner(spatial.col_as_slice(part.0), trial.matched.col_as_slice(part.1)))
-            .re
-        };
-        Normal::new(entry, &Vec::from_iter(parts.iter().map(slope)))
-    }
-
-    /// Half a resolution cell in the two periodic parameters, delay and Doppler shift; infinite in the angles.
+    /// Half a resolution cell in the two periodic parameters, delay and Doppler shift; infinite in the rest.
     pub fn half_cell(&self) -> Parameters {
-        let (mut half, timing) = ([f64::INFINITY; 6], self.signal.sounder.timing());
-        (half[DELAY], half[DOPPLER]) =
-            (0.5 / self.tones.band(), 0.5 / (timing.cycles as f64 * timing.cycle));
-        half
+        let timing = self.signal.sounder.timing();
+        Parameters {
+            delay: 0.5 / self.tones.band(),
+            doppler: 0.5 / (timing.cycles as f64 * timing.cycle),
+            ..Parameters::from_fn(|_| f64::INFINITY)
+        }
     }
 
     /// Whether a `path` lies in the range that is searched.
     pub fn searches(&self, path: &Parameters) -> bool {
         let (first, last) = self.tones.delay_range();
-        (first..=last).contains(&path[DELAY])
-            && (path[DOPPLER] * self.signal.sounder.timing().cycle).abs() <= 0.5
-    }
-
-    /// Up to `steps` steps. Once a step promises less than `share` of the cost it has converged, and gives its last equations.
-    pub fn refine(&self, mut best: Trial, steps: usize, share: f64) -> (Trial, Option<Normal>) {
-        let (free, mut damping) = (&self.signal.free, 1e-6);
-        let each = free.len() + 2 * self.signal.gains();
-        // From a null of its response, a path would otherwise leap to any alias.
-        let reach = self.half_cell();
-        for _ in 0..steps {
-            let normal = self.normal(&best);
-            loop {
-                let Some((step, promise)) = normal.step(damping).filter(|step| !step.1.is_nan())
-                else {
-                    return (best, None);
-                };
-                // Data without noise end at the rounding of the derivatives.
-                if promise <= share * best.cost + 1e-20 * best.energy {
-                    return (best, Some(normal));
-                }
-                let moved = best.paths.iter().zip(step.chunks(each)).map(|(&(mut path), step)| {
-                    free.iter()
-                        .zip(step)
-                        .for_each(|(&k, step)| path[k] += step.min(reach[k]).max(-reach[k]));
-                    self.signal.fold(path)
-                });
-                let trial = self.trial(moved.collect(), None, best.energy);
-                if trial.cost < best.cost
-                    && trial.energy_apart() <= best.energy_apart().max(CANCELLATION * best.energy)
-                {
-                    (best, damping) = (trial, (damping / 10.0).max(1e-10));
-                    break;
-                }
-                damping *= 20.0;
-            }
-        }
-        (best, None)
+        (first..=last).contains(&path.delay)
+            && (path.doppler * self.signal.sounder.timing().cycle).abs() <= 0.5
     }
 }

@@ -4,29 +4,48 @@ use fadekit_core_math::linalg::product;
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check};
 use fadekit_mimo_models::Sounder;
 
-use super::search::largest;
-use super::signal::{BROADSIDE, DELAY, DOPPLER, Parameters, Signal};
+use super::TINY;
+use super::layout::{Mode, PerMode, Sizes};
+use super::parameters::Parameters;
+use super::peak::largest;
+use super::search::DOPPLER_OVERSAMPLING;
+use super::signal::Signal;
 use super::stack::{Cleaning, Stack};
 use super::tones::Tones;
 
-/// The mode that each parameter shows in.
-pub(crate) const MODE: [usize; 6] = [2, 3, 0, 0, 1, 1];
+/// The longest mode. Its covariance then takes 256 MiB.
+const LONGEST: usize = 4096;
+const SEARCH_ORDER: [Mode; 4] = [Mode::Tone, Mode::Cycle, Mode::RX, Mode::TX];
 
 /// A unit vector for each mode that is not summed over.
-pub(crate) type Beams = [Option<Mat<Complex64>>; 4];
+pub(crate) type Beams = PerMode<Option<Mat<Complex64>>>;
 
 #[derive(Clone)]
 pub(crate) struct Modes {
     pub signal: Signal,
     pub tones: Tones,
     /// A Hermitian matrix that each mode has been multiplied by.
-    pub roots: Option<[Mat<Complex64>; 4]>,
+    pub roots: Option<PerMode<Mat<Complex64>>>,
+}
+
+/// A ray, with its beam and the power in that.
+pub(crate) struct Aim {
+    pub ray: Parameters,
+    pub beams: Beams,
+    power: f64,
+}
+
+impl Aim {
+    /// Before any mode is searched.
+    fn nowhere() -> Self {
+        Self { ray: Parameters::BROADSIDE, beams: Beams::default(), power: f64::NEG_INFINITY }
+    }
 }
 
 impl Modes {
     pub fn new(sounder: Sounder, elevation: Option<bool>) -> Result<Self> {
         let longest = sounder.frequencies().len().max(sounder.timing().cycles);
-        check::at_most("the number of tones, or of cycles,", longest, 4096)?;
+        check::at_most("the number of tones, or of cycles,", longest, LONGEST)?;
         let tones = Tones::new(sounder.frequencies().to_vec(), sounder.response().to_vec());
         let signal = Signal::new(sounder, elevation)?;
         if signal.free.is_empty() {
@@ -38,12 +57,14 @@ impl Modes {
         Ok(Self { signal, tones, roots: None })
     }
 
-    pub fn sizes(&self) -> [usize; 4] {
-        let sounder = &self.signal.sounder;
-        [sounder.shape().0, sounder.shape().1, self.tones.places.len(), sounder.timing().cycles]
+    /// With only the tones in use.
+    fn sizes(&self) -> Sizes {
+        let mut sizes = Sizes::of(&self.signal.sounder);
+        sizes[Mode::Tone] = self.tones.count();
+        sizes
     }
 
-    /// The clean part of at `least` so many `snapshots`, and the modes of that part.
+    /// The clean part of at `least` so many `snapshots`, after the modes of that part.
     pub fn read(
         &self,
         snapshots: &[&[Complex64]],
@@ -51,23 +72,30 @@ impl Modes {
     ) -> Result<(Self, Stack, Cleaning)> {
         let (stack, cleaning) = Stack::clean(self.sizes(), snapshots, least)?;
         let tones = self.tones.keeping(&cleaning.kept_tones);
-        if tones.response.iter().all(|g| g.norm_sqr() == 0.0) {
+        if tones.is_deaf() {
             return Err(Error::AllZero { name: "the system response on the tones in use" });
         }
         Ok((Self { signal: self.signal.clone(), tones, roots: None }, stack, cleaning))
     }
 
+    /// The [resolution](Signal::resolutions) of each free parameter at a `ray`.
+    pub fn resolutions(&self, ray: &Parameters) -> Vec<f64> {
+        self.signal.resolutions(&self.tones, ray)
+    }
+
     /// A column for each of the `rays`, for one of their gains.
-    pub fn factors(&self, mode: usize, rays: &[Parameters], gain: usize) -> Mat<Complex64> {
-        let (size, received) = (self.sizes()[mode], self.signal.ends[0].polarisations.len());
+    pub fn factors(&self, mode: Mode, rays: &[Parameters], gain: usize) -> Mat<Complex64> {
+        let size = self.sizes()[mode];
         let plain = match mode {
-            2 => self.tones.columns(&Vec::from_iter(rays.iter().map(|ray| ray[DELAY])), false),
-            3 => Mat::from_fn(size, rays.len(), |cycle, k| self.signal.at_cycle(cycle, &rays[k])),
-            end => {
-                let (mut all, polarisation) =
-                    (Mat::zeros(size, rays.len()), [gain % received, gain / received][end]);
+            Mode::Tone => self.tones.columns(&Vec::from_iter(rays.iter().map(|ray| ray.delay))),
+            Mode::Cycle => {
+                Mat::from_fn(size, rays.len(), |cycle, k| self.signal.at_cycle(cycle, &rays[k]))
+            }
+            Mode::Array(end) => {
+                let polarisation = self.signal.polarisations_of(gain)[end];
+                let mut all = Mat::zeros(size, rays.len());
                 for (k, ray) in rays.iter().enumerate() {
-                    all.col_mut(k).copy_from(self.signal.at_end(end, ray, None).col(polarisation));
+                    all.col_mut(k).copy_from(self.signal.at_end(end, ray).col(polarisation));
                 }
                 all
             }
@@ -79,70 +107,70 @@ impl Modes {
     }
 
     /// Likewise, as unit vectors.
-    pub fn beams(&self, mode: usize, rays: &[Parameters], gain: usize) -> Mat<Complex64> {
+    pub fn beams(&self, mode: Mode, rays: &[Parameters], gain: usize) -> Mat<Complex64> {
         let mut beams = self.factors(mode, rays, gain);
         for mut beam in beams.col_iter_mut() {
-            let length = beam.norm_l2().max(1e-100);
+            let length = beam.norm_l2().max(TINY);
             beam /= length;
         }
         beams
     }
 
     /// The points that are searched in one `mode`, the others as `at`.
-    fn grid(&self, mode: usize, at: Parameters) -> Vec<Parameters> {
-        let set = |first: usize, values: &[f64]| {
-            std::array::from_fn(|k| {
-                *k.checked_sub(first).and_then(|k| values.get(k)).unwrap_or(&at[k])
-            })
-        };
-        let timing = self.signal.sounder.timing();
-        let shift = |k: usize| ((k as f64 + 0.5) / (4 * timing.cycles) as f64 - 0.5) / timing.cycle;
+    fn grid(&self, mode: Mode, at: Parameters) -> Vec<Parameters> {
         match mode {
-            2 => {
-                (0..self.tones.bins.len()).map(|bin| set(DELAY, &[self.tones.delay(bin)])).collect()
+            Mode::Tone => self.tones.delays().map(|delay| Parameters { delay, ..at }).collect(),
+            Mode::Cycle => {
+                let timing = self.signal.sounder.timing();
+                let count = DOPPLER_OVERSAMPLING * timing.cycles;
+                let shift = |k: usize| ((k as f64 + 0.5) / count as f64 - 0.5) / timing.cycle;
+                (0..count).map(|k| Parameters { doppler: shift(k), ..at }).collect()
             }
-            3 => (0..4 * timing.cycles).map(|k| set(DOPPLER, &[shift(k)])).collect(),
-            end => {
-                self.signal.ends[end].grid.iter().map(|angles| set(2 + 2 * end, angles)).collect()
+            Mode::Array(end) => {
+                let turned = |&angles| {
+                    let mut ray = at;
+                    ray.angles[end] = angles;
+                    ray
+                };
+                self.signal.apertures[end].grid.iter().map(turned).collect()
             }
         }
     }
 
-    /// The ray whose beam takes the most power, one mode after another, and that beam. `covariance` gives that of a mode within the beams of the others.
-    pub fn strongest(
-        &self,
-        covariance: impl Fn(usize, &Beams) -> Mat<Complex64>,
-    ) -> (Parameters, Beams) {
-        let shown = Vec::from_iter(
-            [2, 3, 0, 1]
-                .into_iter()
-                .filter(|&mode| self.signal.free.iter().any(|&k| MODE[k] == mode)),
-        );
-        let mut best = (f64::NEG_INFINITY, BROADSIDE, Beams::default());
-        for (gain, &first) in
-            (0..self.signal.gains()).flat_map(|gain| shown.iter().map(move |first| (gain, first)))
-        {
-            let (mut found, mut beams) = ((0.0, BROADSIDE), Beams::default());
-            for mode in [first]
-                .into_iter()
-                .chain(shown.iter().copied().filter(|&mode| mode != first))
-                .chain(shown.clone())
-            {
-                beams[mode] = None;
-                let grid = self.grid(mode, found.1);
-                let powers = spectrum(
-                    covariance(mode, &beams).as_ref(),
-                    self.beams(mode, &grid, gain).as_ref(),
-                );
-                let peak = largest(powers.iter().copied());
-                (found, beams[mode]) =
-                    ((powers[peak], grid[peak]), Some(self.beams(mode, &[grid[peak]], gain)));
-            }
-            if found.0 > best.0 {
-                best = (found.0, found.1, beams);
+    /// The ray whose beam takes the most power. `covariance` gives that of a mode within the beams
+    /// of the others.
+    ///
+    /// The modes are searched one after another, and then once more. Where that ends depends on
+    /// the first, which is searched with the rest summed over; so each takes its turn at being first.
+    pub fn strongest(&self, covariance: impl Fn(Mode, &Beams) -> Mat<Complex64>) -> Aim {
+        let shows = |&mode: &Mode| self.signal.free.iter().any(|&free| Mode::of(free) == mode);
+        let shown = Vec::from_iter(SEARCH_ORDER.into_iter().filter(shows));
+        let mut best = Aim::nowhere();
+        for gain in 0..self.signal.gains() {
+            for first in &shown {
+                let others = shown.iter().filter(|&mode| mode != first);
+                let mut aim = Aim::nowhere();
+                for &mode in [first].into_iter().chain(others).chain(&shown) {
+                    aim.beams[mode] = None;
+                    let within_others = covariance(mode, &aim.beams);
+                    self.steer(&mut aim, mode, gain, &within_others);
+                }
+                if aim.power > best.power {
+                    best = aim;
+                }
             }
         }
-        (best.1, best.2)
+        best
+    }
+
+    /// Turns the `aim` to the peak of Bartlett's spectrum in one `mode` of this `covariance`.
+    fn steer(&self, aim: &mut Aim, mode: Mode, gain: usize, covariance: &Mat<Complex64>) {
+        let grid = self.grid(mode, aim.ray);
+        let powers = spectrum(covariance.as_ref(), self.beams(mode, &grid, gain).as_ref());
+        let peak = largest(powers.iter().copied());
+        aim.ray = grid[peak];
+        aim.power = powers[peak];
+        aim.beams[mode] = Some(self.beams(mode, &[aim.ray], gain));
     }
 }
 
@@ -151,30 +179,31 @@ pub(crate) fn spectrum(
     covariance: MatRef<'_, Complex64>,
     beams: MatRef<'_, Complex64>,
 ) -> Vec<f64> {
-    product(covariance, beams)
-        .col_iter()
-        .zip(beams.col_iter())
-        .map(|(seen, beam)| (beam.adjoint() * seen).re)
-        .collect()
+    let seen = product(covariance, beams);
+    seen.col_iter().zip(beams.col_iter()).map(|(seen, beam)| (beam.adjoint() * seen).re).collect()
 }
 
 /// The covariance of the `data` along one `mode`, within these `beams`.
-pub(crate) fn covariance_within(data: &Stack, mode: usize, beams: &Beams) -> Mat<Complex64> {
-    let narrowed = (0..4).rev().fold(None, |narrowed: Option<Stack>, other| match &beams[other] {
-        Some(beam) => Some(narrowed.as_ref().unwrap_or(data).projected(other, beam.as_ref())),
-        None => narrowed,
-    });
+pub(crate) fn covariance_within(data: &Stack, mode: Mode, beams: &Beams) -> Mat<Complex64> {
+    let mut narrowed = None;
+    for other in Mode::ALL.into_iter().rev() {
+        if let Some(beam) = &beams[other] {
+            narrowed = Some(narrowed.as_ref().unwrap_or(data).projected(other, beam.as_ref()));
+        }
+    }
     narrowed.as_ref().unwrap_or(data).covariance(mode)
 }
 
-/// The whole signals of the rays that have these `factors`.
-pub(crate) fn signals(factors: [MatRef<'_, Complex64>; 4]) -> Mat<Complex64> {
-    let mut all =
-        Mat::zeros(factors.iter().map(|factor| factor.nrows()).product(), factors[0].ncols());
+/// The whole signals of the rays that have these `factors`, a column for each.
+pub(crate) fn signals(factors: PerMode<MatRef<'_, Complex64>>) -> Mat<Complex64> {
+    let length = factors.iter().map(|factor| factor.nrows()).product();
+    let mut all = Mat::zeros(length, factors[Mode::RX].ncols());
     for ray in 0..all.ncols() {
-        let (column, mut filled) = (all.col_as_slice_mut(ray), 1);
+        // The Kronecker product grows in place: each factor repeats what is there, once for each entry.
+        let column = all.col_as_slice_mut(ray);
         column[0] = Complex64::ONE;
-        for factor in factors {
+        let mut filled = 1;
+        for factor in factors.iter() {
             let (first, rest) = column.split_at_mut(filled);
             for (block, z) in rest.chunks_exact_mut(filled).zip(factor.col(ray).iter().skip(1)) {
                 block.iter_mut().zip(&*first).for_each(|(entry, a)| *entry = a * z);

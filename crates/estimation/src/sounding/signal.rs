@@ -1,69 +1,100 @@
-//! The spatial side of the signal. Data are a matrix with a column for each tone, so every path, and each
-//! of its derivatives, is one column of this side times one of the tones' side.
+//! The spatial side of the signal.
+//!
+//! Data are a matrix with a row for each antenna pair and cycle, and a column for each tone. Every
+//! path, and each of its derivatives, is then one column of this side times one of the tones' side.
+//! A path has a gain for each pair of polarisations that show; the receiver's runs fastest.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use fadekit_core_math::{Complex64, Mat, Result};
-use fadekit_mimo_models::{Path, Sounder};
+use fadekit_mimo_models::{ArrayResponse, Dimension, Direction, Path, Sounder};
 
-use super::aperture::{Angles, Aperture, direction};
+use super::aperture::Aperture;
+use super::parameters::{Angle, Angles, End, Parameter, Parameters, PerEnd};
 use super::tones::Tones;
 
-/// Delay, Doppler shift, azimuth and zenith of arrival, and those of departure.
-pub(crate) type Parameters = [f64; 6];
-pub(crate) const DELAY: usize = 0;
-pub(crate) const DOPPLER: usize = 1;
-pub(crate) const BROADSIDE: Parameters = [0.0, 0.0, 0.0, FRAC_PI_2, 0.0, FRAC_PI_2];
-
-pub(crate) fn angles(parameters: &Parameters, end: usize) -> Angles {
-    [parameters[2 + 2 * end], parameters[3 + 2 * end]]
-}
+/// In radians of phase for each second, and for each radian. They keep a resolution within 0.1 s
+/// where one tone has all the power, and within half a radian where an angle barely shows.
+const LEAST_DELAY_SHARPNESS: f64 = 10.0;
+const LEAST_ANGLE_SHARPNESS: f64 = 2.0;
 
 #[derive(Clone)]
 pub(crate) struct Signal {
     pub sounder: Sounder,
-    pub ends: [Aperture; 2],
+    pub apertures: PerEnd<Aperture>,
+    /// The time of each row of the data.
     pub stamps: Vec<f64>,
     /// The parameters that the sounder shows.
-    pub free: Vec<usize>,
+    pub free: Vec<Parameter>,
+}
+
+/// The standard deviation of values that come with their weights.
+fn rms_width(points: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
+    let total: f64 = points.clone().map(|(_, weight)| weight).sum();
+    let mean = points.clone().map(|(x, weight)| x * weight).sum::<f64>() / total;
+    (points.map(|(x, weight)| (x - mean).powi(2) * weight).sum::<f64>() / total).sqrt()
 }
 
 impl Signal {
     pub fn new(sounder: Sounder, elevation: Option<bool>) -> Result<Self> {
-        let ends = [
-            Aperture::new(sounder.arrays()[0], elevation)?,
-            Aperture::new(sounder.arrays()[1], elevation)?,
-        ];
-        let shown = [
-            [sounder.frequencies().len() > 1, sounder.timing().cycles > 1],
-            ends[0].shows,
-            ends[1].shows,
-        ];
-        Ok(Self {
-            free: (0..6).filter(|&k| shown.as_flattened()[k]).collect(),
-            stamps: sounder.time_stamps(),
-            sounder,
-            ends,
-        })
+        let [rx, tx] = sounder.arrays();
+        let apertures =
+            PerEnd { rx: Aperture::new(rx, elevation)?, tx: Aperture::new(tx, elevation)? };
+        let shows = |parameter: &Parameter| match *parameter {
+            Parameter::Delay => sounder.frequencies().len() > 1,
+            Parameter::Doppler => sounder.timing().cycles > 1,
+            Parameter::Angle(end, angle) => apertures[end].shows(angle),
+        };
+        let free = Parameter::ALL.into_iter().filter(shows).collect();
+        Ok(Self { stamps: sounder.time_stamps(), sounder, apertures, free })
+    }
+
+    fn array(&self, end: End) -> &dyn ArrayResponse {
+        let [rx, tx] = self.sounder.arrays();
+        PerEnd { rx, tx }[end]
     }
 
     /// The number of complex gains of a path.
     pub fn gains(&self) -> usize {
-        self.ends[0].polarisations.len() * self.ends[1].polarisations.len()
+        self.apertures.rx.polarisations.len() * self.apertures.tx.polarisations.len()
     }
 
-    /// A column for each polarisation of one `end`, with the Doppler shift's phases over its switch; or their derivative `by` its azimuth (0) or zenith (1).
-    pub fn at_end(&self, end: usize, parameters: &Parameters, by: Option<usize>) -> Mat<Complex64> {
-        let (aperture, array, timing) =
-            (&self.ends[end], self.sounder.arrays()[end], self.sounder.timing());
-        let mut columns = match by {
-            Some(angle) => aperture.slope(array, angles(parameters, end), angle),
-            None => aperture.respond(array, angles(parameters, end)),
-        };
-        let step = TAU * parameters[DOPPLER] * [timing.rx_switch, timing.tx_switch][end];
-        if step != 0.0 && self.free.contains(&DOPPLER) {
-            for (m, row) in columns.row_iter_mut().enumerate() {
-                let turn = Complex64::cis(step * m as f64);
+    /// The real unknowns of a path: its free parameters, then the two parts of each gain.
+    pub fn unknowns(&self) -> usize {
+        self.free.len() + 2 * self.gains()
+    }
+
+    /// The column of each end's response that this `gain` belongs to.
+    pub fn polarisations_of(&self, gain: usize) -> PerEnd<usize> {
+        let received = self.apertures.rx.polarisations.len();
+        PerEnd { rx: gain % received, tx: gain / received }
+    }
+
+    /// A column for each polarisation of one `end`, with the Doppler shift's phases over its switch.
+    pub fn at_end(&self, end: End, path: &Parameters) -> Mat<Complex64> {
+        self.switched(end, path, self.apertures[end].respond(self.array(end), path.angles[end]))
+    }
+
+    pub fn at_ends(&self, path: &Parameters) -> PerEnd<Mat<Complex64>> {
+        PerEnd::from_fn(|end| self.at_end(end, path))
+    }
+
+    /// The derivative of [`at_end`](Self::at_end) by one `angle`.
+    pub fn slope_at_end(&self, end: End, path: &Parameters, angle: Angle) -> Mat<Complex64> {
+        self.switched(
+            end,
+            path,
+            self.apertures[end].slope(self.array(end), path.angles[end], angle),
+        )
+    }
+
+    /// Turns each element's row by the phase that the Doppler shift has reached when its turn comes.
+    fn switched(&self, end: End, path: &Parameters, mut columns: Mat<Complex64>) -> Mat<Complex64> {
+        let timing = self.sounder.timing();
+        let step = TAU * path.doppler * PerEnd { rx: timing.rx_switch, tx: timing.tx_switch }[end];
+        if step != 0.0 && self.free.contains(&Parameter::Doppler) {
+            for (element, row) in columns.row_iter_mut().enumerate() {
+                let turn = Complex64::cis(step * element as f64);
                 row.iter_mut().for_each(|entry| *entry *= turn);
             }
         }
@@ -71,104 +102,113 @@ impl Signal {
     }
 
     /// The Doppler shift's factor on this `cycle`.
-    pub fn at_cycle(&self, cycle: usize, parameters: &Parameters) -> Complex64 {
-        Complex64::cis(TAU * parameters[DOPPLER] * self.sounder.timing().cycle * cycle as f64)
+    pub fn at_cycle(&self, cycle: usize, path: &Parameters) -> Complex64 {
+        Complex64::cis(TAU * path.doppler * self.sounder.timing().cycle * cycle as f64)
     }
 
-    /// Adds to `column` what one `gain` of this `factor` gives, with these responses of the two `ends`. The receiver's
-    /// polarisation runs fastest among the gains.
+    /// Adds to `column` what one `gain` of this `value` gives, with these `responses` of the ends.
     pub fn add_column(
         &self,
-        [rx, tx]: [&Mat<Complex64>; 2],
-        parameters: &Parameters,
+        responses: PerEnd<&Mat<Complex64>>,
+        path: &Parameters,
         gain: usize,
-        factor: Complex64,
+        value: Complex64,
         column: &mut [Complex64],
     ) {
-        let (received, sent) =
-            (rx.col_as_slice(gain % rx.ncols()), tx.col_as_slice(gain / rx.ncols()));
+        let polarisations = self.polarisations_of(gain);
+        let received = responses.rx.col_as_slice(polarisations.rx);
+        let sent = responses.tx.col_as_slice(polarisations.tx);
         for (cycle, pairs) in column.chunks_exact_mut(received.len() * sent.len()).enumerate() {
-            let turn = if cycle == 0 { factor } else { factor * self.at_cycle(cycle, parameters) };
-            for (rows, b) in
-                pairs.chunks_exact_mut(received.len()).zip(sent.iter().map(|b| b * turn))
-            {
-                rows.iter_mut().zip(received).for_each(|(entry, a)| *entry += a * b);
+            let turned = if cycle == 0 { value } else { value * self.at_cycle(cycle, path) };
+            for (rows, a_tx) in pairs.chunks_exact_mut(received.len()).zip(sent) {
+                let factor = a_tx * turned;
+                rows.iter_mut().zip(received).for_each(|(entry, a_rx)| *entry += a_rx * factor);
             }
         }
     }
 
-    /// For each free parameter, the change that turns the signal's phases by one radian RMS: about 0.3 of a
-    /// resolution cell. For an angle it is at most half a radian.
-    pub fn resolutions(&self, tones: &Tones, parameters: &Parameters) -> Vec<f64> {
-        fn width(points: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
-            let total: f64 = points.clone().map(|point| point.1).sum();
-            let mean = points.clone().map(|(x, weight)| x * weight).sum::<f64>() / total;
-            TAU * (points.map(|(x, weight)| (x - mean).powi(2) * weight).sum::<f64>() / total)
-                .sqrt()
-        }
-        let sharpness = |&k: &usize| match k {
-            DELAY => width(
-                tones.frequencies.iter().zip(&tones.response).map(|(&f, g)| (f, g.norm_sqr())),
-            )
-            .max(10.0),
-            DOPPLER => width(self.stamps.iter().map(|&time| (time, 1.0))),
-            _ => self.ends[k / 2 - 1]
-                .sharpness(self.sounder.arrays()[k / 2 - 1], angles(parameters, k / 2 - 1), k % 2)
-                .max(2.0),
+    /// For each free parameter, the change that turns the signal's phases by one radian RMS: √12/2π, or 0.55, of a
+    /// resolution cell such as 1/B. For an angle it is at most half a radian.
+    pub fn resolutions(&self, tones: &Tones, path: &Parameters) -> Vec<f64> {
+        let sharpness = |&parameter: &Parameter| match parameter {
+            Parameter::Delay => {
+                let powers = tones.response.iter().map(Complex64::norm_sqr);
+                let bandwidth = rms_width(tones.frequencies.iter().copied().zip(powers));
+                (TAU * bandwidth).max(LEAST_DELAY_SHARPNESS)
+            }
+            Parameter::Doppler => TAU * rms_width(self.stamps.iter().map(|&time| (time, 1.0))),
+            Parameter::Angle(end, angle) => self.apertures[end]
+                .sharpness(self.array(end), path.angles[end], angle)
+                .max(LEAST_ANGLE_SHARPNESS),
         };
         self.free.iter().map(sharpness).map(f64::recip).collect()
     }
 
+    /// Whether this `end` can tell two polarisations apart.
+    pub fn is_dual_polarised(&self, end: End) -> bool {
+        self.apertures[end].polarisations.len() == 2
+    }
+
     /// |α|², or [`Path::power`] if both ends are dual-polarised, from the `powers` of the gains.
     pub fn power(&self, powers: impl Iterator<Item = f64>) -> f64 {
-        powers.sum::<f64>() / if self.gains() == 4 { 2.0 } else { 1.0 }
+        let both_dual = End::BOTH.into_iter().all(|end| self.is_dual_polarised(end));
+        powers.sum::<f64>() / if both_dual { 2.0 } else { 1.0 }
     }
 
-    /// The `values` of the free parameters, in the places of all six.
-    pub fn shown(&self, values: &[f64]) -> [Option<f64>; 6] {
-        std::array::from_fn(|parameter| {
-            self.free.iter().position(|&k| k == parameter).map(|place| values[place])
-        })
+    /// Of the `values` of the free parameters, the one in this `dimension`.
+    pub fn value_in(&self, dimension: Dimension, values: &[f64]) -> Option<f64> {
+        let place = self.free.iter().position(|parameter| parameter.dimension() == dimension)?;
+        Some(values[place])
     }
 
-    pub fn fold(&self, parameters: Parameters) -> Parameters {
-        let [rx, tx] = [0, 1].map(|end| self.ends[end].fold(angles(&parameters, end)));
-        [parameters[DELAY], parameters[DOPPLER], rx[0], rx[1], tx[0], tx[1]]
+    /// The path that is reported for this one and its mirror images.
+    pub fn fold(&self, path: Parameters) -> Parameters {
+        Parameters {
+            angles: PerEnd::from_fn(|end| self.apertures[end].fold(path.angles[end])),
+            ..path
+        }
     }
 
     /// Whether the azimuth at one `end` is within this `margin` of a plane whose two sides look alike.
-    pub fn near_mirror(&self, parameters: &Parameters, end: usize, margin: f64) -> bool {
-        let [azimuth, zenith] = self.ends[end].fold(angles(parameters, end));
-        [azimuth - margin, azimuth + margin]
-            .into_iter()
-            .any(|beside| self.ends[end].fold([beside, zenith]) != [beside, zenith])
+    pub fn near_mirror(&self, path: &Parameters, end: End, margin: f64) -> bool {
+        self.apertures[end].near_mirror(path.angles[end], margin)
     }
 
-    /// The entry of the polarisation matrix that each gain stands for.
+    /// The row and the column of the polarisation matrix that each gain stands for.
     pub fn entries(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.ends[1]
-            .polarisations
-            .iter()
-            .flat_map(|&column| self.ends[0].polarisations.iter().map(move |&row| (row, column)))
+        (0..self.gains()).map(|gain| {
+            let PerEnd { rx, tx } = self.polarisations_of(gain);
+            (self.apertures.rx.polarisations[rx], self.apertures.tx.polarisations[tx])
+        })
+    }
+
+    /// Whether only vertical to vertical shows. A path is then taken to keep its polarisation.
+    pub fn is_scalar(&self) -> bool {
+        self.entries().eq([(0, 0)])
     }
 
     pub fn path(&self, parameters: &Parameters, gains: &[Complex64]) -> Path {
-        // With one gain, the path is taken to keep its polarisation.
-        let scalar = if self.entries().eq([(0, 0)]) { gains[0] } else { Complex64::ZERO };
-        let mut path =
-            Path::new(scalar, direction(angles(parameters, 0)), direction(angles(parameters, 1)));
-        self.entries().zip(gains).for_each(|((row, column), &gain)| path.gain[row][column] = gain);
-        path.with_delay(parameters[DELAY]).with_doppler(parameters[DOPPLER])
+        let scalar = if self.is_scalar() { gains[0] } else { Complex64::ZERO };
+        let PerEnd { rx, tx } = parameters.angles;
+        let mut path = Path::new(scalar, rx.direction(), tx.direction());
+        for ((row, column), &gain) in self.entries().zip(gains) {
+            path.gain[row][column] = gain;
+        }
+        path.with_delay(parameters.delay).with_doppler(parameters.doppler)
     }
 
     /// The reverse of [`path`](Self::path). An array that does not show the zenith is taken to see the horizon.
     pub fn parameters(&self, path: &Path) -> (Parameters, Vec<Complex64>) {
-        let [rx, tx] = [(0, path.arrival), (1, path.departure)].map(|(end, seen)| {
-            [seen.azimuth(), if self.ends[end].shows[1] { seen.zenith() } else { FRAC_PI_2 }]
-        });
-        (
-            [path.delay, path.doppler, rx[0], rx[1], tx[0], tx[1]],
-            self.entries().map(|(row, column)| path.gain[row][column]).collect(),
-        )
+        let seen = |end: End, direction: Direction| Angles {
+            azimuth: direction.azimuth(),
+            zenith: if self.apertures[end].shows(Angle::Zenith) {
+                direction.zenith()
+            } else {
+                FRAC_PI_2
+            },
+        };
+        let angles = PerEnd { rx: seen(End::Rx, path.arrival), tx: seen(End::Tx, path.departure) };
+        let gains = self.entries().map(|(row, column)| path.gain[row][column]).collect();
+        (Parameters { delay: path.delay, doppler: path.doppler, angles }, gains)
     }
 }

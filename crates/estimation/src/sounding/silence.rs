@@ -3,12 +3,14 @@
 use fadekit_core_math::{Complex64, Error, Mat, MatrixBatch, Result, check};
 use fadekit_mimo_models::Sounder;
 
-use super::layout::check_shape;
+use super::layout::{Mode, Sizes, check_shape};
 
 /// Fewer values may be zeros by rounding alone.
 const EVIDENT: usize = 4;
 /// The most rows and tones that are searched for noise.
 const PROBED: usize = 256;
+/// Data whose singular values span more than this, or 120 dB, were not measured.
+const NOISELESS: f64 = 1e-6;
 
 /// A snapshot of this `sounder` from `entries` that may hold NaN or infinities, which a
 /// [`MatrixBatch`] cannot. `shape` and `entries` are as for [`MatrixBatch::new`].
@@ -37,13 +39,12 @@ pub fn snapshot_with_gaps(
     check::that("the number of entries", entries.len() as f64, whole, "a multiple of n_rx·n_tx")?;
     check_shape(sounder, shape, entries.len())?;
     if entries.iter().any(|z| !z.is_finite()) {
-        let tones = sounder.frequencies().len();
-        let sizes = [shape.0, shape.1, tones, sounder.timing().cycles];
+        let sizes = Sizes::of(sounder);
         check_silence(sizes, &entries)?;
-        for tone in 0..tones {
+        for tone in 0..sizes[Mode::Tone] {
             if !is_sound(sizes, &entries, tone) {
-                for matrix in entries.chunks_exact_mut(pairs).skip(tone).step_by(tones) {
-                    matrix.fill(Complex64::ZERO);
+                for cycle in 0..sizes[Mode::Cycle] {
+                    entries[sizes.matrix(cycle, tone)].fill(Complex64::ZERO);
                 }
             }
         }
@@ -51,57 +52,87 @@ pub fn snapshot_with_gaps(
     MatrixBatch::new(shape, entries)
 }
 
-/// Whether a `tone` is finite and not all zeros, in a `snapshot` over receive elements, transmit elements, tones and cycles.
-pub(crate) fn is_sound(
-    [n_rx, n_tx, tones, _]: [usize; 4],
-    snapshot: &[Complex64],
-    tone: usize,
-) -> bool {
-    let values = || snapshot.chunks(n_rx * n_tx).skip(tone).step_by(tones).flatten();
+/// Whether a `tone` of a `snapshot` is finite and not all zeros.
+pub(crate) fn is_sound(sizes: Sizes, snapshot: &[Complex64], tone: usize) -> bool {
+    let values = || snapshot.chunks(sizes.pairs()).skip(tone).step_by(sizes[Mode::Tone]).flatten();
     values().all(|z| z.is_finite()) && values().any(|&z| z != Complex64::ZERO)
 }
 
-/// Refuses such a `snapshot` if an antenna or a cycle of it is silent.
-pub(crate) fn check_silence(
-    [n_rx, n_tx, tones, cycles]: [usize; 4],
-    snapshot: &[Complex64],
-) -> Result<()> {
-    let pairs = n_rx * n_tx;
-    let value =
-        |row: usize, tone: usize| snapshot[(row / pairs * tones + tone) * pairs + row % pairs];
-    let heard = |row, tone| value(row, tone).is_finite() && value(row, tone) != Complex64::ZERO;
+/// Accepts so many `sound` tones of `all`: two, or the only one.
+pub(crate) fn check_sound_tones(sound: usize, all: usize) -> Result<()> {
+    check::at_least("tones that are finite and not all zeros", sound, all.min(2))
+}
+
+/// A snapshot seen as a row of tones for each antenna pair and cycle.
+struct Rows<'a> {
+    sizes: Sizes,
+    snapshot: &'a [Complex64],
+}
+
+impl Rows<'_> {
+    fn value(&self, row: usize, tone: usize) -> Complex64 {
+        let pairs = self.sizes.pairs();
+        self.snapshot[self.sizes.matrix(row / pairs, tone).start + row % pairs]
+    }
+
+    /// The tones that are finite and not zero in a `row`.
+    fn heard(&self, row: usize) -> impl Iterator<Item = usize> {
+        (0..self.sizes[Mode::Tone]).filter(move |&tone| {
+            let value = self.value(row, tone);
+            value.is_finite() && value != Complex64::ZERO
+        })
+    }
+
+    /// Whether these `rows` and `tones` have less than full rank, which noise would give them.
+    fn are_noiseless(&self, rows: &[usize], tones: &[usize]) -> bool {
+        let entry = |i: usize, k: usize| {
+            let value = self.value(rows[i], tones[k]);
+            if value.is_finite() { value } else { Complex64::ZERO }
+        };
+        let levels = Mat::from_fn(rows.len().min(PROBED), tones.len(), entry).singular_values();
+        levels.is_ok_and(|levels| levels[levels.len() - 1] < NOISELESS * levels[0])
+    }
+
+    /// In words, the whole element or cycle of a `silent` row that has none of the `live` ones; or
+    /// else that row alone.
+    fn name(&self, silent: usize, live: &[usize]) -> String {
+        let rx = |row: usize| row % self.sizes[Mode::RX];
+        let tx = |row: usize| row % self.sizes.pairs() / self.sizes[Mode::RX];
+        let cycle = |row: usize| row / self.sizes.pairs();
+        if live.iter().all(|&row| rx(row) != rx(silent)) {
+            format!("receive element {}", rx(silent))
+        } else if live.iter().all(|&row| tx(row) != tx(silent)) {
+            format!("transmit element {}", tx(silent))
+        } else if live.iter().all(|&row| cycle(row) != cycle(silent)) {
+            format!("cycle {}", cycle(silent))
+        } else {
+            format!(
+                "receive element {} from transmit element {} in cycle {}",
+                rx(silent),
+                tx(silent),
+                cycle(silent)
+            )
+        }
+    }
+}
+
+/// Refuses a `snapshot` if an antenna or a cycle of it is silent.
+pub(crate) fn check_silence(sizes: Sizes, snapshot: &[Complex64]) -> Result<()> {
+    let rows = Rows { sizes, snapshot };
     let (live, silent): (Vec<_>, Vec<_>) =
-        (0..pairs * cycles).partition(|&row| (0..tones).any(|tone| heard(row, tone)));
-    if live.is_empty() || silent.len() * tones < EVIDENT {
+        (0..sizes.pairs() * sizes[Mode::Cycle]).partition(|&row| rows.heard(row).next().is_some());
+    if live.is_empty() || silent.len() * sizes[Mode::Tone] < EVIDENT {
         return Ok(());
     }
 
     // Without noise, an element is rightly silent for the other polarisation, or behind its back.
-    let used = Vec::from_iter((0..tones).filter(|&tone| heard(live[0], tone)).take(PROBED));
-    let entry = |i: usize, k: usize| {
-        Some(value(live[i], used[k])).filter(|z| z.is_finite()).unwrap_or_default()
-    };
-    let levels = Mat::from_fn(live.len().min(PROBED), used.len(), entry).singular_values();
-    if silent.iter().all(|&row| value(row, used[0]).is_finite())
-        && levels.is_ok_and(|levels| levels[levels.len() - 1] < 1e-6 * levels[0])
-    {
+    let tones = Vec::from_iter(rows.heard(live[0]).take(PROBED));
+    let only_zeros = silent.iter().all(|&row| rows.value(row, tones[0]).is_finite());
+    if only_zeros && rows.are_noiseless(&live, &tones) {
         return Ok(());
     }
 
-    let place = |row: usize| [row % n_rx, row % pairs / n_rx, row / pairs];
-    let first = place(silent[0]);
-    let whole = (0..3).find(|&axis| live.iter().all(|&row| place(row)[axis] != first[axis]));
-    let part = match whole {
-        Some(axis) => {
-            format!("{} {}", ["receive element", "transmit element", "cycle"][axis], first[axis])
-        }
-        None => {
-            format!(
-                "receive element {} from transmit element {} in cycle {}",
-                first[0], first[1], first[2]
-            )
-        }
-    };
+    let part = rows.name(silent[0], &live);
     Err(Error::Table {
         name: "the snapshot",
         fault: format!(

@@ -1,17 +1,35 @@
 //! The frequency side of the signal: the tones in use, their whitening, and the transform to delay.
+//!
+//! The tones are placed on an even lattice, with zeros in its gaps, so that one Fourier transform
+//! matches a row of data to all delays. The transform is twice as long as the lattice or more.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
+use std::ops::Range;
 use std::sync::Arc;
 
 use fadekit_core_math::linalg::product;
 use fadekit_core_math::{Complex64, Mat, MatRef};
 use rustfft::{Fft, FftPlanner};
 
-/// Tones that lie on no lattice are rounded, for the search alone, to one this much finer than their mean spacing.
-const FINER: f64 = 64.0;
+/// No lattice is finer than the tones' mean spacing over this. Tones that lie on none are rounded
+/// to that finest one, for the search alone.
+const FINEST: usize = 64;
 /// That is good for this many times the delays of an even lattice with their mean spacing.
 const PERIODS: usize = 4;
+/// A lattice is looked for among the least spacing's parts, down to a quarter.
+const MOST_PARTS: u32 = 4;
+/// In spacings: a tone this near to a lattice turns by under 0.4° in any searched bin,
+const NEAR: f64 = 1e-3;
+/// and one this near differs from it only by rounding.
+const EXACT: f64 = 1e-10;
+/// The search begins so many resolution cells below zero, so that a path at zero delay does not
+/// wrap around to the far end; but by no more than one part in so many of its range.
+const EARLY_CELLS: f64 = 8.0;
+const EARLY_PARTS: isize = 8;
+/// The length of the table of fine phases: about the root of a usual number of tones.
 const TABLE: usize = 16;
+/// A fresh sine after so many products keeps their rounding from adding up.
+const FRESH: usize = 32;
 
 #[derive(Clone)]
 pub(crate) struct Tones {
@@ -26,52 +44,56 @@ pub(crate) struct Tones {
     origin: Option<f64>,
     pub fft: Arc<dyn Fft<f64>>,
     /// The bins of the transform that are searched; the first few are negative.
-    pub bins: std::ops::Range<isize>,
+    pub bins: Range<isize>,
     /// The energy of a path in each.
     energies: Vec<f64>,
+}
+
+/// Whether the `sorted` frequencies are whole `spacing`s above the first, to this `tolerance`.
+fn on_lattice(sorted: &[f64], spacing: f64, tolerance: f64) -> bool {
+    let mut places = sorted.iter().map(|f| (f - sorted[0]) / spacing);
+    places.all(|place| (place - place.round()).abs() < tolerance)
+}
+
+/// The spacing of the coarsest lattice that holds the `sorted` frequencies of this `mean` spacing.
+fn lattice_spacing(sorted: &[f64], mean: f64) -> Option<f64> {
+    let least = sorted.windows(2).map(|pair| pair[1] - pair[0]).fold(mean, f64::min);
+    (1..=MOST_PARTS)
+        .map(|parts| least / f64::from(parts))
+        .find(|&spacing| spacing * FINEST as f64 >= mean && on_lattice(sorted, spacing, NEAR))
 }
 
 impl Tones {
     pub fn new(frequencies: Vec<f64>, response: Vec<Complex64>) -> Self {
         let mut sorted = frequencies.clone();
         sorted.sort_by(f64::total_cmp);
-        let (lowest, band) = (sorted[0], sorted[sorted.len() - 1] - sorted[0]);
+        let lowest = sorted[0];
+        let band = sorted[sorted.len() - 1] - lowest;
+        // Any spacing serves a single tone.
         let mean = if band > 0.0 { band / (sorted.len() - 1) as f64 } else { 1.0 };
-        let least = sorted.windows(2).map(|pair| pair[1] - pair[0]).fold(mean, f64::min);
-        let fits = |spacing: &f64| {
-            *spacing * 64.0 >= mean
-                && sorted
-                    .iter()
-                    .map(|f| (f - lowest) / spacing)
-                    .all(|x| (x - x.round()).abs() < 1e-3)
-        };
-        let lattice = (1..=4).map(|parts| least / f64::from(parts)).find(fits);
-        let spacing = lattice.unwrap_or(mean / FINER);
+        let lattice = lattice_spacing(&sorted, mean);
+        let spacing = lattice.unwrap_or(mean / FINEST as f64);
         let length =
             if band > 0.0 { (2 * (band / spacing) as usize + 2).next_power_of_two() } else { 1 };
-        let count =
-            if lattice.is_some() { length } else { PERIODS * length / FINER as usize } as isize;
-        // A path at zero delay must not wrap around to the far end.
-        let early = (count / 8).min((8.0 * length as f64 * spacing / band) as isize);
+        let searched = if lattice.is_some() { length } else { PERIODS * length / FINEST } as isize;
+        let early =
+            (searched / EARLY_PARTS).min((EARLY_CELLS * length as f64 * spacing / band) as isize);
         Self {
             places: frequencies.iter().map(|f| ((f - lowest) / spacing).round() as usize).collect(),
             fft: FftPlanner::new().plan_fft_inverse(length),
-            energies: vec![response.iter().map(Complex64::norm_sqr).sum(); count as usize],
-            bins: -early..count - early,
+            energies: vec![response.iter().map(Complex64::norm_sqr).sum(); searched as usize],
+            bins: -early..searched - early,
             whitening: None,
-            origin: sorted
-                .iter()
-                .map(|f| (f - lowest) / spacing)
-                .all(|x| (x - x.round()).abs() < 1e-10)
-                .then_some(lowest),
+            origin: on_lattice(&sorted, spacing, EXACT).then_some(lowest),
             frequencies,
             response,
             spacing,
         }
     }
 
+    /// With only the tones of these indices.
     pub fn keeping(&self, kept: &[usize]) -> Self {
-        if kept.len() == self.places.len() {
+        if kept.len() == self.count() {
             return self.clone();
         }
         Self::new(
@@ -80,23 +102,38 @@ impl Tones {
         )
     }
 
+    pub fn count(&self) -> usize {
+        self.frequencies.len()
+    }
+
+    /// Whether the system's response is zero on all of them.
+    pub fn is_deaf(&self) -> bool {
+        self.response.iter().all(|g| g.norm_sqr() == 0.0)
+    }
+
+    /// The places of the lattice from the lowest tone to the highest, both included.
+    fn lattice_length(&self) -> f64 {
+        self.places.iter().max().map_or(1.0, |&last| last as f64 + 1.0)
+    }
+
+    /// From the lowest tone to the highest.
+    pub fn band(&self) -> f64 {
+        self.spacing * (self.lattice_length() - 1.0)
+    }
+
     /// The resolution cells among the searched delays, over the number of tones.
     pub fn cells_a_tone(&self) -> f64 {
-        let span = self.places.iter().max().map_or(1.0, |&last| last as f64 + 1.0);
-        span * self.bins.len() as f64 / (self.fft.len() * self.places.len()) as f64
+        self.lattice_length() * self.bins.len() as f64 / (self.fft.len() * self.count()) as f64
     }
 
     pub fn whitened(&self, whitening: Mat<Complex64>) -> Self {
         let mut tones = Self { whitening: Some(whitening), ..self.clone() };
-        let delays = Vec::from_iter((0..self.bins.len()).map(|bin| self.delay(bin)));
-        tones.energies = tones
-            .columns(&delays, false)
-            .col_iter()
-            .map(|column| column.squared_norm_l2())
-            .collect();
+        let columns = tones.columns(&Vec::from_iter(self.delays()));
+        tones.energies = columns.col_iter().map(|column| column.squared_norm_l2()).collect();
         tones
     }
 
+    /// For `data` with a column for each tone.
     pub fn whiten(&self, data: MatRef<'_, Complex64>) -> Mat<Complex64> {
         self.whitening.as_ref().map_or_else(|| data.to_owned(), |w| product(data, w.transpose()))
     }
@@ -106,82 +143,104 @@ impl Tones {
         (self.bins.start + bin as isize) as f64 / (self.spacing * self.fft.len() as f64)
     }
 
+    /// Of all searched bins.
+    pub fn delays(&self) -> impl Iterator<Item = f64> {
+        (0..self.bins.len()).map(|bin| self.delay(bin))
+    }
+
+    /// Of the first and the last searched bin.
     pub fn delay_range(&self) -> (f64, f64) {
         (self.delay(0), self.delay(self.bins.len() - 1))
     }
 
-    /// From the lowest tone to the highest.
-    pub fn band(&self) -> f64 {
-        self.spacing * self.places.iter().max().map_or(0.0, |&last| last as f64)
+    /// The width of all searched bins together.
+    pub fn delay_span(&self) -> f64 {
+        self.delay(self.bins.len()) - self.delay(0)
     }
 
-    /// The whitened response to each of the `delays`; and after those, their `derivatives` if they are asked for.
-    pub fn columns(&self, delays: &[f64], derivatives: bool) -> Mat<Complex64> {
-        let mut plain =
-            Mat::zeros(self.frequencies.len(), delays.len() * (1 + usize::from(derivatives)));
-        for (path, delay) in delays.iter().enumerate() {
-            let (column, turn) =
-                (plain.col_as_slice_mut(path), |f: f64| Complex64::cis(-TAU * f * delay));
-            match self.origin {
-                // On a lattice, two short tables stand for all the sines.
-                Some(origin) => {
-                    let (mut fine, step) = ([Complex64::ONE; TABLE], turn(self.spacing));
-                    (1..TABLE).for_each(|k| fine[k] = fine[k - 1] * step);
-                    let (mut coarse, stride) =
-                        (Vec::<Complex64>::new(), turn(TABLE as f64 * self.spacing));
-                    for k in 0..=self.fft.len() / 2 / TABLE {
-                        // A fresh sine now and then keeps rounding from adding up.
-                        coarse.push(if k % (2 * TABLE) == 0 {
-                            turn(origin + (k * TABLE) as f64 * self.spacing)
-                        } else {
-                            coarse[k - 1] * stride
-                        });
-                    }
-                    column
-                        .iter_mut()
-                        .zip(&self.places)
-                        .for_each(|(z, place)| *z = coarse[place / TABLE] * fine[place % TABLE]);
-                }
-                None => column.iter_mut().zip(&self.frequencies).for_each(|(z, &f)| *z = turn(f)),
+    /// The whitened response to each of the `delays`.
+    pub fn columns(&self, delays: &[f64]) -> Mat<Complex64> {
+        self.whiten_columns(self.plain_columns(delays, delays.len()))
+    }
+
+    /// Those, and after them their derivatives by the delay.
+    pub fn columns_and_slopes(&self, delays: &[f64]) -> Mat<Complex64> {
+        let mut plain = self.plain_columns(delays, 2 * delays.len());
+        let (columns, slopes) = plain.split_at_col_mut(delays.len());
+        for (column, slope) in columns.col_iter().zip(slopes.col_iter_mut()) {
+            for (slope, (z, f)) in slope.iter_mut().zip(column.iter().zip(&self.frequencies)) {
+                // −j2πf z.
+                *slope = Complex64::new(z.im, -z.re) * (TAU * f);
             }
-            column.iter_mut().zip(&self.response).for_each(|(z, g)| *z *= g);
         }
-        for path in (0..delays.len()).filter(|_| derivatives) {
-            let (columns, mut slopes) = plain.split_at_col_mut(delays.len());
-            let pairs = columns.col(path).iter().zip(&self.frequencies);
-            slopes
-                .as_mut()
-                .col_mut(path)
-                .iter_mut()
-                .zip(pairs)
-                .for_each(|(slope, (z, f))| *slope = Complex64::new(z.im, -z.re) * (TAU * f));
-        }
+        self.whiten_columns(plain)
+    }
+
+    fn whiten_columns(&self, plain: Mat<Complex64>) -> Mat<Complex64> {
         match &self.whitening {
             Some(w) => product(w.as_ref(), plain.as_ref()),
             None => plain,
         }
     }
 
+    /// g(f) exp(−j2πfτ) for each of the `delays`, in the first columns of a matrix of this `width`.
+    fn plain_columns(&self, delays: &[f64], width: usize) -> Mat<Complex64> {
+        let mut plain = Mat::zeros(self.count(), width);
+        for (path, delay) in delays.iter().enumerate() {
+            let column = plain.col_as_slice_mut(path);
+            let turn = |f: f64| Complex64::cis(-TAU * f * delay);
+            match self.origin {
+                Some(origin) => self.fill_from_tables(origin, turn, column),
+                None => column.iter_mut().zip(&self.frequencies).for_each(|(z, &f)| *z = turn(f)),
+            }
+            column.iter_mut().zip(&self.response).for_each(|(z, g)| *z *= g);
+        }
+        plain
+    }
+
+    /// The `turn` of each tone, as a coarse one times a fine one. On a lattice from this `origin`,
+    /// two short tables thus stand for all the sines.
+    fn fill_from_tables(
+        &self,
+        origin: f64,
+        turn: impl Fn(f64) -> Complex64,
+        column: &mut [Complex64],
+    ) {
+        let step = turn(self.spacing);
+        let mut fine = [Complex64::ONE; TABLE];
+        (1..TABLE).for_each(|k| fine[k] = fine[k - 1] * step);
+
+        let stride = turn(TABLE as f64 * self.spacing);
+        let mut coarse = Vec::<Complex64>::new();
+        for k in 0..=self.fft.len() / 2 / TABLE {
+            coarse.push(if k % FRESH == 0 {
+                turn(origin + (k * TABLE) as f64 * self.spacing)
+            } else {
+                coarse[k - 1] * stride
+            });
+        }
+        for (z, place) in column.iter_mut().zip(&self.places) {
+            *z = coarse[place / TABLE] * fine[place % TABLE];
+        }
+    }
+
     /// The power in each searched bin, summed over the rows of `data`, with these `weights` on the tones.
     pub fn profile(&self, data: MatRef<'_, Complex64>, weights: &[Complex64]) -> Vec<f64> {
-        let length = self.fft.len();
-        let (mut buffer, mut scratch) = (
-            vec![Complex64::ZERO; length],
-            vec![Complex64::ZERO; self.fft.get_inplace_scratch_len()],
-        );
-        let mut powers = vec![0.0; length];
+        let mut buffer = vec![Complex64::ZERO; self.fft.len()];
+        let mut scratch = vec![Complex64::ZERO; self.fft.get_inplace_scratch_len()];
+        let mut powers = vec![0.0; self.fft.len()];
         for row in data.row_iter() {
             buffer.fill(Complex64::ZERO);
-            row.iter()
-                .zip(weights)
-                .zip(&self.places)
-                .for_each(|((z, weight), &place)| buffer[place] += z * weight);
+            for ((z, weight), &place) in row.iter().zip(weights).zip(&self.places) {
+                buffer[place] += z * weight;
+            }
             self.fft.process_with_scratch(&mut buffer, &mut scratch);
             powers.iter_mut().zip(&buffer).for_each(|(power, z)| *power += z.norm_sqr());
         }
         self.searched(&powers)
     }
 
+    /// The searched bins among `all` of a transform.
     pub fn searched(&self, all: &[f64]) -> Vec<f64> {
         self.bins.clone().map(|bin| all[bin.rem_euclid(all.len() as isize) as usize]).collect()
     }
@@ -198,11 +257,8 @@ impl Tones {
 
     /// Hann's window over the band, times the matched filter.
     pub fn window(&self) -> Vec<Complex64> {
-        let span = self.places.iter().max().map_or(1.0, |&last| last as f64 + 1.0);
-        self.places
-            .iter()
-            .zip(&self.response)
-            .map(|(&place, g)| g.conj() * (TAU / 2.0 * (place as f64 + 0.5) / span).sin().powi(2))
-            .collect()
+        let length = self.lattice_length();
+        let hann = |place: usize| (PI * (place as f64 + 0.5) / length).sin().powi(2);
+        self.places.iter().zip(&self.response).map(|(&place, g)| g.conj() * hann(place)).collect()
     }
 }

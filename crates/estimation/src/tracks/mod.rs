@@ -1,7 +1,9 @@
 //! Paths followed from one snapshot to the next.
 
+mod association;
 mod filter;
 mod kalman;
+mod open;
 mod options;
 mod particles;
 mod track;

@@ -23,7 +23,8 @@ pub struct TrackerOptions {
     pub filter: TrackFilter,
     /// For each track, from 10 to 100,000; by default 500.
     pub particles: usize,
-    /// For the Kalman filter: the RMS change of a rate in one snapshot, in resolution cells a snapshot; by default 0.005.
+    /// For the Kalman filter: the RMS change of a rate in one snapshot, in main lobes a snapshot; by default 0.005.
+    /// A main lobe is two resolution cells wide, such as 2/B in delay.
     pub agility: f64,
     /// The most snapshots in a row that a path may fade out for; by default 10.
     pub max_fade: usize,

@@ -1,26 +1,24 @@
-//! Several tracks at once: which path is whose, births and deaths.
-
-use std::f64::consts::TAU;
+//! Several tracks at once, from one snapshot to the next: their births, updates and deaths.
 
 use fadekit_core_math::{Complex64, Error, Mat, MatrixBatch, Result, Stream, check};
 use fadekit_mimo_models::Sounder;
 
-use super::filter::{Belief, Filter, Frame, Measurement, Observation, linearise};
+use super::association::{Sighting, Snapshot, sightings};
+use super::filter::{Belief, Filter, Frame, MAIN_LOBE, Peak, Position};
 use super::kalman::Kalman;
+use super::open::{Open, Record};
 use super::options::{TrackFilter, TrackerOptions};
 use super::particles::Particles;
-use super::track::{Open, Record, Track};
-use crate::paths::{ROUNDING, Sage};
+use super::track::Track;
+use crate::paths::{ROUNDING, Sage, deviations, solve};
 use crate::sounding::layout;
-use crate::sounding::least_squares::{Fit, Problem, Trial};
-use crate::sounding::signal::Parameters;
+use crate::sounding::least_squares::{Fit, Problem};
+use crate::sounding::parameters::{End, Parameter, Parameters};
+use crate::sounding::refinement::next_path;
+use crate::sounding::signal::Signal;
 
-/// The births expected in one snapshot, if they were as dense everywhere as they are near other paths.
-const BIRTHS: f64 = 0.3;
-/// A resolution cell, in the filters' units.
-const CELL: f64 = 3.5;
-/// The log-odds with which a weak path must show where its track expects it; 2 more for each gain.
-const FAINT: f64 = 7.0;
+/// Within 20° of the end of a linear array a start would stay, however far the path is from there.
+const NEAR_END: f64 = 0.35;
 
 /// Follows the delay, the angles and the Doppler shift of each path, and their rates, through a recording.
 ///
@@ -30,7 +28,7 @@ const FAINT: f64 = 7.0;
 ///
 /// ```
 /// use fadekit_estimation::tracks::{Tracker, TrackerOptions};
-/// use fadekit_mimo_models::{Direction, Link, Multipath, Path, Sounder};
+/// use fadekit_mimo_models::{Dimension, Direction, Link, Multipath, Path, Sounder};
 ///
 /// let sounder = Sounder::new(Link::half_wave(4, 1)?, &Vec::from_iter((0..16).map(|k| 1e6 * f64::from(k))))?;
 /// let mut tracker = Tracker::new(sounder.clone(), 0.1, TrackerOptions::default())?;
@@ -39,48 +37,21 @@ const FAINT: f64 = 7.0;
 ///     tracker.push_snapshot(&sounder.measure(&Multipath::new(vec![path])?)?)?;
 /// }
 /// let tracks = tracker.finish()?;
-/// assert!(tracks.len() == 1 && (tracks[0].points[19].rates[2].unwrap() - 0.2).abs() < 0.01);
+/// assert!(tracks.len() == 1 && (tracks[0].points[19].rates[Dimension::ArrivalAzimuth as usize].unwrap() - 0.2).abs() < 0.01);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub struct Tracker {
     sage: Sage,
     interval: f64,
     options: TrackerOptions,
-    open: Vec<Open>,
+    live: Live,
     closed: Vec<Track>,
-    /// The snapshots so far, those of them that were of use, and the tracks that were begun.
+    /// The snapshots so far, and those of them that were of use.
     samples: usize,
     usable: usize,
-    births: u64,
 }
 
 fadekit_core_math::opaque_debug!(Tracker);
-
-/// One path of a snapshot.
-struct Peak {
-    /// The data less all other paths.
-    data: Mat<Complex64>,
-    parameters: Parameters,
-    covariance: Mat<f64>,
-    owner: Option<usize>,
-}
-
-impl Peak {
-    fn new(
-        problem: Problem<'_>,
-        data: Mat<Complex64>,
-        noise: f64,
-        start: Parameters,
-    ) -> Result<Self> {
-        let (parameters, covariance) =
-            linearise(Problem { data: data.as_ref(), ..problem }, noise, start)?;
-        Ok(Self { data, parameters, covariance, owner: None })
-    }
-
-    fn seen_from(&self, track: &Open, expected: &Belief) -> Measurement {
-        track.frame.measurement(&self.parameters, &self.covariance, &expected.position)
-    }
-}
 
 impl Tracker {
     /// For snapshots of this `sounder` that are `interval` > 0 seconds apart.
@@ -100,11 +71,10 @@ impl Tracker {
             sage,
             interval,
             options,
-            open: Vec::new(),
+            live: Live::default(),
             closed: Vec::new(),
             samples: 0,
             usable: 0,
-            births: 0,
         })
     }
 
@@ -134,85 +104,44 @@ impl Tracker {
         let sample = self.samples;
         self.samples += 1;
         let max_fade = self.options.max_fade;
-        self.close(|track| {
-            sample - track.seen - 1 > max_fade.min(track.sightings.saturating_mul(max_fade) / 3)
-        });
+        self.close(|track| track.has_ended(sample, max_fade));
         sample
     }
 
-    fn follow(&mut self, sample: usize, snapshot: &[Complex64]) -> Result<()> {
-        let (sage, prepared) = (&self.sage, self.sage.prepare(snapshot)?);
-        let expected = Vec::from_iter(
-            self.open.iter().map(|track| track.filter.predict((sample - track.seen) as f64)),
-        );
-        let starts = self
-            .open
-            .iter()
-            .zip(&expected)
-            .map(|(track, belief)| track.frame.parameters(&belief.position));
-        // At the end of a linear array a start would stay, however far the path is from there.
-        let starts = Vec::from_iter(
-            starts.filter(|start| !(0..2).any(|end| sage.signal.near_mirror(start, end, 0.35))),
-        );
-        let plain =
-            Problem { signal: &sage.signal, tones: &prepared.tones, data: prepared.data.as_ref() };
-        let solution = sage.solve(plain, &starts)?;
+    /// Finds the paths in the `entries` of a snapshot, and hands them to the tracks.
+    fn follow(&mut self, sample: usize, entries: &[Complex64]) -> Result<()> {
+        let signal = &self.sage.signal;
+        let prepared = self.sage.prepare(entries)?;
+        let plain = prepared.problem(signal);
+        let expected = Vec::from_iter(self.live.tracks.iter().map(|track| track.predict(sample)));
+        let starts = self.live.starts(signal, &expected);
+        let solution = solve(plain, &self.options.sage, &starts)?;
+
         let tones = solution.whitened.as_ref().unwrap_or(&prepared.tones);
         let data = tones.whiten(plain.data);
-        let problem = Problem { tones, data: data.as_ref(), ..plain };
-        let mut fit = without_aliases(sage, problem, solution.outcome.fit.paths, &starts);
-        let noise =
-            (fit.cost + ROUNDING * data.squared_norm_l2()) / sage.freedom(problem, fit.paths.len());
+        let problem = Problem { signal, tones, data: data.as_ref() };
+        let fit = without_aliases(problem, solution.outcome.fit.paths, &starts);
+        let noise = (fit.cost + ROUNDING * problem.energy()) / problem.freedom(fit.paths.len());
+        let snapshot = Snapshot { sample, problem, noise, rms: prepared.rms };
 
-        let rest = Problem { data: fit.residual.as_ref(), ..problem };
-        let peaks =
-            fit.paths.iter().zip(fit.gains.chunks(sage.signal.gains())).map(|(&path, gains)| {
-                Peak::new(problem, rest.with_path(path, gains).residual, noise, path)
-            });
-        let mut peaks = peaks.collect::<Result<Vec<_>>>()?;
-        self.associate(&mut peaks, &expected, sample, sage.freedom(problem, 0));
-        for (k, belief) in expected.iter().enumerate() {
-            if peaks.iter().all(|peak| peak.owner != Some(k))
-                && let Some((peak, found)) =
-                    self.faint(problem, &fit, noise, (k, belief), sample)?
-            {
-                peaks.push(peak);
-                fit = fit.joined(found);
+        let mut seen = Vec::new();
+        for Sighting { data, peak, owner } in
+            sightings(snapshot, fit, &self.live.tracks, &expected)?
+        {
+            if let Some(k) = owner {
+                self.live.tracks[k].update(
+                    sample,
+                    problem.on(&data),
+                    noise,
+                    &peak,
+                    &expected[k],
+                )?;
+                seen.push(k);
+            } else {
+                seen.push(self.live.begin(snapshot, &peak, &self.options));
             }
         }
-
-        let mut owners = Vec::new();
-        for peak in &peaks {
-            let Some(k) = peak.owner else {
-                owners.push(self.open.len());
-                let frame = Frame {
-                    origin: peak.parameters,
-                    free: sage.signal.free.clone(),
-                    units: sage.signal.resolutions(tones, &peak.parameters),
-                };
-                let filter =
-                    self.filter(&frame.measurement(&peak.parameters, &peak.covariance, &[0.0; 6]));
-                self.open.push(Open {
-                    frame,
-                    filter,
-                    records: Vec::new(),
-                    seen: sample,
-                    sightings: 1,
-                });
-                self.births += 1;
-                continue;
-            };
-            let (seen, track) = (peak.seen_from(&self.open[k], &expected[k]), &mut self.open[k]);
-            let observation = Observation {
-                problem: Problem { data: peak.data.as_ref(), ..problem },
-                noise,
-                frame: &track.frame,
-            };
-            track.filter.update((sample - track.seen) as f64, &observation, &seen)?;
-            (track.seen, track.sightings) = (sample, track.sightings + 1);
-            owners.push(k);
-        }
-        record(sage, &mut self.open, problem, (noise, prepared.rms), &owners, sample);
+        self.live.record(snapshot, &seen);
         self.usable += 1;
         Ok(())
     }
@@ -231,130 +160,101 @@ impl Tracker {
         Ok(self.closed)
     }
 
-    fn close(&mut self, ended: impl Fn(&Open) -> bool) {
-        let kept = self
-            .open
-            .extract_if(.., |track| ended(track))
-            .filter(|track| track.sightings >= self.options.min_sightings);
-        self.closed.extend(kept.map(|track| track.close(&self.sage, self.interval)));
-    }
-
-    fn filter(&self, peak: &Measurement) -> Box<dyn Filter> {
-        let TrackerOptions { particles, agility, seed, .. } = self.options;
-        match self.options.filter {
-            TrackFilter::Particle => {
-                Box::new(Particles::new(peak, particles, Stream::new(seed, self.births)))
-            }
-            TrackFilter::Kalman => Box::new(Kalman::new(peak, CELL * agility)),
-        }
-    }
-
-    /// Pairs peaks with tracks, the likeliest first, while that is likelier than a birth in one of so many `cells`.
-    fn associate(&self, peaks: &mut [Peak], expected: &[Belief], sample: usize, cells: f64) {
-        let birth = (BIRTHS / cells).ln() - self.sage.signal.free.len() as f64 * CELL.ln();
-        let mut pairs = Vec::new();
-        for (k, (track, belief)) in self.open.iter().zip(expected).enumerate() {
-            let gap = (sample - track.seen) as f64;
-            for (place, peak) in peaks.iter().enumerate() {
-                let seen = peak.seen_from(track, belief);
-                if seen
-                    .position
-                    .iter()
-                    .zip(belief.position)
-                    .all(|(a, b)| (a - b).abs() < 3.0 * CELL * gap)
-                {
-                    pairs.push((track.filter.ln_plausibility(gap, &seen), k, place));
-                }
-            }
-        }
-        pairs.retain(|pair| pair.0 > birth);
-        pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
-        for (_, k, place) in pairs {
-            if peaks[place].owner.is_none() && peaks.iter().all(|peak| peak.owner != Some(k)) {
-                peaks[place].owner = Some(k);
+    fn close(&mut self, has_ended: impl Fn(&Open) -> bool) {
+        for track in self.live.tracks.extract_if(.., |track| has_ended(track)) {
+            if track.sightings >= self.options.min_sightings {
+                self.closed.push(track.close(&self.sage.signal, self.interval));
             }
         }
     }
+}
 
-    /// A path that is too weak to be found anywhere, but not to be found where track `k` expects it.
-    fn faint(
-        &self,
-        problem: Problem<'_>,
-        others: &Fit,
-        noise: f64,
-        (k, expected): (usize, &Belief),
-        sample: usize,
-    ) -> Result<Option<(Peak, Trial)>> {
-        let (track, needed) = (&self.open[k], FAINT + 2.0 * self.sage.signal.gains() as f64);
-        let found = self.sage.refined(problem, others, track.frame.parameters(&expected.position));
-        let ratio = (others.cost - found.cost) / noise;
-        if ratio < needed || others.overlap(&found) > 0.5 {
-            return Ok(None);
-        }
-        let peak = Peak {
-            owner: Some(k),
-            ..Peak::new(problem, others.residual.clone(), noise, found.paths[0])?
+/// The tracks that may go on.
+#[derive(Default)]
+struct Live {
+    tracks: Vec<Open>,
+    /// All that were ever begun. Each takes the random stream of its number.
+    births: u64,
+}
+
+impl Live {
+    /// Where SAGE is to start, if the tracks are `expected` so.
+    fn starts(&self, signal: &Signal, expected: &[Belief]) -> Vec<Parameters> {
+        let predictions = self
+            .tracks
+            .iter()
+            .zip(expected)
+            .map(|(track, belief)| track.frame.parameters(&belief.position));
+        let is_stuck = |start: &Parameters| {
+            End::BOTH.into_iter().any(|end| signal.near_mirror(start, end, NEAR_END))
         };
-        let seen = peak.seen_from(track, expected);
-        let width: f64 =
-            (0..seen.covariance.nrows()).map(|k| 0.5 * (TAU * seen.covariance[(k, k)]).ln()).sum();
-        let odds =
-            ratio + width + track.filter.ln_plausibility((sample - track.seen) as f64, &seen);
-        Ok((odds > needed).then_some((peak, found)))
+        predictions.filter(|start| !is_stuck(start)).collect()
+    }
+
+    /// Begins a track at this `peak`, and gives its index.
+    fn begin(&mut self, snapshot: Snapshot<'_>, peak: &Peak, options: &TrackerOptions) -> usize {
+        let frame = Frame::new(snapshot.problem, peak.parameters);
+        let first = frame.measurement(peak, &Position::default());
+        let filter: Box<dyn Filter> = match options.filter {
+            TrackFilter::Particle => {
+                let stream = Stream::new(options.seed, self.births);
+                Box::new(Particles::new(&first, options.particles, stream))
+            }
+            TrackFilter::Kalman => Box::new(Kalman::new(&first, MAIN_LOBE * options.agility)),
+        };
+        self.births += 1;
+        self.tracks.push(Open::new(frame, filter, snapshot.sample));
+        self.tracks.len() - 1
+    }
+
+    /// Adds a `snapshot` to every track. The gains of those `seen` are solved for together, and a faded one's in what they leave.
+    fn record(&mut self, snapshot: Snapshot<'_>, seen: &[usize]) {
+        let residual = self.record_together(snapshot, seen);
+        let rest = Snapshot { problem: snapshot.problem.on(&residual), ..snapshot };
+        for k in (0..self.tracks.len()).filter(|k| !seen.contains(k)) {
+            self.record_together(rest, &[k]);
+        }
+    }
+
+    /// Adds it to a `group` of tracks, with the gains that fit best where their filters put them, and gives the residual.
+    fn record_together(&mut self, snapshot: Snapshot<'_>, group: &[usize]) -> Mat<Complex64> {
+        let Snapshot { sample, problem, noise, rms } = snapshot;
+        let beliefs = Vec::from_iter(group.iter().map(|&k| self.tracks[k].predict(sample)));
+        let paths = group
+            .iter()
+            .zip(&beliefs)
+            .map(|(&k, belief)| self.tracks[k].frame.parameters(&belief.position));
+        let fit = problem.evaluate(paths.collect(), None);
+        for (path, bound) in deviations(problem, &fit, noise).into_iter().enumerate() {
+            let track = &mut self.tracks[group[path]];
+            track.records.push(Record {
+                sample,
+                belief: beliefs[path],
+                gains: problem.gains_of(&fit.gains, path).iter().map(|gain| gain * rms).collect(),
+                gain_deviation: bound.gain * rms,
+                faded: track.gap(sample) > 0.0,
+            });
+        }
+        fit.residual
     }
 }
 
 /// A track may leave the range that is searched. A path that is out there but not near one of the `starts` has only
 /// strayed from a poor one, and is looked for again.
-fn without_aliases(
-    sage: &Sage,
-    problem: Problem<'_>,
-    paths: Vec<Parameters>,
-    starts: &[Parameters],
-) -> Fit {
-    let (mut fit, half) = (problem.evaluate(paths, None), problem.half_cell());
+fn without_aliases(problem: Problem<'_>, paths: Vec<Parameters>, starts: &[Parameters]) -> Fit {
+    let half_cell = problem.half_cell();
+    let mut fit = problem.evaluate(paths, None);
     for k in 0..fit.paths.len() {
-        let (path, count) = (fit.paths[k], sage.signal.gains());
-        let near = |start: &Parameters| (0..6).all(|k| (path[k] - start[k]).abs() <= half[k]);
-        if !problem.searches(&path) && !starts.iter().any(near) {
-            let others = Problem { data: fit.residual.as_ref(), ..problem }
-                .with_path(path, &fit.gains[k * count..][..count]);
-            fit.paths[k] = sage.next_path(problem, &others).paths[0];
+        let path = fit.paths[k];
+        let is_near = |start: &Parameters| {
+            Parameter::ALL
+                .into_iter()
+                .all(|each| (path[each] - start[each]).abs() <= half_cell[each])
+        };
+        if !problem.searches(&path) && !starts.iter().any(is_near) {
+            fit.paths[k] = next_path(problem, &problem.all_but(&fit, k)).paths[0];
             fit = problem.evaluate(fit.paths, None);
         }
     }
     fit
-}
-
-/// Adds this snapshot to every track. The gains of those `seen` are solved for together, and a faded one's in what they leave.
-fn record(
-    sage: &Sage,
-    tracks: &mut [Open],
-    problem: Problem<'_>,
-    (noise, rms): (f64, f64),
-    seen: &[usize],
-    sample: usize,
-) {
-    let missing = (0..tracks.len()).filter(|k| !seen.contains(k));
-    let mut add = |problem: Problem<'_>, group: &[usize], faded: bool| {
-        let beliefs = Vec::from_iter(
-            group.iter().map(|&k| tracks[k].filter.predict((sample - tracks[k].seen) as f64)),
-        );
-        let paths = group
-            .iter()
-            .zip(&beliefs)
-            .map(|(&k, belief)| tracks[k].frame.parameters(&belief.position));
-        let fit = problem.evaluate(paths.collect(), None);
-        let gains =
-            fit.gains.chunks(sage.signal.gains()).zip(sage.deviations(problem, &fit, noise));
-        for ((&k, belief), (gains, deviations)) in group.iter().zip(beliefs).zip(gains) {
-            let gains = (gains.iter().map(|gain| gain * rms).collect(), deviations.gain * rms);
-            tracks[k].records.push(Record { sample, belief, gains, faded });
-        }
-        fit.residual
-    };
-    let residual = add(problem, seen, false);
-    for k in missing {
-        add(Problem { data: residual.as_ref(), ..problem }, &[k], true);
-    }
 }
