@@ -87,14 +87,12 @@ fn two_clusters_are_found_in_all_six_dimensions() {
         .unwrap()
         .with_timing(timing)
         .unwrap();
-    let [first, second] = two_clusters();
+    let [(first, _), (second, _)] = two_clusters();
     let first = first
-        .0
         .with(ArrivalZenith, 1.3, 0.12)
         .with(DepartureZenith, 1.7, 0.15)
         .with(Doppler, 100.0, 50.0);
     let second = second
-        .0
         .with(ArrivalZenith, 1.8, 0.17)
         .with(DepartureZenith, 1.4, 0.1)
         .with(Doppler, -150.0, 70.0);
@@ -269,7 +267,8 @@ fn the_moments_of_paths_give_their_cluster() {
     let mut stream = Stream::new(11, 0);
     let paths =
         Vec::from_iter((0..500).flat_map(|_| rays(&[(truth, 1.0 / 500.0)], &mut stream).unwrap()));
-    assert!(Cluster::fit(&Multipath::new(paths[..3].to_vec()).unwrap()).is_err());
+    let too_few = Cluster::fit(&Multipath::new(paths[..3].to_vec()).unwrap()).unwrap_err();
+    assert!(too_few.to_string().ends_with("3, but at least 4 are needed"), "{too_few}");
     let fitted = Cluster::fit(&Multipath::new(paths).unwrap()).unwrap();
     // 20,000 paths of Rayleigh weights count as 10,000.
     let moments = fitted.model.density.moments();
@@ -324,9 +323,11 @@ fn the_linear_model_gives_back_its_gains_and_offsets() {
     // In pairs of opposite ψ, so that the nominal value is exactly the true one.
     let draws = (0..20).map(|_| (stream.complex_normal(), 0.02 * stream.complex_normal()));
     let weights = Vec::from_iter(draws.flat_map(|(gain, slope)| [(gain, slope), (gain, -slope)]));
-    let (sin, cos) = (std::f64::consts::PI * 0.3f64.sin(), std::f64::consts::PI * 0.3f64.cos());
+    // The phase from one element to the next, and its derivative by the azimuth.
+    let phase = std::f64::consts::PI * 0.3f64.sin();
+    let rate = std::f64::consts::PI * 0.3f64.cos();
     let entry = |(gain, slope): (Complex64, Complex64), m: f64| {
-        Complex64::cis(sin * m) * (gain + slope * Complex64::I * cos * (m - 3.5))
+        Complex64::cis(phase * m) * (gain + slope * Complex64::I * rate * (m - 3.5))
     };
     let snapshots =
         Vec::from_iter(weights.iter().map(|&pair| {

@@ -36,11 +36,8 @@ fn noisy(clean: &MatrixBatch, noise: f64, index: usize) -> MatrixBatch {
 
 /// Each error that the sounder shows, over its bound.
 fn errors(found: &Path, truth: &Path, bound: &Deviations, scalar: bool) -> Vec<f64> {
-    let gains = found.gain.as_flattened().iter().zip(truth.gain.as_flattened()).take(if scalar {
-        1
-    } else {
-        4
-    });
+    let shown = if scalar { 1 } else { 4 };
+    let gains = found.gain.as_flattened().iter().zip(truth.gain.as_flattened()).take(shown);
     [
         (found.delay - truth.delay, bound.delay),
         (found.doppler - truth.doppler, bound.doppler),
@@ -306,19 +303,46 @@ fn a_turned_array_reports_its_own_front_and_a_sparse_one_is_ambiguous() {
 
 #[test]
 fn guard_tones_long_delays_and_a_single_tone_give_the_right_paths() {
-    let link = |n| Link::half_wave(n, 1).unwrap();
+    let on = |elements, tones: &[f64]| {
+        Sounder::new(Link::half_wave(elements, 1).unwrap(), tones).unwrap()
+    };
+    // At an SNR of 50 dB, 0.1 ns is over ten deviations of these delays.
     let late = [path(0.0, 0.0, 2100.0, 0.3, 0.0, 0.0)];
-    assert_eq!(
-        estimate_once(Sounder::new(link(4), &tones(32)).unwrap(), &late, |data| data[..20]
-            .fill(Complex64::ZERO))
-        .len(),
-        1
-    );
+    let guards = |data: &mut [Complex64]| data[..20].fill(Complex64::ZERO);
+    let found = estimate_once(on(4, &tones(32)), &late, guards);
+    // Even tones 1 MHz apart show delays modulo 1 µs; uneven ones show more.
+    assert!(found.len() == 1 && (found[0].delay - 100e-9).abs() < 1e-10, "{found:?}");
     let uneven = Vec::from_iter(tones(40).into_iter().map(|f| f + 4e5 * f.sin()));
-    let found = estimate_once(Sounder::new(link(4), &uneven).unwrap(), &late, |_| ());
-    assert!(found.len() == 1 && (found[0].delay - 2100e-9).abs() < 1e-10);
-    let three = [-0.7, 0.1, 0.8].map(|azimuth| path(0.0, azimuth, 0.0, azimuth, 0.0, 0.0));
-    assert_eq!(estimate_once(Sounder::new(link(8), &[0.0]).unwrap(), &three, |_| ()).len(), 3);
+    let found = estimate_once(on(4, &uneven), &late, |_| ());
+    assert!(found.len() == 1 && (found[0].delay - 2100e-9).abs() < 1e-10, "{found:?}");
+
+    // Alone, each of these azimuths would have a deviation of 2·10⁻⁴ or less.
+    let azimuths = [-0.7, 0.1, 0.8];
+    let three = azimuths.map(|azimuth| path(0.0, azimuth, 0.0, azimuth, 0.0, 0.0));
+    let found = estimate_once(on(8, &[0.0]), &three, |_| ());
+    assert_eq!(found.len(), 3);
+    for azimuth in azimuths {
+        assert!(
+            found.iter().any(|path| (path.arrival.azimuth() - azimuth).abs() < 1e-3),
+            "{found:?}"
+        );
+    }
+}
+
+#[test]
+fn the_residual_is_the_snapshot_less_the_paths() {
+    let sounder = switched(Link::half_wave(3, 2).unwrap(), &tones(8), 1e-4);
+    let measure = |paths| sounder.measure(&Multipath::new(paths).unwrap()).unwrap();
+    let snapshot = noisy(&measure(vec![path(6.0, 1.0, 100.0, 0.3, -0.2, 150.0)]), 0.1, 0);
+    let estimate = Sage::new(sounder.clone(), SageOptions::default())
+        .unwrap()
+        .estimate_paths(&snapshot)
+        .unwrap();
+    let rebuilt = measure(by_delay(&estimate));
+    assert_eq!(estimate.residual.len(), snapshot.entries().len());
+    for (k, rest) in estimate.residual.iter().enumerate() {
+        assert!((rebuilt.entries()[k] + rest - snapshot.entries()[k]).norm() < 1e-12, "entry {k}");
+    }
 }
 
 #[test]

@@ -113,8 +113,8 @@ fn births_deaths_lost_snapshots_and_a_turn_around_a_circular_array() {
         };
         Ok(vec![
             path(1.0, 2.5 + 0.03 * k as f64, 1e-7)?,
-            path(0.7 * f64::from((10..30).contains(&k)), 0.3, 4e-7)?,
-            path(0.6 * f64::from(k >= 45), 0.3, 4e-7)?,
+            path(if (10..30).contains(&k) { 0.7 } else { 0.0 }, 0.3, 4e-7)?,
+            path(if k >= 45 { 0.6 } else { 0.0 }, 0.3, 4e-7)?,
         ])
     };
     let mut snapshots = record(&sounder, 60, 0.1, 4, scene).unwrap();
@@ -131,7 +131,7 @@ fn births_deaths_lost_snapshots_and_a_turn_around_a_circular_array() {
 #[test]
 fn a_fade_across_the_edge_of_the_delay_range_and_a_start_at_endfire_are_followed() {
     let scene = |k: usize| {
-        let gain = f64::from(!(45..50).contains(&k));
+        let gain = if (45..50).contains(&k) { 0.0 } else { 1.0 };
         let arrival = Direction::horizontal(1.54 - 0.012 * k as f64)?;
         Ok(vec![
             Path::new((gain + 1e-9).into(), arrival, Direction::horizontal(0.0)?)
