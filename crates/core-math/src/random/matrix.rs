@@ -49,6 +49,15 @@ pub trait RandomMatrix: Send + Sync {
     fn gaussian_form(&self) -> Option<&GaussianForm> {
         None
     }
+
+    /// Whether only the stream's own [Gaussian numbers](Stream#in-a-model-that-is-to-fade-over-time)
+    /// are meant to fade, and all others, such as random angles, to stay fixed over time.
+    ///
+    /// By default `false`: a model that takes other numbers is then refused where it would have to
+    /// move. A wrapper around another model passes that model's answer on.
+    fn only_gaussians_fade(&self) -> bool {
+        false
+    }
 }
 
 /// Enough matrices of `size` entries to hide the cost of a task, and whole blocks where lanes are used.
@@ -92,6 +101,10 @@ crate::for_pointers!(RandomMatrix {
 
     fn gaussian_form(&self) -> Option<&GaussianForm> {
         (**self).gaussian_form()
+    }
+
+    fn only_gaussians_fade(&self) -> bool {
+        (**self).only_gaussians_fade()
     }
 });
 

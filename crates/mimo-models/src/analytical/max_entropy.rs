@@ -200,6 +200,11 @@ impl RandomMatrix for MaxEntropy {
         let [rx, tx] = [0, 1].map(|end| self.draw_end(end, stream).0);
         product(product(rx.as_ref(), self.draw_gains(stream).as_ref()).as_ref(), tx.transpose())
     }
+
+    /// Random azimuths stay fixed.
+    fn only_gaussians_fade(&self) -> bool {
+        true
+    }
 }
 
 impl WidebandModel for MaxEntropy {

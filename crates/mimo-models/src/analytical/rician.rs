@@ -67,6 +67,10 @@ impl<M: RandomMatrix> RandomMatrix for Rician<M> {
     fn gaussian_form(&self) -> Option<&GaussianForm> {
         self.form.as_ref()
     }
+
+    fn only_gaussians_fade(&self) -> bool {
+        self.diffuse.only_gaussians_fade()
+    }
 }
 
 impl<M: GaussianMatrix> GaussianMatrix for Rician<M> {

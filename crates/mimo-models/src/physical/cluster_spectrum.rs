@@ -102,4 +102,4 @@ impl ClusterSpectrum {
     }
 }
 
-path_model!(ClusterSpectrum);
+path_model!(ClusterSpectrum, only_gaussians_fade);

@@ -2,8 +2,8 @@
 
 /// Implements the model traits for a model with a `link` field and a `draw_paths` method.
 macro_rules! path_model {
-    ($model:ty) => {
-        crate::wideband::narrowband_by_taps!($model, link);
+    ($model:ty $(, $only_gaussians_fade:ident)?) => {
+        crate::wideband::narrowband_by_taps!($model $(, $only_gaussians_fade)?);
 
         impl crate::WidebandModel for $model {
             fn draw_taps(&self, stream: &mut Stream, visit: crate::Visitor<'_>) {

@@ -157,4 +157,4 @@ impl SalehValenzuela {
     }
 }
 
-path_model!(SalehValenzuela);
+path_model!(SalehValenzuela, only_gaussians_fade);

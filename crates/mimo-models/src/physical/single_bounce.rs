@@ -165,7 +165,7 @@ impl SingleBounce {
     }
 }
 
-narrowband_by_taps!(SingleBounce, link);
+narrowband_by_taps!(SingleBounce);
 
 impl WidebandModel for SingleBounce {
     fn draw_taps(&self, stream: &mut Stream, visit: Visitor<'_>) {

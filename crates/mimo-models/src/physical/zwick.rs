@@ -191,7 +191,7 @@ impl Zwick {
     }
 }
 
-narrowband_by_taps!(Zwick, link);
+narrowband_by_taps!(Zwick);
 
 impl WidebandModel for Zwick {
     fn draw_taps(&self, stream: &mut Stream, visit: Visitor<'_>) {

@@ -198,7 +198,7 @@ impl Cdl {
     }
 }
 
-narrowband_by_taps!(Cdl, link);
+narrowband_by_taps!(Cdl);
 
 impl WidebandModel for Cdl {
     fn draw_taps(&self, stream: &mut Stream, visit: Visitor<'_>) {

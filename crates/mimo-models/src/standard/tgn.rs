@@ -224,7 +224,7 @@ impl TgnChannel {
     }
 }
 
-narrowband_by_taps!(TgnChannel, link);
+narrowband_by_taps!(TgnChannel, only_gaussians_fade);
 
 impl WidebandModel for TgnChannel {
     fn draw_taps(&self, stream: &mut Stream, visit: Visitor<'_>) {

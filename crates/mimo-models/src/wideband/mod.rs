@@ -2,6 +2,7 @@
 
 mod broadband;
 mod diffuse;
+mod evolution;
 mod model;
 mod process;
 mod synthesiser;

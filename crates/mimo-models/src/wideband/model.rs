@@ -78,12 +78,17 @@ pub(crate) fn sum_of_taps(model: &impl WidebandModel, stream: &mut Stream) -> Ma
     MatRef::from_column_major_slice(&sum, n_rx, n_tx).to_owned()
 }
 
-/// Implements [`RandomMatrix`] for a [`WidebandModel`] whose `$field` has its shape.
+/// Implements [`RandomMatrix`] for a [`WidebandModel`] with a `link` field. With `only_gaussians_fade`, the
+/// model says that the rest of its numbers are a geometry, which stays fixed inside a `Broadband`.
 macro_rules! narrowband_by_taps {
-    ($model:ty, $field:ident) => {
+    ($model:ty $(, $only_gaussians_fade:ident)?) => {
         impl fadekit_core_math::RandomMatrix for $model {
+            $(fn $only_gaussians_fade(&self) -> bool {
+                true
+            })?
+
             fn shape(&self) -> (usize, usize) {
-                self.$field.shape()
+                self.link.shape()
             }
 
             fn draw(

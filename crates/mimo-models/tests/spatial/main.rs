@@ -4,6 +4,7 @@ mod arrays;
 mod correlations;
 mod densities;
 mod evolution;
+mod own_models;
 mod paths;
 
 use fadekit_mimo_models::*;
