@@ -21,6 +21,8 @@ mod paths;
 mod physical;
 mod sounder;
 mod standard;
+mod synthesiser;
+mod variates;
 mod wideband;
 
 pub use analytical::{
@@ -41,4 +43,5 @@ pub use physical::{
 };
 pub use sounder::{Sounder, Timing};
 pub use standard::{Cdl, CdlModel, CorrelationLevel, LinkDirection, TgnChannel, TgnParameters};
-pub use wideband::{Broadband, MimoTap, Visitor, WidebandModel};
+pub use synthesiser::Visitor;
+pub use wideband::{Broadband, MimoTap, WidebandModel};

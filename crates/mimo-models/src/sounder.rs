@@ -5,12 +5,27 @@ use std::f64::consts::TAU;
 use fadekit_core_math::{Complex64, MatrixBatch, Result, check};
 use fadekit_propagation::small_scale::TapGains;
 
+use crate::synthesiser::check_frequencies;
 use crate::{ArrayResponse, Link, Multipath};
 
+/// Tones that are closer than this, in Hz, are the same.
+const MIN_TONE_SPACING: f64 = 1e-6;
+/// The range of the system response's energy, within which powers stay finite.
+const MIN_ENERGY: f64 = 1e-60;
+const MAX_ENERGY: f64 = 1e60;
+/// The most entries of one tone, each of which has a time stamp; 512 MB of those.
+const MAX_STAMPS: usize = 1 << 26;
+/// In seconds; far outside any sounder's timing.
+const MAX_INTERVAL: f64 = 1e6;
+const MIN_CYCLE: f64 = 1e-12;
+/// A sample's index must fit in 64 bits.
+const MAX_SAMPLE: f64 = 1e18;
+
 /// When a switched sounder takes each entry: (i, n, m) at i·`cycle` + n·`tx_switch` + m·`rx_switch` seconds.
+/// The default is one cycle, taken at once.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 pub struct Timing {
     /// The cycles in one snapshot.
     pub cycles: usize,
@@ -20,6 +35,12 @@ pub struct Timing {
     pub tx_switch: f64,
     /// From one receive element to the next.
     pub rx_switch: f64,
+}
+
+impl Default for Timing {
+    fn default() -> Self {
+        Self::new(1, 0.0)
+    }
 }
 
 impl Timing {
@@ -58,19 +79,22 @@ fadekit_core_math::opaque_debug!(Sounder);
 impl Sounder {
     /// With distinct `frequencies` off the carrier, in any order; one cycle, taken at once. The link's motion is not used.
     pub fn new(link: Link, frequencies: &[f64]) -> Result<Self> {
-        crate::wideband::check_frequencies(frequencies)?;
+        check_frequencies(frequencies)?;
         let mut sorted = frequencies.to_vec();
         sorted.sort_by(f64::total_cmp);
-        sorted.windows(2).try_for_each(|pair| {
-            check::that("a tone's offset", pair[1], pair[1] - pair[0] > 1e-6, "unlike every other")
-                .map(drop)
-        })?;
-        let timing = Timing::new(1, 0.0);
+        for &[lower, upper] in sorted.array_windows() {
+            check::that(
+                "a tone's offset",
+                upper,
+                upper - lower > MIN_TONE_SPACING,
+                "unlike every other",
+            )?;
+        }
         Ok(Self {
             link,
             frequencies: frequencies.to_vec(),
             response: vec![Complex64::ONE; frequencies.len()],
-            timing,
+            timing: Timing::default(),
         })
     }
 
@@ -86,8 +110,8 @@ impl Sounder {
         check::within(
             "the energy of the system response",
             response.iter().map(Complex64::norm_sqr).sum(),
-            1e-60,
-            1e60,
+            MIN_ENERGY,
+            MAX_ENERGY,
         )?;
         Ok(Self { response: response.to_vec(), ..self })
     }
@@ -98,17 +122,17 @@ impl Sounder {
         check::at_most(
             "the number of cycles times antenna pairs",
             timing.cycles.saturating_mul(self.link.size()),
-            1 << 26,
+            MAX_STAMPS,
         )?;
         check::each(
             "a time of the sounder",
             &[timing.cycle, timing.tx_switch, timing.rx_switch],
-            |name, time| check::within(name, time, 0.0, 1e6),
+            |name, time| check::within(name, time, 0.0, MAX_INTERVAL),
         )?;
         check::that(
             "the time from one cycle to the next",
             timing.cycle,
-            timing.cycles == 1 || timing.cycle >= 1e-12,
+            timing.cycles == 1 || timing.cycle >= MIN_CYCLE,
             "above 0",
         )?;
         Ok(Self { timing, ..self })
@@ -141,8 +165,8 @@ impl Sounder {
 
     /// The time of each entry of a tone: by cycle, transmit element and receive element.
     pub fn time_stamps(&self) -> Vec<f64> {
-        let (Timing { cycles, cycle, tx_switch, rx_switch }, (n_rx, n_tx)) =
-            (self.timing, self.shape());
+        let Timing { cycles, cycle, tx_switch, rx_switch } = self.timing;
+        let (n_rx, n_tx) = self.shape();
         let stamp = |k: usize| {
             (k / (n_rx * n_tx)) as f64 * cycle
                 + (k / n_rx % n_tx) as f64 * tx_switch
@@ -153,17 +177,16 @@ impl Sounder {
 
     /// A snapshot of `paths`, without noise.
     pub fn measure(&self, paths: &Multipath) -> Result<MatrixBatch> {
-        let (mut entries, stamps, mut paths_seen) =
-            (self.zeros()?, self.time_stamps(), paths.paths().iter());
-        self.link.visit(paths.paths().iter().copied(), &mut |delay, matrix| {
-            let doppler = paths_seen.next().map_or(0.0, |path| path.doppler);
-            let rows = Vec::from_iter(
+        let mut entries = self.zeros()?;
+        let stamps = self.time_stamps();
+        self.link.visit_paths(paths.paths().iter().copied(), |path, matrix| {
+            let gains = Vec::from_iter(
                 stamps
                     .iter()
                     .zip(matrix.iter().cycle())
-                    .map(|(time, h)| h * Complex64::cis(TAU * doppler * time)),
+                    .map(|(time, h)| h * Complex64::cis(TAU * path.doppler * time)),
             );
-            self.add_tap(&mut entries, delay, &rows);
+            self.add_tap(&mut entries, path.delay, &gains);
         });
         MatrixBatch::new(self.shape(), entries)
     }
@@ -177,27 +200,29 @@ impl Sounder {
                 expected: self.shape(),
             });
         }
-        let (stamps, size, rate) = (self.time_stamps(), self.link.size(), channel.sample_rate());
-        let (mut rows, mut latest) = (
-            check::allocate(channel.delays().len(), stamps.len(), Complex64::ZERO)?,
-            (0, channel.gains(0)?),
-        );
-        for (row, stamp) in stamps.iter().enumerate() {
-            let sample = check::within("the time in samples", (time + stamp) * rate, 0.0, 1e18)?
-                .round() as u64;
-            if sample != latest.0 {
-                latest = (sample, channel.gains(sample)?);
+        let stamps = self.time_stamps();
+        let size = self.link.size();
+        // By tap and time stamp. Entries that are taken at one sample share one look at the channel.
+        let mut gains = check::allocate(channel.delays().len(), stamps.len(), Complex64::ZERO)?;
+        let mut current_sample = 0;
+        let mut current_taps = channel.gains(current_sample)?;
+        for (entry, stamp) in stamps.iter().enumerate() {
+            let sample = (time + stamp) * channel.sample_rate();
+            let sample =
+                check::within("the time in samples", sample, 0.0, MAX_SAMPLE)?.round() as u64;
+            if sample != current_sample {
+                current_sample = sample;
+                current_taps = channel.gains(sample)?;
             }
-            rows.chunks_exact_mut(stamps.len())
-                .zip(latest.1.entries().chunks_exact(size))
-                .for_each(|(rows, tap)| rows[row] = tap[row % size]);
+            let taps = current_taps.entries().chunks_exact(size);
+            for (gains, tap) in gains.chunks_exact_mut(stamps.len()).zip(taps) {
+                gains[entry] = tap[entry % size];
+            }
         }
         let mut entries = self.zeros()?;
-        channel
-            .delays()
-            .iter()
-            .zip(rows.chunks_exact(stamps.len()))
-            .for_each(|(&delay, rows)| self.add_tap(&mut entries, delay, rows));
+        for (&delay, gains) in channel.delays().iter().zip(gains.chunks_exact(stamps.len())) {
+            self.add_tap(&mut entries, delay, gains);
+        }
         MatrixBatch::new(self.shape(), entries)
     }
 
@@ -209,8 +234,10 @@ impl Sounder {
         )
     }
 
-    fn add_tap(&self, entries: &mut [Complex64], delay: f64, rows: &[Complex64]) {
-        let (size, tones) = (self.link.size(), self.frequencies.len());
+    /// Adds a tap to a snapshot's `entries`; it has one of the `gains` for each time stamp.
+    fn add_tap(&self, entries: &mut [Complex64], delay: f64, gains: &[Complex64]) {
+        let size = self.link.size();
+        let tones = self.frequencies.len();
         let weights = Vec::from_iter(
             self.frequencies
                 .iter()
@@ -220,7 +247,7 @@ impl Sounder {
         for (k, matrix) in entries.chunks_exact_mut(size).enumerate() {
             matrix
                 .iter_mut()
-                .zip(&rows[k / tones * size..])
+                .zip(&gains[k / tones * size..])
                 .for_each(|(entry, h)| *entry += h * weights[k % tones]);
         }
     }

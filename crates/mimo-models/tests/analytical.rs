@@ -42,8 +42,8 @@ fn kronecker_full_and_weichselberger_can_all_be_separable() {
     let expected = Mat::from_fn(6, 6, |a, b| rx[(a % 3, b % 3)] * tx[(a / 3, b / 3)]);
     assert_correlation(&Kronecker::new((&rx * 5.0).as_ref(), tx.as_ref()).unwrap(), &expected);
     assert_correlation(&FullCorrelation::new(3, 2, (&expected * 0.1).as_ref()).unwrap(), &expected);
-    let (u, v) =
-        (Eigenmodes::new("rx", rx.as_ref()).unwrap(), Eigenmodes::new("tx", tx.as_ref()).unwrap());
+    let u = Eigenmodes::new("rx", rx.as_ref()).unwrap();
+    let v = Eigenmodes::new("tx", tx.as_ref()).unwrap();
     let rank_one = Mat::from_fn(3, 2, |i, k| u.values()[i] * v.values()[k]);
     assert_correlation(
         &Weichselberger::new(u.vectors(), rank_one.as_ref(), v.vectors()).unwrap(),
@@ -55,7 +55,8 @@ fn kronecker_full_and_weichselberger_can_all_be_separable() {
 fn coupled_models_sum_their_modes() {
     let power = Mat::from_fn(3, 2, |i, k| [[3.0, 0.0], [0.5, 2.0], [0.1, 0.4]][i][k]);
     let (rx, tx) = ends();
-    let (u, v) = (rx.qr().compute_Q(), tx.qr().compute_Q());
+    let u = rx.qr().compute_Q();
+    let v = tx.qr().compute_Q();
     let model = Weichselberger::new(u.as_ref(), power.as_ref(), v.as_ref()).unwrap();
     assert_correlation(&model, &coupled(|i, k| u[(i, k)], &power, |i, k| v[(i, k)]));
     let beams =
@@ -109,7 +110,8 @@ fn means_add_their_outer_product() {
 
 #[test]
 fn full_correlation_at_one_end_gives_rank_one() {
-    let (ones, white) = (exponential_correlation(4, 1.0).unwrap(), Mat::identity(3, 3));
+    let ones = exponential_correlation(4, 1.0).unwrap();
+    let white = Mat::identity(3, 3);
     let values = Kronecker::new(ones.as_ref(), white.as_ref())
         .unwrap()
         .draw(&mut Stream::new(0, 0))

@@ -37,11 +37,15 @@ sweep! { arrays, p:
     (seen(p, Coupled::new(IdealArray::linear(2, 0.5)?, p.matrix(2, 2).as_ref())?)?, dipole_coupling(&[[0.0; 3], [p.x(0.5), 0.0, 0.0]], p.z(50.0))?);
     {
         let mut pose = Pose::default();
-        (pose.position[0], pose.bearing, pose.downtilt, pose.roll) = (p.x(1.0), p.x(0.1), p.x(0.1), p.x(0.1));
+        pose.position[0] = p.x(1.0);
+        pose.bearing = p.x(0.1);
+        pose.downtilt = p.x(0.1);
+        pose.roll = p.x(0.1);
         seen(p, Posed::new(IdealArray::linear(2, 0.5)?, pose)?)?
     };
     {
-        let (element, gains) = (p.n(0), p.noise(12));
+        let element = p.n(0);
+        let gains = p.noise(12);
         let sample = |(k, gain): (usize, Complex64)| Ok(PatternSample::new(element, Direction::horizontal(std::f64::consts::TAU * k as f64 / 12.0)?, [gain, 0.0.into()]));
         seen(p, MeasuredArray::new(&gains.into_iter().enumerate().map(sample).collect::<Result<Vec<_>>>()?)?)?
     };
@@ -97,21 +101,37 @@ sweep! { physical_models, p:
         wide(p, MaxEntropy::new(link(p)?, known, Knowledge::Powers(p.list(&[1.0, 2.0])))?.with_power_mask(p.real(2, 2).as_ref())?.with_delays((p.real(2, 2) * 1e-7).as_ref())?)?
     };
     {
-        let (mut own, mut delays) = (SalehValenzuelaParameters::default(), ClusterDelays::default());
-        (own.clusters, own.rays, own.rx_spread, delays.ray_interval, delays.cluster_decay) = (p.n(2), p.n(3), p.x(0.1), p.x(5e-9), p.x(6e-8));
+        let mut own = SalehValenzuelaParameters::default();
+        let mut delays = ClusterDelays::default();
+        own.clusters = p.n(2);
+        own.rays = p.n(3);
+        own.rx_spread = p.x(0.1);
+        delays.ray_interval = p.x(5e-9);
+        delays.cluster_decay = p.x(6e-8);
         own.delays = Some(delays);
         wide(p, SalehValenzuela::new(link(p)?, own)?)?
     };
     {
         let mut own = ZwickParameters::default();
-        (own.mean_paths, own.lifetime, own.max_delay, own.early_decay, own.late_decay) = (p.x(4.0), p.x(1.0), p.x(4e-7), p.x(2e-8), p.x(8e-8));
-        (own.late_weight, own.angle_spread, own.uniform_delay, own.xpd, own.k_factor) = (p.x(0.1), p.x(0.3), p.x(1e-7), p.x(10.0), p.x(1.0));
+        own.mean_paths = p.x(4.0);
+        own.lifetime = p.x(1.0);
+        own.max_delay = p.x(4e-7);
+        own.early_decay = p.x(2e-8);
+        own.late_decay = p.x(8e-8);
+        own.late_weight = p.x(0.1);
+        own.angle_spread = p.x(0.3);
+        own.uniform_delay = p.x(1e-7);
+        own.xpd = p.x(10.0);
+        own.k_factor = p.x(1.0);
         let model = Zwick::new(link(p)?, own)?;
         (model.paths_at(p.x(0.5), &mut stream())?, wide(p, model)?)
     };
     {
         let mut own = TgnParameters::default();
-        (own.carrier, own.distance, own.environment_speed, own.mains_frequency) = (p.x(5e9), Some(p.x(3.0)), p.x(0.3), p.x(50.0));
+        own.carrier = p.x(5e9);
+        own.distance = Some(p.x(3.0));
+        own.environment_speed = p.x(0.3);
+        own.mains_frequency = p.x(50.0);
         drawn(TgnChannel::new(Link::half_wave(2, 1)?, TgnModel::D, own)?)?
     };
 }

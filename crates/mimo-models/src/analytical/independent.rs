@@ -10,7 +10,8 @@ use fadekit_core_math::{Complex64, GaussianForm, Mat, MatRef, Result};
 /// ```
 /// use fadekit_core_math::{Complex64, GaussianMatrix, Mat};
 ///
-/// let (mean, variance) = (Mat::full(2, 2, Complex64::I), Mat::full(2, 2, 0.25));
+/// let mean = Mat::full(2, 2, Complex64::I);
+/// let variance = Mat::full(2, 2, 0.25);
 /// let model = fadekit_mimo_models::Independent::new(mean.as_ref(), variance.as_ref())?;
 /// assert_eq!(model.correlation()?[(0, 0)].re, 1.25);
 /// # Ok::<(), fadekit_core_math::Error>(())

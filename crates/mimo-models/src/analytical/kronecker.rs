@@ -12,7 +12,8 @@ use fadekit_core_math::{Complex64, GaussianForm, Mat, MatRef, Result};
 /// use fadekit_core_math::GaussianMatrix;
 /// use fadekit_mimo_models::{Kronecker, exponential_correlation};
 ///
-/// let (rx, tx) = (exponential_correlation(2, 0.9)?, exponential_correlation(2, 0.5)?);
+/// let rx = exponential_correlation(2, 0.9)?;
+/// let tx = exponential_correlation(2, 0.5)?;
 /// let model = Kronecker::new(rx.as_ref(), tx.as_ref())?;
 /// assert!((model.correlation()?[(0, 3)] - 0.45).norm() < 1e-14);
 /// # Ok::<(), fadekit_core_math::Error>(())

@@ -4,11 +4,17 @@ use fadekit_core_math::linalg::{kronecker_product, product};
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, RandomMatrix, Result, Stream, check};
 use fadekit_propagation::small_scale::{AngularDensity, TapGains};
 
-use super::pinhole::{gaussian, shares};
-use crate::arrays::{correlation_over, horizon_rays, responses};
-use crate::physical::any_angle;
+use super::powers::shares;
+use crate::arrays::{VERTICAL, correlation_over, horizon_rays, responses};
+use crate::paths::End;
+use crate::variates::{any_angle, gaussian};
 use crate::wideband::Rays;
-use crate::{ArrayResponse, Direction, Link, Visitor, WidebandModel};
+use crate::{Direction, Link, Visitor, WidebandModel};
+
+/// Far above real use; the sum over all pairs stays finite.
+const MAX_POWER_FACTOR: f64 = 1e100;
+/// In seconds.
+const MAX_DELAY: f64 = 1.0;
 
 /// What is known of the scatterers at one end of a [`MaxEntropy`] model. Powers may have any scale.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,6 +32,33 @@ pub enum Knowledge {
     Diffuse(Vec<f64>),
 }
 
+impl Knowledge {
+    /// Each scatterer's share of the power. Where nothing is known, each of the `antennas` has its own.
+    fn shares(&self, antennas: usize) -> Result<Vec<f64>> {
+        match self {
+            Self::Nothing => shares(&vec![1.0; antennas]),
+            Self::Directions(known) => {
+                shares(&Vec::from_iter(known.iter().map(|&(_, power)| power)))
+            }
+            Self::Powers(powers) | Self::Diffuse(powers) => shares(powers),
+        }
+    }
+}
+
+/// One end's scatterers in one draw.
+struct Scatterers {
+    /// The array's response to each, as a column.
+    responses: Mat<Complex64>,
+    /// The Doppler shift of each.
+    shifts: Vec<f64>,
+}
+
+impl Scatterers {
+    fn without_motion(responses: Mat<Complex64>) -> Self {
+        Self { shifts: vec![0.0; responses.ncols()], responses }
+    }
+}
+
 /// H(f, t) = Φ(t) P_rx^½ (Θ ⊙ D(f)) P_tx^½ Ψ(t)ᵀ (Debbah and Müller), with Θ independent and Gaussian.
 ///
 /// Φ and Ψ hold the vertical responses to each end's scatterers, turning at the Doppler shifts of the
@@ -41,8 +74,8 @@ pub enum Knowledge {
 #[derive(Clone)]
 pub struct MaxEntropy {
     link: Link,
-    /// The receiver's, then the transmitter's.
-    ends: [Knowledge; 2],
+    rx: Knowledge,
+    tx: Knowledge,
     /// Of each pair; they add up to 1.
     powers: Mat<f64>,
     delays: Option<Mat<f64>>,
@@ -53,25 +86,16 @@ fadekit_core_math::opaque_debug!(MaxEntropy);
 impl MaxEntropy {
     /// A flat channel, with up to 4096 scatterers at each end.
     pub fn new(link: Link, rx: Knowledge, tx: Knowledge) -> Result<Self> {
-        let powers = |known: &Knowledge, antennas: usize| match known {
-            Knowledge::Nothing => shares(&vec![1.0; antennas]),
-            Knowledge::Directions(known) => {
-                shares(&Vec::from_iter(known.iter().map(|scatterer| scatterer.1)))
-            }
-            Knowledge::Powers(powers) | Knowledge::Diffuse(powers) => shares(powers),
-        };
-        let (arriving, leaving) = (powers(&rx, link.shape().0)?, powers(&tx, link.shape().1)?);
-        Ok(Self {
-            link,
-            ends: [rx, tx],
-            powers: Mat::from_fn(arriving.len(), leaving.len(), |i, k| arriving[i] * leaving[k]),
-            delays: None,
-        })
+        let (n_rx, n_tx) = link.shape();
+        let arriving = rx.shares(n_rx)?;
+        let leaving = tx.shares(n_tx)?;
+        let powers = Mat::from_fn(arriving.len(), leaving.len(), |i, k| arriving[i] * leaving[k]);
+        Ok(Self { link, rx, tx, powers, delays: None })
     }
 
     /// With a further factor ≥ 0 on the power of each pair; rows are the receiver's scatterers.
     pub fn with_power_mask(self, mask: MatRef<'_, f64>) -> Result<Self> {
-        self.check_mask("the power mask", mask, 1e100)?;
+        self.check_mask("the power mask", mask, MAX_POWER_FACTOR)?;
         let powers =
             Mat::from_fn(mask.nrows(), mask.ncols(), |i, k| mask[(i, k)] * self.powers[(i, k)]);
         match powers.sum() {
@@ -82,45 +106,49 @@ impl MaxEntropy {
 
     /// With a delay from 0 to 1 s for each pair.
     pub fn with_delays(self, delays: MatRef<'_, f64>) -> Result<Self> {
-        self.check_mask("the delay mask", delays, 1.0)?;
+        self.check_mask("the delay mask", delays, MAX_DELAY)?;
         Ok(Self { delays: Some(delays.to_owned()), ..self })
     }
 
     fn check_mask(&self, name: &'static str, mask: MatRef<'_, f64>, most: f64) -> Result<()> {
         check::shape(name, mask, self.powers.shape())?;
-        mask.col_iter()
-            .flat_map(|column| column.iter())
-            .try_for_each(|&entry| check::within(name, entry, 0.0, most).map(drop))
+        for &entry in mask.col_iter().flat_map(|column| column.iter()) {
+            check::within(name, entry, 0.0, most)?;
+        }
+        Ok(())
     }
 
-    fn array(&self, end: usize) -> &dyn ArrayResponse {
-        if end == 0 { &*self.link.rx } else { &*self.link.tx }
+    fn knowledge(&self, end: End) -> &Knowledge {
+        match end {
+            End::Rx => &self.rx,
+            End::Tx => &self.tx,
+        }
     }
 
-    /// The response to each scatterer of an end, and its Doppler shift.
-    fn draw_end(&self, end: usize, stream: &mut Stream) -> (Mat<Complex64>, Vec<f64>) {
-        let antennas = self.array(end).elements();
-        let directions: Vec<Direction> = match &self.ends[end] {
+    fn draw_end(&self, end: End, stream: &mut Stream) -> Scatterers {
+        let array = self.link.array(end);
+        let antennas = array.elements();
+        let directions: Vec<Direction> = match self.knowledge(end) {
             Knowledge::Nothing => {
-                return (
-                    Mat::<Complex64>::identity(antennas, antennas) * (antennas as f64).sqrt(),
-                    vec![0.0; antennas],
-                );
+                // Each antenna sees one scatterer, and the factor makes up for that one's share.
+                let own = Mat::<Complex64>::identity(antennas, antennas) * (antennas as f64).sqrt();
+                return Scatterers::without_motion(own);
             }
             Knowledge::Diffuse(powers) => {
-                return (gaussian(antennas, powers.len(), stream), vec![0.0; powers.len()]);
+                return Scatterers::without_motion(gaussian(antennas, powers.len(), stream));
             }
-            Knowledge::Directions(known) => known.iter().map(|scatterer| scatterer.0).collect(),
+            Knowledge::Directions(known) => known.iter().map(|&(direction, _)| direction).collect(),
             Knowledge::Powers(powers) => {
                 powers.iter().map(|_| Direction::level(any_angle(stream))).collect()
             }
         };
-        (
-            responses(self.array(end), directions.iter().copied(), 0),
-            directions.iter().map(|&direction| self.link.shift(end, direction)).collect(),
-        )
+        Scatterers {
+            responses: responses(array, directions.iter().copied(), VERTICAL),
+            shifts: directions.iter().map(|&direction| self.link.shift(end, direction)).collect(),
+        }
     }
 
+    /// Θ, with each pair's power.
     fn draw_gains(&self, stream: &mut Stream) -> Mat<Complex64> {
         let white = gaussian(self.powers.nrows(), self.powers.ncols(), stream);
         Mat::from_fn(white.nrows(), white.ncols(), |i, k| {
@@ -130,64 +158,62 @@ impl MaxEntropy {
 
     /// Hands `visit` the delay, the Doppler shift and the matrix of each pair.
     fn draw_pairs(&self, stream: &mut Stream, mut visit: impl FnMut(f64, f64, &[Complex64])) {
-        let ([(rx, rx_shifts), (tx, tx_shifts)], gains) =
-            ([0, 1].map(|end| self.draw_end(end, stream)), self.draw_gains(stream));
+        let rx = self.draw_end(End::Rx, stream);
+        let tx = self.draw_end(End::Tx, stream);
+        let gains = self.draw_gains(stream);
         let mut matrix = vec![Complex64::ZERO; self.link.size()];
-        for (i, k) in (0..tx.ncols())
-            .flat_map(|k| (0..rx.ncols()).map(move |i| (i, k)))
-            .filter(|&pair| self.powers[pair] > 0.0)
-        {
-            for (column, sent) in matrix.chunks_exact_mut(rx.nrows()).zip(tx.col_as_slice(k)) {
-                column
-                    .iter_mut()
-                    .zip(rx.col_as_slice(i))
-                    .for_each(|(h, a)| *h = a * (gains[(i, k)] * sent));
+        for k in 0..gains.ncols() {
+            for i in (0..gains.nrows()).filter(|&i| self.powers[(i, k)] > 0.0) {
+                let received = rx.responses.col_as_slice(i);
+                let columns = matrix.chunks_exact_mut(received.len());
+                for (column, sent) in columns.zip(tx.responses.col_as_slice(k)) {
+                    let wave = gains[(i, k)] * sent;
+                    column.iter_mut().zip(received).for_each(|(h, a)| *h = a * wave);
+                }
+                let delay = self.delays.as_ref().map_or(0.0, |delays| delays[(i, k)]);
+                visit(delay, rx.shifts[i] + tx.shifts[k], &matrix);
             }
-            visit(
-                self.delays.as_ref().map_or(0.0, |delays| delays[(i, k)]),
-                rx_shifts[i] + tx_shifts[k],
-                &matrix,
-            );
         }
     }
 
     /// Σ w E[a aᴴ] over an end's scatterers, with the `weights` w.
-    fn end_correlation(&self, end: usize, weights: Vec<f64>) -> Result<Mat<Complex64>> {
-        let (array, total) = (self.array(end), weights.iter().sum::<f64>());
+    fn end_correlation(&self, end: End, weights: &[f64]) -> Result<Mat<Complex64>> {
+        let array = self.link.array(end);
+        let total: f64 = weights.iter().sum();
         let diagonal = |power: &dyn Fn(usize) -> f64| {
             Mat::from_fn(array.elements(), array.elements(), |i, k| {
-                (f64::from(i == k) * power(i)).into()
+                if i == k { power(i).into() } else { Complex64::ZERO }
             })
         };
-        let rays: Vec<(Direction, f64)> = match &self.ends[end] {
+        let rays: Vec<(Direction, f64)> = match self.knowledge(end) {
             Knowledge::Nothing => return Ok(diagonal(&|i| weights[i] * weights.len() as f64)),
             Knowledge::Diffuse(_) => return Ok(diagonal(&|_| total)),
-            Knowledge::Directions(known) => {
-                known.iter().map(|scatterer| scatterer.0).zip(weights).collect()
-            }
+            Knowledge::Directions(known) => known
+                .iter()
+                .zip(weights)
+                .map(|(&(direction, _), &weight)| (direction, weight))
+                .collect(),
             Knowledge::Powers(_) => {
                 let rays = horizon_rays(&AngularDensity::isotropic(), array.aperture())?;
                 rays.into_iter().map(|(direction, weight)| (direction, weight * total)).collect()
             }
         };
-        Ok(correlation_over(array, &rays, 0))
+        Ok(correlation_over(array, &rays, VERTICAL))
     }
 
     /// R_H, which is the same at every frequency and time.
     pub fn correlation(&self) -> Result<Mat<Complex64>> {
-        let (order, leaving) = (
-            check::correlation_order(self.link.shape().0, self.link.shape().1)?,
-            self.powers.ncols(),
-        );
-        (0..leaving).try_fold(Mat::zeros(order, order), |sum, k| {
-            let tx =
-                self.end_correlation(1, (0..leaving).map(|other| f64::from(other == k)).collect())?;
-            Ok(sum
-                + kronecker_product(
-                    tx.as_ref(),
-                    self.end_correlation(0, self.powers.col_as_slice(k).to_vec())?.as_ref(),
-                )?)
-        })
+        let order = self.link.correlation_order()?;
+        let mut sum = Mat::zeros(order, order);
+        // The pairs that share a scatterer of the transmitter make a Kronecker model.
+        for k in 0..self.powers.ncols() {
+            let mut only_this = vec![0.0; self.powers.ncols()];
+            only_this[k] = 1.0;
+            let tx = self.end_correlation(End::Tx, &only_this)?;
+            let rx = self.end_correlation(End::Rx, self.powers.col_as_slice(k))?;
+            sum += kronecker_product(tx.as_ref(), rx.as_ref())?;
+        }
+        Ok(sum)
     }
 }
 
@@ -197,7 +223,8 @@ impl RandomMatrix for MaxEntropy {
     }
 
     fn draw(&self, stream: &mut Stream) -> Mat<Complex64> {
-        let [rx, tx] = [0, 1].map(|end| self.draw_end(end, stream).0);
+        let rx = self.draw_end(End::Rx, stream).responses;
+        let tx = self.draw_end(End::Tx, stream).responses;
         product(product(rx.as_ref(), self.draw_gains(stream).as_ref()).as_ref(), tx.transpose())
     }
 
@@ -209,15 +236,11 @@ impl RandomMatrix for MaxEntropy {
 
 impl WidebandModel for MaxEntropy {
     fn draw_taps(&self, stream: &mut Stream, visit: Visitor<'_>) {
-        match self.delays {
-            Some(_) => self.draw_pairs(stream, |delay, _, matrix| visit(delay, matrix)),
-            None => visit(
-                0.0,
-                &Vec::from_iter(
-                    self.draw(stream).col_iter().flat_map(|column| column.iter().copied()),
-                ),
-            ),
+        if self.delays.is_some() {
+            return self.draw_pairs(stream, |delay, _, matrix| visit(delay, matrix));
         }
+        let flat = self.draw(stream);
+        visit(0.0, &Vec::from_iter(flat.col_iter().flat_map(|column| column.iter().copied())));
     }
 
     fn start(&self, sample_rate: f64, stream: &mut Stream) -> Result<Box<dyn TapGains>> {

@@ -3,27 +3,10 @@
 use fadekit_core_math::linalg::{
     Eigenmodes, hermitian_sqrt, kronecker_product, product, unit_correlation,
 };
-use fadekit_core_math::{Complex64, Error, Mat, MatRef, RandomMatrix, Result, Stream, check};
+use fadekit_core_math::{Complex64, Mat, MatRef, RandomMatrix, Result, Stream, check};
 
-pub(crate) fn gaussian(rows: usize, columns: usize, stream: &mut Stream) -> Mat<Complex64> {
-    let mut entries = vec![Complex64::ZERO; rows * columns];
-    stream.fill_complex_normal(&mut entries);
-    MatRef::from_column_major_slice(&entries, rows, columns).to_owned()
-}
-
-/// Up to 4096 `powers` ≥ 0, scaled to add up to 1.
-pub(super) fn shares(powers: &[f64]) -> Result<Vec<f64>> {
-    check::at_least("scatterers", powers.len(), 1).and(check::at_most(
-        "the number of scatterers",
-        powers.len(),
-        4096,
-    ))?;
-    check::each("a scatterer's power", powers, check::non_negative)?;
-    match check::finite("the scatterers' total power", powers.iter().sum())? {
-        0.0 => Err(Error::AllZero { name: "the scatterers' power" }),
-        total => Ok(powers.iter().map(|power| power / total).collect()),
-    }
-}
+use super::powers::shares;
+use crate::variates::gaussian;
 
 /// H = R_rx^½ G_rx R_S^½ G_tx R_tx^(T/2) (Gesbert et al.), of unit mean power an entry.
 ///
@@ -103,12 +86,11 @@ impl RandomMatrix for Pinhole {
     fn draw(&self, stream: &mut Stream) -> Mat<Complex64> {
         let (n_rx, n_tx) = self.shape();
         let mut arriving = gaussian(n_rx, self.powers.len(), stream);
-        arriving
-            .col_iter_mut()
-            .zip(&self.powers)
-            .for_each(|(mut column, power)| column *= (power * (1.0 - self.leakage)).sqrt());
-        let mut white =
-            product(arriving.as_ref(), gaussian(self.powers.len(), n_tx, stream).as_ref());
+        for (mut column, power) in arriving.col_iter_mut().zip(&self.powers) {
+            column *= (power * (1.0 - self.leakage)).sqrt();
+        }
+        let leaving = gaussian(self.powers.len(), n_tx, stream);
+        let mut white = product(arriving.as_ref(), leaving.as_ref());
         if self.leakage > 0.0 {
             white += gaussian(n_rx, n_tx, stream) * self.leakage.sqrt();
         }

@@ -79,13 +79,15 @@ impl<M: GaussianMatrix> GaussianMatrix for Rician<M> {
     }
 
     fn correlation(&self) -> Result<Mat<Complex64>> {
-        let (inner, inner_mean, mean) =
-            (self.diffuse.correlation()?, self.diffuse.mean(), self.mean());
+        let inner = self.diffuse.correlation()?;
+        let inner_mean = self.diffuse.mean();
+        let mean = self.mean();
         let (n_rx, n_tx) = self.shape();
         check::shape("the diffuse correlation", inner.as_ref(), (n_rx * n_tx, n_rx * n_tx))?;
         let outer = |m: &Mat<Complex64>, i: usize, k: usize| {
             m[(i % n_rx, i / n_rx)] * m[(k % n_rx, k / n_rx)].conj()
         };
+        // The diffuse model's covariance is scaled, and the whole mean's outer product added.
         Ok(Mat::from_fn(n_rx * n_tx, n_rx * n_tx, |i, k| {
             (inner[(i, k)] - outer(&inner_mean, i, k)) * self.diffuse_weight.powi(2)
                 + outer(&mean, i, k)

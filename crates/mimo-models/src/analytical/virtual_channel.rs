@@ -27,8 +27,9 @@ pub struct VirtualChannel {
 impl VirtualChannel {
     /// The model with an n_rx × n_tx power `coupling` ≥ 0, which is scaled to unit mean power an entry.
     pub fn new(coupling: MatRef<'_, f64>) -> Result<Self> {
-        let coupling = super::unit_coupling(coupling)?;
-        let (rx, tx) = (Self::basis(coupling.nrows())?, Self::basis(coupling.ncols())?);
+        let coupling = super::powers::unit_coupling(coupling)?;
+        let rx = Self::basis(coupling.nrows())?;
+        let tx = Self::basis(coupling.ncols())?;
         Ok(Self {
             form: GaussianForm::eigenmodes(rx.as_ref(), coupling.as_ref(), tx.as_ref())?,
             coupling,

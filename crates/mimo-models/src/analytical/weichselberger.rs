@@ -32,7 +32,7 @@ impl Weichselberger {
         coupling: MatRef<'_, f64>,
         tx_basis: MatRef<'_, Complex64>,
     ) -> Result<Self> {
-        let coupling = super::unit_coupling(coupling)?;
+        let coupling = super::powers::unit_coupling(coupling)?;
         let form = GaussianForm::eigenmodes(rx_basis, coupling.as_ref(), tx_basis)?;
         Ok(Self { rx_basis: rx_basis.to_owned(), coupling, tx_basis: tx_basis.to_owned(), form })
     }

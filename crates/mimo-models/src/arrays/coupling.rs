@@ -6,7 +6,18 @@ use fadekit_core_math::faer::linalg::solvers::DenseSolveCore;
 use fadekit_core_math::quadrature::GaussRule;
 use fadekit_core_math::{Complex64, Mat, MatRef, Result, check};
 
-use super::{ArrayResponse, Direction, Field};
+use super::{ArrayResponse, Direction, Field, POLARISATIONS};
+
+// These two lie far above real use, and keep powers finite.
+const MAX_COUPLING: f64 = 1e30;
+const MAX_LOAD_OHMS: f64 = 1e12;
+/// In wavelengths. Closer dipoles are no longer thin beside their distance.
+const MIN_DISTANCE: f64 = 0.01;
+const MAX_DISTANCE: f64 = 1e6;
+/// Enough nodes for the peak that the integrand has at the least distance.
+const NODES: usize = 100;
+/// In wavelengths.
+const ARM: f64 = 0.25;
 
 /// Any array whose elements leak into each other: its response is C a.
 ///
@@ -28,7 +39,12 @@ impl<A: ArrayResponse> Coupled<A> {
     /// With the square matrix C, whose entry (i, k) carries element k's signal to port i.
     pub fn new(array: A, coupling: MatRef<'_, Complex64>) -> Result<Self> {
         check::matrix("the coupling matrix", coupling, (array.elements(), array.elements()))?;
-        check::within("the largest entry of the coupling matrix", coupling.norm_max(), 0.0, 1e30)?;
+        check::within(
+            "the largest entry of the coupling matrix",
+            coupling.norm_max(),
+            0.0,
+            MAX_COUPLING,
+        )?;
         Ok(Self { array, coupling: coupling.to_owned() })
     }
 }
@@ -50,8 +66,8 @@ impl<A: ArrayResponse> ArrayResponse for Coupled<A> {
         let mut alone = vec![Field::default(); self.elements()];
         self.array.respond(direction, &mut alone);
         for (field, row) in out.iter_mut().zip(self.coupling.row_iter()) {
-            *field =
-                [0, 1].map(|component| row.iter().zip(&alone).map(|(c, a)| c * a[component]).sum());
+            *field = POLARISATIONS
+                .map(|component| row.iter().zip(&alone).map(|(c, a)| c * a[component]).sum());
         }
     }
 }
@@ -62,37 +78,43 @@ impl<A: ArrayResponse> ArrayResponse for Coupled<A> {
 /// The `positions` share one height and are at least 0.01 wavelengths apart. [`Coupled`] has an example.
 pub fn dipole_coupling(positions: &[[f64; 3]], load: Complex64) -> Result<Mat<Complex64>> {
     check::antennas(positions.len(), 1)?;
-    check::non_negative("the load's resistance", load.re).and(check::within(
-        "the load in ohms",
-        load.norm(),
-        0.0,
-        1e12,
-    ))?;
-    let rule = GaussRule::legendre(100)?;
-    let mutual = |distance: f64| -> Complex64 {
-        let wave =
-            |height: f64| Complex64::cis(-TAU * distance.hypot(height)) / distance.hypot(height);
-        let node = |(x, ln_weight): (&f64, &f64)| {
-            let z = (1.0 + x) / 8.0;
-            ln_weight.exp() / 4.0 * (TAU * z).cos() * (wave(0.25 - z) + wave(0.25 + z))
-        };
-        30.0 * Complex64::I
-            * rule.nodes().iter().zip(rule.ln_weights()).map(node).sum::<Complex64>()
-    };
-    let own = mutual(0.0) + load;
+    check::non_negative("the load's resistance", load.re)?;
+    check::within("the load in ohms", load.norm(), 0.0, MAX_LOAD_OHMS)?;
+    let rule = GaussRule::legendre(NODES)?;
+    let own = mutual_impedance(0.0, &rule) + load;
     let mut impedance = Mat::full(positions.len(), positions.len(), own);
-    for (i, a) in positions.iter().enumerate() {
-        for (k, b) in positions[..i].iter().enumerate() {
-            check::that("the difference in height of two dipoles", a[2] - b[2], a[2] == b[2], "0")?;
-            let z = mutual(check::within(
+    for (i, &[x, y, z]) in positions.iter().enumerate() {
+        for (k, &[other_x, other_y, other_z]) in positions[..i].iter().enumerate() {
+            check::that("the difference in height of two dipoles", z - other_z, z == other_z, "0")?;
+            let distance = (x - other_x).hypot(y - other_y);
+            check::within(
                 "the distance of two dipoles in wavelengths",
-                (a[0] - b[0]).hypot(a[1] - b[1]),
-                0.01,
-                1e6,
-            )?);
-            (impedance[(i, k)], impedance[(k, i)]) = (z, z);
+                distance,
+                MIN_DISTANCE,
+                MAX_DISTANCE,
+            )?;
+            let mutual = mutual_impedance(distance, &rule);
+            impedance[(i, k)] = mutual;
+            impedance[(k, i)] = mutual;
         }
     }
     let coupling = impedance.partial_piv_lu().inverse() * fadekit_core_math::faer::Scale(own);
-    check::matrix("the coupling matrix", coupling.as_ref(), coupling.shape()).map(|()| coupling)
+    check::matrix("the coupling matrix", coupling.as_ref(), coupling.shape())?;
+    Ok(coupling)
+}
+
+/// Z = j30 Ω ∫ cos(2πz) (exp(−j2πr₁)/r₁ + exp(−j2πr₂)/r₂) dz along one dipole, with r₁ and r₂ the distances to the
+/// tips of the other. At the `distance` 0 it is the self-impedance.
+fn mutual_impedance(distance: f64, rule: &GaussRule) -> Complex64 {
+    let wave = |height: f64| {
+        let r = distance.hypot(height);
+        Complex64::cis(-TAU * r) / r
+    };
+    let mut integral = Complex64::ZERO;
+    for (x, ln_weight) in rule.nodes().iter().zip(rule.ln_weights()) {
+        // The rule's [−1, 1] is mapped onto one arm, and the other arm gives as much.
+        let z = (1.0 + x) * ARM / 2.0;
+        integral += ln_weight.exp() * ARM * (TAU * z).cos() * (wave(ARM - z) + wave(ARM + z));
+    }
+    30.0 * Complex64::I * integral
 }

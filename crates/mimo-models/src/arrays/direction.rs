@@ -37,15 +37,20 @@ impl Direction {
         Self::new(azimuth, FRAC_PI_2)
     }
 
+    /// Without checks.
     pub(crate) fn at(azimuth: f64, zenith: f64) -> Self {
-        let ((y, x), (across, z)) = (azimuth.sin_cos(), zenith.sin_cos());
-        Self { azimuth, zenith, unit: [across * x, across * y, z] }
+        let (sin_azimuth, cos_azimuth) = azimuth.sin_cos();
+        let (sin_zenith, cos_zenith) = zenith.sin_cos();
+        let unit = [sin_zenith * cos_azimuth, sin_zenith * sin_azimuth, cos_zenith];
+        Self { azimuth, zenith, unit }
     }
 
+    /// On the horizon, without checks.
     pub(crate) fn level(azimuth: f64) -> Self {
         Self::at(azimuth, FRAC_PI_2)
     }
 
+    /// Along a vector of any length.
     pub(crate) fn towards([x, y, z]: [f64; 3]) -> Self {
         Self::at(y.atan2(x), x.hypot(y).atan2(z))
     }
@@ -67,8 +72,12 @@ impl Direction {
 
     /// The unit vectors of growing zenith and of growing azimuth.
     pub(crate) fn basis(self) -> [[f64; 3]; 2] {
-        let ((y, x), (across, z)) = (self.azimuth.sin_cos(), self.zenith.sin_cos());
-        [[z * x, z * y, -across], [-y, x, 0.0]]
+        let (sin_azimuth, cos_azimuth) = self.azimuth.sin_cos();
+        let (sin_zenith, cos_zenith) = self.zenith.sin_cos();
+        [
+            [cos_zenith * cos_azimuth, cos_zenith * sin_azimuth, -sin_zenith],
+            [-sin_azimuth, cos_azimuth, 0.0],
+        ]
     }
 }
 

@@ -2,11 +2,14 @@
 
 use std::f64::consts::TAU;
 
+use fadekit_core_math::linalg::dot;
 use fadekit_core_math::{Complex64, Result, check};
 
-use fadekit_core_math::linalg::dot;
-
+use super::element::Slant;
 use super::{ArrayResponse, Direction, Element, Field};
+
+/// In wavelengths. The work of a correlation grows with the aperture.
+const MAX_COORDINATE: f64 = 1e4;
 
 /// Identical antennas at given positions; isotropic and vertically polarised unless told otherwise.
 ///
@@ -25,8 +28,7 @@ pub struct IdealArray {
     /// The azimuth that each antenna faces.
     boresights: Vec<f64>,
     element: Element,
-    /// Sine and cosine of each.
-    slants: Vec<(f64, f64)>,
+    slants: Vec<Slant>,
 }
 
 impl IdealArray {
@@ -36,13 +38,13 @@ impl IdealArray {
         check::each(
             "an element's position in wavelengths",
             positions.as_flattened(),
-            |name, x| check::within(name, x, -1e4, 1e4),
+            |name, x| check::within(name, x, -MAX_COORDINATE, MAX_COORDINATE),
         )?;
         Ok(Self {
             positions: positions.to_vec(),
             boresights: vec![0.0; positions.len()],
             element: Element::Isotropic,
-            slants: vec![(0.0, 1.0)],
+            slants: vec![Slant::new(0.0)],
         })
     }
 
@@ -82,7 +84,7 @@ impl IdealArray {
     pub fn with_slants(self, slants: &[f64]) -> Result<Self> {
         check::antennas(self.positions.len().saturating_mul(slants.len()), 1)?;
         check::each("a slant", slants, check::finite)?;
-        Ok(Self { slants: slants.iter().map(|slant| slant.sin_cos()).collect(), ..self })
+        Ok(Self { slants: slants.iter().copied().map(Slant::new).collect(), ..self })
     }
 
     /// The position of each antenna, in wavelengths.
@@ -96,11 +98,13 @@ impl ArrayResponse for IdealArray {
         self.positions.len() * self.slants.len()
     }
 
+    /// The diagonal of the box around the positions.
     fn aperture(&self) -> f64 {
-        let along = |axis: usize| self.positions.iter().map(move |position| position[axis]);
-        (0..3)
-            .map(|axis| along(axis).fold(f64::MIN, f64::max) - along(axis).fold(f64::MAX, f64::min))
-            .fold(0.0, f64::hypot)
+        let extent = |axis: usize| {
+            let coordinates = self.positions.iter().map(|position| position[axis]);
+            coordinates.clone().fold(f64::MIN, f64::max) - coordinates.fold(f64::MAX, f64::min)
+        };
+        (0..3).map(extent).fold(0.0, f64::hypot)
     }
 
     fn respond(&self, direction: Direction, out: &mut [Field]) {

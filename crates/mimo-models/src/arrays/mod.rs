@@ -15,4 +15,7 @@ pub use ideal::IdealArray;
 pub use measured::{MeasuredArray, PatternSample};
 pub use pose::{Pose, Posed};
 pub use response::{ArrayResponse, Field};
-pub(crate) use response::{correlation_over, horizon_rays, responses};
+pub(crate) use response::{
+    HORIZONTAL, POLARISATION_PAIRS, POLARISATIONS, VERTICAL, correlation_over, horizon_rays,
+    responses,
+};

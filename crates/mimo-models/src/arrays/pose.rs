@@ -2,16 +2,22 @@
 
 use std::f64::consts::TAU;
 
+use fadekit_core_math::linalg::dot;
 use fadekit_core_math::{Complex64, Result, check};
 
-use fadekit_core_math::linalg::dot;
+use super::{ArrayResponse, Direction, Field, HORIZONTAL, VERTICAL};
 
-use super::{ArrayResponse, Direction, Field};
+/// In wavelengths. A double still holds the phase to a milliradian there.
+const MAX_COORDINATE: f64 = 1e12;
+
+const X: usize = 0;
+const Y: usize = 1;
+const Z: usize = 2;
 
 /// Where an array stands and how it is turned: by R_z(bearing) R_y(downtilt) R_x(roll), as in TR 38.901.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 pub struct Pose {
     /// Of its origin, in wavelengths.
     pub position: [f64; 3],
@@ -45,7 +51,7 @@ impl<A: ArrayResponse> Posed<A> {
     /// For a `pose` of finite numbers.
     pub fn new(array: A, pose: Pose) -> Result<Self> {
         check::each("the array's position", &pose.position, |name, x| {
-            check::within(name, x, -1e12, 1e12)
+            check::within(name, x, -MAX_COORDINATE, MAX_COORDINATE)
         })?;
         check::each(
             "an angle of the pose",
@@ -53,7 +59,8 @@ impl<A: ArrayResponse> Posed<A> {
             check::finite,
         )?;
         let mut axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-        for (angle, from, to) in [(pose.roll, 1, 2), (pose.downtilt, 2, 0), (pose.bearing, 0, 1)] {
+        // Each angle turns one coordinate axis towards another.
+        for (angle, from, to) in [(pose.roll, Y, Z), (pose.downtilt, Z, X), (pose.bearing, X, Y)] {
             let (sine, cosine) = angle.sin_cos();
             for axis in &mut axes {
                 (axis[from], axis[to]) =
@@ -81,11 +88,14 @@ impl<A: ArrayResponse> ArrayResponse for Posed<A> {
         let to_local = |vector: [f64; 3]| self.axes.map(|axis| dot(axis, vector));
         let local = Direction::towards(to_local(direction.unit()));
         self.array.respond(local, out);
-        let (own, phase) =
-            (local.basis(), Complex64::cis(TAU * dot(direction.unit(), self.position)));
+        let phase = Complex64::cis(TAU * dot(direction.unit(), self.position));
+        // The two components of the field are projected from the array's own basis onto the global one.
+        let own = local.basis();
         let turn =
             direction.basis().map(|global| own.map(|unit| phase * dot(unit, to_local(global))));
-        out.iter_mut()
-            .for_each(|field| *field = turn.map(|row| row[0] * field[0] + row[1] * field[1]));
+        for field in out {
+            *field = turn
+                .map(|row| row[VERTICAL] * field[VERTICAL] + row[HORIZONTAL] * field[HORIZONTAL]);
+        }
     }
 }

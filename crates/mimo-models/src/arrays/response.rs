@@ -11,6 +11,24 @@ use super::Direction;
 /// An element's response to the vertical (θ) and the horizontal (φ) component of a wave.
 pub type Field = [Complex64; 2];
 
+/// The places of the two components in a [`Field`], and in a row or a column of a polarisation matrix.
+pub(crate) const VERTICAL: usize = 0;
+pub(crate) const HORIZONTAL: usize = 1;
+pub(crate) const POLARISATIONS: [usize; 2] = [VERTICAL, HORIZONTAL];
+/// The entries of a polarisation matrix, as (on arrival, on departure).
+pub(crate) const POLARISATION_PAIRS: [(usize, usize); 4] = [
+    (VERTICAL, VERTICAL),
+    (VERTICAL, HORIZONTAL),
+    (HORIZONTAL, VERTICAL),
+    (HORIZONTAL, HORIZONTAL),
+];
+
+/// The phases across an aperture D have harmonics in azimuth up to 2πD. This many more allow for their
+/// tail, and for the elements' patterns.
+const SPARE_HARMONICS: f64 = 64.0;
+/// So many rays go into one matrix product, which bounds the memory.
+const RAYS_PER_PRODUCT: usize = 256;
+
 /// How each element of an array responds to a plane wave: its pattern times exp(j2π Ω·x/λ).
 ///
 /// ```
@@ -40,7 +58,7 @@ pub trait ArrayResponse: Send + Sync {
     fn steering(&self, azimuths: &[f64]) -> Result<Mat<Complex64>> {
         check::antennas(self.elements(), 1)?;
         check::each("an azimuth", azimuths, check::finite)?;
-        Ok(responses(self, azimuths.iter().map(|&azimuth| Direction::level(azimuth)), 0))
+        Ok(responses(self, azimuths.iter().map(|&azimuth| Direction::level(azimuth)), VERTICAL))
     }
 
     /// The spatial correlation ∫ a aᴴ p dφ, for waves in the horizontal plane with this `density` p and a
@@ -48,7 +66,7 @@ pub trait ArrayResponse: Send + Sync {
     fn correlation(&self, density: &AngularDensity) -> Result<Mat<Complex64>> {
         check::antennas(self.elements(), 1)?;
         let rays = horizon_rays(density, self.aperture())?;
-        Ok(correlation_over(self, &rays, 0) + correlation_over(self, &rays, 1))
+        Ok(correlation_over(self, &rays, VERTICAL) + correlation_over(self, &rays, HORIZONTAL))
     }
 }
 
@@ -57,7 +75,7 @@ pub(crate) fn horizon_rays(
     density: &AngularDensity,
     aperture: f64,
 ) -> Result<Vec<(Direction, f64)>> {
-    let nodes = density.quadrature(TAU * aperture + 64.0)?;
+    let nodes = density.quadrature(TAU * aperture + SPARE_HARMONICS)?;
     Ok(nodes.into_iter().map(|(azimuth, weight)| (Direction::level(azimuth), weight)).collect())
 }
 
@@ -67,8 +85,8 @@ pub(crate) fn responses(
     directions: impl ExactSizeIterator<Item = Direction>,
     polarisation: usize,
 ) -> Mat<Complex64> {
-    let (mut out, mut fields) =
-        (Mat::zeros(array.elements(), directions.len()), vec![Field::default(); array.elements()]);
+    let mut out = Mat::zeros(array.elements(), directions.len());
+    let mut fields = vec![Field::default(); array.elements()];
     for (k, direction) in directions.enumerate() {
         array.respond(direction, &mut fields);
         out.col_as_slice_mut(k)
@@ -85,11 +103,16 @@ pub(crate) fn correlation_over(
     rays: &[(Direction, f64)],
     polarisation: usize,
 ) -> Mat<Complex64> {
-    rays.chunks(256).fold(Mat::zeros(array.elements(), array.elements()), |sum, rays| {
-        let a = responses(array, rays.iter().map(|ray| ray.0), polarisation);
-        let weighted = Mat::from_fn(a.nrows(), a.ncols(), |i, k| a[(i, k)] * rays[k].1);
-        sum + product(weighted.as_ref(), a.adjoint())
-    })
+    let mut sum = Mat::zeros(array.elements(), array.elements());
+    for rays in rays.chunks(RAYS_PER_PRODUCT) {
+        let a = responses(array, rays.iter().map(|&(direction, _)| direction), polarisation);
+        let weighted = Mat::from_fn(a.nrows(), a.ncols(), |i, k| {
+            let (_, weight) = rays[k];
+            a[(i, k)] * weight
+        });
+        sum += product(weighted.as_ref(), a.adjoint());
+    }
+    sum
 }
 
 fadekit_core_math::for_pointers!(ArrayResponse {

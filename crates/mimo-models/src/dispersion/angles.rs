@@ -8,15 +8,20 @@ use std::f64::consts::{PI, TAU};
 
 use fadekit_core_math::quadrature::GaussRule;
 use fadekit_core_math::special::bessel_i_scaled;
-use fadekit_core_math::{Complex64, Mat, Result, minimise};
+use fadekit_core_math::{Complex64, Mat, Result, minimise, wrap_angle};
 use rand::Rng;
 
-use super::{accept, cut_gaussian};
+use super::sampling::{accept, von_mises};
 
 /// Beyond this |w|² lie 10⁻¹⁰ of the power.
 const REACH: f64 = 52.0;
+/// The search for a ceiling covers this many widths, beyond which the law has fallen by exp(−8).
+const CEILING_WIDTHS: f64 = 4.0;
+/// In widths; at a maximum, that leaves an error of rounding.
+const CEILING_TOLERANCE: f64 = 1e-9;
 
-/// Offsets from the centre and their w, as far as they are known.
+/// Offsets from the centre and their w, as far as they are known. They are in the order of L: the
+/// dimensions that have a spread, the angles first.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Point {
     pub offsets: [f64; 6],
@@ -46,26 +51,32 @@ struct Conditional {
     level: f64,
 }
 
+/// The logarithm of a [`Conditional`]'s integral over 2π.
 fn ln_mass(level: f64, concentration: f64) -> Result<f64> {
     Ok(level + bessel_i_scaled(0.0, concentration)?.ln())
 }
 
+/// The most that [`ln_mass`] can be for an angle whose diagonal entry of L is `width`, over all r = 1 − gap.
+fn ceiling(width: f64, is_first: bool) -> Result<f64> {
+    let loss =
+        |gap: f64| Ok(-ln_mass(-0.5 * (gap / width).powi(2), (1.0 - gap) / (width * width))?);
+    // The first angle's law is fixed. For the others, the best r is just below 1, or 0 for a wide law.
+    let reach = if is_first { 0.0 } else { (CEILING_WIDTHS * width).min(1.0) };
+    let (_, least_loss) =
+        minimise::on_interval(loss, 0.0, reach, CEILING_TOLERANCE * width.min(1.0))?;
+    Ok(-least_loss)
+}
+
 impl Angles {
     pub fn new(root: Mat<f64>, limits: Vec<(f64, f64)>, senses: [f64; 6]) -> Result<Self> {
-        let ceiling = |k: usize| {
-            let width = root[(k, k)];
-            let at =
-                |gap: f64| ln_mass(-0.5 * (gap / width).powi(2), (1.0 - gap) / (width * width));
-            // The first angle's law is fixed. For the others, the best r is just below 1, or 0 for a wide law.
-            let reach = if k == 0 { 0.0 } else { (4.0 * width).min(1.0) };
-            Ok(-minimise::on_interval(|gap| Ok(-at(gap)?), 0.0, reach, 1e-9 * width.min(1.0))?.1)
-        };
-        Ok(Self {
-            ceilings: (0..limits.len()).map(ceiling).collect::<Result<_>>()?,
-            root,
-            limits,
-            senses,
-        })
+        let ceilings =
+            (0..limits.len()).map(|k| ceiling(root[(k, k)], k == 0)).collect::<Result<_>>()?;
+        Ok(Self { root, limits, senses, ceilings })
+    }
+
+    /// How many of the dimensions are angles.
+    pub fn count(&self) -> usize {
+        self.limits.len()
     }
 
     /// The logarithm of the integral of the sampler's envelope.
@@ -73,6 +84,7 @@ impl Angles {
         self.ceilings.iter().map(|ceiling| ceiling + TAU.ln()).sum()
     }
 
+    /// `u`, or its conjugate if dimension `k` is counted the other way.
     fn sensed(&self, k: usize, u: Complex64) -> Complex64 {
         Complex64::new(u.re, self.senses[k] * u.im)
     }
@@ -86,13 +98,14 @@ impl Angles {
     pub fn extended(&self, mut point: Point, offset: f64) -> Point {
         let k = point.known;
         point.u[k] = if k < self.limits.len() {
+            // In half angles, 1 − cos x does not cancel.
             let (sin, cos) = (offset / 2.0).sin_cos();
             2.0 * sin * Complex64::new(cos, sin)
         } else {
             offset.into()
         };
-        (point.offsets[k], point.w[k]) =
-            (offset, (self.sensed(k, point.u[k]) - self.expected(&point)) / self.root[(k, k)]);
+        point.offsets[k] = offset;
+        point.w[k] = (self.sensed(k, point.u[k]) - self.expected(&point)) / self.root[(k, k)];
         Point { known: k + 1, distance: point.distance + point.w[k].norm_sqr(), ..point }
     }
 
@@ -104,13 +117,13 @@ impl Angles {
         point
     }
 
+    /// The law of the next angle. As u = j(1 − e^{jx}), its distance from a prediction m is |e^{jx} − ζ|, with ζ = 1 + jm.
     fn conditional(&self, point: &Point) -> Conditional {
-        let (m, variance) = (
-            self.sensed(point.known, self.expected(point)),
-            self.root[(point.known, point.known)].powi(2),
-        );
+        let m = self.sensed(point.known, self.expected(point));
+        let variance = self.root[(point.known, point.known)].powi(2);
         let zeta = Complex64::new(1.0 - m.im, m.re);
         let (r, mode) = zeta.to_polar();
+        // This is r − 1, in a form that does not cancel.
         let gap = (m.norm_sqr() - 2.0 * m.im) / (r + 1.0);
         Conditional { mode, concentration: r / variance, level: -0.5 * gap * gap / variance }
     }
@@ -123,6 +136,7 @@ impl Angles {
         self.descend(&nodes, Point::default(), 1.0, visit);
     }
 
+    /// Integrates over the next angle and, within it, all later ones. The `nodes` are (place, weight) on [−1, 1].
     fn descend(
         &self,
         nodes: &[(f64, f64)],
@@ -135,34 +149,35 @@ impl Angles {
             return visit(&point, weight * (-0.5 * point.distance).exp());
         };
         let law = self.conditional(&point);
+        // The nodes go where |w|² is within reach: there sin²((x − mode)/2) is below `room`.
         let room = (REACH - point.distance + 2.0 * law.level).max(0.0) / (4.0 * law.concentration);
-        let arcs = match room < 1.0 {
-            true => [-TAU, 0.0, TAU].map(|turn| (law.mode + turn, 2.0 * room.sqrt().asin())),
-            false => [(0.0, PI), (0.0, 0.0), (0.0, 0.0)],
+        // Each arc is (middle, half its length). The one about the mode may reach into the range from a turn away.
+        let arcs: &[(f64, f64)] = if room < 1.0 {
+            &[-TAU, 0.0, TAU].map(|turn| (law.mode + turn, 2.0 * room.sqrt().asin()))
+        } else {
+            &[(0.0, PI)]
         };
-        for (from, to) in
-            arcs.map(|(middle, half)| ((middle - half).max(low), (middle + half).min(high)))
-        {
-            let half = (to - from) / 2.0;
-            for &(x, share) in nodes.iter().filter(|_| half > 0.0) {
-                self.descend(
-                    nodes,
-                    self.extended(point, from + half * (1.0 + x)),
-                    weight * half * share,
-                    visit,
-                );
+        for (middle, reach) in arcs {
+            let from = (middle - reach).max(low);
+            let half = ((middle + reach).min(high) - from) / 2.0;
+            if half > 0.0 {
+                for &(x, share) in nodes {
+                    let next = self.extended(point, from + half * (1.0 + x));
+                    self.descend(nodes, next, weight * half * share, visit);
+                }
             }
         }
     }
 
-    /// The angles of one draw, by rejection, with the point completed.
+    /// The angles of one draw, with the point completed. Each angle is drawn from its conditional law, and the
+    /// whole is kept with the probability of those laws' masses over their ceilings, times the factor of the rest.
     pub fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Point {
         'trial: loop {
-            let (mut point, mut exponent) = (Point::default(), 0.0);
+            let mut point = Point::default();
+            let mut exponent = 0.0;
             for (&(low, high), ceiling) in self.limits.iter().zip(&self.ceilings) {
                 let law = self.conditional(&point);
-                let offset =
-                    fadekit_core_math::wrap_angle(law.mode + von_mises(rng, law.concentration));
+                let offset = wrap_angle(law.mode + von_mises(rng, law.concentration));
                 if !(low..=high).contains(&offset) {
                     continue 'trial;
                 }
@@ -174,16 +189,6 @@ impl Angles {
             if accept(rng, exponent - 0.5 * (completed.distance - point.distance)) {
                 return completed;
             }
-        }
-    }
-}
-
-/// Under the Gaussian that 1 − cos x ≥ 2x²/π² gives.
-fn von_mises<R: Rng + ?Sized>(rng: &mut R, concentration: f64) -> f64 {
-    loop {
-        let t = cut_gaussian(rng, 2.0 * concentration);
-        if accept(rng, 2.0 * concentration * (t * t - (PI * t / 2.0).sin().powi(2))) {
-            return PI * t;
         }
     }
 }

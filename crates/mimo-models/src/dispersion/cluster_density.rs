@@ -4,18 +4,23 @@ use std::f64::consts::{PI, TAU};
 
 use fadekit_core_math::faer::Side;
 use fadekit_core_math::faer::linalg::solvers::DenseSolveCore;
-use fadekit_core_math::quadrature::GaussRule;
 use fadekit_core_math::{Complex64, Error, Mat, Result, check, wrap_angle};
 use rand::Rng;
 use rand::distr::Distribution;
 
+use super::Dispersion;
 use super::angles::{Angles, Point};
-use super::{Dispersion, is_angle, normal};
+use super::integrals::Integrals;
+use super::moments::{MAX_ANGLE_SPREAD, MIN_ANGLE_SPREAD, check_symmetric};
+use super::sampling::normal;
 use crate::{Dimension, Direction, Path};
 
-/// Two quadratures must agree this well; the finer one is then good to about 10⁻⁹.
-const AGREEMENT: f64 = 1e-6;
-const MOST_NODES: f64 = 3e7;
+/// A sampler that keeps fewer of its trials would seem to hang.
+const LEAST_ACCEPTED: f64 = 1e-4;
+/// That of the narrowest angle.
+const MAX_CONCENTRATION: f64 = 1e18;
+/// Far above any delay, shift or angle; it keeps squares finite.
+const MAX_COORDINATE: f64 = 1e15;
 
 /// Yin and Fleury's maximum-entropy density of one cluster, over those dimensions that have a spread.
 ///
@@ -40,77 +45,20 @@ const MOST_NODES: f64 = 3e7;
 #[derive(Clone, Debug)]
 pub struct ClusterDensity {
     shape: Dispersion,
+    /// Those with a spread, the angles first.
     dimensions: Vec<Dimension>,
     angles: Angles,
     integrals: Integrals,
 }
 
-#[derive(Clone, Debug)]
-struct Integrals {
-    /// Over the angles alone.
-    ln_mass: f64,
-    moments: Dispersion,
-    direction_spreads: (f64, f64),
-}
-
-fn inverse(matrix: Mat<f64>) -> Option<Mat<f64>> {
+/// Of a symmetric matrix, if it is positive definite.
+pub(super) fn inverse(matrix: Mat<f64>) -> Option<Mat<f64>> {
     matrix.llt(Side::Lower).ok().map(|factor| factor.inverse())
 }
 
-/// The largest difference in a coupling, or in a centre or a spread relative to the spread.
-fn difference(one: &Dispersion, other: &Dispersion) -> f64 {
-    let dimensions = one.dimensions();
-    let of = |&a: &Dimension| {
-        let own =
-            (one.centre(a) - other.centre(a)).abs().max((one.spread(a) - other.spread(a)).abs())
-                / one.spread(a);
-        dimensions
-            .iter()
-            .map(|&b| (one.coupling(a, b) - other.coupling(a, b)).abs())
-            .fold(own, f64::max)
-    };
-    dimensions.iter().map(of).fold(0.0, f64::max)
-}
-
-impl Integrals {
-    fn new(
-        shape: &Dispersion,
-        dimensions: &[Dimension],
-        angles: &Angles,
-        nodes: usize,
-    ) -> Result<Self> {
-        let (count, first_linear) = (dimensions.len(), angles.limits.len());
-        let places = Dimension::ALL.map(|a| dimensions.iter().position(|&b| a == b));
-        let zeniths = [3, 5].map(|k| Complex64::cis(shape.centres[k]));
-        let (mut mass, mut sums, mut products, mut resultants) =
-            (0.0, [0.0; 6], [[0.0; 6]; 6], [[0.0; 3]; 2]);
-        angles.integrate(&GaussRule::legendre(nodes)?, &mut |point: &Point, weight| {
-            mass += weight;
-            for (i, x) in point.offsets[..count].iter().enumerate() {
-                sums[i] += weight * x;
-                products[i]
-                    .iter_mut()
-                    .zip(&point.offsets)
-                    .for_each(|(sum, y)| *sum += weight * x * y);
-            }
-            let turn =
-                |k: usize| places[k].map_or(Complex64::ONE, |k| 1.0 + Complex64::I * point.u[k]);
-            for (end, resultant) in resultants.iter_mut().enumerate() {
-                let (azimuth, zenith) = (turn(2 + 2 * end), zeniths[end] * turn(3 + 2 * end));
-                let unit = [zenith.im * azimuth.re, zenith.im * azimuth.im, zenith.re];
-                resultant.iter_mut().zip(unit).for_each(|(sum, x)| *sum += weight * x);
-            }
-        });
-        let mut moments = shape.with_covariance(dimensions, |i, k| {
-            let gaussian: f64 =
-                (first_linear..count).map(|j| angles.root[(i, j)] * angles.root[(k, j)]).sum();
-            products[i][k] / mass - sums[i] * sums[k] / (mass * mass) + gaussian
-        });
-        dimensions.iter().zip(sums).for_each(|(&a, sum)| moments.centres[a as usize] += sum / mass);
-        let [rx, tx] = resultants
-            .map(|sum| (1.0 - sum.iter().map(|x| (x / mass).powi(2)).sum::<f64>()).max(0.0).sqrt());
-        Ok(Self { ln_mass: mass.ln(), moments, direction_spreads: (rx, tx) })
-    }
+/// The range of an angle's offset from its centre: between the poles, or half a turn either way.
+fn offset_range(shape: &Dispersion, angle: Dimension) -> (f64, f64) {
+    if angle.is_zenith() { (-shape.centre(angle), PI - shape.centre(angle)) } else { (-PI, PI) }
 }
 
 impl ClusterDensity {
@@ -120,104 +68,23 @@ impl ClusterDensity {
         Self::with_senses(shape, [1.0; 6])
     }
 
-    fn with_senses(shape: &Dispersion, senses: [f64; 6]) -> Result<Self> {
-        let (root, dimensions) = (shape.root()?, shape.dimensions());
-        let limits = |&a: &Dimension| match is_angle(a) {
-            true if a.is_zenith() => Some((-shape.centre(a), PI - shape.centre(a))),
-            angle => angle.then_some((-PI, PI)),
-        };
+    /// With `senses` that are indexed as [`Dimension::ALL`].
+    pub(super) fn with_senses(shape: &Dispersion, senses: [f64; 6]) -> Result<Self> {
+        let root = shape.root()?;
+        let dimensions = shape.dimensions();
+        let limits = dimensions.iter().filter(|a| a.is_angle()).map(|&a| offset_range(shape, a));
         let senses =
             std::array::from_fn(|k| dimensions.get(k).map_or(1.0, |&a| senses[a as usize]));
-        let angles = Angles::new(root, dimensions.iter().filter_map(limits).collect(), senses)?;
-        let mut nodes = 20;
-        let mut integrals = Integrals::new(shape, &dimensions, &angles, nodes)?;
-        loop {
-            nodes += nodes / 3;
-            let finer = Integrals::new(shape, &dimensions, &angles, nodes)?;
-            let error = (finer.ln_mass - integrals.ln_mass)
-                .abs()
-                .max(difference(&finer.moments, &integrals.moments));
-            integrals = finer;
-            if error <= AGREEMENT {
-                break;
-            } else if (nodes as f64 * 4.0 / 3.0).powi(angles.limits.len().max(3) as i32)
-                > MOST_NODES
-            {
-                return Err(Error::Inaccurate {
-                    name: "so wide and so strongly coupled a density",
-                    relative_error: error,
-                });
-            }
-        }
+        let angles = Angles::new(root, limits.collect(), senses)?;
+        let integrals = Integrals::new(shape, &angles)?;
         let accepted = (integrals.ln_mass - angles.ln_envelope()).exp();
         check::that(
             "the share of trials that the density's sampler keeps",
             accepted,
-            accepted > 1e-4,
+            accepted > LEAST_ACCEPTED,
             "above 0.0001; weaken the couplings",
         )?;
         Ok(Self { shape: *shape, dimensions, angles, integrals })
-    }
-
-    /// The density that has these `moments`, to 10⁻⁶ of each spread. An azimuth's spread must be below the
-    /// π/√3 of an even density, and a wide angle cannot be coupled as strongly as a narrow one.
-    ///
-    /// The form cos(x_i − x_k) suits angles that rise together. So that a mirrored scene gets the mirrored density, an
-    /// angle that falls as the others rise is counted the other way; [`senses`](Self::senses) tells which.
-    pub fn from_moments(moments: &Dispersion) -> Result<Self> {
-        let infeasible = |reason| Error::Infeasible { name: "the cluster's moments", reason };
-        let (dimensions, senses) = (moments.dimensions(), moments.senses());
-        let mut density = Self::with_senses(moments, senses)?;
-        let even = |a: Dimension| PI / if a.is_azimuth() { 3f64.sqrt() } else { 12f64.sqrt() };
-        if dimensions.iter().any(|&a| is_angle(a) && moments.spread(a) >= even(a)) {
-            return Err(infeasible(
-                "an angle's spread must be below that of an even density, 103.9° in azimuth and 51.9° in zenith",
-            ));
-        }
-        let (count, scales) =
-            (dimensions.len(), Vec::from_iter(dimensions.iter().map(|&a| moments.spread(a))));
-        // The natural parameters of the Gaussian with these values, which are nearly those of the density.
-        let natural = |values: &Dispersion| {
-            let precision = inverse(Mat::from_fn(count, count, |i, k| {
-                let (a, b) = (dimensions[i], dimensions[k]);
-                values.coupling(a, b) * values.spread(a) / scales[i] * values.spread(b) / scales[k]
-            }))?;
-            let shift = &precision
-                * Mat::from_fn(count, 1, |i, _| {
-                    (values.centre(dimensions[i]) - moments.centre(dimensions[i])) / scales[i]
-                });
-            Some(Mat::from_fn(count, count + 1, |i, k| {
-                if k < count { precision[(i, k)] } else { shift[(i, 0)] }
-            }))
-        };
-        let stepped = |density: &Self, step: f64| {
-            let next =
-                natural(&density.shape)? + step * (natural(moments)? - natural(density.moments())?);
-            let covariance = inverse(next.subcols(0, count).to_owned())?;
-            let mut shape = moments
-                .with_covariance(&dimensions, |i, k| covariance[(i, k)] * scales[i] * scales[k]);
-            let shift = &covariance * next.col(count);
-            (0..count).for_each(|i| shape.centres[dimensions[i] as usize] += shift[i] * scales[i]);
-            Self::with_senses(&shape, senses).ok()
-        };
-        let (mut step, mut failures) = (1.0, 0);
-        for _ in 0..400 {
-            if difference(moments, density.moments()) <= 1e-6 {
-                return Ok(density);
-            }
-            let miss =
-                |density: &Self| Some((natural(moments)? - natural(density.moments())?).norm_l2());
-            match stepped(&density, step)
-                .filter(|next| miss(next) < miss(&density).map(|miss| 1.2 * miss))
-            {
-                Some(next) => density = next,
-                None if failures < 5 => (step, failures) = (step / 2.0, failures + 1),
-                None => break,
-            }
-        }
-        Err(infeasible(
-            "no density of this form with one peak has couplings so strong for angles so wide, or so near a pole",
-        ))
     }
 
     /// Von Mises's density exp(κ cos(φ − `centre`))/(2π I₀(κ)) over one `azimuth`, for a `concentration` κ from 0 to 10¹⁸.
@@ -231,34 +98,32 @@ impl ClusterDensity {
     /// The biazimuth density, with `centres` and `concentrations` κ on arrival and departure, and the `coupling` ρ.
     /// Its coefficients are b_ii = (κ_i − ρ√(κ₁κ₂))/(1 − ρ²) and b₁₂ = ρ√(κ₁κ₂)/(1 − ρ²).
     pub fn biazimuth(centres: [f64; 2], concentrations: [f64; 2], coupling: f64) -> Result<Self> {
-        let [rx, tx] = [Dimension::ArrivalAzimuth, Dimension::DepartureAzimuth];
-        let shape = Dispersion::default().with(rx, centres[0], width(concentrations[0])?).with(
-            tx,
-            centres[1],
-            width(concentrations[1])?,
-        );
-        Self::from_shape(&shape.with_coupling(rx, tx, coupling))
+        let [rx_centre, tx_centre] = centres;
+        let [rx_concentration, tx_concentration] = concentrations;
+        let shape = Dispersion::default()
+            .with(Dimension::ArrivalAzimuth, rx_centre, width(rx_concentration)?)
+            .with(Dimension::DepartureAzimuth, tx_centre, width(tx_concentration)?)
+            .with_coupling(Dimension::ArrivalAzimuth, Dimension::DepartureAzimuth, coupling);
+        Self::from_shape(&shape)
     }
 
     /// The density with these `coefficients` b about the centres of `centres`, whose spreads are not used. They are
     /// indexed as [`Dimension::ALL`], symmetric, and zero for dimensions that it leaves out; they must give it one peak.
     pub fn from_coefficients(centres: &Dispersion, coefficients: &[[f64; 6]; 6]) -> Result<Self> {
-        let b = coefficients;
-        check::each("a coefficient", b.as_flattened(), check::finite)?;
-        if let Some(k) = (0..36).find(|k| b[k / 6][k % 6] != b[k % 6][k / 6]) {
-            return Err(Error::NotHermitian {
-                name: "the table of coefficients",
-                row: k / 6,
-                column: k % 6,
-            });
-        }
-        let dimensions =
-            Vec::from_iter(Dimension::ALL.into_iter().filter(|&a| b[a as usize] != [0.0; 6]));
+        check::each("a coefficient", coefficients.as_flattened(), check::finite)?;
+        check_symmetric("the table of coefficients", coefficients)?;
+        let b = |one: Dimension, other: Dimension| coefficients[one as usize][other as usize];
+        let is_used = |&one: &Dimension| Dimension::ALL.iter().any(|&other| b(one, other) != 0.0);
+        let dimensions = Vec::from_iter(Dimension::ALL.into_iter().filter(is_used));
+        // This undoes what `coefficients` does.
         let precision = Mat::from_fn(dimensions.len(), dimensions.len(), |i, k| {
-            match [i, k].map(|i| dimensions[i] as usize) {
-                [i, k] if i != k => -b[i][k],
-                [i @ 0..2, _] => -2.0 * b[i][i],
-                [i, _] => b[i][2..].iter().sum(),
+            let one = dimensions[i];
+            if i != k {
+                -b(one, dimensions[k])
+            } else if one.is_angle() {
+                dimensions.iter().filter(|other| other.is_angle()).map(|&angle| b(one, angle)).sum()
+            } else {
+                -2.0 * b(one, one)
             }
         });
         let covariance = inverse(precision).ok_or(Error::Infeasible {
@@ -274,7 +139,8 @@ impl ClusterDensity {
     /// The b, indexed as [`Dimension::ALL`]. With Λ the inverse of the shape's covariance, b_ik = −Λ_ik; but b_ii is
     /// −Λ_ii/2 for delay and Doppler shift, and for an angle the sum of Λ_ik over the angles.
     pub fn coefficients(&self) -> [[f64; 6]; 6] {
-        let (root, mut b) = (&self.angles.root, [[0.0; 6]; 6]);
+        let root = &self.angles.root;
+        let mut b = [[0.0; 6]; 6];
         let mut inverse = Mat::<f64>::identity(root.nrows(), root.nrows());
         root.solve_lower_triangular_in_place(&mut inverse);
         let precision = |i: usize, k: usize| {
@@ -283,10 +149,12 @@ impl ClusterDensity {
         };
         for (i, &one) in self.dimensions.iter().enumerate() {
             for (k, &other) in self.dimensions.iter().enumerate() {
-                b[one as usize][other as usize] = match is_angle(one) {
-                    _ if i != k => -precision(i, k),
-                    true => (0..self.angles.limits.len()).map(|k| precision(i, k)).sum(),
-                    false => -precision(i, i) / 2.0,
+                b[one as usize][other as usize] = if i != k {
+                    -precision(i, k)
+                } else if one.is_angle() {
+                    (0..self.angles.count()).map(|angle| precision(i, angle)).sum()
+                } else {
+                    -precision(i, i) / 2.0
                 };
             }
         }
@@ -318,7 +186,9 @@ impl ClusterDensity {
 
     /// ln f at a `point` that is indexed as [`Dimension::ALL`], for each radian, second and Hz that f spreads over.
     pub fn ln_density(&self, point: [f64; 6]) -> Result<f64> {
-        check::each("a coordinate", &point, |name, x| check::within(name, x, -1e15, 1e15))?;
+        check::each("a coordinate", &point, |name, x| {
+            check::within(name, x, -MAX_COORDINATE, MAX_COORDINATE)
+        })?;
         if self
             .dimensions
             .iter()
@@ -326,33 +196,45 @@ impl ClusterDensity {
         {
             return Ok(f64::NEG_INFINITY);
         }
-        let offsets = self.dimensions.iter().map(|&a| point[a as usize] - self.shape.centre(a));
-        let distance = offsets
-            .fold(Point::default(), |point, offset| self.angles.extended(point, offset))
-            .distance;
-        let linear = (self.angles.limits.len()..self.dimensions.len())
-            .map(|k| (TAU.sqrt() * self.angles.root[(k, k)]).ln());
-        Ok(-0.5 * distance - self.integrals.ln_mass - linear.sum::<f64>())
+        let mut reached = Point::default();
+        for &a in &self.dimensions {
+            reached = self.angles.extended(reached, point[a as usize] - self.shape.centre(a));
+        }
+        let ln_gaussian_mass: f64 = (self.angles.count()..self.dimensions.len())
+            .map(|k| (TAU.sqrt() * self.angles.root[(k, k)]).ln())
+            .sum();
+        Ok(-0.5 * reached.distance - self.integrals.ln_mass - ln_gaussian_mass)
     }
 }
 
+/// The spread 1/√κ in a shape.
 fn width(concentration: f64) -> Result<f64> {
-    Ok(check::within("the concentration", concentration, 0.0, 1e18)?
-        .sqrt()
-        .recip()
-        .clamp(1e-9, 1e12))
+    check::within("the concentration", concentration, 0.0, MAX_CONCENTRATION)?;
+    Ok(concentration.sqrt().recip().clamp(MIN_ANGLE_SPREAD, MAX_ANGLE_SPREAD))
 }
 
 impl Distribution<Path> for ClusterDensity {
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Path {
-        let (mut offsets, mut at) = (self.angles.sample(rng).offsets, self.shape.centres);
-        for k in self.angles.limits.len()..self.dimensions.len() {
+        let mut offsets = self.angles.sample(rng).offsets;
+        // Given the angles, delay and Doppler shift are Gaussian about their means.
+        let count = self.dimensions.len();
+        for k in self.angles.count()..count {
             let deviate = normal(rng);
-            (k..self.dimensions.len())
-                .for_each(|i| offsets[i] += self.angles.root[(i, k)] * deviate);
+            for (i, offset) in offsets.iter_mut().enumerate().take(count).skip(k) {
+                *offset += self.angles.root[(i, k)] * deviate;
+            }
         }
-        self.dimensions.iter().zip(offsets).for_each(|(&a, offset)| at[a as usize] += offset);
-        let direction = |k: usize| Direction::at(wrap_angle(at[k]), at[k + 1].clamp(0.0, PI));
-        Path::new(Complex64::ONE, direction(2), direction(4)).with_delay(at[0]).with_doppler(at[1])
+        let mut place = Dimension::ALL.map(|a| self.shape.centre(a));
+        for (&a, offset) in self.dimensions.iter().zip(offsets) {
+            place[a as usize] += offset;
+        }
+        let at = |a: Dimension| place[a as usize];
+        let direction =
+            |azimuth, zenith| Direction::at(wrap_angle(at(azimuth)), at(zenith).clamp(0.0, PI));
+        let arrival = direction(Dimension::ArrivalAzimuth, Dimension::ArrivalZenith);
+        let departure = direction(Dimension::DepartureAzimuth, Dimension::DepartureZenith);
+        Path::new(Complex64::ONE, arrival, departure)
+            .with_delay(at(Dimension::Delay))
+            .with_doppler(at(Dimension::Doppler))
     }
 }

@@ -2,13 +2,15 @@
 
 use std::f64::consts::TAU;
 
+use fadekit_core_math::linalg::dot;
 use fadekit_core_math::{Result, check};
 use rand::Rng;
 use rand::distr::Distribution;
 
-use super::{Kent, normal};
+use super::Kent;
+use super::moments::{MAX_DELAY, MIN_LINEAR_SPREAD};
+use super::sampling::normal;
 use crate::Direction;
-use fadekit_core_math::linalg::dot;
 
 /// Directions with [`Kent`]'s density, and at each a Gaussian delay whose mean is linear in the direction.
 ///
@@ -43,13 +45,10 @@ impl DirectionDelay {
     /// With the `mean` and the RMS `spread` of the delay, up to 1 s, and its correlation coefficients with the
     /// components of Ω along the major and the minor axis. The squares of those `couplings` add up to less than 1.
     pub fn new(directions: Kent, mean: f64, spread: f64, couplings: [f64; 2]) -> Result<Self> {
-        check::within("the mean delay", mean, -1.0, 1.0).and(check::within(
-            "the delay spread",
-            spread,
-            1e-30,
-            1.0,
-        ))?;
-        let sum = couplings[0].powi(2) + couplings[1].powi(2);
+        check::within("the mean delay", mean, -MAX_DELAY, MAX_DELAY)?;
+        check::within("the delay spread", spread, MIN_LINEAR_SPREAD, MAX_DELAY)?;
+        let [major, minor] = couplings;
+        let sum = major.powi(2) + minor.powi(2);
         check::that(
             "the sum of the squared couplings",
             sum,
@@ -71,22 +70,19 @@ impl DirectionDelay {
 
     /// E[(Ω − E Ω)(τ − E τ)] along the major and the minor axis, over the direction spread and the delay spread.
     pub fn direction_coupling(&self) -> [f64; 2] {
-        [0, 1].map(|k| {
-            self.couplings[k] * self.directions.axis_spreads()[k]
-                / self.directions.direction_spread()
-        })
+        let spreads = self.directions.axis_spreads();
+        std::array::from_fn(|k| self.couplings[k] * spreads[k] / self.directions.direction_spread())
     }
 
-    /// The mean and the deviation of the delay in one direction.
+    /// The mean and the deviation of the delay in one direction: a regression on the two axes, which are uncorrelated.
     fn conditional(&self, direction: Direction) -> (f64, f64) {
-        let (axes, spreads) = (self.directions.axes(), self.directions.axis_spreads());
-        let shift: f64 = (0..2)
-            .map(|k| self.couplings[k] * dot(axes[k + 1], direction.unit()) / spreads[k])
-            .sum();
-        (
-            self.mean + self.spread * shift,
-            self.spread * (1.0 - (self.couplings[0].powi(2) + self.couplings[1].powi(2))).sqrt(),
-        )
+        let [_, major_axis, minor_axis] = self.directions.axes();
+        let [major_spread, minor_spread] = self.directions.axis_spreads();
+        let [major, minor] = self.couplings;
+        let shift = major * dot(major_axis, direction.unit()) / major_spread
+            + minor * dot(minor_axis, direction.unit()) / minor_spread;
+        let unexplained = 1.0 - (major.powi(2) + minor.powi(2));
+        (self.mean + self.spread * shift, self.spread * unexplained.sqrt())
     }
 
     /// The logarithm of the density for each steradian and second, at a finite `delay`.

@@ -2,12 +2,22 @@
 
 use std::sync::Arc;
 
+use fadekit_core_math::linalg::dot;
 use fadekit_core_math::{Complex64, Mat, MatRef, Result, check};
 
 use super::Path;
-use crate::wideband::Visitor;
-use crate::{ArrayResponse, Direction, Field, IdealArray};
-use fadekit_core_math::linalg::dot;
+use crate::arrays::{HORIZONTAL, VERTICAL};
+use crate::{ArrayResponse, Direction, Field, IdealArray, Visitor};
+
+/// In wavelengths a second, which is a Doppler shift in Hz; far above any real one.
+const MAX_VELOCITY: f64 = 1e12;
+
+/// One end of a link.
+#[derive(Clone, Copy)]
+pub(crate) enum End {
+    Rx,
+    Tx,
+}
 
 /// The two arrays, and how they move.
 ///
@@ -22,8 +32,9 @@ use fadekit_core_math::linalg::dot;
 pub struct Link {
     pub(crate) rx: Arc<dyn ArrayResponse>,
     pub(crate) tx: Arc<dyn ArrayResponse>,
-    /// The velocities of receiver and transmitter, in wavelengths a second.
-    pub(crate) motion: [[f64; 3]; 2],
+    /// In wavelengths a second.
+    rx_velocity: [f64; 3],
+    tx_velocity: [f64; 3],
     /// If the motion gave one.
     pub(crate) wavelength: Option<f64>,
 }
@@ -34,7 +45,13 @@ impl Link {
     /// Between two arrays at rest.
     pub fn new(rx: impl ArrayResponse + 'static, tx: impl ArrayResponse + 'static) -> Result<Self> {
         check::antennas(rx.elements(), tx.elements())?;
-        Ok(Self { rx: Arc::new(rx), tx: Arc::new(tx), motion: [[0.0; 3]; 2], wavelength: None })
+        Ok(Self {
+            rx: Arc::new(rx),
+            tx: Arc::new(tx),
+            rx_velocity: [0.0; 3],
+            tx_velocity: [0.0; 3],
+            wavelength: None,
+        })
     }
 
     /// Between linear arrays of isotropic elements half a wavelength apart.
@@ -51,11 +68,12 @@ impl Link {
         wavelength: f64,
     ) -> Result<Self> {
         let wavelength = check::positive("the wavelength", wavelength)?;
-        let motion = [rx_velocity, tx_velocity].map(|velocity| velocity.map(|v| v / wavelength));
-        check::each("a velocity in wavelengths a second", motion.as_flattened(), |name, v| {
-            check::within(name, v, -1e12, 1e12)
-        })?;
-        Ok(Self { motion, wavelength: Some(wavelength), ..self })
+        let rx_velocity = rx_velocity.map(|v| v / wavelength);
+        let tx_velocity = tx_velocity.map(|v| v / wavelength);
+        for v in rx_velocity.into_iter().chain(tx_velocity) {
+            check::within("a velocity in wavelengths a second", v, -MAX_VELOCITY, MAX_VELOCITY)?;
+        }
+        Ok(Self { rx_velocity, tx_velocity, wavelength: Some(wavelength), ..self })
     }
 
     /// (n_rx, n_tx).
@@ -65,50 +83,83 @@ impl Link {
 
     /// The largest Doppler shift that the motion can cause.
     pub fn max_doppler(&self) -> f64 {
-        self.motion.iter().map(|&velocity| dot(velocity, velocity).sqrt()).sum()
+        let speed = |velocity| dot(velocity, velocity).sqrt();
+        speed(self.rx_velocity) + speed(self.tx_velocity)
     }
 
+    /// The number of antenna pairs.
     pub(crate) fn size(&self) -> usize {
         self.rx.elements() * self.tx.elements()
     }
 
-    /// The shift of a wave along `direction` at the receiver (0) or the transmitter (1).
-    pub(crate) fn shift(&self, end: usize, direction: Direction) -> f64 {
-        dot(self.motion[end], direction.unit())
+    pub(crate) fn array(&self, end: End) -> &dyn ArrayResponse {
+        match end {
+            End::Rx => &*self.rx,
+            End::Tx => &*self.tx,
+        }
+    }
+
+    /// In wavelengths a second.
+    pub(crate) fn velocity(&self, end: End) -> [f64; 3] {
+        match end {
+            End::Rx => self.rx_velocity,
+            End::Tx => self.tx_velocity,
+        }
+    }
+
+    /// The Doppler shift that the motion of one `end` gives a wave along `direction`.
+    pub(crate) fn shift(&self, end: End, direction: Direction) -> f64 {
+        dot(self.velocity(end), direction.unit())
     }
 
     /// The path with the shift of the motion added.
     pub(crate) fn moving(&self, path: Path) -> Path {
         path.with_doppler(
-            path.doppler + self.shift(0, path.arrival) + self.shift(1, path.departure),
+            path.doppler + self.shift(End::Rx, path.arrival) + self.shift(End::Tx, path.departure),
         )
     }
 
-    /// Hands `visit` the delay and the matrix of each path at time zero.
-    pub(crate) fn visit(&self, paths: impl IntoIterator<Item = Path>, visit: Visitor<'_>) {
-        let [mut rx, mut tx] =
-            [&self.rx, &self.tx].map(|array| vec![Field::default(); array.elements()]);
+    /// Hands `visit` each path and its matrix C_rx A C_txᵀ at time zero, column by column.
+    pub(crate) fn visit_paths(
+        &self,
+        paths: impl IntoIterator<Item = Path>,
+        mut visit: impl FnMut(&Path, &[Complex64]),
+    ) {
+        let mut rx = vec![Field::default(); self.rx.elements()];
+        let mut tx = vec![Field::default(); self.tx.elements()];
         let mut matrix = vec![Complex64::ZERO; self.size()];
         for path in paths {
             self.rx.respond(path.arrival, &mut rx);
             self.tx.respond(path.departure, &mut tx);
             for (column, sent) in matrix.chunks_exact_mut(rx.len()).zip(&tx) {
-                let wave = path.gain.map(|row| row[0] * sent[0] + row[1] * sent[1]);
-                column
-                    .iter_mut()
-                    .zip(&rx)
-                    .for_each(|(h, field)| *h = field[0] * wave[0] + field[1] * wave[1]);
+                let [vertical, horizontal] = path
+                    .gain
+                    .map(|row| row[VERTICAL] * sent[VERTICAL] + row[HORIZONTAL] * sent[HORIZONTAL]);
+                for (h, field) in column.iter_mut().zip(&rx) {
+                    *h = field[VERTICAL] * vertical + field[HORIZONTAL] * horizontal;
+                }
             }
-            visit(path.delay, &matrix);
+            visit(&path, &matrix);
         }
     }
 
+    /// Hands `visit` each path as a tap.
+    pub(crate) fn visit(&self, paths: impl IntoIterator<Item = Path>, visit: Visitor<'_>) {
+        self.visit_paths(paths, |path, matrix| visit(path.delay, matrix));
+    }
+
     pub(crate) fn matrix(&self, path: Path) -> Mat<Complex64> {
-        let (mut matrix, (n_rx, n_tx)) = (Mat::new(), self.shape());
+        let (n_rx, n_tx) = self.shape();
+        let mut matrix = Mat::new();
         self.visit([path], &mut |_, entries| {
             matrix = MatRef::from_column_major_slice(entries, n_rx, n_tx).to_owned()
         });
         matrix
+    }
+
+    /// The order of R_H, unless that is too large to form.
+    pub(crate) fn correlation_order(&self) -> Result<usize> {
+        check::correlation_order(self.rx.elements(), self.tx.elements())
     }
 
     /// E[vec H vec Hᴴ] if the paths fade independently.
@@ -116,7 +167,7 @@ impl Link {
         &self,
         paths: impl IntoIterator<Item = Path>,
     ) -> Result<Mat<Complex64>> {
-        let order = check::correlation_order(self.shape().0, self.shape().1)?;
+        let order = self.correlation_order()?;
         let mut sum = Mat::<Complex64>::zeros(order, order);
         self.visit(paths, &mut |_, h| {
             for (k, conjugate) in h.iter().map(Complex64::conj).enumerate() {

@@ -5,6 +5,7 @@ mod multipath;
 mod path;
 mod spread;
 
+pub(crate) use link::End;
 pub use link::Link;
 pub use multipath::Multipath;
 pub use path::Path;

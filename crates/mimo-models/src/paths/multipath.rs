@@ -6,7 +6,16 @@ use fadekit_core_math::{Complex64, MatrixBatch, Result, check, parallel};
 use fadekit_propagation::small_scale::fractional_delay;
 
 use super::{Link, Path};
-use crate::wideband::{Synthesiser, check_frequencies, tone_weights};
+use crate::synthesiser::{Synthesiser, check_frequencies, tone_weights};
+
+// These limits lie far above real use, and keep every phase and every sum of powers finite.
+const MAX_DELAY: f64 = 1e3;
+const MAX_DOPPLER: f64 = 1e15;
+const MAX_POWER: f64 = 1e100;
+const MAX_TIME: f64 = 1e15;
+
+/// Enough times to hide the cost of a task and of its first weights.
+const TIMES_PER_TASK: usize = 8;
 
 /// The double-directional channel: a spread function of discrete paths, with no antennas in it yet.
 ///
@@ -43,9 +52,9 @@ impl Multipath {
     pub fn new(paths: Vec<Path>) -> Result<Self> {
         check::at_least("paths", paths.len(), 1)?;
         for path in &paths {
-            check::within("a path's delay", path.delay, -1e3, 1e3)?;
-            check::within("a path's Doppler shift", path.doppler, -1e15, 1e15)?;
-            check::within("a path's power", path.power(), 0.0, 1e100)?;
+            check::within("a path's delay", path.delay, -MAX_DELAY, MAX_DELAY)?;
+            check::within("a path's Doppler shift", path.doppler, -MAX_DOPPLER, MAX_DOPPLER)?;
+            check::within("a path's power", path.power(), 0.0, MAX_POWER)?;
         }
         if paths.iter().all(|path| path.power() == 0.0) {
             return Err(fadekit_core_math::Error::AllZero { name: "the list of paths" });
@@ -81,10 +90,14 @@ impl Multipath {
         sample_rate: f64,
     ) -> Result<(i64, MatrixBatch)> {
         let rate = check::positive("the sample rate", sample_rate)?;
-        let (first, end) = self.0.iter().try_fold((0, 0), |(first, end), path| {
-            fractional_delay(path.delay * rate)
-                .map(|(lag, filter)| (lag.min(first), (lag + filter.len() as i64).max(end)))
-        })?;
+        // The lags from `first` up to `end` hold lag 0 and every path's filter.
+        let mut first = 0;
+        let mut end = 0;
+        for path in &self.0 {
+            let (lag, filter) = fractional_delay(path.delay * rate)?;
+            first = first.min(lag);
+            end = end.max(lag + filter.len() as i64);
+        }
         let weigh = |delay: f64, weights: &mut [Complex64]| {
             let (lag, filter) =
                 fractional_delay(delay * rate).expect("each delay has just been checked");
@@ -97,6 +110,7 @@ impl Multipath {
         Ok((first, self.synthesise(link, times, (end - first) as usize, weigh)?))
     }
 
+    /// For each of the `times`, so many `points`: sums of the paths' matrices, with weights from their delays.
     fn synthesise(
         &self,
         link: &Link,
@@ -105,12 +119,12 @@ impl Multipath {
         weigh: impl Fn(f64, &mut [Complex64]) + Sync,
     ) -> Result<MatrixBatch> {
         check::at_least("times", times.len(), 1)?;
-        check::each("a time", times, |name, time| check::within(name, time, -1e15, 1e15))?;
-        let (each, per_task) = (points * link.size(), 8);
-        let mut entries = check::allocate(times.len(), each, Complex64::ZERO)?;
-        parallel::map_chunks(&mut entries, per_task * each, |task, out| {
+        check::each("a time", times, |name, time| check::within(name, time, -MAX_TIME, MAX_TIME))?;
+        let per_time = points * link.size();
+        let mut entries = check::allocate(times.len(), per_time, Complex64::ZERO)?;
+        parallel::map_chunks(&mut entries, TIMES_PER_TASK * per_time, |task, out| {
             let mut synthesiser = Synthesiser::new(link.size(), points, &weigh);
-            for (out, time) in out.chunks_exact_mut(each).zip(&times[task * per_task..]) {
+            for (out, time) in out.chunks_exact_mut(per_time).zip(&times[task * TIMES_PER_TASK..]) {
                 let paths = self
                     .0
                     .iter()

@@ -3,6 +3,7 @@
 use fadekit_core_math::{Complex64, Stream};
 
 use crate::Direction;
+use crate::variates::any_angle;
 
 /// A plane wave that adds C_rx A C_txᵀ exp(j2πνt) exp(−j2πfτ), each C holding an array's two responses.
 /// [`Multipath`](super::Multipath) has an example.
@@ -17,8 +18,10 @@ pub struct Path {
     /// Away from the receiver, towards where the wave comes from.
     pub arrival: Direction,
     /// τ in seconds, from whatever zero its model or sounder has: seldom the moment of transmission.
+    #[cfg_attr(feature = "serde", serde(default))]
     pub delay: f64,
     /// ν in Hz.
+    #[cfg_attr(feature = "serde", serde(default))]
     pub doppler: f64,
 }
 
@@ -56,6 +59,6 @@ impl Path {
 
     /// With a phase drawn evenly.
     pub(crate) fn turned(self, stream: &mut Stream) -> Self {
-        self.scaled(Complex64::cis(crate::physical::any_angle(stream)))
+        self.scaled(Complex64::cis(any_angle(stream)))
     }
 }

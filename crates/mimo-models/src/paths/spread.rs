@@ -47,6 +47,11 @@ impl Dimension {
         matches!(self, Self::ArrivalZenith | Self::DepartureZenith)
     }
 
+    /// Whether it is an azimuth or a zenith angle.
+    pub(crate) fn is_angle(self) -> bool {
+        self.is_azimuth() || self.is_zenith()
+    }
+
     /// Where a `path` lies in it.
     pub fn of(self, path: &Path) -> f64 {
         match self {
@@ -60,31 +65,74 @@ impl Dimension {
     }
 }
 
+/// Where a path lies in one dimension, and its share of the power.
+struct Point {
+    place: f64,
+    share: f64,
+}
+
+fn mean(points: &[Point]) -> f64 {
+    points.iter().map(|point| point.place * point.share).sum()
+}
+
+/// Cuts the circle of azimuths where that makes their variance least, and lays it out on a line.
+///
+/// From the lowest up, each point in turn goes once around. For a share p at x, that changes the variance
+/// about the mean m by 2πp (2(x − m) + 2π(1 − p)), so all cuts are tried in one pass.
+fn unroll(points: &mut [Point]) {
+    points.sort_by(|a, b| a.place.total_cmp(&b.place));
+    let mut centre = mean(points);
+    let mut change = 0.0;
+    let mut least_change = 0.0;
+    let mut moved = 0;
+    for (k, Point { place, share }) in points.iter().enumerate().take(points.len() - 1) {
+        change += share * TAU * (2.0 * (place - centre) + TAU * (1.0 - share));
+        centre += share * TAU;
+        if change < least_change {
+            least_change = change;
+            moved = k + 1;
+        }
+    }
+    for point in &mut points[..moved] {
+        point.place += TAU;
+    }
+}
+
+/// The cell of the grid that holds `path`, if any does.
+fn cell_of(path: &Path, axes: &[(Dimension, &[f64])]) -> Option<usize> {
+    let mut cell = 0;
+    for (dimension, edges) in axes {
+        let edges_below = edges.partition_point(|&edge| edge <= dimension.of(path));
+        if edges_below == 0 || edges_below == edges.len() {
+            return None;
+        }
+        cell = cell * (edges.len() - 1) + edges_below - 1;
+    }
+    Some(cell)
+}
+
 impl Multipath {
     /// The power in each cell of a grid, the last axis running fastest; all dimensions that are not among
     /// the `axes` are summed over. Each axis has ascending edges, and a cell includes its lower ones.
     pub fn power_spectrum(&self, axes: &[(Dimension, &[f64])]) -> Result<Vec<f64>> {
+        let mut cells: usize = 1;
         for (_, edges) in axes {
             check::at_least("edges of an axis", edges.len(), 2)?;
-            edges.windows(2).try_for_each(|pair| {
-                check::that("an edge", pair[1], pair[1] > pair[0], "above the one before").map(drop)
-            })?;
+            for &[lower, upper] in edges.array_windows() {
+                check::that("an edge", upper, upper > lower, "above the one before")?;
+            }
+            cells = cells.saturating_mul(edges.len() - 1);
         }
-        let mut powers = check::allocate(
-            axes.iter().fold(1usize, |cells, axis| cells.saturating_mul(axis.1.len() - 1)),
-            1,
-            0.0,
-        )?;
+        let mut powers = check::allocate(cells, 1, 0.0)?;
         for path in &self.0 {
-            let cell = axes.iter().try_fold(0, |cell, (dimension, edges)| {
-                let above = edges.partition_point(|&edge| edge <= dimension.of(path));
-                (1..edges.len()).contains(&above).then(|| cell * (edges.len() - 1) + above - 1)
-            });
-            cell.inspect(|&cell| powers[cell] += path.power());
+            if let Some(cell) = cell_of(path, axes) {
+                powers[cell] += path.power();
+            }
         }
         Ok(powers)
     }
 
+    /// Each path with its share of the power.
     pub(crate) fn shares(&self) -> impl Iterator<Item = (&Path, f64)> {
         let total: f64 = self.0.iter().map(Path::power).sum();
         self.0.iter().map(move |path| (path, path.power() / total))
@@ -92,22 +140,14 @@ impl Multipath {
 
     /// The RMS spread in one dimension. For an azimuth the circle is cut where that makes it least.
     pub fn spread(&self, dimension: Dimension) -> f64 {
-        let mut points =
-            Vec::from_iter(self.shares().map(|(path, share)| (dimension.of(path), share)));
-        let mean = |points: &[(f64, f64)]| points.iter().map(|(x, share)| x * share).sum::<f64>();
+        let mut points = Vec::from_iter(
+            self.shares().map(|(path, share)| Point { place: dimension.of(path), share }),
+        );
         if dimension.is_azimuth() {
-            points.sort_by(|a, b| a.0.total_cmp(&b.0));
-            // Each point in turn goes once around, and the change in the variance is kept track of.
-            let (mut centre, mut change, mut best) = (mean(&points), 0.0, (0.0, 0));
-            for (k, &(x, share)) in points.iter().enumerate().take(points.len() - 1) {
-                change += share * TAU * (2.0 * (x - centre) + TAU * (1.0 - share));
-                centre += share * TAU;
-                best = if change < best.0 { (change, k + 1) } else { best };
-            }
-            points[..best.1].iter_mut().for_each(|point| point.0 += TAU);
+            unroll(&mut points);
         }
         let centre = mean(&points);
-        points.iter().map(|(x, share)| share * (x - centre).powi(2)).sum::<f64>().sqrt()
+        points.iter().map(|point| point.share * (point.place - centre).powi(2)).sum::<f64>().sqrt()
     }
 
     /// Fleury's direction spread √(1 − |E Ω|²), from 0 to 1, on (arrival, departure).

@@ -5,6 +5,13 @@ use rand::distr::Distribution;
 
 use crate::{ClusterDensity, Link, Multipath};
 
+/// Together these bound a draw to 10⁷ paths.
+const MAX_CLUSTERS: f64 = 1000.0;
+const MAX_RAYS: f64 = 1e4;
+const DEFAULT_RAYS: usize = 100;
+/// It leaves the Gaussian gains room below the limit of a path's power.
+const MAX_POWER: f64 = 1e90;
+
 /// One component of a [`ClusterSpectrum`], which has an example.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -51,22 +58,22 @@ fadekit_core_math::opaque_debug!(ClusterSpectrum);
 impl ClusterSpectrum {
     /// From 1 to 1000 `clusters` with powers ≥ 0, and 100 rays to each. The link's motion adds to their Doppler shifts.
     pub fn new(link: Link, clusters: Vec<Cluster>) -> Result<Self> {
-        check::within("the number of clusters", clusters.len() as f64, 1.0, 1000.0)?;
+        check::within("the number of clusters", clusters.len() as f64, 1.0, MAX_CLUSTERS)?;
         for cluster in &clusters {
             check::each("a cluster's power", cluster.powers.as_flattened(), |name, power| {
-                check::within(name, power, 0.0, 1e90)
+                check::within(name, power, 0.0, MAX_POWER)
             })?;
         }
         if !clusters.iter().map(Cluster::power).sum::<f64>().is_normal() {
             return Err(Error::AllZero { name: "the clusters' power" });
         }
-        Ok(Self { clusters, link, rays: 100 })
+        Ok(Self { clusters, link, rays: DEFAULT_RAYS })
     }
 
     /// With 1 to 10,000 `rays` to a cluster. The correlation is exact for any number; the channel is Gaussian if they
     /// far outnumber the cells that the link can resolve in a cluster.
     pub fn with_rays(self, rays: usize) -> Result<Self> {
-        check::within("the number of rays", rays as f64, 1.0, 1e4)?;
+        check::within("the number of rays", rays as f64, 1.0, MAX_RAYS)?;
         Ok(Self { rays, ..self })
     }
 

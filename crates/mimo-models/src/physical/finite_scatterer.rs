@@ -40,21 +40,25 @@ fadekit_core_math::opaque_debug!(FiniteScatterer);
 impl FiniteScatterer {
     /// The `paths` keep their gains; the link's motion adds to their Doppler shifts.
     pub fn new(link: Link, mut paths: Multipath, fading: PathFading) -> Self {
-        paths.0.iter_mut().for_each(|path| *path = link.moving(*path));
+        for path in &mut paths.0 {
+            *path = link.moving(*path);
+        }
         Self { paths, link, fading }
     }
 
     /// Scaled so that the paths' powers at the antennas add up to 1 an entry.
     pub fn normalised(mut self) -> Result<Self> {
         let mut energy = 0.0;
-        self.link.visit(self.paths.0.iter().copied(), &mut |_, h| {
+        self.link.visit(self.paths.paths().iter().copied(), &mut |_, h| {
             energy += h.iter().map(Complex64::norm_sqr).sum::<f64>()
         });
         if !energy.is_normal() {
             return Err(Error::AllZero { name: "what the antennas receive of the paths" });
         }
         let factor = (self.link.size() as f64 / energy).sqrt();
-        self.paths.0.iter_mut().for_each(|path| *path = path.scaled(factor.into()));
+        for path in &mut self.paths.0 {
+            *path = path.scaled(factor.into());
+        }
         Ok(self)
     }
 
@@ -65,12 +69,12 @@ impl FiniteScatterer {
             PathFading::RandomPhase => path.turned(stream),
             PathFading::Rayleigh => path.scaled(stream.complex_normal()),
         };
-        Multipath(self.paths.0.iter().map(fade).collect())
+        Multipath(self.paths.paths().iter().map(fade).collect())
     }
 
     /// R_H = Σ vec H_l vec H_lᴴ over the paths. For fixed paths it is the mean over their phases.
     pub fn correlation(&self) -> Result<Mat<Complex64>> {
-        self.link.correlation(self.paths.0.iter().copied())
+        self.link.correlation(self.paths.paths().iter().copied())
     }
 }
 

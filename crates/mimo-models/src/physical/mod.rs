@@ -28,26 +28,8 @@ mod saleh_valenzuela;
 mod single_bounce;
 mod zwick;
 
-use std::f64::consts::{PI, SQRT_2};
-
 pub use cluster_spectrum::{Cluster, ClusterSpectrum};
-use fadekit_core_math::Stream;
 pub use finite_scatterer::{FiniteScatterer, PathFading};
-use rand::RngExt;
 pub use saleh_valenzuela::{ClusterDelays, SalehValenzuela, SalehValenzuelaParameters};
 pub use single_bounce::{Scatterer, SingleBounce};
 pub use zwick::{Zwick, ZwickParameters};
-
-pub(crate) fn any_angle(stream: &mut Stream) -> f64 {
-    stream.random_range(-PI..PI)
-}
-
-/// Of mean 1.
-fn exponential(stream: &mut Stream) -> f64 {
-    -(-stream.random::<f64>()).ln_1p()
-}
-
-/// Of standard deviation 1.
-fn laplacian(stream: &mut Stream) -> f64 {
-    (exponential(stream) - exponential(stream)) / SQRT_2
-}

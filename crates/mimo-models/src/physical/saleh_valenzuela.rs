@@ -1,17 +1,25 @@
 //! Saleh and Valenzuela's clusters, with angles at both ends.
 
+use std::f64::consts::TAU;
+
 use fadekit_core_math::linalg::kronecker_product;
 use fadekit_core_math::{Complex64, Mat, Result, Stream, check};
 use fadekit_propagation::small_scale::AngularDensity;
 
-use super::{any_angle, exponential, laplacian};
-use crate::arrays::{correlation_over, horizon_rays};
+use crate::arrays::{HORIZONTAL, VERTICAL, correlation_over, horizon_rays};
+use crate::variates::{any_angle, exponential, laplacian};
 use crate::{Direction, Link, Multipath, Path};
+
+/// A draw holds all its paths at once, which is some 160 MB at this number.
+const MAX_RAYS: usize = 1_000_000;
+/// In seconds; far outside any room's intervals and decay times.
+const MIN_TIME: f64 = 1e-15;
+const MAX_TIME: f64 = 1e-3;
 
 /// The clusters of a [`SalehValenzuela`] model.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 pub struct SalehValenzuelaParameters {
     /// How many; by default 5, our choice.
     pub clusters: usize,
@@ -28,7 +36,7 @@ pub struct SalehValenzuelaParameters {
 /// Poisson arrivals with exponentially falling power, in seconds. The defaults are Saleh and Valenzuela's office.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 pub struct ClusterDelays {
     /// The mean time from one cluster to the next, 1/Λ: 300 ns.
     pub cluster_interval: f64,
@@ -63,6 +71,27 @@ impl Default for ClusterDelays {
     }
 }
 
+impl ClusterDelays {
+    fn check(&self) -> Result<()> {
+        for time in [self.cluster_interval, self.ray_interval, self.cluster_decay, self.ray_decay] {
+            check::within("an interval or a decay time", time, MIN_TIME, MAX_TIME)?;
+        }
+        Ok(())
+    }
+
+    /// The mean power of a ray that comes a `lag` after the `start` of its cluster; the first has 1.
+    fn power(&self, start: f64, lag: f64) -> f64 {
+        (-start / self.cluster_decay - lag / self.ray_decay).exp()
+    }
+}
+
+/// The mean of Σ exp(−t/`decay`) over so many Poisson `arrivals` t, the first at 0. Each exponential
+/// interval multiplies the mean by decay/(decay + `interval`), so it is a geometric series.
+fn mean_total_power(arrivals: usize, interval: f64, decay: f64) -> f64 {
+    let ratio = decay / (decay + interval);
+    (0..arrivals).fold(0.0, |sum, _| 1.0 + ratio * sum)
+}
+
 /// Clusters of Rayleigh rays in the horizontal plane, whose centres are uniform and independent at the two
 /// ends (Wallace and Jensen). Each draw is a new room; for fading within one, hand its paths to a
 /// [`FiniteScatterer`](crate::FiniteScatterer).
@@ -87,72 +116,69 @@ fadekit_core_math::opaque_debug!(SalehValenzuela);
 impl SalehValenzuela {
     /// With spreads from 0 to 2π, and times from 10⁻¹⁵ to 10⁻³ s.
     pub fn new(link: Link, parameters: SalehValenzuelaParameters) -> Result<Self> {
-        check::at_least("clusters, and rays in each", parameters.clusters.min(parameters.rays), 1)?;
-        check::at_most(
-            "the number of rays",
-            parameters.clusters.saturating_mul(parameters.rays),
-            1_000_000,
-        )?;
-        check::each(
-            "an angular spread",
-            &[parameters.rx_spread, parameters.tx_spread],
-            |name, x| check::within(name, x, 0.0, std::f64::consts::TAU),
-        )?;
-        let mut ratios = [1.0; 2];
-        if let Some(d) = parameters.delays {
-            let times = [d.cluster_interval, d.ray_interval, d.cluster_decay, d.ray_decay];
-            check::each("an interval or a decay time", &times, |name, time| {
-                check::within(name, time, 1e-15, 1e-3)
-            })?;
-            ratios = [0, 1].map(|k| times[k + 2] / (times[k + 2] + times[k]));
+        let SalehValenzuelaParameters { clusters, rays, rx_spread, tx_spread, delays } = parameters;
+        check::at_least("clusters, and rays in each", clusters.min(rays), 1)?;
+        check::at_most("the number of rays", clusters.saturating_mul(rays), MAX_RAYS)?;
+        for spread in [rx_spread, tx_spread] {
+            check::within("an angular spread", spread, 0.0, TAU)?;
         }
-        let series = |ratio: f64, terms: usize| (0..terms).fold(0.0, |sum, _| 1.0 + ratio * sum);
-        Ok(Self {
-            total: series(ratios[0], parameters.clusters) * series(ratios[1], parameters.rays),
-            parameters,
-            link,
-        })
+        let total = match delays {
+            None => (clusters * rays) as f64,
+            Some(delays) => {
+                delays.check()?;
+                mean_total_power(clusters, delays.cluster_interval, delays.cluster_decay)
+                    * mean_total_power(rays, delays.ray_interval, delays.ray_decay)
+            }
+        };
+        Ok(Self { parameters, link, total })
     }
 
     /// The paths of one draw.
     pub fn draw_paths(&self, stream: &mut Stream) -> Multipath {
         let SalehValenzuelaParameters { clusters, rays, rx_spread, tx_spread, delays } =
             self.parameters;
-        let (mut paths, mut start) = (Vec::with_capacity(clusters * rays), 0.0);
+        let mut paths = Vec::with_capacity(clusters * rays);
+        let mut start = 0.0;
         for _ in 0..clusters {
-            let (departure, arrival, mut lag) = (any_angle(stream), any_angle(stream), 0.0);
+            let departure = any_angle(stream);
+            let arrival = any_angle(stream);
+            let mut lag = 0.0;
             for _ in 0..rays {
-                let power = delays
-                    .map_or(1.0, |d| (-start / d.cluster_decay - lag / d.ray_decay).exp())
-                    / self.total;
-                let path = Path::new(
-                    stream.complex_normal() * power.sqrt(),
-                    Direction::level(arrival + rx_spread * laplacian(stream)),
-                    Direction::level(departure + tx_spread * laplacian(stream)),
-                );
-                paths.push(self.link.moving(path.with_delay(start + lag)));
-                lag += delays.map_or(0.0, |d| d.ray_interval * exponential(stream));
+                let power = delays.map_or(1.0, |delays| delays.power(start, lag)) / self.total;
+                let gain = stream.complex_normal() * power.sqrt();
+                let ray_arrival = Direction::level(arrival + rx_spread * laplacian(stream));
+                let ray_departure = Direction::level(departure + tx_spread * laplacian(stream));
+                let path = Path::new(gain, ray_arrival, ray_departure).with_delay(start + lag);
+                paths.push(self.link.moving(path));
+                if let Some(delays) = delays {
+                    lag += delays.ray_interval * exponential(stream);
+                }
             }
-            start += delays.map_or(0.0, |d| d.cluster_interval * exponential(stream));
+            if let Some(delays) = delays {
+                start += delays.cluster_interval * exponential(stream);
+            }
         }
         Multipath(paths)
     }
 
     /// R_H over all rooms: that of isotropic scattering in the plane at both ends.
     pub fn correlation(&self) -> Result<Mat<Complex64>> {
-        check::correlation_order(self.link.shape().0, self.link.shape().1)?;
+        self.link.correlation_order()?;
         let aperture = self.link.rx.aperture().max(self.link.tx.aperture());
         let rays = horizon_rays(&AngularDensity::isotropic(), aperture)?;
-        // The horizontal component changes sign on the way, and fades together with the vertical one.
-        let paths = |&(arrival, a): &(Direction, f64)| {
-            rays.iter()
-                .map(move |&(departure, b)| Path::new((a * b).sqrt().into(), arrival, departure))
-        };
-        let [rx, tx] = [&self.link.rx, &self.link.tx]
-            .map(|array| [0, 1].map(|polarisation| correlation_over(array, &rays, polarisation)));
-        if rx[1].norm_max() == 0.0 || tx[1].norm_max() == 0.0 {
-            return kronecker_product(tx[0].as_ref(), rx[0].as_ref());
+        let of = |array, polarisation| correlation_over(array, &rays, polarisation);
+        let rx = &self.link.rx;
+        let tx = &self.link.tx;
+        if of(rx, HORIZONTAL).norm_max() == 0.0 || of(tx, HORIZONTAL).norm_max() == 0.0 {
+            return kronecker_product(of(tx, VERTICAL).as_ref(), of(rx, VERTICAL).as_ref());
         }
+        // The horizontal component changes sign on the way, and fades together with the vertical one. The
+        // ends then do not separate, and every pair of directions is summed.
+        let paths = |&(arrival, rx_weight): &(Direction, f64)| {
+            rays.iter().map(move |&(departure, tx_weight)| {
+                Path::new((rx_weight * tx_weight).sqrt().into(), arrival, departure)
+            })
+        };
         self.link.correlation(rays.iter().flat_map(paths))
     }
 }

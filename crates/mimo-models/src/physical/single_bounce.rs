@@ -2,12 +2,22 @@
 
 use std::f64::consts::TAU;
 
+use fadekit_core_math::linalg::dot;
 use fadekit_core_math::{Complex64, Mat, Result, SPEED_OF_LIGHT, Stream, check};
 use fadekit_propagation::small_scale::TapGains;
 
-use super::any_angle;
+use crate::paths::End;
+use crate::variates::any_angle;
 use crate::wideband::{Process, narrowband_by_taps};
 use crate::{Direction, Link, Multipath, Path, Visitor, WidebandModel};
+
+// These limits, in metres where they have a unit, lie far outside real use and keep every power finite.
+const MAX_COORDINATE: f64 = 1e9;
+const MAX_STRENGTH: f64 = 1e50;
+const MIN_WAVELENGTH: f64 = 1e-9;
+const MAX_WAVELENGTH: f64 = 1e6;
+/// Two wavelengths that differ by less than this share differ by rounding.
+const SAME_WAVELENGTH: f64 = 1e-9;
 
 /// A point that scatters evenly.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,11 +56,20 @@ impl Scatterer {
 pub struct SingleBounce {
     link: Link,
     wavelength: f64,
-    /// Of receiver and transmitter at time zero.
-    places: [[f64; 3]; 2],
+    /// The places at time zero.
+    rx_start: [f64; 3],
+    tx_start: [f64; 3],
     scatterers: Vec<Scatterer>,
-    /// The amplitudes of the scattered paths and of the direct one, times their distances.
-    scales: [f64; 2],
+    /// The amplitude of a scattered path of unit strength, times its two distances.
+    scattered_scale: f64,
+    /// The amplitude of the direct path, times its length; 0 without one.
+    direct_scale: f64,
+}
+
+/// The straight line from one place to another.
+struct Leg {
+    direction: Direction,
+    length: f64,
 }
 
 fadekit_core_math::opaque_debug!(SingleBounce);
@@ -67,14 +86,16 @@ impl SingleBounce {
     ) -> Result<Self> {
         check::at_least("scatterers", scatterers.len(), 1)?;
         for position in scatterers.iter().map(|scatterer| scatterer.position).chain([rx, tx]) {
-            check::each("a coordinate", &position, |name, x| check::within(name, x, -1e9, 1e9))?;
+            check::each("a coordinate", &position, |name, x| {
+                check::within(name, x, -MAX_COORDINATE, MAX_COORDINATE)
+            })?;
         }
-        scatterers.iter().try_for_each(|scatterer| {
-            check::within("a scatterer's strength", scatterer.strength, 0.0, 1e50).map(drop)
-        })?;
-        let wavelength = check::within("the wavelength", wavelength, 1e-9, 1e6)?;
+        for scatterer in scatterers {
+            check::within("a scatterer's strength", scatterer.strength, 0.0, MAX_STRENGTH)?;
+        }
+        check::within("the wavelength", wavelength, MIN_WAVELENGTH, MAX_WAVELENGTH)?;
         if let Some(own) = link.wavelength {
-            let same = (wavelength / own - 1.0).abs() < 1e-9;
+            let same = (wavelength / own - 1.0).abs() < SAME_WAVELENGTH;
             check::that(
                 "the wavelength",
                 wavelength,
@@ -85,12 +106,14 @@ impl SingleBounce {
         let model = Self {
             link,
             wavelength,
-            places: [rx, tx],
+            rx_start: rx,
+            tx_start: tx,
             scatterers: scatterers.to_vec(),
-            scales: [1.0, 0.0],
+            scattered_scale: 1.0,
+            direct_scale: 0.0,
         };
         let total: f64 = model.paths_at(0.0)?.paths().iter().map(Path::power).sum();
-        Ok(Self { scales: [total.sqrt().recip(), 0.0], ..model })
+        Ok(Self { scattered_scale: total.sqrt().recip(), ..model })
     }
 
     /// With a direct path that has `k_factor` ≥ 0 times the scattered power at time zero.
@@ -98,50 +121,49 @@ impl SingleBounce {
         let k = check::non_negative("the K factor", k_factor)?;
         let scattered: f64 =
             self.paths(0.0).take(self.scatterers.len()).map(|path| path.power()).sum();
-        let distance = self.look(self.places[0], self.places[1]).1;
+        let distance = self.leg(self.rx_start, self.tx_start).length;
         Ok(Self {
-            scales: [
-                self.scales[0] / (scattered * (k + 1.0)).sqrt(),
-                distance * (k / (k + 1.0)).sqrt(),
-            ],
+            scattered_scale: self.scattered_scale / (scattered * (k + 1.0)).sqrt(),
+            direct_scale: distance * (k / (k + 1.0)).sqrt(),
             ..self
         })
     }
 
-    fn look(&self, from: [f64; 3], to: [f64; 3]) -> (Direction, f64) {
+    fn leg(&self, from: [f64; 3], to: [f64; 3]) -> Leg {
         let offset: [f64; 3] = std::array::from_fn(|k| to[k] - from[k]);
-        (
-            Direction::towards(offset),
-            fadekit_core_math::linalg::dot(offset, offset).sqrt().max(self.wavelength),
-        )
+        Leg {
+            direction: Direction::towards(offset),
+            length: dot(offset, offset).sqrt().max(self.wavelength),
+        }
     }
 
+    /// Where the `end` that began at `start` is after this `time`.
+    fn place(&self, end: End, start: [f64; 3], time: f64) -> [f64; 3] {
+        let velocity = self.link.velocity(end);
+        std::array::from_fn(|k| start[k] + velocity[k] * self.wavelength * time)
+    }
+
+    /// The path over each scatterer, and then any direct one.
     fn paths(&self, time: f64) -> impl Iterator<Item = Path> {
-        let [rx, tx] = [0, 1].map(|end| {
-            std::array::from_fn(|k| {
-                self.places[end][k] + self.link.motion[end][k] * self.wavelength * time
-            })
-        });
-        let (outwards, direct) = self.look(tx, rx);
-        let path = move |amplitude: f64, length: f64, departure, arrival| {
+        let rx = self.place(End::Rx, self.rx_start, time);
+        let tx = self.place(End::Tx, self.tx_start, time);
+        let direct = self.leg(tx, rx);
+        let path = move |amplitude: f64, length: f64, arrival, departure| {
             let gain = Complex64::from_polar(amplitude, -TAU * (length / self.wavelength).fract());
-            self.link.moving(
-                Path::new(gain, arrival, departure)
-                    .with_delay((length - direct).max(0.0) / SPEED_OF_LIGHT),
-            )
+            let delay = (length - direct.length).max(0.0) / SPEED_OF_LIGHT;
+            self.link.moving(Path::new(gain, arrival, departure).with_delay(delay))
         };
         let bounce = move |scatterer: &Scatterer| {
-            let ((departure, out), (arrival, back)) =
-                (self.look(tx, scatterer.position), self.look(rx, scatterer.position));
-            path(
-                self.scales[0] * scatterer.strength.sqrt() / (out * back),
-                out + back,
-                departure,
-                arrival,
-            )
+            let out = self.leg(tx, scatterer.position);
+            let back = self.leg(rx, scatterer.position);
+            let amplitude =
+                self.scattered_scale * scatterer.strength.sqrt() / (out.length * back.length);
+            path(amplitude, out.length + back.length, back.direction, out.direction)
         };
-        let line_of_sight = (self.scales[1] > 0.0)
-            .then(|| path(self.scales[1] / direct, direct, outwards, self.look(rx, tx).0));
+        let line_of_sight = (self.direct_scale > 0.0).then(|| {
+            let arrival = self.leg(rx, tx).direction;
+            path(self.direct_scale / direct.length, direct.length, arrival, direct.direction)
+        });
         self.scatterers.iter().map(bounce).chain(line_of_sight)
     }
 
@@ -176,7 +198,8 @@ impl WidebandModel for SingleBounce {
     }
 
     fn start(&self, sample_rate: f64, stream: &mut Stream) -> Result<Box<dyn TapGains>> {
-        let (model, turns) = (self.clone(), self.turns(stream));
+        let model = self.clone();
+        let turns = self.turns(stream);
         let evaluate = Box::new(move |sample: u64, gains: &mut [Complex64]| {
             let paths = model
                 .paths(sample as f64 / sample_rate)
@@ -184,13 +207,14 @@ impl WidebandModel for SingleBounce {
                 .map(|(path, &turn)| path.scaled(turn));
             let mut taps = gains.chunks_exact_mut(model.link.size());
             model.link.visit(paths, &mut |_, matrix| {
-                taps.next().into_iter().for_each(|tap| tap.copy_from_slice(matrix))
+                if let Some(tap) = taps.next() {
+                    tap.copy_from_slice(matrix);
+                }
             });
         });
-        let (delays, max_doppler) = (
-            self.paths(0.0).map(|path| path.delay).collect(),
-            check::doppler_shift(self.link.max_doppler(), sample_rate)?,
-        );
-        Process { shape: self.link.shape(), sample_rate, delays, max_doppler, evaluate }.boxed()
+        let delays = self.paths(0.0).map(|path| path.delay).collect();
+        let max_doppler = check::doppler_shift(self.link.max_doppler(), sample_rate)?;
+        Process { shape: self.link.shape(), sample_rate, delays, max_doppler, evaluate }
+            .interpolated()
     }
 }

@@ -1,4 +1,7 @@
 //! The clustered delay lines of TR 38.901.
+//!
+//! A draw only pairs a cluster's 20 azimuths with its 20 zenith angles at each end, and picks phases. The arrays'
+//! responses to all 400 pairings are therefore computed once, and a tap is one matrix product of those it picks.
 
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
@@ -11,19 +14,27 @@ use fadekit_propagation::small_scale::TapGains;
 use rand::Rng;
 use rand::seq::SliceRandom;
 
-use super::{LinkDirection, polarisation, rows};
-use crate::arrays::correlation_over;
+use super::tables::{self, Angle, CdlEnd};
+use super::{LinkDirection, polarisation};
+use crate::arrays::{HORIZONTAL, POLARISATION_PAIRS, POLARISATIONS, VERTICAL, correlation_over};
 use crate::wideband::{Rays, narrowband_by_taps};
 use crate::{ArrayResponse, Direction, Field, Link, Multipath, Path, Visitor, WidebandModel};
 
+/// In seconds; a thousand times the longest that the standard names.
+const MAX_DELAY_SPREAD: f64 = 1e-3;
+/// The rays of a cluster.
 const RAYS: usize = 20;
 /// Each stands for two rays, at plus and minus this many cluster spreads.
 const OFFSETS: [f64; RAYS / 2] =
     [0.0447, 0.1413, 0.2492, 0.3715, 0.5129, 0.6797, 0.8844, 1.1481, 1.5195, 2.1551];
 
-/// Evenly spaced phasors. With this many, the moments of a phase are exact up to the 1023rd.
-static PHASORS: LazyLock<[Complex64; 1024]> =
-    LazyLock::new(|| std::array::from_fn(|k| Complex64::cis(TAU * k as f64 / 1024.0)));
+/// A phase is one of this many, evenly spaced; its moments are then exact up to the 1023rd.
+const PHASES: usize = 1024;
+/// Each of a ray's four phases takes its own quarter of 64 random bits.
+const BITS_PER_PHASE: usize = 16;
+
+static PHASORS: LazyLock<[Complex64; PHASES]> =
+    LazyLock::new(|| std::array::from_fn(|k| Complex64::cis(TAU * k as f64 / PHASES as f64)));
 
 /// The five tables: A to C without a line of sight, D and E with one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,24 +56,44 @@ struct Fan {
     fields: Vec<Field>,
 }
 
+/// The angle in radians of ray number `ray` of a cluster.
+fn ray_angle(angle: Angle, ray: usize) -> f64 {
+    let side = if ray.is_multiple_of(2) { 1.0 } else { -1.0 };
+    (angle.centre_deg + angle.spread_deg * OFFSETS[ray / 2] * side).to_radians()
+}
+
+fn centre(end: CdlEnd) -> Direction {
+    Direction::at(end.azimuth.centre_deg.to_radians(), end.zenith.centre_deg.to_radians())
+}
+
 impl Fan {
-    /// Both pairs are (centre, spread) in degrees.
-    fn new(array: &dyn ArrayResponse, azimuth: (f64, f64), zenith: (f64, f64)) -> Result<Self> {
-        let ray = |(centre, spread): (f64, f64), k: usize| {
-            (centre + spread * OFFSETS[k / 2] * [1.0, -1.0][k % 2]).to_radians()
-        };
+    /// The zenith angle runs fastest.
+    fn new(array: &dyn ArrayResponse, end: CdlEnd) -> Result<Self> {
+        // A zenith angle beyond a pole is folded back.
         let folded = |zenith: f64| zenith.abs().min(TAU - zenith);
-        let directions = Vec::from_iter(
-            (0..RAYS * RAYS)
-                .map(|k| Direction::at(ray(azimuth, k / RAYS), folded(ray(zenith, k % RAYS)))),
-        );
+        let direction = |k: usize| {
+            Direction::at(ray_angle(end.azimuth, k / RAYS), folded(ray_angle(end.zenith, k % RAYS)))
+        };
+        let directions = Vec::from_iter((0..RAYS * RAYS).map(direction));
         let mut fields = check::allocate(directions.len(), array.elements(), Field::default())?;
-        directions
-            .iter()
-            .zip(fields.chunks_exact_mut(array.elements()))
-            .for_each(|(&direction, out)| array.respond(direction, out));
+        for (&direction, out) in directions.iter().zip(fields.chunks_exact_mut(array.elements())) {
+            array.respond(direction, out);
+        }
         Ok(Self { directions, fields })
     }
+
+    /// The correlation of its `array` in each polarisation, over all pairings alike.
+    fn correlations(&self, array: &dyn ArrayResponse) -> [Mat<Complex64>; 2] {
+        let weight = (self.directions.len() as f64).recip();
+        let rays = Vec::from_iter(self.directions.iter().map(|&direction| (direction, weight)));
+        POLARISATIONS.map(|polarisation| correlation_over(array, &rays, polarisation))
+    }
+}
+
+fn shuffled_rays(stream: &mut Stream) -> [usize; RAYS] {
+    let mut order = std::array::from_fn(|k| k);
+    order.shuffle(stream);
+    order
 }
 
 #[derive(Clone)]
@@ -85,11 +116,9 @@ struct Ray {
 impl Cluster {
     /// The standard's random coupling of the four angles.
     fn draw_rays(stream: &mut Stream) -> [Ray; RAYS] {
-        let [rx_zenith, tx_azimuth, tx_zenith] = [(); 3].map(|()| {
-            let mut order: [usize; RAYS] = std::array::from_fn(|k| k);
-            order.shuffle(stream);
-            order
-        });
+        let rx_zenith = shuffled_rays(stream);
+        let tx_azimuth = shuffled_rays(stream);
+        let tx_zenith = shuffled_rays(stream);
         std::array::from_fn(|k| Ray {
             rx: k * RAYS + rx_zenith[k],
             tx: tx_azimuth[k] * RAYS + tx_zenith[k],
@@ -97,9 +126,16 @@ impl Cluster {
         })
     }
 
-    fn gain(&self, ray: Ray, row: usize, column: usize, phasors: &[Complex64; 1024]) -> Complex64 {
-        self.amplitudes[row][column]
-            * phasors[(ray.phases >> (32 * row + 16 * column)) as usize % 1024]
+    /// One entry of a ray's polarisation matrix.
+    fn gain(
+        &self,
+        ray: Ray,
+        row: usize,
+        column: usize,
+        phasors: &[Complex64; PHASES],
+    ) -> Complex64 {
+        let bits = ray.phases >> (BITS_PER_PHASE * (2 * row + column));
+        self.amplitudes[row][column] * phasors[bits as usize % PHASES]
     }
 }
 
@@ -111,7 +147,7 @@ pub struct Cdl {
     clusters: Vec<Cluster>,
     line_of_sight: Option<Path>,
     /// How many of the two polarisations the transmit array sends.
-    sent: usize,
+    polarisations_sent: usize,
 }
 
 fadekit_core_math::opaque_debug!(Cdl);
@@ -124,38 +160,34 @@ impl Cdl {
         delay_spread: f64,
         direction: LinkDirection,
     ) -> Result<Self> {
-        check::within("the delay spread", delay_spread, 0.0, 1e-3)?;
-        let table: Vec<Vec<f64>> = rows(include_str!("cdl.txt"), model as usize).collect();
-        let (spreads, total) =
-            (&table[0], table[1..].iter().map(|row| db_to_power(row[1])).sum::<f64>());
-        let (tx, rx) = if direction == LinkDirection::Downlink { (0, 1) } else { (1, 0) };
-        let (mut clusters, mut line_of_sight) = (Vec::new(), None);
-        for row in &table[1..] {
-            let (delay, power) = (row[0] * delay_spread, db_to_power(row[1]) / total);
-            if row[6] == 1.0 {
-                let [departure, arrival] = [tx, rx]
-                    .map(|end| Direction::at(row[2 + end].to_radians(), row[4 + end].to_radians()));
+        check::within("the delay spread", delay_spread, 0.0, MAX_DELAY_SPREAD)?;
+        let table = tables::cdl(model as usize);
+        let total: f64 = table.rows.iter().map(|row| db_to_power(row.power_db)).sum();
+        let mut clusters = Vec::new();
+        let mut line_of_sight = None;
+        for row in &table.rows {
+            let power = db_to_power(row.power_db) / total;
+            let (rx, tx) = direction.rx_and_tx(row.base_station, row.terminal);
+            if row.specular {
                 line_of_sight =
-                    Some(link.moving(Path::new(power.sqrt().into(), arrival, departure)));
+                    Some(link.moving(Path::new(power.sqrt().into(), centre(rx), centre(tx))));
                 continue;
             }
-            let fan = |array, end: usize| {
-                Fan::new(array, (row[2 + end], spreads[end]), (row[4 + end], spreads[2 + end]))
-            };
-            let amplitudes = polarisation(db_to_power(spreads[4]))
-                .map(|row| row.map(|entry| entry * (power / RAYS as f64).sqrt()));
+            let ray_amplitude = (power / RAYS as f64).sqrt();
             clusters.push(Cluster {
-                delay,
-                amplitudes,
-                rx: fan(&*link.rx, rx)?,
-                tx: fan(&*link.tx, tx)?,
+                delay: row.delay * delay_spread,
+                amplitudes: polarisation(db_to_power(table.xpr_db))
+                    .map(|row| row.map(|entry| entry * ray_amplitude)),
+                rx: Fan::new(&*link.rx, rx)?,
+                tx: Fan::new(&*link.tx, tx)?,
             });
         }
-        let horizontal = clusters
+        let sends_horizontal = clusters
             .iter()
             .flat_map(|cluster| &cluster.tx.fields)
-            .any(|field| field[1] != Complex64::ZERO);
-        Ok(Self { link, clusters, line_of_sight, sent: 1 + usize::from(horizontal) })
+            .any(|field| field[HORIZONTAL] != Complex64::ZERO);
+        let polarisations_sent = if sends_horizontal { 2 } else { 1 };
+        Ok(Self { link, clusters, line_of_sight, polarisations_sent })
     }
 
     /// The paths of one draw, cluster by cluster, after any line of sight.
@@ -168,8 +200,9 @@ impl Cdl {
                     cluster.rx.directions[ray.rx],
                     cluster.tx.directions[ray.tx],
                 );
-                path.gain =
-                    [0, 1].map(|row| [0, 1].map(|column| cluster.gain(ray, row, column, &PHASORS)));
+                path.gain = POLARISATIONS.map(|row| {
+                    POLARISATIONS.map(|column| cluster.gain(ray, row, column, &PHASORS))
+                });
                 self.link.moving(path.with_delay(cluster.delay))
             }));
         }
@@ -180,16 +213,9 @@ impl Cdl {
     pub fn correlation(&self) -> Result<Mat<Complex64>> {
         let mut sum = self.link.correlation(self.line_of_sight)?;
         for cluster in &self.clusters {
-            let [rx, tx] =
-                [(&self.link.rx, &cluster.rx), (&self.link.tx, &cluster.tx)].map(|(array, fan)| {
-                    let rays = Vec::from_iter(
-                        fan.directions
-                            .iter()
-                            .map(|&direction| (direction, (fan.directions.len() as f64).recip())),
-                    );
-                    [0, 1].map(|polarisation| correlation_over(array, &rays, polarisation))
-                });
-            for (row, column) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            let rx = cluster.rx.correlations(&*self.link.rx);
+            let tx = cluster.tx.correlations(&*self.link.tx);
+            for (row, column) in POLARISATION_PAIRS {
                 sum += kronecker_product(tx[column].as_ref(), rx[row].as_ref())?
                     * (RAYS as f64 * cluster.amplitudes[row][column].powi(2));
             }
@@ -203,29 +229,32 @@ narrowband_by_taps!(Cdl);
 impl WidebandModel for Cdl {
     fn draw_taps(&self, stream: &mut Stream, visit: Visitor<'_>) {
         self.link.visit(self.line_of_sight, visit);
-        let ((n_rx, n_tx), waves, phasors) = (self.link.shape(), RAYS * self.sent, &*PHASORS);
-        let [mut received, mut sent, mut tap] =
-            [n_rx * waves, n_tx * waves, n_rx * n_tx].map(|count| vec![Complex64::ZERO; count]);
+        let (n_rx, n_tx) = self.link.shape();
+        let phasors = &*PHASORS;
+        // A wave is one ray in one sent polarisation. The tap is (n_rx × waves) times (waves × n_tx).
+        let waves = RAYS * self.polarisations_sent;
+        let mut received = vec![Complex64::ZERO; n_rx * waves];
+        let mut sent = vec![Complex64::ZERO; n_tx * waves];
+        let mut tap = vec![Complex64::ZERO; n_rx * n_tx];
         for cluster in &self.clusters {
-            let mut columns = received.chunks_exact_mut(n_rx).zip(sent.chunks_exact_mut(n_tx));
+            let mut free_waves = received.chunks_exact_mut(n_rx).zip(sent.chunks_exact_mut(n_tx));
             for ray in Cluster::draw_rays(stream) {
-                let (rx, tx) = (
-                    &cluster.rx.fields[ray.rx * n_rx..][..n_rx],
-                    &cluster.tx.fields[ray.tx * n_tx..][..n_tx],
-                );
-                for (column, (received, sent)) in (0..self.sent).zip(&mut columns) {
-                    let wave = [0, 1].map(|row| cluster.gain(ray, row, column, phasors));
-                    received
-                        .iter_mut()
-                        .zip(rx)
-                        .for_each(|(a, field)| *a = field[0] * wave[0] + field[1] * wave[1]);
-                    sent.iter_mut().zip(tx).for_each(|(a, field)| *a = field[column]);
+                let rx = &cluster.rx.fields[ray.rx * n_rx..][..n_rx];
+                let tx = &cluster.tx.fields[ray.tx * n_tx..][..n_tx];
+                for (column, (received, sent)) in (0..self.polarisations_sent).zip(&mut free_waves)
+                {
+                    let vertical = cluster.gain(ray, VERTICAL, column, phasors);
+                    let horizontal = cluster.gain(ray, HORIZONTAL, column, phasors);
+                    for (a, field) in received.iter_mut().zip(rx) {
+                        *a = field[VERTICAL] * vertical + field[HORIZONTAL] * horizontal;
+                    }
+                    for (a, field) in sent.iter_mut().zip(tx) {
+                        *a = field[column];
+                    }
                 }
             }
-            let (received, sent) = (
-                MatRef::from_column_major_slice(&received, n_rx, waves),
-                MatRef::from_row_major_slice(&sent, waves, n_tx),
-            );
+            let received = MatRef::from_column_major_slice(&received, n_rx, waves);
+            let sent = MatRef::from_row_major_slice(&sent, waves, n_tx);
             matmul(
                 MatMut::from_column_major_slice_mut(&mut tap, n_rx, n_tx),
                 Accum::Replace,

@@ -47,11 +47,10 @@ impl CorrelationLevel {
                 "1, 2 or 4",
             )?;
         }
-        let downlink = direction == LinkDirection::Downlink;
         let (rx, tx) = match self {
             Self::Low => (0.0, 0.0),
             Self::Medium => (0.9, 0.3),
-            Self::MediumA if downlink => (0.3874, 0.3),
+            Self::MediumA if direction == LinkDirection::Downlink => (0.3874, 0.3),
             Self::MediumA => {
                 return Err(Error::Unavailable {
                     name: "the level medium A",
@@ -60,22 +59,32 @@ impl CorrelationLevel {
             }
             Self::High => (0.9, 0.9),
         };
-        let loading = match (self, n_tx, n_rx, downlink) {
-            (Self::High | Self::Medium, 4, 4, _) => 0.00012,
-            (Self::High, 4, 2, true) | (Self::Medium, 2, 4, true) | (Self::High, 2, 4, false) => {
-                0.00010
-            }
-            _ => 0.0,
-        };
-        let end = |r: f64, n: usize, i: usize, k: usize| {
-            if i == k { 1.0 } else { r.powf((i.abs_diff(k) as f64 / (n - 1) as f64).powi(2)) }
-        };
-        let entry = |i: usize, k: usize| {
-            end(tx, n_tx, i / n_rx, k / n_rx) * end(rx, n_rx, i % n_rx, k % n_rx)
-        };
+        let loading = self.diagonal_loading(n_rx, n_tx, direction);
         let matrix = Mat::from_fn(n_rx * n_tx, n_rx * n_tx, |i, k| {
-            Complex64::from((entry(i, k) + loading * f64::from(i == k)) / (1.0 + loading))
+            if i == k {
+                return Complex64::ONE;
+            }
+            let at_tx = pair_correlation(tx, n_tx, (i / n_rx).abs_diff(k / n_rx));
+            let at_rx = pair_correlation(rx, n_rx, (i % n_rx).abs_diff(k % n_rx));
+            Complex64::from(at_tx * at_rx / (1.0 + loading))
         });
         FullCorrelation::new(n_rx, n_tx, matrix.as_ref())
     }
+
+    /// The a of the standards' (R + aI)/(1 + a).
+    fn diagonal_loading(self, n_rx: usize, n_tx: usize, direction: LinkDirection) -> f64 {
+        use LinkDirection::{Downlink, Uplink};
+        match (self, n_tx, n_rx, direction) {
+            (Self::High | Self::Medium, 4, 4, _) => 0.00012,
+            (Self::High, 4, 2, Downlink)
+            | (Self::Medium, 2, 4, Downlink)
+            | (Self::High, 2, 4, Uplink) => 0.00010,
+            _ => 0.0,
+        }
+    }
+}
+
+/// Of two of so many `antennas` that lie so many places `apart`, if the outer two have the correlation `outer`.
+fn pair_correlation(outer: f64, antennas: usize, apart: usize) -> f64 {
+    if apart == 0 { 1.0 } else { outer.powf((apart as f64 / (antennas - 1) as f64).powi(2)) }
 }

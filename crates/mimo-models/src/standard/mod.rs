@@ -2,7 +2,9 @@
 
 mod cdl;
 mod correlation_level;
+mod tables;
 mod tgn;
+mod tgn_lights;
 mod tgn_tap;
 
 pub use cdl::{Cdl, CdlModel};
@@ -21,17 +23,14 @@ pub enum LinkDirection {
     Uplink,
 }
 
-/// The numbers on each line of a built-in `table` that belongs to the model with this index, 0 for A.
-fn rows(table: &'static str, model: usize) -> impl Iterator<Item = Vec<f64>> {
-    let numbers = |line: &str| {
-        line.split_whitespace()
-            .map(|word| word.parse().expect("the built-in table is well formed"))
-            .collect()
-    };
-    table
-        .lines()
-        .filter_map(move |line| line.strip_prefix(char::from(b'A' + model as u8)))
-        .map(numbers)
+impl LinkDirection {
+    /// What belongs to the base station and to the terminal, as (the receiver's, the transmitter's).
+    fn rx_and_tx<T>(self, base_station: T, terminal: T) -> (T, T) {
+        match self {
+            Self::Downlink => (terminal, base_station),
+            Self::Uplink => (base_station, terminal),
+        }
+    }
 }
 
 /// The amplitude of each entry of a polarisation matrix, for a linear cross-polar discrimination.

@@ -1,7 +1,7 @@
 //! The indoor channels of IEEE 802.11n.
 
 use std::collections::BTreeMap;
-use std::f64::consts::{FRAC_PI_4, TAU};
+use std::f64::consts::FRAC_PI_4;
 use std::sync::Arc;
 
 use fadekit_core_math::{Complex64, Mat, Result, SPEED_OF_LIGHT, Stream, check, db_to_power};
@@ -9,20 +9,26 @@ use fadekit_propagation::large_scale::path_loss::{PathLoss, Tgn, TgnModel};
 use fadekit_propagation::small_scale::doppler::{Bell, DopplerSpectrum, Specular};
 use fadekit_propagation::small_scale::{ScatteringFunction, Tap, TapGains};
 
+use super::tgn_lights::{Flicker, lit_delays_ns, strongest_line};
 use super::tgn_tap::{Polarised, TgnTap, cluster_correlation};
-use super::{LinkDirection, rows};
-use crate::physical::any_angle;
+use super::{LinkDirection, tables};
+use crate::arrays::{HORIZONTAL, VERTICAL};
 use crate::wideband::narrowband_by_taps;
 use crate::{Broadband, Direction, Link, MimoTap, Path, Visitor, WidebandModel};
 
 const LINE_OF_SIGHT_XPD_DB: f64 = 10.0;
-/// The lines of fluorescent lights: multiples of the mains frequency, and levels in dB.
-const LIGHTS: [(f64, f64); 3] = [(2.0, 0.0), (6.0, -15.0), (10.0, -20.0)];
+/// At both ends, and also against the motion that shifts it.
+const LINE_OF_SIGHT_AZIMUTH: f64 = FRAC_PI_4;
+/// The tap of model F that a passing vehicle gives a spike.
+const VEHICLE_DELAY_NS: u32 = 20;
+/// In Hz; far above any grid's.
+const MAX_MAINS_FREQUENCY: f64 = 1e4;
+const KM_PER_HOUR_IN_1_M_PER_S: f64 = 3.6;
 
 /// The choices that 802.11n leaves open.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 pub struct TgnParameters {
     /// In Hz; by default 5.25 GHz.
     pub carrier: f64,
@@ -46,8 +52,8 @@ impl Default for TgnParameters {
             carrier: 5.25e9,
             distance: None,
             line_of_sight: None,
-            environment_speed: 1.2 / 3.6,
-            vehicle_speed: 40.0 / 3.6,
+            environment_speed: 1.2 / KM_PER_HOUR_IN_1_M_PER_S,
+            vehicle_speed: 40.0 / KM_PER_HOUR_IN_1_M_PER_S,
             mains_frequency: 50.0,
             direction: LinkDirection::Downlink,
         }
@@ -75,39 +81,86 @@ pub struct TgnChannel {
     scattered: Vec<Arc<TgnTap>>,
     /// Of the last tap, if there is one beyond the scattered ones; its polarisations fade together.
     line_of_sight: Option<Path>,
-    /// The median loss and the standard deviation of the shadowing, in dB.
-    loss_db: Option<(f64, f64)>,
+    loss: Option<Loss>,
     mains_frequency: f64,
     lit_taps: Vec<usize>,
 }
 
 fadekit_core_math::opaque_debug!(TgnChannel);
 
-/// By delay in ns: the power, and the correlations of receiver and transmitter times that power.
+#[derive(Clone, Copy)]
+struct Loss {
+    median_db: f64,
+    /// Of the shadowing.
+    sigma_db: f64,
+}
+
+/// The sum of the clusters at one delay.
+struct TabulatedTap {
+    power: f64,
+    /// The correlations of the two arrays, times the power.
+    rx: Polarised,
+    tx: Polarised,
+}
+
+impl TabulatedTap {
+    fn empty((n_rx, n_tx): (usize, usize)) -> Self {
+        let zeros = |n| [Mat::zeros(n, n), Mat::zeros(n, n)];
+        Self { power: 0.0, rx: zeros(n_rx), tx: zeros(n_tx) }
+    }
+
+    fn add_cluster(&mut self, power: f64, rx: &Polarised, tx: &Polarised) {
+        self.power += power;
+        for (sum, correlation) in self.rx.iter_mut().zip(rx).chain(self.tx.iter_mut().zip(tx)) {
+            *sum += correlation * power;
+        }
+    }
+
+    /// At unit power.
+    fn spatial_model(&self) -> Result<TgnTap> {
+        let mean = |sums: &Polarised| sums.each_ref().map(|sum| sum / self.power);
+        TgnTap::new(&mean(&self.rx), &mean(&self.tx))
+    }
+}
+
+/// By delay in ns.
 fn tabulated_taps(
     model: TgnModel,
     link: &Link,
     direction: LinkDirection,
-) -> Result<BTreeMap<u32, (f64, [Polarised; 2])>> {
-    let (rx, tx) = if direction == LinkDirection::Downlink { (0, 2) } else { (2, 0) };
+) -> Result<BTreeMap<u32, TabulatedTap>> {
     let mut taps = BTreeMap::new();
-    for row in rows(include_str!("tgn.txt"), model as usize) {
-        let ends = [
-            cluster_correlation(&*link.rx, row[rx], row[rx + 1])?,
-            cluster_correlation(&*link.tx, row[tx], row[tx + 1])?,
-        ];
-        for &[delay, power_db] in row[4..].as_chunks().0 {
-            let (power, sums) = taps
-                .entry(delay as u32)
-                .or_insert_with(|| (0.0, ends.clone().map(|end| end.map(|r| r * 0.0))));
-            *power += db_to_power(power_db);
-            sums.as_flattened_mut()
-                .iter_mut()
-                .zip(ends.as_flattened())
-                .for_each(|(sum, r)| *sum += r * db_to_power(power_db));
+    for cluster in tables::tgn(model as usize) {
+        let (rx_azimuth, tx_azimuth) = direction.rx_and_tx(cluster.access_point, cluster.terminal);
+        let rx = cluster_correlation(&*link.rx, rx_azimuth)?;
+        let tx = cluster_correlation(&*link.tx, tx_azimuth)?;
+        for arrival in cluster.arrivals {
+            let tap =
+                taps.entry(arrival.delay_ns).or_insert_with(|| TabulatedTap::empty(link.shape()));
+            tap.add_cluster(db_to_power(arrival.power_db), &rx, &tx);
         }
     }
     Ok(taps)
+}
+
+/// The power of the line of sight over that of the first tap.
+fn k_factor_db(model: TgnModel) -> f64 {
+    match model {
+        TgnModel::D => 3.0,
+        TgnModel::E | TgnModel::F => 6.0,
+        _ => 0.0,
+    }
+}
+
+/// Of unit co-polar gain.
+fn line_of_sight_path() -> Path {
+    let direction = Direction::level(LINE_OF_SIGHT_AZIMUTH);
+    let mut path = Path::new(Complex64::ONE, direction, direction);
+    // With the diagonal's opposite signs this is a rotation, which keeps the two polarisations orthogonal.
+    let leak = db_to_power(-LINE_OF_SIGHT_XPD_DB / 2.0);
+    path.gain[VERTICAL][HORIZONTAL] = leak.into();
+    path.gain[HORIZONTAL][VERTICAL] = leak.into();
+    path
 }
 
 impl TgnChannel {
@@ -120,72 +173,62 @@ impl TgnChannel {
             "0 in 802.11n; set the environment's speed",
         )?;
         let path_loss = Tgn::new(model, options.carrier)?;
-        let shift = |speed| {
-            check::non_negative("a speed", speed)
-                .map(|speed| speed * options.carrier / SPEED_OF_LIGHT)
+        let shift = |speed| -> Result<f64> {
+            Ok(check::non_negative("a speed", speed)? * options.carrier / SPEED_OF_LIGHT)
         };
-        let (doppler, vehicle) = (shift(options.environment_speed)?, shift(options.vehicle_speed)?);
+        let doppler = shift(options.environment_speed)?;
+        let vehicle_shift = shift(options.vehicle_speed)?;
+        let vehicle_passes = model == TgnModel::F && vehicle_shift > 0.0;
         check::that(
             "the environment's speed",
             doppler,
-            doppler > 0.0 || vehicle == 0.0 || model != TgnModel::F,
+            doppler > 0.0 || !vehicle_passes,
             "above 0 while a vehicle passes",
         )?;
-        let (bell, mut taps, mut scattered) = (Bell::new(doppler)?, Vec::new(), Vec::new());
-        let tabulated = tabulated_taps(model, &link, options.direction)?;
-        for (&delay, (power, sums)) in &tabulated {
-            let passing = model == TgnModel::F && delay == 20 && vehicle > 0.0;
+        let bell = Bell::new(doppler)?;
+
+        let mut taps = Vec::new();
+        let mut scattered = Vec::new();
+        let mut lit_taps = Vec::new();
+        for (delay_ns, tap) in tabulated_taps(model, &link, options.direction)? {
             let spectrum: Arc<dyn DopplerSpectrum> =
-                if passing { Arc::new(bell.with_spike(vehicle)?) } else { Arc::new(bell) };
-            taps.push(Tap::new(f64::from(delay) / 1e9, *power, spectrum));
-            let [rx, tx] = sums.each_ref().map(|end| end.each_ref().map(|sum| sum / *power));
-            scattered.push(Arc::new(TgnTap::new(&rx, &tx)?));
+                if vehicle_passes && delay_ns == VEHICLE_DELAY_NS {
+                    Arc::new(bell.with_spike(vehicle_shift)?)
+                } else {
+                    Arc::new(bell)
+                };
+            if options.mains_frequency > 0.0 && lit_delays_ns(model).contains(&delay_ns) {
+                lit_taps.push(taps.len());
+            }
+            taps.push(Tap::new(f64::from(delay_ns) / 1e9, tap.power, spectrum));
+            scattered.push(Arc::new(tap.spatial_model()?));
         }
         let mut spatial = Vec::from_iter(scattered.iter().map(|tap| MimoTap::new(tap.clone())));
 
         let near = options.distance.is_some_and(|distance| distance < path_loss.breakpoint());
-        let line_of_sight = options.line_of_sight.unwrap_or(near).then(|| {
-            let (mut path, leak) = (
-                Path::new(Complex64::ONE, Direction::level(FRAC_PI_4), Direction::level(FRAC_PI_4)),
-                db_to_power(-LINE_OF_SIGHT_XPD_DB / 2.0),
-            );
-            // With the diagonal's opposite signs this is a rotation, which keeps the two polarisations orthogonal.
-            (path.gain[0][1], path.gain[1][0]) = (leak.into(), leak.into());
-            path
-        });
+        let line_of_sight = options.line_of_sight.unwrap_or(near).then(line_of_sight_path);
         if let Some(path) = line_of_sight {
-            let power = taps[0].power * db_to_power([0.0, 0.0, 0.0, 3.0, 6.0, 6.0][model as usize]);
-            taps.push(Tap::new(0.0, power, Arc::new(Specular::new(doppler * FRAC_PI_4.cos())?)));
+            let power = taps[0].power * db_to_power(k_factor_db(model));
+            let line = Specular::new(doppler * LINE_OF_SIGHT_AZIMUTH.cos())?;
+            taps.push(Tap::new(0.0, power, Arc::new(line)));
             spatial.push(MimoTap { line_of_sight: Some(link.matrix(path)), ..spatial[0].clone() });
         }
-        let lit: &[u32] = match model {
-            TgnModel::D => &[140, 200, 290],
-            TgnModel::E => &[20, 50, 110],
-            _ => &[],
+
+        let mains_frequency = check::within(
+            "the mains frequency",
+            options.mains_frequency,
+            0.0,
+            MAX_MAINS_FREQUENCY,
+        )?;
+        let taps = Broadband::new(ScatteringFunction::new(taps)?, spatial)?;
+        let loss = match options.distance {
+            Some(distance) => Some(Loss {
+                median_db: path_loss.loss_db(distance)?,
+                sigma_db: path_loss.sigma_db(distance)?,
+            }),
+            None => None,
         };
-        let mains_frequency =
-            check::within("the mains frequency", options.mains_frequency, 0.0, 1e4)?;
-        Ok(Self {
-            taps: Broadband::new(ScatteringFunction::new(taps)?, spatial)?,
-            loss_db: options
-                .distance
-                .map(|distance| {
-                    path_loss
-                        .loss_db(distance)
-                        .and_then(|loss| Ok((loss, path_loss.sigma_db(distance)?)))
-                })
-                .transpose()?,
-            lit_taps: tabulated
-                .keys()
-                .enumerate()
-                .filter(|tap| mains_frequency > 0.0 && lit.contains(tap.1))
-                .map(|tap| tap.0)
-                .collect(),
-            link,
-            scattered,
-            line_of_sight,
-            mains_frequency,
-        })
+        Ok(Self { link, taps, scattered, line_of_sight, loss, mains_frequency, lit_taps })
     }
 
     /// Its power over delay and Doppler shift, without the lights. A line of sight is the last tap.
@@ -199,28 +242,16 @@ impl TgnChannel {
         let mut sum = self.link.correlation(
             self.line_of_sight.map(|path| path.scaled(taps[taps.len() - 1].power.sqrt().into())),
         )?;
-        self.scattered
-            .iter()
-            .zip(taps)
-            .try_for_each(|(spatial, tap)| spatial.add_correlation(&mut sum, tap.power))?;
+        for (spatial, tap) in self.scattered.iter().zip(taps) {
+            spatial.add_correlation(&mut sum, tap.power)?;
+        }
         Ok(sum)
     }
 
+    /// The factor of path loss and shadowing, if it has any.
     fn draw_amplitude(&self, stream: &mut Stream) -> Option<f64> {
-        self.loss_db.map(|(loss, sigma)| db_to_power((sigma * stream.normal() - loss) / 2.0))
-    }
-
-    /// The lines of a·g(t), in cycles a sample. Their power over that of the whole channel is X², for a Gaussian X.
-    fn draw_lights(&self, sample_rate: f64, stream: &mut Stream) -> [(Complex64, f64); 3] {
-        let lit: f64 = self.lit_taps.iter().map(|&tap| self.scattering().taps()[tap].power).sum();
-        let lines: f64 = LIGHTS.iter().map(|line| db_to_power(line.1)).sum();
-        let depth = (0.0203 + 0.0107 * stream.normal()) / (lit * lines).sqrt();
-        LIGHTS.map(|(multiple, level_db)| {
-            (
-                Complex64::from_polar(depth * db_to_power(level_db / 2.0), any_angle(stream)),
-                multiple * self.mains_frequency / sample_rate,
-            )
-        })
+        let Loss { median_db, sigma_db } = self.loss?;
+        Some(db_to_power((sigma_db * stream.normal() - median_db) / 2.0))
     }
 }
 
@@ -237,29 +268,25 @@ impl WidebandModel for TgnChannel {
     }
 
     fn start(&self, sample_rate: f64, stream: &mut Stream) -> Result<Box<dyn TapGains>> {
-        let (amplitude, mut process) =
-            (self.draw_amplitude(stream).unwrap_or(1.0), self.taps.process(sample_rate, stream)?);
-        let (lights, lit_taps, size, mut unlit) = (
-            self.draw_lights(sample_rate, stream),
-            self.lit_taps.clone(),
-            self.link.size(),
-            process.evaluate,
-        );
-        // The lights are weak, so their strongest line sets the pace.
-        process.max_doppler +=
-            if lit_taps.is_empty() { 0.0 } else { LIGHTS[0].0 * self.mains_frequency };
+        let amplitude = self.draw_amplitude(stream).unwrap_or(1.0);
+        let mut process = self.taps.process(sample_rate, stream)?;
+        let lit_taps = self.lit_taps.clone();
+        let lit_power = lit_taps.iter().map(|&tap| self.scattering().taps()[tap].power).sum();
+        let flicker = Flicker::draw(lit_power, self.mains_frequency, sample_rate, stream);
+        if !lit_taps.is_empty() {
+            // The lights are weak, so their strongest line sets the pace.
+            process.max_doppler += strongest_line(self.mains_frequency);
+        }
+        let size = self.link.size();
+        let mut unlit = process.evaluate;
         process.evaluate = Box::new(move |sample, gains| {
             unlit(sample, gains);
-            let flicker: Complex64 = lights
-                .iter()
-                .map(|(gain, cycles)| gain * Complex64::cis(TAU * (cycles * sample as f64).fract()))
-                .sum();
+            let lit = 1.0 + flicker.at(sample);
             for (tap, gains) in gains.chunks_exact_mut(size).enumerate() {
-                let factor = amplitude
-                    * if lit_taps.contains(&tap) { 1.0 + flicker } else { Complex64::ONE };
+                let factor = amplitude * if lit_taps.contains(&tap) { lit } else { Complex64::ONE };
                 gains.iter_mut().for_each(|gain| *gain *= factor);
             }
         });
-        process.boxed()
+        process.interpolated()
     }
 }

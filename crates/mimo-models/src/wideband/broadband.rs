@@ -13,8 +13,9 @@ use fadekit_propagation::small_scale::{
 
 use super::diffuse::Diffuse;
 use super::evolution::{Evolution, check_can_fade, moves};
-use super::{Process, Visitor, WidebandModel, sum_of_taps};
-use crate::physical::any_angle;
+use super::{Process, WidebandModel, sum_of_taps};
+use crate::Visitor;
+use crate::variates::any_angle;
 
 /// A smaller diffuse share is what rounding leaves of a spectrum of lines alone.
 const LEAST_DIFFUSE_SHARE: f64 = 1e-14;
@@ -378,6 +379,6 @@ impl WidebandModel for Broadband {
                 stream,
             )?));
         }
-        self.process(sample_rate, stream)?.boxed()
+        self.process(sample_rate, stream)?.interpolated()
     }
 }

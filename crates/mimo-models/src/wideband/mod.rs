@@ -5,10 +5,10 @@ mod diffuse;
 mod evolution;
 mod model;
 mod process;
-mod synthesiser;
+mod rays;
 
 pub use broadband::{Broadband, MimoTap};
-pub use model::{Visitor, WidebandModel};
-pub(crate) use model::{check_frequencies, narrowband_by_taps, sum_of_taps, tone_weights};
-pub(crate) use process::{Process, Rays};
-pub(crate) use synthesiser::Synthesiser;
+pub use model::WidebandModel;
+pub(crate) use model::{narrowband_by_taps, sum_of_taps};
+pub(crate) use process::Process;
+pub(crate) use rays::Rays;

@@ -1,16 +1,14 @@
 //! The trait of every model with delays or motion.
 
-use std::f64::consts::TAU;
-
 use fadekit_core_math::{
     Complex64, Draws, Mat, MatRef, MatrixBatch, RandomMatrix, Result, Stream, check, parallel,
 };
 use fadekit_propagation::small_scale::TapGains;
 
-use super::Synthesiser;
+use crate::synthesiser::{Synthesiser, Visitor, check_frequencies, tone_weights};
 
-/// Takes one tap or path after another: its delay in seconds, and its matrix column by column.
-pub type Visitor<'a> = &'a mut dyn FnMut(f64, &[Complex64]);
+/// Enough draws to hide the cost of a task and of its first tone weights.
+const DRAWS_PER_TASK: usize = 64;
 
 /// A random channel H(t, τ). As a [`RandomMatrix`] it is its response at the carrier, the sum of its taps.
 ///
@@ -34,41 +32,25 @@ pub trait WidebandModel: RandomMatrix {
     /// H(f) of each of the `draws` at each of the `frequencies` off the carrier, which run fastest.
     fn frequency_responses(&self, draws: Draws, frequencies: &[f64]) -> Result<MatrixBatch> {
         let (n_rx, n_tx) = self.shape();
-        check::antennas(n_rx, n_tx).and(draws.check()).and(check_frequencies(frequencies))?;
-        let (each, per_task) = (frequencies.len() * n_rx * n_tx, 64);
-        let mut entries = check::allocate(
-            usize::try_from(draws.count).unwrap_or(usize::MAX),
-            each,
-            Complex64::ZERO,
-        )?;
-        parallel::map_chunks(&mut entries, per_task * each, |task, out| {
-            let mut synthesiser = Synthesiser::new(
-                n_rx * n_tx,
-                frequencies.len(),
-                |delay, weights: &mut [Complex64]| tone_weights(frequencies, delay, weights),
-            );
-            for (out, k) in out.chunks_exact_mut(each).zip((task * per_task) as u64..) {
-                synthesiser.add(out, |visit| {
-                    self.draw_taps(&mut Stream::new(draws.seed, draws.start + k), visit)
-                });
+        check::antennas(n_rx, n_tx)?;
+        draws.check()?;
+        check_frequencies(frequencies)?;
+        let per_draw = frequencies.len() * n_rx * n_tx;
+        let count = usize::try_from(draws.count).unwrap_or(usize::MAX);
+        let mut entries = check::allocate(count, per_draw, Complex64::ZERO)?;
+        let weigh = |delay, weights: &mut [Complex64]| tone_weights(frequencies, delay, weights);
+        parallel::map_chunks(&mut entries, DRAWS_PER_TASK * per_draw, |task, out| {
+            let mut synthesiser = Synthesiser::new(n_rx * n_tx, frequencies.len(), weigh);
+            for (out, k) in out.chunks_exact_mut(per_draw).zip((task * DRAWS_PER_TASK) as u64..) {
+                let mut stream = Stream::new(draws.seed, draws.start + k);
+                synthesiser.add(out, |visit| self.draw_taps(&mut stream, visit));
             }
         });
         MatrixBatch::new((n_rx, n_tx), entries)
     }
 }
 
-pub(crate) fn check_frequencies(frequencies: &[f64]) -> Result<()> {
-    check::at_least("frequencies", frequencies.len(), 1)?;
-    check::each("a frequency offset", frequencies, |name, f| check::within(name, f, -1e15, 1e15))
-}
-
-pub(crate) fn tone_weights(frequencies: &[f64], delay: f64, weights: &mut [Complex64]) {
-    weights
-        .iter_mut()
-        .zip(frequencies)
-        .for_each(|(weight, f)| *weight = Complex64::cis(-TAU * f * delay));
-}
-
+/// One draw's response at the carrier.
 pub(crate) fn sum_of_taps(model: &impl WidebandModel, stream: &mut Stream) -> Mat<Complex64> {
     let (n_rx, n_tx) = model.shape();
     let mut sum = vec![Complex64::ZERO; n_rx * n_tx];

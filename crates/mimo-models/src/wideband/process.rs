@@ -1,57 +1,70 @@
 //! Tap gains over time, from a function that gives them at one sample.
+//!
+//! Gains change far more slowly than IQ samples do. They are computed at evenly spaced knots, and joined by
+//! straight lines.
 
-use std::collections::HashMap;
 use std::f64::consts::TAU;
 
 use fadekit_core_math::{Complex64, Result, check};
 use fadekit_propagation::small_scale::TapGains;
 
-use crate::{Link, Path};
-
 /// The phase in radians by which a gain may turn between exact values; a straight line is then good to 5·10⁻⁵.
 const KNOT_PHASE: f64 = 0.02;
+/// The samples between the knots of a channel that stands still; any large number would do.
+const MAX_STRIDE: u64 = 1 << 40;
 
 /// Adds the matrix of each tap at a sample to zeros.
 type Evaluate = Box<dyn FnMut(u64, &mut [Complex64]) + Send>;
 
+/// One realisation, exact at every sample.
 pub(crate) struct Process {
     pub shape: (usize, usize),
     pub sample_rate: f64,
     pub delays: Vec<f64>,
+    /// It sets the distance of the knots.
     pub max_doppler: f64,
     pub evaluate: Evaluate,
 }
 
 impl Process {
-    pub fn boxed(self) -> Result<Box<dyn TapGains>> {
+    pub fn interpolated(self) -> Result<Box<dyn TapGains>> {
         let gains =
             check::allocate(self.delays.len(), self.shape.0 * self.shape.1, Complex64::ZERO)?;
-        let stride =
-            ((KNOT_PHASE * self.sample_rate / (TAU * self.max_doppler)) as u64).clamp(1, 1 << 40);
+        let stride = KNOT_PHASE * self.sample_rate / (TAU * self.max_doppler);
+        let unknown = Knot { index: None, gains };
         Ok(Box::new(Interpolated {
             process: self,
-            stride,
-            knots: [(None, gains.clone()), (None, gains)],
+            stride: (stride as u64).clamp(1, MAX_STRIDE),
+            knots: [unknown.clone(), unknown],
         }))
     }
 }
 
+#[derive(Clone)]
+struct Knot {
+    index: Option<u64>,
+    gains: Vec<Complex64>,
+}
+
 struct Interpolated {
     process: Process,
+    /// The samples from one knot to the next.
     stride: u64,
-    /// The latest even and odd knot: its index, and its gains.
-    knots: [(Option<u64>, Vec<Complex64>); 2],
+    /// The latest even and the latest odd one.
+    knots: [Knot; 2],
 }
 
 impl Interpolated {
-    /// Makes sure that the knot is there, and returns its place.
-    fn reach(&mut self, knot: u64) -> usize {
-        let (index, gains) = &mut self.knots[(knot % 2) as usize];
-        if index.replace(knot) != Some(knot) {
-            gains.fill(Complex64::ZERO);
-            (self.process.evaluate)(knot.saturating_mul(self.stride), gains);
+    /// Makes sure that the knot of this `index` is there, and returns its place.
+    fn reach(&mut self, index: u64) -> usize {
+        let place = (index % 2) as usize;
+        let knot = &mut self.knots[place];
+        if knot.index != Some(index) {
+            knot.index = Some(index);
+            knot.gains.fill(Complex64::ZERO);
+            (self.process.evaluate)(index.saturating_mul(self.stride), &mut knot.gains);
         }
-        (knot % 2) as usize
+        place
     }
 }
 
@@ -73,16 +86,18 @@ impl TapGains for Interpolated {
     }
 
     fn fill(&mut self, first: u64, out: &mut [Complex64]) {
-        let (count, mut done) = (out.len() / self.knots[0].1.len(), 0);
+        let count = out.len() / self.knots[0].gains.len();
+        let mut done = 0;
         while done < count {
             let sample = first.saturating_add(done as u64);
-            let (knot, offset) = (sample / self.stride, sample % self.stride);
+            let knot = sample / self.stride;
+            let offset = sample % self.stride;
             let run = (self.stride - offset).min((count - done) as u64) as usize;
-            let (before, after) =
-                (self.reach(knot), self.reach(knot + u64::from(offset + run as u64 > 1)));
-            for ((out, from), to) in
-                out.chunks_exact_mut(count).zip(&self.knots[before].1).zip(&self.knots[after].1)
-            {
+            let before = self.reach(knot);
+            // A single sample on a knot needs no other.
+            let after = if offset == 0 && run == 1 { before } else { self.reach(knot + 1) };
+            let ends = self.knots[before].gains.iter().zip(&self.knots[after].gains);
+            for (out, (from, to)) in out.chunks_exact_mut(count).zip(ends) {
                 let slope = (to - from) / self.stride as f64;
                 out[done..done + run]
                     .iter_mut()
@@ -91,61 +106,5 @@ impl TapGains for Interpolated {
             }
             done += run;
         }
-    }
-}
-
-/// Matrices that each turn at their own Doppler shift; those of one delay make a tap.
-#[derive(Default)]
-pub(crate) struct Rays {
-    delays: Vec<f64>,
-    places: HashMap<u64, usize>,
-    /// Tap and shift.
-    rays: Vec<(usize, f64)>,
-    matrices: Vec<Complex64>,
-}
-
-impl Rays {
-    pub fn of(link: &Link, paths: &[Path]) -> Result<Self> {
-        Self::check_room(paths.len(), link.size())?;
-        let mut rays = Self::default();
-        link.visit(paths.iter().copied(), &mut |delay, matrix| {
-            rays.push(delay, paths[rays.rays.len()].doppler, matrix)
-        });
-        Ok(rays)
-    }
-
-    pub fn check_room(rays: usize, size: usize) -> Result<()> {
-        check::at_most(
-            "the number of paths times antenna pairs",
-            rays.saturating_mul(size),
-            1 << 27,
-        )
-    }
-
-    pub fn push(&mut self, delay: f64, doppler: f64, matrix: &[Complex64]) {
-        let tap = *self.places.entry(delay.to_bits()).or_insert(self.delays.len());
-        if tap == self.delays.len() {
-            self.delays.push(delay);
-        }
-        self.rays.push((tap, doppler));
-        self.matrices.extend_from_slice(matrix);
-    }
-
-    pub fn start(self, shape: (usize, usize), sample_rate: f64) -> Result<Box<dyn TapGains>> {
-        let (Self { delays, rays, matrices, .. }, size) = (self, shape.0 * shape.1);
-        let max_doppler = check::doppler_shift(
-            rays.iter().map(|ray| ray.1.abs()).fold(0.0, f64::max),
-            sample_rate,
-        )?;
-        let evaluate = Box::new(move |sample: u64, gains: &mut [Complex64]| {
-            for (&(tap, doppler), matrix) in rays.iter().zip(matrices.chunks_exact(size)) {
-                let turn = Complex64::cis(TAU * (doppler / sample_rate * sample as f64).fract());
-                gains[tap * size..]
-                    .iter_mut()
-                    .zip(matrix)
-                    .for_each(|(gain, entry)| *gain += turn * entry);
-            }
-        });
-        Process { shape, sample_rate, delays, max_doppler, evaluate }.boxed()
     }
 }

@@ -46,8 +46,11 @@ fn elements_have_their_published_gains() {
 
 #[test]
 fn a_pose_moves_positions_and_polarisation_alike() {
-    let (mut stream, mut roll, mut tilt) = (Stream::new(0, 0), Pose::default(), Pose::default());
-    (roll.roll, roll.position) = (0.7, [0.3, -0.2, 0.9]);
+    let mut stream = Stream::new(0, 0);
+    let mut roll = Pose::default();
+    let mut tilt = Pose::default();
+    roll.roll = 0.7;
+    roll.position = [0.3, -0.2, 0.9];
     let rolled = Posed::new(single(Element::Dipole), roll).unwrap();
     let slanted = IdealArray::new(&[roll.position])
         .unwrap()
@@ -55,13 +58,15 @@ fn a_pose_moves_positions_and_polarisation_alike() {
         .with_slants(&[0.7])
         .unwrap();
     for _ in 0..100 {
-        let (azimuth, zenith) = (stream.random_range(-PI..PI), stream.random_range(0.0..PI));
+        let azimuth = stream.random_range(-PI..PI);
+        let zenith = stream.random_range(0.0..PI);
         assert!(
             distance(&respond(&rolled, azimuth, zenith), &respond(&slanted, azimuth, zenith))
                 < 1e-12
         );
     }
-    (tilt.bearing, tilt.downtilt) = (2.0, 0.3);
+    tilt.bearing = 2.0;
+    tilt.downtilt = 0.3;
     let panel = IdealArray::rectangular(2, 3, 0.5).unwrap().with_element(Element::Tr38901);
     assert!(
         distance(
@@ -74,7 +79,8 @@ fn a_pose_moves_positions_and_polarisation_alike() {
 #[test]
 fn von_mises_correlation_is_a_bessel_ratio() {
     // With the mean along the array, E[exp(jx cos φ)] = I₀(κ + jx)/I₀(κ), here by its series.
-    let (kappa, x) = (3.0, TAU * 0.7);
+    let kappa = 3.0;
+    let x = TAU * 0.7;
     let term = |term: &mut Complex64, k: i32| {
         Some(std::mem::replace(
             term,
@@ -117,9 +123,11 @@ fn a_sampled_pattern_is_interpolated_and_its_holes_are_named() {
                 .map(|(element, field)| PatternSample::new(element, direction, field)),
         );
     }
-    let (measured, mut stream) = (MeasuredArray::new(&samples).unwrap(), Stream::new(1, 0));
+    let measured = MeasuredArray::new(&samples).unwrap();
+    let mut stream = Stream::new(1, 0);
     for _ in 0..500 {
-        let (azimuth, zenith) = (stream.random_range(-7.0..7.0), stream.random_range(0.8..2.3));
+        let azimuth = stream.random_range(-7.0..7.0);
+        let zenith = stream.random_range(0.8..2.3);
         assert!(
             distance(&respond(&measured, azimuth, zenith), &respond(&truth, azimuth, zenith))
                 < 1e-4

@@ -21,7 +21,8 @@ fn draws(model: &dyn RandomMatrix) -> MatrixBatch {
 /// Each entry within four of its own standard errors.
 #[track_caller]
 fn assert_sampled(model: &dyn RandomMatrix, expected: Mat<Complex64>) {
-    let (batch, order) = (draws(model), expected.nrows());
+    let batch = draws(model);
+    let order = expected.nrows();
     let sampled = batch.correlation().unwrap();
     for (i, k) in (0..order).flat_map(|i| (0..order).map(move |k| (i, k))) {
         let fourth: f64 = batch.entries().chunks(order).map(|h| (h[i] * h[k]).norm_sqr()).sum();
@@ -66,7 +67,9 @@ fn physical_models_match_their_closed_forms() {
 #[test]
 fn zwick_with_even_angles_is_isotropic_scattering_and_a_line_of_sight() {
     let mut parameters = ZwickParameters::default();
-    (parameters.mean_paths, parameters.uniform_delay, parameters.k_factor) = (10.0, 1e-12, 1.0);
+    parameters.mean_paths = 10.0;
+    parameters.uniform_delay = 1e-12;
+    parameters.k_factor = 1.0;
     let isotropic = SalehValenzuela::new(plain_link(), SalehValenzuelaParameters::default())
         .unwrap()
         .correlation()
@@ -128,8 +131,8 @@ fn tgn_has_the_tabulated_delay_spreads_and_its_path_loss() {
     )
     .unwrap();
     // A Rayleigh level has a mean of −2.507 dB and a deviation of 5.57 dB.
-    let (error, loss) =
-        (levels.standard_error().unwrap(), Tgn::new(D, 5.25e9).unwrap().loss_db(40.0).unwrap());
+    let error = levels.standard_error().unwrap();
+    let loss = Tgn::new(D, 5.25e9).unwrap().loss_db(40.0).unwrap();
     assert_abs_diff_eq!(levels.mean, -loss - 2.507, epsilon = 4.0 * error);
     assert_abs_diff_eq!(error * (DRAWS as f64).sqrt(), 5.57f64.hypot(5.0), epsilon = 4.0 * error);
 }

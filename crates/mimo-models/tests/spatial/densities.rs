@@ -46,7 +46,8 @@ fn random_shape(stream: &mut Stream, dimensions: &[Dimension], widest: f64) -> D
 /// Each mean of an offset, and of a product of two, within 4.5 of its standard errors.
 #[track_caller]
 fn assert_matches_sampler(density: &ClusterDensity) {
-    let (moments, mut stream) = (density.moments(), Stream::new(3, 0));
+    let moments = density.moments();
+    let mut stream = Stream::new(3, 0);
     let paths = Vec::from_iter((0..DRAWS).map(|_| stream.sample::<Path, _>(density)));
     let offset = |a: Dimension, path: &Path| {
         let from_peak = a.of(path) - density.shape().centre(a);
@@ -153,9 +154,10 @@ fn von_mises_and_biazimuth_have_their_printed_forms() {
         PI / 3f64.sqrt(),
         epsilon = 1e-9
     );
-    let ([k1, k2], rho) = ([3.0f64, 40.0], 0.8);
-    let (density, cross) =
-        (ClusterDensity::biazimuth([0.5, -1.0], [k1, k2], rho).unwrap(), rho * (k1 * k2).sqrt());
+    let [k1, k2] = [3.0f64, 40.0];
+    let rho = 0.8;
+    let density = ClusterDensity::biazimuth([0.5, -1.0], [k1, k2], rho).unwrap();
+    let cross = rho * (k1 * k2).sqrt();
     let printed = |x: f64, y: f64| {
         ((k1 - cross) * x.cos() + (k2 - cross) * y.cos() + cross * (x - y).cos())
             / (1.0 - rho * rho)
@@ -257,10 +259,8 @@ fn kent_and_direction_delay_integrate_to_one_and_match_their_samplers() {
         [(0.0, 0.0), (1.0, 0.2), (10.0, 5.0), (100.0, 45.0), (3.0, 20.0), (1e10, 3e9)]
     {
         let kent = Kent::new(mean, kappa, beta, 0.7).unwrap();
-        let (density, mut stream) = (
-            DirectionDelay::new(kent.clone(), 5e-8, 1e-8, [0.6, -0.5]).unwrap(),
-            Stream::new(6, 0),
-        );
+        let density = DirectionDelay::new(kent.clone(), 5e-8, 1e-8, [0.6, -0.5]).unwrap();
+        let mut stream = Stream::new(6, 0);
         let draws =
             Vec::from_iter((0..DRAWS).map(|_| stream.sample::<(Direction, f64), _>(&density)));
         let along = |k: usize, direction: Direction| {
@@ -295,7 +295,9 @@ fn kent_and_direction_delay_integrate_to_one_and_match_their_samplers() {
 
 #[track_caller]
 fn assert_has_its_coefficients(density: &ClusterDensity) {
-    let (shape, b, mut stream) = (density.shape(), density.coefficients(), Stream::new(4, 1));
+    let shape = density.shape();
+    let b = density.coefficients();
+    let mut stream = Stream::new(4, 1);
     let rests = [(); 3].map(|()| {
         let x = Dimension::ALL.map(|a| shape.spread(a) * stream.random_range(-3.0..3.0));
         let term = |(i, k): (usize, usize)| match (i, k) {

@@ -33,17 +33,15 @@ fn kronecker() -> Kronecker {
 
 #[test]
 fn an_evolving_model_keeps_its_law_and_gains_the_spectrum() {
-    let (spectrum, error) =
-        (Arc::new(Cost207::Gaus1.spectrum(0.3).unwrap()), 4.0 * (8.0 / 60_000f64).sqrt());
-    let (gains, spatial) = (
-        runs(
-            &Broadband::evolving(Arc::new(kronecker()), spectrum.clone()).unwrap(),
-            1.0,
-            0,
-            200_000,
-        ),
-        kronecker().correlation().unwrap(),
+    let spectrum = Arc::new(Cost207::Gaus1.spectrum(0.3).unwrap());
+    let error = 4.0 * (8.0 / 60_000f64).sqrt();
+    let gains = runs(
+        &Broadband::evolving(Arc::new(kronecker()), spectrum.clone()).unwrap(),
+        1.0,
+        0,
+        200_000,
     );
+    let spatial = kronecker().correlation().unwrap();
     for (i, k, lag) in [(0, 0, 0), (4, 0, 0), (1, 5, 1), (3, 2, 3)] {
         assert!(
             (lagged(&gains[i], &gains[k], lag)
@@ -103,7 +101,8 @@ fn mimo_convolution_agrees_with_the_frequency_response() {
     };
     for (index, model) in models.iter().enumerate() {
         let start = || model.start(10e6, &mut Stream::new(2, 0)).unwrap();
-        let (mut channel, mut output) = (Convolver::new(start()).unwrap(), Vec::new());
+        let mut channel = Convolver::new(start()).unwrap();
+        let mut output = Vec::new();
         channel
             .process(&Vec::from_iter((0..6000).map(|k| sent(k / 2, k % 2))), &mut output)
             .unwrap();

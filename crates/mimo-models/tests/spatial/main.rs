@@ -12,7 +12,9 @@ use fadekit_mimo_models::*;
 /// Unlike ends, with complex responses in both polarisations.
 fn polarised_link() -> Link {
     let mut pose = Pose::default();
-    (pose.bearing, pose.downtilt, pose.roll) = (0.4, 0.2, 0.5);
+    pose.bearing = 0.4;
+    pose.downtilt = 0.2;
+    pose.roll = 0.5;
     let rx = Posed::new(IdealArray::circular(3, 0.3).unwrap().with_element(Element::Dipole), pose)
         .unwrap();
     Link::new(rx, IdealArray::new(&[[0.1, 0.2, 0.3]]).unwrap().with_slants(&[0.6, -0.9]).unwrap())

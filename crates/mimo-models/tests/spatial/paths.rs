@@ -39,7 +39,10 @@ fn a_line_of_sight_joins_like_polarisations() {
 
 #[test]
 fn every_route_to_a_response_agrees() {
-    let (paths, link, rate, tone) = (random_paths(150), polarised_link(), 20e6, 3.3e6);
+    let paths = random_paths(150);
+    let link = polarised_link();
+    let rate = 20e6;
+    let tone = 3.3e6;
     let whole = paths.frequency_response(&link, &[0.004], &[tone]).unwrap();
     let alone = |path: &Path| {
         Multipath::new(vec![*path])
@@ -111,7 +114,8 @@ fn spreads_go_around_the_circle_and_marginals_add_up() {
     assert_abs_diff_eq!(pair.spread(Dimension::ArrivalAzimuth), 0.1, epsilon = 1e-14);
     assert_abs_diff_eq!(pair.direction_spreads().0, 0.1f64.sin(), epsilon = 1e-14);
 
-    let (paths, delays) = (random_paths(100), (Dimension::Delay, &[0.0, 1e-7, 2e-7][..]));
+    let paths = random_paths(100);
+    let delays = (Dimension::Delay, &[0.0, 1e-7, 2e-7][..]);
     let joint = paths
         .power_spectrum(&[delays, (Dimension::DepartureAzimuth, &[-PI, 0.0, 1.0, PI])])
         .unwrap();
