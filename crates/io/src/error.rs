@@ -20,6 +20,41 @@ pub struct Error {
     pub path: PathBuf,
     /// What is wrong.
     pub kind: ErrorKind,
+    /// What the caller can state to cure a [`Mismatch`](ErrorKind::Mismatch), where the file does not show it.
+    pub unstated: Option<Unstated>,
+}
+
+/// What a file does not show and the caller has not stated. A program can match on it to name its own option.
+///
+/// ```
+/// use fadekit_io::{Table, Unstated};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("walk.csv");
+/// std::fs::write(&path, "distance;loss\n950;80\n1,234;90\n")?;
+/// let error = Table::open(&path, None)?.column("distance").unwrap_err();
+/// assert_eq!(error.unstated, Some(Unstated::DecimalMark));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unstated {
+    /// The [`DecimalMark`](crate::DecimalMark) of a table whose numbers can be read in two ways.
+    DecimalMark,
+    /// The [`SampleFormat`](crate::SampleFormat) of raw IQ samples.
+    SampleFormat,
+}
+
+impl Unstated {
+    /// The error that says why the file at `path` leaves this open, and asks for it.
+    pub(crate) fn error(self, path: &Path, reason: &str) -> Error {
+        let name = match self {
+            Self::DecimalMark => "decimal mark",
+            Self::SampleFormat => "sample format",
+        };
+        let kind = ErrorKind::Mismatch(format!("{reason}; state the {name}"));
+        Error { path: path.to_owned(), kind, unstated: Some(self) }
+    }
 }
 
 /// The cause of an [`Error`].
@@ -71,7 +106,7 @@ pub(crate) type Outcome<T> = std::result::Result<T, ErrorKind>;
 
 /// Runs `work`, and names `path` in its error.
 pub(crate) fn at<T>(path: &Path, work: impl FnOnce() -> Outcome<T>) -> Result<T> {
-    work().map_err(|kind| Error { path: path.to_owned(), kind })
+    work().map_err(|kind| Error { path: path.to_owned(), kind, unstated: None })
 }
 
 pub(crate) fn damaged<T>(reason: impl Into<String>) -> Outcome<T> {

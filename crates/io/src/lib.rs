@@ -26,7 +26,7 @@ mod table;
 mod text;
 
 pub use array::{Array, ArrayFile, ArrayWriter, Axis, Format, Layout, Variable};
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Result, Unstated};
 pub use iq::{IqReader, IqWriter, SampleFormat, iq_files};
 pub use output::{OutputFile, discard_unfinished_outputs};
 pub use table::{Column, DecimalMark, Table};

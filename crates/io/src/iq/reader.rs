@@ -11,7 +11,7 @@ use super::{SampleFormat, sigmf};
 use crate::Format;
 use crate::array::{Scalar, npy_samples};
 use crate::error::{at, damaged, mismatch};
-use crate::{ErrorKind, Result, read_text};
+use crate::{ErrorKind, Result, Unstated, read_text};
 
 /// Samples from a raw stream, an NPY array of shape (n) or (n, channels), or a SigMF recording.
 ///
@@ -90,9 +90,7 @@ impl IqReader {
         }
         match format.or(SampleFormat::of(path)) {
             Some(format) => Self::raw(path, file, format, channels),
-            None => at(path, || {
-                mismatch("raw samples do not show their format; state the sample format")
-            }),
+            None => Err(Unstated::SampleFormat.error(path, "raw samples do not show their format")),
         }
     }
 

@@ -15,7 +15,7 @@ pub use number::DecimalMark;
 use number::{Evidence, Reading};
 
 use crate::error::{Outcome, at, mismatch};
-use crate::{Result, read_text};
+use crate::{Result, Unstated, read_text};
 
 /// A text table, separated by commas, semicolons, tabs, bars or spaces.
 ///
@@ -117,44 +117,44 @@ impl Table {
     ///
     /// `name` is its header, in any letter case and with or without the unit, or its number from 1.
     pub fn column(&self, name: &str) -> Result<Column<f64>> {
-        at(&self.path, || {
-            let index = self.find(name)?;
-            let (Heading { name, unit, .. }, mark) =
-                (&self.headings[index], self.decimal_mark(index)?);
-            let mut unit = unit.clone();
-            let mut values = Vec::with_capacity(self.rows());
-            for (row, cell) in self.cells_of(index).enumerate() {
-                self.check_width(row)?;
-                let reading = Reading::of(cell);
-                if let Some(own) = reading.and_then(|reading| reading.unit)
-                    && !unit.get_or_insert_with(|| own.into()).eq_ignore_ascii_case(own)
-                {
+        let index = at(&self.path, || self.find(name))?;
+        let mark = self.decimal_mark(index)?;
+        at(&self.path, || self.real_column(index, mark))
+    }
+
+    /// Like [`column`](Self::column), but also takes complex numbers such as `1-2i` and `(1-2j)`.
+    pub fn complex_column(&self, name: &str) -> Result<Column<Complex64>> {
+        let index = at(&self.path, || self.find(name))?;
+        let mark = self.decimal_mark(index)?;
+        let Column { name, unit, values: reals } =
+            at(&self.path, || self.real_column(index, mark))?;
+        let value = |(real, cell): (Option<f64>, &str)| {
+            real.map(Complex64::from).or_else(|| number::complex(cell, mark))
+        };
+        let values = reals.into_iter().zip(self.cells_of(index)).map(value).collect();
+        Ok(Column { name, unit, values })
+    }
+
+    fn real_column(&self, index: usize, mark: DecimalMark) -> Outcome<Column<f64>> {
+        let Heading { name, unit, .. } = &self.headings[index];
+        let mut unit = unit.clone();
+        let mut values = Vec::with_capacity(self.rows());
+        for (row, cell) in self.cells_of(index).enumerate() {
+            self.check_width(row)?;
+            let reading = Reading::of(cell);
+            if let Some(own) = reading.and_then(|reading| reading.unit) {
+                // Without a unit in the header, the first one beside a number sets it.
+                let unit = unit.get_or_insert_with(|| own.into());
+                if !unit.eq_ignore_ascii_case(own) {
                     let line = self.cells.line(self.first + row);
                     return mismatch(format!(
                         "line {line}: '{cell}' is in another unit than the rest of the column '{name}'"
                     ));
                 }
-                values.push(reading.and_then(|reading| reading.value(mark)));
             }
-            Ok(Column { name: name.clone(), unit, values })
-        })
-    }
-
-    /// Like [`column`](Self::column), but also takes complex numbers such as `1-2i` and `(1-2j)`.
-    pub fn complex_column(&self, name: &str) -> Result<Column<Complex64>> {
-        let Column { name: own, unit, values } = self.column(name)?;
-        at(&self.path, || {
-            let index = self.find(name)?;
-            let mark = self.decimal_mark(index)?;
-            let value = |(real, cell): (Option<f64>, &str)| {
-                real.map(Complex64::from).or_else(|| number::complex(cell, mark))
-            };
-            Ok(Column {
-                name: own,
-                unit,
-                values: values.into_iter().zip(self.cells_of(index)).map(value).collect(),
-            })
-        })
+            values.push(reading.and_then(|reading| reading.value(mark)));
+        }
+        Ok(Column { name: name.clone(), unit, values })
     }
 
     fn cells_of(&self, index: usize) -> impl Iterator<Item = &str> {
@@ -206,51 +206,63 @@ impl Table {
             .join(", ")
     }
 
-    /// The column's own numbers decide; failing that, the other columns'.
-    fn decimal_mark(&self, index: usize) -> Outcome<DecimalMark> {
-        let evidence = |index: usize| Evidence::of(self.cells_of(index));
-        let own = evidence(index);
-        let quote = |row: usize| {
-            format!(
-                "'{}' on line {}",
-                self.cells.get(self.first + row, index),
-                self.cells.line(self.first + row)
-            )
-        };
-        let name = &self.headings[index].name;
-        match (own.point, own.comma, self.decimal, own.doubtful) {
-            (Some(point), Some(comma), ..) => mismatch(format!(
-                "the column '{name}' mixes decimal marks: {} and {}",
-                quote(point),
-                quote(comma)
-            )),
-            (Some(row), _, Some(DecimalMark::Comma), _)
-            | (_, Some(row), Some(DecimalMark::Point), _) => {
-                mismatch(format!("{} does not have the decimal mark that was stated", quote(row)))
-            }
-            (_, _, Some(mark), _) => Ok(mark),
-            (_, Some(_), ..) => Ok(DecimalMark::Comma),
-            (Some(_), ..) | (.., None) => Ok(DecimalMark::Point),
-            (.., Some((row, seen))) => {
-                let others: Vec<Evidence> =
-                    self.numeric_columns().into_iter().map(|number| evidence(number - 1)).collect();
-                let (point, comma) = (
-                    others.iter().any(|e| e.point.is_some()),
-                    others.iter().any(|e| e.comma.is_some()),
-                );
-                // Where thousands are grouped with points, the separator is a semicolon and smaller numbers are whole.
-                let plain_point =
-                    seen == DecimalMark::Point && (self.cells.separator == b',' || !own.whole);
-                match (point, comma) {
-                    (true, false) => Ok(DecimalMark::Point),
-                    (false, true) => Ok(DecimalMark::Comma),
-                    (false, false) if plain_point => Ok(DecimalMark::Point),
-                    _ => mismatch(format!(
-                        "{} is ambiguous: its mark may set off decimals or thousands; state the decimal mark",
-                        quote(row)
-                    )),
-                }
+    /// The mark that was stated, or else that which the column's own numbers show, or else the other columns'.
+    fn decimal_mark(&self, index: usize) -> Result<DecimalMark> {
+        let own = Evidence::of(self.cells_of(index));
+        at(&self.path, || self.check_marks_agree(index, &own))?;
+        if let Some(mark) = self.decimal.or(own.mark()) {
+            return Ok(mark);
+        }
+        // Whole numbers read alike under either mark.
+        let Some((row, seen)) = own.doubtful else { return Ok(DecimalMark::Point) };
+
+        let evidence = |number: usize| Evidence::of(self.cells_of(number - 1));
+        let others = Vec::from_iter(self.numeric_columns().into_iter().map(evidence));
+        let point = others.iter().any(|column| column.point.is_some());
+        let comma = others.iter().any(|column| column.comma.is_some());
+        // Where thousands are grouped with points, the separator is a semicolon and smaller numbers are whole.
+        let plain_point =
+            seen == DecimalMark::Point && (self.cells.separator == b',' || !own.whole);
+        match (point, comma) {
+            (true, false) => Ok(DecimalMark::Point),
+            (false, true) => Ok(DecimalMark::Comma),
+            (false, false) if plain_point => Ok(DecimalMark::Point),
+            _ => {
+                let cell = self.quote(row, index);
+                let reason =
+                    format!("{cell} is ambiguous: its mark may set off decimals or thousands");
+                Err(Unstated::DecimalMark.error(&self.path, &reason))
             }
         }
+    }
+
+    /// Refuses a column whose numbers contradict each other, or the mark that was stated.
+    fn check_marks_agree(&self, index: usize, own: &Evidence) -> Outcome<()> {
+        if let (Some(point), Some(comma)) = (own.point, own.comma) {
+            return mismatch(format!(
+                "the column '{}' mixes decimal marks: {} and {}",
+                self.headings[index].name,
+                self.quote(point, index),
+                self.quote(comma, index)
+            ));
+        }
+        let contrary = match self.decimal {
+            Some(DecimalMark::Point) => own.comma,
+            Some(DecimalMark::Comma) => own.point,
+            None => None,
+        };
+        match contrary {
+            Some(row) => mismatch(format!(
+                "{} does not have the decimal mark that was stated",
+                self.quote(row, index)
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// A cell and its place, for a message.
+    fn quote(&self, row: usize, index: usize) -> String {
+        let row = self.first + row;
+        format!("'{}' on line {}", self.cells.get(row, index), self.cells.line(row))
     }
 }

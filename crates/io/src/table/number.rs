@@ -168,4 +168,13 @@ impl Evidence {
         }
         evidence
     }
+
+    /// The mark that some cell proves; the point, if both are proved.
+    pub fn mark(&self) -> Option<DecimalMark> {
+        match (self.point, self.comma) {
+            (Some(_), _) => Some(DecimalMark::Point),
+            (None, Some(_)) => Some(DecimalMark::Comma),
+            (None, None) => None,
+        }
+    }
 }

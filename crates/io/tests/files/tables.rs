@@ -1,7 +1,7 @@
 //! One small table, saved in many ways.
 
 use fadekit_core_math::Complex64;
-use fadekit_io::{DecimalMark, Result, Table};
+use fadekit_io::{DecimalMark, ErrorKind, IqReader, Result, Table, Unstated};
 
 fn open(content: impl AsRef<[u8]>, decimal: Option<DecimalMark>) -> Result<Table> {
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -87,4 +87,24 @@ fn a_row_of_units_may_repeat_them_or_have_dashes() {
         (table.names(), table.column("distance").unwrap().values),
         (vec!["distance", "Loss", "walls"], vec![Some(10.0), Some(20.0)])
     );
+}
+
+#[test]
+fn an_error_tells_what_the_caller_can_state() {
+    let ambiguous = values("d;loss\n950;80\n1,234;90\n", "d").unwrap_err();
+    assert_eq!(ambiguous.unstated, Some(Unstated::DecimalMark));
+    assert!(
+        matches!(ambiguous.kind, ErrorKind::Mismatch(text) if text.ends_with("thousands; state the decimal mark"))
+    );
+
+    let raw = tempfile::Builder::new().suffix(".bin").tempfile().unwrap();
+    std::fs::write(&raw, [0; 8]).unwrap();
+    let unknown = IqReader::open(raw.path(), None, 1).unwrap_err();
+    assert_eq!(unknown.unstated, Some(Unstated::SampleFormat));
+    assert!(
+        matches!(unknown.kind, ErrorKind::Mismatch(text) if text.ends_with("their format; state the sample format"))
+    );
+
+    // No stated mark cures a column that has both.
+    assert_eq!(values("d;loss\n1,5;80\n2.5;90\n", "d").unwrap_err().unstated, None);
 }
