@@ -4,6 +4,11 @@ use fadekit_core_math::stats::quantiles;
 use fadekit_core_math::{Result, Stream, check, parallel};
 use rand::RngExt;
 
+/// Fewer have no tails to take percentiles from.
+const MIN_REPLICATES: f64 = 20.0;
+/// The values of all are held at once.
+const MAX_REPLICATES: f64 = 1e6;
+
 /// A confidence interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -26,7 +31,7 @@ pub struct Interval {
 /// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 pub struct Bootstrap {
     /// The number of resamples, 20 to 10⁶; by default 200.
     pub replicates: usize,
@@ -49,7 +54,12 @@ impl Bootstrap {
         samples: &[T],
         statistic: impl Fn(&[T]) -> Result<Vec<f64>> + Sync,
     ) -> Result<Vec<Interval>> {
-        check::within("the number of bootstrap replicates", self.replicates as f64, 20.0, 1e6)?;
+        check::within(
+            "the number of bootstrap replicates",
+            self.replicates as f64,
+            MIN_REPLICATES,
+            MAX_REPLICATES,
+        )?;
         check::at_least("samples", samples.len(), 2)?;
         let tail = (1.0 - check::probability("the confidence level", self.confidence)?) / 2.0;
         let replicate = |index: usize| {
@@ -61,12 +71,13 @@ impl Bootstrap {
         let replicates =
             parallel::map(self.replicates, replicate).into_iter().collect::<Result<Vec<_>>>()?;
         let interval = |k: usize| {
+            // A replicate that lacks this value gives NaN, which `quantiles` refuses.
             let values = replicates
                 .iter()
                 .map(|values| values.get(k).copied().unwrap_or(f64::NAN))
                 .collect();
-            quantiles(values, &[tail, 1.0 - tail])
-                .map(|ends| Interval { low: ends[0], high: ends[1] })
+            let ends = quantiles(values, &[tail, 1.0 - tail])?;
+            Ok(Interval { low: ends[0], high: ends[1] })
         };
         (0..replicates[0].len()).map(interval).collect()
     }

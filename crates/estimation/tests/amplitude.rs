@@ -12,7 +12,8 @@ fn samples(law: &dyn Amplitude, count: usize, seed: u64) -> Vec<f64> {
 }
 
 fn truths(s: f64) -> Vec<(Law, Box<dyn Amplitude>, f64)> {
-    let (omega, db) = (s * s, 20.0 * s.log10());
+    let omega = s * s;
+    let db = 20.0 * s.log10();
     vec![
         (Law::Rayleigh, Box::new(Rayleigh::new(omega).unwrap()), omega),
         (Law::Rice, Box::new(Rice::new(6.0, omega).unwrap()), 6.0),
@@ -109,7 +110,14 @@ fn odd_records_are_fitted_or_refused_with_a_reason() {
             ranking.failures
         );
     }
-    for bad in [&[1.0; 50][..], &[1.0, 2.0], &[0.0; 50], &[f64::NAN; 50]] {
-        assert!(Record::new(bad).is_err());
+    let bad_records: [(&[f64], &str); 4] = [
+        (&[1.0; 50], "these do not fade"),
+        (&[1.0, 2.0], "too few amplitudes"),
+        (&[0.0; 50], "an amplitude is 0"),
+        (&[f64::NAN; 50], "an amplitude is NaN"),
+    ];
+    for (amplitudes, reason) in bad_records {
+        let error = Record::new(amplitudes).unwrap_err();
+        assert!(error.to_string().contains(reason), "{error}");
     }
 }

@@ -1,6 +1,6 @@
 //! The steps from a sounder's records to an ensemble.
 
-use fadekit_core_math::{Complex64, Draws, Mat, MatrixBatch, Realisations, Stream};
+use fadekit_core_math::{Complex64, Draws, Error, Mat, MatrixBatch, Realisations, Stream};
 use fadekit_estimation::mimo::{MutualCoupling, matching_scatterers, slide_sub_array};
 use fadekit_info_theory::mutual_information_statistics;
 use fadekit_mimo_models::{
@@ -9,12 +9,11 @@ use fadekit_mimo_models::{
 
 #[test]
 fn coupling_is_found_from_noisy_calibration_and_removed_at_either_end() {
-    let (ideal, mut stream) = (IdealArray::linear(4, 0.5).unwrap(), Stream::new(0, 0));
+    let ideal = IdealArray::linear(4, 0.5).unwrap();
+    let mut stream = Stream::new(0, 0);
     let truth = Mat::from_fn(4, 4, |i, k| f64::from(i == k) + 0.2 * stream.complex_normal());
-    let (real, azimuths) = (
-        Coupled::new(ideal.clone(), truth.as_ref()).unwrap(),
-        Vec::from_iter((-50..50).map(|k| (f64::from(k) / 50.0).asin())),
-    );
+    let real = Coupled::new(ideal.clone(), truth.as_ref()).unwrap();
+    let azimuths = Vec::from_iter((-50..50).map(|k| (f64::from(k) / 50.0).asin()));
     let measured = real.steering(&azimuths).unwrap()
         + Mat::from_fn(4, 100, |_, _| 0.01 * stream.complex_normal());
     let coupling =
@@ -37,7 +36,8 @@ fn coupling_is_found_from_noisy_calibration_and_removed_at_either_end() {
         .unwrap();
     assert!((corrected.mean() - seen(Link::half_wave(4, 4).unwrap()).mean()).norm_max() < 0.02);
     let one_direction = ideal.steering(&[0.1; 9]).unwrap();
-    assert!(MutualCoupling::estimate(one_direction.as_ref(), one_direction.as_ref()).is_err());
+    let alike = MutualCoupling::estimate(one_direction.as_ref(), one_direction.as_ref());
+    assert!(matches!(alike, Err(Error::Singular { name }) if name.contains("too alike")));
 }
 
 #[test]
@@ -48,15 +48,20 @@ fn a_sub_array_slides_along_rows_only() {
     let slid: Vec<f64> =
         slide_sub_array(&numbered, 4, 2, 2).unwrap().entries().iter().map(|z| z.re).collect();
     assert_eq!(slid[..10], [0.0, 2.0, 1.0, 3.0, 4.0, 6.0, 5.0, 7.0, 10.0, 12.0]);
-    assert!(
-        slide_sub_array(&numbered, 4, 3, 2).is_err()
-            && slide_sub_array(&numbered, 0, 1, 1).is_err()
-    );
+    assert!(matches!(
+        slide_sub_array(&numbered, 4, 3, 2),
+        Err(Error::TooLarge { found: 5, limit: 4, .. })
+    ));
+    assert!(matches!(
+        slide_sub_array(&numbered, 0, 1, 1),
+        Err(Error::Parameter { name: "the length of a row", .. })
+    ));
 }
 
 #[test]
 fn the_number_of_scatterers_is_recovered() {
-    let (link, five) = (Link::half_wave(4, 4).unwrap(), Knowledge::Powers(vec![1.0; 5]));
+    let link = Link::half_wave(4, 4).unwrap();
+    let five = Knowledge::Powers(vec![1.0; 5]);
     let model = MaxEntropy::new(link.clone(), five.clone(), five).unwrap();
     let measured = mutual_information_statistics(
         Realisations::drawn(&model, Draws::new(3000).with_seed(9)),

@@ -1,6 +1,6 @@
 //! Drive-test fits recover what was simulated, and their intervals cover it as often as they claim.
 
-use fadekit_core_math::{Stream, parallel, power_to_db};
+use fadekit_core_math::{Error, Stream, parallel, power_to_db};
 use fadekit_estimation::large_scale::*;
 use fadekit_propagation::large_scale::path_loss::*;
 use fadekit_propagation::large_scale::shadowing::{Gudmundson, Shadowing};
@@ -105,10 +105,9 @@ fn breakpoints_are_found() {
 
 #[test]
 fn shadowing_is_told_from_noise() {
-    let (mut line, mut noise) = (
-        Shadowing::new(6.0, Gudmundson::new(40.0).unwrap()).unwrap().along_line(Stream::new(1, 0)),
-        Stream::new(1, 1),
-    );
+    let mut line =
+        Shadowing::new(6.0, Gudmundson::new(40.0).unwrap()).unwrap().along_line(Stream::new(1, 0));
+    let mut noise = Stream::new(1, 1);
     let samples: Vec<_> = (0..50_000)
         .map(|k| {
             (
@@ -153,10 +152,12 @@ fn the_true_model_ranks_first_and_degenerate_tests_are_refused() {
     )
     .unwrap();
     let (best, error) = test.rank(&[&open, &city, &single()])[0];
-    assert!(best == 1 && (error.bias_db - 2.0).abs() < 1e-12 && error.valid_share == 0.75);
+    assert_eq!(best, 1);
+    assert!((error.bias_db - 2.0).abs() < 1e-12 && (error.rms_db - 2.0).abs() < 1e-12);
+    assert_eq!(error.valid_share, 0.75);
     let one_place = DriveTest::new(vec![7.3; 9], vec![80.0; 9]).unwrap();
-    assert!(
-        SlopeFit::new(&one_place, &Breakpoints::Estimate(0), 0.9).is_err()
-            && DriveTest::new(vec![1.0, 2.0, 0.0], vec![1.0; 3]).is_err()
-    );
+    let no_slope = SlopeFit::new(&one_place, &Breakpoints::Estimate(0), 0.9);
+    assert!(matches!(no_slope, Err(Error::Singular { .. })));
+    let at_the_mast = DriveTest::new(vec![1.0, 2.0, 0.0], vec![1.0; 3]);
+    assert!(matches!(at_the_mast, Err(Error::Parameter { name: "a distance", .. })));
 }

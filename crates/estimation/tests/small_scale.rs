@@ -15,8 +15,8 @@ use fadekit_propagation::small_scale::{
 
 #[test]
 fn a_noise_floor_in_most_taps_does_not_widen_the_profile() {
-    let (profile, mut stream) =
-        (DelayProfile::exponential(20e-9, 5e-9).unwrap(), Stream::new(0, 0));
+    let profile = DelayProfile::exponential(20e-9, 5e-9).unwrap();
+    let mut stream = Stream::new(0, 0);
     let power = |tap: usize| {
         1e-4 + tap.checked_sub(300).and_then(|k| profile.taps().get(k)).map_or(0.0, |tap| tap.1)
     };
@@ -46,18 +46,16 @@ fn tones_over_time_give_both_spreads() {
     let mut line =
         TappedDelayLine::new(&scattering, 2e3, FadingMethod::Spectral, &mut Stream::new(1, 0))
             .unwrap();
-    let (tones, mut stream) =
-        (Vec::from_iter((-32..32).map(|k| 200e3 * f64::from(k))), Stream::new(1, 1));
+    let tones = Vec::from_iter((-32..32).map(|k| 200e3 * f64::from(k)));
+    let mut stream = Stream::new(1, 1);
     let mut values: Vec<Complex64> = (0..60_000)
         .flat_map(|n| line.frequency_response(n, &tones).unwrap().entries().to_vec())
         .collect();
     values.iter_mut().for_each(|z| *z += 0.1 * stream.complex_normal());
     let responses =
         Responses::from_frequency_responses(&single(values), 60_000, 64, 200e3).unwrap();
-    let (delays, dopplers) = (
-        responses.delays(&Threshold::default()).unwrap(),
-        responses.dopplers(5e-4, &Threshold::default()).unwrap(),
-    );
+    let delays = responses.delays(&Threshold::default()).unwrap();
+    let dopplers = responses.dopplers(5e-4, &Threshold::default()).unwrap();
     // 30 s hold about 6400 independent gains a tap.
     let error = 3.0 / 6400f64.sqrt();
     assert_relative_eq!(delays.rms_spread, profile.rms_spread(), max_relative = error);
@@ -87,8 +85,8 @@ fn the_k_factor_is_recovered() {
 
 #[test]
 fn all_three_spectra_find_a_complex_autoregression() {
-    let (a, mut stream) =
-        ([Complex64::new(0.6, 0.5), Complex64::new(-0.2, -0.3)], Stream::new(3, 0));
+    let a = [Complex64::new(0.6, 0.5), Complex64::new(-0.2, -0.3)];
+    let mut stream = Stream::new(3, 0);
     let mut series = vec![Complex64::ZERO; 2];
     for n in 2..200_000 {
         series.push(a[0] * series[n - 1] + a[1] * series[n - 2] + stream.complex_normal());
@@ -139,7 +137,8 @@ fn the_window_leaves_no_trace_in_the_figures_of_tones() {
         );
         responses.unwrap().delays(&Threshold::default()).unwrap()
     };
-    let (flat, two) = (delays(0.0), delays(1.0));
+    let flat = delays(0.0);
+    let two = delays(1.0);
     assert!(
         flat.mean_excess < 1e-15
             && flat.total_spread < 1e-15
@@ -161,7 +160,8 @@ fn a_line_of_sight_or_a_full_band_does_not_hide_the_doppler_spread() {
         [(0.1, 10.0, 0.0), (0.1, 10.0, 0.03), (0.42, 0.0, 0.03), (0.35, 3.0, 0.0), (0.01, 0.0, 0.3)]
     {
         let spectrum = Mixture::rician(Arc::new(Jakes::new(shift).unwrap()), k, 0.0).unwrap();
-        let (mut gains, mut stream) = (vec![Complex64::ZERO; 100_000], Stream::new(5, 0));
+        let mut gains = vec![Complex64::ZERO; 100_000];
+        let mut stream = Stream::new(5, 0);
         FadingPlan::new(&spectrum, 1.0, FadingMethod::Spectral)
             .unwrap()
             .start(&mut stream)
@@ -176,6 +176,18 @@ fn a_line_of_sight_or_a_full_band_does_not_hide_the_doppler_spread() {
             max_relative = 3.0 / (2e5 * shift).sqrt()
         );
     }
+}
+
+#[test]
+fn a_doppler_spectrum_that_is_all_floor_is_refused() {
+    // One impulse has a flat spectrum, so without a margin every bin counts and none has any signal.
+    let mut gains = vec![Complex64::ZERO; 8];
+    gains[0] = Complex64::ONE;
+    let mut threshold = Threshold::default();
+    threshold.above_noise_db = Some(0.0);
+    let responses = Responses::from_impulse_responses(&single(gains), 8, 1, 1.0).unwrap();
+    let error = responses.dopplers(1.0, &threshold).unwrap_err();
+    assert!(error.to_string().contains("above its noise floor"), "{error}");
 }
 
 #[test]

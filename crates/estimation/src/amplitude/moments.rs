@@ -34,16 +34,28 @@ pub fn leaky_keyhole_by_moments(record: &Record) -> Result<LeakyKeyhole> {
 /// The sixth moment of so heavy a tail scatters widely: below a million samples, prefer the
 /// maximum-likelihood [`Fit`](crate::Fit).
 pub fn second_order_by_moments(record: &Record) -> Result<MultipleScattering> {
-    let [m4, m6] = [4, 6].map(|order| record.mean_of(|x| x.powi(order)));
-    let (fourth, sixth) = ((m4 - 2.0).clamp(-1.0 + 1e-9, 2.0), m6 - 9.0 * m4 + 12.0);
+    /// The excess m₄ − 2 is −1 for a constant amplitude, which has no density, and 2 for a keyhole.
+    const LEAST_FOURTH: f64 = -1.0 + 1e-9;
+    const MOST_FOURTH: f64 = 2.0;
+    /// Of a share of the power: rounding.
+    const TOLERANCE: f64 = 1e-15;
+
+    let m4 = record.mean_of(|x| x.powi(4));
+    let m6 = record.mean_of(|x| x.powi(6));
+    let fourth = (m4 - 2.0).clamp(LEAST_FOURTH, MOST_FOURTH);
+    let sixth = m6 - 9.0 * m4 + 12.0;
     // In terms of w₀², the fourth moment fixes w₂², and the sixth then rises steadily.
     let double = |steady: f64| ((fourth + steady * steady).max(0.0) / 2.0).sqrt();
     let excess = |steady: f64| 4.0 * steady.powi(3) + 12.0 * double(steady).powi(3) - sixth;
-    let (least, most) = ((-fourth).max(0.0).sqrt(), 2.0 - (2.0 + fourth).sqrt());
-    let steady = match (excess(least), excess(most)) {
-        (0.0.., _) => least,
-        (_, ..=0.0) => most,
-        _ => roots::bracketed(|steady| Ok(excess(steady)), least, most, 1e-15)?,
+    // At the least w₀², w₂ or w₀ is zero; at the most, w₁ is.
+    let least = (-fourth).max(0.0).sqrt();
+    let most = 2.0 - (2.0 + fourth).sqrt();
+    let steady = if excess(least) >= 0.0 {
+        least
+    } else if excess(most) <= 0.0 {
+        most
+    } else {
+        roots::bracketed(|steady| Ok(excess(steady)), least, most, TOLERANCE)?
     };
     let powers = [steady, (1.0 - steady - double(steady)).max(0.0), double(steady)];
     MultipleScattering::new(&powers.map(|power| record.rms * power.sqrt()))

@@ -117,7 +117,8 @@ impl Law {
                 self.boxed(record, |law: &NRayleigh, omega| vec![("n", law.n() as f64), omega])
             }
             Self::LeakyKeyhole => self.boxed(record, |law: &LeakyKeyhole, _| {
-                vec![("w1", law.weights().0), ("w2", law.weights().1)]
+                let (w1, w2) = law.weights();
+                vec![("w1", w1), ("w2", w2)]
             }),
             Self::MultipleScattering => self.boxed(record, |law: &MultipleScattering, _| {
                 ["w0", "w1", "w2"].into_iter().zip(law.weights().iter().copied()).collect()
@@ -128,11 +129,13 @@ impl Law {
     /// Bootstrap intervals of the parameters, in the order of [`LawFit::parameters`].
     pub fn intervals(self, record: &Record, bootstrap: &Bootstrap) -> Result<Vec<Interval>> {
         let parameters = |resample: &[f64]| {
-            Ok(self.fit(&Record::new(resample)?)?.parameters.iter().map(|named| named.1).collect())
+            let fit = self.fit(&Record::new(resample)?)?;
+            Ok(fit.parameters.iter().map(|&(_, value)| value).collect())
         };
         bootstrap.intervals(&Vec::from_iter(record.sorted()), parameters)
     }
 
+    /// The fit of the law `L`. `describe` lists its parameters, given the named mean power.
     fn boxed<L: Amplitude + Fit<Record> + 'static>(
         self,
         record: &Record,
@@ -171,10 +174,10 @@ fadekit_core_math::opaque_debug!(Ranking);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn rank_laws(record: &Record, laws: &[Law]) -> Ranking {
-    let fit = |k: usize| {
-        laws[k]
-            .fit(record)
-            .and_then(|fit| record.ks_distance(&*fit.model).map(|distance| (fit, distance)))
+    let fit = |k: usize| -> Result<(LawFit, f64)> {
+        let fit = laws[k].fit(record)?;
+        let distance = record.ks_distance(&*fit.model)?;
+        Ok((fit, distance))
     };
     let mut ranking = Ranking { fits: Vec::new(), failures: Vec::new() };
     for (&law, result) in laws.iter().zip(parallel::map(laws.len(), fit)) {

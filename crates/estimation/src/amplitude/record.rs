@@ -3,6 +3,24 @@
 use fadekit_core_math::{Result, check};
 use fadekit_propagation::amplitude::Amplitude;
 
+/// Several for each parameter of the richest law.
+const MIN_AMPLITUDES: usize = 10;
+/// Within this range their squares, and sums of those, are normal doubles.
+const MIN_AMPLITUDE: f64 = 1e-140;
+const MAX_AMPLITUDE: f64 = 1e140;
+/// Amplitudes whose logarithms differ by less are equal but for the rounding of single precision.
+const MIN_RANGE: f64 = 1e-7;
+/// The `detail` of the points for searching, and of those that give a likelihood to 10⁻⁹ a sample.
+const COARSE: f64 = 1.0;
+const FINE: f64 = 25.0;
+
+/// A normalised amplitude that stands for `weight` samples in a sum.
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    amplitude: f64,
+    weight: f64,
+}
+
 /// Positive amplitudes, ready to [`Fit`](crate::Fit) any law to by maximum likelihood.
 ///
 /// ```
@@ -10,7 +28,8 @@ use fadekit_propagation::amplitude::Amplitude;
 /// use fadekit_estimation::{Fit, amplitude::Record};
 /// use fadekit_propagation::amplitude::{Amplitude, Rice};
 ///
-/// let (truth, mut stream) = (Rice::new(5.0, 1e-12)?, Stream::new(0, 0));
+/// let truth = Rice::new(5.0, 1e-12)?;
+/// let mut stream = Stream::new(0, 0);
 /// let samples: Vec<f64> = (0..20_000).map(|_| truth.draw(&mut stream)).collect();
 /// assert!((Rice::fit(&Record::new(&samples)?)?.model.k_factor() - 5.0).abs() < 0.3);
 /// # Ok::<(), fadekit_core_math::Error>(())
@@ -20,17 +39,17 @@ pub struct Record {
     /// Ascending, and divided by `rms`.
     pub(super) unit: Vec<f64>,
     pub(super) rms: f64,
-    /// Points and weights that stand for the samples in a sum: for searching, and for the final figure.
-    coarse: Vec<(f64, f64)>,
-    fine: Vec<(f64, f64)>,
+    /// What stands for the samples in a sum: for searching, and for the final figure.
+    coarse: Vec<Node>,
+    fine: Vec<Node>,
 }
 
 impl Record {
     /// Takes 10 or more `amplitudes`, from 10⁻¹⁴⁰ to 10¹⁴⁰ and not all equal.
     pub fn new(amplitudes: &[f64]) -> Result<Self> {
-        check::at_least("amplitudes", amplitudes.len(), 10)?;
+        check::at_least("amplitudes", amplitudes.len(), MIN_AMPLITUDES)?;
         check::each("an amplitude", amplitudes, |name, value| {
-            check::within(name, value, 1e-140, 1e140)
+            check::within(name, value, MIN_AMPLITUDE, MAX_AMPLITUDE)
         })?;
         let rms = (amplitudes.iter().map(|r| r * r).sum::<f64>() / amplitudes.len() as f64).sqrt();
         let mut unit: Vec<f64> = amplitudes.iter().map(|r| r / rms).collect();
@@ -40,10 +59,10 @@ impl Record {
         check::that(
             "the relative range of the amplitudes",
             range,
-            range > 1e-7,
+            range > MIN_RANGE,
             "above 1e-7: these do not fade",
         )?;
-        Ok(Self { coarse: condense(&logs, 1.0), fine: condense(&logs, 25.0), unit, rms })
+        Ok(Self { coarse: condense(&logs, COARSE), fine: condense(&logs, FINE), unit, rms })
     }
 
     /// The number of amplitudes.
@@ -63,7 +82,7 @@ impl Record {
 
     /// Σ ln f(r) under `law`, to about 10⁻⁹ a sample.
     pub fn log_likelihood(&self, law: &dyn Amplitude) -> Result<f64> {
-        self.fine.iter().map(|&(x, weight)| Ok(weight * law.ln_pdf(x * self.rms)?)).sum()
+        self.fine.iter().map(|node| Ok(node.weight * law.ln_pdf(node.amplitude * self.rms)?)).sum()
     }
 
     /// The Kolmogorov–Smirnov distance from `law`. For a fitted law the usual significance levels are too lenient.
@@ -73,7 +92,7 @@ impl Record {
 
     /// The negative log-likelihood on the coarse points, for a law of the normalised amplitudes.
     pub(super) fn cost(&self, law: &dyn Amplitude) -> Result<f64> {
-        self.coarse.iter().map(|&(x, weight)| Ok(-weight * law.ln_pdf(x)?)).sum()
+        self.coarse.iter().map(|node| Ok(-node.weight * law.ln_pdf(node.amplitude)?)).sum()
     }
 
     /// The mean of `f` over the normalised amplitudes.
@@ -85,28 +104,46 @@ impl Record {
 /// Replaces each run of neighbouring samples by two weighted points with the same first three moments
 /// in ln x. A log-density is nearly a cubic over a run, and many densities are integrals, too slow to
 /// take at every sample. Runs are short in the tails; a higher `detail` shortens all.
-fn condense(logs: &[f64], detail: f64) -> Vec<(f64, f64)> {
-    let mut points = Vec::new();
+fn condense(logs: &[f64], detail: f64) -> Vec<Node> {
+    /// At a detail of 1, a run spans at most this much of ln x,
+    const WIDEST_RUN: f64 = 0.4;
+    /// and this many runs fit between it and the nearer end of the record.
+    const RUNS_TO_THE_END: f64 = 1.5;
+    /// Runs grow only over this share of the record, from either end.
+    const TAIL_SHARE: f64 = 1.0 / 16.0;
+
+    let mut nodes = Vec::new();
     let mut first = 0;
     while first < logs.len() {
-        let from_end = first.min(logs.len() - first) as f64;
-        let most = 1 + (from_end.min(logs.len() as f64 / 16.0) / detail / 1.5) as usize;
+        let from_end = (first.min(logs.len() - first) as f64).min(logs.len() as f64 * TAIL_SHARE);
+        let most = 1 + (from_end / detail / RUNS_TO_THE_END) as usize;
         let run = &logs[first..(first + most).min(logs.len())];
-        let run = &run[..run.partition_point(|u| u - run[0] <= 0.4 / detail)];
+        let run = &run[..run.partition_point(|u| u - run[0] <= WIDEST_RUN / detail)];
+        push_gauss_nodes(run, &mut nodes);
         first += run.len();
-        let n = run.len() as f64;
-        let mean = run.iter().sum::<f64>() / n;
-        let central = |order| run.iter().map(|u| (u - mean).powi(order)).sum::<f64>() / n;
-        let variance = central(2);
-        if variance < 1e-26 {
-            points.push((mean.exp(), n));
-            continue;
-        }
-        let shift = central(3) / variance / 2.0;
-        let half = (variance + shift * shift).sqrt();
-        points.extend([-1.0, 1.0].map(|side| {
-            ((mean + shift + side * half).exp(), n * (1.0 - side * shift / half) / 2.0)
-        }));
     }
-    points
+    nodes
+}
+
+/// Appends the two-point Gauss rule of a `run` of logarithms, or one point if they are all equal.
+fn push_gauss_nodes(run: &[f64], nodes: &mut Vec<Node>) {
+    /// A deviation of 10⁻¹³ is the rounding of a logarithm.
+    const LEAST_VARIANCE: f64 = 1e-26;
+    let count = run.len() as f64;
+    let mean = run.iter().sum::<f64>() / count;
+    let central = |order| run.iter().map(|u| (u - mean).powi(order)).sum::<f64>() / count;
+    let variance = central(2);
+    if variance < LEAST_VARIANCE {
+        nodes.push(Node { amplitude: mean.exp(), weight: count });
+        return;
+    }
+    // The skew shifts the middle of the two points, and the weights bring the mean back.
+    let shift = central(3) / variance / 2.0;
+    let half = (variance + shift * shift).sqrt();
+    for side in [-1.0, 1.0] {
+        nodes.push(Node {
+            amplitude: (mean + shift + side * half).exp(),
+            weight: count * (1.0 - side * shift / half) / 2.0,
+        });
+    }
 }

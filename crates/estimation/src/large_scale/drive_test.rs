@@ -3,6 +3,18 @@
 use fadekit_core_math::{Result, check};
 use fadekit_propagation::large_scale::path_loss::PathLoss;
 
+// These two lie far above real use, and keep sums of squares finite.
+const MAX_LOSS_DB: f64 = 1e4;
+const MAX_EXTRA: f64 = 1e100;
+/// The work of a fit grows with the square of their number.
+const MAX_EXTRAS: usize = 64;
+/// Two for a line, and one for the scatter about it.
+const MIN_READINGS: usize = 3;
+
+fn check_loss(name: &'static str, loss_db: f64) -> Result<f64> {
+    check::within(name, loss_db, -MAX_LOSS_DB, MAX_LOSS_DB)
+}
+
 /// The readings of a drive or walk test.
 ///
 /// ```
@@ -38,8 +50,8 @@ pub struct ModelError {
 impl DriveTest {
     /// Positive `distances` in metres, each with a loss within ±10⁴ dB.
     pub fn new(distances: Vec<f64>, losses_db: Vec<f64>) -> Result<Self> {
-        check::each("a loss in dB", &losses_db, |name, loss| check::within(name, loss, -1e4, 1e4))?;
-        Self::censored(distances, &Vec::from_iter(losses_db.into_iter().map(Some)), 1e4)
+        check::each("a loss in dB", &losses_db, check_loss)?;
+        Self::censored(distances, &Vec::from_iter(losses_db.into_iter().map(Some)), MAX_LOSS_DB)
     }
 
     /// Where the receiver hears nothing beyond `max_loss_db`. A loss that is `None`, or at the limit or above,
@@ -56,14 +68,15 @@ impl DriveTest {
             losses_db.len() == distances.len(),
             "that of the distances",
         )?;
-        let limit = check::within("the largest loss in dB", max_loss_db, -1e4, 1e4)?;
+        let limit = check_loss("the largest loss in dB", max_loss_db)?;
         let censored: Vec<bool> =
             losses_db.iter().map(|loss| loss.is_none_or(|loss| loss >= limit)).collect();
-        let value = |(loss, &lost): (&Option<f64>, &bool)| {
-            check::within("a loss in dB", loss.filter(|_| !lost).unwrap_or(limit), -1e4, 1e4)
+        let value = |loss: &Option<f64>| match *loss {
+            Some(loss) if loss < limit || loss.is_nan() => check_loss("a loss in dB", loss),
+            _ => Ok(limit),
         };
-        let losses_db = losses_db.iter().zip(&censored).map(value).collect::<Result<_>>()?;
-        check::at_least("readings", censored.iter().filter(|&&lost| !lost).count(), 3)?;
+        let losses_db = losses_db.iter().map(value).collect::<Result<_>>()?;
+        check::at_least("readings", censored.iter().filter(|&&lost| !lost).count(), MIN_READINGS)?;
         Ok(Self { distances, losses_db, censored, extras: Vec::new() })
     }
 
@@ -76,9 +89,9 @@ impl DriveTest {
             "that of the distances",
         )?;
         check::each("a value of an extra column", &values, |name, value| {
-            check::within(name, value, -1e100, 1e100)
+            check::within(name, value, -MAX_EXTRA, MAX_EXTRA)
         })?;
-        check::at_most("the number of extra columns", self.extras.len() + 1, 64)?;
+        check::at_most("the number of extra columns", self.extras.len() + 1, MAX_EXTRAS)?;
         self.extras.push(values);
         Ok(self)
     }
@@ -91,19 +104,25 @@ impl DriveTest {
 
     /// The error of `model`, taken as it is.
     pub fn error_of(&self, model: &dyn PathLoss) -> Result<ModelError> {
-        let (validity, mut sums) = (model.validity(), [0.0; 4]);
-        for (distance, loss) in
-            self.readings().filter_map(|(distance, loss)| Some((distance, loss?)))
-        {
+        let validity = model.validity();
+        let mut count = 0.0;
+        let mut valid = 0.0;
+        let mut sum = 0.0;
+        let mut squares = 0.0;
+        for (distance, loss) in self.readings() {
+            let Some(loss) = loss else { continue };
             let error = loss - check::representable("the path loss", model.formula_db(distance)?)?;
-            let terms =
-                [1.0, error, error * error, f64::from(validity.clone().check(distance).is_ok())];
-            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+            count += 1.0;
+            sum += error;
+            squares += error * error;
+            if validity.clone().check(distance).is_ok() {
+                valid += 1.0;
+            }
         }
         Ok(ModelError {
-            bias_db: sums[1] / sums[0],
-            rms_db: (sums[2] / sums[0]).sqrt(),
-            valid_share: sums[3] / sums[0],
+            bias_db: sum / count,
+            rms_db: (squares / count).sqrt(),
+            valid_share: valid / count,
         })
     }
 
@@ -114,7 +133,7 @@ impl DriveTest {
             self.error_of(models[k]).ok().map(|error| (k, error))
         });
         let mut ranking: Vec<(usize, ModelError)> = errors.into_iter().flatten().collect();
-        ranking.sort_by(|a, b| a.1.rms_db.total_cmp(&b.1.rms_db));
+        ranking.sort_by(|(_, a), (_, b)| a.rms_db.total_cmp(&b.rms_db));
         ranking
     }
 }

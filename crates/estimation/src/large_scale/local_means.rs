@@ -29,21 +29,24 @@ pub fn local_means(
     )?;
     check::each("a level in dB", levels_db, check::finite)?;
     check::each("a distance travelled", travelled, check::finite)?;
-    travelled.windows(2).try_for_each(|pair| {
-        check::non_negative("a step along the route", pair[1] - pair[0]).map(drop)
-    })?;
-    let (mut means, mut first) = (Vec::new(), 0);
+    for [before, after] in travelled.array_windows() {
+        check::non_negative("a step along the route", after - before)?;
+    }
+    let mut means = Vec::new();
+    let mut first = 0;
     while first < travelled.len() {
-        let stretch = first
-            ..first
-                + travelled[first..]
-                    .partition_point(|position| position - travelled[first] < window);
-        let peak = levels_db[stretch.clone()].iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        let power =
-            levels_db[stretch.clone()].iter().map(|level| db_to_power(level - peak)).sum::<f64>()
-                / stretch.len() as f64;
-        first = stretch.end;
-        means.push((stretch, peak + power_to_db(power)));
+        let count =
+            travelled[first..].partition_point(|position| position - travelled[first] < window);
+        let stretch = first..first + count;
+        means.push((stretch.clone(), level_of_mean_power(&levels_db[stretch])));
+        first += count;
     }
     Ok(means)
+}
+
+/// Powers are taken relative to the peak, so that no level can overflow.
+fn level_of_mean_power(levels_db: &[f64]) -> f64 {
+    let peak = levels_db.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let sum: f64 = levels_db.iter().map(|level| db_to_power(level - peak)).sum();
+    peak + power_to_db(sum / levels_db.len() as f64)
 }

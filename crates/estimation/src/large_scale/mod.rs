@@ -1,6 +1,7 @@
 //! Path loss and shadowing from drive tests.
 
 mod drive_test;
+mod knots;
 mod local_means;
 mod regression;
 mod shadowing;

@@ -1,13 +1,21 @@
 //! Fits of one or several slopes.
 
-use fadekit_core_math::minimise::on_interval;
+use std::ops::Range;
+
 use fadekit_core_math::stats::student_t_inverse;
-use fadekit_core_math::{Error, Mat, Result, check, db_to_power, power_to_db};
+use fadekit_core_math::{Result, check, db_to_power, power_to_db};
 use fadekit_propagation::large_scale::path_loss::{LogDistance, PathLoss, Piecewise};
 
 use super::DriveTest;
-use super::regression::{Regression, regress};
+use super::knots::{self, FIRST_SLOPE, INTERCEPT, Readings};
+use super::regression::Regression;
 use crate::{Fit, Fitted, Goodness, Interval};
+
+/// Each one to estimate multiplies the work of the search, and each given one adds a column.
+const MAX_ESTIMATED_BREAKPOINTS: usize = 8;
+const MAX_BREAKPOINTS: usize = 64;
+/// Nearer to 1, the level's own rounding would show in its tail.
+const MAX_CONFIDENCE: f64 = 1.0 - 1e-9;
 
 /// Where the slope may change.
 #[derive(Clone, Debug, PartialEq)]
@@ -66,155 +74,81 @@ pub struct SlopeFit {
     pub goodness: Goodness,
 }
 
-/// The regressors at the given `knots` in dB of distance, for every `stride`-th reading: distance,
-/// a hinge for each knot, the extras and, if `movable`, a step for each knot.
-fn fit_at(
-    test: &DriveTest,
-    levels: &[f64],
-    knots: &[f64],
-    stride: usize,
-    movable: bool,
-) -> Result<Regression> {
-    let thinned = |values: &[f64], f: &dyn Fn(f64) -> f64| {
-        Vec::from_iter(values.iter().step_by(stride).map(|&x| f(x)))
-    };
-    let mut columns = vec![thinned(levels, &|x| x)];
-    columns.extend(knots.iter().map(|knot| thinned(levels, &|x| (x - knot).max(0.0))));
-    columns.extend(test.extras.iter().map(|extra| thinned(extra, &|x| x)));
-    columns.extend(
-        knots.iter().filter(|_| movable).map(|&knot| thinned(levels, &|x| f64::from(x > knot))),
-    );
-    regress(
-        &columns,
-        &thinned(&test.losses_db, &|x| x),
-        &Vec::from_iter(test.censored.iter().copied().step_by(stride)),
-    )
+impl Coefficient {
+    /// The sum of the coefficients of `fit` at these `places`, with the covariance of `errors` and Student's `t`.
+    fn sum(fit: &Regression, errors: &Regression, places: Range<usize>, t: f64) -> Self {
+        let first = places.start;
+        let count = places.len();
+        let value = fit.coefficients.subrows(first, count).sum();
+        let variance = errors.covariance.submatrix(first, first, count, count).sum();
+        let standard_error = variance.max(0.0).sqrt();
+        let interval =
+            Interval { low: value - t * standard_error, high: value + t * standard_error };
+        Self { value, standard_error, interval }
+    }
 }
 
-/// Places the knots one by one on a grid of quantiles, then moves each in turn to its best place.
-fn search(test: &DriveTest, levels: &[f64], count: usize) -> Result<Vec<f64>> {
-    const GRID: usize = 40;
-    let mut heard: Vec<f64> = levels
-        .iter()
-        .zip(&test.censored)
-        .filter(|(_, lost)| !**lost)
-        .map(|(level, _)| *level)
-        .collect();
-    heard.sort_unstable_by(f64::total_cmp);
-    check::at_least("readings", heard.len(), 5 * (count + 1))?;
-    let (stride, least) = (levels.len().div_ceil(10_000), (heard.len() / 20).max(3));
-    let cost = |knots: &[f64]| {
-        let mut ranks: Vec<usize> = knots
-            .iter()
-            .map(|&knot| heard.partition_point(|&x| x <= knot))
-            .chain([0, heard.len()])
-            .collect();
-        ranks.sort_unstable();
-        let fit = ranks
-            .windows(2)
-            .all(|pair| pair[1] - pair[0] >= least)
-            .then(|| fit_at(test, levels, knots, stride, false).ok());
-        fit.flatten().map_or(f64::INFINITY, |fit| -fit.log_likelihood)
-    };
-    let (mut knots, mut best) = (Vec::new(), f64::INFINITY);
-    let grid: Vec<f64> = (0..=GRID).map(|k| heard[k * (heard.len() - 1) / GRID]).collect();
-    for _ in 0..30 {
-        let before = best;
-        for index in 0..count {
-            let with = |knot: f64| {
-                cost(&[&knots[..index], &[knot], &knots[(index + 1).min(knots.len())..]].concat())
-            };
-            let coarse = (1..GRID)
-                .map(|k| (k, with(grid[k])))
-                .min_by(|a, b| a.1.total_cmp(&b.1))
-                .unwrap_or((1, f64::INFINITY));
-            let fine =
-                on_interval(|knot| Ok(with(knot)), grid[coarse.0 - 1], grid[coarse.0 + 1], 1e-4)?;
-            let (knot, value) = if fine.1 < coarse.1 { fine } else { (grid[coarse.0], coarse.1) };
-            if index == knots.len() {
-                knots.push(knot);
-                best = value;
-            } else if value < best {
-                (knots[index], best) = (knot, value);
-            }
-        }
-        if best == f64::INFINITY {
-            return Err(Error::Singular {
-                name: "with too few distinct distances for so many slopes, the regression",
-            });
-        }
-        if count == 1 || best >= before - 0.01 {
-            break;
-        }
+/// Measured minus fitted loss, for the readings that were not lost.
+fn residuals_db(
+    test: &DriveTest,
+    model: &Piecewise,
+    extras: &[Coefficient],
+) -> Result<Vec<Option<f64>>> {
+    let mut residuals = Vec::with_capacity(test.distances.len());
+    for (row, (distance, loss)) in test.readings().enumerate() {
+        let fitted = model.formula_db(distance)?;
+        let added: f64 =
+            extras.iter().zip(&test.extras).map(|(extra, values)| extra.value * values[row]).sum();
+        residuals.push(loss.map(|loss| loss - fitted - added));
     }
-    knots.sort_by(f64::total_cmp);
-    Ok(knots)
+    Ok(residuals)
 }
 
 impl SlopeFit {
     /// Fits `test`, with intervals at the `confidence` level, from 0.5 to 1 − 10⁻⁹.
     pub fn new(test: &DriveTest, breakpoints: &Breakpoints, confidence: f64) -> Result<Self> {
-        let tail =
-            (1.0 - check::within("the confidence level", confidence, 0.5, 1.0 - 1e-9)?) / 2.0;
-        let levels: Vec<f64> = test.distances.iter().copied().map(power_to_db).collect();
+        check::within("the confidence level", confidence, 0.5, MAX_CONFIDENCE)?;
         let (breakpoints, estimated) = match breakpoints {
             Breakpoints::At(distances) => (distances.clone(), 0),
             Breakpoints::Estimate(0) => (Vec::new(), 0),
             &Breakpoints::Estimate(count) => {
-                check::at_most("the number of breakpoints to estimate", count, 8)?;
-                (search(test, &levels, count)?.into_iter().map(db_to_power).collect(), count)
+                check::at_most(
+                    "the number of breakpoints to estimate",
+                    count,
+                    MAX_ESTIMATED_BREAKPOINTS,
+                )?;
+                (knots::search(test, count)?.into_iter().map(db_to_power).collect(), count)
             }
         };
-        check::at_most("the number of breakpoints", breakpoints.len(), 64)?;
+        check::at_most("the number of breakpoints", breakpoints.len(), MAX_BREAKPOINTS)?;
         check::each("a breakpoint", &breakpoints, check::positive)?;
+
         let knots: Vec<f64> = breakpoints.iter().copied().map(power_to_db).collect();
-        let fit = fit_at(test, &levels, &knots, 1, false)?;
-        // A step at a knot is the derivative of its hinge, so these errors allow for the knots' own (Muggeo).
-        let widened =
-            (estimated > 0).then(|| fit_at(test, &levels, &knots, 1, true).ok()).flatten();
-        let errors = widened.as_ref().unwrap_or(&fit);
-        let t = student_t_inverse(tail, errors.degrees)?;
-        let sum = |first: usize, count: usize| {
-            let ones = Mat::full(count, 1, 1.0);
-            let value = fit.coefficients.subrows(first, count).sum();
-            let standard_error = f64::sqrt(
-                (ones.transpose()
-                    * errors.covariance.submatrix(first, first, count, count)
-                    * &ones)[(0, 0)]
-                    .max(0.0),
-            );
-            Coefficient {
-                value,
-                standard_error,
-                interval: Interval {
-                    low: value - t * standard_error,
-                    high: value + t * standard_error,
-                },
-            }
-        };
-        let (intercept_db, exponents) =
-            (sum(0, 1), Vec::from_iter((0..=knots.len()).map(|k| sum(1, k + 1))));
-        let extras: Vec<Coefficient> =
-            (0..test.extras.len()).map(|k| sum(2 + knots.len() + k, 1)).collect();
-        let first = Piecewise::from(LogDistance::new(intercept_db.value, exponents[0].value)?);
-        let model = breakpoints
-            .iter()
-            .zip(&exponents[1..])
-            .try_fold(first, |model, (&at, exponent)| model.then_slope(at, exponent.value))?;
-        let residual = |(row, (distance, loss)): (usize, (f64, Option<f64>))| {
-            let added: f64 = extras
-                .iter()
-                .zip(&test.extras)
-                .map(|(extra, values)| extra.value * values[row])
-                .sum();
-            model.formula_db(distance).map(|fitted| loss.map(|loss| loss - fitted - added))
-        };
-        let residuals_db = test.readings().enumerate().map(residual).collect::<Result<_>>()?;
-        let log_likelihood = Some(fit.log_likelihood).filter(|value| value.is_finite());
+        let readings = Readings::new(test, 1);
+        let fit = readings.fit(&knots)?;
+        let with_steps = if estimated > 0 { readings.fit_with_steps(&knots).ok() } else { None };
+        let errors = with_steps.as_ref().unwrap_or(&fit);
+        let t = student_t_inverse((1.0 - confidence) / 2.0, errors.degrees)?;
+        let sum = |places| Coefficient::sum(&fit, errors, places, t);
+
+        let intercept_db = sum(INTERCEPT..INTERCEPT + 1);
+        // A stretch's exponent is the first slope plus its changes at all knots before.
+        let first_extra = FIRST_SLOPE + 1 + knots.len();
+        let exponents =
+            Vec::from_iter((FIRST_SLOPE..first_extra).map(|last| sum(FIRST_SLOPE..last + 1)));
+        let extras = Vec::from_iter(
+            (first_extra..fit.coefficients.nrows()).map(|place| sum(place..place + 1)),
+        );
+
+        let mut model = Piecewise::from(LogDistance::new(intercept_db.value, exponents[0].value)?);
+        for (&distance, exponent) in breakpoints.iter().zip(&exponents[1..]) {
+            model = model.then_slope(distance, exponent.value)?;
+        }
+        let residuals_db = residuals_db(test, &model, &extras)?;
         let goodness = Goodness {
-            log_likelihood,
+            log_likelihood: Some(fit.log_likelihood).filter(|value| value.is_finite()),
             parameters: fit.coefficients.nrows() + 1 + estimated,
-            observations: levels.len(),
+            observations: test.distances.len(),
         };
         Ok(Self {
             model,
@@ -232,7 +166,9 @@ impl SlopeFit {
 /// One slope; [`SlopeFit`] has the intervals, the extras and the residuals.
 impl Fit<DriveTest> for LogDistance {
     fn fit(data: &DriveTest) -> Result<Fitted<Self>> {
-        let fit = SlopeFit::new(data, &Breakpoints::At(Vec::new()), 0.95)?;
+        /// The intervals are not used.
+        const ANY_CONFIDENCE: f64 = 0.95;
+        let fit = SlopeFit::new(data, &Breakpoints::At(Vec::new()), ANY_CONFIDENCE)?;
         Ok(Fitted {
             model: Self::new(fit.intercept_db.value, fit.exponents[0].value)?,
             goodness: fit.goodness,

@@ -23,11 +23,13 @@ pub struct MutualCoupling {
     residual: f64,
 }
 
-/// Refuses a matrix that would amplify errors by more than 10⁸.
+/// A matrix with a smaller ratio of singular values would cost half the digits of a double.
+const LEAST_SINGULAR_RATIO: f64 = 1e-8;
+
 fn check_rank(name: &'static str, matrix: MatRef<'_, Complex64>) -> Result<()> {
     let values = singular_values(matrix)?;
     let largest = values.iter().copied().fold(0.0, f64::max);
-    if values.iter().all(|&value| value > 1e-8 * largest) {
+    if values.iter().all(|&value| value > LEAST_SINGULAR_RATIO * largest) {
         Ok(())
     } else {
         Err(Error::Singular { name })
@@ -78,9 +80,11 @@ impl MutualCoupling {
     ) -> Result<MatrixBatch> {
         check::shape("the coupling matrix", self.matrix(), (antennas, antennas))?;
         let mut entries = Vec::with_capacity(channels.entries().len());
-        channels
-            .iter()
-            .for_each(|h| correct(h).col_iter().for_each(|column| entries.extend(column.iter())));
+        for h in channels.iter() {
+            for column in correct(h).col_iter() {
+                entries.extend(column.iter());
+            }
+        }
         MatrixBatch::new(channels.shape(), entries)
     }
 }

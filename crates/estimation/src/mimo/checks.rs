@@ -3,10 +3,31 @@
 use std::fmt;
 
 use fadekit_core_math::stats::ks_distance;
-use fadekit_core_math::{MatRef, MatrixBatch, Result, linalg, parallel, power_to_db};
+use fadekit_core_math::{
+    Complex64, Mat, MatRef, MatrixBatch, Result, linalg, parallel, power_to_db,
+};
 
 use super::metrics::link_ends;
 use super::{Ensemble, correlation_matrix_distance};
+
+// The least effects that matter; `Checks` has the whole limits.
+const RAYLEIGH_DISTANCE: f64 = 0.04;
+const MEAN_SHARE: f64 = 0.1;
+const FULL_MODEL_ERROR: f64 = 0.02;
+const POWER_DRIFT_DB: f64 = 3.0;
+const CORRELATION_DRIFT: f64 = 0.2;
+
+/// The 5 % point of Kolmogorov's distance, times √N.
+const KOLMOGOROV_POINT: f64 = 1.36;
+/// By chance the mean has the share 1/N of the power, and seven times that once in a thousand at worst.
+const MEAN_ALLOWANCE: f64 = 7.0;
+const STANDARD_ERRORS: f64 = 3.0;
+/// A quarter's power scatters by 4.34 dB/√(ΨN/4); this is some three deviations of the difference of two.
+const POWER_ALLOWANCE_DB: f64 = 18.0;
+/// The distance between two sample correlations of order n grows as n/N; this factor leaves room above that.
+const CORRELATION_ALLOWANCE: f64 = 12.0;
+const REALISATIONS_AN_ENTRY: usize = 10;
+const QUARTERS: usize = 4;
 
 /// The figures behind the warnings of a [`Validation`](super::Validation).
 ///
@@ -116,44 +137,47 @@ impl Checks {
         diversity: f64,
         error_scatter: f64,
     ) -> Vec<Warning> {
-        let ((n_rx, n_tx), n) = (batch.shape(), batch.count() as f64);
-        let wanted = 10 * n_rx * n_tx;
-        let tests = [
-            (
-                self.rayleigh_distance > 0.04 + 1.36 / n.sqrt(),
-                Warning::NotRayleigh(self.rayleigh_distance),
-            ),
-            (self.mean_share > 0.1 + 7.0 / n, Warning::NonZeroMean(self.mean_share)),
-            (
-                self.full_model_error.abs() > 0.02 + 3.0 * error_scatter,
-                Warning::FullModelMisses(self.full_model_error),
-            ),
-            (
-                self.power_drift_db > 3.0 + 18.0 / (diversity * n / 4.0).sqrt(),
-                Warning::PowerDrifts(self.power_drift_db),
-            ),
-            (
-                self.correlation_drift > 0.2 + 12.0 * n_rx.max(n_tx) as f64 / n,
-                Warning::CorrelationDrifts(self.correlation_drift),
-            ),
-            (batch.count() < wanted, Warning::FewRealisations(wanted)),
-        ];
-        tests.into_iter().filter_map(|(failed, warning)| failed.then_some(warning)).collect()
+        let (n_rx, n_tx) = batch.shape();
+        let n = batch.count() as f64;
+        let mut warnings = Vec::new();
+        if self.rayleigh_distance > RAYLEIGH_DISTANCE + KOLMOGOROV_POINT / n.sqrt() {
+            warnings.push(Warning::NotRayleigh(self.rayleigh_distance));
+        }
+        if self.mean_share > MEAN_SHARE + MEAN_ALLOWANCE / n {
+            warnings.push(Warning::NonZeroMean(self.mean_share));
+        }
+        if self.full_model_error.abs() > FULL_MODEL_ERROR + STANDARD_ERRORS * error_scatter {
+            warnings.push(Warning::FullModelMisses(self.full_model_error));
+        }
+        let modes_in_a_quarter = diversity * n / QUARTERS as f64;
+        if self.power_drift_db > POWER_DRIFT_DB + POWER_ALLOWANCE_DB / modes_in_a_quarter.sqrt() {
+            warnings.push(Warning::PowerDrifts(self.power_drift_db));
+        }
+        if self.correlation_drift
+            > CORRELATION_DRIFT + CORRELATION_ALLOWANCE * n_rx.max(n_tx) as f64 / n
+        {
+            warnings.push(Warning::CorrelationDrifts(self.correlation_drift));
+        }
+        let wanted = REALISATIONS_AN_ENTRY * n_rx * n_tx;
+        if batch.count() < wanted {
+            warnings.push(Warning::FewRealisations(wanted));
+        }
+        warnings
     }
 }
 
+/// [`Checks::rayleigh_distance`], over the entries that have any power.
 fn rayleigh_distance(ensemble: &Ensemble) -> Result<f64> {
     // This many matrices settle the distance to 0.004, and keep the sorting cheap.
     const ENOUGH: usize = 1 << 16;
-    let (batch, size) = (ensemble.matrices(), ensemble.correlation().nrows());
-    let (count, used) = (batch.count(), batch.count().min(ENOUGH));
+    const GOLDEN_STEP: f64 = 0.618_033_988_749_895;
+    let batch = ensemble.matrices();
+    let size = ensemble.correlation().nrows();
+    let count = batch.count();
+    let used = batch.count().min(ENOUGH);
     // Golden-ratio steps cover the ensemble evenly without locking on to its period in tones.
     let pick = |k: usize| {
-        if count == used {
-            k
-        } else {
-            ((k as f64 * 0.618_033_988_749_895).fract() * count as f64) as usize
-        }
+        if count == used { k } else { ((k as f64 * GOLDEN_STEP).fract() * count as f64) as usize }
     };
     let live: Vec<usize> =
         (0..size).filter(|&entry| ensemble.correlation()[(entry, entry)].re > 0.0).collect();
@@ -167,33 +191,44 @@ fn rayleigh_distance(ensemble: &Ensemble) -> Result<f64> {
     Ok(distances.into_iter().sum::<Result<f64>>()? / live.len() as f64)
 }
 
+/// The correlations of the two ends over one quarter of an ensemble.
+struct Quarter {
+    rx: Mat<Complex64>,
+    tx: Mat<Complex64>,
+}
+
+impl Quarter {
+    fn new(batch: &MatrixBatch, index: usize) -> Self {
+        let size = batch.shape().0 * batch.shape().1;
+        let first = index * batch.count() / QUARTERS;
+        let count = (index + 1) * batch.count() / QUARTERS - first;
+        let entries = &batch.entries()[first * size..][..count * size];
+        let vectors = MatRef::from_column_major_slice(entries, size, count);
+        let (rx, tx) =
+            link_ends((vectors * vectors.adjoint() / count as f64).as_ref(), batch.shape());
+        Self { rx, tx }
+    }
+
+    fn power(&self) -> f64 {
+        linalg::trace(self.rx.as_ref())
+    }
+}
+
 /// The spread of power in dB, and the largest one-sided distance, among the quarters.
 fn drift(batch: &MatrixBatch) -> Result<(f64, f64)> {
-    let size = batch.shape().0 * batch.shape().1;
-    let quarters = parallel::map(4, |quarter| {
-        let (first, end) = (quarter * batch.count() / 4, (quarter + 1) * batch.count() / 4);
-        let vectors = MatRef::from_column_major_slice(
-            &batch.entries()[first * size..end * size],
-            size,
-            end - first,
-        );
-        link_ends((vectors * vectors.adjoint() / (end - first) as f64).as_ref(), batch.shape())
-    });
-    let powers: Vec<f64> = quarters.iter().map(|(rx, _)| linalg::trace(rx.as_ref())).collect();
-    let ratio = powers.iter().copied().fold(0.0, f64::max)
-        / powers.iter().copied().fold(f64::INFINITY, f64::min);
-    let live: Vec<_> = quarters
-        .iter()
-        .zip(&powers)
-        .filter(|(_, power)| **power > 1e-30)
-        .map(|(ends, _)| ends)
-        .collect();
+    /// A quarter that lies this far below the ensemble is silent, and has no correlation to compare.
+    const SILENT_DB: f64 = 300.0;
+    let quarters = parallel::map(QUARTERS, |index| Quarter::new(batch, index));
+    let strongest = quarters.iter().map(Quarter::power).fold(0.0, f64::max);
+    let weakest = quarters.iter().map(Quarter::power).fold(f64::INFINITY, f64::min);
+    let live =
+        Vec::from_iter(quarters.iter().filter(|quarter| power_to_db(quarter.power()) > -SILENT_DB));
     let mut distance: f64 = 0.0;
     for (index, a) in live.iter().enumerate() {
         for b in &live[..index] {
-            distance = distance.max(correlation_matrix_distance(a.0.as_ref(), b.0.as_ref())?);
-            distance = distance.max(correlation_matrix_distance(a.1.as_ref(), b.1.as_ref())?);
+            distance = distance.max(correlation_matrix_distance(a.rx.as_ref(), b.rx.as_ref())?);
+            distance = distance.max(correlation_matrix_distance(a.tx.as_ref(), b.tx.as_ref())?);
         }
     }
-    Ok((power_to_db(ratio).min(300.0), distance))
+    Ok((power_to_db(strongest / weakest).min(SILENT_DB), distance))
 }

@@ -3,6 +3,9 @@
 use fadekit_core_math::linalg::Eigenmodes;
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, MatrixBatch, Result, check};
 
+/// The checks on an ensemble compare its quarters, each of which then has two matrices or more.
+const MIN_REALISATIONS: usize = 10;
+
 /// The matrices of one location at unit mean power an entry, with their sample correlations.
 ///
 /// ```
@@ -27,7 +30,11 @@ impl Ensemble {
     /// n_rx·n_tx may be up to 4096.
     pub fn new(mut matrices: MatrixBatch) -> Result<Self> {
         let (n_rx, n_tx) = matrices.shape();
-        check::at_least("realisations", matrices.count(), (2 * n_rx.max(n_tx)).max(10))?;
+        check::at_least(
+            "realisations",
+            matrices.count(),
+            (2 * n_rx.max(n_tx)).max(MIN_REALISATIONS),
+        )?;
         matrices.normalise()?;
         let correlation = matrices.correlation()?;
         let (rx, tx) = super::metrics::link_ends(correlation.as_ref(), (n_rx, n_tx));
@@ -78,6 +85,7 @@ pub fn normalise_locations(
     check::at_least("locations", locations.len(), 1)?;
     let mut levels: Vec<f64> = locations.iter().map(MatrixBatch::rms).collect();
     if normalisation == Normalisation::Common {
+        // The RMS of all entries, through `hypot` so that no square overflows.
         let total: usize = locations.iter().map(|batch| batch.entries().len()).sum();
         let share = |batch: &MatrixBatch| (batch.entries().len() as f64 / total as f64).sqrt();
         let common = locations
@@ -89,9 +97,9 @@ pub fn normalise_locations(
     if !levels.iter().all(|level| level.is_normal()) {
         return Err(Error::AllZero { name: "the ensemble of a location" });
     }
-    locations
-        .iter_mut()
-        .zip(levels)
-        .map(|(batch, level)| batch.scale(level.recip()).map(|()| level.recip()))
-        .collect()
+    let factors: Vec<f64> = levels.into_iter().map(f64::recip).collect();
+    for (batch, &factor) in locations.iter_mut().zip(&factors) {
+        batch.scale(factor)?;
+    }
+    Ok(factors)
 }

@@ -24,7 +24,8 @@ pub fn diversity_measure(correlation: MatRef<'_, Complex64>) -> Result<f64> {
 /// ```
 /// use fadekit_core_math::{Complex64, Mat};
 ///
-/// let (white, beam) = (Mat::identity(4, 4), Mat::full(4, 4, Complex64::ONE));
+/// let white = Mat::identity(4, 4);
+/// let beam = Mat::full(4, 4, Complex64::ONE);
 /// assert_eq!(fadekit_estimation::mimo::correlation_matrix_distance(white.as_ref(), beam.as_ref())?, 0.5);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```

@@ -20,10 +20,11 @@ pub fn average_snapshots(channels: &MatrixBatch, per_snapshot: usize) -> Result<
         &format!("a divisor of {count}"),
     )?;
     let mut mean = vec![Complex64::ZERO; channels.entries().len() / count * per_snapshot];
+    let snapshots = (count / per_snapshot) as f64;
     for snapshot in channels.entries().chunks_exact(mean.len()) {
-        mean.iter_mut()
-            .zip(snapshot)
-            .for_each(|(mean, entry)| *mean += entry / (count / per_snapshot) as f64);
+        for (mean, entry) in mean.iter_mut().zip(snapshot) {
+            *mean += entry / snapshots;
+        }
     }
     MatrixBatch::new(channels.shape(), mean)
 }
@@ -54,11 +55,11 @@ pub fn slide_sub_array(
     let span = (elements - 1).saturating_mul(step).saturating_add(1);
     check::at_most("the length of the sub-array in positions", span, row_length)?;
     let places = row_length + 1 - span;
-    MatrixBatch::from_fn(
-        channels.count() * (positions / row_length) * places,
-        (n_rx, elements),
-        |k, rx, tx| {
-            channels.entries()[(k / places * row_length + k % places + tx * step) * n_rx + rx]
-        },
-    )
+    let rows = channels.count() * (positions / row_length);
+    MatrixBatch::from_fn(rows * places, (n_rx, elements), |k, rx, element| {
+        // The rows of all matrices follow each other in memory.
+        let row = k / places;
+        let position = row * row_length + k % places + element * step;
+        channels.entries()[position * n_rx + rx]
+    })
 }

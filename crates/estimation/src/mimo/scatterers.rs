@@ -5,7 +5,10 @@ use fadekit_core_math::{Draws, Realisations, Result, check};
 use fadekit_info_theory::mutual_information_statistics;
 use fadekit_mimo_models::{Knowledge, Link, MaxEntropy};
 
+/// The work of a draw grows with the square of their number.
 const MOST: usize = 128;
+/// A measured value within this many standard errors of the simulated range is within reach.
+const ALLOWANCE: f64 = 3.0;
 
 /// The result of [`matching_scatterers`].
 #[derive(Clone, Debug)]
@@ -47,25 +50,27 @@ pub fn matching_scatterers(
     let excess = |count: &ScattererCount| count.mutual_information.mean - measured;
     let mut low: ScattererCount = simulate(1)?;
     let mut high = low.clone();
+    // The mutual information rises with the number, so doubling brackets it and bisection finds it.
     while excess(&high) < 0.0 && high.scatterers < MOST {
-        (low, high) = (high.clone(), simulate(2 * high.scatterers)?);
+        low = high;
+        high = simulate(2 * low.scatterers)?;
     }
-    let reached = |count: &ScattererCount, sign: f64| {
-        sign * excess(count) >= -3.0 * count.mutual_information.standard_error().unwrap_or(0.0)
+    let allowance = |count: &ScattererCount| {
+        ALLOWANCE * count.mutual_information.standard_error().unwrap_or(0.0)
     };
+    let within_reach = excess(&low) <= allowance(&low) && excess(&high) >= -allowance(&high);
     let edge = format!(
         "within reach of 1 to {MOST} scatterers; {} give {:.3}",
         high.scatterers, high.mutual_information.mean
     );
-    check::that(
-        "the measured mutual information",
-        measured,
-        reached(&low, -1.0) && reached(&high, 1.0),
-        &edge,
-    )?;
+    check::that("the measured mutual information", measured, within_reach, &edge)?;
     while high.scatterers > low.scatterers + 1 {
         let middle = simulate(low.scatterers.midpoint(high.scatterers))?;
-        (low, high) = if excess(&middle) < 0.0 { (middle, high) } else { (low, middle) };
+        if excess(&middle) < 0.0 {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     Ok(if excess(&low).abs() <= excess(&high).abs() { low } else { high })
 }

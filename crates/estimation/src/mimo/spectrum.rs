@@ -3,6 +3,15 @@
 use fadekit_core_math::linalg::{self, Eigenmodes};
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check};
 
+const NAME: &str = "the correlation matrix";
+/// Within this range, squares and inverses are normal doubles.
+const MIN_SIZE: f64 = 1e-150;
+const MAX_SIZE: f64 = 1e150;
+/// At each end; the joint spectrum then takes 128 MB.
+const MAX_DIRECTIONS: usize = 4096;
+/// An eigenvalue this far below the largest is rounding, and its inverse would rule Capon's spectrum.
+const SINGULAR: f64 = 1e-12;
+
 /// How a correlation matrix R is turned into power against direction, for a unit steering vector a.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -57,12 +66,14 @@ impl AngularSpectrum {
         check::within(
             "the largest entry of the correlation matrix",
             correlation.norm_max(),
-            1e-150,
-            1e150,
+            MIN_SIZE,
+            MAX_SIZE,
         )?;
-        let (rx, tx, one) =
-            (unit_columns(rx_steering)?, unit_columns(tx_steering)?, Mat::identity(1, 1));
+        let rx = unit_columns(rx_steering)?;
+        let tx = unit_columns(tx_steering)?;
+        let one = Mat::identity(1, 1);
         let (rx_correlation, tx_correlation) = super::metrics::link_ends(correlation, shape);
+        // One end alone is a link whose other end has a single antenna.
         let marginal = |r: Mat<Complex64>, a| {
             Ok(beamformer.scan(r.as_ref(), a, &one)?.col_as_slice(0).to_vec())
         };
@@ -74,9 +85,8 @@ impl AngularSpectrum {
     }
 }
 
-const NAME: &str = "the correlation matrix";
-
 impl Beamformer {
+    /// The power in each pair of directions, for steering vectors `rx` and `tx` of unit norm.
     fn scan(
         self,
         r: MatRef<'_, Complex64>,
@@ -89,7 +99,7 @@ impl Beamformer {
         let delta = check::non_negative("the diagonal loading", loading)? * linalg::trace(r)
             / r.nrows() as f64;
         let modes = Eigenmodes::new(NAME, r)?;
-        if modes.values()[r.nrows() - 1] + delta <= 1e-12 * modes.values()[0] {
+        if modes.values()[r.nrows() - 1] + delta <= SINGULAR * modes.values()[0] {
             return Err(Error::Singular {
                 name: "without more diagonal loading, the correlation matrix",
             });
@@ -105,19 +115,22 @@ fn quadratic_forms(
     tx: &Mat<Complex64>,
     f: fn(f64) -> f64,
 ) -> Mat<f64> {
-    let (n_rx, n_tx) = (rx.nrows(), tx.nrows());
+    let n_rx = rx.nrows();
+    let n_tx = tx.nrows();
     let mut out = Mat::zeros(rx.ncols(), tx.ncols());
     for (departure, a) in tx.col_iter().enumerate() {
         let mut reduced = Mat::<Complex64>::zeros(n_rx, n_rx);
-        for (s, t) in (0..n_tx).flat_map(|s| (0..n_tx).map(move |t| (s, t))) {
-            let weight = a[s].conj() * a[t];
-            for k in 0..n_rx {
-                let block = m.col(t * n_rx + k).subrows(s * n_rx, n_rx);
-                reduced
-                    .col_mut(k)
-                    .iter_mut()
-                    .zip(block.iter())
-                    .for_each(|(sum, z)| *sum += weight * z);
+        for s in 0..n_tx {
+            for t in 0..n_tx {
+                let weight = a[s].conj() * a[t];
+                for k in 0..n_rx {
+                    let block = m.col(t * n_rx + k).subrows(s * n_rx, n_rx);
+                    reduced
+                        .col_mut(k)
+                        .iter_mut()
+                        .zip(block.iter())
+                        .for_each(|(sum, z)| *sum += weight * z);
+                }
             }
         }
         let steered = reduced * rx;
@@ -129,11 +142,11 @@ fn quadratic_forms(
 }
 
 fn unit_columns(steering: MatRef<'_, Complex64>) -> Result<Mat<Complex64>> {
-    check::at_most("the number of directions", steering.ncols(), 4096)?;
+    check::at_most("the number of directions", steering.ncols(), MAX_DIRECTIONS)?;
     check::matrix("the steering matrix", steering, steering.shape())?;
     let norms = steering
         .col_iter()
-        .map(|a| check::within("the norm of a steering vector", a.norm_l2(), 1e-150, 1e150));
+        .map(|a| check::within("the norm of a steering vector", a.norm_l2(), MIN_SIZE, MAX_SIZE));
     let norms = norms.collect::<Result<Vec<_>>>()?;
     Ok(Mat::from_fn(steering.nrows(), steering.ncols(), |i, k| steering[(i, k)] / norms[k]))
 }

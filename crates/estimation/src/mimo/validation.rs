@@ -53,7 +53,7 @@ impl AnalyticalModel {
 /// Settings of [`validate`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 pub struct ValidationOptions {
     /// The linear SNR, above 0; by default 100.
     pub snr: f64,

@@ -5,7 +5,11 @@ use std::sync::Arc;
 use fadekit_core_math::{Complex64, Result, check};
 use rustfft::{Fft, FftPlanner};
 
-/// Sums the autocorrelations of many series, at lags of up to half their length.
+/// Far beyond any coherence time in samples; it bounds what an estimate keeps.
+const MAX_LAGS: usize = 1 << 20;
+
+/// Sums the autocorrelations of many series, at lags of up to half their length. It sums their power spectra,
+/// padded so that no lag wraps around, and transforms that once (Wiener and Khinchin).
 pub(super) struct Correlator {
     length: usize,
     fft: Arc<dyn Fft<f64>>,
@@ -20,7 +24,7 @@ impl Correlator {
     }
 
     fn lags(length: usize) -> usize {
-        (length / 2).min(1 << 20)
+        (length / 2).min(MAX_LAGS)
     }
 
     pub fn add(&mut self, series: &[Complex64]) {
@@ -46,10 +50,14 @@ pub(super) fn without_noise(correlation: &[f64], noise: f64) -> Vec<f64> {
 /// The lag at which a `correlation` first falls to `level`, between its samples.
 pub(super) fn first_fall(correlation: &[f64], level: f64) -> Result<Option<f64>> {
     check::probability("the correlation level", level)?;
-    let fall = correlation.windows(2).zip(0..).find(|(pair, _)| pair[1] <= level);
     // Near its peak a correlation is a parabola, so it is the root of the loss that is straight.
     let loss = |r: f64| (1.0 - r).max(0.0).sqrt();
-    Ok(fall.map(|(pair, lag)| {
-        f64::from(lag) + (loss(level) - loss(pair[0])) / (loss(pair[1]) - loss(pair[0]))
-    }))
+    for (lag, &[before, after]) in correlation.array_windows().enumerate() {
+        if after <= level {
+            return Ok(Some(
+                lag as f64 + (loss(level) - loss(before)) / (loss(after) - loss(before)),
+            ));
+        }
+    }
+    Ok(None)
 }

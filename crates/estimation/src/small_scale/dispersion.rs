@@ -1,14 +1,17 @@
 //! Spreads and coherence, in delay and in Doppler shift.
 
-use fadekit_core_math::{Mat, Result, check};
+use fadekit_core_math::{Error, Mat, Result, check};
 use fadekit_propagation::small_scale::DelayProfile;
 use rustfft::FftPlanner;
 
 use super::correlation::{Correlator, first_fall, without_noise};
+use super::threshold::Levels;
 use super::{Periodogram, Responses, Threshold, Window};
 
 /// The variance that Hann's window adds, in bins squared.
 const HANN_VARIANCE: f64 = 1.0 / 3.0;
+/// Fewer responses in a record give no spectrum beside the window's own width.
+const MIN_TIMES: usize = 8;
 
 /// The result of [`Responses::delays`].
 #[derive(Clone, Debug)]
@@ -74,56 +77,106 @@ impl DopplerEstimate {
     }
 }
 
-impl Responses {
-    /// The mean power of each tap, and the tap to begin with, which is negative if the profile wraps.
-    fn tap_powers(&self) -> (Vec<f64>, isize) {
-        let (mut powers, count) = (vec![0.0; self.taps], (self.impulses.len() / self.taps) as f64);
-        self.impulses.chunks_exact(self.taps).for_each(|response| {
-            powers.iter_mut().zip(response).for_each(|(sum, z)| *sum += z.norm_sqr() / count)
-        });
-        if self.tone_correlation.is_none() {
-            return (powers, 0);
+/// The mean power of each tap, in the order of delay.
+struct TapPowers {
+    powers: Vec<f64>,
+    /// The tap that they begin with, which is negative if the profile wraps.
+    first: isize,
+}
+
+/// The tap at which to begin a periodic profile of `powers`: the middle of the longest run of weak taps.
+fn quietest_cut(powers: &[f64]) -> isize {
+    /// A tap is weak below the middle between peak and floor in dB, and in any case 30 dB below the peak.
+    const ALWAYS_WEAK: f64 = 1e-3;
+    let top = powers.iter().copied().fold(0.0, f64::max);
+    let floor = powers.iter().copied().fold(f64::INFINITY, f64::min);
+    let peak = powers.iter().position(|&power| power == top).unwrap_or(0);
+    let limit = (top * floor).sqrt().max(ALWAYS_WEAK * top);
+    let taps = powers.len();
+    let weak_from_peak = Vec::from_iter((0..taps).map(|k| powers[(peak + k) % taps] <= limit));
+
+    let mut cut = taps;
+    let mut longest = 0;
+    let mut start = 0;
+    for run in weak_from_peak.chunk_by(|a, b| a == b) {
+        let is_weak = run[0];
+        if is_weak && run.len() >= longest {
+            longest = run.len();
+            cut = start + run.len() / 2;
         }
-        // The cut goes through the middle of the longest run of weak taps.
-        let (peak, top) = powers
-            .iter()
-            .copied()
-            .enumerate()
-            .fold((0, 0.0), |best, tap| if tap.1 > best.1 { tap } else { best });
-        let floor = powers.iter().copied().fold(f64::INFINITY, f64::min);
-        let weak: Vec<bool> = (0..self.taps)
-            .map(|k| powers[(peak + k) % self.taps] <= (top * floor).sqrt().max(1e-3 * top))
-            .collect();
-        let runs = weak
-            .chunk_by(|a, b| a == b)
-            .scan(0, |end, run| Some((run, std::mem::replace(end, *end + run.len()))));
-        let cut = runs
-            .filter(|(run, _)| run[0])
-            .max_by_key(|(run, _)| run.len())
-            .map_or(self.taps, |(run, start)| start + run.len() / 2);
-        let first = (peak + cut) as isize - self.taps as isize;
+        start += run.len();
+    }
+    (peak + cut) as isize - taps as isize
+}
+
+/// The length of Welch's segments in a record of so many `times`.
+fn doppler_bins(times: usize) -> usize {
+    /// A quarter of the record gives seven half-overlapping segments.
+    const PARTS: usize = 4;
+    /// Resolution comes before averaging up to this many bins, and is of no more use beyond that many.
+    const USEFUL_BINS: usize = 64;
+    const MAX_BINS: usize = 1 << 14;
+    (times / PARTS).max(times.min(USEFUL_BINS)).min(MAX_BINS)
+}
+
+/// What the records show over time.
+struct Spectra {
+    /// By bin and tap.
+    scattering: Mat<f64>,
+    /// The spectrum and the modulus of the autocorrelation, over the taps that count.
+    total: Periodogram,
+    correlation: Vec<f64>,
+}
+
+/// The mean and the variance of the frequency of a `spectrum`, in cycles a sample, over what counts by `levels`.
+fn spectral_moments(spectrum: &Periodogram, levels: &Levels) -> Result<(f64, f64)> {
+    let sum = |f: &dyn Fn(f64) -> f64| -> f64 {
+        let bins = spectrum.powers.iter().enumerate();
+        bins.map(|(bin, &power)| levels.signal(power) * f(spectrum.frequency(bin))).sum()
+    };
+    let power = sum(&|_| 1.0);
+    if power == 0.0 {
+        return Err(Error::AllZero { name: "the Doppler spectrum above its noise floor" });
+    }
+    let mean = sum(&|f| f) / power;
+    Ok((mean, sum(&|f| (f - mean).powi(2)) / power))
+}
+
+impl Responses {
+    /// Whether the taps come from tones, so that they are windowed and periodic in delay.
+    fn is_from_tones(&self) -> bool {
+        self.tone_correlation.is_some()
+    }
+
+    fn tap_powers(&self) -> TapPowers {
+        let count = (self.impulses.len() / self.taps) as f64;
+        let mut powers = vec![0.0; self.taps];
+        for response in self.impulses.chunks_exact(self.taps) {
+            for (sum, z) in powers.iter_mut().zip(response) {
+                *sum += z.norm_sqr() / count;
+            }
+        }
+        let first = if self.is_from_tones() { quietest_cut(&powers) } else { 0 };
         powers.rotate_left(first.rem_euclid(self.taps as isize) as usize);
-        (powers, first)
+        TapPowers { powers, first }
     }
 
     /// The power delay profile and its spread. [`Responses`] has an example.
     pub fn delays(&self, threshold: &Threshold) -> Result<DelayEstimate> {
-        let (powers, first) = self.tap_powers();
+        let TapPowers { powers, first } = self.tap_powers();
         let levels = threshold.in_delay(&powers)?;
-        let counted: Vec<(usize, f64)> = powers
-            .iter()
-            .map(|&power| levels.signal(power))
+        let signal = powers.iter().map(|&power| levels.signal(power));
+        let counted: Vec<(f64, f64)> = signal
+            .skip_while(|&power| power <= 0.0)
             .enumerate()
-            .filter(|tap| tap.1 > 0.0)
+            .filter(|&(_, power)| power > 0.0)
+            .map(|(tap, power)| (tap as f64 * self.delay_step, power))
             .collect();
-        let profile = DelayProfile::new(&Vec::from_iter(
-            counted
-                .iter()
-                .map(|&(tap, power)| ((tap - counted[0].0) as f64 * self.delay_step, power)),
-        ))?;
+        let profile = DelayProfile::new(&counted)?;
         // Hann's window spreads each path over one more tap on either side.
-        let skirt = f64::from(self.tone_correlation.is_some()) * self.delay_step;
-        let (widening, noise) = (HANN_VARIANCE * skirt * skirt, levels.noise_share(&powers));
+        let skirt = if self.is_from_tones() { self.delay_step } else { 0.0 };
+        let widening = HANN_VARIANCE * skirt * skirt;
+        let noise_share = levels.noise_share(&powers);
         Ok(DelayEstimate {
             mean_excess: (profile.mean_delay() - skirt).max(0.0),
             total_spread: (profile.total_spread() - 2.0 * skirt).max(0.0),
@@ -131,7 +184,7 @@ impl Responses {
             correlation: self
                 .tone_correlation
                 .as_ref()
-                .map(|correlation| without_noise(correlation, noise)),
+                .map(|correlation| without_noise(correlation, noise_share)),
             powers: (first..).map(|tap| tap as f64 * self.delay_step).zip(powers).collect(),
             noise_power: levels.noise,
             threshold: levels.threshold,
@@ -140,67 +193,57 @@ impl Responses {
         })
     }
 
+    /// Welch's spectrum of each tap under Hann's window, averaged over the records.
+    fn spectra(&self, threshold: &Threshold) -> Result<Spectra> {
+        let taps = self.tap_powers();
+        let tap_levels = threshold.in_delay(&taps.powers)?;
+        let bins = doppler_bins(self.times);
+        let fft = FftPlanner::new().plan_fft_forward(bins);
+        let weights = Window::Hann.weights(bins);
+        let mut scattering = Mat::<f64>::zeros(bins, self.taps);
+        let mut total = Periodogram { powers: vec![0.0; bins] };
+        let mut correlator = Correlator::new(self.times);
+        let records = self.impulses.chunks_exact(self.times * self.taps);
+        let count = records.len() as f64;
+        for record in records {
+            for (column, &tap_power) in taps.powers.iter().enumerate() {
+                let tap = (taps.first + column as isize).rem_euclid(self.taps as isize) as usize;
+                let series = Vec::from_iter(record[tap..].iter().step_by(self.taps).copied());
+                let spectrum = Periodogram::with_plan(&series, &weights, &*fft);
+                let add_to = |sums: &mut [f64]| {
+                    sums.iter_mut()
+                        .zip(&spectrum.powers)
+                        .for_each(|(sum, power)| *sum += power / count)
+                };
+                add_to(scattering.col_as_slice_mut(column));
+                if tap_levels.signal(tap_power) > 0.0 {
+                    add_to(&mut total.powers);
+                    correlator.add(&series);
+                }
+            }
+        }
+        Ok(Spectra { scattering, total, correlation: correlator.finish() })
+    }
+
     /// The Doppler spectrum and the scattering function, for 8 or more responses a record, `time_step` > 0
     /// seconds apart and coherent in phase.
     pub fn dopplers(&self, time_step: f64, threshold: &Threshold) -> Result<DopplerEstimate> {
         check::positive("the time step", time_step)?;
-        check::at_least("responses in a record", self.times, 8)?;
-        let (tap_powers, first) = self.tap_powers();
-        let tap_levels = threshold.in_delay(&tap_powers)?;
-        // About seven segments, if the record allows that at a useful resolution.
-        let bins = (self.times / 4).max(self.times.min(64)).min(1 << 14);
-        let (fft, weights) = (FftPlanner::new().plan_fft_forward(bins), Window::Hann.weights(bins));
-        let (mut scattering, mut correlator) =
-            (Mat::<f64>::zeros(bins, self.taps), Correlator::new(self.times));
-        let (records, mut total) = (
-            self.impulses.chunks_exact(self.times * self.taps),
-            Periodogram { powers: vec![0.0; bins] },
-        );
-        for (record, column) in
-            records.clone().flat_map(|record| (0..self.taps).map(move |column| (record, column)))
-        {
-            let tap = (first + column as isize).rem_euclid(self.taps as isize) as usize;
-            let (series, counts) = (
-                Vec::from_iter(record[tap..].iter().step_by(self.taps).copied()),
-                tap_levels.signal(tap_powers[column]) > 0.0,
-            );
-            for (bin, power) in
-                Periodogram::with_plan(&series, &weights, &*fft).powers.into_iter().enumerate()
-            {
-                scattering[(bin, column)] += power / records.len() as f64;
-                total.powers[bin] += f64::from(counts) * power / records.len() as f64;
-            }
-            if counts {
-                correlator.add(&series);
-            }
-        }
+        check::at_least("responses in a record", self.times, MIN_TIMES)?;
+        let Spectra { scattering, total, correlation } = self.spectra(threshold)?;
         let levels = threshold.in_doppler(&total.powers)?;
-        let signal = |f: &dyn Fn(f64) -> f64| {
-            total
-                .powers
-                .iter()
-                .enumerate()
-                .map(|(bin, &power)| levels.signal(power) * f(total.frequency(bin)))
-                .sum::<f64>()
-        };
-        let mean = signal(&|f| f) / signal(&|_| 1.0);
-        let variance = signal(&|f| (f - mean).powi(2)) / signal(&|_| 1.0)
-            - HANN_VARIANCE / (bins * bins) as f64;
-
-        let correlation = without_noise(&correlator.finish(), levels.noise_share(&total.powers));
-        let powers = total
-            .powers
-            .iter()
-            .enumerate()
-            .map(|(bin, &power)| (total.frequency(bin) / time_step, power))
-            .collect();
+        let (mean, variance) = spectral_moments(&total, &levels)?;
+        let bins = total.powers.len();
+        let widening = HANN_VARIANCE / (bins * bins) as f64;
         Ok(DopplerEstimate {
-            powers,
+            powers: (0..bins)
+                .map(|bin| (total.frequency(bin) / time_step, total.powers[bin]))
+                .collect(),
             scattering,
             threshold: levels.threshold,
             mean_shift: mean / time_step,
-            rms_spread: variance.max(0.0).sqrt() / time_step,
-            correlation,
+            rms_spread: (variance - widening).max(0.0).sqrt() / time_step,
+            correlation: without_noise(&correlation, levels.noise_share(&total.powers)),
             time_step,
         })
     }

@@ -5,6 +5,7 @@ use rustfft::FftPlanner;
 
 use super::Window;
 use super::correlation::Correlator;
+use super::spectra::MAX_SIZE;
 
 /// Records of a channel over time, each a run of responses; the records of different antennas or
 /// snapshots are averaged over.
@@ -35,8 +36,11 @@ pub struct Responses {
 ///
 /// The `gains` come in records of this `length`, which go through the antenna pairs of the `batch` in turn.
 fn k_factor(gains: &[Complex64], batch: &MatrixBatch, length: usize) -> Option<f64> {
+    /// Powers whose relative variance is less do not vary but for the rounding of single precision.
+    const LEAST_SCATTER: f64 = 1e-14;
     let pairs = batch.shape().0 * batch.shape().1;
     let count = (gains.len() / pairs) as f64;
+    // The relative variance of one pair's power; a dead pair has none.
     let of_pair = |pair: usize| {
         let powers = || {
             gains.chunks_exact(length).skip(pair).step_by(pairs).flatten().map(Complex64::norm_sqr)
@@ -49,12 +53,13 @@ fn k_factor(gains: &[Complex64], batch: &MatrixBatch, length: usize) -> Option<f
     // Powers scatter less about their own mean. This takes the squared mean from products of different ones.
     let variance = scatter * count / (count - 1.0 - scatter).max(f64::EPSILON);
     let steady = (1.0 - variance).max(0.0).sqrt();
-    (scatter > 1e-14).then(|| steady * (1.0 + steady) / variance)
+    (scatter > LEAST_SCATTER).then(|| steady * (1.0 + steady) / variance)
 }
 
 /// The values by record, time and bin, each antenna pair of each sample being a record.
 fn records(batch: &MatrixBatch, times: usize, bins: usize) -> Result<Vec<Complex64>> {
-    let (each, pairs) = (times.saturating_mul(bins), batch.shape().0 * batch.shape().1);
+    let each = times.saturating_mul(bins);
+    let pairs = batch.shape().0 * batch.shape().1;
     let fits = batch.count().is_multiple_of(each);
     check::that(
         "the number of matrices",
@@ -66,14 +71,38 @@ fn records(batch: &MatrixBatch, times: usize, bins: usize) -> Result<Vec<Complex
     let values = Vec::from_iter(samples.flat_map(|sample| {
         (0..pairs).flat_map(|pair| sample[pair..].iter().step_by(pairs).copied())
     }));
-    values
-        .iter()
-        .try_for_each(|z| check::within("a response's size", z.l1_norm(), 0.0, 1e100).map(drop))?;
+    for z in &values {
+        check::within("a response's size", z.l1_norm(), 0.0, MAX_SIZE)?;
+    }
     if values.iter().all(|z| z.norm_sqr() == 0.0) {
         Err(Error::AllZero { name: "the measurement" })
     } else {
         Ok(values)
     }
+}
+
+/// Whether each of the `count` tones of these `spectra` lies in the band that was sounded. An oversampled
+/// response is empty outside it, which is not fading.
+fn in_band(spectra: &[Complex64], count: usize) -> Vec<bool> {
+    /// Powers are smoothed over this part of all tones to either side, so that a fade is not taken for the edge.
+    const PART: usize = 16;
+    /// About this many tones to either side stand for that part.
+    const TERMS: usize = 32;
+    /// The band ends 6 dB below its peak.
+    const EDGE: f64 = 0.25;
+
+    let power = |tone: usize| spectra[tone..].iter().step_by(count).map(Complex64::norm_sqr).sum();
+    let powers: Vec<f64> = (0..count).map(power).collect();
+    let reach = count / PART;
+    let around = |tone: usize| {
+        (0..=2 * reach)
+            .step_by(1 + reach / TERMS)
+            .map(|k| powers[(tone + count + k - reach) % count])
+            .sum()
+    };
+    let smoothed: Vec<f64> = (0..count).map(around).collect();
+    let edge = EDGE * smoothed.iter().copied().fold(0.0, f64::max);
+    smoothed.iter().map(|&power| power >= edge).collect()
 }
 
 impl Responses {
@@ -88,22 +117,10 @@ impl Responses {
         let values = records(batch, times, taps)?;
         let mut tones = values.clone();
         FftPlanner::new().plan_fft_forward(taps).process(&mut tones);
-        // An oversampled response is empty outside its band, which is not fading.
-        let means: Vec<f64> = (0..taps)
-            .map(|tone| tones[tone..].iter().step_by(taps).map(Complex64::norm_sqr).sum())
-            .collect();
-        let reach = taps / 16;
-        let smoothed: Vec<f64> = (0..taps)
-            .map(|tone| {
-                (0..=2 * reach)
-                    .step_by(1 + reach / 32)
-                    .map(|k| means[(tone + taps + k - reach) % taps])
-                    .sum()
-            })
-            .collect();
-        let edge = smoothed.iter().copied().fold(0.0, f64::max) / 4.0;
-        let (mut index, kept) = (0.., smoothed.iter().filter(|&&power| power >= edge).count());
-        tones.retain(|_| index.next().is_some_and(|k| smoothed[k % taps] >= edge));
+        let in_band = in_band(&tones, taps);
+        let kept = in_band.iter().filter(|&&inside| inside).count();
+        let mut verdicts = in_band.iter().cycle();
+        tones.retain(|_| verdicts.next() == Some(&true));
         Ok(Self {
             impulses: values,
             times,
@@ -123,20 +140,19 @@ impl Responses {
         tone_spacing: f64,
     ) -> Result<Self> {
         let mut values = records(batch, times, tones)?;
-        let (k_factor, weights) =
-            (k_factor(&values, batch, times * tones), Window::Hann.weights(tones));
+        let k_factor = k_factor(&values, batch, times * tones);
+        let weights = Window::Hann.weights(tones);
         let mut correlator = Correlator::new(tones);
-        values.chunks_exact(tones).for_each(|response| correlator.add(response));
+        for response in values.chunks_exact(tones) {
+            correlator.add(response);
+        }
         let tone_correlation = Some(correlator.finish());
-        values
-            .iter_mut()
-            .zip(weights.iter().cycle())
-            .for_each(|(z, weight)| *z *= weight / tones as f64);
+        for (z, weight) in values.iter_mut().zip(weights.iter().cycle()) {
+            *z *= weight / tones as f64;
+        }
         FftPlanner::new().plan_fft_inverse(tones).process(&mut values);
-        let delay_step = check::positive(
-            "the delay step",
-            (check::positive("the tone spacing", tone_spacing)? * tones as f64).recip(),
-        )?;
+        let band = check::positive("the tone spacing", tone_spacing)? * tones as f64;
+        let delay_step = check::positive("the delay step", band.recip())?;
         Ok(Self { impulses: values, times, taps: tones, delay_step, tone_correlation, k_factor })
     }
 

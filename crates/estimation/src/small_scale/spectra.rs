@@ -6,6 +6,11 @@ use fadekit_core_math::stats::Autoregression;
 use fadekit_core_math::{Complex64, Result, check};
 use rustfft::FftPlanner;
 
+/// Far above real use; it keeps sums of squares finite.
+pub(super) const MAX_SIZE: f64 = 1e100;
+/// The work grows with the order times the length of the series.
+const MAX_ORDER: usize = 4096;
+
 /// A taper for the ends of a series.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -20,15 +25,11 @@ pub enum Window {
 impl Window {
     /// The weights, with a mean square of 1.
     pub(super) fn weights(self, length: usize) -> Vec<f64> {
-        let raw: Vec<f64> = (0..length)
-            .map(|k| {
-                if self == Self::Hann {
-                    (PI * (k as f64 + 0.5) / length as f64).sin().powi(2)
-                } else {
-                    1.0
-                }
-            })
-            .collect();
+        let weight = |k: usize| match self {
+            Self::Rectangular => 1.0,
+            Self::Hann => (PI * (k as f64 + 0.5) / length as f64).sin().powi(2),
+        };
+        let raw: Vec<f64> = (0..length).map(weight).collect();
         let rms = (raw.iter().map(|w| w * w).sum::<f64>() / length as f64).sqrt();
         raw.into_iter().map(|w| w / rms).collect()
     }
@@ -53,9 +54,10 @@ pub struct Periodogram {
 
 fn check_series(series: &[Complex64], least: usize) -> Result<()> {
     check::at_least("samples", series.len(), least)?;
-    series
-        .iter()
-        .try_for_each(|z| check::within("a sample's size", z.l1_norm(), 0.0, 1e100).map(drop))
+    for z in series {
+        check::within("a sample's size", z.l1_norm(), 0.0, MAX_SIZE)?;
+    }
+    Ok(())
 }
 
 impl Periodogram {
@@ -70,6 +72,7 @@ impl Periodogram {
         ))
     }
 
+    /// For segments as long as the window's `weights`, with a forward `fft` of that length.
     pub(super) fn with_plan(
         series: &[Complex64],
         weights: &[f64],
@@ -77,14 +80,15 @@ impl Periodogram {
     ) -> Self {
         let bins = weights.len();
         let segments = series.windows(bins).step_by(bins.div_ceil(2));
-        let (scale, mut powers) =
-            (((bins * bins) as f64 * segments.len() as f64).recip(), vec![0.0; bins]);
+        let scale = ((bins * bins) as f64 * segments.len() as f64).recip();
+        let mut powers = vec![0.0; bins];
         for segment in segments {
             let mut spectrum: Vec<Complex64> =
                 segment.iter().zip(weights).map(|(z, w)| z * w).collect();
             fft.process(&mut spectrum);
             powers.iter_mut().zip(spectrum).for_each(|(power, z)| *power += scale * z.norm_sqr());
         }
+        // The negative frequencies come first.
         powers.rotate_right(bins / 2);
         Self { powers }
     }
@@ -99,7 +103,7 @@ impl Periodogram {
 ///
 /// It is always stable, but smears lines in a short series; [`burg`] does less so, and has an example.
 pub fn yule_walker(series: &[Complex64], order: usize) -> Result<Autoregression> {
-    check::at_most("the order", order, 4096)?;
+    check::at_most("the order", order, MAX_ORDER)?;
     check_series(series, order + 1)?;
     let at = |lag: usize| {
         series[lag..].iter().zip(series).map(|(later, z)| later * z.conj()).sum::<Complex64>()
@@ -119,13 +123,15 @@ pub fn yule_walker(series: &[Complex64], order: usize) -> Result<Autoregression>
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn burg(series: &[Complex64], order: usize) -> Result<Autoregression> {
-    check::at_most("the order", order, 4096)?;
+    check::at_most("the order", order, MAX_ORDER)?;
     check_series(series, order + 1)?;
     let mut process = Autoregression::white(
         series.iter().map(Complex64::norm_sqr).sum::<f64>() / series.len() as f64,
     )?;
-    let (mut forward, mut backward) = (series.to_vec(), series.to_vec());
+    let mut forward = series.to_vec();
+    let mut backward = series.to_vec();
     for stage in 1..=order {
+        // Each forward error is paired with the backward one of the sample before; `backward` is stored shifted.
         let pairs = || forward[stage..].iter().zip(&backward);
         let reflection = 2.0 * pairs().map(|(f, b)| f * b.conj()).sum::<Complex64>()
             / pairs().map(|(f, b)| f.norm_sqr() + b.norm_sqr()).sum::<f64>();

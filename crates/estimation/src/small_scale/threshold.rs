@@ -5,6 +5,27 @@ use fadekit_core_math::{Error, Result, check, db_to_power};
 
 use crate::mean;
 
+/// Fewer bins do not show whether a floor is flat; with a stated margin, this many have a median below the peak.
+const BINS_TO_FIND_A_FLOOR: usize = 32;
+const BINS_WITH_A_MARGIN: usize = 3;
+/// The median over the lower quartile is 2.4 for exponential powers; a profile that is still decaying has more.
+const FLATTEST_DECAY: f64 = 3.5;
+/// A floor lies this factor, 15 dB, below the peak.
+const LEAST_PEAK_OVER_FLOOR: f64 = 30.0;
+/// The default margin is this factor, 3 dB, times that ratio of median and quartile to this power.
+const LEAST_MARGIN: f64 = 2.0;
+const MARGIN_EXPONENT: f64 = 2.5;
+/// A Doppler spectrum's floor may be taken from one of this many parts, of at least so many bins.
+const DOPPLER_PARTS: usize = 16;
+const FEWEST_QUIET_BINS: usize = 8;
+/// The spectrum fills most bins if its median is this factor, 6 dB, above the quietest part.
+const FILLED_OVER_QUIET: f64 = 4.0;
+/// It leaves some signal to divide a correlation by.
+const MAX_NOISE_SHARE: f64 = 0.999;
+/// Far above real use.
+const MAX_MARGIN_DB: f64 = 100.0;
+const MAX_RANGE_DB: f64 = 300.0;
+
 /// Which bins of a profile count. A spread weighs distant bins heavily, so a little noise there would
 /// swamp it; always report the threshold beside the spread.
 ///
@@ -15,7 +36,7 @@ use crate::mean;
 /// if the spectrum fills most bins and no margin is stated, the floor is taken from its quietest sixteenth.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 pub struct Threshold {
     /// The margin over the noise floor, 0 to 100. By default it is 3 dB plus 2.5 times the distance from the lower
     /// quartile to the median, which is 13 dB for one response and falls with averaging.
@@ -31,7 +52,9 @@ impl Default for Threshold {
 }
 
 pub(super) struct Levels {
+    /// The floor, if one was found.
     pub noise: Option<f64>,
+    /// The power from which a bin counts.
     pub threshold: f64,
 }
 
@@ -41,11 +64,13 @@ impl Threshold {
     }
 
     pub(super) fn in_doppler(&self, powers: &[f64]) -> Result<Levels> {
-        let (around, width) = ([powers, powers].concat(), (powers.len() / 16).max(8));
+        // The spectrum is periodic, so a stretch may wrap around. Each begins a quarter of its width after the last.
+        let around = [powers, powers].concat();
+        let width = (powers.len() / DOPPLER_PARTS).max(FEWEST_QUIET_BINS);
         let stretches = around.windows(width).take(powers.len()).step_by(width / 4);
         let quietest = stretches.min_by(|a, b| mean(a).total_cmp(&mean(b))).unwrap_or(powers);
         let filled = self.above_noise_db.is_none()
-            && 4.0 * mean(quietest) < quantiles(powers.to_vec(), &[0.5])?[0];
+            && FILLED_OVER_QUIET * mean(quietest) < quantiles(powers.to_vec(), &[0.5])?[0];
         self.levels(powers, if filled { quietest } else { powers }, mean(powers))
     }
 
@@ -56,25 +81,25 @@ impl Threshold {
             return Err(Error::AllZero { name: "the profile" });
         }
         let lower = quantiles(quiet.to_vec(), &[0.25, 0.5])?;
-        let (median, slope) = (lower[1], lower[1] / lower[0]);
-        let stated = self
-            .above_noise_db
-            .map(|margin| check::within("the margin over the noise in dB", margin, 0.0, 100.0))
-            .transpose()?;
-        // Exponential powers have a ratio of 2.4 here; a profile that is still decaying has more.
-        let noise = (stated.is_some() && powers.len() > 2
-            || powers.len() >= 32 && slope < 3.5 && peak > 30.0 * median)
-            .then_some(median);
-        let over_noise =
-            noise.map_or(0.0, |noise| noise * stated.map_or(2.0 * slope.powf(2.5), db_to_power));
-        let threshold = over_noise.max(
-            top * db_to_power(-check::within(
-                "the range below the peak in dB",
-                self.dynamic_range_db,
-                0.0,
-                300.0,
-            )?),
-        );
+        let quartile = lower[0];
+        let median = lower[1];
+        let scatter = median / quartile;
+        let (has_floor, margin) = match self.above_noise_db {
+            Some(margin_db) => {
+                check::within("the margin over the noise in dB", margin_db, 0.0, MAX_MARGIN_DB)?;
+                (powers.len() >= BINS_WITH_A_MARGIN, db_to_power(margin_db))
+            }
+            None => {
+                let found = powers.len() >= BINS_TO_FIND_A_FLOOR
+                    && scatter < FLATTEST_DECAY
+                    && peak > LEAST_PEAK_OVER_FLOOR * median;
+                (found, LEAST_MARGIN * scatter.powf(MARGIN_EXPONENT))
+            }
+        };
+        let noise = has_floor.then_some(median);
+        let over_noise = noise.map_or(0.0, |noise| noise * margin);
+        check::within("the range below the peak in dB", self.dynamic_range_db, 0.0, MAX_RANGE_DB)?;
+        let threshold = over_noise.max(top * db_to_power(-self.dynamic_range_db));
         check::that(
             "the threshold over the peak",
             threshold / peak,
@@ -88,7 +113,7 @@ impl Threshold {
 impl Levels {
     /// The floor's share in all these `powers`.
     pub fn noise_share(&self, powers: &[f64]) -> f64 {
-        (self.noise.unwrap_or(0.0) / mean(powers)).min(0.999)
+        (self.noise.unwrap_or(0.0) / mean(powers)).min(MAX_NOISE_SHARE)
     }
 
     /// A bin's power without the floor, or zero if it does not count.
