@@ -1,11 +1,17 @@
 use std::sync::Arc;
 
 use fadekit_core_math::{Complex64, Draws, GaussianMatrix, Mat, RandomMatrix, Result};
+use fadekit_estimation::Bootstrap;
+use fadekit_estimation::mimo::ValidationOptions;
+use fadekit_estimation::small_scale::Threshold;
 use fadekit_mimo_models::*;
 use fadekit_propagation::large_scale::path_loss::TgnModel;
 use fadekit_propagation::small_scale::doppler::Jakes;
 use fadekit_propagation::small_scale::{AngularDensity, ScatteringFunction, TapGains};
 use rand::RngExt;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, from_value, json, to_value};
 
 use crate::probe::{Probe, stream};
 
@@ -159,4 +165,104 @@ sweep! { densities, p:
         let density = DirectionDelay::new(Kent::new(direction, p.x(20.0), p.x(3.0), p.x(0.1))?, p.x(1e-7), p.x(1e-8), [p.x(0.5), 0.1])?;
         (stream().sample::<(Direction, f64), _>(&density), density.direction_coupling(), density.ln_density(direction, p.x(1e-7))?)
     };
+}
+
+/// `stored` has every field of the first release, and none at its default. It loads as it is. Without any one of its
+/// fields it loads with that field's default, and `{}` loads as the default.
+#[track_caller]
+fn assert_loads<T: Default + Serialize + DeserializeOwned>(stored: Value) {
+    let reloaded = |value: &Value| to_value(from_value::<T>(value.clone()).unwrap()).unwrap();
+    let default = to_value(T::default()).unwrap();
+    assert_eq!(reloaded(&json!({})), default);
+    for (key, value) in stored.as_object().unwrap() {
+        assert_ne!(value, &default[key], "{key}");
+        assert_eq!(&reloaded(&stored)[key], value, "{key}");
+        let mut partial = stored.clone();
+        partial.as_object_mut().unwrap().remove(key);
+        assert_eq!(reloaded(&partial)[key], default[key], "{key}");
+    }
+}
+
+#[test]
+fn stored_options_load_whole_or_in_part() {
+    assert_loads::<IndoorScene>(json!({"shape": [4, 2]}));
+    assert_loads::<Pose>(
+        json!({"position": [1.0, 2.0, 3.0], "bearing": 0.1, "downtilt": 0.2, "roll": 0.3}),
+    );
+    assert_loads::<Timing>(
+        json!({"cycles": 3, "cycle": 1e-3, "tx_switch": 1e-4, "rx_switch": 1e-5}),
+    );
+    let delays = json!({
+        "cluster_interval": 1e-7, "ray_interval": 1e-9, "cluster_decay": 2e-8, "ray_decay": 3e-8
+    });
+    assert_loads::<ClusterDelays>(delays.clone());
+    assert_loads::<SalehValenzuelaParameters>(json!({
+        "clusters": 2, "rays": 3, "rx_spread": 0.1, "tx_spread": 0.2, "delays": delays
+    }));
+    assert_loads::<ZwickParameters>(json!({
+        "mean_paths": 9.0, "lifetime": 2.0, "max_delay": 1e-7, "early_decay": 1e-8,
+        "late_decay": 2e-8, "late_weight": 0.2, "angle_spread": 0.3, "uniform_delay": 3e-8,
+        "xpd": 5.0, "k_factor": 1.0
+    }));
+    assert_loads::<TgnParameters>(json!({
+        "carrier": 2.4e9, "distance": 7.0, "line_of_sight": true, "environment_speed": 1.0,
+        "vehicle_speed": 2.0, "mains_frequency": 60.0, "direction": "Uplink"
+    }));
+    assert_loads::<Dispersion>(json!({
+        "centres": vec![0.5; 6], "spreads": vec![0.1; 6], "couplings": vec![[0.2; 6]; 6]
+    }));
+    assert_loads::<Bootstrap>(json!({"replicates": 50, "confidence": 0.9, "seed": 7}));
+    assert_loads::<Threshold>(json!({"above_noise_db": 6.0, "dynamic_range_db": 20.0}));
+    assert_loads::<ValidationOptions>(json!({
+        "snr": 10.0, "draws": {"count": 9, "seed": 8, "start": 7}, "outage": [0.1]
+    }));
+}
+
+#[test]
+fn stored_draws_and_paths_need_only_what_has_no_default() {
+    assert_eq!(from_value::<Draws>(json!({"count": 9})).unwrap(), Draws::new(9));
+    assert!(from_value::<Draws>(json!({"seed": 9})).unwrap_err().to_string().contains("count"));
+
+    let ahead = Direction::horizontal(0.0).unwrap();
+    let path = Path::new(Complex64::I, ahead, ahead);
+    let stored = json!({"gain": path.gain, "departure": ahead, "arrival": ahead});
+    assert_eq!(from_value::<Path>(stored).unwrap(), path);
+}
+
+#[test]
+fn stored_values_meet_the_constructors_checks() {
+    #[track_caller]
+    fn assert_refused<T, E: std::fmt::Display>(result: std::result::Result<T, E>, reason: &str) {
+        let error = result.err().expect("it was accepted").to_string();
+        assert!(error.contains(reason), "{error}");
+    }
+    fn load<T: DeserializeOwned>(stored: Value) -> T {
+        from_value(stored).unwrap()
+    }
+    let link = || Link::half_wave(2, 1).unwrap();
+
+    // These have no checks of their own later, so they are checked as they load.
+    assert_refused(from_value::<Direction>(json!({"azimuth": 0.0, "zenith": 4.0})), "zenith");
+    assert_refused(from_value::<Multipath>(json!([])), "too few paths");
+
+    let past_the_end = load(json!({"count": 2, "start": u64::MAX}));
+    assert_refused(Iid::new(1, 1).unwrap().draw_batch(past_the_end), "first draw");
+    assert_refused(load::<IndoorScene>(json!({"shape": [0, 1]})).measure(0), "receive antennas");
+    let sounder = Sounder::new(link(), &[0.0]).unwrap();
+    assert_refused(sounder.with_timing(load(json!({"cycles": 2}))), "from one cycle to the next");
+    assert_refused(SalehValenzuela::new(link(), load(json!({"rays": 0}))), "rays");
+    assert_refused(Zwick::new(link(), load(json!({"lifetime": 0.0}))), "lifetime");
+    let no_scatterers = load(json!({"Powers": []}));
+    assert_refused(
+        MaxEntropy::new(link(), no_scatterers, Knowledge::Nothing),
+        "too few scatterers",
+    );
+    let bootstrap: Bootstrap = load(json!({"replicates": 0}));
+    assert_refused(bootstrap.intervals(&[1.0, 2.0], |values| Ok(values.to_vec())), "replicates");
+
+    let mut couplings = [[0.0; 6]; 6];
+    couplings[0][1] = 0.5;
+    let lopsided =
+        load(json!({"spreads": [1e-8, 1.0, 0.0, 0.0, 0.0, 0.0], "couplings": couplings}));
+    assert_refused(ClusterDensity::from_shape(&lopsided), "entry (0, 1)");
 }

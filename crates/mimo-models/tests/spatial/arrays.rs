@@ -81,14 +81,13 @@ fn von_mises_correlation_is_a_bessel_ratio() {
     // With the mean along the array, E[exp(jx cos φ)] = I₀(κ + jx)/I₀(κ), here by its series.
     let kappa = 3.0;
     let x = TAU * 0.7;
-    let term = |term: &mut Complex64, k: i32| {
-        Some(std::mem::replace(
-            term,
-            *term * (Complex64::new(kappa, x) / 2.0 / f64::from(k)).powi(2),
-        ))
-    };
-    let expected =
-        (1..40).scan(Complex64::ONE, term).sum::<Complex64>() / bessel_i(0.0, kappa).unwrap();
+    let mut term = Complex64::ONE;
+    let mut series = Complex64::ZERO;
+    for k in 1..40 {
+        series += term;
+        term *= (Complex64::new(kappa, x) / 2.0 / f64::from(k)).powi(2);
+    }
+    let expected = series / bessel_i(0.0, kappa).unwrap();
     let found = IdealArray::linear(2, 0.7)
         .unwrap()
         .correlation(&AngularDensity::von_mises(FRAC_PI_2, kappa).unwrap())

@@ -80,7 +80,8 @@ fn a_broadband_model_has_its_frequency_correlation_and_a_rank_one_line() {
     };
     assert!((mean(4, 0) - scattering.correlation(0.0, 2e6).unwrap()).norm() < 2.0 / 2e4f64.sqrt());
     assert!((mean(3, 0) - scattering.taps()[0].power).norm() < 2.0 / 2e4f64.sqrt());
-    assert!(Broadband::new(scattering, vec![MimoTap::new(Arc::new(kronecker()))]).is_err());
+    let too_few = Broadband::new(scattering, vec![MimoTap::new(Arc::new(kronecker()))]);
+    assert!(too_few.unwrap_err().to_string().contains("one a tap"));
 }
 
 #[test]

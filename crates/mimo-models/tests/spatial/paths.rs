@@ -107,6 +107,26 @@ fn cdl_has_the_tabulated_delay_spreads() {
 }
 
 #[test]
+fn an_azimuth_spread_is_the_least_over_all_cuts() {
+    let paths = random_paths(30);
+    let total: f64 = paths.paths().iter().map(Path::power).sum();
+    let cut_at = |first: &Path| {
+        let moment = |order: i32| {
+            let from_cut =
+                |path: &Path| (path.arrival.azimuth() - first.arrival.azimuth()).rem_euclid(TAU);
+            paths
+                .paths()
+                .iter()
+                .map(|path| path.power() / total * from_cut(path).powi(order))
+                .sum::<f64>()
+        };
+        (moment(2) - moment(1).powi(2)).sqrt()
+    };
+    let least = paths.paths().iter().map(cut_at).fold(f64::INFINITY, f64::min);
+    assert_abs_diff_eq!(paths.spread(Dimension::ArrivalAzimuth), least, epsilon = 1e-12);
+}
+
+#[test]
 fn spreads_go_around_the_circle_and_marginals_add_up() {
     let pair = [(1.0, PI - 0.1), (1.0, -PI + 0.1)]
         .map(|(gain, azimuth): (f64, f64)| Path::new(gain.into(), level(azimuth), level(0.0)));
