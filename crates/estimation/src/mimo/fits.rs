@@ -27,6 +27,9 @@ impl Ensemble {
     }
 
     /// For independent Gaussian modes, each given as (the model's power, the measured power).
+    ///
+    /// Every model here is diagonal in some unitary basis. There, its log-likelihood −N(ln det πR + tr R⁻¹R̂)
+    /// is a sum over the modes, and needs no inverse.
     fn goodness(&self, parameters: usize, modes: impl Iterator<Item = (f64, f64)>) -> Goodness {
         let observations = self.matrices().count();
         let term = |(model, measured): (f64, f64)| {
@@ -56,7 +59,9 @@ impl Fit<Ensemble> for Kronecker {
     fn fit(data: &Ensemble) -> Result<Fitted<Self>> {
         let (n_rx, n_tx) = data.matrices().shape();
         let (rx, tx) = super::metrics::link_ends(data.correlation(), (n_rx, n_tx));
-        let (rx_powers, tx_powers) = (data.rx_modes.values(), data.tx_modes.values());
+        let rx_powers = data.rx_modes.values();
+        let tx_powers = data.tx_modes.values();
+        // The eigenvalues of either end sum to the whole power, n_rx n_tx, so their product has it twice.
         let separable =
             Mat::from_fn(n_rx, n_tx, |i, k| rx_powers[i] * tx_powers[k] / (n_rx * n_tx) as f64);
         let measured = data.eigenmode_coupling()?;

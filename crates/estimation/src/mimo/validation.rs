@@ -10,6 +10,9 @@ use fadekit_mimo_models::{FullCorrelation, Iid, Kronecker, VirtualChannel, Weich
 use super::{Checks, Ensemble, Warning, correlation_matrix_distance, diversity_measure};
 use crate::{Fit, Fitted, Goodness};
 
+/// A model's ellipticity is taken from one draw in this many. Only its mean is wanted, and each needs singular values.
+const DRAWS_AN_ELLIPTICITY: u64 = 10;
+
 /// One of the models that [`validate`] fits.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -86,19 +89,20 @@ pub struct Figures {
 
 impl Figures {
     fn new(
-        [channels, fewer]: [Realisations<'_>; 2],
+        for_information: Realisations<'_>,
+        for_ellipticity: Realisations<'_>,
         correlation: MatRef<'_, Complex64>,
         options: &ValidationOptions,
     ) -> Result<Self> {
         Ok(Self {
             mutual_information: mutual_information_statistics(
-                channels,
+                for_information,
                 &[options.snr],
                 &options.outage,
             )?
             .remove(0),
             diversity: diversity_measure(correlation)?,
-            ellipticity: ellipticity_statistics(fewer, &[])?.mean,
+            ellipticity: ellipticity_statistics(for_ellipticity, &[])?.mean,
             eigenvalues: linalg::eigenvalues("the full correlation matrix", correlation)?,
         })
     }
@@ -128,9 +132,10 @@ impl ModelScore {
         let model = wrap(model);
         let correlation = model.as_matrix().correlation()?;
         let mut fewer = options.draws;
-        fewer.count = fewer.count.div_ceil(10);
+        fewer.count = fewer.count.div_ceil(DRAWS_AN_ELLIPTICITY);
         let figures = Figures::new(
-            [options.draws, fewer].map(|draws| Realisations::drawn(model.as_matrix(), draws)),
+            Realisations::drawn(model.as_matrix(), options.draws),
+            Realisations::drawn(model.as_matrix(), fewer),
             correlation.as_ref(),
             options,
         )?;
@@ -168,22 +173,17 @@ pub struct Validation {
 pub fn validate(ensemble: &Ensemble, options: &ValidationOptions) -> Result<Validation> {
     check::positive("the linear SNR", options.snr)?;
     check::at_least("draws", options.draws.count.min(2) as usize, 2)?;
-    let measured = Figures::new(
-        [Realisations::stored(ensemble.matrices()); 2],
-        ensemble.correlation(),
-        options,
-    )?;
+    let stored = Realisations::stored(ensemble.matrices());
+    let measured = Figures::new(stored, stored, ensemble.correlation(), options)?;
     let full = ModelScore::new(AnalyticalModel::Full, ensemble, options)?;
 
-    let (seen, modelled) = (&measured.mutual_information, &full.figures.mutual_information);
-    let checks = Checks::new(
-        ensemble,
-        check::finite("the full model's error", modelled.mean / seen.mean - 1.0)?,
-    )?;
-    let scatter = [seen, modelled]
-        .iter()
-        .filter_map(|summary| summary.standard_error())
-        .fold(0.0, f64::hypot);
+    // The full model has the measured correlation, so it can miss only if the data are not zero-mean Gaussian.
+    let seen = &measured.mutual_information;
+    let modelled = &full.figures.mutual_information;
+    let error = check::finite("the full model's error", modelled.mean / seen.mean - 1.0)?;
+    let checks = Checks::new(ensemble, error)?;
+    let standard_error = |summary: &Summary| summary.standard_error().unwrap_or(0.0);
+    let scatter = standard_error(seen).hypot(standard_error(modelled));
     let mut warnings =
         checks.warnings(ensemble.matrices(), measured.diversity, scatter / seen.mean);
     if full.goodness.log_likelihood.is_none() {
