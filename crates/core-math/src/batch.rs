@@ -3,10 +3,9 @@
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Par};
 
-use crate::kernels::BackEnd;
+use crate::kernels::{BackEnd, MAX_LANE_ENTRIES};
 use crate::linalg::make_hermitian;
 use crate::log_det::LogDets;
-use crate::random::draws_per_task;
 use crate::{Complex64, Error, Mat, MatRef, Result, check, parallel};
 
 /// An ensemble of finite n_rx × n_tx matrices, stored as vec H₀, vec H₁, … (columns stacked).
@@ -14,7 +13,8 @@ use crate::{Complex64, Error, Mat, MatRef, Result, check, parallel};
 /// ```
 /// use fadekit_core_math::{Complex64, MatrixBatch};
 ///
-/// let mut batch = MatrixBatch::from_fn(10, (2, 3), |k, rx, tx| Complex64::new(k as f64, (rx + tx) as f64))?;
+/// let entry = |k, rx, tx| Complex64::new(k as f64, (rx + tx) as f64);
+/// let mut batch = MatrixBatch::from_fn(10, (2, 3), entry)?;
 /// batch.normalise()?;
 /// assert!((batch.mean_power() - 1.0).abs() < 1e-14);
 /// assert_eq!(batch.correlation()?.shape(), (6, 6));
@@ -30,7 +30,8 @@ impl MatrixBatch {
     /// Takes one or more matrices of `shape` = (n_rx, n_tx), each with its columns stacked.
     pub fn new(shape: (usize, usize), entries: Vec<Complex64>) -> Result<Self> {
         check::antennas(shape.0, shape.1)?;
-        let (size, length) = (shape.0 * shape.1, entries.len());
+        let size = shape.0 * shape.1;
+        let length = entries.len();
         check::at_least("matrices", length / size, 1)?;
         check::that(
             "the number of entries",
@@ -48,10 +49,11 @@ impl MatrixBatch {
         shape: (usize, usize),
         mut entry: impl FnMut(usize, usize, usize) -> Complex64,
     ) -> Result<Self> {
-        check::antennas(shape.0, shape.1)?;
-        let mut entries = check::allocate(count, shape.0 * shape.1, Complex64::ZERO)?;
-        for (k, matrix) in entries.chunks_exact_mut(shape.0 * shape.1).enumerate() {
-            for (tx, column) in matrix.chunks_exact_mut(shape.0).enumerate() {
+        let (n_rx, n_tx) = shape;
+        check::antennas(n_rx, n_tx)?;
+        let mut entries = check::allocate(count, n_rx * n_tx, Complex64::ZERO)?;
+        for (k, matrix) in entries.chunks_exact_mut(n_rx * n_tx).enumerate() {
+            for (tx, column) in matrix.chunks_exact_mut(n_rx).enumerate() {
                 column.iter_mut().enumerate().for_each(|(rx, z)| *z = entry(k, rx, tx));
             }
         }
@@ -152,14 +154,15 @@ impl MatrixBatch {
             shape: self.shape,
             gains: &[check::non_negative("the gain", gain)?],
         };
-        let (mut values, per_task) = (vec![0.0; self.count()], draws_per_task(self.size(), None));
+        let size = self.size();
+        let per_task = parallel::matrices_per_task(size, size <= MAX_LANE_ENTRIES);
+        let mut values = vec![0.0; self.count()];
         let done = parallel::map_chunks(&mut values, per_task, |task, out| {
-            job.of_matrices(
-                &self.entries[task * per_task * self.size()..][..out.len() * self.size()],
-                out,
-            )
+            let first = task * per_task;
+            job.of_matrices(&self.entries[first * size..][..out.len() * size], out)
         });
-        done.into_iter().collect::<Result<()>>().map(|()| values)
+        done.into_iter().collect::<Result<()>>()?;
+        Ok(values)
     }
 
     /// Σ X Xᴴ over `factors`, divided by the number of matrices.

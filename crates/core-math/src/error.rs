@@ -6,8 +6,8 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// Why a computation was refused. Each variant carries the offending value.
 ///
 /// ```
-/// let error = fadekit_core_math::check::positive("power", -2.0).unwrap_err();
-/// assert_eq!(error.to_string(), "power is -2, but must be positive and finite");
+/// let error = fadekit_core_math::special::ln_gamma(-2.0).unwrap_err();
+/// assert_eq!(error.to_string(), "the argument of ln Γ is -2, but must be positive and finite");
 /// ```
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]

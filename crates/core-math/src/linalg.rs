@@ -41,6 +41,7 @@ impl Eigenmodes {
         let (scaled, scale) = scaled_hermitian(name, matrix)?;
         let n = scaled.nrows();
         let diagonal = (0..n).all(|k| (k + 1..n).all(|i| scaled[(i, k)] == Complex64::ZERO));
+        // The axes themselves are kept, so that uncorrelated antennas stay their own modes.
         if diagonal {
             let mut order: Vec<usize> = (0..n).collect();
             order.sort_by(|&a, &b| scaled[(b, b)].re.total_cmp(&scaled[(a, a)].re));
@@ -176,7 +177,8 @@ pub fn trace(matrix: MatRef<'_, Complex64>) -> f64 {
 /// ```
 /// use fadekit_core_math::{Complex64, Mat, linalg::unit_correlation};
 ///
-/// assert_eq!(unit_correlation("R", Mat::full(2, 2, Complex64::from(8.0)).as_ref())?[(0, 1)].re, 1.0);
+/// let r = Mat::full(2, 2, Complex64::from(8.0));
+/// assert_eq!(unit_correlation("R", r.as_ref())?[(0, 1)].re, 1.0);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn unit_correlation(
@@ -240,6 +242,7 @@ fn unit_scaled(matrix: MatRef<'_, Complex64>) -> (Mat<Complex64>, f64) {
     (Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, k| matrix[(i, k)] / scale), scale)
 }
 
+/// [`unit_scaled`] for a matrix that must be square, and Hermitian to rounding.
 fn scaled_hermitian(
     name: &'static str,
     matrix: MatRef<'_, Complex64>,
@@ -287,6 +290,7 @@ fn fix_basis(values: &[f64], vectors: &mut Mat<Complex64>) {
         let space = vectors.subcols(first, size);
         let qr = product(space.adjoint(), probes.as_ref()).qr();
         let (q, r) = (qr.compute_Q(), qr.R());
+        // QR is unique once the diagonal of R is positive.
         let rotation = Mat::from_fn(size, size, |i, k| q[(i, k)] * Complex64::cis(r[(k, k)].arg()));
         let fixed = product(space, rotation.as_ref());
         vectors.subcols_mut(first, size).copy_from(fixed);
@@ -302,7 +306,8 @@ mod tests {
     fn the_basis_does_not_depend_on_the_solver_s_choice() {
         let mut stream = Stream::new(1, 0);
         let mut unitary = |n| Mat::from_fn(n, n, |_, _| stream.complex_normal()).qr().compute_Q();
-        let (mut first, mixing) = (unitary(4), unitary(3));
+        let mut first = unitary(4);
+        let mixing = unitary(3);
         let mut second = first.clone();
         second.subcols_mut(1, 3).copy_from(first.subcols(1, 3) * &mixing);
         second.col_mut(0).iter_mut().for_each(|z| *z *= Complex64::cis(2.0));

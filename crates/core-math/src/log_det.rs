@@ -1,4 +1,8 @@
 //! ln det(I + g HHᴴ) for runs of matrices and several gains g.
+//!
+//! The Gram matrix is formed once, and factorised for each gain: in the vector lanes if H is small,
+//! and by faer otherwise. Where the pivots show that the elimination has cancelled, as for a nearly
+//! singular H at high SNR, the slower singular values of H give the result instead.
 
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
@@ -42,10 +46,13 @@ impl LogDets<'_> {
         out: &mut [f64],
     ) -> Result<()> {
         let (n_rx, n_tx) = self.shape;
-        let (order, count) = (n_rx.min(n_tx), out.len() / self.gains.len());
+        let order = n_rx.min(n_tx);
+        let count = out.len() / self.gains.len();
         let lanes = |length| vec![ComplexLanes::default(); length];
-        let (mut block, mut row) = (lanes(n_rx * n_tx), lanes(order));
-        let (mut gram, mut factor) = (lanes(triangle(order)), lanes(triangle(order)));
+        let mut block = lanes(n_rx * n_tx);
+        let mut row = lanes(order);
+        let mut gram = lanes(triangle(order));
+        let mut factor = lanes(triangle(order));
         let mut values = Lanes::default();
         for first in (0..count).step_by(LANES) {
             fill(first, &mut block);
@@ -54,11 +61,19 @@ impl LogDets<'_> {
             // Kept between gains, since a sweep to high SNR asks for the same lanes again and again.
             let mut singular: Vec<Option<Vec<f64>>> = Vec::new();
             for (j, &gain) in self.gains.iter().enumerate() {
-                let (gram, factor, row) = (&gram[..], &mut factor[..], &mut row[..]);
-                self.back_end.run(LogDet { order, gain, gram, factor, row, out: &mut values });
+                self.back_end.run(LogDet {
+                    order,
+                    gain,
+                    gram: &gram,
+                    factor: &mut factor,
+                    row: &mut row,
+                    out: &mut values,
+                });
                 let out = &mut out[j * count + first..][..used];
                 out.copy_from_slice(&values.0[..used]);
-                if !values.0.iter().fold(false, |any, value| any | value.is_nan()) {
+                // A scan that never leaves early vectorises.
+                let any_unsound = values.0.iter().fold(false, |any, value| any | value.is_nan());
+                if !any_unsound {
                     continue;
                 }
                 singular.resize(LANES, None);
@@ -106,11 +121,8 @@ fn by_cholesky(gram: MatRef<'_, Complex64>, gain: f64) -> Option<f64> {
     let order = gram.nrows();
     let mut l = Mat::from_fn(order, order, |i, k| gram[(i, k)] * gain + f64::from(i == k));
     let total = trace(l.as_ref());
-    let mut scratch = dyn_stack::MemBuffer::new(cholesky_in_place_scratch::<Complex64>(
-        order,
-        Par::Seq,
-        Default::default(),
-    ));
+    let room = cholesky_in_place_scratch::<Complex64>(order, Par::Seq, Default::default());
+    let mut scratch = dyn_stack::MemBuffer::new(room);
     let stack = dyn_stack::MemStack::new(&mut scratch);
     cholesky_in_place(l.as_mut(), Default::default(), Par::Seq, stack, Default::default()).ok()?;
     // Each pivot's excess over 1 is formed anew, because the factor has rounded it away at low SNR.

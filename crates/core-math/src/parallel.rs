@@ -10,6 +10,16 @@
 #[cfg(feature = "rayon")]
 use rayon::prelude::*;
 
+use crate::kernels::LANES;
+
+/// Enough work to hide the cost of a task; as complex numbers, these fill 256 kB of cache.
+const ENTRIES_PER_TASK: usize = 1 << 14;
+
+/// The matrices of `size` entries that one thread takes at a time: whole blocks, if `in_lanes`.
+pub(crate) fn matrices_per_task(size: usize, in_lanes: bool) -> usize {
+    ENTRIES_PER_TASK.div_ceil(size).next_multiple_of(if in_lanes { LANES } else { 1 })
+}
+
 /// `work(0)`, …, `work(count − 1)`.
 pub fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
     #[cfg(feature = "rayon")]

@@ -27,7 +27,8 @@ const MAX_STATISTICS: usize = 10_000;
 /// use fadekit_core_math::{Draws, GaussianForm, Mat, Realisations};
 ///
 /// let rayleigh = GaussianForm::independent(Mat::full(1, 1, 1.0).as_ref())?;
-/// let power = Realisations::drawn(&rayleigh, Draws::new(100_000)).summarise(1, &[0.5], |h, out| {
+/// let channels = Realisations::drawn(&rayleigh, Draws::new(100_000));
+/// let power = channels.summarise(1, &[0.5], |h, out| {
 ///     out[0] = h[(0, 0)].norm_sqr();
 ///     Ok(())
 /// })?;

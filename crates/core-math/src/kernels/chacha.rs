@@ -11,6 +11,7 @@ pub(crate) type Key = [u32; 8];
 /// One ChaCha block for each lane, as eight 64-bit words held in the bits of doubles.
 pub(crate) type Words = [Lanes; 8];
 
+/// The first row of the state: "expand 32-byte k".
 const CONSTANTS: [u32; 4] = [
     u32::from_le_bytes(*b"expa"),
     u32::from_le_bytes(*b"nd 3"),
@@ -30,6 +31,7 @@ fn quarter_round(x: &mut [u32; 16], a: usize, b: usize, c: usize, d: usize) {
     x[b] = (x[b] ^ x[c]).rotate_left(7);
 }
 
+/// Mixes the columns of the 4×4 state, and then its diagonals.
 #[inline(always)]
 fn double_round(x: &mut [u32; 16]) {
     quarter_round(x, 0, 4, 8, 12);
@@ -44,7 +46,10 @@ fn double_round(x: &mut [u32; 16]) {
 
 /// The low and the high word of a 64-bit number in each lane.
 #[derive(Clone, Copy)]
-pub(crate) struct Counters([[u32; LANES]; 2]);
+pub(crate) struct Counters {
+    low: [u32; LANES],
+    high: [u32; LANES],
+}
 
 impl Counters {
     /// first, first + step, first + 2·step, …
@@ -55,23 +60,22 @@ impl Counters {
             let value = first.wrapping_add(step.wrapping_mul(lane as u64));
             (low[lane], high[lane]) = (value as u32, (value >> 32) as u32);
         }
-        Self([low, high])
+        Self { low, high }
     }
 }
 
 /// In each lane, the block at `position` of `stream`.
 #[inline(always)]
 pub(crate) fn block(key: &Key, stream: &Counters, position: &Counters, out: &mut Words) {
-    let ([c0, c1, c2, c3], [k0, k1, k2, k3, k4, k5, k6, k7]) = (CONSTANTS, *key);
+    let [c0, c1, c2, c3] = CONSTANTS;
+    let [k0, k1, k2, k3, k4, k5, k6, k7] = *key;
     // The body has no inner loop left, so the compiler vectorises across the lanes. It must hold no 64-bit
     // value, or the vectors would have half as many lanes.
     let mut halves = [[0; LANES]; 16];
     for lane in 0..LANES {
-        let (p, s) = (&position.0, &stream.0);
-        let input = [
-            c0, c1, c2, c3, k0, k1, k2, k3, k4, k5, k6, k7, p[0][lane], p[1][lane], s[0][lane],
-            s[1][lane],
-        ];
+        let (p0, p1) = (position.low[lane], position.high[lane]);
+        let (s0, s1) = (stream.low[lane], stream.high[lane]);
+        let input = [c0, c1, c2, c3, k0, k1, k2, k3, k4, k5, k6, k7, p0, p1, s0, s1];
         let mut x = input;
         double_round(&mut x);
         double_round(&mut x);
@@ -95,6 +99,7 @@ pub(crate) fn block(key: &Key, stream: &Counters, position: &Counters, out: &mut
     ];
 }
 
+/// The 64-bit `word` of each lane, from its two 32-bit halves.
 #[inline(always)]
 fn join(halves: &[[u32; LANES]; 16], word: usize) -> Lanes {
     let mut joined = Lanes::default();

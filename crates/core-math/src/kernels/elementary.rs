@@ -14,7 +14,8 @@ pub(super) const MANTISSA: f64 = f64::from_bits((1 << 52) - 1);
 /// Σ c_k x^k by Horner's rule. The registers of one [`Real`] hide its latency.
 #[inline(always)]
 fn polynomial<S: Simd, const N: usize>(c: &[f64; N], x: Real<S>) -> Real<S> {
-    let (mut sum, mut k) = (x.constant(c[N - 1]), N - 1);
+    let mut sum = x.constant(c[N - 1]);
+    let mut k = N - 1;
     while k > 0 {
         k -= 1;
         sum = sum.mul_add(x, x.constant(c[k]));
@@ -34,7 +35,7 @@ const ATANH: [f64; 8] = [
     0.14616585424888623,
 ];
 
-/// sin(x)/x and 2(1 − cos x)/x², in x² up to (π/4)².
+/// sin(x)/x, in x² up to (π/4)².
 const SINE: [f64; 7] = [
     1.0,
     -0.16666666666666666,
@@ -44,6 +45,8 @@ const SINE: [f64; 7] = [
     -2.5051131845003624e-8,
     1.5918129294866608e-10,
 ];
+
+/// 2(1 − cos x)/x², over the same range.
 const VERSINE: [f64; 7] = [
     1.0,
     -0.08333333333333333,
@@ -73,10 +76,12 @@ impl<S: Simd> Reduced<S> {
     #[inline(always)]
     pub fn one_plus(x: Real<S>) -> Self {
         let (exponent, mantissa) = split(x + 1.0);
+        // Where the exponent is 0, mantissa − 1 is x itself, less the digits that x + 1 has lost.
         let fraction = (exponent * exponent).if_below(x.constant(0.5), x, mantissa - 1.0);
         Self { exponent, s: fraction / (fraction + 2.0) }
     }
 
+    /// exponent · ln 2 + 2 atanh s.
     #[inline(always)]
     pub fn ln(self) -> Real<S> {
         self.s.mul_add(polynomial(&ATANH, self.s * self.s), self.exponent * LN_2)
@@ -88,20 +93,20 @@ impl<S: Simd> Reduced<S> {
 fn split<S: Simd>(x: Real<S>) -> (Real<S>, Real<S>) {
     const ROOT_HALF: u64 = FRAC_1_SQRT_2.to_bits();
     const TWO_52: f64 = (1u64 << 52) as f64;
+    const EXPONENT_BIAS: f64 = 1023.0;
+    // This carries into the exponent just when the mantissa is √2 or more.
     let shifted = x.add_bits(1f64.to_bits() - ROOT_HALF);
     // AVX2 cannot convert 64-bit integers, so the exponent is read as the mantissa of 2^52.
-    (
-        (shifted.exponent_bits() | TWO_52) - (TWO_52 + 1023.0),
-        (shifted & MANTISSA).add_bits(ROOT_HALF),
-    )
+    let exponent = (shifted.exponent_bits() | TWO_52) - (TWO_52 + EXPONENT_BIAS);
+    let mantissa = (shifted & MANTISSA).add_bits(ROOT_HALF);
+    (exponent, mantissa)
 }
 
 /// (sin x, cos x) for |x| ≤ π/4.
 #[inline(always)]
 pub(super) fn sin_cos<S: Simd>(x: Real<S>) -> (Real<S>, Real<S>) {
     let square = x * x;
-    (
-        x * polynomial(&SINE, square),
-        (square * -0.5).mul_add(polynomial(&VERSINE, square), x.constant(1.0)),
-    )
+    let sine = x * polynomial(&SINE, square);
+    let cosine = (square * -0.5).mul_add(polynomial(&VERSINE, square), x.constant(1.0));
+    (sine, cosine)
 }

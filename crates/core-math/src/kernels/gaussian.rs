@@ -13,13 +13,23 @@ use crate::Complex64;
 /// Complex numbers in one ChaCha block: each takes a word for its modulus and one for its phase.
 const PER_BLOCK: usize = 4;
 
+/// The highest bit of a word, and the second highest: each is the only bit of its double.
+const SIGN_BIT: f64 = -0.0;
+const SECOND_BIT: f64 = 2.0;
+
+/// A uniform number in [1, 2), whose fraction is the low 52 bits of `word`.
+#[inline(always)]
+fn one_to_two<S: Simd>(word: Real<S>) -> Real<S> {
+    (word & MANTISSA) | 1.0
+}
+
 /// A uniform point on the unit circle: an angle within ±45°, reflected by the two highest bits.
 #[inline(always)]
 fn direction<S: Simd>(word: Real<S>) -> Complex<S> {
-    let (sine, cosine) = sin_cos((((word & MANTISSA) | 1.0) - 1.5) * FRAC_PI_2);
-    let cosine = cosine ^ (word & -0.0);
-    // The only bit of 2.0 is the second highest.
-    let (swap, one) = (word & 2.0, word.constant(1.0));
+    let (sine, cosine) = sin_cos((one_to_two(word) - 1.5) * FRAC_PI_2);
+    let cosine = cosine ^ (word & SIGN_BIT);
+    let swap = word & SECOND_BIT;
+    let one = word.constant(1.0);
     Complex { re: swap.if_below(one, cosine, sine), im: swap.if_below(one, sine, cosine) }
 }
 
@@ -30,9 +40,10 @@ fn direction<S: Simd>(word: Real<S>) -> Complex<S> {
 #[inline(always)]
 fn transform<S: Simd>(simd: S, words: &[[Lanes; 2]], out: &mut [ComplexLanes]) {
     for (entry, [word, _]) in out.iter_mut().zip(words) {
-        let u =
-            Reduced::new(((Real::load(simd, word) & MANTISSA) | 1.0) - (1.0 - f64::EPSILON / 2.0));
-        *entry = Complex { re: u.exponent, im: u.s }.lanes();
+        let u = one_to_two(Real::load(simd, word)) - (1.0 - f64::EPSILON / 2.0);
+        // Until the last loop, the entry is only room for what is under way.
+        let Reduced { exponent, s } = Reduced::new(u);
+        *entry = Complex { re: exponent, im: s }.lanes();
     }
     for entry in out.iter_mut() {
         let Complex { re: exponent, im: s } = Complex::load(simd, entry);
@@ -77,12 +88,8 @@ impl Kernel for AlongStream<'_> {
         let mut words = Words::default();
         let mut entries = [ComplexLanes::default(); PER_BLOCK];
         for (index, run) in self.out.chunks_mut(PER_BLOCK * LANES).enumerate() {
-            chacha::block(
-                self.key,
-                &stream,
-                &Counters::new(self.first_block + (index * LANES) as u64, 1),
-                &mut words,
-            );
+            let positions = Counters::new(self.first_block + (index * LANES) as u64, 1);
+            chacha::block(self.key, &stream, &positions, &mut words);
             transform(simd, words.as_chunks().0, &mut entries);
             for (k, z) in run.iter_mut().enumerate() {
                 *z = entries[k % PER_BLOCK].lane(k / PER_BLOCK);

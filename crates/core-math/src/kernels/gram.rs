@@ -14,6 +14,7 @@ pub(crate) const MAX_PIVOT_RATIO: f64 = 1e7;
 
 /// The largest trace for which [`PIVOTS_PER_LOG`] pivots cannot overflow.
 const MAX_TRACE: f64 = 1e30;
+/// So many pivots are multiplied before a logarithm is taken, which costs far more than a product.
 const PIVOTS_PER_LOG: usize = 8;
 
 /// Entries in the packed triangle of a matrix of this order.
@@ -33,9 +34,10 @@ impl Kernel for Gram<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let (n_rx, n_tx) = self.shape;
-        // The vectors are the columns of a tall matrix and the rows of a wide one.
-        let (order, length, between, along) =
-            if n_rx >= n_tx { (n_tx, n_rx, n_rx, 1) } else { (n_rx, n_tx, 1, n_rx) };
+        // The vectors are the columns of a tall matrix and the rows of a wide one. Entry t of
+        // vector i lies at i·between + t·along.
+        let (order, length) = if n_rx >= n_tx { (n_tx, n_rx) } else { (n_rx, n_tx) };
+        let (between, along) = if n_rx >= n_tx { (n_rx, 1) } else { (1, n_rx) };
         let zero = Complex::splat(simd, Complex64::ZERO);
         for i in 0..order {
             let row = &mut self.out[triangle(i)..][..=i];
@@ -78,7 +80,11 @@ impl Kernel for LogDet<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let (zero, one) = (Real::splat(simd, 0.0), Real::splat(simd, 1.0));
-        let (mut total, mut product, mut trace) = (zero, zero, one);
+        let mut total = zero;
+        // The product of the pivots that `total` does not hold yet, less 1.
+        let mut product = zero;
+        // The trace and the least pivot tell how much the elimination may have cancelled.
+        let mut trace = one;
         let mut least = one.constant(f64::INFINITY);
         for i in 0..self.order {
             let gram = &self.gram[triangle(i)..][..=i];
@@ -98,6 +104,7 @@ impl Kernel for LogDet<'_> {
             }
             let pivot = excess + one;
             least = pivot.if_below(least, pivot, least);
+            // (1 + product)(1 + excess) − 1.
             product = product.mul_add(pivot, excess);
             let last = i + 1 == self.order;
             if !last {

@@ -36,9 +36,10 @@ pub(crate) fn load(matrices: &[Complex64], block: &mut [ComplexLanes]) {
 /// The inverse of [`load`].
 pub(crate) fn store(block: &[ComplexLanes], matrices: &mut [Complex64]) {
     // Four entries fill a cache line of the output, and stay in the cache for all the lanes.
-    for (group, entries) in block.chunks(4).enumerate() {
+    const GROUP: usize = 4;
+    for (group, entries) in block.chunks(GROUP).enumerate() {
         for (lane, matrix) in (0..LANES).zip(matrices.chunks_exact_mut(block.len())) {
-            for (entry, z) in entries.iter().zip(&mut matrix[4 * group..]) {
+            for (entry, z) in entries.iter().zip(&mut matrix[GROUP * group..]) {
                 *z = entry.lane(lane);
             }
         }

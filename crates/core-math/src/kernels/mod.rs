@@ -49,15 +49,14 @@ impl BackEnd {
         all.filter_map(|(name, arch)| Some(Self { name, arch: arch? })).collect()
     }
 
+    /// The one that [`vector_back_end`] names.
     pub(crate) fn active() -> Self {
         static ACTIVE: OnceLock<BackEnd> = OnceLock::new();
         *ACTIVE.get_or_init(|| {
             let available = Self::available();
             let wanted = std::env::var("FADEKIT_SIMD").unwrap_or_default();
-            *available
-                .iter()
-                .find(|each| wanted.eq_ignore_ascii_case(each.name))
-                .unwrap_or(&available[0])
+            let named = available.iter().find(|each| wanted.eq_ignore_ascii_case(each.name));
+            *named.unwrap_or(&available[0])
         })
     }
 

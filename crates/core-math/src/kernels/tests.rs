@@ -10,12 +10,18 @@ use crate::log_det::LogDets;
 use crate::random::{Frame, key};
 use crate::{Complex64, Draws, GaussianForm, Mat, Stream};
 
-struct Block<'a>(u64, u64, u64, &'a mut Words);
+struct Block<'a> {
+    seed: u64,
+    first_stream: u64,
+    position: u64,
+    out: &'a mut Words,
+}
 
 impl Kernel for Block<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, _: S) {
-        chacha::block(&key(self.0), &Counters::new(self.1, 1), &Counters::new(self.2, 0), self.3);
+        let streams = Counters::new(self.first_stream, 1);
+        chacha::block(&key(self.seed), &streams, &Counters::new(self.position, 0), self.out);
     }
 }
 
@@ -26,7 +32,7 @@ fn chacha_gives_the_words_of_rand_chacha() {
             [(0, 0, 0), (u64::MAX - 5, (1 << 32) - 3, 2), (42, u64::MAX - 15, 9)]
         {
             let mut words = Words::default();
-            back_end.run(Block(seed, first, position, &mut words));
+            back_end.run(Block { seed, first_stream: first, position, out: &mut words });
             for lane in 0..LANES {
                 let mut stream = Stream::new(seed, first + lane as u64);
                 let expected: Vec<u64> =
@@ -41,13 +47,18 @@ fn chacha_gives_the_words_of_rand_chacha() {
 }
 
 /// ln x, ln(1 + x), and the sine and cosine of an angle.
-struct Elementary<'a>(f64, f64, &'a mut [f64; 4]);
+struct Elementary<'a> {
+    x: f64,
+    angle: f64,
+    out: &'a mut [f64; 4],
+}
 
 impl Kernel for Elementary<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let (x, (sine, cosine)) = (Real::splat(simd, self.0), sin_cos(Real::splat(simd, self.1)));
-        *self.2 = [Reduced::new(x).ln(), Reduced::one_plus(x).ln(), sine, cosine]
+        let x = Real::splat(simd, self.x);
+        let (sine, cosine) = sin_cos(Real::splat(simd, self.angle));
+        *self.out = [Reduced::new(x).ln(), Reduced::one_plus(x).ln(), sine, cosine]
             .map(|value| value.lanes.0[5]);
     }
 }
@@ -61,7 +72,7 @@ fn elementary_functions_match_the_standard_library() {
             let angle = u * std::f64::consts::FRAC_PI_4;
             for x in [(600.0 * u).exp(), u.exp(), 1.0 + 1e-9 * u] {
                 let mut values = [0.0; 4];
-                back_end.run(Elementary(x, angle, &mut values));
+                back_end.run(Elementary { x, angle, out: &mut values });
                 for (value, expected) in
                     values.into_iter().zip([x.ln(), x.ln_1p(), angle.sin(), angle.cos()])
                 {
@@ -103,7 +114,8 @@ fn forms((n_rx, n_tx): (usize, usize)) -> Vec<GaussianForm> {
 #[test]
 fn every_back_end_agrees_with_the_scalar_one() {
     let back_ends = BackEnd::available();
-    let (draws, gains) = (Draws::new(21).with_seed(9).with_start(5), [1e-9, 0.3, 100.0]);
+    let draws = Draws::new(21).with_seed(9).with_start(5);
+    let gains = [1e-9, 0.3, 100.0];
     for shape in [(1, 1), (2, 2), (3, 5), (7, 2), (8, 8), (1, 64), (19, 17), (50, 51)] {
         for form in forms(shape) {
             let results = back_ends.iter().map(|&back_end| {
@@ -115,14 +127,14 @@ fn every_back_end_agrees_with_the_scalar_one() {
                 (entries, log_dets)
             });
             let results: Vec<_> = results.collect();
-            let (scalar, vector) = results.split_last().unwrap();
+            let ((scalar_entries, scalar_log_dets), vector) = results.split_last().unwrap();
             for (entries, log_dets) in vector {
                 assert!(
-                    entries.iter().zip(&scalar.0).all(|(a, b)| (a - b).norm() < 1e-13),
+                    entries.iter().zip(scalar_entries).all(|(a, b)| (a - b).norm() < 1e-13),
                     "{shape:?}"
                 );
                 assert!(
-                    log_dets.iter().zip(&scalar.1).all(|(a, b)| (a / b - 1.0).abs() < 1e-12),
+                    log_dets.iter().zip(scalar_log_dets).all(|(a, b)| (a / b - 1.0).abs() < 1e-12),
                     "{shape:?}"
                 );
             }

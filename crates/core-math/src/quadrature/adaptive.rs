@@ -1,4 +1,8 @@
 //! Globally adaptive integration with the 21-point Gauss–Kronrod rule.
+//!
+//! Kronrod's rule contains the nodes of the 10-point Gauss rule, so one set of samples gives both a
+//! panel's integral and its error. The panel with the largest error is halved until the total is
+//! good enough. Each sum carries its own scale, so an integrand may leave the range of doubles.
 
 use super::Estimate;
 use crate::{Error, Result, check};
@@ -17,7 +21,18 @@ const RULE: [(f64, f64, f64); 11] = [
     (0.148_874_338_981_631_22, 0.147_739_104_901_338_49, 0.295_524_224_714_752_87),
     (0.0, 0.149_445_554_002_916_9, 0.0),
 ];
+/// The rule is symmetric, and [`RULE`] lists one half of it, ending with this node.
+const MIDDLE: usize = 10;
+const LAST: usize = 2 * MIDDLE;
+
+/// Enough to close in on dozens of singularities, at about 50 halvings each.
 const MAX_BISECTIONS: usize = 2000;
+
+/// The coarse rule counts as converging once its error is below the reciprocal of this.
+const CONVERGING: f64 = 1e6;
+
+/// The integrand's own rounding is unknown; this is the floor that QUADPACK assumes.
+const LEAST_RELATIVE_ERROR: f64 = 50.0 * f64::EPSILON;
 
 /// An integral, its error and the integral of the modulus, all in units of exp(`ln_scale`).
 #[derive(Clone, Copy)]
@@ -44,34 +59,61 @@ impl Scaled {
     }
 }
 
-/// The integrand at x is `factor`·exp(`exponent`), given as (exponent, factor).
-type Integrand<'a> = dyn FnMut(f64) -> Result<(f64, f64)> + 'a;
+/// A value of the integrand, as `factor`·exp(`exponent`).
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sample {
+    pub exponent: f64,
+    pub factor: f64,
+}
 
-fn panel(f: &mut Integrand<'_>, a: f64, b: f64) -> Result<(f64, f64, Scaled)> {
-    let (centre, half) = (a.midpoint(b), (b - a) / 2.0);
-    let mut values = [(0.0, 0.0); 21];
-    for (k, value) in values.iter_mut().enumerate() {
-        *value = f(centre + half * if k < 10 { -RULE[k].0 } else { RULE[20 - k].0 })?;
-        check::that(
-            "the integrand",
-            value.0 + value.1,
-            value.0 < f64::INFINITY && value.1.is_finite(),
-            "finite",
-        )?;
+type Integrand<'a> = dyn FnMut(f64) -> Result<Sample> + 'a;
+
+/// The integral over one stretch.
+#[derive(Clone, Copy)]
+struct Panel {
+    start: f64,
+    end: f64,
+    integral: Scaled,
+}
+
+impl Panel {
+    fn new(f: &mut Integrand<'_>, start: f64, end: f64) -> Result<Self> {
+        let centre = start.midpoint(end);
+        let half = (end - start) / 2.0;
+        let mut samples = [Sample::default(); LAST + 1];
+        for (k, sample) in samples.iter_mut().enumerate() {
+            let (abscissa, _, _) = RULE[k.min(LAST - k)];
+            *sample = f(centre + half * if k < MIDDLE { -abscissa } else { abscissa })?;
+            let finite = sample.exponent < f64::INFINITY && sample.factor.is_finite();
+            check::that("the integrand", sample.exponent + sample.factor, finite, "finite")?;
+        }
+        let ln_scale = samples.iter().fold(f64::MIN, |most, sample| most.max(sample.exponent));
+        let (mut kronrod, mut gauss) = (0.0, 0.0);
+        let mut modulus = 0.0;
+        for (k, Sample { exponent, factor }) in samples.into_iter().enumerate() {
+            let scale = if exponent == ln_scale { 1.0 } else { (exponent - ln_scale).exp() };
+            let value = half * factor * scale;
+            let (_, kronrod_weight, gauss_weight) = RULE[k.min(LAST - k)];
+            kronrod += kronrod_weight * value;
+            gauss += gauss_weight * value;
+            modulus += kronrod_weight * value.abs();
+        }
+        // The difference is the error of the coarse rule. Once that converges, the fine one is far better.
+        let difference = (kronrod - gauss).abs();
+        let error = difference * (CONVERGING * difference / modulus).sqrt().min(1.0);
+        Ok(Self { start, end, integral: Scaled { ln_scale, value: kronrod, error, modulus } })
     }
-    let ln_scale = values.iter().fold(f64::MIN, |most, value| most.max(value.0));
-    let (mut kronrod, mut gauss, mut modulus) = (0.0, 0.0, 0.0);
-    for (k, (exponent, factor)) in values.into_iter().enumerate() {
-        let value =
-            half * factor * if exponent == ln_scale { 1.0 } else { (exponent - ln_scale).exp() };
-        let (_, fine, coarse) = RULE[k.min(20 - k)];
-        (kronrod, gauss, modulus) =
-            (kronrod + fine * value, gauss + coarse * value, modulus + fine * value.abs());
+
+    /// The error, in units of exp(`ln_scale`).
+    fn error(&self, ln_scale: f64) -> f64 {
+        self.integral.error * (self.integral.ln_scale - ln_scale).exp()
     }
-    // The difference is the error of the coarse rule. Once that converges, the fine one is far better.
-    let difference = (kronrod - gauss).abs();
-    let error = difference * (1e6 * difference / modulus).sqrt().min(1.0);
-    Ok((a, b, Scaled { ln_scale, value: kronrod, error, modulus }))
+}
+
+/// The index of the panel with the largest error.
+fn worst_panel(panels: &[Panel], ln_scale: f64) -> usize {
+    let errors = panels.iter().map(|panel| panel.error(ln_scale)).enumerate();
+    errors.max_by(|(_, a), (_, b)| a.total_cmp(b)).map_or(0, |(index, _)| index)
 }
 
 /// Bisects the worst panel until the error is below `tolerance`·|value|, or is all rounding.
@@ -84,28 +126,26 @@ pub(crate) fn refine(
     let mut panels = edges
         .windows(2)
         .filter(|ends| ends[1] > ends[0])
-        .map(|ends| panel(f, ends[0], ends[1]))
+        .map(|ends| Panel::new(f, ends[0], ends[1]))
         .collect::<Result<Vec<_>>>()?;
     for bisections in 0.. {
-        let total = panels.iter().fold(Scaled::ZERO, |total, panel| total.plus(panel.2));
+        let total = panels.iter().fold(Scaled::ZERO, |total, panel| total.plus(panel.integral));
         // An exponent carries its own rounding into the integrand.
         let rounding = 8.0 * f64::EPSILON * (1.0 + total.ln_scale.abs()) * total.modulus;
         let converged = total.error <= (tolerance * total.value.abs()).max(rounding);
         if converged || bisections == MAX_BISECTIONS {
             return Ok((Scaled { error: total.error.max(rounding / 4.0), ..total }, converged));
         }
-        let error = |k: usize| panels[k].2.error * (panels[k].2.ln_scale - total.ln_scale).exp();
-        let worst = (0..panels.len())
-            .map(|k| (error(k), k))
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .map_or(0, |worst| worst.1);
-        let (a, b, _) = panels[worst];
-        panels[worst] = panel(f, a, a.midpoint(b))?;
-        panels.push(panel(f, a.midpoint(b), b)?);
+        let worst = worst_panel(&panels, total.ln_scale);
+        let Panel { start, end, .. } = panels[worst];
+        let middle = start.midpoint(end);
+        panels[worst] = Panel::new(f, start, middle)?;
+        panels.push(Panel::new(f, middle, end)?);
     }
     Err(Error::NoConvergence { name: "the integral" })
 }
 
+/// [`refine`] with checked arguments, infinite ends, and an error unless it converges.
 fn converged(f: &mut Integrand<'_>, breakpoints: &[f64], tolerance: f64) -> Result<Scaled> {
     check::at_least("breakpoints", breakpoints.len(), 2)?;
     check::within("the relative tolerance", tolerance, 0.0, 1.0)?;
@@ -133,8 +173,8 @@ fn converged(f: &mut Integrand<'_>, breakpoints: &[f64], tolerance: f64) -> Resu
             _ => return f(x),
         };
         let t = ((x - end) / unit).min(1.0 - f64::EPSILON);
-        f(end + unit * t / (1.0 - t))
-            .map(|(exponent, factor)| (exponent, factor / (1.0 - t).powi(2)))
+        let sample = f(end + unit * t / (1.0 - t))?;
+        Ok(Sample { factor: sample.factor / (1.0 - t).powi(2), ..sample })
     };
     match refine(&mut folded, &edges, tolerance)? {
         (total, true) if total.modulus.is_finite() => Ok(total),
@@ -163,15 +203,20 @@ pub fn integrate(
     breakpoints: &[f64],
     tolerance: f64,
 ) -> Result<Estimate> {
-    let total = converged(&mut |x| Ok((0.0, f(x)?)), breakpoints, tolerance)?;
-    // The integrand's own rounding is unknown; this is the floor that QUADPACK assumes.
-    Ok(Estimate { value: total.value, error: total.error.max(50.0 * f64::EPSILON * total.modulus) })
+    let mut plain = |x| Ok(Sample { exponent: 0.0, factor: f(x)? });
+    let total = converged(&mut plain, breakpoints, tolerance)?;
+    Ok(Estimate {
+        value: total.value,
+        error: total.error.max(LEAST_RELATIVE_ERROR * total.modulus),
+    })
 }
 
 /// ln ∫ exp(`ln_f`), for a positive integrand that would overflow or underflow; otherwise as [`integrate`].
 ///
 /// ```
-/// let ln_area = fadekit_core_math::quadrature::ln_integrate(|x| Ok(-5000.0 - x), &[0.0, 50.0], 1e-12)?;
+/// use fadekit_core_math::quadrature::ln_integrate;
+///
+/// let ln_area = ln_integrate(|x| Ok(-5000.0 - x), &[0.0, 50.0], 1e-12)?;
 /// assert!((ln_area + 5000.0).abs() < 1e-11);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
@@ -180,38 +225,7 @@ pub fn ln_integrate(
     breakpoints: &[f64],
     tolerance: f64,
 ) -> Result<f64> {
-    let total = converged(&mut |x| Ok((ln_f(x)?, 1.0)), breakpoints, tolerance)?;
+    let mut logarithmic = |x| Ok(Sample { exponent: ln_f(x)?, factor: 1.0 });
+    let total = converged(&mut logarithmic, breakpoints, tolerance)?;
     Ok(total.ln_scale + total.value.ln())
-}
-
-/// Breakpoints from `low` to `high` that crowd around `features`, each given as (place, width):
-/// at the place, and at 1, 4, 16, … widths to either side. A feature that is not finite is passed over.
-///
-/// ```
-/// let points = fadekit_core_math::quadrature::breakpoints_around(0.0, 10.0, &[(0.0, 1.0)]);
-/// assert_eq!(points, [0.0, 1.0, 4.0, 10.0]);
-/// ```
-#[doc(hidden)]
-pub fn breakpoints_around(low: f64, high: f64, features: &[(f64, f64)]) -> Vec<f64> {
-    let mut points = Vec::new();
-    for (index, &(place, width)) in features.iter().enumerate() {
-        // Each feature rules only where it is the nearest, counting from the edge of its width.
-        let reach = |x: f64, (place, width): (f64, f64)| (x - place).abs().max(width);
-        let own = |x: &f64| {
-            features.iter().enumerate().all(|(k, &other)| {
-                k == index || reach(*x, other).min(f64::INFINITY) >= reach(*x, (place, width)) / 2.0
-            })
-        };
-        let offsets = (0..30).map(|k| width * f64::from(1u32 << k).powi(2));
-        points.extend(
-            offsets
-                .flat_map(|offset| [place - offset, place + offset])
-                .chain([place])
-                .filter(|&x| x > low && x < high)
-                .filter(own),
-        );
-    }
-    points.sort_by(f64::total_cmp);
-    points.dedup();
-    [&[low][..], &points, &[high]].concat()
 }

@@ -5,6 +5,21 @@ use std::f64::consts::PI;
 use crate::special::ln_gamma;
 use crate::{Result, check};
 
+/// The work grows as the square of the nodes; so many take 10⁹ divisions.
+const MAX_NODES: f64 = 4096.0;
+
+/// A sum of squares is scaled down when it passes this, long before it could overflow.
+const RESCALE_SQUARES: f64 = 1e200;
+/// The root of that, for the polynomials themselves.
+const RESCALE: f64 = 1e100;
+
+/// One step of p_{k+1} = (x − a) p_k − b p_{k−1}, for the monic orthogonal polynomials.
+#[derive(Clone, Copy)]
+struct Recurrence {
+    a: f64,
+    b: f64,
+}
+
 /// A Gaussian rule of 1 to 4096 nodes, exact for polynomials of degree below twice their number.
 ///
 /// ```
@@ -21,7 +36,7 @@ pub struct GaussRule {
 impl GaussRule {
     /// For ∫ f(x) dx over [−1, 1].
     pub fn legendre(nodes: usize) -> Result<Self> {
-        Self::new(nodes, 2f64.ln(), |k| (0.0, k * k / (4.0 * k * k - 1.0)))
+        Self::new(nodes, 2f64.ln(), |k| Recurrence { a: 0.0, b: k * k / (4.0 * k * k - 1.0) })
     }
 
     /// For ∫ f(x) x^α e^(−x) dx over [0, ∞), with `alpha` = α > −1.
@@ -32,52 +47,21 @@ impl GaussRule {
             alpha > -1.0 && alpha <= 1e9,
             "above −1 and at most 1e9",
         )?;
-        Self::new(nodes, ln_gamma(alpha + 1.0)?, |k| (2.0 * k + alpha + 1.0, k * (k + alpha)))
+        let recurrence = |k| Recurrence { a: 2.0 * k + alpha + 1.0, b: k * (k + alpha) };
+        Self::new(nodes, ln_gamma(alpha + 1.0)?, recurrence)
     }
 
     /// For ∫ f(x) exp(−x²) dx over the real line.
     pub fn hermite(nodes: usize) -> Result<Self> {
-        Self::new(nodes, PI.ln() / 2.0, |k| (0.0, k / 2.0))
+        Self::new(nodes, PI.ln() / 2.0, |k| Recurrence { a: 0.0, b: k / 2.0 })
     }
 
-    /// `recurrence(k)` is (a, b) in p_{k+1} = (x − a) p_k − b p_{k−1}.
-    fn new(n: usize, ln_mass: f64, recurrence: impl Fn(f64) -> (f64, f64)) -> Result<Self> {
-        check::within("the number of nodes", n as f64, 1.0, 4096.0)?;
-        let terms: Vec<(f64, f64)> = (0..=n).map(|k| recurrence(k as f64)).collect();
-        let radius =
-            terms.iter().fold(0.0, |most: f64, (a, b)| most.max(a.abs() + 2.0 * b.abs().sqrt()));
-        // The nodes are the eigenvalues of Jacobi's matrix. Sturm's count bisects them all at once,
-        // down to the relative accuracy that the smallest weights need.
-        let (mut nodes, mut step) = (vec![0.0; n], radius);
-        for _ in 0..56 + 2 * n.ilog2() {
-            let mut counts = vec![(1.0, 0.0); n];
-            for &(a, b) in &terms[..n] {
-                for ((pivot, below), x) in counts.iter_mut().zip(&nodes) {
-                    *pivot = a - x - b / *pivot;
-                    *below += if pivot.is_sign_negative() { 1.0 } else { 0.0 };
-                }
-            }
-            step /= 2.0;
-            for (k, (x, (_, below))) in nodes.iter_mut().zip(counts).enumerate() {
-                *x += if below > k as f64 { -step } else { step };
-            }
-        }
-        // Christoffel's weight is 1/Σ p_k², over the orthonormal polynomials.
-        let roots: Vec<f64> = terms.iter().map(|term| term.1.abs().sqrt()).collect();
-        let ln_weight = |x: &f64| {
-            let (mut previous, mut current, mut sum, mut ln_weight) = (0.0, 1.0, 1.0, ln_mass);
-            for k in 0..n - 1 {
-                (previous, current) =
-                    (current, ((x - terms[k].0) * current - roots[k] * previous) / roots[k + 1]);
-                sum += current * current;
-                if sum > 1e200 {
-                    (previous, current, sum, ln_weight) =
-                        (previous / 1e100, current / 1e100, sum / 1e200, ln_weight - 1e200f64.ln());
-                }
-            }
-            ln_weight - f64::ln(sum)
-        };
-        Ok(Self { ln_weights: nodes.iter().map(ln_weight).collect(), nodes })
+    /// For a weight function of the integral exp(`ln_mass`), with step k of its `recurrence`.
+    fn new(n: usize, ln_mass: f64, recurrence: impl Fn(f64) -> Recurrence) -> Result<Self> {
+        check::within("the number of nodes", n as f64, 1.0, MAX_NODES)?;
+        let steps: Vec<Recurrence> = (0..=n).map(|k| recurrence(k as f64)).collect();
+        let nodes = zeros(&steps);
+        Ok(Self { ln_weights: ln_christoffel_weights(&nodes, &steps, ln_mass), nodes })
     }
 
     /// The nodes, ascending.
@@ -94,4 +78,56 @@ impl GaussRule {
     pub fn sum(&self, mut f: impl FnMut(f64) -> f64) -> f64 {
         self.nodes.iter().zip(&self.ln_weights).map(|(&x, ln_weight)| ln_weight.exp() * f(x)).sum()
     }
+}
+
+/// The zeros of p_n, from steps 0 to n of the recurrence.
+///
+/// They are the eigenvalues of Jacobi's tridiagonal matrix J. By Sturm's theorem, J − x has as many
+/// negative pivots as there are eigenvalues below x, and that count bisects them all at once.
+fn zeros(steps: &[Recurrence]) -> Vec<f64> {
+    let n = steps.len() - 1;
+    // Gershgorin's bound on the eigenvalues.
+    let radius =
+        steps.iter().map(|step| step.a.abs() + 2.0 * step.b.abs().sqrt()).fold(0.0, f64::max);
+    // The smallest zero may be 1/n² of the radius, and its weight needs all of its 53 bits.
+    let bisections = 56 + 2 * n.ilog2();
+    let mut nodes = vec![0.0; n];
+    let mut shift = radius;
+    for _ in 0..bisections {
+        let mut counts = vec![(1.0, 0.0); n];
+        for &Recurrence { a, b } in &steps[..n] {
+            for ((pivot, below), x) in counts.iter_mut().zip(&nodes) {
+                *pivot = a - x - b / *pivot;
+                *below += if pivot.is_sign_negative() { 1.0 } else { 0.0 };
+            }
+        }
+        shift /= 2.0;
+        for (k, (x, (_, below))) in nodes.iter_mut().zip(counts).enumerate() {
+            *x += if below > k as f64 { -shift } else { shift };
+        }
+    }
+    nodes
+}
+
+/// Christoffel's weight at a node is 1/Σ p_k², over the orthonormal polynomials.
+fn ln_christoffel_weights(nodes: &[f64], steps: &[Recurrence], ln_mass: f64) -> Vec<f64> {
+    let roots: Vec<f64> = steps.iter().map(|step| step.b.abs().sqrt()).collect();
+    let ln_weight = |x: &f64| {
+        let (mut previous, mut current) = (0.0, 1.0);
+        let mut sum: f64 = 1.0;
+        let mut ln_numerator = ln_mass;
+        for k in 0..nodes.len() - 1 {
+            let next = ((x - steps[k].a) * current - roots[k] * previous) / roots[k + 1];
+            (previous, current) = (current, next);
+            sum += current * current;
+            if sum > RESCALE_SQUARES {
+                previous /= RESCALE;
+                current /= RESCALE;
+                sum /= RESCALE_SQUARES;
+                ln_numerator -= RESCALE_SQUARES.ln();
+            }
+        }
+        ln_numerator - sum.ln()
+    };
+    nodes.iter().map(ln_weight).collect()
 }

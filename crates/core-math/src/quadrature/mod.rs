@@ -1,12 +1,14 @@
 //! Numerical integration.
 
 mod adaptive;
+mod breakpoints;
 mod gauss;
 mod hankel;
 mod orthonormal;
 
-pub(crate) use adaptive::{Scaled, refine};
-pub use adaptive::{breakpoints_around, integrate, ln_integrate};
+pub(crate) use adaptive::{Sample, Scaled, refine};
+pub use adaptive::{integrate, ln_integrate};
+pub use breakpoints::breakpoints_around;
 pub use gauss::GaussRule;
 pub use hankel::hankel_integral;
 #[doc(hidden)]

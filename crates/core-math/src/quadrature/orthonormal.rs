@@ -2,6 +2,13 @@
 
 use crate::{Error, Mat, Result, check};
 
+/// The table of values then takes 4 GB.
+const MAX_VALUES: usize = 1 << 29;
+/// Smaller values are cleared: products of them would be subnormal, and very slow.
+const NEGLIGIBLE: f64 = 1e-140;
+/// A polynomial that passes this at a node hands it over to the node's scale, long before overflow.
+const RESCALE: f64 = 1e50;
+
 /// The first orthonormal polynomials p_k of a weight on nodes, by Stieltjes' recurrence.
 ///
 /// ```
@@ -36,7 +43,7 @@ impl OrthonormalFunctions {
         check::at_most(
             "the number of function values",
             nodes.len().saturating_mul(count),
-            1 << 29,
+            MAX_VALUES,
         )?;
         check::each("a node", nodes, check::finite)?;
         check::each("the logarithm of a weight", ln_weights, check::number)?;
@@ -49,31 +56,32 @@ impl OrthonormalFunctions {
             ln_weights.iter().map(|ln_weight| (ln_weight - top) / 2.0).collect();
         let mut scales: Vec<f64> = ln_scales.iter().map(|ln_scale| ln_scale.exp()).collect();
         let (mut previous, mut current) = (vec![0.0; nodes.len()], vec![1.0; nodes.len()]);
-        let (mut values, mut ln_norms, mut ln_norm) =
-            (Mat::zeros(nodes.len(), count), Vec::new(), top / 2.0);
+        let mut values = Mat::zeros(nodes.len(), count);
+        let mut ln_norms = Vec::new();
+        let mut ln_norm = top / 2.0;
         for k in 0..count {
             let column = values.col_as_slice_mut(k);
-            column
-                .iter_mut()
-                .zip(current.iter().zip(&scales))
-                .for_each(|(value, (p, scale))| *value = p * scale);
+            for (value, (p, scale)) in column.iter_mut().zip(current.iter().zip(&scales)) {
+                *value = p * scale;
+            }
             let norm = column.iter().map(|value| value * value).sum::<f64>().sqrt();
             if !norm.is_normal() {
                 return Err(Error::Singular { name: "the weight of the orthogonal polynomials" });
             }
-            // Tiny values are cleared: products of them would be subnormal, and very slow.
-            column.iter_mut().for_each(|value| {
-                *value = if value.abs() > 1e-140 * norm { *value / norm } else { 0.0 }
-            });
+            for value in column.iter_mut() {
+                *value = if value.abs() > NEGLIGIBLE * norm { *value / norm } else { 0.0 };
+            }
             ln_norm += norm.ln();
             ln_norms.push(ln_norm);
+            // The next polynomial is (x − centre) p_k − norm · p_(k−1), before it is normalised.
             let centre: f64 = column.iter().zip(nodes).map(|(value, x)| value * value * x).sum();
             for i in 0..nodes.len() {
                 let p = current[i] / norm;
                 (previous[i], current[i]) = (p, (nodes[i] - centre) * p - norm * previous[i]);
-                if p.abs() > 1e50 {
-                    (previous[i], current[i], ln_scales[i]) =
-                        (p / 1e50, current[i] / 1e50, ln_scales[i] + 1e50f64.ln());
+                if p.abs() > RESCALE {
+                    previous[i] /= RESCALE;
+                    current[i] /= RESCALE;
+                    ln_scales[i] += RESCALE.ln();
                     scales[i] = ln_scales[i].exp();
                 }
             }

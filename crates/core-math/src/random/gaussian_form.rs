@@ -23,7 +23,8 @@ const UNITARY_TOLERANCE: f64 = 1e-8;
 /// use fadekit_core_math::{Complex64, Draws, GaussianForm, Mat, RandomMatrix};
 ///
 /// let power = Mat::from_fn(2, 3, |rx, _| if rx == 0 { 1.5 } else { 0.5 });
-/// let form = GaussianForm::independent(power.as_ref())?.with_mean(Mat::full(2, 3, Complex64::I).as_ref())?;
+/// let mean = Mat::full(2, 3, Complex64::I);
+/// let form = GaussianForm::independent(power.as_ref())?.with_mean(mean.as_ref())?;
 /// assert_eq!(form.mean_power(), 2.0);
 /// assert_eq!(form.draw_batch(Draws::new(100))?.count(), 100);
 /// # Ok::<(), fadekit_core_math::Error>(())
@@ -69,6 +70,7 @@ impl Square {
 
     fn unitary(name: &'static str, matrix: MatRef<'_, Complex64>, order: usize) -> Result<Self> {
         check::matrix(name, matrix, (order, order))?;
+        // No unitary matrix has so large an entry, and its product might overflow.
         let deviation = match matrix.norm_max() {
             large if large > 2.0 => large * large,
             _ => (product(matrix.adjoint(), matrix) - Mat::<Complex64>::identity(order, order))
@@ -158,8 +160,8 @@ impl GaussianForm {
             Factors::Root(root) => energy(&root.rows) * self.deviations[0].powi(2),
             _ => self.deviations.iter().map(|deviation| deviation * deviation).sum(),
         };
-        (diffuse + self.mean.as_ref().map_or(0.0, |mean| energy(&mean.antennas)))
-            / self.deviations.len() as f64
+        let steady = self.mean.as_ref().map_or(0.0, |mean| energy(&mean.antennas));
+        (diffuse + steady) / self.deviations.len() as f64
     }
 
     /// With a finite power, no draw can overflow.
@@ -224,8 +226,8 @@ impl GaussianMatrix for GaussianForm {
             Factors::Root(root) => weighted_outer(root.view(), &powers),
         };
         if let Some(mean) = &self.mean {
-            correlation +=
-                weighted_outer(MatRef::from_column_major_slice(&mean.antennas, order, 1), &[1.0]);
+            let vec_mean = MatRef::from_column_major_slice(&mean.antennas, order, 1);
+            correlation += weighted_outer(vec_mean, &[1.0]);
         }
         Ok(correlation)
     }

@@ -1,7 +1,7 @@
 //! The traits that channel models implement.
 
 use super::{Frame, GaussianForm};
-use crate::kernels::{BackEnd, LANES, MAX_LANE_ENTRIES};
+use crate::kernels::{BackEnd, MAX_LANE_ENTRIES};
 use crate::{Complex64, Draws, Mat, MatrixBatch, Result, Stream, check, parallel};
 
 /// A random n_rx × n_tx channel matrix. The [crate's front page](crate) shows how to write one.
@@ -31,14 +31,14 @@ pub trait RandomMatrix: Send + Sync {
                 form.fill(BackEnd::active(), Frame::Antennas, part, out);
                 return Ok(());
             }
-            out.chunks_exact_mut(size).zip(0..).try_for_each(|(out, k)| {
+            for (out, k) in out.chunks_exact_mut(size).zip(0..) {
                 let matrix = self.draw(&mut Stream::new(part.seed, part.start + k));
                 check::shape("a drawn matrix", matrix.as_ref(), shape)?;
-                out.chunks_exact_mut(shape.0)
-                    .enumerate()
-                    .for_each(|(tx, column)| column.copy_from_slice(matrix.col_as_slice(tx)));
-                Ok(())
-            })
+                for (tx, column) in out.chunks_exact_mut(shape.0).enumerate() {
+                    column.copy_from_slice(matrix.col_as_slice(tx));
+                }
+            }
+            Ok(())
         });
         done.into_iter().collect::<Result<()>>()?;
         MatrixBatch::new(shape, entries)
@@ -60,11 +60,10 @@ pub trait RandomMatrix: Send + Sync {
     }
 }
 
-/// Enough matrices of `size` entries to hide the cost of a task, and whole blocks where lanes are used.
+/// The draws of `size` entries that one thread takes at a time, from a model with this `form`.
 pub(crate) fn draws_per_task(size: usize, form: Option<&GaussianForm>) -> usize {
-    const ENTRIES_PER_TASK: usize = 1 << 14;
     let in_lanes = size <= MAX_LANE_ENTRIES || form.is_some_and(GaussianForm::fits_lanes);
-    ENTRIES_PER_TASK.div_ceil(size).next_multiple_of(if in_lanes { LANES } else { 1 })
+    parallel::matrices_per_task(size, in_lanes)
 }
 
 /// A complex Gaussian matrix, whose first two moments are known in closed form and say everything.

@@ -50,10 +50,8 @@ impl MatrixGaussian {
             + n as f64 * self.rows.ln_det(ROWS)?
             + m as f64 * self.columns.ln_det(COLUMNS)?;
         let whiten = |modes: &Eigenmodes| modes.map(|value| value.sqrt().recip());
-        let white = product(
-            product(whiten(&self.rows).as_ref(), (x - self.mean()).as_ref()).as_ref(),
-            whiten(&self.columns).transpose(),
-        );
+        let white_rows = product(whiten(&self.rows).as_ref(), (x - self.mean()).as_ref());
+        let white = product(white_rows.as_ref(), whiten(&self.columns).transpose());
         check::representable("the log-density", -white.squared_norm_l2() - ln_volume)
     }
 }

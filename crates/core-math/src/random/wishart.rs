@@ -11,6 +11,13 @@ use crate::quadrature::OrthonormalFunctions;
 use crate::special::{ln_gamma, ln_sum};
 use crate::{Complex64, Error, GaussianMatrix, Mat, MatRef, RandomMatrix, Result, Stream, check};
 
+/// The largest order of a non-central density, whose determinant loses digits as the order grows.
+const MAX_NON_CENTRAL_ORDER: usize = 32;
+/// The largest argument of ₀F₁. Its series takes about the root of this many terms.
+const MAX_ARGUMENT: f64 = 1e10;
+/// The relative error that a non-central density is promised to keep.
+const TOLERANCE: f64 = 1e-8;
+
 /// The law of the K × K matrix W = X Xᴴ, where the L ≥ K columns of X are independent and Gaussian with
 /// covariance Σ, and X has the mean M (Goodman; James).
 ///
@@ -43,13 +50,8 @@ impl Wishart {
     ) -> Result<Self> {
         check::antennas(mean.nrows(), mean.ncols())?;
         check::at_least("degrees of freedom", mean.ncols(), mean.nrows())?;
-        Ok(Self {
-            factor: MatrixGaussian::new(
-                mean,
-                covariance,
-                Mat::identity(mean.ncols(), mean.ncols()).as_ref(),
-            )?,
-        })
+        let independent = Mat::identity(mean.ncols(), mean.ncols());
+        Ok(Self { factor: MatrixGaussian::new(mean, covariance, independent.as_ref())? })
     }
 
     /// The logarithm of the density at a positive definite `w`.
@@ -65,13 +67,15 @@ impl Wishart {
         let ln_volume = (k * (k - 1) / 2) as f64 * PI.ln()
             + gammas
             + l as f64 * self.factor.rows.ln_det(ROWS)?;
-        let (inverse, mean) = (self.factor.rows.map(f64::recip), self.factor.mean());
+        let inverse = self.factor.rows.map(f64::recip);
+        let mean = self.factor.mean();
         let mut ln_pdf = (l - k) as f64 * modes.ln_det(NAME)?
             - trace(product(inverse.as_ref(), w).as_ref())
             - ln_volume;
         if mean.norm_max() > 0.0 {
             let whitened = product(inverse.as_ref(), mean.as_ref());
             let root = product(modes.map(f64::sqrt).as_ref(), whitened.as_ref());
+            // Σ⁻¹MMᴴΣ⁻¹W has the eigenvalues of root · rootᴴ, which is Hermitian.
             let arguments =
                 eigenvalues(NAME, weighted_outer(root.as_ref(), &vec![1.0; l]).as_ref())?;
             ln_pdf += ln_matrix_0f1(l, &arguments)?
@@ -83,7 +87,8 @@ impl Wishart {
 
 impl RandomMatrix for Wishart {
     fn shape(&self) -> (usize, usize) {
-        (self.factor.shape().0, self.factor.shape().0)
+        let (order, _) = self.factor.shape();
+        (order, order)
     }
 
     fn draw(&self, stream: &mut Stream) -> Mat<Complex64> {
@@ -99,31 +104,38 @@ impl RandomMatrix for Wishart {
 /// weights are positive for repeated eigenvalues too.
 fn ln_matrix_0f1(b: usize, descending: &[f64]) -> Result<f64> {
     const NAME: &str = "the non-central Wishart density";
-    let (order, nu) = (descending.len(), (b - descending.len()) as f64);
-    check::at_most("the order of a non-central Wishart density", order, 32)?;
+    let order = descending.len();
+    let nu = (b - order) as f64;
+    check::at_most("the order of a non-central Wishart density", order, MAX_NON_CENTRAL_ORDER)?;
     let root =
-        check::within("the strength of the non-central term", descending[0], 0.0, 1e10)?.sqrt();
+        check::within("the strength of the non-central term", descending[0], 0.0, MAX_ARGUMENT)?
+            .sqrt();
+    // The weights peak by n = √z, and have a width below the root of that.
     let terms = order + 40 + (root + 10.0 * root.sqrt()) as usize;
     let ln_factorials = (0..terms)
         .map(|n| Ok(ln_gamma(n as f64 + 1.0)? + ln_gamma(nu + n as f64 + 1.0)?))
         .collect::<Result<Vec<_>>>()?;
+    // ln h_m, the complete symmetric polynomials of the eigenvalues taken so far.
     let mut ln_complete = vec![f64::NEG_INFINITY; terms];
     ln_complete[0] = 0.0;
-    let (mut rows, mut ln_value) = (Vec::new(), 0.0);
+    let mut rows = Vec::new();
+    let mut ln_value = 0.0;
     for (k, z) in descending.iter().rev().enumerate() {
-        (1..terms)
-            .for_each(|m| ln_complete[m] = ln_sum(ln_complete[m], z.ln() + ln_complete[m - 1]));
+        for m in 1..terms {
+            ln_complete[m] = ln_sum(ln_complete[m], z.ln() + ln_complete[m - 1]);
+        }
         let ln_row: Vec<f64> = (0..terms)
             .map(|n| if n < k { f64::NEG_INFINITY } else { ln_complete[n - k] - ln_factorials[n] })
             .collect();
+        // Each row is scaled to the sum 1, and its scale taken out of the determinant.
         let ln_mass = ln_row.iter().copied().fold(f64::NEG_INFINITY, ln_sum);
         ln_value += ln_mass + ln_gamma(nu + k as f64 + 1.0)?;
         rows.push(Vec::from_iter(ln_row.iter().map(|ln_weight| (ln_weight - ln_mass).exp())));
     }
     // Any monic polynomials may stand for the powers of n; orthogonal ones condition the matrix best.
     let total: Vec<f64> = (0..terms).map(|n| rows.iter().map(|row| row[n]).sum()).collect();
-    let (nodes, ln_weights): (Vec<f64>, Vec<f64>) =
-        total.iter().enumerate().map(|(n, weight)| (n as f64, weight.ln())).unzip();
+    let nodes: Vec<f64> = (0..terms).map(|n| n as f64).collect();
+    let ln_weights: Vec<f64> = total.iter().map(|weight| weight.ln()).collect();
     let basis = OrthonormalFunctions::new(&nodes, &ln_weights, order)?;
     let moment = |k: usize, p: usize| {
         (0..terms)
@@ -132,9 +144,10 @@ fn ln_matrix_0f1(b: usize, descending: &[f64]) -> Result<f64> {
             .sum::<f64>()
     };
     let moments = Mat::from_fn(order, order, |k, p| Complex64::from(moment(k, p)));
+    // The weights carry the rounding of their logarithms, and the inverse tells how it is magnified.
     let rounding = f64::EPSILON * (1.0 + ln_factorials[root as usize]);
     let relative_error = rounding * moments.partial_piv_lu().inverse().norm_l2();
-    if relative_error.is_nan() || relative_error > 1e-8 {
+    if relative_error.is_nan() || relative_error > TOLERANCE {
         return Err(Error::Inaccurate { name: NAME, relative_error: relative_error.min(1.0) });
     }
     Ok(ln_value + basis.ln_norms.iter().sum::<f64>() + moments.determinant().re.ln())

@@ -4,11 +4,17 @@ use std::f64::consts::TAU;
 
 use crate::{Complex64, Error, Result, check};
 
+/// Levinson's recursion takes the square of this in steps.
+const MAX_LAGS: f64 = 1e4;
+
 /// x\[n\] = Σ a_k x\[n − k\] + e\[n\] for k = 1 … p, with white noise e.
 ///
 /// ```
-/// let process = fadekit_core_math::stats::Autoregression::from_autocorrelation(&[1.0, 0.5, 0.25].map(Into::into))?;
-/// assert_eq!((process.coefficients(), process.noise_power()), (&[0.5.into(), 0.0.into()][..], 0.75));
+/// use fadekit_core_math::stats::Autoregression;
+///
+/// let process = Autoregression::from_autocorrelation(&[1.0, 0.5, 0.25].map(Into::into))?;
+/// assert_eq!(process.coefficients(), [0.5.into(), 0.0.into()]);
+/// assert_eq!(process.noise_power(), 0.75);
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
@@ -30,10 +36,11 @@ impl Autoregression {
 
     /// Solves the Yule–Walker equations for r_k = E\[x\[n + k\] x\[n\]*\], k = 0 … p, by Levinson's recursion.
     pub fn from_autocorrelation(r: &[Complex64]) -> Result<Self> {
-        check::within("the number of autocorrelation values", r.len() as f64, 1.0, 1e4)?;
+        check::within("the number of autocorrelation values", r.len() as f64, 1.0, MAX_LAGS)?;
         let mut process = Self::white(r[0].re)?;
         for order in 1..r.len() {
-            process.raise((r[order] - process.predict(&r[..order])) / process.noise_power)?;
+            let unexplained = r[order] - process.predict(&r[..order]);
+            process.raise(unexplained / process.noise_power)?;
         }
         Ok(process)
     }
@@ -75,9 +82,8 @@ impl Autoregression {
     /// The power spectral density at a finite `frequency` in cycles a sample; its integral over one cycle is the power.
     pub fn density(&self, frequency: f64) -> Result<f64> {
         let delay = Complex64::cis(-TAU * check::finite("the frequency", frequency)?.fract());
-        Ok(self.noise_power
-            / (1.0
-                - self.coefficients.iter().rev().fold(Complex64::ZERO, |sum, a| (sum + a) * delay))
-            .norm_sqr())
+        let predictor =
+            self.coefficients.iter().rev().fold(Complex64::ZERO, |sum, a| (sum + a) * delay);
+        Ok(self.noise_power / (1.0 - predictor).norm_sqr())
     }
 }

@@ -44,6 +44,7 @@ impl Summary {
     }
 }
 
+/// What the mean and variance need of some values. Those of two runs merge into those of both.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Moments {
     count: u64,

@@ -14,11 +14,9 @@ use crate::{Error, Result, check};
 /// ```
 pub fn quantiles(values: Vec<f64>, probabilities: &[f64]) -> Result<Vec<f64>> {
     let values = sorted(values)?;
-    let at = |&p| {
-        interpolate(check::probability("a probability", p)?, values.len() as u64, |rank| {
-            Ok(values[rank as usize])
-        })
-    };
+    let at_rank = |rank: u64| Ok(values[rank as usize]);
+    let at =
+        |&p| interpolate(check::probability("a probability", p)?, values.len() as u64, at_rank);
     probabilities.iter().map(at).collect()
 }
 
@@ -57,16 +55,18 @@ pub(crate) struct QuantileTracker {
 
 /// Half the bracket, in standard deviations of the rank. The chance of losing the quantile is below 10⁻¹⁵.
 const MARGIN: f64 = 9.0;
+/// Ranks added to that margin, for the Poisson tail of a rare level.
+const RARE_MARGIN: f64 = 50.0;
+/// Fewer values than this are not worth a sort to narrow the bracket.
 const MIN_CAPACITY: usize = 1024;
 
 impl QuantileTracker {
     pub fn new(probability: f64) -> Self {
-        let (low, high) = (f64::NEG_INFINITY, f64::INFINITY);
         Self {
             probability,
             count: 0,
-            low,
-            high,
+            low: f64::NEG_INFINITY,
+            high: f64::INFINITY,
             below: 0,
             to_low: 0,
             to_high: 0,
@@ -84,8 +84,9 @@ impl QuantileTracker {
         let (low, high) = (self.low, self.high);
         self.count += values.len() as u64;
         let below = values.iter().filter(|&&x| x < low).count() as u64;
-        (self.below, self.to_low, self.to_high) =
-            (self.below + below, self.to_low + below, self.to_high + below);
+        self.below += below;
+        self.to_low += below;
+        self.to_high += below;
         for &x in values.iter().filter(|&&x| (x >= low) & (x <= high)) {
             self.to_high += 1;
             if x == low {
@@ -99,11 +100,12 @@ impl QuantileTracker {
         }
     }
 
+    /// Moves the ends in to the ranks between which the final quantile is all but sure to lie.
     fn narrow(&mut self) {
         self.inside.sort_unstable_by(f64::total_cmp);
-        let (p, n) = (self.probability, self.count as f64);
-        // The constant covers the Poisson tail of a rare level.
-        let margin = MARGIN * (n * p * (1.0 - p)).sqrt() + 50.0;
+        let p = self.probability;
+        let n = self.count as f64;
+        let margin = MARGIN * (n * p * (1.0 - p)).sqrt() + RARE_MARGIN;
         let centre = p * n - self.to_low as f64;
         let at =
             |index: f64| if index < 0.0 { None } else { self.inside.get(index as usize).copied() };

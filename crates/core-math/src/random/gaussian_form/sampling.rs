@@ -33,13 +33,8 @@ impl GaussianForm {
         if self.fits_lanes() {
             let (mut block, mut spare) = (self.new_block(), self.new_block());
             for (index, matrices) in out.chunks_mut(LANES * size).enumerate() {
-                self.draw_block(
-                    back_end,
-                    frame,
-                    draws.part((index * LANES) as u64, LANES),
-                    &mut block,
-                    &mut spare,
-                );
+                let part = draws.part((index * LANES) as u64, LANES);
+                self.draw_block(back_end, frame, part, &mut block, &mut spare);
                 kernels::store(&block, matrices);
             }
         } else {
@@ -61,13 +56,8 @@ impl GaussianForm {
         if self.deviations.len() <= MAX_LANE_ENTRIES {
             let mut spare = self.new_block();
             let fill = |first: usize, block: &mut [ComplexLanes]| {
-                self.draw_block(
-                    job.back_end,
-                    Frame::Modes,
-                    draws.part(first as u64, LANES),
-                    block,
-                    &mut spare,
-                );
+                let part = draws.part(first as u64, LANES);
+                self.draw_block(job.back_end, Frame::Modes, part, block, &mut spare);
             };
             return job.of_blocks(fill, out);
         }
@@ -81,12 +71,8 @@ impl GaussianForm {
         if self.fits_lanes() {
             let mut block = self.new_block();
             kernels::load(matrix, &mut block);
-            self.colour_block(
-                BackEnd::active(),
-                Frame::Antennas,
-                &mut block,
-                &mut self.new_block(),
-            );
+            let mut spare = self.new_block();
+            self.colour_block(BackEnd::active(), Frame::Antennas, &mut block, &mut spare);
             kernels::store(&block, matrix);
         } else {
             self.colour_large(Frame::Antennas, matrix);
@@ -103,11 +89,14 @@ impl GaussianForm {
     }
 
     fn mean_in(&self, frame: Frame) -> Option<&[Complex64]> {
-        self.mean
-            .as_ref()
-            .map(|mean| if frame == Frame::Modes { &mean.modes[..] } else { &mean.antennas[..] })
+        let mean = self.mean.as_ref()?;
+        match frame {
+            Frame::Antennas => Some(&mean.antennas),
+            Frame::Modes => Some(&mean.modes),
+        }
     }
 
+    /// Puts draw `draws.start` + l in lane l of `block`; `spare` is room of the same size.
     fn draw_block(
         &self,
         back_end: BackEnd,
@@ -124,6 +113,7 @@ impl GaussianForm {
         self.colour_block(back_end, frame, block, spare);
     }
 
+    /// Turns a block of white matrices into H: deviations first, then factors, then the mean.
     fn colour_block(
         &self,
         back_end: BackEnd,
@@ -156,6 +146,7 @@ impl GaussianForm {
         }
     }
 
+    /// The same for one matrix that is too large for the lanes, which never has a full root.
     fn colour_large(&self, frame: Frame, matrix: &mut [Complex64]) {
         matrix.iter_mut().zip(&self.deviations).for_each(|(z, deviation)| *z *= deviation);
         if let (Factors::Bases { rx, tx }, Frame::Antennas) = (&self.factors, frame) {

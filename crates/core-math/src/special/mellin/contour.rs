@@ -7,7 +7,7 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 use super::LogEstimate;
 use super::integrand::Integrand;
 use super::poles::Poles;
-use crate::quadrature::{Scaled, breakpoints_around, refine};
+use crate::quadrature::{Sample, Scaled, breakpoints_around, refine};
 use crate::{Complex64, Error, Result};
 
 /// No further contour is tried once the relative error is below this.
@@ -292,10 +292,8 @@ impl Problem<'_> {
             if ln_modulus > peak {
                 (peak, size_at_peak) = (ln_modulus, value.size);
             }
-            Ok((
-                ln_modulus + velocity.norm().ln(),
-                (value.exponent.im + (value.factor * velocity).arg()).sin(),
-            ))
+            let phase = value.exponent.im + (value.factor * velocity).arg();
+            Ok(Sample { exponent: ln_modulus + velocity.norm().ln(), factor: phase.sin() })
         };
         let (sum, _) = refine(&mut f, edges, 1e-13)?;
         Ok(Scaled { error: sum.error + f64::EPSILON * size_at_peak * sum.modulus, ..sum })
