@@ -4,6 +4,14 @@ use super::gamma::EULER;
 use super::incomplete_gamma::upper_fraction;
 use crate::{Result, check};
 
+/// Above this n, the continued fraction converges quickly even below x = 1.
+const MAX_RECURRENCE_ORDER: u32 = 30;
+
+/// From here on the asymptotic series Σ k!/xᵏ of Ei reaches rounding before it diverges.
+const ASYMPTOTIC_FROM: f64 = 45.0;
+/// The first term left out, 40!/45⁴⁰, is below 10⁻¹⁸.
+const ASYMPTOTIC_TERMS: i32 = 40;
+
 /// eˣ E_n(x), where E_n(x) = ∫₁^∞ e^(−xt) t^(−n) dt; for x > 0, and x = 0 too if n > 1.
 ///
 /// ```
@@ -19,11 +27,13 @@ pub fn exp_integral_scaled(n: u32, x: f64) -> Result<f64> {
     check::positive("the argument of the exponential integral", x)?;
     match n {
         0 => check::representable("E₀", x.recip()),
-        _ if x >= 1.0 || n > 30 => upper_fraction(1.0 - order, x),
-        // Below x = 1 the recurrence in n damps its errors.
-        _ => Ok((1..n)
-            .map(f64::from)
-            .fold(-x.exp() * ei_series(-x), |value, k| (1.0 - x * value) / k)),
+        // Legendre's continued fraction, since E_n(x) = x^(n−1) Γ(1 − n, x).
+        _ if x >= 1.0 || n > MAX_RECURRENCE_ORDER => upper_fraction(1.0 - order, x),
+        _ => {
+            // Up from E₁(x) = −Ei(−x). Below x = 1 the recurrence in n damps its errors.
+            let first = -x.exp() * ei_series(-x);
+            Ok((1..n).map(f64::from).fold(first, |value, k| (1.0 - x * value) / k))
+        }
     }
 }
 
@@ -46,17 +56,19 @@ pub fn exp_integral(n: u32, x: f64) -> Result<f64> {
 pub fn exp_integral_ei(x: f64) -> Result<f64> {
     match check::that("the argument of Ei", x, x != 0.0 && x.is_finite(), "finite and not zero")? {
         ..0.0 => Ok(-exp_integral(1, -x)?),
-        ..45.0 => Ok(ei_series(x)),
+        ..ASYMPTOTIC_FROM => Ok(ei_series(x)),
         _ => {
-            let series = (1..40).rev().fold(1.0, |sum, k| 1.0 + sum * f64::from(k) / x);
+            let series =
+                (1..ASYMPTOTIC_TERMS).rev().fold(1.0, |sum, k| 1.0 + sum * f64::from(k) / x);
             check::representable("Ei", (x / 2.0).exp() / x * series * (x / 2.0).exp())
         }
     }
 }
 
+/// Ei(x) = γ + ln|x| + Σ xᵏ/(k · k!).
 fn ei_series(x: f64) -> f64 {
+    // The terms peak near k = |x|, and are negligible a little beyond e times that.
     let terms = 22 + (3.0 * x.abs()) as u32;
-    EULER
-        + x.abs().ln()
-        + (1..terms).rev().map(f64::from).fold(0.0, |sum, k| (sum + k.recip()) * x / k)
+    let sum = (1..terms).rev().map(f64::from).fold(0.0, |sum, k| (sum + k.recip()) * x / k);
+    EULER + x.abs().ln() + sum
 }

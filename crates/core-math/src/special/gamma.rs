@@ -1,4 +1,7 @@
 //! The logarithm of the gamma function, real and complex.
+//!
+//! For a complex z, the recurrence Γ(z + 1) = zΓ(z) moves z out to where Stirling's series is exact.
+//! Far left and near the poles, Euler's reflection does so instead.
 
 use std::f64::consts::{LN_2, PI};
 
@@ -82,22 +85,29 @@ pub fn ln_gamma_complex(z: Complex64) -> Result<Complex64> {
     Ok(if z.im < 0.0 { value.conj() } else { value })
 }
 
-/// Γ(z) as exp(first)/second, which saves the logarithms of the recurrence.
-pub(super) fn gamma_parts(z: Complex64) -> (Complex64, Complex64) {
+/// Γ(z) as exp(`exponent`)/`divisor`, which saves the logarithms of the recurrence.
+pub(super) struct GammaParts {
+    pub exponent: Complex64,
+    pub divisor: Complex64,
+}
+
+pub(super) fn gamma_parts(z: Complex64) -> GammaParts {
     if needs_reflection(z) {
-        return (if z.im < 0.0 { reflect(z.conj()).conj() } else { reflect(z) }, Complex64::ONE);
+        let exponent = if z.im < 0.0 { reflect(z.conj()).conj() } else { reflect(z) };
+        return GammaParts { exponent, divisor: Complex64::ONE };
     }
     let steps = steps_to_stirling(z);
-    (
-        stirling(z + steps as f64),
-        (0..steps).fold(Complex64::ONE, |product, k| product * (z + k as f64)),
-    )
+    GammaParts {
+        exponent: stirling(z + steps as f64),
+        divisor: (0..steps).fold(Complex64::ONE, |product, k| product * (z + k as f64)),
+    }
 }
 
 fn needs_reflection(z: Complex64) -> bool {
     z.re < -STIRLING_FROM && z.im.abs() < STIRLING_FROM
 }
 
+/// The steps of 1 to the right that take z out of the disc of the radius [`STIRLING_FROM`].
 fn steps_to_stirling(z: Complex64) -> usize {
     let room = STIRLING_FROM * STIRLING_FROM - z.im * z.im;
     if room <= 0.0 { 0 } else { (room.sqrt() - z.re + 1.0) as usize }
@@ -105,7 +115,9 @@ fn steps_to_stirling(z: Complex64) -> usize {
 
 /// Euler's reflection for Im z ≥ 0, with sin πz = (i/2) e^(−iπz) (1 − e^(2πiz)).
 fn reflect(z: Complex64) -> Complex64 {
-    let (angle, decay) = (PI * (z.re - z.re.round()), -2.0 * PI * z.im);
+    let angle = PI * (z.re - z.re.round());
+    let decay = -2.0 * PI * z.im;
+    // 1 − e^(2πiz), written so that it keeps its digits next to a pole.
     let one_minus = Complex64::new(
         2.0 * decay.exp() * angle.sin().powi(2) - decay.exp_m1(),
         -decay.exp() * (2.0 * angle).sin(),
@@ -113,6 +125,7 @@ fn reflect(z: Complex64) -> Complex64 {
     PI.ln() + LN_2 + Complex64::I * PI * (z - 0.5) - one_minus.ln() - stirling(1.0 - z)
 }
 
+/// ln Γ(z) by Stirling's series.
 fn stirling(z: Complex64) -> Complex64 {
     (z - 0.5) * ln(z) - z + LN_ROOT_TWO_PI + stirling_correction_complex(z)
 }

@@ -6,6 +6,16 @@ use super::Tails;
 use super::gamma::LN_ROOT_TWO_PI;
 use crate::{Result, check};
 
+/// Beyond this, ln Q comes from a continued fraction; Q itself underflows at 38.
+const FRACTION_FROM: f64 = 20.0;
+/// The depth at which that fraction is exact to rounding there.
+const FRACTION_DEPTH: i32 = 12;
+
+/// For a tail above this, the inverse solves for ½ − Q, which keeps the digits of an x near 0.
+const CENTRAL_FROM: f64 = 0.25;
+/// ½ − Q and ln Q are concave, so Newton's method closes in from one side, within so many steps.
+const NEWTON_STEPS: usize = 8;
+
 /// Q(x) = P(X > x) for a standard Gaussian X.
 ///
 /// ```
@@ -24,12 +34,14 @@ pub fn gaussian_q(x: f64) -> Result<f64> {
 /// ```
 pub fn gaussian_tails(x: f64) -> Result<Tails> {
     let far = x.abs();
-    let tails = Tails::from_ln_upper(if far > 20.0 {
-        // Laplace's continued fraction for Mills' ratio.
-        ln_density(far) - (1..12).rev().fold(far, |tail, k| far + f64::from(k) / tail).ln()
+    let ln_q = if far > FRACTION_FROM {
+        // Laplace's continued fraction for the reciprocal of Mills' ratio.
+        let fraction = (1..FRACTION_DEPTH).rev().fold(far, |tail, k| far + f64::from(k) / tail);
+        ln_density(far) - fraction.ln()
     } else {
         gaussian_q(far)?.ln()
-    })?;
+    };
+    let tails = Tails::from_ln_upper(ln_q)?;
     Ok(if x < 0.0 { tails.swapped() } else { tails })
 }
 
@@ -41,18 +53,27 @@ pub fn gaussian_tails(x: f64) -> Result<Tails> {
 /// ```
 pub fn gaussian_q_inverse(p: f64) -> Result<f64> {
     let tail = check::probability("the argument of Q⁻¹", p)?.min(1.0 - p);
-    let mut x =
-        if tail > 0.25 { (0.5 - tail) * LN_ROOT_TWO_PI.exp() } else { (-2.0 * tail.ln()).sqrt() };
-    // Both functions are concave, so Newton's method closes in from one side, within eight steps.
-    for _ in 0..8 {
-        x += if tail > 0.25 {
-            (0.5 - tail - 0.5 * libm::erf(x / SQRT_2)) / ln_density(x).exp()
-        } else {
-            let ln_q = gaussian_tails(x)?.ln_upper();
-            (ln_q - tail.ln()) * (ln_q - ln_density(x)).exp()
-        };
-    }
+    let x = if tail > CENTRAL_FROM { central_inverse(tail) } else { far_inverse(tail)? };
     Ok(x.copysign(0.5 - p))
+}
+
+/// Newton's method on ½ − Q(x), from its tangent at 0.
+fn central_inverse(tail: f64) -> f64 {
+    let mut x = (0.5 - tail) * LN_ROOT_TWO_PI.exp();
+    for _ in 0..NEWTON_STEPS {
+        x += (0.5 - tail - 0.5 * libm::erf(x / SQRT_2)) / ln_density(x).exp();
+    }
+    x
+}
+
+/// Newton's method on ln Q(x), from Chernoff's bound exp(−x²/2).
+fn far_inverse(tail: f64) -> Result<f64> {
+    let mut x = (-2.0 * tail.ln()).sqrt();
+    for _ in 0..NEWTON_STEPS {
+        let ln_q = gaussian_tails(x)?.ln_upper();
+        x += (ln_q - tail.ln()) * (ln_q - ln_density(x)).exp();
+    }
+    Ok(x)
 }
 
 fn ln_density(x: f64) -> f64 {

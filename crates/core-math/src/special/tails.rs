@@ -4,6 +4,9 @@ use std::f64::consts::LN_2;
 
 use crate::{Result, check};
 
+/// A computed logarithm of a probability may pass 0 by this much, through the error of an integral.
+const ROUNDING: f64 = 1e-9;
+
 /// A probability P(X ≤ x) and its complement, each with full relative accuracy.
 ///
 /// ```
@@ -21,11 +24,8 @@ pub struct Tails {
 impl Tails {
     /// From ln P(X ≤ x) ≤ 0; an excess of 10⁻⁹ counts as rounding.
     pub fn from_ln_lower(ln: f64) -> Result<Self> {
-        Ok(Self {
-            ln: check::that("the logarithm of a probability", ln, ln <= 1e-9, "at most 0")?
-                .min(0.0),
-            is_lower: true,
-        })
+        check::that("the logarithm of a probability", ln, ln <= ROUNDING, "at most 0")?;
+        Ok(Self { ln: ln.min(0.0), is_lower: true })
     }
 
     /// From ln P(X > x), likewise.
@@ -40,6 +40,7 @@ impl Tails {
 
     /// P(X ≤ x).
     pub fn lower(self) -> f64 {
+        // A subtraction, since a plain minus sign would give −0.
         if self.is_lower { self.ln.exp() } else { 0.0 - self.ln.exp_m1() }
     }
 

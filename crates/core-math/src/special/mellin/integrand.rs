@@ -4,8 +4,14 @@ use std::f64::consts::PI;
 
 use crate::Complex64;
 use crate::special::gamma::{
-    LN_ROOT_TWO_PI, STIRLING_FROM, gamma_parts, ln, stirling_correction_complex,
+    GammaParts, LN_ROOT_TWO_PI, STIRLING_FROM, gamma_parts, ln, stirling_correction_complex,
 };
+
+/// Gamma functions up to so many steps apart share one evaluation; each step costs a product.
+const MAX_STEPS: f64 = 16.0;
+
+/// A factor is kept within these sizes, so that the squared modulus of a product of two is in range.
+const FACTOR_RANGE: std::ops::Range<f64> = 1e-60..1e60;
 
 /// Γ(offset + slope·s)^power, or the same power of that linear term itself.
 #[derive(Clone, Copy, Debug)]
@@ -47,8 +53,15 @@ impl Value {
         (self.exponent - ln_scale).exp() * self.factor
     }
 
+    /// Multiplies by exp(`term`).
+    fn add_to_exponent(&mut self, term: Complex64) {
+        self.exponent += term;
+        self.size += term.l1_norm();
+    }
+
+    /// Multiplies by a power of `base`, with a logarithm only if the factor would leave its range.
     fn multiply(&mut self, base: Complex64, power: i32) {
-        let in_range = |z: Complex64| (1e-60..1e60).contains(&z.l1_norm());
+        let in_range = |z: Complex64| FACTOR_RANGE.contains(&z.l1_norm());
         let raised = base.powi(power);
         if !in_range(raised) {
             self.exponent += ln(base) * f64::from(power);
@@ -56,98 +69,46 @@ impl Value {
         }
         self.factor *= raised;
         if !in_range(self.factor) {
-            self.exponent += ln(std::mem::replace(&mut self.factor, Complex64::ONE));
+            self.exponent += ln(self.factor);
+            self.factor = Complex64::ONE;
         }
-    }
-}
-
-fn merge(list: &mut Vec<Factor>, factor: Factor) {
-    match list.iter_mut().find(|each| each.offset == factor.offset && each.slope == factor.slope) {
-        Some(same) => same.power += factor.power,
-        None => list.push(factor),
     }
 }
 
 impl Integrand {
     pub fn new(factors: &[Factor]) -> Self {
-        // Gamma functions a few steps apart share one evaluation, by Γ(x) = Γ(x + 1)/x.
-        const MAX_STEPS: f64 = 16.0;
-        let mut sorted = factors.to_vec();
-        sorted.sort_by(|a, b| b.offset.total_cmp(&a.offset));
-        let (mut gammas, mut linears) = (Vec::<Factor>::new(), Vec::new());
-        for factor in sorted {
-            let steps = |base: &Factor| (base.offset - factor.offset).round();
-            let related = |base: &&mut Factor| {
-                base.slope == factor.slope
-                    && steps(base) <= MAX_STEPS
-                    && factor.offset + steps(base) == base.offset
-            };
-            let Some(base) = gammas.iter_mut().find(related) else {
-                gammas.push(factor);
-                continue;
-            };
-            base.power += factor.power;
-            for k in 0..steps(base) as u32 {
-                merge(
-                    &mut linears,
-                    Factor { offset: factor.offset + f64::from(k), power: -factor.power, ..factor },
-                );
-            }
-        }
-        gammas.retain(|factor| factor.power != 0);
-        linears.retain(|factor| factor.power != 0);
-        // Scales such as 0.1 + 0.2 − 0.3 are meant to balance exactly.
-        let total = |term: fn(&Factor) -> f64| {
-            let terms = || factors.iter().map(|factor| f64::from(factor.power) * term(factor));
-            Some(terms().sum::<f64>())
-                .filter(|sum| sum.abs() > 4.0 * f64::EPSILON * terms().map(f64::abs).sum::<f64>())
-                .unwrap_or(0.0)
-        };
+        let stirling_height =
+            |factor: &Factor| 2.0 * (STIRLING_FROM + factor.offset.abs()) / factor.slope.abs();
+        let (gammas, linears) = share_gammas(factors);
         Self {
             gammas,
             linears,
-            balance: total(|factor| factor.slope),
-            decay: total(|factor| factor.slope.abs()),
-            ln_radius: total(|factor| factor.slope * factor.slope.abs().ln()),
-            degree: total(|factor| factor.offset - 0.5),
-            far: factors
-                .iter()
-                .map(|factor| 2.0 * (STIRLING_FROM + factor.offset.abs()) / factor.slope.abs())
-                .fold(0.0, f64::max),
+            balance: total(factors, |factor| factor.slope),
+            decay: total(factors, |factor| factor.slope.abs()),
+            ln_radius: total(factors, |factor| factor.slope * factor.slope.abs().ln()),
+            degree: total(factors, |factor| factor.offset - 0.5),
+            far: factors.iter().map(stirling_height).fold(0.0, f64::max),
         }
     }
 
     /// The integrand at s, with Im s ≥ 0.
     pub fn at(&self, s: Complex64, ln_z: f64) -> Value {
         let mut value = Value { exponent: Complex64::ZERO, factor: Complex64::ONE, size: 1.0 };
-        let add = |value: &mut Value, term: Complex64| {
-            value.exponent += term;
-            value.size += term.l1_norm();
-        };
         if s.im < self.far {
-            add(&mut value, -s * ln_z);
+            value.add_to_exponent(-s * ln_z);
             for gamma in &self.gammas {
-                let (exponent, divisor) = gamma_parts(gamma.offset + gamma.slope * s);
-                add(&mut value, exponent * f64::from(gamma.power));
+                let GammaParts { exponent, divisor } = gamma_parts(gamma.offset + gamma.slope * s);
+                value.add_to_exponent(exponent * f64::from(gamma.power));
                 value.multiply(divisor, -gamma.power);
             }
         } else {
             // The large terms of Stirling's formula are summed in closed form, where they cancel exactly.
-            add(&mut value, s * self.balance * (ln(s) - 1.0));
-            add(
-                &mut value,
-                s * Complex64::new(self.ln_radius - ln_z, PI * (self.decay - self.balance) / 2.0),
-            );
+            let rate =
+                Complex64::new(self.ln_radius - ln_z, PI * (self.decay - self.balance) / 2.0);
+            value.add_to_exponent(s * self.balance * (ln(s) - 1.0));
+            value.add_to_exponent(s * rate);
             for gamma in &self.gammas {
-                let (leading, x) = (gamma.slope * s, gamma.offset + gamma.slope * s);
-                let small = gamma.offset / leading;
-                let ln_1p = Complex64::new(
-                    0.5 * (2.0 * small.re + small.norm_sqr()).ln_1p(),
-                    small.im.atan2(1.0 + small.re),
-                );
-                let rest = (gamma.offset - 0.5) * ln(leading) + (x - 0.5) * ln_1p - gamma.offset
-                    + LN_ROOT_TWO_PI;
-                add(&mut value, (rest + stirling_correction_complex(x)) * f64::from(gamma.power));
+                value.add_to_exponent(stirling_rest(gamma, s) * f64::from(gamma.power));
             }
         }
         for linear in &self.linears {
@@ -155,4 +116,62 @@ impl Integrand {
         }
         value
     }
+}
+
+/// ln Γ(offset + w) − w (ln w − 1) for a large w = slope·s.
+fn stirling_rest(gamma: &Factor, s: Complex64) -> Complex64 {
+    let w = gamma.slope * s;
+    let x = gamma.offset + w;
+    let small = gamma.offset / w;
+    let ln_1p = Complex64::new(
+        0.5 * (2.0 * small.re + small.norm_sqr()).ln_1p(),
+        small.im.atan2(1.0 + small.re),
+    );
+    let rest = (gamma.offset - 0.5) * ln(w) + (x - 0.5) * ln_1p - gamma.offset + LN_ROOT_TWO_PI;
+    rest + stirling_correction_complex(x)
+}
+
+/// The same product as (gamma functions, linear terms). By Γ(x) = Γ(x + 1)/x, gamma functions a few
+/// whole steps apart become a power of the highest of them.
+fn share_gammas(factors: &[Factor]) -> (Vec<Factor>, Vec<Factor>) {
+    let mut sorted = factors.to_vec();
+    sorted.sort_by(|a, b| b.offset.total_cmp(&a.offset));
+    let mut gammas: Vec<Factor> = Vec::new();
+    let mut linears = Vec::new();
+    for factor in sorted {
+        let steps = |base: &Factor| (base.offset - factor.offset).round();
+        let related = |base: &&mut Factor| {
+            base.slope == factor.slope
+                && steps(base) <= MAX_STEPS
+                && factor.offset + steps(base) == base.offset
+        };
+        let Some(base) = gammas.iter_mut().find(related) else {
+            gammas.push(factor);
+            continue;
+        };
+        base.power += factor.power;
+        for k in 0..steps(base) as u32 {
+            let offset = factor.offset + f64::from(k);
+            merge(&mut linears, Factor { offset, power: -factor.power, ..factor });
+        }
+    }
+    gammas.retain(|factor| factor.power != 0);
+    linears.retain(|factor| factor.power != 0);
+    (gammas, linears)
+}
+
+/// Adds `factor` to the list, or its power to a like factor that is there.
+fn merge(list: &mut Vec<Factor>, factor: Factor) {
+    match list.iter_mut().find(|each| each.offset == factor.offset && each.slope == factor.slope) {
+        Some(same) => same.power += factor.power,
+        None => list.push(factor),
+    }
+}
+
+/// Σ power · `term`, or 0 if that is only rounding: scales such as 0.1 + 0.2 − 0.3 are meant to balance.
+fn total(factors: &[Factor], term: fn(&Factor) -> f64) -> f64 {
+    let terms = || factors.iter().map(|factor| f64::from(factor.power) * term(factor));
+    let sum: f64 = terms().sum();
+    let rounding = 4.0 * f64::EPSILON * terms().map(f64::abs).sum::<f64>();
+    if sum.abs() > rounding { sum } else { 0.0 }
 }

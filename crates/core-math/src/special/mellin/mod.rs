@@ -4,16 +4,30 @@
 //! Repeated poles need no special case, as no residue is ever taken.
 
 mod contour;
+mod hyperbola;
 mod integrand;
 mod poles;
+mod polygon;
+mod problem;
 
 use integrand::{Factor, Integrand};
 use poles::Poles;
+use problem::Problem;
 
 use crate::{Error, Result, check};
 
 /// [`FoxH::evaluate`] refuses a result whose estimated relative error is above this.
 const TOLERANCE: f64 = 1e-10;
+/// A large logarithm is allowed this relative error on top, since its own rounding grows with it.
+const LN_TOLERANCE: f64 = 1e-13;
+/// The exponential of anything below this rounds to zero.
+const LN_UNDERFLOW: f64 = -746.0;
+
+// The ranges that `FoxH::new` promises.
+const MAX_PARAMETER: f64 = 1e5;
+const MIN_SCALE: f64 = 1e-3;
+const MAX_SCALE: f64 = 1e3;
+const MAX_PARAMETERS: f64 = 4096.0;
 
 /// A value as `sign`·exp(`ln_abs`), which may lie far outside the range of doubles.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,7 +45,7 @@ pub struct LogEstimate {
 impl LogEstimate {
     /// `ln_abs` of a value known to be positive; refused unless it is good to 10⁻¹⁰ + 10⁻¹³·|`ln_abs`|.
     pub fn checked_ln(self) -> Result<f64> {
-        if self.sign > 0.0 && self.relative_error <= TOLERANCE + 1e-13 * self.ln_abs.abs() {
+        if self.sign > 0.0 && self.relative_error <= TOLERANCE + LN_TOLERANCE * self.ln_abs.abs() {
             return Ok(self.ln_abs);
         }
         Err(Error::Inaccurate {
@@ -70,17 +84,23 @@ impl FoxH {
         b_rest: &[(f64, f64)],
     ) -> Result<Self> {
         let mut factors = Vec::new();
+        // A mirrored pair gives Γ(1 − a − As) for Γ(a + As), and the power −1 puts it in the denominator.
         for (parameters, mirrored, power) in
             [(b_m, false, 1), (a_n, true, 1), (a_rest, false, -1), (b_rest, true, -1)]
         {
             for &(value, scale) in parameters {
-                check::within("a parameter of the G or H function", value, -1e5, 1e5)?;
-                check::within("a scale of the H function", scale, 1e-3, 1e3)?;
+                check::within(
+                    "a parameter of the G or H function",
+                    value,
+                    -MAX_PARAMETER,
+                    MAX_PARAMETER,
+                )?;
+                check::within("a scale of the H function", scale, MIN_SCALE, MAX_SCALE)?;
                 let (offset, slope) = if mirrored { (1.0 - value, -scale) } else { (value, scale) };
                 factors.push(Factor { offset, slope, power });
             }
         }
-        check::within("the number of parameters", factors.len() as f64, 1.0, 4096.0)?;
+        check::within("the number of parameters", factors.len() as f64, 1.0, MAX_PARAMETERS)?;
         Ok(Self { poles: Poles::new(&factors)?, integrand: Integrand::new(&factors) })
     }
 
@@ -90,7 +110,7 @@ impl FoxH {
         let LogEstimate { ln_abs, sign, relative_error } =
             self.ln_evaluate(check::positive("the argument z", z)?.ln())?;
         // No digit matters in a value that underflows.
-        if relative_error > TOLERANCE && ln_abs + relative_error.ln_1p() > -746.0 {
+        if relative_error > TOLERANCE && ln_abs + relative_error.ln_1p() > LN_UNDERFLOW {
             return Err(Error::Inaccurate { name: NAME, relative_error });
         }
         check::representable(NAME, sign * ln_abs.exp())
@@ -98,7 +118,8 @@ impl FoxH {
 
     /// The logarithm of H(z) from `ln_z` = ln z, with its error estimate, however large that is.
     pub fn ln_evaluate(&self, ln_z: f64) -> Result<LogEstimate> {
-        contour::integrate(&self.integrand, &self.poles, check::finite("ln z", ln_z)?)
+        check::finite("ln z", ln_z)?;
+        contour::integrate(&Problem { integrand: &self.integrand, poles: &self.poles, ln_z })
     }
 }
 
