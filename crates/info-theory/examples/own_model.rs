@@ -12,6 +12,7 @@ impl RandomMatrix for Distributed {
     }
 
     fn draw(&self, stream: &mut Stream) -> Mat<Complex64> {
+        // 6 dB, in nepers of power.
         let sigma = 0.6 * std::f64::consts::LN_10;
         // Scaled to unit mean power, which is what the SNR refers to.
         let shadows = [(); 4].map(|()| (sigma * stream.normal() / 2.0 - sigma * sigma / 4.0).exp());
@@ -20,7 +21,8 @@ impl RandomMatrix for Distributed {
 }
 
 fn main() -> Result<()> {
-    let (channels, snr) = (Realisations::drawn(&Distributed, Draws::new(50_000)), 10.0);
+    let channels = Realisations::drawn(&Distributed, Draws::new(50_000));
+    let snr = 10.0;
     let equal = &mutual_information_statistics(channels, &[snr], &[0.01])?[0];
     let best = &capacity_statistics(channels, &[snr], &[0.01])?[0];
     println!("At 10 dB, in bit/s/Hz   mean   1 % outage");

@@ -1,5 +1,7 @@
 //! Salo, Suvikunnas, El-Sallabi and Vainikainen's decomposition at high SNR, and the ellipticity statistic.
 
+use std::f64::consts::LOG2_E;
+
 use fadekit_core_math::stats::Summary;
 use fadekit_core_math::{Complex64, Error, MatRef, Realisations, Result, check};
 
@@ -36,8 +38,8 @@ pub fn ellipticity(h: MatRef<'_, Complex64>) -> Result<f64> {
     check::antennas(h.nrows(), h.ncols())?;
     check::matrix("the channel matrix", h, h.shape())?;
     let tall = if h.nrows() >= h.ncols() { h } else { h.transpose() };
-    let (length, order, norm) =
-        (tall.nrows(), tall.ncols(), check::finite("the norm of the channel matrix", h.norm_l2())?);
+    let (length, order) = tall.shape();
+    let norm = check::finite("the norm of the channel matrix", h.norm_l2())?;
     let mut columns: Vec<Complex64> =
         tall.col_iter().flat_map(|column| column.iter().map(|z| z / norm)).collect();
     // Gram–Schmidt gives det W as the product of the squared lengths, without squaring the condition.
@@ -45,6 +47,7 @@ pub fn ellipticity(h: MatRef<'_, Complex64>) -> Result<f64> {
     for k in 0..order {
         let (column, rest) = columns[k * length..].split_at_mut(length);
         let square: f64 = column.iter().map(Complex64::norm_sqr).sum();
+        // Either H is zero, or all that is left of this column is rounding.
         if square.is_nan() || square.sqrt() <= 4.0 * length as f64 * f64::EPSILON {
             return Ok(0.0);
         }
@@ -52,7 +55,9 @@ pub fn ellipticity(h: MatRef<'_, Complex64>) -> Result<f64> {
         for other in rest.chunks_exact_mut(length) {
             let projection =
                 column.iter().zip(&*other).map(|(a, b)| a.conj() * b).sum::<Complex64>() / square;
-            other.iter_mut().zip(&*column).for_each(|(b, a)| *b -= projection * a);
+            for (b, a) in other.iter_mut().zip(&*column) {
+                *b -= projection * a;
+            }
         }
     }
     Ok((order as f64 * (ln_det / order as f64).exp()).min(1.0))
@@ -63,9 +68,11 @@ pub fn ellipticity_statistics(
     channels: Realisations<'_>,
     probabilities: &[f64],
 ) -> Result<Summary> {
-    Ok(channels
-        .summarise(1, probabilities, |h, out| ellipticity(h).map(|value| out[0] = value))?
-        .remove(0))
+    let mut summaries = channels.summarise(1, probabilities, |h, out| {
+        out[0] = ellipticity(h)?;
+        Ok(())
+    })?;
+    Ok(summaries.remove(0))
 }
 
 /// The terms of one matrix of full rank, at the linear `snr`.
@@ -78,7 +85,8 @@ pub fn ellipticity_statistics(
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn high_snr_terms(h: MatRef<'_, Complex64>, snr: f64) -> Result<HighSnrTerms<f64>> {
-    let (ellipticity, order) = (ellipticity(h)?, h.nrows().min(h.ncols()) as f64);
+    let ellipticity = ellipticity(h)?;
+    let order = h.nrows().min(h.ncols()) as f64;
     if ellipticity == 0.0 {
         return Err(Error::Singular {
             name: "the high-SNR terms need full rank, but a channel matrix",
@@ -99,7 +107,9 @@ pub fn high_snr_statistics(
     probabilities: &[f64],
 ) -> Result<HighSnrTerms<Summary>> {
     let both = |h: MatRef<'_, Complex64>, out: &mut [f64]| {
-        high_snr_terms(h, snr).map(|terms| out.copy_from_slice(&[terms.fading, terms.multiplexing]))
+        let terms = high_snr_terms(h, snr)?;
+        out.copy_from_slice(&[terms.fading, terms.multiplexing]);
+        Ok(())
     };
     let mut summaries = channels.summarise(2, probabilities, both)?;
     Ok(HighSnrTerms {
@@ -110,7 +120,6 @@ pub fn high_snr_statistics(
 }
 
 fn supremum((n_rx, n_tx): (usize, usize), snr: f64) -> Result<f64> {
-    Ok(n_rx.min(n_tx) as f64
-        * (snr_per_antenna(snr, n_tx)? * n_rx.max(n_tx) as f64).ln_1p()
-        * std::f64::consts::LOG2_E)
+    let mode_snr = snr_per_antenna(snr, n_tx)? * n_rx.max(n_tx) as f64;
+    Ok(n_rx.min(n_tx) as f64 * mode_snr.ln_1p() * LOG2_E)
 }

@@ -42,7 +42,12 @@ pub const MAX_SNR: f64 = 1e20;
 
 /// The factor ρ/n_tx of HHᴴ.
 fn snr_per_antenna(snr: f64, n_tx: usize) -> Result<f64> {
-    Ok(check::within("the linear SNR", snr, 0.0, MAX_SNR)? / n_tx.max(1) as f64)
+    Ok(check_snr(snr)? / n_tx.max(1) as f64)
+}
+
+/// The `snr` ρ itself, if it is in range.
+fn check_snr(snr: f64) -> Result<f64> {
+    check::within("the linear SNR", snr, 0.0, MAX_SNR)
 }
 
 /// [`snr_per_antenna`] for each of one or more `snrs`.

@@ -5,7 +5,7 @@ use std::f64::consts::LOG2_E;
 use fadekit_core_math::{MatrixBatch, Result, check, parallel};
 
 use crate::capacity::{filled_bits, mode_gains};
-use crate::snr_per_antenna;
+use crate::{check_snr, snr_per_antenna};
 
 fn check_tones(responses: &MatrixBatch, tones: usize) -> Result<f64> {
     let valid = tones > 0 && responses.count().is_multiple_of(tones);
@@ -30,7 +30,8 @@ pub fn wideband_mutual_information(
     snr: f64,
 ) -> Result<Vec<f64>> {
     let count = check_tones(responses, tones)?;
-    let nats = responses.log_dets(snr_per_antenna(snr, responses.shape().1)?)?;
+    let (_, n_tx) = responses.shape();
+    let nats = responses.log_dets(snr_per_antenna(snr, n_tx)?)?;
     Ok(nats
         .chunks_exact(tones)
         .map(|response| response.iter().sum::<f64>() * LOG2_E / count)
@@ -39,13 +40,14 @@ pub fn wideband_mutual_information(
 
 /// Like [`wideband_mutual_information`], with the power water-filled over modes and tones together.
 pub fn wideband_capacity(responses: &MatrixBatch, tones: usize, snr: f64) -> Result<Vec<f64>> {
-    let (count, snr) = (check_tones(responses, tones)?, snr_per_antenna(snr, 1)?);
-    let one = |index: usize| {
+    let count = check_tones(responses, tones)?;
+    check_snr(snr)?;
+    let of_response = |index: usize| {
         let gains = (index * tones..(index + 1) * tones)
             .filter_map(|k| responses.get(k))
             .map(mode_gains)
             .collect::<Result<Vec<_>>>()?;
         Ok(filled_bits(&gains.concat(), snr * count)? / count)
     };
-    parallel::map(responses.count() / tones, one).into_iter().collect()
+    parallel::map(responses.count() / tones, of_response).into_iter().collect()
 }

@@ -7,7 +7,10 @@ use fadekit_core_math::stats::Summary;
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, Realisations, Result, check};
 
 use super::Capacity;
-use crate::snr_per_antenna;
+use crate::check_snr;
+
+/// Stands for no power when the covariance is formed, whose limit is the strongest mode alone.
+const LEAST_POWER: f64 = 1e-300;
 
 /// Shares `power` ≥ 0 among parallel channels as max(μ − N_k, 0), which maximises Σ log(1 + P_k/N_k).
 ///
@@ -22,13 +25,12 @@ pub fn water_filling(noise_levels: &[f64], power: f64) -> Result<Vec<f64>> {
         check::within(name, level, 0.0, f64::INFINITY)
     })?;
     check::non_negative("the power", power)?;
-    let lowest = check::finite(
-        "the lowest noise level",
-        noise_levels.iter().copied().fold(f64::INFINITY, f64::min),
-    )?;
+    let lowest = noise_levels.iter().copied().fold(f64::INFINITY, f64::min);
+    check::finite("the lowest noise level", lowest)?;
     // Heights are counted from the lowest level, so that a small power is not rounded away.
     let mut steps: Vec<f64> = noise_levels.iter().map(|level| level - lowest).collect();
     steps.sort_by(f64::total_cmp);
+    // The water starts on the lowest channel, and spreads over each next one that lies below its surface.
     let mut height = power;
     for (wet, &step) in steps.iter().enumerate().skip(1) {
         if step >= height {
@@ -61,15 +63,11 @@ fn fill(gains: &[f64], power: f64) -> Result<Vec<f64>> {
     }
 }
 
+/// The rate of modes with these gains, when `power` is water-filled over them.
 pub(crate) fn filled_bits(gains: &[f64], power: f64) -> Result<f64> {
-    check::representable(
-        "the capacity",
-        fill(gains, power)?
-            .iter()
-            .zip(gains)
-            .map(|(power, gain)| (power * gain).ln_1p() * LOG2_E)
-            .sum(),
-    )
+    let powers = fill(gains, power)?;
+    let bits = powers.iter().zip(gains).map(|(power, gain)| (power * gain).ln_1p() * LOG2_E);
+    check::representable("the capacity", bits.sum())
 }
 
 /// The capacity of the known channel `h` at the linear `snr`, by water-filling over its modes (Telatar).
@@ -81,9 +79,9 @@ pub(crate) fn filled_bits(gains: &[f64], power: f64) -> Result<f64> {
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn capacity(h: MatRef<'_, Complex64>, snr: f64) -> Result<Capacity> {
-    let (gains, snr) = (mode_gains(h)?, snr_per_antenna(snr, 1)?);
-    // The limit of no power is the strongest mode alone.
-    let (power, n_tx) = (snr.max(1e-300), h.ncols());
+    let gains = mode_gains(h)?;
+    let power = check_snr(snr)?.max(LEAST_POWER);
+    let n_tx = h.ncols();
     let shares = fill(&gains, power)?;
     let svd = (h / h.norm_max().max(f64::MIN_POSITIVE))
         .thin_svd()
@@ -102,11 +100,14 @@ pub fn capacity_statistics(
     outage: &[f64],
 ) -> Result<Vec<Summary>> {
     check::at_least("SNRs", snrs.len(), 1)?;
-    snrs.iter().try_for_each(|&snr| snr_per_antenna(snr, 1).map(drop))?;
+    for &snr in snrs {
+        check_snr(snr)?;
+    }
     channels.summarise(snrs.len(), outage, |h, out| {
         let gains = mode_gains(h)?;
-        out.iter_mut()
-            .zip(snrs)
-            .try_for_each(|(out, &snr)| filled_bits(&gains, snr).map(|bits| *out = bits))
+        for (out, &snr) in out.iter_mut().zip(snrs) {
+            *out = filled_bits(&gains, snr)?;
+        }
+        Ok(())
     })
 }

@@ -4,6 +4,11 @@ use fadekit_core_math::{MatrixBatch, Realisations, Result, check};
 
 use crate::mutual_information_statistics;
 
+/// Up to so many antennas, all 255 subsets are tried.
+const MAX_EXHAUSTIVE: usize = 8;
+/// Dropping antennas one by one takes about n_tx²/2 trials: two thousand for so many.
+const MAX_ANTENNAS: usize = 64;
+
 /// The result of [`outage_capacity`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -35,32 +40,48 @@ pub fn outage_capacity(
     snr: f64,
     probability: f64,
 ) -> Result<OutageCapacity> {
-    let (n_rx, n_tx) = channels.shape();
-    check::at_most("the number of transmit antennas of a subset search", n_tx, 64)?;
-    let rate_of = |antennas: Vec<usize>| {
-        let entry = |k: usize, rx: usize, tx: usize| {
-            channels.entries()[(k * n_tx + antennas[tx]) * n_rx + rx]
-        };
-        let part = MatrixBatch::from_fn(channels.count(), (n_rx, antennas.len()), entry)?;
-        let rate =
-            mutual_information_statistics(Realisations::stored(&part), &[snr], &[probability])?[0]
-                .quantiles[0];
-        Ok(OutageCapacity { rate, antennas })
-    };
-    let better = |a: OutageCapacity, b: OutageCapacity| if b.rate > a.rate { b } else { a };
+    let (_, n_tx) = channels.shape();
+    check::at_most("the number of transmit antennas of a subset search", n_tx, MAX_ANTENNAS)?;
+    let rate_of = |antennas| outage_rate(channels, antennas, snr, probability);
     let mut best = rate_of((0..n_tx).collect())?;
-    if n_tx <= 8 {
-        let subset = |mask: u32| (0..n_tx).filter(|antenna| mask >> antenna & 1 == 1).collect();
-        return (1..(1 << n_tx) - 1)
-            .try_fold(best, |best, mask| Ok(better(best, rate_of(subset(mask))?)));
+    if n_tx <= MAX_EXHAUSTIVE {
+        let all: u32 = (1 << n_tx) - 1;
+        for mask in 1..all {
+            let subset = (0..n_tx).filter(|antenna| mask >> antenna & 1 == 1).collect();
+            best = better(best, rate_of(subset)?);
+        }
+        return Ok(best);
     }
     let mut kept = best.antennas.clone();
     while kept.len() > 1 {
         let without = |k: usize| rate_of([&kept[..k], &kept[k + 1..]].concat());
-        let next = (1..kept.len())
-            .try_fold(without(0)?, |best, k| without(k).map(|other| better(best, other)))?;
+        let mut next = without(0)?;
+        for k in 1..kept.len() {
+            next = better(next, without(k)?);
+        }
         kept = next.antennas.clone();
         best = better(best, next);
     }
     Ok(best)
+}
+
+/// The outage rate when only these transmit `antennas` send.
+fn outage_rate(
+    channels: &MatrixBatch,
+    antennas: Vec<usize>,
+    snr: f64,
+    probability: f64,
+) -> Result<OutageCapacity> {
+    let (n_rx, n_tx) = channels.shape();
+    let entry =
+        |k: usize, rx: usize, tx: usize| channels.entries()[(k * n_tx + antennas[tx]) * n_rx + rx];
+    let part = MatrixBatch::from_fn(channels.count(), (n_rx, antennas.len()), entry)?;
+    let summaries =
+        mutual_information_statistics(Realisations::stored(&part), &[snr], &[probability])?;
+    Ok(OutageCapacity { rate: summaries[0].quantiles[0], antennas })
+}
+
+/// The one with the higher rate; the first, in a tie.
+fn better(first: OutageCapacity, second: OutageCapacity) -> OutageCapacity {
+    if second.rate > first.rate { second } else { first }
 }

@@ -13,6 +13,21 @@ use crate::snr_per_antenna;
 const TOLERANCE: f64 = 1e-6;
 const NAME: &str = "the search for the best input covariance";
 
+/// Each step averages n_tx² + 1 statistics over all the matrices.
+const MAX_ANTENNAS: usize = 64;
+/// Outside these SNRs, rounding in I + a H Q Hᴴ nears the tolerance.
+const MIN_SNR: f64 = 1e-6;
+const MAX_SNR: f64 = 1e8;
+
+/// Steps, refused ones included, before the search is given up.
+const MAX_STEPS: usize = 1000;
+/// Barzilai and Borwein's steps do not always climb. One may fall as low as the worst of so many last values.
+const MEMORY: usize = 8;
+/// A step that falls lower is divided by this.
+const SHORTENING: f64 = 4.0;
+/// The norm of the longest move. Q has a norm of at most n_tx, and keeps ten digits beside it.
+const MAX_MOVE: f64 = 1e6;
+
 /// The covariance that maximises the mean mutual information over `channels`, for a linear `snr`
 /// from 10⁻⁶ to 10⁸ and up to 64 transmit antennas.
 ///
@@ -30,35 +45,57 @@ const NAME: &str = "the search for the best input covariance";
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn statistical_capacity(channels: Realisations<'_>, snr: f64) -> Result<Capacity> {
-    let n_tx = channels.shape().1;
-    check::at_most("the number of transmit antennas of a covariance search", n_tx, 64)?;
-    let gain = snr_per_antenna(check::within("the linear SNR", snr, 1e-6, 1e8)?, n_tx)?;
-    let inner = |a: &Mat<Complex64>, b: &Mat<Complex64>| trace((a * b).as_ref());
-    let mut q = Mat::identity(n_tx, n_tx);
-    let (mut nats, mut gradient) = evaluate(channels, gain, &q)?;
-    let (mut step, mut recent) = (gradient.norm_l2().recip(), vec![nats]);
-    for _ in 0..1000 {
-        if n_tx as f64 * Eigenmodes::new(NAME, gradient.as_ref())?.values()[0]
-            - inner(&gradient, &q)
-            <= TOLERANCE * nats
-        {
-            return Ok(Capacity { rate: nats * LOG2_E, covariance: q });
+    let (_, n_tx) = channels.shape();
+    check::at_most("the number of transmit antennas of a covariance search", n_tx, MAX_ANTENNAS)?;
+    let gain = snr_per_antenna(check::within("the linear SNR", snr, MIN_SNR, MAX_SNR)?, n_tx)?;
+    let mut current = evaluate(channels, gain, Mat::identity(n_tx, n_tx))?;
+    let mut step = current.gradient.norm_l2().recip();
+    let mut history = vec![current.nats];
+    for _ in 0..MAX_STEPS {
+        if current.duality_gap()? <= TOLERANCE * current.nats {
+            return Ok(Capacity { rate: current.nats * LOG2_E, covariance: current.covariance });
         }
-        let trial = project(&(&q + &gradient * step))?;
-        let (trial_nats, trial_gradient) = evaluate(channels, gain, &trial)?;
-        // Barzilai and Borwein's step lengths, kept safe by never falling below the last few values.
-        if trial_nats < recent.iter().rev().take(8).copied().fold(f64::INFINITY, f64::min) {
-            step /= 4.0;
+        let covariance = project(&(&current.covariance + &current.gradient * step))?;
+        let trial = evaluate(channels, gain, covariance)?;
+        let floor = history.iter().rev().take(MEMORY).copied().fold(f64::INFINITY, f64::min);
+        if trial.nats < floor {
+            step /= SHORTENING;
             continue;
         }
-        let moved = &trial - &q;
-        let curvature = inner(&moved, &(&gradient - &trial_gradient));
-        step = if curvature > 0.0 { moved.squared_norm_l2() / curvature } else { f64::INFINITY }
-            .min(1e6 / trial_gradient.norm_l2());
-        (q, nats, gradient) = (trial, trial_nats, trial_gradient);
-        recent.push(nats);
+        step = barzilai_borwein_step(&current, &trial);
+        history.push(trial.nats);
+        current = trial;
     }
     Err(Error::NoConvergence { name: NAME })
+}
+
+/// A covariance Q, with the mean mutual information and its gradient there.
+struct Input {
+    covariance: Mat<Complex64>,
+    nats: f64,
+    gradient: Mat<Complex64>,
+}
+
+impl Input {
+    /// The most that any covariance can gain. A concave function lies below its tangent, and that is
+    /// highest with all power on the gradient's strongest mode.
+    fn duality_gap(&self) -> Result<f64> {
+        let steepest = Eigenmodes::new(NAME, self.gradient.as_ref())?.values()[0];
+        Ok(self.covariance.nrows() as f64 * steepest - inner(&self.gradient, &self.covariance))
+    }
+}
+
+/// The inner product tr AB of Hermitian matrices.
+fn inner(a: &Mat<Complex64>, b: &Mat<Complex64>) -> f64 {
+    trace((a * b).as_ref())
+}
+
+/// The reciprocal of the curvature along the last move.
+fn barzilai_borwein_step(from: &Input, to: &Input) -> f64 {
+    let moved = &to.covariance - &from.covariance;
+    let curvature = inner(&moved, &(&from.gradient - &to.gradient));
+    let step = if curvature > 0.0 { moved.squared_norm_l2() / curvature } else { f64::INFINITY };
+    step.min(MAX_MOVE / to.gradient.norm_l2())
 }
 
 /// The nearest covariance to a positive semidefinite matrix: its eigenvalues, lowered alike until the trace is right.
@@ -70,36 +107,42 @@ fn project(matrix: &Mat<Complex64>) -> Result<Mat<Complex64>> {
 }
 
 /// The mean of ln det(I + a H Q Hᴴ), and its gradient a Hᴴ (I + a H Q Hᴴ)⁻¹ H.
-fn evaluate(
-    channels: Realisations<'_>,
-    gain: f64,
-    q: &Mat<Complex64>,
-) -> Result<(f64, Mat<Complex64>)> {
-    let ((n_rx, n_tx), scaled) = (channels.shape(), q * gain);
+fn evaluate(channels: Realisations<'_>, gain: f64, covariance: Mat<Complex64>) -> Result<Input> {
+    let (n_rx, n_tx) = channels.shape();
+    let scaled = &covariance * gain;
     let eye = Mat::<Complex64>::identity(n_rx, n_rx);
-    let one = |h: MatRef<'_, Complex64>, out: &mut [f64]| {
+    let statistics = |h: MatRef<'_, Complex64>, out: &mut [f64]| {
         let factor = (h * &scaled * h.adjoint() + &eye)
             .llt(Side::Lower)
             .map_err(|_| Error::NoConvergence { name: NAME })?;
         let mut white = h.to_owned();
         factor.L().solve_lower_triangular_in_place(white.as_mut());
         let gradient = white.adjoint() * &white;
-        // A Hermitian matrix is n² real numbers: real parts from the diagonal down, imaginary ones above it.
-        for (index, out) in out[..n_tx * n_tx].iter_mut().enumerate() {
-            let (i, k) = (index % n_tx, index / n_tx);
-            *out = if i >= k { gradient[(i, k)].re } else { gradient[(i, k)].im };
-        }
-        out[n_tx * n_tx] = (0..n_rx).map(|i| 2.0 * factor.L()[(i, i)].re.ln()).sum();
+        let (packed, nats) = out.split_at_mut(n_tx * n_tx);
+        pack_hermitian(&gradient, packed);
+        nats[0] = (0..n_rx).map(|i| 2.0 * factor.L()[(i, i)].re.ln()).sum();
         Ok(())
     };
-    let means: Vec<f64> =
-        channels.summarise(n_tx * n_tx + 1, &[], one)?.iter().map(|summary| summary.mean).collect();
-    let entry = |i: usize, k: usize| {
-        let (low, high) = (i.min(k), i.max(k));
-        gain * Complex64::new(
-            means[low * n_tx + high],
-            means[high * n_tx + low] * (k as f64 - i as f64).clamp(-1.0, 1.0),
-        )
-    };
-    Ok((means[n_tx * n_tx], Mat::from_fn(n_tx, n_tx, entry)))
+    let summaries = channels.summarise(n_tx * n_tx + 1, &[], statistics)?;
+    let means: Vec<f64> = summaries.iter().map(|summary| summary.mean).collect();
+    let (packed, nats) = means.split_at(n_tx * n_tx);
+    let gradient = Mat::from_fn(n_tx, n_tx, |i, k| gain * hermitian_entry(packed, n_tx, i, k));
+    Ok(Input { covariance, nats: nats[0], gradient })
+}
+
+/// A Hermitian matrix as n² real numbers by columns: real parts from the diagonal down, imaginary ones above it.
+fn pack_hermitian(matrix: &Mat<Complex64>, packed: &mut [f64]) {
+    for (k, column) in packed.chunks_exact_mut(matrix.nrows()).enumerate() {
+        for (i, value) in column.iter_mut().enumerate() {
+            *value = if i >= k { matrix[(i, k)].re } else { matrix[(i, k)].im };
+        }
+    }
+}
+
+/// Entry (i, k) of the matrix that [`pack_hermitian`] has `packed`.
+fn hermitian_entry(packed: &[f64], order: usize, i: usize, k: usize) -> Complex64 {
+    let (low, high) = (i.min(k), i.max(k));
+    // 1 above the diagonal, 0 on it and −1 below.
+    let sign = (k as f64 - i as f64).clamp(-1.0, 1.0);
+    Complex64::new(packed[low * order + high], packed[high * order + low] * sign)
 }

@@ -12,7 +12,10 @@ pub(super) fn nats(rx: &[f64], tx: &[f64], gain: f64) -> Result<f64> {
     let (few, many) = if rx.len() <= tx.len() { (rx, tx) } else { (tx, rx) };
     let ln_e = ln_symmetric(many, few.len());
     let mean_ln = many.iter().map(|value| value.ln()).sum::<f64>() / many.len() as f64;
-    let (mut own, mut by_minors, mut by_mean, mut best) = (0.0, 0.0, 0.0, 0.0);
+    // The share of E[ln det W] that the smaller end has, and two bounds on the rest.
+    let mut own = 0.0;
+    let (mut by_minors, mut by_mean) = (0.0, 0.0);
+    let mut best = 0.0;
     for k in 1..=few.len() {
         // E[ln det G R Gᴴ] is exact if R is white or k is its order, and otherwise bounded below both
         // by Jensen over the Cauchy–Binet sum and by the geometric mean of the eigenvalues.

@@ -16,6 +16,9 @@ pub use iid::IidRayleigh;
 pub use large_system::large_system_mi;
 pub use separable::SeparableChannel;
 
+/// Below this SNR, I is linear in it far beyond rounding, and the exact forms need not divide by it.
+const LINEAR_BELOW: f64 = 1e-100;
+
 /// The ergodic capacity of the diagonally correlated n × n channel, n e^(1/ρ) E₁(1/ρ) / ln 2 bit/s/Hz
 /// (Özcelik and Oestges). Equal power attains it.
 ///
@@ -25,7 +28,7 @@ pub use separable::SeparableChannel;
 /// ```
 pub fn diagonal_ergodic_mi(n: usize, snr: f64) -> Result<f64> {
     check::antennas(n, n)?;
-    let nats = if crate::snr_per_antenna(snr, 1)? < 1e-100 {
+    let nats = if crate::check_snr(snr)? < LINEAR_BELOW {
         snr
     } else {
         exp_integral_scaled(1, snr.recip())?

@@ -15,34 +15,55 @@ use fadekit_core_math::{Error, Result};
 
 /// The sums alternate, and lose about a digit for each antenna; so they are formed with 32 digits.
 pub(super) const MAX_ORDER: usize = 16;
+/// The relative error that is promised.
 const TOLERANCE: f64 = 1e-9;
+/// Two runs may agree better than either is right, so their difference counts this many times.
+const SAFETY: f64 = 10.0;
+/// Below this a·E‖H‖², I is that product itself, to the same relative error.
+const LINEAR_BELOW: f64 = 1e-13;
+
+/// The trapezoid rule in ln u errs by about exp(−π²/step), which is below rounding with this one.
+const STEP: f64 = 0.25;
+/// The nodes start so far below the first bend of the integrand; what the linear part misses is e⁻³².
+const NEPERS_BELOW: f64 = 16.0;
+/// They end so far above ln a, where exp(−u/a) is below 10⁻¹⁷.
+const NEPERS_ABOVE: f64 = 3.7;
+/// Beyond this u, E[tr exp(−uW)] is below rounding.
+const VANISHING_FROM: f64 = 1e20;
+
+/// θJ is halved until its diagonal is below the reciprocal of this.
+const SHRINKING: f64 = 16.0;
+/// Taylor's series then takes so many terms beyond the first that reaches an entry, for 32 digits.
+const TAYLOR_TERMS: usize = 16;
+
 const ZERO: Wide = Wide::from_f64(0.0);
 const ONE: Wide = Wide::from_f64(1.0);
 
 /// E[ln det(I + a HHᴴ)] for `gain` a > 0 and H = M + G of K × `large`, from the K eigenvalues of MMᴴ, ascending.
 pub(super) fn ergodic_nats(eigenvalues: &[f64], large: usize, gain: f64) -> Result<f64> {
-    const STEP: f64 = 0.25;
     let order = eigenvalues.len();
+    let nu = (large - order) as f64;
     let power = eigenvalues.iter().sum::<f64>() + (order * large) as f64;
-    if gain * power < 1e-13 {
+    if gain * power < LINEAR_BELOW {
         return Ok(gain * power);
     }
-    let (low, high) = (gain.min(power.recip()).ln() - 16.0, gain.ln() + 3.7);
+    let low = gain.min(power.recip()).ln() - NEPERS_BELOW;
+    let high = gain.ln() + NEPERS_ABOVE;
     let eigenvalues: Vec<Wide> = eigenvalues.iter().copied().map(Wide::from).collect();
     // Each run has its own nodes and its own rounding, so their difference shows the error.
     let run = |low: f64| {
         let node = |k: usize| {
             let u = (low + STEP * k as f64).exp();
-            let trace =
-                if u > 1e20 { ZERO } else { mean_trace(&eigenvalues, (large - order) as f64, u) };
+            let trace = if u > VANISHING_FROM { ZERO } else { mean_trace(&eigenvalues, nu, u) };
             (Wide::from(order as f64) - trace).0 * (-u / gain).exp()
         };
         // Below the first node the integrand is u times the power, a geometric series.
-        STEP * (power * low.exp() / STEP.exp_m1()
-            + (0..=((high - low) / STEP) as usize).map(node).sum::<f64>())
+        let below = power * low.exp() / STEP.exp_m1();
+        let last = ((high - low) / STEP) as usize;
+        STEP * (below + (0..=last).map(node).sum::<f64>())
     };
     let (value, other) = (run(low), run(low + STEP / 2.0));
-    let relative_error = 10.0 * (other / value - 1.0).abs();
+    let relative_error = SAFETY * (other / value - 1.0).abs();
     if relative_error <= TOLERANCE {
         return Ok(value);
     }
@@ -60,7 +81,9 @@ fn mean_trace(eigenvalues: &[Wide], nu: f64, u: f64) -> Wide {
     // `rows[m]` is the first row of exp(−θJ) θ^m ℓ_m(ρ²J/θ).
     let mut rows = vec![exponential_differences(eigenvalues, theta)];
     for m in 0..order - 1 {
-        let (row, n) = (&rows[m], m as f64);
+        let row = &rows[m];
+        let n = m as f64;
+        // Laguerre's recurrence, ℓ_(n+1) = (x − 2n − ν − 1) ℓ_n − n(n + ν) ℓ_(n−1).
         let next = (0..order).map(|k| {
             let times_j = row[k] * eigenvalues[k] + if k > 0 { row[k - 1] } else { ZERO };
             let earlier = if m > 0 { rows[m - 1][k] } else { ZERO };
@@ -71,11 +94,15 @@ fn mean_trace(eigenvalues: &[Wide], nu: f64, u: f64) -> Wide {
         });
         rows.push(next.collect());
     }
-    let (mut coefficients, mut sum) = (vec![ONE], ZERO);
+    // The c_km of this k; each round multiplies their polynomial by λ − λ_k.
+    let mut coefficients = vec![ONE];
+    let mut sum = ZERO;
     for (k, &eigenvalue) in eigenvalues.iter().enumerate() {
         sum = coefficients.iter().zip(&rows).fold(sum, |sum, (&c, row)| sum + c * row[k]);
         coefficients.insert(0, ZERO);
-        (0..=k).for_each(|m| coefficients[m] = coefficients[m] - eigenvalue * coefficients[m + 1]);
+        for m in 0..=k {
+            coefficients[m] = coefficients[m] - eigenvalue * coefficients[m + 1];
+        }
     }
     (0..=nu as usize).fold(sum, |product, _| product * rho)
 }
@@ -83,10 +110,11 @@ fn mean_trace(eigenvalues: &[Wide], nu: f64, u: f64) -> Wide {
 /// The first row of exp(−θJ), by scaling and squaring. The signs form a chessboard, so nothing cancels.
 fn exponential_differences(eigenvalues: &[Wide], theta: Wide) -> Vec<Wide> {
     let order = eigenvalues.len();
-    let halvings = (16.0 * theta.0 * eigenvalues[order - 1].0).log2().ceil().max(0.0) as i32;
+    let halvings = (SHRINKING * theta.0 * eigenvalues[order - 1].0).log2().ceil().max(0.0) as i32;
     let step = -theta * Wide::from(0.5f64.powi(halvings));
+    // Only squaring needs the other rows.
     let mut matrix = vec![vec![ZERO; order]; if halvings == 0 { 1 } else { order }];
-    for n in (1..order + 16).rev() {
+    for n in (1..order + TAYLOR_TERMS).rev() {
         let factor = step / Wide::from(n as f64);
         for (i, row) in matrix.iter_mut().enumerate() {
             for k in (i..order).rev() {

@@ -3,11 +3,18 @@
 use std::f64::consts::LOG2_E;
 use std::sync::OnceLock;
 
-use fadekit_core_math::linalg::{Eigenmodes, eigenvalues, singular_values, unit_correlation};
+use fadekit_core_math::linalg::{Eigenmodes, singular_values, unit_correlation};
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, MatrixBatch, Result, check};
 
-use super::{correlated, jensen, large_system_mi, minkowski, rician};
+use super::{LINEAR_BELOW, correlated, jensen, large_system_mi, minkowski, rician};
 use crate::{mutual_information, snr_per_antenna};
+
+/// Eigenvalues this close to 1 are those of an identity matrix, to the accuracy of the exact forms.
+const WHITE_TOLERANCE: f64 = 1e-12;
+/// 90 dB, far above any measured K factor.
+const MAX_K_FACTOR: f64 = 1e9;
+/// The tight Rician bound takes an eigendecomposition for every two antennas, so its cost grows as n⁴.
+const MAX_TIGHT_ANTENNAS: usize = 256;
 
 /// Closed forms for H = √(K/(K+1)) H_los + √(1/(K+1)) R_rx^½ G R_tx^(T/2), at unit mean power an entry.
 ///
@@ -31,11 +38,12 @@ pub struct SeparableChannel {
     diffuse: f64,
     /// The mean between the eigenmodes, relative to a diffuse part of unit power.
     mean: Option<Mat<Complex64>>,
+    /// The coefficients of Jensen's bound, which serve every SNR.
     jensen: OnceLock<Result<Vec<f64>>>,
 }
 
 fn is_white(modes: &Eigenmodes) -> bool {
-    modes.values().iter().all(|value| (value - 1.0).abs() < 1e-12)
+    modes.values().iter().all(|value| (value - 1.0).abs() < WHITE_TOLERANCE)
 }
 
 impl SeparableChannel {
@@ -45,10 +53,8 @@ impl SeparableChannel {
         tx_correlation: MatRef<'_, Complex64>,
     ) -> Result<Self> {
         let modes = |name, matrix| Eigenmodes::new(name, unit_correlation(name, matrix)?.as_ref());
-        let (rx, tx) = (
-            modes("the receive correlation matrix", rx_correlation)?,
-            modes("the transmit correlation matrix", tx_correlation)?,
-        );
+        let rx = modes("the receive correlation matrix", rx_correlation)?;
+        let tx = modes("the transmit correlation matrix", tx_correlation)?;
         Ok(Self { rx, tx, diffuse: 1.0, mean: None, jensen: OnceLock::new() })
     }
 
@@ -58,7 +64,7 @@ impl SeparableChannel {
         k_factor: f64,
         line_of_sight: MatRef<'_, Complex64>,
     ) -> Result<Self> {
-        let k = check::within("the K factor", k_factor, 0.0, 1e9)?;
+        let k = check::within("the K factor", k_factor, 0.0, MAX_K_FACTOR)?;
         check::matrix("the line-of-sight matrix", line_of_sight, self.shape())?;
         let scale = k.sqrt() * MatrixBatch::single(line_of_sight)?.normalise()?;
         let mean = (k > 0.0).then(|| {
@@ -71,8 +77,10 @@ impl SeparableChannel {
         (self.rx.values().len(), self.tx.values().len())
     }
 
+    /// The factor a of HHᴴ, for H with a diffuse part of unit power.
     fn gain(&self, snr: f64) -> Result<f64> {
-        Ok(snr_per_antenna(snr, self.shape().1)? * self.diffuse)
+        let (_, n_tx) = self.shape();
+        Ok(snr_per_antenna(snr, n_tx)? * self.diffuse)
     }
 
     /// The exact E\[I\], repeated eigenvalues included, where a closed form is known:
@@ -81,17 +89,15 @@ impl SeparableChannel {
     /// - Uncorrelated Rician fading (Kang and Alouini) with up to 16 antennas at the smaller end. It is
     ///   refused where it cannot keep 10⁻⁹.
     pub fn ergodic_mi(&self, snr: f64) -> Result<f64> {
-        let ((n_rx, n_tx), gain) = (self.shape(), self.gain(snr)?);
+        let (n_rx, n_tx) = self.shape();
+        let gain = self.gain(snr)?;
         let nats = match (&self.mean, is_white(&self.rx), is_white(&self.tx)) {
-            _ if gain < 1e-100 => snr * n_rx as f64,
+            _ if gain < LINEAR_BELOW => snr * n_rx as f64,
             (None, _, true) => correlated::ergodic_nats(self.rx.values(), n_tx, gain)?,
             (None, true, _) => correlated::ergodic_nats(self.tx.values(), n_rx, gain)?,
             (Some(mean), true, true) if n_rx.min(n_tx) <= rician::MAX_ORDER => {
-                let powers: Vec<f64> = singular_values(mean.as_ref())?
-                    .iter()
-                    .rev()
-                    .map(|value| value * value)
-                    .collect();
+                let values = singular_values(mean.as_ref())?;
+                let powers: Vec<f64> = values.iter().rev().map(|value| value * value).collect();
                 rician::ergodic_nats(&powers, n_rx.max(n_tx), gain)?
             }
             _ => {
@@ -107,37 +113,29 @@ impl SeparableChannel {
     /// It is log₂ E[det(I + a HHᴴ)] for Rayleigh fading, and for Rician fading with correlation at one
     /// end and up to 256 antennas. Otherwise it is the looser log₂ det(I + a E\[HHᴴ\]), from the better end.
     pub fn upper_bound(&self, snr: f64) -> Result<f64> {
-        let (gain, (n_rx, n_tx)) = (self.gain(snr)?, self.shape());
-        let affordable = n_rx.max(n_tx) <= 256;
-        let exact = || match &self.mean {
+        let (n_rx, n_tx) = self.shape();
+        let gain = self.gain(snr)?;
+        let has_white_end = is_white(&self.rx) || is_white(&self.tx);
+        let tight = has_white_end && n_rx.max(n_tx) <= MAX_TIGHT_ANTENNAS;
+        let nats = match &self.mean {
+            Some(mean) if !tight => {
+                let at_rx = jensen::mean_gram_nats(self.rx.values(), mean.as_ref(), gain)?;
+                let at_tx = jensen::mean_gram_nats(self.tx.values(), mean.transpose(), gain)?;
+                at_rx.min(at_tx)
+            }
+            _ => jensen::nats(self.jensen_coefficients()?, gain),
+        };
+        Ok(nats * LOG2_E)
+    }
+
+    /// For Rayleigh fading, or Rician fading with one white end.
+    fn jensen_coefficients(&self) -> Result<&[f64]> {
+        let cached = self.jensen.get_or_init(|| match &self.mean {
             None => jensen::rayleigh(self.rx.values(), self.tx.values()),
             Some(mean) if is_white(&self.tx) => jensen::rician(self.rx.values(), mean.as_ref()),
             Some(mean) => jensen::rician(self.tx.values(), mean.transpose()),
-        };
-        let Some(mean) = self
-            .mean
-            .as_ref()
-            .filter(|_| !affordable || !is_white(&self.rx) && !is_white(&self.tx))
-        else {
-            return Ok(jensen::nats(
-                self.jensen.get_or_init(exact).as_ref().map_err(Clone::clone)?,
-                gain,
-            ) * LOG2_E);
-        };
-        let of_mean_gram = |mean: MatRef<'_, Complex64>, modes: &Eigenmodes| -> Result<f64> {
-            let mut gram = mean * mean.adjoint();
-            modes
-                .values()
-                .iter()
-                .enumerate()
-                .for_each(|(i, value)| gram[(i, i)] += mean.ncols() as f64 * value);
-            Ok(eigenvalues("the mean Gram matrix", gram.as_ref())?
-                .iter()
-                .map(|value| (gain * value).ln_1p())
-                .sum())
-        };
-        Ok(of_mean_gram(mean.as_ref(), &self.rx)?.min(of_mean_gram(mean.transpose(), &self.tx)?)
-            * LOG2_E)
+        });
+        cached.as_deref().map_err(Clone::clone)
     }
 
     /// A lower bound on E\[I\]: Minkowski's, K log₂(1 + a exp(E[ln det W]/K)), which is tight at high SNR for
@@ -148,12 +146,11 @@ impl SeparableChannel {
     pub fn lower_bound(&self, snr: f64) -> Result<f64> {
         let diffuse =
             minkowski::nats(self.rx.values(), self.tx.values(), self.gain(snr)?)? * LOG2_E;
-        let steady = self
-            .mean
-            .as_ref()
-            .map(|mean| mutual_information(mean.as_ref(), snr * self.diffuse))
-            .transpose()?;
-        Ok(diffuse.max(steady.unwrap_or(0.0)))
+        let steady = match &self.mean {
+            Some(mean) => mutual_information(mean.as_ref(), snr * self.diffuse)?,
+            None => 0.0,
+        };
+        Ok(diffuse.max(steady))
     }
 
     /// [`large_system_mi`] for this channel, which must have no line of sight.
@@ -165,9 +162,7 @@ impl SeparableChannel {
             });
         }
         let (n_rx, n_tx) = self.shape();
-        large_system_mi(
-            Mat::from_fn(n_rx, n_tx, |i, k| self.rx.values()[i] * self.tx.values()[k]).as_ref(),
-            snr,
-        )
+        let coupling = Mat::from_fn(n_rx, n_tx, |i, k| self.rx.values()[i] * self.tx.values()[k]);
+        large_system_mi(coupling.as_ref(), snr)
     }
 }

@@ -14,6 +14,20 @@ use spectrum::Spectrum;
 
 use crate::snr_per_antenna;
 
+/// The largest K. The cost of the outage probability grows as its cube.
+const MAX_ORDER: usize = 1024;
+/// The eigenvalues end near (√K + √L)² < 10⁴; from here on their density has long underflowed.
+const NO_EIGENVALUES_FROM: f64 = 1e6;
+/// A sum of squares is scaled down when it passes this, long before it could overflow.
+const RESCALE_SQUARES: f64 = 1e200;
+/// The root of that, for the polynomials themselves.
+const RESCALE: f64 = 1e100;
+
+/// The least relative deviation of I that scales the search for a rate, in case the variance underflows.
+const LEAST_SPREAD: f64 = 1e-9;
+/// Of that rate, in deviations of I: a tenth of the error of the probabilities that it is found from.
+const RATE_TOLERANCE: f64 = 1e-10;
+
 /// Exact results for independent Rayleigh entries of unit power, with equal transmit power.
 ///
 /// With K = min(n_rx, n_tx), L = max(n_rx, n_tx) and a = ρ/n_tx, the K eigenvalues x of the Gram matrix
@@ -38,7 +52,11 @@ impl IidRayleigh {
     /// The channel with 1 to 4096 antennas at each end, and at most 1024 at the smaller.
     pub fn new(n_rx: usize, n_tx: usize) -> Result<Self> {
         check::antennas(n_rx, n_tx)?;
-        check::at_most("the smaller number of antennas of an exact result", n_rx.min(n_tx), 1024)?;
+        check::at_most(
+            "the smaller number of antennas of an exact result",
+            n_rx.min(n_tx),
+            MAX_ORDER,
+        )?;
         Ok(Self { n_tx, small: n_rx.min(n_tx), large: n_rx.max(n_tx) })
     }
 
@@ -48,19 +66,22 @@ impl IidRayleigh {
         let alpha = (self.large - self.small) as f64;
         match check::number("the eigenvalue", x)? {
             0.0 if alpha == 0.0 => return Ok(1.0),
-            ..=0.0 | 1e6.. => return Ok(0.0),
+            ..=0.0 | NO_EIGENVALUES_FROM.. => return Ok(0.0),
             _ => {}
         }
-        let (mut previous, mut current, mut sum, mut ln_weight) =
-            (0.0, 1.0, 1.0, ln_gamma_density(alpha + 1.0, x)?);
+        let (mut previous, mut current) = (0.0, 1.0);
+        let mut sum = 1.0;
+        let mut ln_weight = ln_gamma_density(alpha + 1.0, x)?;
         for k in (1..self.small).map(|k| k as f64) {
             let next = (x - (2.0 * k - 1.0 + alpha)) * current
                 - ((k - 1.0) * (k - 1.0 + alpha)).sqrt() * previous;
             (previous, current) = (current, next / (k * (k + alpha)).sqrt());
             sum += current * current;
-            if sum > 1e200 {
-                (previous, current, sum, ln_weight) =
-                    (previous / 1e100, current / 1e100, sum / 1e200, ln_weight + 1e200f64.ln());
+            if sum > RESCALE_SQUARES {
+                previous /= RESCALE;
+                current /= RESCALE;
+                sum /= RESCALE_SQUARES;
+                ln_weight += RESCALE_SQUARES.ln();
             }
         }
         Ok((ln_weight + sum.ln()).exp() / self.small as f64)
@@ -68,14 +89,12 @@ impl IidRayleigh {
 
     /// E\[I\], by Telatar's integral. For this channel it is the ergodic capacity.
     pub fn ergodic_mi(&self, snr: f64) -> Result<f64> {
-        Ok(Spectrum::new(self, snr_per_antenna(snr, self.n_tx)?, 0.0, 0.0)?.mean() * LOG2_E)
+        Ok(self.spectrum(snr)?.mean() * LOG2_E)
     }
 
     /// The variance of I.
     pub fn variance(&self, snr: f64) -> Result<f64> {
-        Ok(Spectrum::new(self, snr_per_antenna(snr, self.n_tx)?, 0.0, 0.0)?.variance()
-            * LOG2_E
-            * LOG2_E)
+        Ok(self.spectrum(snr)?.variance() * LOG2_E * LOG2_E)
     }
 
     /// P(I ≤ `rate`), to a relative error of 10⁻⁸ however small; refused otherwise.
@@ -92,19 +111,15 @@ impl IidRayleigh {
         if mean == 0.0 {
             return Ok(0.0);
         }
-        let spread = self.variance(snr)?.sqrt().max(1e-9 * mean) / mean;
+        let spread = self.variance(snr)?.sqrt().max(LEAST_SPREAD * mean) / mean;
+        // The search is in u = ln(rate/mean), on the logarithm of the smaller tail.
         let excess = |u: f64| {
             let tails = self.tails(snr, mean * u.exp())?;
             Ok(if p < 0.5 { tails.ln_lower() - p.ln() } else { (-p).ln_1p() - tails.ln_upper() })
         };
-        Ok(mean
-            * roots::increasing(
-                excess,
-                -spread * gaussian_q_inverse(p)?,
-                spread / 4.0,
-                1e-10 * spread,
-            )?
-            .exp())
+        let gaussian_guess = -spread * gaussian_q_inverse(p)?;
+        let u = roots::increasing(excess, gaussian_guess, spread / 4.0, RATE_TOLERANCE * spread)?;
+        Ok(mean * u.exp())
     }
 
     /// The Gaussian approximation of [`outage_probability`](Self::outage_probability), from the exact
@@ -117,24 +132,26 @@ impl IidRayleigh {
 
     /// The Gaussian approximation of [`outage_rate`](Self::outage_rate), or zero where that is negative.
     pub fn gaussian_outage_rate(&self, snr: f64, probability: f64) -> Result<f64> {
-        Ok((self.ergodic_mi(snr)? - self.variance(snr)?.sqrt() * gaussian_q_inverse(probability)?)
-            .max(0.0))
+        let mean = self.ergodic_mi(snr)?;
+        let deviation = self.variance(snr)?.sqrt();
+        Ok((mean - deviation * gaussian_q_inverse(probability)?).max(0.0))
     }
 
     /// The probability that the fading term of [`HighSnrTerms`](crate::HighSnrTerms) is at most `bits`: ‖H‖² is
     /// gamma distributed with the shape KL.
     pub fn fading_term_cdf(&self, bits: f64) -> Result<f64> {
         let shape = (self.small * self.large) as f64;
-        Ok(incomplete_gamma(
-            shape,
-            shape * (check::number("the fading term", bits)? / self.small as f64).exp2(),
-        )?
-        .lower())
+        let power = (check::number("the fading term", bits)? / self.small as f64).exp2();
+        Ok(incomplete_gamma(shape, shape * power)?.lower())
+    }
+
+    fn spectrum(&self, snr: f64) -> Result<Spectrum> {
+        Spectrum::untilted(self, snr_per_antenna(snr, self.n_tx)?)
     }
 
     fn tails(&self, snr: f64, rate: f64) -> Result<Tails> {
-        let (gain, nats) =
-            (snr_per_antenna(snr, self.n_tx)?, check::number("the rate", rate)? * LN_2);
+        let gain = snr_per_antenna(snr, self.n_tx)?;
+        let nats = check::number("the rate", rate)? * LN_2;
         match nats {
             0.0.. if gain == 0.0 => Tails::from_ln_upper(f64::NEG_INFINITY),
             ..=0.0 => Tails::from_ln_lower(f64::NEG_INFINITY),
