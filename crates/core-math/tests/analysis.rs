@@ -37,10 +37,8 @@ fn adaptive_integrals_are_within_their_own_estimate() {
         1e-14,
     );
     assert!(integrate(|x| Ok(x.recip()), &[0.0, 1.0], 1e-8).is_err());
-    assert!(
-        integrate(|_| Ok(f64::NAN), &[0.0, 1.0], 1e-8).is_err()
-            && integrate(Ok, &[1.0, 0.0], 1e-8).is_err()
-    );
+    assert!(integrate(|_| Ok(f64::NAN), &[0.0, 1.0], 1e-8).is_err());
+    assert!(integrate(Ok, &[1.0, 0.0], 1e-8).is_err());
 }
 
 #[test]
@@ -143,10 +141,8 @@ fn meijer_g_refuses_what_it_cannot_do() {
             .to_string()
             .contains("cannot be separated")
     );
-    assert!(
-        MeijerG::new(&[], &[], &[f64::NAN], &[]).is_err()
-            && meijer(&[], &[], &[0.0], &[], -1.0).is_err()
-    );
+    assert!(MeijerG::new(&[], &[], &[f64::NAN], &[]).is_err());
+    assert!(meijer(&[], &[], &[0.0], &[], -1.0).is_err());
     let first_zero = (2.404_825_557_695_773f64 / 2.0).powi(2);
     assert!(matches!(meijer(&[], &[], &[0.0], &[0.0], first_zero), Err(Error::Inaccurate { .. })));
     assert!(meijer(&[], &[0.5], &[0.0], &[], 1.0).is_err());
@@ -155,16 +151,12 @@ fn meijer_g_refuses_what_it_cannot_do() {
 #[test]
 fn nan_is_refused_everywhere() {
     let nan = f64::NAN;
-    assert!(
-        incomplete_gamma(nan, 1.0).is_err()
-            && incomplete_gamma(1.0, nan).is_err()
-            && marcum_q1(1.0, nan).is_err()
-    );
-    assert!(
-        fresnel(nan).is_err()
-            && gaussian_tails(nan).is_err()
-            && ln_gamma_complex(nan.into()).is_err()
-    );
+    assert!(incomplete_gamma(nan, 1.0).is_err());
+    assert!(incomplete_gamma(1.0, nan).is_err());
+    assert!(marcum_q1(1.0, nan).is_err());
+    assert!(fresnel(nan).is_err());
+    assert!(gaussian_tails(nan).is_err());
+    assert!(ln_gamma_complex(nan.into()).is_err());
     let singles = [gaussian_q, gaussian_q_inverse, digamma, ln_gamma, exp_integral_ei];
     assert!(singles.iter().all(|f| f(nan).is_err()));
     let pairs =

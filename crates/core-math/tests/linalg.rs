@@ -10,7 +10,8 @@ fn white(rows: usize, columns: usize, stream: &mut Stream) -> Mat<Complex64> {
 #[test]
 fn square_roots_square_back_at_any_rank_and_scale() {
     for case in 0..120 {
-        let (n, mut stream) = (1 + case % 12, Stream::new(1, case as u64));
+        let n = 1 + case % 12;
+        let mut stream = Stream::new(1, case as u64);
         let rank = 1 + case / 12 % n;
         let factor = white(n, rank, &mut stream) * [1e-140, 1.0, 1e140][case % 3];
         let r = &factor * factor.adjoint();
@@ -47,7 +48,9 @@ fn square_roots_refuse_what_is_no_correlation() {
 #[test]
 fn the_kronecker_product_acts_on_stacked_columns() {
     let mut stream = Stream::new(2, 0);
-    let (a, x, b) = (white(2, 3, &mut stream), white(5, 3, &mut stream), white(4, 5, &mut stream));
+    let a = white(2, 3, &mut stream);
+    let x = white(5, 3, &mut stream);
+    let b = white(4, 5, &mut stream);
     let vec = |m: &Mat<Complex64>| {
         Mat::from_fn(m.nrows() * m.ncols(), 1, |i, _| m[(i % m.nrows(), i / m.nrows())])
     };

@@ -17,10 +17,12 @@ fn white(rx: usize, tx: usize) -> GaussianForm {
 #[test]
 fn gaussian_numbers_have_exponential_power_and_uniform_phase_into_the_tails() {
     let batch = white(3, 2).draw_batch(Draws::new(700_000).with_seed(4)).unwrap();
-    let (entries, n) = (batch.entries(), batch.entries().len());
+    let entries = batch.entries();
+    let n = entries.len();
     let powers: Vec<f64> = entries.iter().map(Complex64::norm_sqr).collect();
     for p in [1e-2, 1e-4] {
-        let (expected, limit) = (p * n as f64, 5.0 * (p * n as f64).sqrt());
+        let expected = p * n as f64;
+        let limit = 5.0 * expected.sqrt();
         assert!((powers.iter().filter(|&&x| x > -p.ln()).count() as f64 - expected).abs() < limit);
         assert!(
             (powers.iter().filter(|&&x| x < -(-p).ln_1p()).count() as f64 - expected).abs() < limit
@@ -78,7 +80,9 @@ fn a_draw_has_the_same_bits_alone_and_in_any_batch() {
 
 #[test]
 fn streamed_summaries_equal_those_of_the_stored_values() {
-    let (model, draws, levels) = (coloured(2, 1), Draws::new(1_200_003), [1e-5, 0.1, 0.9]);
+    let model = coloured(2, 1);
+    let draws = Draws::new(1_200_003);
+    let levels = [1e-5, 0.1, 0.9];
     let streamed = Realisations::drawn(&model, draws).summarise(1, &levels, |h, out| {
         out[0] = h[(1, 0)].re;
         Ok(())
@@ -105,8 +109,8 @@ fn the_pruned_search_finds_the_largest_kolmogorov_gap() {
         let mut samples: Vec<f64> =
             (0..1 + case * case).map(|_| stream.complex_normal().norm_sqr()).collect();
         samples.sort_by(f64::total_cmp);
-        let (cdf, n) =
-            (|x: f64| 1.0 - (-x * (0.8 + 0.01 * case as f64)).exp(), samples.len() as f64);
+        let cdf = |x: f64| 1.0 - (-x * (0.8 + 0.01 * case as f64)).exp();
+        let n = samples.len() as f64;
         let gaps = samples
             .iter()
             .zip(0..)

@@ -20,15 +20,14 @@ fn covariance(n: usize, stream: &mut Stream) -> Mat<Complex64> {
 #[test]
 fn the_matrix_gaussian_density_is_that_of_its_stacked_columns() {
     let mut stream = Stream::new(1, 0);
-    let (mean, rows, columns, x) = (
-        white(3, 2, &mut stream),
-        covariance(3, &mut stream),
-        covariance(2, &mut stream),
-        white(3, 2, &mut stream),
-    );
+    let mean = white(3, 2, &mut stream);
+    let rows = covariance(3, &mut stream);
+    let columns = covariance(2, &mut stream);
+    let x = white(3, 2, &mut stream);
     let law = MatrixGaussian::new(mean.as_ref(), rows.as_ref(), columns.as_ref()).unwrap();
     let stack = |m: &Mat<Complex64>| Mat::from_fn(6, 1, |i, _| m[(i % 3, i / 3)]);
-    let (full, offset) = (columns.kron(&rows), stack(&(&x - &mean)));
+    let full = columns.kron(&rows);
+    let offset = stack(&(&x - &mean));
     assert!(
         (law.correlation().unwrap() - stack(&mean) * stack(&mean).adjoint() - &full).norm_max()
             < 1e-12
@@ -58,7 +57,8 @@ fn one_row_is_the_non_central_chi_squared_law() {
 #[test]
 fn density_ratios_average_to_one_under_the_sampler() {
     let mut stream = Stream::new(2, 0);
-    let (sigma, strong) = (covariance(3, &mut stream), white(3, 5, &mut stream) * 4.0);
+    let sigma = covariance(3, &mut stream);
+    let strong = white(3, 5, &mut stream) * 4.0;
     let rank_one = white(3, 1, &mut stream) * white(1, 5, &mut stream) * 0.6;
     let law = |mean: &Mat<Complex64>, scale: f64| {
         Wishart::non_central(mean.as_ref(), (&sigma * scale).as_ref()).unwrap()
@@ -77,8 +77,9 @@ fn density_ratios_average_to_one_under_the_sampler() {
                 out[0] = (other.ln_pdf(w)? - sampled.ln_pdf(w)?).exp();
                 Ok(())
             });
-        let (ratio, error) =
-            ratio.map(|ratio| (ratio[0].mean, ratio[0].standard_error().unwrap())).unwrap();
+        let summary = ratio.unwrap().remove(0);
+        let ratio = summary.mean;
+        let error = summary.standard_error().unwrap();
         assert!((ratio - 1.0).abs() < 4.0 * error && error < 0.02, "{ratio} ± {error}");
     }
     let mean = law(&strong, 1.0).draw_batch(Draws::new(20_000)).unwrap().mean();

@@ -8,7 +8,9 @@ use fadekit_core_math::{
 use fadekit_info_theory::*;
 
 fn model(case: usize) -> (MatrixGaussian, [Mat<Complex64>; 2]) {
-    let (n_rx, n_tx, mut stream) = (1 + case % 4, 1 + case % 5, Stream::new(1, case as u64));
+    let n_rx = 1 + case % 4;
+    let n_tx = 1 + case % 5;
+    let mut stream = Stream::new(1, case as u64);
     let mut random = |rows, columns| Mat::from_fn(rows, columns, |_, _| stream.complex_normal());
     let ends =
         [n_rx, n_tx].map(|n| random(n, n)).map(|root| &root * root.adjoint() / root.nrows() as f64);
@@ -30,8 +32,8 @@ fn mean_rate(batch: &MatrixBatch, covariance: &Mat<Complex64>, snr: f64) -> f64 
 #[test]
 fn equal_power_is_below_statistical_knowledge_is_below_water_filling() {
     for case in 0..40 {
-        let (batch, snr) =
-            (model(case).0.draw_batch(Draws::new(300)).unwrap(), 10f64.powi(case as i32 % 7 - 3));
+        let batch = model(case).0.draw_batch(Draws::new(300)).unwrap();
+        let snr = 10f64.powi(case as i32 % 7 - 3);
         let channels = Realisations::stored(&batch);
         let best = statistical_capacity(channels, snr).unwrap();
         let equal = mutual_information_statistics(channels, &[snr], &[]).unwrap()[0].mean;
@@ -66,11 +68,9 @@ fn equal_power_is_below_statistical_knowledge_is_below_water_filling() {
 fn water_filling_handles_dry_channels_and_tiny_powers() {
     assert_eq!(water_filling(&[1.0, 4.0, 6.0, 3.0], 10.0).unwrap(), [5.0, 2.0, 0.0, 3.0]);
     assert_eq!(water_filling(&[f64::INFINITY, 1e9, 1e9], 1e-20).unwrap(), [0.0, 5e-21, 5e-21]);
-    assert!(
-        water_filling(&[], 1.0).is_err()
-            && water_filling(&[f64::NAN], 1.0).is_err()
-            && water_filling(&[1.0], -1.0).is_err()
-    );
+    assert!(water_filling(&[], 1.0).is_err());
+    assert!(water_filling(&[f64::NAN], 1.0).is_err());
+    assert!(water_filling(&[1.0], -1.0).is_err());
     assert_eq!(capacity(Mat::zeros(2, 3).as_ref(), 10.0).unwrap().rate, 0.0);
 }
 

@@ -29,7 +29,11 @@ fn of_rank(rows: usize, columns: usize, rank: usize, stream: &mut Stream) -> Mat
 
 #[test]
 fn bounds_enclose_the_simulation_and_exact_values_match_it() {
-    let exact_cases = parallel::map(96, |case| {
+    parallel::map(96, |case| {
+        // The lowest three bits of the case run through every kind of channel.
+        let rx_correlated = case & 1 > 0;
+        let tx_correlated = case & 2 > 0;
+        let rician = case & 4 > 0;
         let mut stream = Stream::new(1, case as u64);
         let [n_rx, n_tx, rank] = [0; 3].map(|_| stream.random_range(1..=8));
         let mut end = |n: usize, correlated: bool| {
@@ -37,12 +41,10 @@ fn bounds_enclose_the_simulation_and_exact_values_match_it() {
                 if correlated { of_rank(n, n, rank + 1, &mut stream) } else { Mat::identity(n, n) };
             linalg::unit_correlation("R", (&root * root.adjoint()).as_ref()).unwrap()
         };
-        let (rx, tx) = (end(n_rx, case & 1 > 0), end(n_tx, case & 2 > 0));
+        let (rx, tx) = (end(n_rx, rx_correlated), end(n_tx, tx_correlated));
         let los = of_rank(n_rx, n_tx, rank, &mut stream);
-        let (k, snr) = (
-            if case & 4 > 0 { 10f64.powf(stream.random_range(-1.0..3.0)) } else { 0.0 },
-            10f64.powf(stream.random_range(-3.0..6.0)),
-        );
+        let k = if rician { 10f64.powf(stream.random_range(-1.0..3.0)) } else { 0.0 };
+        let snr = 10f64.powf(stream.random_range(-3.0..6.0));
         let mean = &los * (((n_rx * n_tx) as f64 * k / (k + 1.0)).sqrt() / los.norm_l2());
         let simulated = simulate(
             &MatrixGaussian::new(mean.as_ref(), (&rx / (k + 1.0)).as_ref(), tx.as_ref()).unwrap(),
@@ -54,32 +56,31 @@ fn bounds_enclose_the_simulation_and_exact_values_match_it() {
             .unwrap()
             .with_line_of_sight(k, los.as_ref())
             .unwrap();
-        let (lower, upper, margin) = (
-            channel.lower_bound(snr).unwrap(),
-            channel.upper_bound(snr).unwrap(),
-            4.5 * simulated.standard_error().unwrap(),
-        );
+        let lower = channel.lower_bound(snr).unwrap();
+        let upper = channel.upper_bound(snr).unwrap();
+        let margin = 4.5 * simulated.standard_error().unwrap();
         assert!(lower - margin < simulated.mean && simulated.mean < upper + margin, "case {case}");
-        let Ok(exact) = channel.ergodic_mi(snr) else { return 0 };
+        let Ok(exact) = channel.ergodic_mi(snr) else {
+            let promised = if rician {
+                !rx_correlated && !tx_correlated
+            } else {
+                !rx_correlated || !tx_correlated
+            };
+            assert!(!promised, "case {case} has no exact value");
+            return;
+        };
         assert!(
             lower <= exact && exact <= upper && (exact - simulated.mean).abs() < margin,
             "case {case}: {exact} {simulated:?}"
         );
-        1
     });
-    assert!(
-        exact_cases
-            .iter()
-            .enumerate()
-            .all(|(case, &exact)| exact == 1 || ![0, 1, 2, 4].contains(&(case % 8)))
-    );
 }
 
 #[test]
 fn three_exact_routes_agree_on_the_white_channel() {
     for (n_rx, n_tx) in [(1, 1), (3, 8), (8, 8), (40, 2), (1, 1000), (200, 150)] {
-        let (iid, [rx, tx]) =
-            (IidRayleigh::new(n_rx, n_tx).unwrap(), [n_rx, n_tx].map(|n| Mat::identity(n, n)));
+        let iid = IidRayleigh::new(n_rx, n_tx).unwrap();
+        let [rx, tx] = [n_rx, n_tx].map(|n| Mat::identity(n, n));
         let separable = SeparableChannel::new(rx.as_ref(), tx.as_ref()).unwrap();
         let barely = separable
             .clone()
@@ -129,8 +130,9 @@ fn variance_and_outage_match_the_simulation() {
     for (n_rx, n_tx, snr, count) in
         [(2, 2, 0.01, 400_000), (3, 5, 100.0, 400_000), (32, 24, 1e5, 10_000)]
     {
-        let (channel, levels, n) =
-            (IidRayleigh::new(n_rx, n_tx).unwrap(), [0.01, 0.5, 0.95], count as f64);
+        let channel = IidRayleigh::new(n_rx, n_tx).unwrap();
+        let levels = [0.01, 0.5, 0.95];
+        let n = count as f64;
         let simulated = simulate(&white(n_rx, n_tx), count, snr, &levels);
         // The excess kurtosis is at most 1.5, that of the gamma law of shape 4.
         assert_relative_eq!(
@@ -159,7 +161,8 @@ fn the_far_tail_of_two_by_two_matches_a_direct_integral() {
         [(0.001f64, 1e-6f64), (1.0, 0.05), (100.0, 0.5), (1e6, 3.0), (1e6, 25.0), (1e12, 50.0)]
     {
         // The joint density of the eigenvalues is (x − y)² e^(−x−y)/2.
-        let (gain, excess) = (snr / 2.0, (rate * LN_2).exp_m1());
+        let gain = snr / 2.0;
+        let excess = (rate * LN_2).exp_m1();
         let inner = |x: f64| {
             let limit = ((excess - gain * x) / (1.0 + gain * x) / gain).min(100.0);
             Ok(integrate(|y| Ok((x - y).powi(2) * (-x - y).exp() / 2.0), &[0.0, limit], 1e-12)?
@@ -188,13 +191,13 @@ fn outage_rises_with_rate_and_stays_under_its_bound() {
     parallel::map(24, |case| {
         let mut stream = Stream::new(2, case as u64);
         let [n_rx, n_tx] = [0; 2].map(|_| stream.random_range(1..=2 + case));
-        let (channel, snr) =
-            (IidRayleigh::new(n_rx, n_tx).unwrap(), 10f64.powf(stream.random_range(-3.0..7.0)));
+        let channel = IidRayleigh::new(n_rx, n_tx).unwrap();
+        let snr = 10f64.powf(stream.random_range(-3.0..7.0));
         let mut previous = 0.0;
         for share in [0.0, 1e-3, 0.1, 0.5, 0.9, 1.0, 1.1, 3.0, 1e3] {
             let rate = share * channel.ergodic_mi(snr).unwrap();
-            let (p, bound) =
-                (channel.outage_probability(snr, rate), channel.outage_upper_bound(snr, rate));
+            let p = channel.outage_probability(snr, rate);
+            let bound = channel.outage_upper_bound(snr, rate);
             let (Ok(p), Ok(bound)) = (&p, &bound) else {
                 panic!("{n_rx}×{n_tx}, {snr}, {share}: {p:?} {bound:?}")
             };
@@ -222,8 +225,8 @@ fn the_diagonal_channel_wins_in_the_mean_and_loses_in_the_tail() {
         Mat::from_fn(2, 2, |i, k| if i == k { 2.0 } else { 0.0 }).as_ref(),
     )
     .unwrap();
-    let (iid, simulated) =
-        (IidRayleigh::new(2, 2).unwrap(), simulate(&model, 200_000, 100.0, &[0.01]));
+    let iid = IidRayleigh::new(2, 2).unwrap();
+    let simulated = simulate(&model, 200_000, 100.0, &[0.01]);
     assert_relative_eq!(
         [diagonal_ergodic_mi(2, 100.0).unwrap(), iid.ergodic_mi(100.0).unwrap()][..],
         [11.768, 11.291][..],
@@ -251,7 +254,9 @@ fn the_large_system_value_nears_a_weichselberger_simulation() {
 #[test]
 fn high_snr_terms_add_up_and_follow_their_laws() {
     for (n_rx, n_tx) in [(2, 2), (5, 3), (4, 6), (20, 20)] {
-        let (model, levels, n) = (white(n_rx, n_tx), [0.02, 0.5, 0.97], 20_000.0);
+        let model = white(n_rx, n_tx);
+        let levels = [0.02, 0.5, 0.97];
+        let n = 20_000.0;
         let terms =
             high_snr_statistics(Realisations::drawn(&model, Draws::new(n as u64)), 1e12, &levels)
                 .unwrap();
@@ -274,27 +279,22 @@ fn high_snr_terms_add_up_and_follow_their_laws() {
         }
     }
     let singular = Mat::full(3, 3, Complex64::new(0.3, 0.7));
-    assert!(
-        ellipticity(singular.as_ref()) == Ok(0.0)
-            && high_snr_terms(singular.as_ref(), 1.0).is_err()
-    );
+    assert!(ellipticity(singular.as_ref()) == Ok(0.0));
+    assert!(high_snr_terms(singular.as_ref(), 1.0).is_err());
 }
 
 #[test]
 fn bad_arguments_are_refused() {
-    let (iid, eye) = (IidRayleigh::new(2, 2).unwrap(), Mat::identity(2, 2));
+    let iid = IidRayleigh::new(2, 2).unwrap();
+    let eye = Mat::identity(2, 2);
     let channel = SeparableChannel::new(eye.as_ref(), eye.as_ref()).unwrap();
     for bad in [-1.0, f64::NAN] {
-        assert!(
-            iid.ergodic_mi(bad).is_err()
-                && iid.outage_rate(1.0, bad).is_err()
-                && iid.outage_upper_bound(bad, 1.0).is_err()
-        );
-        assert!(
-            channel.ergodic_mi(bad).is_err()
-                && channel.upper_bound(bad).is_err()
-                && diagonal_ergodic_mi(2, bad).is_err()
-        );
+        assert!(iid.ergodic_mi(bad).is_err());
+        assert!(iid.outage_rate(1.0, bad).is_err());
+        assert!(iid.outage_upper_bound(bad, 1.0).is_err());
+        assert!(channel.ergodic_mi(bad).is_err());
+        assert!(channel.upper_bound(bad).is_err());
+        assert!(diagonal_ergodic_mi(2, bad).is_err());
     }
     assert_eq!(
         [

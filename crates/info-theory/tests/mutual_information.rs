@@ -66,10 +66,8 @@ fn a_rank_one_channel_gains_no_false_modes_at_high_snr() {
 fn the_eigenmode_short_cut_gives_the_drawn_matrices_values() {
     let mut stream = Stream::new(3, 0);
     for (rx, tx) in [(4, 3), (2, 5), (55, 50)] {
-        let (u, v) = (
-            white(rx, rx, &mut stream).qr().compute_Q(),
-            white(tx, tx, &mut stream).qr().compute_Q(),
-        );
+        let u = white(rx, rx, &mut stream).qr().compute_Q();
+        let v = white(tx, tx, &mut stream).qr().compute_Q();
         let power = Mat::from_fn(rx, tx, |i, k| 1.0 / (1 + i * k + i) as f64);
         let model = GaussianForm::eigenmodes(u.as_ref(), power.as_ref(), v.as_ref()).unwrap();
         let model = model.with_mean(white(rx, tx, &mut stream).as_ref()).unwrap();
@@ -88,7 +86,8 @@ fn the_eigenmode_short_cut_gives_the_drawn_matrices_values() {
 
 #[test]
 fn a_single_rayleigh_antenna_has_the_known_mean_and_outage() {
-    let (model, n) = (GaussianForm::independent(Mat::full(1, 1, 1.0).as_ref()).unwrap(), 2e6);
+    let model = GaussianForm::independent(Mat::full(1, 1, 1.0).as_ref()).unwrap();
+    let n = 2e6;
     let levels = [1e-3, 0.1, 0.9];
     let result = &mutual_information_statistics(
         Realisations::drawn(&model, Draws::new(n as u64)),
@@ -114,13 +113,12 @@ fn bad_arguments_are_refused() {
         mutual_information_statistics(Realisations::drawn(&model, Draws::new(count)), snrs, outage)
     };
     for bad in [-1.0, f64::NAN, f64::INFINITY] {
-        assert!(run(10, &[bad], &[]).is_err() && run(10, &[1.0], &[bad]).is_err());
+        assert!(run(10, &[bad], &[]).is_err());
+        assert!(run(10, &[1.0], &[bad]).is_err());
     }
-    assert!(
-        run(0, &[1.0], &[]).is_err()
-            && run(10, &[], &[]).is_err()
-            && run(10, &[1.0], &[1.0]).is_err()
-    );
+    assert!(run(0, &[1.0], &[]).is_err());
+    assert!(run(10, &[], &[]).is_err());
+    assert!(run(10, &[1.0], &[1.0]).is_err());
     assert!(mutual_information(Mat::full(1, 1, Complex64::from(f64::NAN)).as_ref(), 1.0).is_err());
     assert_eq!(run(1, &[1.0], &[]).unwrap()[0].standard_error(), None);
 }
