@@ -37,11 +37,14 @@ def row(name: str, own: Matrices, other: Matrices) -> None:
 def by_clusters(model: str) -> Matrices:
     """802.11n with a Kronecker model for each cluster, where fadekit has one for each tap."""
     table = Path(__file__).parents[2] / "crates/mimo-models/src/standard/tgn.txt"
-    generator, offsets = np.random.default_rng(0), np.linspace(-np.pi, np.pi, 3601)
+    generator = np.random.default_rng(0)
+    offsets = np.linspace(-np.pi, np.pi, 3601)
     h = np.zeros((COUNT, 4, 4), complex)
     for line in table.read_text().splitlines():
         if line.startswith(model):
-            numbers, roots = np.array(line.split()[1:], float), []
+            # Azimuth and spread at each end, then the delay and power of each tap.
+            numbers = np.array(line.split()[1:], float)
+            roots = []
             for centre, spread in np.radians(numbers[:4]).reshape(2, 2):
                 density = np.exp(-np.sqrt(2) * np.abs(offsets) / spread)
                 steering = np.exp(1j * np.pi * np.outer(np.arange(4), np.sin(centre + offsets)))

@@ -15,10 +15,13 @@ from timing import report
 
 Real = NDArray[np.float64]
 Complex = NDArray[np.complex128]
-PATHS, NOISE, SPACING = 20, 0.1, 625e3
+PATHS = 20
+NOISE = 0.1
+SPACING = 625e3
 # Each dimension is a sinusoid: turns a step, over these steps.
 STEPS = [-np.arange(-96.0, 97.0), np.arange(8.0), np.arange(8.0)]
 k = np.arange(PATHS)
+# The scene of src/paths.rs: the delay in ns and both azimuths in radians, and the gains.
 TRUTH = np.stack([20 + 400 * (k * 0.618 % 1), 2 * (k * 0.7549 % 1) - 1, 2 * (k * 0.5698 % 1) - 1], axis=1)
 GAINS = 10 ** (-0.75 * k / 19) * np.exp(1j * k * k)
 
@@ -66,7 +69,9 @@ def maximise(hidden: Complex, turns: Real) -> complex:
 
 def sage(data: Complex) -> Real:
     """Delay in ns and both azimuths of each path."""
-    residual, turns, gains = data.copy(), np.zeros((PATHS, 3)), np.zeros(PATHS, complex)
+    residual = data.copy()
+    turns = np.zeros((PATHS, 3))
+    gains = np.zeros(PATHS, complex)
     for path, own in enumerate(turns):
         own[0] = peak(0, residual)
         matrix = (factor(0, own[0]).conj() @ residual).reshape(8, 8)
@@ -74,6 +79,7 @@ def sage(data: Complex) -> Real:
         own[2] = peak(2, (factor(1, own[1]).conj() @ matrix)[:, None])
         gains[path] = maximise(residual, own)
         residual -= signal(gains[path], own)
+    # Sweep until the residual falls by less than the noise of one entry.
     before = np.inf
     while before - (cost := float(np.vdot(residual, residual).real)) > NOISE:
         before = cost

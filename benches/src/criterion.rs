@@ -13,7 +13,9 @@ fn main() -> anyhow::Result<()> {
     for mut workload in fadekit_benches::workloads()? {
         let (subject, size) = workload.name.split_once('/').unwrap_or((&workload.name, "all"));
         let mut group = criterion.benchmark_group(subject);
-        group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(workload.units.1));
+        group
+            .sampling_mode(SamplingMode::Flat)
+            .throughput(Throughput::Elements(workload.units.count));
         group.bench_function(size, |bencher| {
             bencher.iter(|| (workload.call)().expect("the workload runs"))
         });

@@ -5,22 +5,20 @@ use fadekit_core_math::{Complex64, Draws, Mat, Realisations};
 use fadekit_info_theory::{IidRayleigh, SeparableChannel, mutual_information_statistics};
 use fadekit_mimo_models::{Iid, exponential_correlation};
 
-use crate::Workload;
+use crate::{Units, Workload};
 
 pub fn workloads() -> Result<Vec<Workload>> {
     let simulation = || {
-        Workload::new("", ("value", 1), || {
-            Ok(mutual_information_statistics(
-                Realisations::drawn(&Iid::new(64, 64)?, Draws::new(10_000)),
-                &[100.0],
-                &[],
-            )?)
+        Workload::new("", Units::new(1, "value"), || {
+            let model = Iid::new(64, 64)?;
+            let channels = Realisations::drawn(&model, Draws::new(10_000));
+            Ok(mutual_information_statistics(channels, &[100.0], &[])?)
         })
     };
-    let exact = Workload::new("exact-mean/64x64", ("value", 1), || {
+    let exact = Workload::new("exact-mean/64x64", Units::new(1, "value"), || {
         Ok(IidRayleigh::new(64, 64)?.ergodic_mi(100.0)?)
     });
-    let bound = Workload::new("rician-bound/64x64", ("value", 1), || {
+    let bound = Workload::new("rician-bound/64x64", Units::new(1, "value"), || {
         let mean = Mat::from_fn(64, 64, |i, k| Complex64::cis(0.01 * (i * k * k) as f64));
         let diffuse = SeparableChannel::new(
             exponential_correlation(64, 0.6)?.as_ref(),

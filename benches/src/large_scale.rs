@@ -3,7 +3,7 @@
 use fadekit_core_math::Stream;
 use fadekit_propagation::large_scale::shadowing::{Gudmundson, Shadowing};
 
-use crate::Workload;
+use crate::{Units, Workload};
 
 pub fn workloads() -> Vec<Workload> {
     // The set-up is timed too, on both sides.
@@ -15,7 +15,7 @@ pub fn workloads() -> Vec<Workload> {
         };
         Workload::new(
             format!("shadowing-map/{side}x{side}, D = {distance} cells"),
-            ("point", (side * side) as u64),
+            Units::new((side * side) as u64, "point"),
             job,
         )
     };

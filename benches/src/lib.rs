@@ -19,16 +19,39 @@ use anyhow::Result;
 pub struct Workload {
     /// Its name, as `subject/size`.
     pub name: String,
-    /// What one call makes, and how many of them.
-    pub units: (&'static str, u64),
+    /// What one call makes.
+    pub units: Units,
     /// The job.
     pub call: Box<dyn FnMut() -> Result<()> + Send>,
     /// What it is compared with.
     pub peers: Vec<Peer>,
-    /// The same job as arguments of the `fadekit` program, and the units that they make.
-    pub program: Option<(String, u64)>,
+    /// The same job in the `fadekit` program.
+    pub program: Option<ProgramRun>,
     /// Whether it is also timed on two threads.
     pub threaded: bool,
+}
+
+/// The things that a time is divided among.
+#[derive(Clone, Copy)]
+pub struct Units {
+    /// How many.
+    pub count: u64,
+    /// What one of them is called.
+    pub name: &'static str,
+}
+
+impl Units {
+    fn new(count: u64, name: &'static str) -> Self {
+        Self { count, name }
+    }
+}
+
+/// One run of the `fadekit` program.
+pub struct ProgramRun {
+    /// Its arguments, with single spaces between them.
+    pub arguments: String,
+    /// How many of the workload's units it makes.
+    pub count: u64,
 }
 
 /// Another way to do a job.
@@ -52,29 +75,32 @@ pub enum PeerJob {
 }
 
 impl Workload {
-    fn beside(mut self, name: &'static str, other: Self, target: f64) -> Self {
-        self.peers.push(Peer {
-            name,
-            job: PeerJob::Library(Box::new(other)),
-            target: Some(target),
-        });
-        self
-    }
-
     fn new<T>(
         name: impl Into<String>,
-        units: (&'static str, u64),
+        units: Units,
         mut job: impl FnMut() -> Result<T> + Send + 'static,
     ) -> Self {
-        let call = Box::new(move || job().map(|result| drop(std::hint::black_box(result))));
+        let call = Box::new(move || {
+            std::hint::black_box(job()?);
+            Ok(())
+        });
         Self { name: name.into(), units, call, peers: Vec::new(), program: None, threaded: false }
     }
 
+    /// Adds another part of fadekit as a peer.
+    fn beside(mut self, name: &'static str, other: Self, target: f64) -> Self {
+        let job = PeerJob::Library(Box::new(other));
+        self.peers.push(Peer { name, job, target: Some(target) });
+        self
+    }
+
+    /// Adds a time a unit to stay under.
     fn within(mut self, name: &'static str, seconds: f64) -> Self {
         self.peers.push(Peer { name, job: PeerJob::Limit(seconds), target: Some(1.0) });
         self
     }
 
+    /// Adds a script in `benches/peers` as a peer.
     fn against(
         mut self,
         name: &'static str,

@@ -11,7 +11,10 @@ use fadekit_benches::{PeerJob, Workload};
 
 /// Both sides take turns this often, and each keeps its best time, so that a busy moment costs neither.
 const ROUNDS: usize = 5;
+/// As long as a script runs by default, in `peers/timing.py`.
 const SECONDS_PER_ROUND: f64 = 0.5;
+/// The speed-up that a second thread is to give.
+const TWO_THREAD_TARGET: f64 = 1.8;
 
 fn main() -> Result<()> {
     let mut arguments = std::env::args().skip(1);
@@ -21,25 +24,39 @@ fn main() -> Result<()> {
     println!(
         "| Workload | Time a unit | Against | Its time | Ratio | Target |\n| --- | --- | --- | --- | --- | --- |"
     );
-    let workloads = fadekit_benches::workloads()?;
-    workloads
-        .into_iter()
-        .filter(|workload| workload.name.contains(&filter))
-        .try_for_each(|workload| race(workload, &python))
+    for mut workload in fadekit_benches::workloads()? {
+        if workload.name.contains(&filter) {
+            let times = race(&mut workload, &python)?;
+            print_rows(&workload, &times);
+        }
+    }
+    Ok(())
 }
 
-fn race(mut workload: Workload, python: &str) -> Result<()> {
-    let [mut one, mut two, mut program] = [f64::INFINITY; 3];
-    let mut peers = vec![f64::INFINITY; workload.peers.len()];
+/// The best times in nanoseconds a unit; ∞ for what was not run.
+struct Times {
+    one_thread: f64,
+    two_threads: f64,
+    program: f64,
+    peers: Vec<f64>,
+}
+
+fn race(workload: &mut Workload, python: &str) -> Result<Times> {
+    let mut best = Times {
+        one_thread: f64::INFINITY,
+        two_threads: f64::INFINITY,
+        program: f64::INFINITY,
+        peers: vec![f64::INFINITY; workload.peers.len()],
+    };
     for _ in 0..ROUNDS {
-        one = one.min(time_library(&mut workload, 1)?);
+        best.one_thread = best.one_thread.min(time_library(workload, 1)?);
         if workload.threaded {
-            two = two.min(time_library(&mut workload, 2)?);
+            best.two_threads = best.two_threads.min(time_library(workload, 2)?);
         }
-        if let Some((arguments, units)) = &workload.program {
-            program = program.min(time_program(arguments)? / *units as f64);
+        if let Some(run) = &workload.program {
+            best.program = best.program.min(time_program(&run.arguments)? / run.count as f64);
         }
-        for (best, peer) in peers.iter_mut().zip(&mut workload.peers) {
+        for (best, peer) in best.peers.iter_mut().zip(&mut workload.peers) {
             *best = best.min(match &mut peer.job {
                 PeerJob::Script(script) => time_script(script, python)?,
                 PeerJob::Library(other) => time_library(other, 1)?,
@@ -47,35 +64,45 @@ fn race(mut workload: Workload, python: &str) -> Result<()> {
             });
         }
     }
+    Ok(best)
+}
+
+fn print_rows(workload: &Workload, times: &Times) {
+    let name = &workload.name;
+    let unit = workload.units.name;
     let row = |variant: &str, ours: f64, peer: &str, theirs: f64, target: Option<f64>| {
-        let verdict = |target: f64| {
-            format!("{target}×, {}", if theirs / ours >= target { "met" } else { "MISSED" })
+        let ratio = theirs / ours;
+        let verdict = match target {
+            Some(target) if ratio >= target => format!("{target}×, met"),
+            Some(target) => format!("{target}×, MISSED"),
+            None => String::new(),
         };
-        let (name, unit, target) =
-            (&workload.name, workload.units.0, target.map(verdict).unwrap_or_default());
+        let (ours, theirs) = (format_time(ours), format_time(theirs));
         println!(
-            "| {name}{variant} | {} / {unit} | {peer} | {} | {:.2}× | {target} |",
-            time(ours),
-            time(theirs),
-            theirs / ours
+            "| {name}{variant} | {ours} / {unit} | {peer} | {theirs} | {ratio:.2}× | {verdict} |"
         );
     };
-    if peers.is_empty() {
-        println!("| {} | {} / {} | | | | |", workload.name, time(one), workload.units.0);
+    if workload.peers.is_empty() {
+        println!("| {name} | {} / {unit} | | | | |", format_time(times.one_thread));
     }
-    for (peer, &theirs) in workload.peers.iter().zip(&peers) {
-        row("", one, peer.name, theirs, peer.target);
-        if program.is_finite() {
-            row(", the program", program, peer.name, theirs, peer.target);
+    for (peer, &theirs) in workload.peers.iter().zip(&times.peers) {
+        row("", times.one_thread, peer.name, theirs, peer.target);
+        if workload.program.is_some() {
+            row(", the program", times.program, peer.name, theirs, peer.target);
         }
     }
     if workload.threaded {
-        row(", 2 threads", two, "1 thread", one, Some(1.8));
+        row(
+            ", 2 threads",
+            times.two_threads,
+            "1 thread",
+            times.one_thread,
+            Some(TWO_THREAD_TARGET),
+        );
     }
-    Ok(())
 }
 
-fn time(nanoseconds: f64) -> String {
+fn format_time(nanoseconds: f64) -> String {
     match nanoseconds {
         ..1e4 => format!("{nanoseconds:.1} ns"),
         ..1e7 => format!("{:.1} µs", nanoseconds / 1e3),
@@ -85,13 +112,14 @@ fn time(nanoseconds: f64) -> String {
 
 fn time_library(workload: &mut Workload, threads: usize) -> Result<f64> {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(|| {
-        let (begun, mut best) = (Instant::now(), f64::INFINITY);
+        let begun = Instant::now();
+        let mut best = f64::INFINITY;
         while begun.elapsed().as_secs_f64() < SECONDS_PER_ROUND {
             let call = Instant::now();
             (workload.call)()?;
             best = best.min(call.elapsed().as_nanos() as f64);
         }
-        Ok(best / workload.units.1 as f64)
+        Ok(best / workload.units.count as f64)
     })
 }
 

@@ -7,23 +7,26 @@ use fadekit_propagation::small_scale::{
     Convolver, FadingMethod, FadingPlan, ScatteringFunction, TappedDelayLine,
 };
 
-use crate::Workload;
+use crate::{Units, Workload};
 
+/// Samples in a block: 128 kB, which stay in cache.
 const BLOCK: usize = 1 << 13;
 /// Enough blocks a call that each pays its share of the slow noise.
 const BLOCKS: usize = 64;
 
 pub fn workloads() -> Result<Vec<Workload>> {
-    let (mut stream, units) = (Stream::new(0, 0), ("sample", (BLOCK * BLOCKS) as u64));
+    let mut stream = Stream::new(0, 0);
+    let units = Units::new((BLOCK * BLOCKS) as u64, "sample");
     let mut samples = vec![Complex64::ZERO; BLOCK];
     stream.fill_complex_normal(&mut samples);
 
-    let (mut fading, mut gains) = (
-        FadingPlan::new(&Jakes::new(0.01)?, 1.0, FadingMethod::Spectral)?.start(&mut stream),
-        samples.clone(),
-    );
+    let mut fading =
+        FadingPlan::new(&Jakes::new(0.01)?, 1.0, FadingMethod::Spectral)?.start(&mut stream);
+    let mut gains = samples.clone();
     let jakes = Workload::new("fading/Jakes at 0.01", units, move || {
-        (0..BLOCKS).for_each(|_| fading.fill(std::hint::black_box(&mut gains)));
+        for _ in 0..BLOCKS {
+            fading.fill(std::hint::black_box(&mut gains));
+        }
         Ok(())
     });
 
@@ -33,7 +36,8 @@ pub fn workloads() -> Result<Vec<Workload>> {
         FadingMethod::Spectral,
         &mut stream,
     )?;
-    let (mut channel, mut received) = (Convolver::new(line)?, Vec::new());
+    let mut channel = Convolver::new(line)?;
+    let mut received = Vec::new();
     let vehicular = Workload::new("fading/Vehicular A on IQ", units, move || {
         for _ in 0..BLOCKS {
             received.clear();
