@@ -4,7 +4,7 @@
 
 use fadekit_core_math::convert::{from_nalgebra, from_ndarray, to_nalgebra, to_ndarray};
 use fadekit_core_math::nalgebra::{DMatrix, Matrix2x3};
-use fadekit_core_math::ndarray::{Array2, Array3, ShapeBuilder, s};
+use fadekit_core_math::ndarray::{Array2, Array3, Axis, ShapeBuilder, Slice};
 use fadekit_core_math::{Complex64, Error, Mat, MatrixBatch};
 
 /// An entry that tells its own place, and is not its own conjugate.
@@ -28,16 +28,22 @@ fn arrays_of_any_order_give_the_same_batch() {
 #[test]
 fn sliced_reversed_and_broadcast_arrays_are_read_by_index() {
     let array = Array3::from_shape_fn((5, 4, 3), |(k, rx, tx)| label(k, rx, tx));
+    // ndarray's `s!` macro allows unsafe code, which this workspace forbids.
+    let every = |step| Slice::new(0, None, step);
+    let mut part = array.view();
+    part.slice_axis_inplace(Axis(0), every(2));
+    part.slice_axis_inplace(Axis(1), Slice::from(1..3));
+    part.slice_axis_inplace(Axis(2), every(-1));
     assert_eq!(
-        MatrixBatch::from_ndarray(&array.slice(s![..;2, 1..3, ..;-1])),
+        MatrixBatch::from_ndarray(&part),
         MatrixBatch::from_fn(3, (2, 3), |k, rx, tx| label(2 * k, rx + 1, 2 - tx))
     );
     assert_eq!(
-        MatrixBatch::from_ndarray(&array.slice(s![1, .., ..]).broadcast((6, 4, 3)).unwrap()),
+        MatrixBatch::from_ndarray(&array.index_axis(Axis(0), 1).broadcast((6, 4, 3)).unwrap()),
         MatrixBatch::from_fn(6, (4, 3), |_, rx, tx| label(1, rx, tx))
     );
     assert_eq!(
-        from_ndarray(&array.slice(s![2, ..;2, ..]).t()).unwrap(),
+        from_ndarray(&array.index_axis(Axis(0), 2).slice_axis(Axis(0), every(2)).t()).unwrap(),
         Mat::from_fn(3, 2, |row, column| label(2, 2 * column, row))
     );
 }
