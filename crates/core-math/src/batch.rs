@@ -36,7 +36,7 @@ impl MatrixBatch {
         check::that(
             "the number of entries",
             length as f64,
-            length % size == 0,
+            length.is_multiple_of(size),
             "a multiple of n_rx·n_tx",
         )?;
         check::entries("a channel matrix", &entries)?;

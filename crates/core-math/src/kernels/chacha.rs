@@ -72,6 +72,7 @@ pub(crate) fn block(key: &Key, stream: &Counters, position: &Counters, out: &mut
     // The body has no inner loop left, so the compiler vectorises across the lanes. It must hold no 64-bit
     // value, or the vectors would have half as many lanes.
     let mut halves = [[0; LANES]; 16];
+    #[expect(clippy::needless_range_loop, reason = "the lane is the inner index")]
     for lane in 0..LANES {
         let (p0, p1) = (position.low[lane], position.high[lane]);
         let (s0, s1) = (stream.low[lane], stream.high[lane]);
