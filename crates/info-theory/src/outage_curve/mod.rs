@@ -55,7 +55,7 @@ impl OutagePoint {
 /// let rayleigh = GaussianForm::independent(Mat::full(2, 2, 1.0).as_ref())?;
 /// let channels = Realisations::drawn(&rayleigh, Draws::new(100_000));
 /// let curve = fadekit_info_theory::outage_curve(channels, &[100.0], &[1.0, 8.0])?;
-/// assert!((curve[1].probability - 0.04).abs() < 0.01);
+/// assert!((curve[1].probability - 0.0516).abs() < 0.003);
 ///
 /// // No matrix fell short of 1 bit/s/Hz, which shows only that the outage is rare.
 /// let (low, high) = curve[0].confidence_interval(0.95)?;
