@@ -9,6 +9,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use crate::Result;
 use crate::error::{at, unsupported};
 
+const BUFFER_BYTES: usize = 1 << 16;
+
 /// The temporary files of this process that are not committed yet.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -77,7 +79,7 @@ impl OutputFile {
             Ok(Self {
                 path: path.to_owned(),
                 rename,
-                writer: BufWriter::with_capacity(1 << 16, file),
+                writer: BufWriter::with_capacity(BUFFER_BYTES, file),
             })
         })
     }

@@ -10,6 +10,11 @@ use crate::error::{Outcome, at, damaged, unsupported};
 use crate::limits::MAX_TEXT_BYTES;
 use crate::{ErrorKind, Result};
 
+/// Whether a file is text is judged on this much of it.
+pub(crate) const TEXT_PROBE_BYTES: usize = 4096;
+/// Whether it is UTF-16 is judged on this many pairs of bytes.
+const PROBE_PAIRS: usize = 512;
+
 /// Reads a text file as people save it, with every line end turned into `\n`.
 ///
 /// A byte-order mark decides the encoding. Without one it is UTF-16 if every other byte is zero,
@@ -39,7 +44,7 @@ pub(crate) fn text_of(path: &Path) -> Outcome<String> {
     }
     let mut bytes = Vec::new();
     // A look at the start refuses a large binary file without reading it.
-    (&file).take(4096).read_to_end(&mut bytes)?;
+    (&file).take(TEXT_PROBE_BYTES as u64).read_to_end(&mut bytes)?;
     if !looks_like_text(&bytes) {
         return unsupported("this is not a text file");
     }
@@ -61,7 +66,7 @@ pub(crate) fn decoded_start(start: &[u8]) -> String {
 
 /// The encoding that a byte-order mark or the pattern of zeros shows, and the mark's length.
 fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
-    let pairs = &bytes.as_chunks::<2>().0[..(bytes.len() / 2).min(512)];
+    let pairs = &bytes.as_chunks::<2>().0[..(bytes.len() / 2).min(PROBE_PAIRS)];
     let mostly_zero = |side: usize| {
         2 * pairs.iter().filter(|pair| pair[side] == 0 && pair[1 - side] != 0).count() > pairs.len()
     };
@@ -76,29 +81,34 @@ pub(crate) fn looks_like_text(start: &[u8]) -> bool {
     !encoding.decode_without_bom_handling(&start[mark..]).0.chars().any(|c| c < '\t')
 }
 
+/// Turns CR LF, CR CR LF and a lone CR into LF, in place.
+fn unify_line_ends(bytes: &mut Vec<u8>) {
+    let mut kept = 0;
+    for k in 0..bytes.len() {
+        if !matches!(bytes[k..], [b'\r', b'\n', ..] | [b'\r', b'\r', b'\n', ..]) {
+            bytes[kept] = if bytes[k] == b'\r' { b'\n' } else { bytes[k] };
+            kept += 1;
+        }
+    }
+    bytes.truncate(kept);
+}
+
 /// A large file is UTF-8, and is not copied.
 fn decode(mut bytes: Vec<u8>) -> Outcome<String> {
     let marked = marked_encoding(&bytes);
-    if let Some((encoding, mark)) = marked.filter(|marked| marked.0 != UTF_8) {
+    if let Some((encoding, mark)) = marked.filter(|&(encoding, _)| encoding != UTF_8) {
         bytes = match encoding.decode_without_bom_handling(&bytes[mark..]) {
             (_, true) => return damaged(format!("it is not valid {}", encoding.name())),
             (text, _) => text.into_owned().into_bytes(),
         };
     }
     if bytes.contains(&b'\r') {
-        let mut kept = 0;
-        for k in 0..bytes.len() {
-            if !matches!(bytes[k..], [b'\r', b'\n', ..] | [b'\r', b'\r', b'\n', ..]) {
-                (bytes[kept], kept) = (if bytes[k] == b'\r' { b'\n' } else { bytes[k] }, kept + 1);
-            }
-        }
-        bytes.truncate(kept);
+        unify_line_ends(&mut bytes);
     }
     let mut text = String::from_utf8(bytes).unwrap_or_else(|error| {
-        (if marked.is_some() { UTF_8 } else { WINDOWS_1252 })
-            .decode_without_bom_handling(error.as_bytes())
-            .0
-            .into_owned()
+        let encoding = if marked.is_some() { UTF_8 } else { WINDOWS_1252 };
+        let (text, _) = encoding.decode_without_bom_handling(error.as_bytes());
+        text.into_owned()
     });
     // A second mark comes from joining or re-saving files, and Ctrl-Z from old Windows programs.
     if text.contains(['\u{feff}', '\u{1a}']) {

@@ -3,10 +3,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::formats::Listing;
 use super::variable::describe_shape;
 use super::{Format, Variable, gather};
 use crate::Result;
 use crate::error::{at, mismatch};
+
+/// A message lists no more variables than this.
+const MOST_LISTED: usize = 20;
 
 /// An open file of numeric arrays, in any [`Format`].
 ///
@@ -28,8 +32,9 @@ pub struct ArrayFile {
 impl ArrayFile {
     /// Lists the file's variables, and makes sure that their data are all there.
     pub fn open(path: &Path) -> Result<Self> {
-        let (format, path) = (Format::of(path)?, Arc::<Path>::from(path));
-        let (mut variables, others) = at(&path, || format.list(&path))?;
+        let format = Format::of(path)?;
+        let path = Arc::<Path>::from(path);
+        let Listing { mut variables, others } = at(&path, || format.list(&path))?;
         variables.iter_mut().for_each(|variable| variable.path = path.clone());
         let mut parts = vec![false; variables.len()];
         for (whole, places) in gather::pairs(&variables) {
@@ -58,51 +63,62 @@ impl ArrayFile {
     /// The variable called `name`, as `a.b` or `/a/b`. Without a name: the only one, or else the only one that is
     /// neither a scalar nor a vector, or the only complex one of those.
     pub fn variable(&self, name: Option<&str>) -> Result<&Variable> {
-        let wholes =
-            || self.variables.iter().zip(&self.parts).filter(|each| !each.1).map(|each| each.0);
-        let sole = |(least, complex): (usize, bool)| {
-            let axes =
-                |variable: &Variable| variable.shape.iter().filter(|&&length| length > 1).count();
-            only(
-                wholes().filter(|variable| {
-                    axes(variable) >= least && (!complex || variable.is_complex())
-                }),
-            )
-        };
-        let named = |name: &str| self.variables.iter().find(|variable| variable.name == name);
         let found = match name {
-            Some(name) => {
-                named(name).or_else(|| named(&name.trim_start_matches('/').replace('/', ".")))
-            }
+            Some(name) => self
+                .named(name)
+                .or_else(|| self.named(&name.trim_start_matches('/').replace('/', "."))),
             None if self.format == Format::Touchstone => self.variables.first(),
-            None => [(0, false), (1, false), (2, false), (2, true)].into_iter().find_map(sole),
+            None => self.evident(),
         };
-        at(&self.path, || {
-            let describe = |variable: &Variable| {
-                format!("{} ({})", variable.name, describe_shape(&variable.shape))
-            };
-            let list = || {
-                let more = if self.variables.len() > 20 { ", …" } else { "" };
-                Vec::from_iter(self.variables.iter().take(20).map(describe)).join(", ") + more
-            };
-            match (found, name) {
-                (Some(variable), _) => Ok(variable),
-                _ if self.variables.is_empty() && self.others.is_empty() => {
-                    mismatch("it holds no numeric array")
-                }
-                _ if self.variables.is_empty() => mismatch(format!(
-                    "it holds no numeric array; '{}' is text, pickled, sparse, empty or of another kind",
-                    self.others[0]
-                )),
-                (_, Some(name)) => {
-                    mismatch(format!("it has no numeric variable '{name}', but has: {}", list()))
-                }
-                (_, None) => mismatch(format!("it holds several arrays; name one of: {}", list())),
-            }
+        at(&self.path, || match found {
+            Some(variable) => Ok(variable),
+            None => mismatch(self.why_not_found(name)),
         })
+    }
+
+    fn named(&self, name: &str) -> Option<&Variable> {
+        self.variables.iter().find(|variable| variable.name == name)
+    }
+
+    /// The first variable to be left alone as ever more is asked of them. Parts of others do not count.
+    fn evident(&self) -> Option<&Variable> {
+        let wholes = || {
+            let marked = self.variables.iter().zip(&self.parts);
+            marked.filter_map(|(variable, &is_part)| (!is_part).then_some(variable))
+        };
+        let with_axes = |least: usize| {
+            wholes().filter(move |variable| {
+                variable.shape.iter().filter(|&&length| length > 1).count() >= least
+            })
+        };
+        only(wholes())
+            .or_else(|| only(with_axes(1)))
+            .or_else(|| only(with_axes(2)))
+            .or_else(|| only(with_axes(2).filter(|variable| variable.is_complex())))
+    }
+
+    fn why_not_found(&self, name: Option<&str>) -> String {
+        if self.variables.is_empty() {
+            return match self.others.first() {
+                None => "it holds no numeric array".into(),
+                Some(other) => format!(
+                    "it holds no numeric array; '{other}' is text, pickled, sparse, empty or of another kind"
+                ),
+            };
+        }
+        let describe = |variable: &Variable| {
+            format!("{} ({})", variable.name, describe_shape(&variable.shape))
+        };
+        let list = Vec::from_iter(self.variables.iter().take(MOST_LISTED).map(describe)).join(", ");
+        let more = if self.variables.len() > MOST_LISTED { ", …" } else { "" };
+        match name {
+            Some(name) => format!("it has no numeric variable '{name}', but has: {list}{more}"),
+            None => format!("it holds several arrays; name one of: {list}{more}"),
+        }
     }
 }
 
 fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
-    items.next().filter(|_| items.next().is_none())
+    let first = items.next()?;
+    items.next().is_none().then_some(first)
 }

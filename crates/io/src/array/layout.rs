@@ -8,6 +8,9 @@ use super::variable::describe_shape;
 use crate::ErrorKind;
 use crate::error::{Outcome, mismatch};
 
+/// A lone matrix with a longer side is more likely a series of samples than one channel matrix.
+const MAX_GUESSED_ANTENNAS: usize = 16;
+
 /// The meaning of an axis. An [`Array`](super::Array) stores them in this order, the last running fastest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -42,7 +45,8 @@ impl Axis {
 
 impl fmt::Display for Axis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(Self::NAMES[*self as usize].1)
+        let (_, name) = Self::NAMES[*self as usize];
+        f.write_str(name)
     }
 }
 
@@ -114,10 +118,10 @@ impl Layout {
         // A few snapshots of many tones would look like small matrices at the front.
         let short_run = others > 1
             && (shape[0] == 1 || shape[others - 1] > shape[others].max(shape[others + 1]));
-        let (samples, matrix) = (vec![Axis::Sample; others], vec![Axis::Rx, Axis::Tx]);
-        let axes = if others == 0 && shape[0].max(shape[1]) <= 16
-            || evident(&shape[others..], &shape[..others])
-        {
+        let samples = vec![Axis::Sample; others];
+        let matrix = vec![Axis::Rx, Axis::Tx];
+        let single_matrix = others == 0 && shape[0].max(shape[1]) <= MAX_GUESSED_ANTENNAS;
+        let axes = if single_matrix || evident(&shape[others..], &shape[..others]) {
             [samples, matrix]
         } else if shape[..2] != [1, 1] && evident(&shape[..2], &shape[2..]) && !short_run {
             [matrix, samples]
@@ -198,7 +202,9 @@ impl Layout {
             lengths.resize(self.axes.len(), 1);
         }
         if lengths.len() != self.axes.len() {
-            let (named, shape, count) = (self.axes.len(), describe_shape(shape), shape.len());
+            let named = self.axes.len();
+            let count = shape.len();
+            let shape = describe_shape(shape);
             return mismatch(format!(
                 "{named} axes are named ({self}), but the array has {count}: its shape is {shape}"
             ));

@@ -3,10 +3,14 @@
 //! Opening a binary file only lists its variables and where their bytes are. Reading one streams those
 //! bytes straight to their place in the result, so the file is never in memory beside it.
 
+#[cfg(feature = "hdf5")]
+mod dataset;
+mod extent;
 mod file;
 mod formats;
 mod gather;
 mod layout;
+mod scalar;
 mod scatter;
 mod storage;
 mod values;
@@ -17,7 +21,7 @@ pub use file::ArrayFile;
 pub use formats::Format;
 pub(crate) use formats::npy::{header as npy_header, samples as npy_samples};
 pub use layout::{Axis, Layout};
-pub(crate) use storage::Scalar;
+pub(crate) use scalar::Scalar;
 pub use values::Array;
 pub use variable::Variable;
 pub use write::ArrayWriter;

@@ -1,4 +1,7 @@
 //! Moves numbers from the file's order to their place in an [`Array`](super::Array).
+//!
+//! The file's indices are counted up like an odometer. Only the fastest dial turns at most elements, so the
+//! offset of all others is summed anew only after a carry.
 
 use fadekit_core_math::Complex64;
 
@@ -13,11 +16,26 @@ pub(crate) struct Scatter {
     pub lengths: [usize; 7],
 }
 
+/// Where one axis stands.
+struct Dial {
+    index: usize,
+    /// Its share of the offset in the result; `None` while the index is not selected.
+    offset: Option<usize>,
+}
+
+impl Dial {
+    fn at(index: usize, axis: &ResolvedAxis, stride: usize) -> Self {
+        Self { index, offset: offset(axis, index, stride) }
+    }
+}
+
 impl Scatter {
     pub fn new(axes: Vec<ResolvedAxis>, column_major: bool) -> Self {
         let mut order: Vec<usize> = (0..axes.len()).collect();
         order.sort_by_key(|&k| axes[k].axis);
-        let (mut strides, mut lengths, mut stride) = (vec![0; axes.len()], [1; 7], 1);
+        let mut strides = vec![0; axes.len()];
+        let mut lengths = [1; 7];
+        let mut stride = 1;
         for &k in order.iter().rev() {
             let kept: usize = axes[k].kept.iter().map(ExactSizeIterator::len).sum();
             strides[k] = stride;
@@ -34,21 +52,22 @@ impl Scatter {
 
     /// Places the elements that begin at `first` in the file's order.
     pub fn place(&self, part: Part, first: usize, numbers: &[f64], out: &mut [Complex64]) {
-        // Each axis keeps its index and its share of the offset, which is `None` while it is not selected.
         let mut rest = first;
-        let mut dials: Vec<(usize, Option<usize>)> = Vec::new();
+        let mut dials = Vec::new();
         for (axis, stride) in &self.axes {
-            dials.push((rest % axis.length, offset(axis, rest % axis.length, *stride)));
+            dials.push(Dial::at(rest % axis.length, axis, *stride));
             rest /= axis.length;
         }
-        let outer = |dials: &[(usize, Option<usize>)]| {
-            dials.iter().skip(1).map(|dial| dial.1).sum::<Option<usize>>()
-        };
+        let outer =
+            |dials: &[Dial]| dials.iter().skip(1).map(|dial| dial.offset).sum::<Option<usize>>();
         let mut base = outer(&dials);
         for element in numbers.chunks_exact(part.numbers()) {
-            if let (Some(base), Some(inner)) = (base, dials.first().map_or(Some(0), |dial| dial.1))
+            if let (Some(base), Some(inner)) =
+                (base, dials.first().map_or(Some(0), |dial| dial.offset))
             {
-                let (place, apart) = (base + inner, self.lengths[Axis::Part as usize] == 2);
+                // With an axis of parts, places count the halves of complex numbers.
+                let place = base + inner;
+                let apart = self.lengths[Axis::Part as usize] == 2;
                 let z = &mut out[place >> usize::from(apart)];
                 match part {
                     _ if apart && place % 2 == 1 => z.im = element[0],
@@ -59,8 +78,8 @@ impl Scatter {
             }
             let mut carried = false;
             for (dial, (axis, stride)) in dials.iter_mut().zip(&self.axes) {
-                let index = if dial.0 + 1 == axis.length { 0 } else { dial.0 + 1 };
-                *dial = (index, offset(axis, index, *stride));
+                let index = if dial.index + 1 == axis.length { 0 } else { dial.index + 1 };
+                *dial = Dial::at(index, axis, *stride);
                 if index != 0 {
                     break;
                 }

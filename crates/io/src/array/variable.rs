@@ -102,10 +102,8 @@ impl Variable {
     /// first axis runs fastest in MATLAB's and Octave's files, and the last in all others. NumPy's Fortran order is refused.
     pub fn reshaped(&self, shape: &[Option<usize>]) -> Result<Self> {
         at(&self.path, || {
-            let (known, count) = (
-                count_elements(&Vec::from_iter(shape.iter().flatten().copied()))?,
-                self.elements(),
-            );
+            let known = count_elements(&Vec::from_iter(shape.iter().flatten().copied()))?;
+            let count = self.elements();
             let lengths =
                 Vec::from_iter(shape.iter().map(|length| length.unwrap_or(count / known.max(1))));
             let mixed = self

@@ -13,6 +13,10 @@ use crate::array::{Scalar, npy_samples};
 use crate::error::{at, damaged, mismatch};
 use crate::{ErrorKind, Result, Unstated, read_text};
 
+const MAX_CHANNELS: usize = 1 << 16;
+/// No more is reserved before it is read, since a caller may ask for far more samples than there are.
+const RESERVED_BYTES: usize = 1 << 20;
+
 /// Samples from a raw stream, an NPY array of shape (n) or (n, channels), or a SigMF recording.
 ///
 /// ```
@@ -44,9 +48,9 @@ impl IqReader {
         format: SampleFormat,
         channels: usize,
     ) -> Result<Self> {
-        if !(1..=1 << 16).contains(&channels) {
+        if !(1..=MAX_CHANNELS).contains(&channels) {
             return at(name, || {
-                mismatch(format!("a stream has 1 to 65536 channels, not {channels}"))
+                mismatch(format!("a stream has 1 to {MAX_CHANNELS} channels, not {channels}"))
             });
         }
         Ok(Self {
@@ -112,12 +116,14 @@ impl IqReader {
     /// The next `count` samples of each channel, or fewer at the end. Integers are scaled to ±1. It is an
     /// error if there are none at all, if one is not finite, or if the data end within one.
     pub fn read(&mut self, count: usize) -> Result<Vec<Complex64>> {
-        let (frame, mut bytes, mut numbers) =
-            (2 * self.scalar.bytes() * self.channels, Vec::new(), Vec::new());
+        let frame = 2 * self.scalar.bytes() * self.channels;
+        let mut bytes = Vec::new();
+        let mut numbers = Vec::new();
         at(&self.path, || {
-            bytes.reserve(count.saturating_mul(frame).min(1 << 20));
+            bytes.reserve(count.saturating_mul(frame).min(RESERVED_BYTES));
             (&mut self.source).take(count.saturating_mul(frame) as u64).read_to_end(&mut bytes)?;
-            let (whole, over) = (self.done + (bytes.len() / frame) as u64, bytes.len() % frame);
+            let whole = self.done + (bytes.len() / frame) as u64;
+            let over = bytes.len() % frame;
             if over > 0 {
                 return Err(ErrorKind::CutOff(format!(
                     "it ends in mid-sample, with {over} of {frame} bytes after {whole} samples"

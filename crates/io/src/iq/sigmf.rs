@@ -8,6 +8,8 @@ use super::SampleFormat;
 use crate::array::Scalar;
 use crate::error::{Outcome, damaged, unsupported};
 
+const MAX_CHANNELS: u64 = 4096;
+
 /// The metadata file and the data file, if `path` names either.
 pub(super) fn files(path: &Path) -> Option<[PathBuf; 2]> {
     matches!(super::extension(path).as_str(), "sigmf-meta" | "sigmf-data")
@@ -55,11 +57,12 @@ pub(super) fn parse(text: &str) -> Outcome<Metadata> {
     let channels = match &global["core:num_channels"] {
         Value::Null => 1,
         count => match count.as_u64() {
-            Some(count @ 1..=4096) => count as usize,
+            Some(count @ 1..=MAX_CHANNELS) => count as usize,
             _ => return damaged(format!("core:num_channels is {count}")),
         },
     };
-    let (big_endian, sample_rate) = (order == "be", global["core:sample_rate"].as_f64());
+    let big_endian = order == "be";
+    let sample_rate = global["core:sample_rate"].as_f64();
     Ok(Metadata { scalar, big_endian, channels, sample_rate, document })
 }
 
@@ -70,7 +73,13 @@ pub(super) fn text(
     channels: usize,
     sample_rate: f64,
 ) -> String {
-    let mut document = origin.cloned().unwrap_or_else(|| json!({"global": {"core:version": "1.2.0"}, "captures": [{"core:sample_start": 0}], "annotations": []}));
+    let mut document = origin.cloned().unwrap_or_else(|| {
+        json!({
+            "global": {"core:version": "1.2.0"},
+            "captures": [{"core:sample_start": 0}],
+            "annotations": [],
+        })
+    });
     if let Some(global) = document["global"].as_object_mut() {
         global.remove("core:sha512");
         global.insert(

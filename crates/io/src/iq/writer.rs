@@ -10,8 +10,14 @@ use crate::array::npy_header;
 use crate::error::{at, mismatch};
 use crate::{OutputFile, Result};
 
+/// The 16-bit integer that would stand for 1.
+const FULL_SCALE: f64 = 32768.0;
+/// What rounds to a 16-bit integer.
+const UNCLIPPED: std::ops::Range<f64> = -FULL_SCALE - 0.5..FULL_SCALE - 0.5;
+
 enum Sink {
     Stream(Box<dyn Write>),
+    /// The file of samples, and perhaps one of metadata after it.
     Files(Vec<OutputFile>),
 }
 
@@ -83,10 +89,9 @@ impl IqWriter {
                 Vec::from_iter(numbers().map(|x| (x as f32).to_le_bytes())).into_flattened()
             }
             Some(SampleFormat::Ci16) => {
-                self.clipped += numbers()
-                    .filter(|x| !(-32768.5..32767.5).contains(&(x * 32768.0)))
-                    .count() as u64;
-                Vec::from_iter(numbers().map(|x| ((x * 32768.0).round() as i16).to_le_bytes()))
+                self.clipped +=
+                    numbers().filter(|x| !UNCLIPPED.contains(&(x * FULL_SCALE))).count() as u64;
+                Vec::from_iter(numbers().map(|x| ((x * FULL_SCALE).round() as i16).to_le_bytes()))
                     .into_flattened()
             }
         };
@@ -115,14 +120,15 @@ impl IqWriter {
     pub fn finish(self) -> Result<Vec<OutputFile>> {
         let Sink::Files(mut files) = self.sink else { return Ok(Vec::new()) };
         at(&self.path, || {
+            let samples = &mut files[0];
             if self.format.is_none() {
                 // Any such header is 128 bytes long, so the true one fits where the first stood.
                 let shape = [self.written / self.channels, self.channels];
-                files[0].rewind()?;
-                files[0]
-                    .write_all(&npy_header(&shape[..1 + usize::from(self.channels > 1)], true))?;
+                let axes = if self.channels > 1 { 2 } else { 1 };
+                samples.rewind()?;
+                samples.write_all(&npy_header(&shape[..axes], true))?;
             }
-            Ok(files[0].flush()?)
+            Ok(samples.flush()?)
         })?;
         Ok(files)
     }

@@ -10,6 +10,16 @@ const SAMPLE_LINES: usize = 300;
 /// Stands for "no separator": text has no such character.
 const SINGLE: u8 = 0;
 
+/// A quoted cell may run over this many further lines; a quote that never closes would swallow the rest.
+const MAX_CONTINUED_LINES: usize = 100;
+
+#[derive(Clone, Copy, Debug)]
+struct Row {
+    line: u64,
+    first_cell: usize,
+    width: usize,
+}
+
 /// The trimmed cells of every row that has any, without the empty ones at its end.
 #[derive(Debug)]
 pub(super) struct Cells {
@@ -17,8 +27,7 @@ pub(super) struct Cells {
     text: String,
     /// Cell k is `text[ends[k]..ends[k + 1]]`.
     ends: Vec<usize>,
-    /// For each row, its line, its first cell and its number of cells.
-    rows: Vec<(u64, usize, usize)>,
+    rows: Vec<Row>,
     /// For each row, its number of cells with the empty ones.
     pub fields: Vec<u32>,
     /// The last comment above the first row, where NumPy puts its header.
@@ -33,7 +42,8 @@ impl Cells {
             return Self::with(&text[text.find('\n').unwrap_or(text.len())..], *separator);
         }
         let sample = &text[..text.split_inclusive('\n').take(SAMPLE_LINES).map(str::len).sum()];
-        let mut best = (0, SINGLE);
+        let mut best = SINGLE;
+        let mut best_score = 0;
         for separator in [b'\t', b';', b',', b'|', b' ', SINGLE] {
             let (cells, open_quote) = Self::up_to_open_quote(sample, separator);
             // Digits that end up in numbers: the right separator frees the most, and an earlier one wins a tie.
@@ -56,14 +66,15 @@ impl Cells {
                 && (one_heading || decimal == Some(DecimalMark::Comma));
             let score = 2 * digits - usize::from(decimal_comma && digits > 0);
             // A quote that cut the sample short is an error to report, not a reason for another separator.
-            if splits && best.0 == 0 && open_quote.is_some() {
+            if splits && best_score == 0 && open_quote.is_some() {
                 return Self::with(text, separator);
             }
-            if (splits || separator == SINGLE) && score > best.0 {
-                best = (score, separator);
+            if (splits || separator == SINGLE) && score > best_score {
+                best = separator;
+                best_score = score;
             }
         }
-        Self::with(text, best.1)
+        Self::with(text, best)
     }
 
     pub fn with(text: &str, separator: u8) -> Outcome<Self> {
@@ -86,7 +97,8 @@ impl Cells {
             comment: Vec::new(),
         };
         let mut lines = text.split_inclusive('\n').zip(1..);
-        let (mut offset, mut fields) = (0, Vec::new());
+        let mut offset = 0;
+        let mut fields = Vec::new();
         while let Some((line, number)) = lines.next() {
             let start = offset;
             offset += line.len();
@@ -102,13 +114,12 @@ impl Cells {
                 }
                 continue;
             }
-            // A quoted cell may run over a few lines; a quote that never closes would swallow the rest.
             for continued in 0.. {
                 if split_record(&text[start..offset], separator, &mut fields) {
                     break;
                 }
                 match lines.next() {
-                    Some((line, _)) if continued < 100 => offset += line.len(),
+                    Some((line, _)) if continued < MAX_CONTINUED_LINES => offset += line.len(),
                     _ => return (cells, Some(number)),
                 }
             }
@@ -122,7 +133,7 @@ impl Cells {
             field.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}')
         }
         let Some(last) = fields.iter().rposition(|field| !trim(field).is_empty()) else { return };
-        self.rows.push((line, self.ends.len() - 1, last + 1));
+        self.rows.push(Row { line, first_cell: self.ends.len() - 1, width: last + 1 });
         self.fields.push(fields.len() as u32);
         for field in &fields[..=last] {
             self.text += trim(field);
@@ -135,11 +146,11 @@ impl Cells {
     }
 
     pub fn line(&self, row: usize) -> u64 {
-        self.rows[row].0
+        self.rows[row].line
     }
 
     pub fn width(&self, row: usize) -> usize {
-        self.rows[row].2
+        self.rows[row].width
     }
 
     pub fn row(&self, row: usize) -> impl Iterator<Item = &str> {
@@ -148,9 +159,9 @@ impl Cells {
 
     /// Empty beyond the row's end.
     pub fn get(&self, row: usize, column: usize) -> &str {
-        let (_, first, width) = self.rows[row];
+        let Row { first_cell, width, .. } = self.rows[row];
         if column < width {
-            &self.text[self.ends[first + column]..self.ends[first + column + 1]]
+            &self.text[self.ends[first_cell + column]..self.ends[first_cell + column + 1]]
         } else {
             ""
         }

@@ -5,6 +5,10 @@ use super::number::{DecimalMark, Evidence, any_number};
 use crate::error::{Outcome, mismatch};
 
 const BLOCK_BYTES: usize = 1 << 18;
+/// A first column that counts up is an index only if it has this many rows; fewer could do so by chance.
+const MIN_INDEX_ROWS: usize = 3;
+/// A message quotes no more characters of a cell.
+const MOST_QUOTED: usize = 40;
 
 pub(crate) struct Grid {
     pub rows: usize,
@@ -12,6 +16,20 @@ pub(crate) struct Grid {
     pub complex: bool,
     /// Row by row, with two to a complex value.
     pub numbers: Vec<f64>,
+}
+
+impl Grid {
+    /// Appends a value. The first with an imaginary part makes all before it complex too.
+    fn push(&mut self, re: f64, im: Option<f64>) {
+        if im.is_some() && !self.complex {
+            self.numbers = self.numbers.iter().flat_map(|&re| [re, 0.0]).collect();
+            self.complex = true;
+        }
+        self.numbers.push(re);
+        if self.complex {
+            self.numbers.push(im.unwrap_or(0.0));
+        }
+    }
 }
 
 /// Whole lines of about [`BLOCK_BYTES`].
@@ -22,8 +40,8 @@ fn blocks(mut text: &str) -> impl Iterator<Item = &str> {
             .skip(BLOCK_BYTES)
             .position(|byte| byte == b'\n')
             .map_or(text.len(), |more| BLOCK_BYTES + more + 1);
-        let block;
-        (block, text) = text.split_at(end);
+        let (block, rest) = text.split_at(end);
+        text = rest;
         Some(block).filter(|block| !block.is_empty())
     })
 }
@@ -64,13 +82,9 @@ impl Frame {
         let width = (header..sample.rows()).map(|row| sample.width(row)).max().unwrap_or(0);
         let first = || Vec::from_iter((header..sample.rows()).map(|row| sample.get(row, 0)));
         let unnamed = header > 0 && sample.get(header - 1, 0).is_empty();
-        Self {
-            header,
-            index: usize::from(
-                width > 1 && (unnamed || counts_up(first(), 0, 3) || counts_up(first(), 1, 3)),
-            ),
-            width,
-        }
+        let numbered = |from| counts_up(first(), from, MIN_INDEX_ROWS);
+        let has_index = width > 1 && (unnamed || numbered(0) || numbered(1));
+        Self { header, index: usize::from(has_index), width }
     }
 }
 
@@ -92,7 +106,8 @@ pub(crate) fn read_grid(text: &str, titled: bool) -> Outcome<Grid> {
     for (number, block) in blocks(text).enumerate() {
         let later = (number > 0).then(|| Cells::with(block, sample.separator)).transpose()?;
         let cells = later.as_ref().unwrap_or(&sample);
-        for row in if number == 0 { header } else { 0 }..cells.rows() {
+        let first_row = if number == 0 { header } else { 0 };
+        for row in first_row..cells.rows() {
             let line = lines_before + cells.line(row);
             // Empty cells at the end are missing values, if their separators are there.
             if cells.width(row) > width
@@ -104,24 +119,20 @@ pub(crate) fn read_grid(text: &str, titled: bool) -> Outcome<Grid> {
                     cells.width(row)
                 ));
             }
+            // Room for this row, even if it turns the grid complex.
             let more = 2 * grid.columns + if grid.complex { 0 } else { grid.numbers.len() };
             grid.numbers.try_reserve(more).map_err(|_| fadekit_core_math::Error::OutOfMemory {
-                bytes: 16 * grid.numbers.len() as u128,
+                bytes: 2 * size_of::<f64>() as u128 * grid.numbers.len() as u128,
             })?;
             for (k, cell) in (index..width).map(|k| (k, cells.get(row, k))) {
                 let Some((re, im)) = any_number(cell, mark) else {
-                    let cell: String = cell.chars().take(40).collect();
+                    let cell: String = cell.chars().take(MOST_QUOTED).collect();
                     return mismatch(format!(
                         "'{cell}' in column {} of line {line} is not a number; an array has numbers only",
                         k + 1
                     ));
                 };
-                if im.is_some() && !grid.complex {
-                    (grid.numbers, grid.complex) =
-                        (grid.numbers.iter().flat_map(|&re| [re, 0.0]).collect(), true);
-                }
-                grid.numbers.push(re);
-                grid.numbers.extend(grid.complex.then_some(im.unwrap_or(0.0)));
+                grid.push(re, im);
             }
             grid.rows += 1;
         }

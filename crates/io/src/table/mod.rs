@@ -17,6 +17,11 @@ use number::{Evidence, Reading};
 use crate::error::{Outcome, at, mismatch};
 use crate::{Result, Unstated, read_text};
 
+/// A message lists no more columns than this.
+const MOST_LISTED: usize = 60;
+/// From an ASCII sign to its full-width form, in Unicode.
+const FULL_WIDTH_OFFSET: u32 = 0xfee0;
+
 /// A text table, separated by commas, semicolons, tabs, bars or spaces.
 ///
 /// The encoding, the separator, the header and the decimal mark are found from the content. A title
@@ -62,7 +67,7 @@ pub(crate) fn narrowed(text: String) -> String {
         text
     } else {
         text.chars()
-            .map(|c| if wide(c) { char::from((c as u32 - 0xfee0) as u8) } else { c })
+            .map(|c| if wide(c) { char::from((c as u32 - FULL_WIDTH_OFFSET) as u8) } else { c })
             .collect()
     }
 }
@@ -163,11 +168,13 @@ impl Table {
 
     /// Numbers beyond the last column mean that a row has shifted, as by a decimal comma between commas.
     fn check_width(&self, row: usize) -> Outcome<()> {
-        let (row, width) = (self.first + row, self.headings.len());
+        let row = self.first + row;
+        let width = self.headings.len();
         if (width..self.cells.width(row))
             .any(|index| number::is_numeric(self.cells.get(row, index)))
         {
-            let (line, found) = (self.cells.line(row), self.cells.width(row));
+            let line = self.cells.line(row);
+            let found = self.cells.width(row);
             return mismatch(format!(
                 "line {line} has {found} fields, but the table has {width} columns; is a comma both separator and decimal mark?"
             ));
@@ -202,8 +209,10 @@ impl Table {
     }
 
     fn list(&self, indices: impl Iterator<Item = usize>) -> String {
-        Vec::from_iter(indices.take(60).map(|k| format!("{}: '{}'", k + 1, self.headings[k].text)))
-            .join(", ")
+        Vec::from_iter(
+            indices.take(MOST_LISTED).map(|k| format!("{}: '{}'", k + 1, self.headings[k].text)),
+        )
+        .join(", ")
     }
 
     /// The mark that was stated, or else that which the column's own numbers show, or else the other columns'.

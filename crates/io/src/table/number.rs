@@ -33,13 +33,35 @@ pub(super) fn is_missing_mark(cell: &str) -> bool {
     marks.iter().any(|mark| mark.eq_ignore_ascii_case(cell))
 }
 
-/// Whether the cell is a real or complex number under some decimal mark.
+/// Whether the cell is a real or complex number under this decimal `mark`.
+fn is_numeric_under(cell: &str, mark: DecimalMark) -> bool {
+    Reading::of(cell).and_then(|reading| reading.value(mark)).is_some()
+        || complex(cell, mark).is_some()
+}
+
+/// Likewise under either mark.
 pub(super) fn is_numeric(cell: &str) -> bool {
-    let under = |mark| {
-        Reading::of(cell).and_then(|reading| reading.value(mark)).is_some()
-            || complex(cell, mark).is_some()
-    };
-    under(DecimalMark::Point) || under(DecimalMark::Comma)
+    is_numeric_under(cell, DecimalMark::Point) || is_numeric_under(cell, DecimalMark::Comma)
+}
+
+/// `digits` as Rust parses them: with a decimal point, a plain minus, `e` for Fortran's `D`, and no groups.
+/// `None` if the groups are not thousands.
+fn normalised(digits: &str, mark: DecimalMark) -> Option<String> {
+    let (decimal, group) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
+    let text = digits.replace(['−', '–'], "-").replace(['D', 'd'], "e");
+    let (whole, fraction) = text.split_once(decimal).unwrap_or((&text, ""));
+    let unsigned = whole.trim_start_matches(['+', '-']);
+    let sign = &whole[..whole.len() - unsigned.len()];
+    let groups: Vec<&str> =
+        unsigned.split([group, ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’']).collect();
+    let thousands = (1..=3).contains(&groups[0].len())
+        && !groups[0].starts_with('0')
+        && groups[1..].iter().all(|digits| digits.len() == 3);
+    if groups.len() > 1 && !thousands {
+        return None;
+    }
+    let point = if text.contains(decimal) { "." } else { "" };
+    Some(format!("{sign}{}{point}{fraction}", groups.concat()))
 }
 
 /// A cell split into what may be a number, and its unit.
@@ -60,29 +82,12 @@ impl<'a> Reading<'a> {
     }
 
     pub fn value(self, mark: DecimalMark) -> Option<f64> {
-        let (decimal, group) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
         let plain = mark == DecimalMark::Point
             && self.digits.bytes().all(|byte| byte.is_ascii_digit() || b".+-eE".contains(&byte));
         let text = if plain {
             Cow::Borrowed(self.digits)
         } else {
-            let text = self.digits.replace(['−', '–'], "-").replace(['D', 'd'], "e");
-            let (whole, fraction) = text.split_once(decimal).unwrap_or((&text, ""));
-            let unsigned = whole.trim_start_matches(['+', '-']);
-            let groups: Vec<&str> =
-                unsigned.split([group, ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’']).collect();
-            let grouped = (1..=3).contains(&groups[0].len())
-                && !groups[0].starts_with('0')
-                && groups[1..].iter().all(|digits| digits.len() == 3);
-            if groups.len() > 1 && !grouped {
-                return None;
-            }
-            let point = if text.contains(decimal) { "." } else { "" };
-            Cow::Owned(format!(
-                "{}{}{point}{fraction}",
-                &whole[..whole.len() - unsigned.len()],
-                groups.concat()
-            ))
+            Cow::Owned(normalised(self.digits, mark)?)
         };
         text.parse().ok().filter(|value: &f64| value.is_finite())
     }
@@ -141,7 +146,8 @@ impl Evidence {
     pub fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
         let mut evidence = Self::default();
         for (row, cell) in cells.enumerate() {
-            let (has_point, has_comma) = (cell.contains('.'), cell.contains(','));
+            let has_point = cell.contains('.');
+            let has_comma = cell.contains(',');
             if !has_point && !has_comma {
                 evidence.whole = evidence.whole || is_numeric(cell);
                 continue;
@@ -150,18 +156,13 @@ impl Evidence {
             if evidence.point.is_some() && !has_comma || evidence.comma.is_some() && !has_point {
                 continue;
             }
-            let under = |mark| {
-                Reading::of(cell).and_then(|reading| reading.value(mark)).is_some()
-                    || complex(cell, mark).is_some()
-            };
+            let under = |mark| is_numeric_under(cell, mark);
             match (under(DecimalMark::Point), under(DecimalMark::Comma)) {
                 (true, false) => evidence.point = evidence.point.or(Some(row)),
                 (false, true) => evidence.comma = evidence.comma.or(Some(row)),
                 (true, true) => {
-                    evidence.doubtful = evidence.doubtful.or(Some((
-                        row,
-                        if has_point { DecimalMark::Point } else { DecimalMark::Comma },
-                    )))
+                    let seen = if has_point { DecimalMark::Point } else { DecimalMark::Comma };
+                    evidence.doubtful = evidence.doubtful.or(Some((row, seen)));
                 }
                 (false, false) => {}
             }

@@ -16,6 +16,7 @@ fn expected(samples: &[u32], rx: &[u32], imaginary: f64) -> Vec<Complex64> {
     samples.iter().copied().flat_map(matrix).map(|x| Complex64::new(x, imaginary * x)).collect()
 }
 
+/// The file, the variable, its axes, and its imaginary parts over its real ones.
 const FILES: [(&str, Option<&str>, &str, f64); 25] = [
     ("c16.npy", None, "sample,rx,tx", -0.5),
     ("c8_fortran.npy", None, "sample,rx,tx", -0.5),
@@ -46,8 +47,8 @@ const FILES: [(&str, Option<&str>, &str, f64); 25] = [
 
 #[test]
 fn every_format_gives_the_same_values_and_selections() {
-    for (name, variable, axes, imaginary) in FILES.into_iter().filter(|file| {
-        cfg!(feature = "hdf5") || !["v73.mat", "plain.h5", "octave.h5"].contains(&file.0)
+    for (name, variable, axes, imaginary) in FILES.into_iter().filter(|(name, ..)| {
+        cfg!(feature = "hdf5") || !["v73.mat", "plain.h5", "octave.h5"].contains(name)
     }) {
         let layout = Layout::parse(axes).unwrap();
         let whole = read(name, variable, &layout).unwrap();
@@ -67,9 +68,10 @@ fn files_of_different_formats_join() {
     let files =
         ["numpy.csv", "real_f4.npy", "plain.mat"].map(|name| ArrayFile::open(&data(name)).unwrap());
     let [text, real, matlab] = files.each_ref().map(|file| file.variable(None).unwrap());
-    let (shaped, both) =
-        (text.reshaped(&[None, Some(3), Some(2)]).unwrap(), real.with_imaginary(real).unwrap());
-    let (layout, samples) = (Layout::parse("time,rx,tx").unwrap(), [0, 1, 2, 3, 4]);
+    let shaped = text.reshaped(&[None, Some(3), Some(2)]).unwrap();
+    let both = real.with_imaginary(real).unwrap();
+    let layout = Layout::parse("time,rx,tx").unwrap();
+    let samples = [0, 1, 2, 3, 4];
     let joined = Array::read(&[&shaped, &both, matlab], &layout).unwrap();
     assert_eq!(
         joined.values(),

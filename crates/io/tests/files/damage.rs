@@ -26,13 +26,15 @@ fn no_corruption_panics_or_hangs() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("recording.sigmf-data"), [1; 64]).unwrap();
     for (index, (name, clean)) in samples("").into_iter().enumerate() {
-        let (path, mut stream) = (folder.path().join(name), Stream::new(0, index as u64));
+        let path = folder.path().join(name);
+        let mut stream = Stream::new(0, index as u64);
         for _ in 0..300 {
             let mut bytes = clean.clone();
             for _ in 0..stream.random_range(1..4) {
-                let (at, length) = (stream.random_range(0..bytes.len()), stream.random_range(1..9));
-                let (span, other) =
-                    (at..bytes.len().min(at + length), stream.random_range(0..clean.len()));
+                let at = stream.random_range(0..bytes.len());
+                let length = stream.random_range(1..9);
+                let span = at..bytes.len().min(at + length);
+                let other = stream.random_range(0..clean.len());
                 match stream.random_range(0..5) {
                     0 => bytes[at] ^= 1 << (length - 1),
                     1 => bytes[span].fill([0, 0x7f, 0xff, b'9'][other % 4]),
@@ -58,12 +60,15 @@ fn a_cut_binary_file_gives_an_error_or_the_same_values() {
         ("v73.mat", Some("cells")),
         ("plain.h5", Some("chunked")),
     ] {
-        let (bytes, whole) = (fs::read(data(name)).unwrap(), read_plainly(&data(name), variable));
+        let bytes = fs::read(data(name)).unwrap();
+        let whole = read_plainly(&data(name), variable);
+        // Only HDF5 can lose its end and still hold all of a variable.
+        let is_hdf5 = ["v73.mat", "plain.h5"].contains(&name);
         for length in (0..bytes.len()).step_by(bytes.len() / 200) {
             fs::write(&path, &bytes[..length]).unwrap();
             if let Ok(values) = read_plainly(&path, variable) {
                 assert!(
-                    whole.as_ref().is_ok_and(|whole| *whole == values) && name.contains(['5', '7']),
+                    whole.as_ref().is_ok_and(|whole| *whole == values) && is_hdf5,
                     "{name} cut to {length}"
                 );
             }
@@ -75,7 +80,8 @@ fn a_cut_binary_file_gives_an_error_or_the_same_values() {
 fn checksums_and_huge_claims_are_noticed() {
     let path = tempfile::NamedTempFile::new().unwrap().into_temp_path();
     let message = |bytes: &[u8]| {
-        (fs::write(&path, bytes).unwrap(), read_plainly(&path, None).unwrap_err().to_string()).1
+        fs::write(&path, bytes).unwrap();
+        read_plainly(&path, None).unwrap_err().to_string()
     };
     let mut archive = fs::read(data("stored.npz")).unwrap();
     archive[400] ^= 1;
@@ -107,17 +113,28 @@ fn checksums_and_huge_claims_are_noticed() {
     }
 }
 
+// MATLAB 5's types of element, and its classes of array.
+const INT8: u32 = 1;
+const INT32: u32 = 5;
+const UINT32: u32 = 6;
+const DOUBLE: u32 = 9;
+const MATRIX: u32 = 14;
+const CELLS: u8 = 1;
+const DOUBLES: u8 = 6;
+
 /// An element of a MATLAB 5 file.
 fn element(kind: u32, content: &[u8]) -> Vec<u8> {
     let padding = vec![0; content.len().next_multiple_of(8) - content.len()];
     [&kind.to_le_bytes()[..], &(content.len() as u32).to_le_bytes(), content, &padding].concat()
 }
 
-/// Class 1 is a cell array, and 6 holds doubles.
 fn matrix(class: u8, shape: &[u32], name: &str, content: &[u8]) -> Vec<u8> {
     let shape = Vec::from_iter(shape.iter().flat_map(|length| length.to_le_bytes()));
-    let flags = element(6, &[class, 0, 0, 0, 0, 0, 0, 0]);
-    element(14, &[&flags, &element(5, &shape), &element(1, name.as_bytes()), content].concat())
+    let flags = element(UINT32, &[class, 0, 0, 0, 0, 0, 0, 0]);
+    element(
+        MATRIX,
+        &[&flags, &element(INT32, &shape), &element(INT8, name.as_bytes()), content].concat(),
+    )
 }
 
 #[test]
@@ -129,14 +146,14 @@ fn each_limit_is_named() {
         let message = read_plainly(&path, None).unwrap_err().to_string();
         assert!(message.contains(&format!("limit of {limit}")), "{limit}: {message}");
     };
-    let (start, one) =
-        ([format!("{:124}", "MATLAB 5.0").as_bytes(), b"\x00\x01IM"].concat(), element(9, &[0; 8]));
-    let nested =
-        (0..40).fold(matrix(6, &[1, 1], "", &one), |inner, _| matrix(1, &[1, 1], "", &inner));
+    let start = [format!("{:124}", "MATLAB 5.0").as_bytes(), b"\x00\x01IM"].concat();
+    let one = element(DOUBLE, &[0; 8]);
+    let nested = (0..40)
+        .fold(matrix(DOUBLES, &[1, 1], "", &one), |inner, _| matrix(CELLS, &[1, 1], "", &inner));
     for (variable, limit) in [
-        (matrix(6, &[1 << 30, 1 << 30], "H", &one), MAX_ELEMENTS),
-        (matrix(6, &[1; 40], "H", &one), MAX_AXES),
-        (matrix(1, &[1, 1], "H", &nested), MAX_NESTING),
+        (matrix(DOUBLES, &[1 << 30, 1 << 30], "H", &one), MAX_ELEMENTS),
+        (matrix(DOUBLES, &[1; 40], "H", &one), MAX_AXES),
+        (matrix(CELLS, &[1, 1], "H", &nested), MAX_NESTING),
     ] {
         fs::write(&path, [start.clone(), variable].concat()).unwrap();
         assert_names(limit as u64);

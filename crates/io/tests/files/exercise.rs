@@ -8,8 +8,10 @@ use fadekit_io::{Array, ArrayFile, Axis, IqReader, Layout, Table};
 pub fn exercise(path: &Path) {
     let file = ArrayFile::open(path);
     for variable in file.iter().flat_map(ArrayFile::variables).take(20) {
-        let (shape, count) = (variable.shape(), variable.shape().iter().product::<usize>());
-        if let (true, Ok(layout)) = (count < 1 << 20, Layout::new(&vec![Axis::Sample; shape.len()]))
+        let shape = variable.shape();
+        let count = variable.shape().iter().product::<usize>();
+        if count < 1 << 20
+            && let Ok(layout) = Layout::new(&vec![Axis::Sample; shape.len()])
         {
             assert!(
                 Array::read(&[variable], &layout)

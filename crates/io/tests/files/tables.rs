@@ -41,7 +41,8 @@ fn every_way_of_saving_reads_alike() {
         [b"Caf\xe9\n", CLEAN.as_bytes()].concat(),
     ];
     for content in texts.map(String::into_bytes).into_iter().chain(encoded) {
-        let (shown, table) = (String::from_utf8_lossy(&content), open(&content, None).unwrap());
+        let shown = String::from_utf8_lossy(&content);
+        let table = open(&content, None).unwrap();
         let distance = table.column("DISTANCE").unwrap_or_else(|error| panic!("{shown}: {error}"));
         assert_eq!(
             (distance.values, distance.unit.unwrap().to_lowercase()),

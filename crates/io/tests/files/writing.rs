@@ -8,7 +8,8 @@ use crate::read_plainly;
 
 #[test]
 fn every_format_gives_back_the_same_bits_in_any_shape() {
-    let (folder, mut stream) = (tempfile::tempdir().unwrap(), Stream::new(0, 0));
+    let folder = tempfile::tempdir().unwrap();
+    let mut stream = Stream::new(0, 0);
     let mut shapes =
         vec![vec![1, 1], vec![1500, 3, 2], vec![3, 2000, 2, 2], vec![1030, 1100], vec![2, 1, 5000]];
     shapes.extend((0..20).map(|_| {
@@ -25,16 +26,14 @@ fn every_format_gives_back_the_same_bits_in_any_shape() {
             .filter(|name| values.len() < 100_000 || *name == "a.MAT")
         {
             let path = folder.path().join(name);
-            let mut writer =
-                if complex { ArrayWriter::complex } else { ArrayWriter::real }(&path, "H", shape)
-                    .unwrap();
+            let start = if complex { ArrayWriter::complex } else { ArrayWriter::real };
+            let mut writer = start(&path, "H", shape).unwrap();
             for run in values.chunks(777) {
                 if complex {
-                    writer.write_complex(run)
+                    writer.write_complex(run).unwrap();
                 } else {
-                    writer.write_real(&Vec::from_iter(run.iter().map(|z| z.re)))
+                    writer.write_real(&Vec::from_iter(run.iter().map(|z| z.re))).unwrap();
                 }
-                .unwrap();
             }
             writer.finish().unwrap().commit().unwrap();
             assert!(
@@ -66,20 +65,16 @@ fn a_batch_comes_back_as_it_was_written_and_must_fit_its_axes() {
 
     let folder = tempfile::tempdir().unwrap();
     let entry = |k, rx, tx| Complex64::new(k as f64, (10 * rx + tx) as f64);
-    let (batch, path) = (
-        fadekit_core_math::MatrixBatch::from_fn(900, (2, 3), entry).unwrap(),
-        folder.path().join("h.npy"),
-    );
+    let batch = fadekit_core_math::MatrixBatch::from_fn(900, (2, 3), entry).unwrap();
+    let path = folder.path().join("h.npy");
     assert!(
         ArrayWriter::complex(&path, "H", &[900, 3, 2]).unwrap().write_matrices(&batch).is_err()
     );
     let mut writer = ArrayWriter::complex(&path, "H", &[900, 2, 3]).unwrap();
     writer.write_matrices(&batch).unwrap();
     writer.finish().unwrap().commit().unwrap();
-    let (file, layout) = (
-        ArrayFile::open(&path).unwrap(),
-        Layout::new(&[Axis::Sample, Axis::Rx, Axis::Tx]).unwrap(),
-    );
+    let file = ArrayFile::open(&path).unwrap();
+    let layout = Layout::new(&[Axis::Sample, Axis::Rx, Axis::Tx]).unwrap();
     let array = Array::read(&[file.variable(None).unwrap()], &layout).unwrap();
     assert_eq!(array.into_matrices().unwrap(), (batch, 0));
 }

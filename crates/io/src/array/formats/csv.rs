@@ -29,8 +29,8 @@ pub(super) fn stated_shape(text: &str) -> Option<Vec<usize>> {
 pub(super) fn list(text: &str) -> Outcome<Variable> {
     let stated = stated_shape(text);
     let grid = read_grid(text, stated.is_some())?;
-    let (found, count) = (vec![grid.rows, grid.columns], grid.rows * grid.columns);
-    let shape = stated.unwrap_or(found);
+    let count = grid.rows * grid.columns;
+    let shape = stated.unwrap_or(vec![grid.rows, grid.columns]);
     if count_elements(&shape)? != count {
         return mismatch(format!(
             "it has {count} values, but its first line states the shape {}; is it cut off (truncated)?",

@@ -1,33 +1,55 @@
 //! MATLAB's level 5 format, which `save -v6` and `save -v7` write.
+//!
+//! After the header come elements, each a tag of its type and length and then its data. An array is an element
+//! that holds others: its class, its shape, its name, and its numbers or its members.
 
 use std::fs::File;
 use std::io::Read;
 
 use fadekit_core_math::check;
 
-use super::Listing;
+use super::{Listing, MAX_NAME_LENGTH};
 use crate::ErrorKind;
-use crate::array::gather::{gather, prefixed};
-use crate::array::storage::{
-    Codec, Extent, ExtentReader, Part, Piece, Scalar, Source, check_inflation,
-};
+use crate::array::extent::{Codec, Extent, ExtentReader, check_inflation};
+use crate::array::gather::{Container, gather, prefixed};
+use crate::array::scalar::Scalar;
+use crate::array::storage::{Part, Piece, Source};
 use crate::array::variable::{Variable, count_elements};
 use crate::error::{Outcome, damaged};
 use crate::limits::{MAX_ARRAYS, MAX_HEADER_BYTES, MAX_NESTING};
 
 pub(crate) const HEADER_BYTES: usize = 128;
+/// The header ends with the version, and with the letters "MI" as a word in the file's byte order.
+pub(super) const SIGNATURE: std::ops::Range<usize> = 124..HEADER_BYTES;
+pub(crate) const TAG_BYTES: usize = 8;
+/// What is read beyond an array, so that the decompressor comes to its end and compares its checksum.
+const TRAILING_BYTES: u64 = 64;
 
-const MATRIX: u32 = 14;
+// The types of elements.
+pub(crate) const INT8: u32 = 1;
+const UINT8: u32 = 2;
+const INT16: u32 = 3;
+const UINT16: u32 = 4;
+pub(crate) const INT32: u32 = 5;
+pub(crate) const UINT32: u32 = 6;
+const SINGLE: u32 = 7;
+pub(crate) const DOUBLE: u32 = 9;
+const INT64: u32 = 12;
+const UINT64: u32 = 13;
+pub(crate) const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
+
+// The lowest byte of an array's flags is its class.
 const CELL_CLASS: u32 = 1;
 const STRUCT_CLASS: u32 = 2;
-const NUMERIC_CLASSES: std::ops::RangeInclusive<u32> = 6..=15;
+pub(crate) const DOUBLE_CLASS: u32 = 6;
+const NUMERIC_CLASSES: std::ops::RangeInclusive<u32> = DOUBLE_CLASS..=15;
 const OPAQUE_CLASS: u32 = 17;
-const COMPLEX_FLAG: u32 = 0x800;
+pub(crate) const COMPLEX_FLAG: u32 = 0x800;
 
 /// Whether the file is big-endian, if `header` is of level 5.
 pub(crate) fn byte_order(header: &[u8]) -> Option<bool> {
-    match header.get(124..HEADER_BYTES)? {
+    match header.get(SIGNATURE)? {
         b"\x00\x01IM" => Some(false),
         b"\x01\x00MI" => Some(true),
         _ => None,
@@ -35,10 +57,11 @@ pub(crate) fn byte_order(header: &[u8]) -> Option<bool> {
 }
 
 pub(crate) fn list(file: &File, length: u64) -> Outcome<Listing> {
-    let header: [u8; HEADER_BYTES] =
-        ExtentReader::new(file, Extent { offset: 0, length, codec: Codec::Plain })?.fixed()?;
-    let (big_endian, mut inflated) = (byte_order(&header) == Some(true), 0);
-    let (mut variables, mut others, mut arrays) = (Vec::new(), Vec::new(), 0);
+    let header: [u8; HEADER_BYTES] = ExtentReader::new(file, Extent::whole(length))?.fixed()?;
+    let big_endian = byte_order(&header) == Some(true);
+    let mut listing = Listing::default();
+    let mut inflated = 0;
+    let mut arrays = 0;
     let mut offset = HEADER_BYTES as u64;
     while offset < length {
         let open = |extent, arrays| {
@@ -57,27 +80,24 @@ pub(crate) fn list(file: &File, length: u64) -> Outcome<Listing> {
             )));
         }
         let extent = match tag.kind {
-            COMPRESSED => Extent { offset: offset + 8, length: tag.bytes, codec: Codec::Zlib },
+            COMPRESSED => {
+                Extent { offset: offset + TAG_BYTES as u64, length: tag.bytes, codec: Codec::Zlib }
+            }
             _ => Extent { length: tag.end, ..rest },
         };
         let mut parser = open(extent, arrays)?;
         let (name, found) = parser.array(0)?;
-        // Reading to the end makes the decompressor compare its checksum.
-        std::io::copy(&mut (&mut parser.reader).take(64), &mut std::io::sink())?;
+        std::io::copy(&mut (&mut parser.reader).take(TRAILING_BYTES), &mut std::io::sink())?;
         arrays = parser.arrays;
         inflated += parser.reader.position;
         check_inflation(inflated, length)?;
         offset += if tag.kind == COMPRESSED { tag.end } else { tag.next };
         // The nameless variable is MATLAB's own store for objects.
-        if name.is_empty() {
-            continue;
+        if !name.is_empty() {
+            listing.add(name, found);
         }
-        if found.is_empty() {
-            others.push(name.clone());
-        }
-        variables.extend(prefixed(&name, found));
     }
-    Ok((variables, others))
+    Ok(listing)
 }
 
 struct Tag {
@@ -112,7 +132,8 @@ impl Parser<'_> {
         if unit == 4 && bytes > 4 {
             return damaged("a short element claims more than four bytes");
         }
-        let (start, bytes) = (self.reader.position, u64::from(bytes));
+        let start = self.reader.position;
+        let bytes = u64::from(bytes);
         Ok(Tag { kind, bytes, end: start + bytes, next: start + bytes.next_multiple_of(unit) })
     }
 
@@ -153,10 +174,10 @@ impl Parser<'_> {
         let shape: Vec<usize> = shape.into_iter().map(|length| length as usize).collect();
         let name = text(&self.header_element()?);
         let variables = match class {
-            CELL_CLASS => self.container(&shape, &[String::new()], ['{', '}'], depth)?,
+            CELL_CLASS => self.container(&shape, &[String::new()], Container::Cell, depth)?,
             STRUCT_CLASS => {
                 let fields = self.field_names()?;
-                self.container(&shape, &fields, ['(', ')'], depth)?
+                self.container(&shape, &fields, Container::Struct, depth)?
             }
             _ if NUMERIC_CLASSES.contains(&class) => {
                 vec![self.numeric(shape, flags & COMPLEX_FLAG != 0, tag.end)?]
@@ -174,20 +195,21 @@ impl Parser<'_> {
     fn numeric(&mut self, shape: Vec<usize>, complex: bool, end: u64) -> Outcome<Variable> {
         let count = count_elements(&shape)?;
         let mut pieces = Vec::new();
-        for &part in &[Part::Real, Part::Imaginary][..1 + usize::from(complex)] {
+        let parts: &[Part] = if complex { &[Part::Real, Part::Imaginary] } else { &[Part::Real] };
+        for &part in parts {
             let tag = self.tag()?;
             // MATLAB stores whole numbers in the smallest type that holds them, whatever the class.
             let scalar = match tag.kind {
-                1 => Scalar::Signed(1),
-                2 => Scalar::Unsigned(1),
-                3 => Scalar::Signed(2),
-                4 => Scalar::Unsigned(2),
-                5 => Scalar::Signed(4),
-                6 => Scalar::Unsigned(4),
-                7 => Scalar::Float(4),
-                9 => Scalar::Float(8),
-                12 => Scalar::Signed(8),
-                13 => Scalar::Unsigned(8),
+                INT8 => Scalar::Signed(1),
+                UINT8 => Scalar::Unsigned(1),
+                INT16 => Scalar::Signed(2),
+                UINT16 => Scalar::Unsigned(2),
+                INT32 => Scalar::Signed(4),
+                UINT32 => Scalar::Unsigned(4),
+                SINGLE => Scalar::Float(4),
+                DOUBLE => Scalar::Float(8),
+                INT64 => Scalar::Signed(8),
+                UINT64 => Scalar::Unsigned(8),
                 other => return damaged(format!("numbers are stored in the unknown type {other}")),
             };
             if tag.bytes != count as u64 * scalar.bytes() as u64 || tag.end > end {
@@ -196,7 +218,7 @@ impl Parser<'_> {
                     tag.bytes
                 ));
             }
-            let (extent, position) = (self.reader.extent, self.reader.position);
+            let ExtentReader { extent, position, .. } = self.reader;
             let source = Source::Bytes { extent, position, scalar, big_endian: self.big_endian };
             pieces.push(Piece { source, part, first: 0, count });
             self.reader.skip_to(tag.next.min(end))?;
@@ -218,24 +240,26 @@ impl Parser<'_> {
         &mut self,
         shape: &[usize],
         fields: &[String],
-        brackets: [char; 2],
+        container: Container,
         depth: usize,
     ) -> Outcome<Vec<Variable>> {
         let mut elements = Vec::new();
-        for _ in 0..if fields.is_empty() { 0 } else { count_elements(shape)? } {
+        let count = if fields.is_empty() { 0 } else { count_elements(shape)? };
+        for _ in 0..count {
             let mut variables = Vec::new();
             for field in fields {
-                variables.extend(prefixed(field, self.array(depth + 1)?.1));
+                let (_, found) = self.array(depth + 1)?;
+                variables.extend(prefixed(field, found));
             }
             elements.push(variables);
         }
-        gather(elements, shape, brackets)
+        gather(elements, shape, container)
     }
 }
 
-/// A name, which MATLAB pads with zeros. It allows 63 characters; the cut keeps a damaged one from
-/// being copied into every element's name.
+/// A name, which MATLAB pads with zeros.
 fn text(bytes: &[u8]) -> String {
-    let name: Vec<u8> = bytes.iter().copied().take_while(|&byte| byte != 0).take(255).collect();
+    let name: Vec<u8> =
+        bytes.iter().copied().take_while(|&byte| byte != 0).take(MAX_NAME_LENGTH).collect();
     String::from_utf8_lossy(&name).into_owned()
 }

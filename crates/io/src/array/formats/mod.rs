@@ -2,7 +2,7 @@
 
 pub mod csv;
 #[cfg(feature = "hdf5")]
-pub mod hdf5;
+mod hdf5;
 pub mod mat5;
 pub mod npy;
 mod npz;
@@ -13,15 +13,45 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use super::Variable;
-use super::storage::{Codec, Extent, ExtentReader};
+use super::extent::{Extent, ExtentReader};
+use super::gather::prefixed;
 use crate::error::{Outcome, at, unsupported};
-use crate::text::{decoded_start, looks_like_text, text_of};
+use crate::text::{TEXT_PROBE_BYTES, decoded_start, looks_like_text, text_of};
 use crate::{ErrorKind, Result};
 
 const HDF5_MAGIC: &[u8; 8] = b"\x89HDF\r\n\x1a\n";
 
-/// The numeric variables of a file, and the names of all others.
-pub(crate) type Listing = (Vec<Variable>, Vec<String>);
+/// HDF5 may follow a block of the user's, whose size is 2 to one of these powers: 512 bytes to 8 MiB.
+const USER_BLOCK_POWERS: std::ops::Range<u32> = 9..24;
+
+/// The format is judged on this much, which reaches past long comments at the top of a text.
+const PROBE_BYTES: u64 = 1 << 18;
+
+/// MATLAB allows 63 characters. The cut keeps a damaged name from being copied into every element's.
+const MAX_NAME_LENGTH: usize = 255;
+
+/// What a file holds.
+#[derive(Default)]
+pub(crate) struct Listing {
+    pub variables: Vec<Variable>,
+    /// The names of what holds no numeric variable.
+    pub others: Vec<String>,
+}
+
+impl Listing {
+    fn of(variables: Vec<Variable>) -> Self {
+        Self { variables, others: Vec::new() }
+    }
+
+    /// Adds the entry `name`, with the numeric variables `found` in it.
+    fn add(&mut self, name: String, found: Vec<Variable>) {
+        if found.is_empty() {
+            self.others.push(name);
+        } else {
+            self.variables.extend(prefixed(&name, found));
+        }
+    }
+}
 
 /// The kind of a file of measurements.
 ///
@@ -74,10 +104,10 @@ impl Format {
             if !std::fs::metadata(path)?.is_file() {
                 return unsupported("this is a folder, a pipe or a device, not a file");
             }
-            let (mut file, mut start) = (File::open(path)?, Vec::new());
-            (&file).take(1 << 18).read_to_end(&mut start)?;
+            let mut file = File::open(path)?;
+            let mut start = Vec::new();
+            (&file).take(PROBE_BYTES).read_to_end(&mut start)?;
             let begins_as = |magic: &[u8]| start.iter().zip(magic).all(|(a, b)| a == b);
-            // HDF5 may follow a block of the user's, of 512 bytes times a power of two.
             let mut hdf5_at = |offset: u64| {
                 let mut magic = [0; 8];
                 file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut magic)).is_ok()
@@ -89,16 +119,19 @@ impl Format {
                 Self::Npy
             } else if start.starts_with(b"PK\x03\x04") || start.starts_with(b"PK\x05\x06") {
                 Self::Npz
-            } else if start.starts_with(b"MATLAB 7.3") || start.get(124..128) == Some(b"\x00\x02IM")
+            } else if start.starts_with(b"MATLAB 7.3")
+                || start.get(mat5::SIGNATURE) == Some(b"\x00\x02IM")
             {
                 Self::Mat73
-            } else if begins_as(HDF5_MAGIC) || (9..24).any(|power| hdf5_at(1 << power)) {
+            } else if begins_as(HDF5_MAGIC)
+                || USER_BLOCK_POWERS.into_iter().any(|power| hdf5_at(1 << power))
+            {
                 Self::Hdf5
             } else if mat5::byte_order(&start).is_some() {
                 Self::Mat5
             } else if begins_as(b"MATLAB 5") && start.len() < mat5::HEADER_BYTES {
                 return Err(ErrorKind::CutOff("it ends within the MATLAB header".into()));
-            } else if looks_like_text(&start[..start.len().min(4096)]) {
+            } else if looks_like_text(&start[..start.len().min(TEXT_PROBE_BYTES)]) {
                 match decoded_start(&start) {
                     text if touchstone::begins(&text, path) => Self::Touchstone,
                     text if text.starts_with("# Created by Octave") => {
@@ -118,11 +151,10 @@ impl Format {
     pub(super) fn list(self, path: &Path) -> Outcome<Listing> {
         let file = File::open(path)?;
         let length = file.metadata()?.len();
-        let only = |variable| (vec![variable], Vec::new());
+        let only = |variable| Listing::of(vec![variable]);
         match self {
             Self::Npy => {
-                let mut reader =
-                    ExtentReader::new(&file, Extent { offset: 0, length, codec: Codec::Plain })?;
+                let mut reader = ExtentReader::new(&file, Extent::whole(length))?;
                 npy::list(&mut reader, "array".into(), length).map(only)
             }
             Self::Npz => npz::list(&file, length),
@@ -133,7 +165,7 @@ impl Format {
             Self::Mat73 | Self::Hdf5 => {
                 unsupported(format!("{self} needs the feature `hdf5`; or save the file with -v7"))
             }
-            Self::Touchstone => Ok((touchstone::list(&text_of(path)?, path)?, Vec::new())),
+            Self::Touchstone => touchstone::list(&text_of(path)?, path).map(Listing::of),
             Self::ShapedText | Self::Text => {
                 csv::list(&crate::table::narrowed(text_of(path)?)).map(only)
             }

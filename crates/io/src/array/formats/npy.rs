@@ -6,12 +6,21 @@ use std::io::Seek;
 use fadekit_core_math::check;
 
 use crate::ErrorKind;
-use crate::array::storage::{Codec, Extent, ExtentReader, Part, Piece, Scalar, Source};
+use crate::array::extent::{Extent, ExtentReader};
+use crate::array::scalar::Scalar;
+use crate::array::storage::{Part, Piece, Source};
 use crate::array::variable::{Variable, count_elements, describe_shape};
 use crate::error::{Outcome, damaged, unsupported};
 use crate::limits::MAX_HEADER_BYTES;
 
 pub(crate) const MAGIC: &[u8; 6] = b"\x93NUMPY";
+
+/// The magic, the version and the header's length, in version 1.
+const PREAMBLE_BYTES: usize = 10;
+/// The data start on a multiple of this many bytes.
+const ALIGNMENT: usize = 64;
+/// A longer second axis is not taken for channels.
+const MAX_CHANNELS: usize = 4096;
 
 /// Reads the header, and makes sure that the data it promises are among the `available` bytes.
 pub(crate) fn list(
@@ -19,8 +28,8 @@ pub(crate) fn list(
     name: String,
     available: u64,
 ) -> Outcome<Variable> {
-    let start: [u8; 8] = reader.fixed()?;
-    let length = match (start.starts_with(MAGIC), start[6]) {
+    let [magic @ .., major_version, _] = reader.fixed::<8>()?;
+    let length = match (magic == *MAGIC, major_version) {
         (false, _) => return damaged("it does not begin as an NPY file does"),
         (_, 1) => usize::from(u16::from_le_bytes(reader.fixed()?)),
         (_, 2 | 3) => u32::from_le_bytes(reader.fixed()?) as usize,
@@ -42,8 +51,8 @@ pub(crate) fn list(
     };
     let count = count_elements(&shape)?;
 
-    let (position, bytes) =
-        (reader.position, count as u64 * (part.numbers() * scalar.bytes()) as u64);
+    let position = reader.position;
+    let bytes = count as u64 * (part.numbers() * scalar.bytes()) as u64;
     if position + bytes > available {
         return Err(ErrorKind::CutOff(format!(
             "its {} array needs {bytes} bytes",
@@ -72,17 +81,16 @@ pub(crate) fn samples(mut file: &File) -> Outcome<Option<Samples>> {
     if !metadata.is_file() {
         return Ok(None);
     }
-    let open = || {
-        ExtentReader::new(file, Extent { offset: 0, length: metadata.len(), codec: Codec::Plain })
-    };
+    let open = || ExtentReader::new(file, Extent::whole(metadata.len()));
     if open()?.fixed().ok().as_ref() != Some(MAGIC) {
-        return Ok(file.rewind().map(|()| None)?);
+        file.rewind()?;
+        return Ok(None);
     }
     let Variable { shape, column_major, pieces, .. } =
         list(&mut open()?, String::new(), metadata.len())?;
     let channels = match shape[..] {
         [_] | [_, 1] | [1, _] => 1,
-        [_, channels @ ..=4096] if !column_major => channels,
+        [_, channels @ ..=MAX_CHANNELS] if !column_major => channels,
         _ => 0,
     };
     match pieces[0] {
@@ -119,28 +127,29 @@ fn shape(text: &str) -> Option<Vec<usize>> {
     lengths.split_terminator(',').map(|length| length.trim_end_matches('L').parse().ok()).collect()
 }
 
+/// The number type of a code such as `'<c16'`, its parts, and whether it is big-endian.
 fn data_type(text: &str) -> Outcome<(Scalar, Part, bool)> {
     let Some((code, _)) = text.strip_prefix('\'').and_then(|rest| rest.split_once('\'')) else {
         return unsupported("the array holds records; save a plain numeric array");
     };
     let mut letters = code.trim_start_matches(['<', '>', '|', '=']).chars();
-    let (scalar, part) = match (letters.next(), letters.as_str().parse().unwrap_or(0)) {
-        (Some('f'), bytes) => (Scalar::Float(bytes), Part::Real),
-        (Some('c'), bytes @ (8 | 16)) => (Scalar::Float(bytes / 2), Part::Interleaved),
-        (Some('i'), bytes) => (Scalar::Signed(bytes), Part::Real),
-        (Some('u' | 'b'), bytes) => (Scalar::Unsigned(bytes), Part::Real),
+    let known = match (letters.next(), letters.as_str().parse().unwrap_or(0)) {
+        (Some('f'), bytes) => Some((Scalar::Float(bytes), Part::Real)),
+        (Some('c'), bytes @ (8 | 16)) => Some((Scalar::Float(bytes / 2), Part::Interleaved)),
+        (Some('i'), bytes) => Some((Scalar::Signed(bytes), Part::Real)),
+        (Some('u' | 'b'), bytes) => Some((Scalar::Unsigned(bytes), Part::Real)),
         (Some('O'), _) => {
             return unsupported(
                 "the array holds pickled Python objects; save a plain numeric array",
             );
         }
-        _ => (Scalar::Float(0), Part::Real),
+        _ => None,
     };
-    if !scalar.is_supported() {
+    let Some((scalar, part)) = known.filter(|(scalar, _)| scalar.is_supported()) else {
         return unsupported(format!(
             "the data type '{code}' is not read; save integers, or floats of up to 64 bits, real or complex"
         ));
-    }
+    };
     Ok((scalar, part, code.starts_with('>')))
 }
 
@@ -152,8 +161,9 @@ pub(crate) fn header(shape: &[usize], complex: bool) -> Vec<u8> {
         "{{'descr': '{code}', 'fortran_order': False, 'shape': ({}), }}",
         lengths.trim_end()
     );
-    // The data start on a multiple of 64 bytes.
-    let padded = (10 + text.len() + 1).next_multiple_of(64) - 10;
-    text += &format!("{:>1$}", "\n", padded - text.len());
-    [MAGIC, &[1, 0][..], &(padded as u16).to_le_bytes(), text.as_bytes()].concat()
+    let padded = (PREAMBLE_BYTES + text.len() + 1).next_multiple_of(ALIGNMENT) - PREAMBLE_BYTES;
+    text += &" ".repeat(padded - text.len() - 1);
+    text.push('\n');
+    let version = [1, 0];
+    [MAGIC, &version[..], &(padded as u16).to_le_bytes(), text.as_bytes()].concat()
 }

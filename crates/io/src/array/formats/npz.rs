@@ -9,7 +9,7 @@ use zip::{CompressionMethod, ZipArchive};
 
 use super::{Listing, npy};
 use crate::ErrorKind;
-use crate::array::storage::{Codec, Extent, ExtentReader, check_inflation};
+use crate::array::extent::{Codec, Extent, ExtentReader, check_inflation};
 use crate::error::{Outcome, damaged, unsupported};
 use crate::limits::MAX_ARRAYS;
 
@@ -25,8 +25,9 @@ pub(super) fn list(file: &File, length: u64) -> Outcome<Listing> {
     check::at_most("the number of arrays in the file", archive.len(), MAX_ARRAYS)?;
     for index in 0..archive.len() {
         let member = archive.by_index_raw(index).map_err(fault)?;
-        let (name, size, stored) =
-            (member.name().map_err(fault)?.into_owned(), member.size(), member.compressed_size());
+        let name = member.name().map_err(fault)?.into_owned();
+        let size = member.size();
+        let stored = member.compressed_size();
         let deflated = member.compression() != CompressionMethod::Stored;
         if member.encrypted() || deflated && member.compression() != CompressionMethod::Deflated {
             return unsupported(format!("'{name}' is encrypted, or not compressed as NumPy does"));
@@ -37,17 +38,10 @@ pub(super) fn list(file: &File, length: u64) -> Outcome<Listing> {
             return damaged(format!("'{name}' does not have the size that it claims"));
         };
         check_inflation(size, stored)?;
-        members.push((
-            name,
-            size,
-            Extent {
-                offset,
-                length: stored,
-                codec: Codec::Zip { deflated, size, checksum: member.crc32() },
-            },
-        ));
+        let codec = Codec::Zip { deflated, size, checksum: member.crc32() };
+        members.push((name, size, Extent { offset, length: stored, codec }));
     }
-    let (mut variables, mut others) = Listing::default();
+    let Listing { mut variables, mut others } = Listing::default();
     for (name, size, extent) in members {
         let Some(stem) = name.strip_suffix(".npy") else {
             others.push(name);
@@ -58,5 +52,5 @@ pub(super) fn list(file: &File, length: u64) -> Outcome<Listing> {
             variable => variables.push(variable?),
         }
     }
-    Ok((variables, others))
+    Ok(Listing { variables, others })
 }

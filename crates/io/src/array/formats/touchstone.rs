@@ -9,13 +9,17 @@ use crate::array::Variable;
 use crate::error::{Outcome, damaged, unsupported};
 
 const MAX_PORTS: usize = 4096;
+/// Frequencies are in GHz unless the option line names a unit.
+const DEFAULT_UNIT: f64 = 1e9;
+/// The frequency, the least noise figure, the best source's reflection as a pair, and the noise resistance.
+const NOISE_NUMBERS: usize = 5;
 
 /// The lines without their comments, in lower case, with their numbers.
 fn lines(text: &str) -> impl Iterator<Item = (String, usize)> {
     let content = |line: &str| {
         line.split('!').next().unwrap_or_default().trim().to_lowercase().replace('−', "-")
     };
-    text.split(['\n', '\r']).map(content).zip(1..).filter(|line| !line.0.is_empty())
+    text.split(['\n', '\r']).map(content).zip(1..).filter(|(line, _)| !line.is_empty())
 }
 
 fn number(word: &str) -> Option<f64> {
@@ -86,27 +90,68 @@ impl Options {
     }
 }
 
+/// A keyword of version 2, and what follows it on its line.
+struct Keyword {
+    name: String,
+    argument: String,
+}
+
+/// A line with an odd count of numbers, which begins a frequency.
+struct Start {
+    line: usize,
+    /// The place of the frequency among all numbers.
+    place: usize,
+}
+
+/// The order in which the entries of a matrix are written.
+#[derive(Clone, Copy)]
+enum Order {
+    Rows,
+    Columns,
+    /// One triangle of a symmetric matrix, row by row.
+    Lower,
+    Upper,
+}
+
+impl Order {
+    fn pairs(self, ports: usize) -> usize {
+        match self {
+            Self::Rows | Self::Columns => ports * ports,
+            Self::Lower | Self::Upper => ports * (ports + 1) / 2,
+        }
+    }
+
+    /// The pair that holds an entry.
+    fn place(self, ports: usize, row: usize, column: usize) -> usize {
+        let (low, high) = (row.min(column), row.max(column));
+        match self {
+            Self::Rows => row * ports + column,
+            Self::Columns => column * ports + row,
+            Self::Lower => high * (high + 1) / 2 + low,
+            Self::Upper => low * (2 * ports - low - 1) / 2 + high,
+        }
+    }
+}
+
 #[derive(Default)]
 struct Content {
     options: Option<Options>,
-    /// Those of version 2, with what follows each on its line.
-    keywords: Vec<(String, String)>,
+    keywords: Vec<Keyword>,
     numbers: Vec<f64>,
-    /// For each line with an odd count, which begins a frequency: its number, and where its numbers begin.
-    starts: Vec<(usize, usize)>,
+    starts: Vec<Start>,
 }
 
 impl Content {
     fn read(text: &str) -> Outcome<Self> {
         let mut content = Self::default();
         for (line, at) in lines(text) {
-            let section = content.keywords.last().map(|keyword| keyword.0.as_str());
+            let section = content.keywords.last().map(|keyword| keyword.name.as_str());
             if let Some((keyword, rest)) =
                 line.strip_prefix('[').and_then(|rest| rest.split_once(']'))
             {
                 let keyword = Vec::from_iter(keyword.split_whitespace()).join(" ");
                 if section != Some("begin information") || keyword == "end information" {
-                    content.keywords.push((keyword, rest.trim().into()));
+                    content.keywords.push(Keyword { name: keyword, argument: rest.trim().into() });
                 }
             } else if let Some(options) = line.strip_prefix('#') {
                 // Only the first counts.
@@ -122,7 +167,7 @@ impl Content {
                     content.numbers.push(value);
                 }
                 if (content.numbers.len() - before) % 2 == 1 {
-                    content.starts.push((at, before));
+                    content.starts.push(Start { line: at, place: before });
                 }
             }
         }
@@ -130,7 +175,17 @@ impl Content {
     }
 
     fn keyword(&self, name: &str) -> Option<&str> {
-        self.keywords.iter().find(|keyword| keyword.0 == name).map(|keyword| keyword.1.as_str())
+        let keyword = self.keywords.iter().find(|keyword| keyword.name == name)?;
+        Some(&keyword.argument)
+    }
+
+    fn is_second_version(&self) -> bool {
+        self.keyword("version").is_some()
+    }
+
+    /// Where the numbers of frequency `k` end.
+    fn end_of(&self, k: usize) -> usize {
+        self.starts.get(k + 1).map_or(self.numbers.len(), |next| next.place)
     }
 
     fn count(&self, name: &str) -> Outcome<Option<usize>> {
@@ -143,42 +198,74 @@ impl Content {
 
     /// Version 1 tells the ports only by the numbers between two frequencies, and by its name.
     fn ports(&self, path: &Path) -> Outcome<usize> {
-        if self.keyword("version").is_some() {
+        if self.is_second_version() {
             return self
                 .count("number of ports")?
                 .map_or_else(|| damaged("[Number of Ports] is missing"), Ok);
         }
-        let pairs = self.starts.get(1).map_or(self.numbers.len(), |second| second.1) / 2;
+        let pairs = self.end_of(0) / 2;
         let evident = Some(pairs.isqrt()).filter(|ports| ports * ports == pairs);
         let ports = if self.starts.len() > 1 {
             evident.or(ports_in_name(path))
         } else {
             ports_in_name(path).or(evident)
         };
-        ports.map_or_else(
-            || {
-                damaged(format!(
-                    "the first frequency has {pairs} values, which no number of ports gives"
-                ))
-            },
-            Ok,
-        )
+        match ports {
+            Some(ports) => Ok(ports),
+            None => damaged(format!(
+                "the first frequency has {pairs} values, which no number of ports gives"
+            )),
+        }
     }
 
     /// Takes off the noise parameters of version 1: rows of five, from a frequency that does not rise.
     fn drop_noise(&mut self) {
-        let is_noise = |k: &usize| {
-            let (start, end) = (
-                self.starts[*k].1,
-                self.starts.get(k + 1).map_or(self.numbers.len(), |next| next.1),
-            );
-            end - start == 5
-        };
+        let is_noise = |&k: &usize| self.end_of(k) - self.starts[k].place == NOISE_NUMBERS;
+        let frequency = |k: usize| self.numbers[self.starts[k].place];
         if let Some(first) = (1..self.starts.len()).rev().take_while(is_noise).last()
-            && self.numbers[self.starts[first].1] <= self.numbers[self.starts[first - 1].1]
+            && frequency(first) <= frequency(first - 1)
         {
-            self.numbers.truncate(self.starts[first].1);
+            self.numbers.truncate(self.starts[first].place);
             self.starts.truncate(first);
+        }
+    }
+
+    /// Version 1 writes two ports by columns and any other number by rows. Version 2 states its order.
+    fn order(&self, ports: usize) -> Outcome<Order> {
+        match self.keyword("matrix format").unwrap_or("full") {
+            "lower" => Ok(Order::Lower),
+            "upper" => Ok(Order::Upper),
+            "full" if ports != 2 => Ok(Order::Rows),
+            "full" => match self.keyword("two-port data order") {
+                Some("12_21") => Ok(Order::Rows),
+                Some("21_12") => Ok(Order::Columns),
+                None if !self.is_second_version() => Ok(Order::Columns),
+                _ => damaged("[Two-Port Data Order] must be 12_21 or 21_12"),
+            },
+            other => damaged(format!("[Matrix Format] is '{other}'")),
+        }
+    }
+
+    /// The number of frequencies, if the numbers make whole records of this `length`.
+    fn frequencies(&self, length: usize, ports: usize) -> Outcome<usize> {
+        let whole = self.numbers.len() / length;
+        let misplaced =
+            |start: &&Start| !start.place.is_multiple_of(length) && start.place < whole * length;
+        if !self.is_second_version()
+            && let Some(Start { line, .. }) = self.starts.iter().find(misplaced)
+        {
+            return damaged(format!(
+                "near line {line}, a frequency does not have the {} numbers of {ports} ports",
+                length - 1
+            ));
+        }
+        let stated = self.count("number of frequencies")?.unwrap_or(whole);
+        if self.numbers.len() > whole * length || whole < stated {
+            Err(ErrorKind::CutOff(format!("it ends after {whole} whole frequencies")))
+        } else if whole > stated {
+            damaged(format!("it has {whole} frequencies, but states {stated}"))
+        } else {
+            Ok(whole)
         }
     }
 }
@@ -186,8 +273,7 @@ impl Content {
 /// `S`, of the shape (frequencies, ports, ports), and `frequency_hz`.
 pub(super) fn list(text: &str, path: &Path) -> Outcome<Vec<Variable>> {
     let mut content = Content::read(text)?;
-    let (options, second_version) =
-        (content.options.take().unwrap_or_default(), content.keyword("version").is_some());
+    let options = content.options.take().unwrap_or_default();
     if let Some(kind) = options
         .other_parameter
         .as_deref()
@@ -200,72 +286,27 @@ pub(super) fn list(text: &str, path: &Path) -> Outcome<Vec<Variable>> {
         return Err(ErrorKind::CutOff("it has no network data".into()));
     }
     let ports = content.ports(path)?;
-    check::at_least("ports", ports, 1).and(check::at_most(
-        "the number of ports",
-        ports,
-        MAX_PORTS,
-    ))?;
-    if ports == 2 && !second_version {
+    check::at_least("ports", ports, 1)?;
+    check::at_most("the number of ports", ports, MAX_PORTS)?;
+    if ports == 2 && !content.is_second_version() {
         content.drop_noise();
     }
-    let (matrix, order) = (
-        content.keyword("matrix format").unwrap_or("full"),
-        content.keyword("two-port data order"),
-    );
-    let by_columns = match (ports, order) {
-        (2, Some("21_12")) => true,
-        (2, None) if !second_version => true,
-        (2, other) if other != Some("12_21") && matrix == "full" => {
-            return damaged("[Two-Port Data Order] must be 12_21 or 21_12");
-        }
-        _ => false,
-    };
-    let pairs = match matrix {
-        "full" => ports * ports,
-        "lower" | "upper" => ports * (ports + 1) / 2,
-        other => return damaged(format!("[Matrix Format] is '{other}'")),
-    };
-    // The pair that holds the entry of row i and column k.
-    let place = |i: usize, k: usize| match (matrix, i.min(k), i.max(k)) {
-        ("lower", low, high) => high * (high + 1) / 2 + low,
-        ("upper", low, high) => low * (2 * ports - low - 1) / 2 + high,
-        _ if by_columns => k * ports + i,
-        _ => i * ports + k,
-    };
+    let order = content.order(ports)?;
 
-    let (each, total) = (1 + 2 * pairs, content.numbers.len());
-    if let Some((line, _)) = content
-        .starts
-        .iter()
-        .find(|start| !second_version && start.1 % each != 0 && start.1 < total / each * each)
-    {
-        return damaged(format!(
-            "near line {line}, a frequency does not have the {} numbers of {ports} ports",
-            2 * pairs
-        ));
-    }
-    let stated = content.count("number of frequencies")?.unwrap_or(total / each);
-    if total % each != 0 || total / each < stated {
-        return Err(ErrorKind::CutOff(format!("it ends after {} whole frequencies", total / each)));
-    } else if total / each > stated {
-        return damaged(format!("it has {} frequencies, but states {stated}", total / each));
-    }
-    let records = || content.numbers.chunks_exact(each);
-    let entry = |record: &[f64], at: usize| options.value(record[1 + 2 * at], record[2 + 2 * at]);
-    let values = records()
-        .flat_map(|record| (0..ports * ports).map(|k| entry(record, place(k / ports, k % ports))));
+    // A record is a frequency, and then a pair of numbers for each entry.
+    let length = 1 + 2 * order.pairs(ports);
+    let count = content.frequencies(length, ports)?;
+    let records = || content.numbers.chunks_exact(length);
+    let entry = |record: &[f64], k: usize| {
+        let pair = order.place(ports, k / ports, k % ports);
+        options.value(record[1 + 2 * pair], record[2 + 2 * pair])
+    };
+    let values = records().flat_map(|record| (0..ports * ports).map(|k| entry(record, k)));
+    let parts = values.flat_map(|z| [z.re, z.im]).collect();
+    let unit = options.unit.unwrap_or(DEFAULT_UNIT);
+    let frequencies = records().map(|record| record[0] * unit).collect();
     Ok(vec![
-        Variable::in_memory(
-            "S",
-            vec![stated, ports, ports],
-            true,
-            values.flat_map(|z| [z.re, z.im]).collect(),
-        )?,
-        Variable::in_memory(
-            "frequency_hz",
-            vec![stated],
-            false,
-            records().map(|record| record[0] * options.unit.unwrap_or(1e9)).collect(),
-        )?,
+        Variable::in_memory("S", vec![count, ports, ports], true, parts)?,
+        Variable::in_memory("frequency_hz", vec![count], false, frequencies)?,
     ])
 }

@@ -13,6 +13,9 @@ use super::variable::count_elements;
 use crate::error::{at, mismatch, unsupported};
 use crate::{OutputFile, Result};
 
+/// The complex values that are encoded at a time: 64 KiB.
+const RUN: usize = 4096;
+
 #[derive(Debug)]
 enum Encoding {
     Npy,
@@ -55,30 +58,23 @@ impl ArrayWriter {
     fn new(path: &Path, name: &str, shape: &[usize], complex: bool) -> Result<Self> {
         let (remaining, encoding, header) = at(path, || {
             let count = count_elements(shape)? as u64;
-            let in_a_row =
-                if complex && shape.len() > 2 { 2 } else { usize::from(shape.len() > 1) };
-            Ok(
-                match path
-                    .extension()
-                    .map(|extension| extension.to_string_lossy().to_lowercase())
-                    .as_deref()
-                {
-                    None | Some("npy") => (count, Encoding::Npy, npy::header(shape, complex)),
-                    Some("csv") => {
-                        let row = shape[shape.len() - in_a_row..].iter().product::<usize>() as u64;
-                        (count, Encoding::Csv(row), csv::shape_line(shape).into_bytes())
-                    }
-                    Some("mat") => {
-                        let header = mat::header(name, shape, complex)?;
-                        (
-                            count,
-                            Encoding::Mat(mat::Spool::beside(path, shape, complex, header.len())?),
-                            header,
-                        )
-                    }
-                    Some(_) => return unsupported("arrays are written as .npy, .mat or .csv"),
-                },
-            )
+            let extension =
+                path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
+            match extension.as_deref() {
+                None | Some("npy") => Ok((count, Encoding::Npy, npy::header(shape, complex))),
+                Some("csv") => {
+                    let in_a_row =
+                        if complex && shape.len() > 2 { 2 } else { usize::from(shape.len() > 1) };
+                    let row = shape[shape.len() - in_a_row..].iter().product::<usize>() as u64;
+                    Ok((count, Encoding::Csv(row), csv::shape_line(shape).into_bytes()))
+                }
+                Some("mat") => {
+                    let header = mat::header(name, shape, complex)?;
+                    let spool = mat::Spool::beside(path, shape, complex, header.len())?;
+                    Ok((count, Encoding::Mat(spool), header))
+                }
+                Some(_) => unsupported("arrays are written as .npy, .mat or .csv"),
+            }
         })?;
         Ok(Self {
             path: path.to_owned(),
@@ -100,9 +96,10 @@ impl ArrayWriter {
                 ))
             });
         }
-        batch.entries().chunks(n_rx * n_tx * 4096usize.div_ceil(n_rx * n_tx)).try_for_each(|run| {
+        let size = n_rx * n_tx;
+        batch.entries().chunks(RUN.next_multiple_of(size)).try_for_each(|run| {
             let mut rows = Vec::with_capacity(run.len());
-            for matrix in run.chunks_exact(n_rx * n_tx) {
+            for matrix in run.chunks_exact(size) {
                 (0..n_rx).for_each(|rx| rows.extend(matrix[rx..].iter().step_by(n_rx)));
             }
             self.write_complex(&rows)
@@ -112,14 +109,14 @@ impl ArrayWriter {
     /// Appends elements to a complex array. Those of a [`MatrixBatch`] are in another order, and
     /// need [`write_matrices`](Self::write_matrices).
     pub fn write_complex(&mut self, values: &[Complex64]) -> Result<()> {
-        values.chunks(4096).try_for_each(|chunk| {
+        values.chunks(RUN).try_for_each(|chunk| {
             self.write(true, &Vec::from_iter(chunk.iter().flat_map(|z| [z.re, z.im])))
         })
     }
 
     /// Appends elements to a real array.
     pub fn write_real(&mut self, values: &[f64]) -> Result<()> {
-        values.chunks(8192).try_for_each(|chunk| self.write(false, chunk))
+        values.chunks(2 * RUN).try_for_each(|chunk| self.write(false, chunk))
     }
 
     fn write(&mut self, complex: bool, numbers: &[f64]) -> Result<()> {
@@ -128,8 +125,8 @@ impl ArrayWriter {
             if complex != self.complex || elements.len() as u64 > self.remaining {
                 return mismatch("the values do not fit the array that was announced");
             }
-            let (before, bytes) =
-                (self.remaining, || Vec::from_iter(numbers.iter().map(|x| x.to_le_bytes())));
+            let before = self.remaining;
+            let bytes = || Vec::from_iter(numbers.iter().map(|x| x.to_le_bytes()));
             self.remaining -= elements.len() as u64;
             match &mut self.encoding {
                 Encoding::Npy => self.file.write_all(bytes().as_flattened())?,

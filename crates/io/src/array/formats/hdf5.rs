@@ -1,57 +1,38 @@
 //! HDF5, and MATLAB's and Octave's use of it.
 
-mod chunks;
-mod elements;
-
 use std::collections::HashMap;
 use std::fs::File;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
-pub(crate) use elements::Elements;
-use elements::check_size;
 use fadekit_core_math::check;
 use hdf5_pure::{AttrValue, Dataset, Datatype, Group, Layout, Object, ReadSeekSource};
 
-use super::Listing;
+use super::{Listing, MAX_NAME_LENGTH};
 use crate::ErrorKind;
-use crate::array::gather::{gather, prefixed};
-use crate::array::storage::{Codec, Extent, Part, Piece, Source};
+use crate::array::dataset::{Elements, check_size, guarded};
+use crate::array::extent::{Codec, Extent};
+use crate::array::gather::{Container, gather, prefixed};
+use crate::array::storage::{Part, Piece, Source};
 use crate::array::variable::{Variable, count_elements};
 use crate::error::{Outcome, damaged};
 use crate::limits::{MAX_ARRAYS, MAX_NESTING};
 
-impl From<hdf5_pure::Error> for ErrorKind {
-    fn from(error: hdf5_pure::Error) -> Self {
-        Self::Damaged(format!(
-            "its HDF5 structure is cut off (truncated) or invalid ({error}); if other programs read it, save it again without soft links, and with libver='v114' or older"
-        ))
-    }
-}
-
-/// The HDF5 reader is not ours, so a file that trips it must not take the caller down.
-fn guarded<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-    catch_unwind(AssertUnwindSafe(work))
-        .unwrap_or_else(|_| damaged("its HDF5 structure is invalid"))
-}
+/// Of the reference to an object.
+const ADDRESS_BYTES: usize = 8;
 
 pub(super) fn list(file: File, length: u64, matlab: bool) -> Outcome<Listing> {
     guarded(|| {
         let file = hdf5_pure::File::from_source(
             ReadSeekSource::new(file).map_err(hdf5_pure::Error::from)?,
         )?;
-        let (mut walk, (mut variables, mut others)) =
-            (Walk { length, matlab, reversed: matlab, objects: 0 }, Listing::default());
-        // MATLAB keeps the contents of cells and objects under names such as #refs#.
-        for (name, object) in children(&file.root())?
-            .into_iter()
-            .filter(|child| !(matlab && child.0.starts_with('#')))
-        {
-            match walk.object(&object, 0)? {
-                found if found.is_empty() => others.push(name),
-                found => variables.extend(prefixed(&name, found)),
+        let mut walk = Walk { length, matlab, reversed: matlab, objects: 0 };
+        let mut listing = Listing::default();
+        for (name, object) in children(&file.root())? {
+            // MATLAB keeps the contents of cells and objects under names such as #refs#.
+            if !(matlab && name.starts_with('#')) {
+                listing.add(name, walk.object(&object, 0)?);
             }
         }
-        Ok((variables, others))
+        Ok(listing)
     })
 }
 
@@ -61,16 +42,20 @@ fn children(group: &Group) -> Outcome<Vec<(String, Object)>> {
     let mut all = Vec::from_iter(
         datasets.chain(group.iter_groups()?.map(|(name, group)| (name, Object::Group(group)))),
     );
-    all.iter_mut().for_each(|child| child.0 = child.0.chars().take(255).collect());
-    all.sort_by(|a, b| a.0.cmp(&b.0));
+    for (name, _) in &mut all {
+        *name = name.chars().take(MAX_NAME_LENGTH).collect();
+    }
+    all.sort_by(|(a, _), (b, _)| a.cmp(b));
     Ok(all)
 }
 
 struct Walk {
+    /// Of the file.
     length: u64,
     matlab: bool,
     /// Whether the axes are stored last first, as MATLAB and Octave do.
     reversed: bool,
+    /// Objects met so far.
     objects: usize,
 }
 
@@ -88,7 +73,7 @@ impl Walk {
         check::at_most(
             "the number of arrays in the file",
             self.objects,
-            MAX_ARRAYS.min(self.length as usize / 8),
+            MAX_ARRAYS.min(self.length as usize / ADDRESS_BYTES),
         )?;
         check::at_most("the nesting of groups, structs and cells", depth, MAX_NESTING)?;
         let attributes = match object {
@@ -105,7 +90,8 @@ impl Walk {
                 Ok(Vec::new())
             }
             Object::Dataset(dataset) => {
-                self.dataset(dataset, class(&attributes) == Some("cell"), depth)
+                let cell = class(&attributes) == Some("cell");
+                self.dataset(dataset, if cell { Container::Cell } else { Container::Struct }, depth)
             }
             Object::Group(group)
                 if group.attrs().is_ok_and(|own| own.contains_key("OCTAVE_NEW_FORMAT")) =>
@@ -131,23 +117,21 @@ impl Walk {
     /// Octave makes each variable a group of its `type` and its `value`.
     fn octave(&mut self, group: &Group, depth: usize) -> Outcome<Vec<Variable>> {
         let kind = group.dataset("type")?;
-        check::at_most(
-            "the size of a type's name",
-            kind.shape()?.len().max(kind.element_size()? as usize / 256),
-            0,
-        )?;
-        let (kind, value) = (
-            kind.read_string()?.concat(),
-            children(group)?.into_iter().find(|child| child.0 == "value"),
-        );
+        // It must be a single string, no longer than a name.
+        let oversize =
+            kind.shape()?.len().max(kind.element_size()? as usize / (MAX_NAME_LENGTH + 1));
+        check::at_most("the size of a type's name", oversize, 0)?;
+        let kind = kind.read_string()?.concat();
+        let value = children(group)?.into_iter().find(|(name, _)| name == "value");
         match value {
             Some((_, Object::Group(cell))) if kind == "cell" => {
-                let members = children(&cell)?.into_iter().filter(|child| child.0.starts_with('_'));
+                let members =
+                    children(&cell)?.into_iter().filter(|(name, _)| name.starts_with('_'));
                 let elements = members
-                    .map(|child| self.object(&child.1, depth + 1))
+                    .map(|(_, member)| self.object(&member, depth + 1))
                     .collect::<Outcome<Vec<_>>>()?;
                 let count = elements.len();
-                gather(elements, &[count], ['{', '}'])
+                gather(elements, &[count], Container::Cell)
             }
             Some((_, value))
                 if !kind.contains("string")
@@ -160,7 +144,13 @@ impl Walk {
         }
     }
 
-    fn dataset(&mut self, dataset: &Dataset, cell: bool, depth: usize) -> Outcome<Vec<Variable>> {
+    /// If the `dataset` holds MATLAB's references, they are the elements of a `container`.
+    fn dataset(
+        &mut self,
+        dataset: &Dataset,
+        container: Container,
+        depth: usize,
+    ) -> Outcome<Vec<Variable>> {
         let Ok(datatype) = dataset.datatype() else { return Ok(Vec::new()) };
         let mut shape = Vec::from_iter(
             dataset
@@ -174,22 +164,23 @@ impl Walk {
         let count = count_elements(&shape)?;
         if self.matlab && matches!(datatype, Datatype::Reference { size: 8, .. }) {
             check::at_most("the number of arrays in the file", count, MAX_ARRAYS)?;
-            check_size(dataset, 8, self.length)?;
+            check_size(dataset, ADDRESS_BYTES, self.length)?;
             let elements = dataset
                 .dereference()?
                 .iter()
                 .map(|element| self.object(element, depth + 1))
                 .collect::<Outcome<Vec<_>>>()?;
-            return match elements.len() == count {
-                true => gather(elements, &shape, if cell { ['{', '}'] } else { ['(', ')'] }),
-                false => damaged("a cell does not have the size that it claims"),
-            };
+            if elements.len() != count {
+                return damaged("a cell does not have the size that it claims");
+            }
+            return gather(elements, &shape, container);
         }
         let Some(elements) = Elements::of(dataset, &datatype, self.length) else {
             return Ok(Vec::new());
         };
-        let (part, Elements { scalar, big_endian, bytes, .. }) =
-            (if elements.offsets.len() == 2 { Part::Interleaved } else { Part::Real }, &elements);
+        let Elements { scalar, big_endian, bytes, .. } = &elements;
+        let part = if elements.offsets.len() == 2 { Part::Interleaved } else { Part::Real };
+        // Numbers that follow each other without gaps need no HDF5 reader.
         let packed = elements.offsets == [0, scalar.bytes()][..part.numbers()]
             && *bytes == part.numbers() * scalar.bytes();
         // A layout that cannot be read spoils only its own dataset.
