@@ -9,10 +9,8 @@ use fadekit_propagation::large_scale::path_loss::{Environment, Hata, Terminals};
 const BUDGET_DB: f64 = 165.0;
 
 fn main() -> Result<()> {
-    let (city, qpsk) = (
-        Hata::new(Terminals::new(900e6, 40.0, 1.5)?, Environment::MediumCity),
-        Modulation::psk(4)?,
-    );
+    let city = Hata::new(Terminals::new(900e6, 40.0, 1.5)?, Environment::MediumCity);
+    let qpsk = Modulation::psk(4)?;
     let laws: [(&str, &dyn Amplitude); 3] = [
         ("Rayleigh", &Rayleigh::new(1.0)?),
         ("Rice, K = 5", &Rice::new(5.0, 1.0)?),

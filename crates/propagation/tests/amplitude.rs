@@ -46,13 +46,13 @@ fn for_each_law(test: impl Fn(usize, &dyn Amplitude) + Sync + Send) {
 #[test]
 fn every_sampler_follows_its_cdf() {
     for_each_law(|k, law| {
-        let (mut stream, n) = (Stream::new(1, k as u64), 50_000);
+        let mut stream = Stream::new(1, k as u64);
+        let n = 50_000;
         let distance =
             ks_distance((0..n).map(|_| law.draw(&mut stream)).collect(), |r| law.cdf(r)).unwrap();
-        assert!(
-            distance < ((2.0f64 / 1e-4).ln() / (2.0 * f64::from(n))).sqrt(),
-            "law {k}: {distance}"
-        );
+        // Dvoretzky, Kiefer and Wolfowitz's bound, for a false alarm once in 10⁴.
+        let bound = ((2.0f64 / 1e-4).ln() / (2.0 * f64::from(n))).sqrt();
+        assert!(distance < bound, "law {k}: {distance}");
     });
 }
 
@@ -104,7 +104,8 @@ fn extreme_arguments_give_limits_and_nan_an_error() {
             1e300,
             f64::INFINITY,
         ] {
-            let (pdf, cdf) = (law.pdf(r), law.cdf(r));
+            let pdf = law.pdf(r);
+            let cdf = law.cdf(r);
             assert!(
                 pdf.as_ref().is_ok_and(|pdf| *pdf >= 0.0)
                     && cdf.as_ref().is_ok_and(|cdf| *cdf >= previous),
@@ -202,7 +203,8 @@ fn third_order_scattering_equals_its_hankel_integral() {
 fn error_rates_equal_craig_s_integral_and_the_direct_average() {
     for snr in [1e-3, 10.0, 1e6] {
         for (order, m) in [(2, 0.5), (8, 3.0), (64, 40.0)] {
-            let (law, angle) = (Nakagami::new(m, 7.0).unwrap(), PI / f64::from(order));
+            let law = Nakagami::new(m, 7.0).unwrap();
+            let angle = PI / f64::from(order);
             let mgf =
                 |theta: f64| Ok((1.0 + snr * (angle.sin() / theta.sin()).powi(2) / m).powf(-m));
             let expected =
@@ -237,7 +239,8 @@ fn error_rates_equal_craig_s_integral_and_the_direct_average() {
 
 #[test]
 fn the_keyhole_s_slope_creeps_towards_its_diversity_order() {
-    let (qpsk, keyhole) = (Modulation::psk(4).unwrap(), DoubleRayleigh::new(1.0).unwrap());
+    let qpsk = Modulation::psk(4).unwrap();
+    let keyhole = DoubleRayleigh::new(1.0).unwrap();
     let slope = |law: &dyn Amplitude, snr| qpsk.local_slope(law, snr).unwrap();
     let ln_rate = |step: f64| qpsk.symbol_error_rate(&keyhole, 100.0 * step.exp()).unwrap().ln();
     assert_relative_eq!(

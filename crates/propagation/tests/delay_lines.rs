@@ -21,7 +21,8 @@ fn pass(
     input: &[Complex64],
     piece: usize,
 ) -> Vec<Complex64> {
-    let (mut output, mut taken) = (Vec::new(), 0);
+    let mut output = Vec::new();
+    let mut taken = 0;
     for piece in input.chunks(piece) {
         channel.process(piece, &mut output).unwrap();
         taken += piece.len();
@@ -42,13 +43,39 @@ fn line(name: &str, doppler: f64, rate: f64) -> TappedDelayLine {
 
 #[test]
 fn every_profile_has_its_delay_spread() {
-    let spreads = [
-        126.4, 97.7, 1067.8, 1061.6, 1000.0, 1026.0, 2391.5, 2408.4, 2488.2, 2553.2, 5035.2,
-        3923.9, 4984.0, 5097.8, 46.0, 633.4, 370.4, 4001.4, 43.1, 356.7, 990.9, 1000.1, 1000.0,
-        1000.0, 993.7, 1000.2,
+    let spreads_ns = [
+        ("cost207-ra4", 126.4),
+        ("cost207-ra6", 97.7),
+        ("cost207-tu6", 1067.8),
+        ("cost207-tu6alt", 1061.6),
+        ("cost207-tu12", 1000.0),
+        ("cost207-tu12alt", 1026.0),
+        ("cost207-bu6", 2391.5),
+        ("cost207-bu6alt", 2408.4),
+        ("cost207-bu12", 2488.2),
+        ("cost207-bu12alt", 2553.2),
+        ("cost207-ht6", 5035.2),
+        ("cost207-ht6alt", 3923.9),
+        ("cost207-ht12", 4984.0),
+        ("cost207-ht12alt", 5097.8),
+        ("itu-peda", 46.0),
+        ("itu-pedb", 633.4),
+        ("itu-veha", 370.4),
+        ("itu-vehb", 4001.4),
+        ("lte-epa", 43.1),
+        ("lte-eva", 356.7),
+        ("lte-etu", 990.9),
+        ("tdl-a", 1000.1),
+        ("tdl-b", 1000.0),
+        ("tdl-c", 1000.0),
+        ("tdl-d", 993.7),
+        ("tdl-e", 1000.2),
     ];
-    assert_eq!(ScatteringFunction::standard_names().count(), spreads.len());
-    for (name, spread) in ScatteringFunction::standard_names().zip(spreads) {
+    assert_eq!(
+        Vec::from_iter(ScatteringFunction::standard_names()),
+        spreads_ns.map(|(name, _)| name)
+    );
+    for (name, spread) in spreads_ns {
         let scattering = ScatteringFunction::standard(name, 1.0)
             .or(ScatteringFunction::tdl(name, 1e-6, 1.0))
             .unwrap();
@@ -94,11 +121,13 @@ fn convolution_agrees_with_both_responses() {
     // Slow and fast fading with fractional delays, and whole delays.
     for (doppler, rate) in [(350.0, 30.72e6), (5000.0, 7.68e6), (100.0, 100e6)] {
         let mut line = line("itu-veha", doppler, rate);
-        let (frequency, noise) = (-0.31 * rate, white(6000));
+        let frequency = -0.31 * rate;
+        let noise = white(6000);
         let tone: Vec<Complex64> =
             (0..6000).map(|n| Complex64::cis(TAU * frequency / rate * f64::from(n))).collect();
         let through = |input, piece| pass(Convolver::new(line.clone()).unwrap(), input, piece);
-        let (of_tone, of_noise) = (through(&tone, 6000), through(&noise, 6000));
+        let of_tone = through(&tone, 6000);
+        let of_noise = through(&noise, 6000);
         assert_eq!(of_noise, through(&noise, 37));
         for n in (400..5900).step_by(97) {
             let response = line.frequency_response(n as u64, &[frequency]).unwrap().entries()[0];
@@ -117,11 +146,10 @@ fn convolution_agrees_with_both_responses() {
 
 #[test]
 fn taps_are_uncorrelated_and_give_the_time_frequency_correlation() {
-    let (scattering, mut line) = (
-        ScatteringFunction::standard("cost207-tu6", 400.0).unwrap(),
-        line("cost207-tu6", 400.0, 1e3),
-    );
-    let (count, error) = (200_000, 4.0 * (8.0 / 80_000f64).sqrt());
+    let scattering = ScatteringFunction::standard("cost207-tu6", 400.0).unwrap();
+    let mut line = line("cost207-tu6", 400.0, 1e3);
+    let count = 200_000;
+    let error = 4.0 * (8.0 / 80_000f64).sqrt();
     let mut gains = vec![Complex64::ZERO; 6 * count];
     line.fill(0, &mut gains);
     let taps = || gains.chunks(count).zip(scattering.taps()).enumerate();

@@ -88,7 +88,8 @@ fn eight_sinusoids_have_unit_power() {
 #[test]
 fn the_default_holds_from_the_slowest_to_the_fastest_fading() {
     for (doppler, stride) in [(1e-7, 2_000_000), (1e-4, 2000), (0.2, 1), (0.4, 1)] {
-        let (spectrum, count) = (jakes(doppler), 400_000);
+        let spectrum = jakes(doppler);
+        let count = 400_000;
         let mut fading = start(&*spectrum, FadingMethod::Spectral, 2);
         let gains: Vec<Complex64> = (0..count).map(|k| fading.at(k * stride)).collect();
         for lag in 0..8 {
@@ -128,7 +129,8 @@ fn every_spectrum_is_generated_with_its_autocorrelation() {
 #[test]
 fn density_moments_and_autocorrelation_describe_one_spectrum() {
     for (index, spectrum) in spectra(50.0).iter().enumerate() {
-        let ((low, high), (mean, spread)) = (spectrum.support(), spectrum.moments().unwrap());
+        let (low, high) = spectrum.support();
+        let (mean, spread) = spectrum.moments().unwrap();
         let edge = |k: f64| low + (high - low) * k / 4000.0;
         let mass = |k: f64| {
             spectrum.cumulative(edge(k + 1.0)).unwrap() - spectrum.cumulative(edge(k)).unwrap()
@@ -180,7 +182,9 @@ fn blocks_of_any_size_join_into_the_same_sequence() {
     for method in METHODS {
         for doppler in [1e-5, 0.003, 0.3] {
             let fading = start(&Cost207::Rice.spectrum(doppler).unwrap(), method, 7);
-            let (whole, mut pieces, mut done) = (take(fading.clone(), 100_000), fading, 0);
+            let whole = take(fading.clone(), 100_000);
+            let mut pieces = fading;
+            let mut done = 0;
             while done < 90_000 {
                 let mut piece =
                     vec![Complex64::ZERO; 10f64.powf(stream.random_range(-1.0..4.0)) as usize];
@@ -255,9 +259,9 @@ fn crossings_fades_and_envelope_covariance_match_a_run() {
 fn deterministic_fading_beats_and_the_classic_method_has_its_defects() {
     let two =
         take(Fading::from_rays(&[(1.0.into(), 10.0), (0.5.into(), -15.0)], 1000.0).unwrap(), 41);
-    [(0, 1.5), (20, 0.5), (40, 1.5)]
-        .iter()
-        .for_each(|&(n, level)| assert_abs_diff_eq!(two[n].norm(), level, epsilon = 1e-14));
+    for (n, level) in [(0, 1.5), (20, 0.5), (40, 1.5)] {
+        assert_abs_diff_eq!(two[n].norm(), level, epsilon = 1e-14);
+    }
     let classic = take(Fading::jakes_classic(0.01, 1.0, 8).unwrap(), 1_000_000);
     assert_abs_diff_eq!(lagged(&classic, &classic, 0).re, 1.0, epsilon = 0.005);
     assert_abs_diff_eq!(lagged(&classic, &classic, 25).re, 0.472, epsilon = 0.005);
@@ -276,9 +280,12 @@ fn the_satellite_channel_has_its_share_and_its_law() {
     .unwrap();
     let samples =
         model.start(&*jakes(0.1), 5.0, 1.0, &mut Stream::new(11, 0)).unwrap().take(1_000_000);
-    let (blocked, low) = samples.fold((0.0, 0.0), |(a, b), (gain, blocked)| {
-        (a + f64::from(blocked), b + f64::from(gain.norm() < 0.2))
-    });
+    let mut blocked = 0.0;
+    let mut low = 0.0;
+    for (gain, is_blocked) in samples {
+        blocked += f64::from(is_blocked);
+        low += f64::from(gain.norm() < 0.2);
+    }
     // The state forgets in 7.5 samples, so one in 15 is independent.
     let error = 4.0 * (0.25 * 0.75 * 15.0 / 1e6f64).sqrt();
     assert_abs_diff_eq!(blocked / 1e6, 0.25, epsilon = error);

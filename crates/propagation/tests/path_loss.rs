@@ -137,8 +137,8 @@ fn tr_38_901() {
         }
     }
     loses(Tr38901::new(Rma, link(5000.0, 35.0, 1.5), true), 10.0, 140.389);
-    let (model, mut stream) =
-        (Tr38901::new(Umi, link(5000.0, 10.0, 1.5), false), Stream::new(0, 0));
+    let model = Tr38901::new(Umi, link(5000.0, 10.0, 1.5), false);
+    let mut stream = Stream::new(0, 0);
     let clear =
         (0..10_000).filter(|_| model.draw_link(100.0, &mut stream).unwrap() != model).count();
     assert!((clear as f64 - 2310.0).abs() < 4.0 * (2310.0f64 * 0.769).sqrt());
@@ -177,5 +177,7 @@ fn distances_on_the_ellipsoid() {
         (east.hypot(north) - 54_972.271).abs() < 0.055
             && (east.atan2(north).to_degrees() + 360.0 - 306.868).abs() < 1e-3
     );
-    assert!(point(0.0, -179.999).offset_from(&point(0.0, 179.999))[0] < 223.0);
+    // Across the date line, 0.002° of an equator of 40,075,017 m.
+    let [east, _] = point(0.0, -179.999).offset_from(&point(0.0, 179.999));
+    assert!((east - 222.639).abs() < 1e-3, "{east}");
 }

@@ -25,7 +25,8 @@ fn assert_mean(values: impl Iterator<Item = f64>, expected: f64) {
 
 /// Checks variances, and mean square differences, which test a correlation near 1 far more sharply.
 fn assert_field(field: &Shadowing<impl Correlation>, (rows, columns): (usize, usize), count: u64) {
-    let (sampler, variance) = (field.map((rows, columns), 2.0).unwrap(), field.sigma_db().powi(2));
+    let sampler = field.map((rows, columns), 2.0).unwrap();
+    let variance = field.sigma_db().powi(2);
     let maps: Vec<Map> =
         (0..count).map(|k| sampler.draw(&mut Stream::new(1, k)).unwrap()).collect();
     assert_mean(
@@ -106,7 +107,8 @@ fn look_up_interpolates_and_sites_correlate() {
             expected,
         );
     }
-    let (map, levels) = (&draws[0][0], draws[0][0].levels_db());
+    let map = &draws[0][0];
+    let levels = draws[0][0].levels_db();
     assert_relative_eq!(
         map.at([8.0, 2.5]).unwrap(),
         0.75 * levels[9] + 0.25 * levels[14],
@@ -117,8 +119,8 @@ fn look_up_interpolates_and_sites_correlate() {
 
 #[test]
 fn points_lines_and_predictions_follow_the_covariance() {
-    let (field, points) =
-        (gudmundson(5.0, 20.0), [[0.0, 0.0], [12.0, 0.0], [3.0, 9.0], [-0.0, 0.0], [7.0, 5.0]]);
+    let field = gudmundson(5.0, 20.0);
+    let points = [[0.0, 0.0], [12.0, 0.0], [3.0, 9.0], [-0.0, 0.0], [7.0, 5.0]];
     let sampler = field.at_points(&points).unwrap();
     let draws = Vec::from_iter((0..20_000).map(|k| sampler.draw(&mut Stream::new(2, k))));
     assert!(draws.iter().all(|z| z[0] == z[3]));
@@ -126,7 +128,8 @@ fn points_lines_and_predictions_follow_the_covariance() {
     let lines = (0..20_000).map(|k| field.along_line(Stream::new(3, k)));
     assert_mean(
         lines.map(|mut line| {
-            line.advance(0.0).unwrap() * line.advance(5.0).and(line.advance(15.0)).unwrap()
+            let [start, _, end] = [0.0, 5.0, 15.0].map(|step| line.advance(step).unwrap());
+            start * end
         }),
         25.0 / std::f64::consts::E,
     );
@@ -152,8 +155,8 @@ fn points_lines_and_predictions_follow_the_covariance() {
 fn reliability_agrees_with_simulation_over_maps() {
     let model = LogDistance::new(40.0, 3.5).unwrap();
     let budget = model.loss_db(500.0).unwrap() + fade_margin_db(0.75, 8.0).unwrap();
-    let (cell, area) =
-        (Cell::new(&model, 8.0, budget).unwrap(), area_reliability(0.75, 3.5, 8.0).unwrap());
+    let cell = Cell::new(&model, 8.0, budget).unwrap();
+    let area = area_reliability(0.75, 3.5, 8.0).unwrap();
     assert_relative_eq!(cell.area_reliability(500.0).unwrap(), area, max_relative = 1e-9);
     assert_relative_eq!(
         [cell.radius_for_edge(0.75).unwrap(), cell.radius_for_area(area).unwrap()][..],

@@ -3,10 +3,17 @@
 use std::f64::consts::PI;
 
 use fadekit_core_math::quadrature::{breakpoints_around, ln_integrate};
-use fadekit_core_math::special::gaussian_q;
+use fadekit_core_math::special::{gaussian_q, ln_sum};
 use fadekit_core_math::{Result, check};
 
 use super::Amplitude;
+
+/// The relative tolerance of the average over the fading.
+const TOLERANCE: f64 = 1e-10;
+/// How far in ln γ the average reaches below its features. The integrand falls at least as √γ, so by e⁻³⁵.
+const LOWER_REACH: f64 = 70.0;
+/// It reaches up to at least this gγ, where the integrand has fallen as exp(−gγ).
+const UPPER_REACH: f64 = 60.0;
 
 /// A constellation with coherent detection and a known channel.
 ///
@@ -90,18 +97,20 @@ impl Modulation {
         let position = |p: f64| {
             Ok::<_, fadekit_core_math::Error>(snr.ln() + 2.0 * (fading.quantile(p)? / rms).ln())
         };
-        let (lower, upper, knee) = (position(0.01)?, position(0.99)?, -self.decay().ln());
+        // In u = ln γ, the integrand bends at the two ends of the law's bulk and where the error rate begins to fall.
+        let (lower, upper) = (position(0.01)?, position(0.99)?);
+        let knee = -self.decay().ln();
         let width = ((upper - lower) / 2.0).clamp(1e-9, 2.0);
-        let top = fadekit_core_math::special::ln_sum(knee + 60f64.ln(), upper + 1.0);
+        let top = ln_sum(knee + UPPER_REACH.ln(), upper + 1.0);
         let points = breakpoints_around(
-            knee.min(lower) - 70.0,
+            knee.min(lower) - LOWER_REACH,
             top,
             &[(knee, 1.0), (lower, width), (upper, width)],
         );
         ln_integrate(
             |u| Ok(self.ln_fall(u.exp())? + ln_term(rms * ((u - snr.ln()) / 2.0).exp())?),
             &points,
-            1e-10,
+            TOLERANCE,
         )
     }
 }

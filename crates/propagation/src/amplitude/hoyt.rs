@@ -12,6 +12,11 @@ use super::unit::{
     TOLERANCE, UnitLaw, check_mean_power, complex_normal, exponential_tails, mixed_tails,
 };
 
+/// How far in ln θ the average reaches below its knee. What is left out is e⁻³⁶ of the rest, a rounding error.
+const LOWER_REACH: f64 = 36.0;
+/// Beyond this x/q its square could overflow, and the weaker part has long ceased to matter.
+const LARGEST_RATIO: f64 = 1e150;
+
 /// Hoyt's law, or Nakagami-q: in-phase and quadrature parts whose deviations are in the ratio q.
 ///
 /// f(r) = (1+q²) r/(qΩ) · exp(−(1+q²)² r²/(4q²Ω)) I₀((1−q⁴) r²/(4q²Ω)).
@@ -49,8 +54,9 @@ impl Hoyt {
             (2.0 / (1.0 + self.q * self.q)).ln()
                 + 2.0 * angle.sin().hypot(self.q * angle.cos()).ln()
         };
-        let (knee, top) = (small.max(self.q).min(1.0).ln(), FRAC_PI_2.ln());
-        let points = breakpoints_around(knee - 36.0, top, &[(knee, 1.0), (top, 0.5)]);
+        let knee = small.max(self.q).min(1.0).ln();
+        let top = FRAC_PI_2.ln();
+        let points = breakpoints_around(knee - LOWER_REACH, top, &[(knee, 1.0), (top, 0.5)]);
         Ok(FRAC_2_PI.ln()
             + ln_integrate(|u| Ok(u + ln_term(ln_mean(u.exp()))?), &points, TOLERANCE)?)
     }
@@ -66,10 +72,11 @@ impl UnitLaw for Hoyt {
     }
 
     fn unit_ln_pdf(&self, x: f64) -> Result<f64> {
-        if x > 1e150 * self.q {
+        if x > LARGEST_RATIO * self.q {
             return one_sided_gaussian()?.unit_ln_pdf(x);
         }
-        let (sum, ratio) = (1.0 + self.q * self.q, x / self.q);
+        let sum = 1.0 + self.q * self.q;
+        let ratio = x / self.q;
         Ok((sum * ratio).ln() - sum * x * x / 2.0
             + bessel_i_scaled(0.0, sum * (2.0 - sum) * ratio * ratio / 4.0)?.ln())
     }

@@ -6,6 +6,9 @@ use rand::Rng;
 
 use super::Power;
 
+/// Of the logarithm of a quantile, so that the quantile is found to rounding.
+const LN_TOLERANCE: f64 = 1e-16;
+
 /// The law of a fading amplitude R ≥ 0. The [crate's front page](crate) has an example.
 ///
 /// Any r but NaN may be given. Densities and both tails keep their relative accuracy however small
@@ -76,6 +79,6 @@ fn invert(law: &(impl Amplitude + ?Sized), lower: f64, upper: f64) -> Result<f64
     };
     check::representable(
         "the quantile",
-        typical * roots::increasing(excess, 0.0, 0.5, 1e-16)?.exp(),
+        typical * roots::increasing(excess, 0.0, 0.5, LN_TOLERANCE)?.exp(),
     )
 }

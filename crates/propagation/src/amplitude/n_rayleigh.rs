@@ -8,6 +8,9 @@ use rand::Rng;
 
 use super::unit::{UnitLaw, check_mean_power, complex_normal};
 
+/// The (ln Y)/n from which the saddle point serves. The log-density is about −n e¹⁸ there, and its error of the order e⁻¹⁸.
+const FAR: f64 = 18.0;
+
 /// The product Y of n independent exponential variables of mean 1.
 #[derive(Clone, Debug)]
 pub(super) struct ExponentialProduct {
@@ -22,7 +25,7 @@ impl ExponentialProduct {
 
     /// Beyond this ln Y, the saddle-point value is exact to the rounding of its logarithm.
     fn is_far(&self, u: f64) -> bool {
-        u > 18.0 * self.n
+        u > FAR * self.n
     }
 
     /// The logarithm of the density of ln Y at u.

@@ -11,6 +11,9 @@ use rand_distr::Gamma;
 
 use super::unit::{UnitLaw, check_mean_power};
 
+/// Below this, m x² is about to underflow, and the first term of the series serves.
+const NEAR_ZERO: f64 = 1e-300;
+
 /// Nakagami's m law, whose power is gamma distributed: f(r) = 2 (m/Ω)^m r^(2m−1) exp(−m r²/Ω) / Γ(m).
 ///
 /// ```
@@ -53,7 +56,7 @@ impl UnitLaw for Nakagami {
     fn unit_ln_pdf(&self, x: f64) -> Result<f64> {
         match self.m * x * x {
             f64::INFINITY => Ok(f64::NEG_INFINITY),
-            ..1e-300 => Ok(self.ln_lower_near_zero(x)? + (2.0 * self.m).ln() - x.ln()),
+            ..NEAR_ZERO => Ok(self.ln_lower_near_zero(x)? + (2.0 * self.m).ln() - x.ln()),
             y => Ok(ln_gamma_density(self.m, y)? + LN_2 + (self.m * x).ln()),
         }
     }
@@ -64,7 +67,7 @@ impl UnitLaw for Nakagami {
 
     fn unit_tails(&self, x: f64) -> Result<Tails> {
         match self.m * x * x {
-            ..1e-300 => Tails::from_ln_lower(self.ln_lower_near_zero(x)?),
+            ..NEAR_ZERO => Tails::from_ln_lower(self.ln_lower_near_zero(x)?),
             y => incomplete_gamma(self.m, y),
         }
     }

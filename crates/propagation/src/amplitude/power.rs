@@ -9,6 +9,12 @@ use rand_distr::Distribution;
 
 use super::Amplitude;
 
+/// The density's limit at zero is read off at these two amplitudes, relative to the RMS.
+const NEAR: f64 = 1e-50;
+const NEARER: f64 = 1e-100;
+/// If its logarithm changes by less between them, the limit is finite. Otherwise it is 0 or ∞.
+const SETTLED: f64 = 1e-8;
+
 /// The law of the power G = R², with the methods of [`Amplitude`].
 ///
 /// ```
@@ -35,8 +41,8 @@ impl<'a> Power<'a> {
             ..0.0 => Ok(f64::NEG_INFINITY),
             0.0 => {
                 let rms = self.0.mean_power()?.sqrt();
-                let (near, nearer): (f64, f64) = (at(1e-50 * rms)?, at(1e-100 * rms)?);
-                Ok(if near == nearer || (near - nearer).abs() < 1e-8 {
+                let (near, nearer): (f64, f64) = (at(NEAR * rms)?, at(NEARER * rms)?);
+                Ok(if near == nearer || (near - nearer).abs() < SETTLED {
                     near
                 } else {
                     (nearer - near) * f64::INFINITY

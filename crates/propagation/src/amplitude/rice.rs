@@ -8,6 +8,13 @@ use rand::Rng;
 
 use super::unit::{UnitLaw, check_mean_power, complex_normal};
 
+/// A cap on the amplitude over the diffuse one, which keeps the Bessel function's argument from being 0·∞.
+const LARGEST_RATIO: f64 = 1e200;
+/// Moments are expanded in 1/K from this K/(1 + order²) on, where ₁F₁ alone could overflow.
+const EXPANSION_FROM: f64 = 1e3;
+/// Its terms fall there by a factor of 40 each at least, so these reach rounding.
+const EXPANSION_TERMS: u32 = 12;
+
 /// One steady wave in diffuse scattering:
 /// f(r) = 2(K+1)(r/Ω) exp(−K − (K+1)r²/Ω) I₀(2r√(K(K+1)/Ω)).
 ///
@@ -54,7 +61,8 @@ pub(super) struct Waves {
 
 impl Waves {
     pub fn ln_pdf(self, x: f64) -> Result<f64> {
-        let (a, b) = (self.specular / self.diffuse, (x / self.diffuse).min(1e200));
+        let a = self.specular / self.diffuse;
+        let b = (x / self.diffuse).min(LARGEST_RATIO);
         let bessel = bessel_i_scaled(0.0, (2.0 * a * b).min(f64::MAX))?;
         Ok(LN_2 + x.ln() - 2.0 * self.diffuse.ln() - ((x - self.specular) / self.diffuse).powi(2)
             + bessel.ln())
@@ -67,13 +75,13 @@ impl Waves {
 
     pub fn ln_moment(self, order: f64) -> Result<f64> {
         let k = (self.specular / self.diffuse).powi(2);
-        if k > 1e3 * (1.0 + order * order) {
-            // ₁F₁ alone could overflow here; its expansion in 1/K falls by a factor of 40 a term at least.
-            let terms = (0..12).rev().map(f64::from);
-            return Ok(order * self.specular.ln()
-                + terms
-                    .fold(1.0, |sum, n| 1.0 + sum * (n - order / 2.0).powi(2) / ((n + 1.0) * k))
-                    .ln());
+        if k > EXPANSION_FROM * (1.0 + order * order) {
+            // Σ (−order/2)ₙ²/(n! Kⁿ), by Horner's rule.
+            let mut sum = 1.0;
+            for n in (0..EXPANSION_TERMS).rev().map(f64::from) {
+                sum = 1.0 + sum * (n - order / 2.0).powi(2) / ((n + 1.0) * k);
+            }
+            return Ok(order * self.specular.ln() + sum.ln());
         }
         Ok(order * self.diffuse.ln()
             + ln_gamma(1.0 + order / 2.0)?

@@ -11,6 +11,11 @@ use rand_distr::StandardNormal;
 use super::log_normal::{NEPERS_PER_DB, ln_standard_normal, median_db};
 use super::unit::{TOLERANCE, UnitLaw, complex_normal, exponential_tails, mixed_tails};
 
+/// The average reaches this many deviations beyond its peak, where a Gaussian has fallen by e⁻⁴⁰.
+const REACH: f64 = 9.0;
+/// A smaller deviation counts as none, since the average divides by it.
+const NO_SHADOWING: f64 = 1e-100;
+
 /// Suzuki's law: Rayleigh fading whose local mean power, in dB, is Gaussian.
 ///
 /// ```
@@ -57,18 +62,17 @@ impl Suzuki {
 
     /// Averages exp(`ln_term`(ln(x²/local mean))) over the standardised shadowing t.
     fn ln_average(&self, x: f64, ln_term: impl Fn(f64) -> Result<f64>) -> Result<f64> {
-        let (sigma, ln_power) = (self.sigma(), 2.0 * x.ln());
-        if sigma < 1e-100 {
+        let sigma = self.sigma();
+        let ln_power = 2.0 * x.ln();
+        if sigma < NO_SHADOWING {
             return ln_term(ln_power);
         }
-        // The density's integrand peaks where t = σ(x² e^(−σt) − 1), which is close to this.
-        let ln_w = 2.0 * sigma.ln() + ln_power + sigma * sigma;
-        let lambert =
-            if ln_w > 2.0 { ln_w - ln_w.ln() * (1.0 - ln_w.recip()) } else { ln_w.exp().ln_1p() };
+        // The density's integrand peaks where t = σ(x² e^(−σt) − 1), at t = W(σ² x² exp(σ²))/σ − σ.
+        let lambert = rough_lambert_w(2.0 * sigma.ln() + ln_power + sigma * sigma);
         let peak = lambert / sigma - sigma;
         let points = breakpoints_around(
-            peak.min(0.0) - 9.0,
-            peak.max(0.0) + 9.0,
+            peak.min(0.0) - REACH,
+            peak.max(0.0) + REACH,
             &[(peak, 2.0 / (1.0 + lambert).sqrt())],
         );
         ln_integrate(
@@ -77,6 +81,11 @@ impl Suzuki {
             TOLERANCE,
         )
     }
+}
+
+/// Lambert's W(z) from ln z, well enough to place a breakpoint: the start of its asymptotic series, or ln(1 + z).
+fn rough_lambert_w(ln_z: f64) -> f64 {
+    if ln_z > 2.0 { ln_z - ln_z.ln() * (1.0 - ln_z.recip()) } else { ln_z.exp().ln_1p() }
 }
 
 impl UnitLaw for Suzuki {

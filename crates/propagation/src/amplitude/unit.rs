@@ -8,6 +8,13 @@ use rand_distr::StandardNormal;
 /// The relative tolerance of the mixture integrals.
 pub(super) const TOLERANCE: f64 = 1e-12;
 
+/// The largest modulus of a moment's order.
+const MAX_ORDER: f64 = 1000.0;
+/// A tail above this may be taken as 1 less the other, which costs one digit at most.
+const LARGE_TAIL: f64 = 0.1;
+/// Below this ln x, 1 − exp(−x) is x to rounding.
+const LN_LINEAR: f64 = -40.0;
+
 pub(super) trait UnitLaw {
     fn scale(&self) -> f64;
     fn unit_ln_pdf(&self, x: f64) -> Result<f64>;
@@ -41,12 +48,12 @@ pub(super) fn tails(law: &impl UnitLaw, r: f64) -> Result<Tails> {
 }
 
 pub(super) fn moment(law: &impl UnitLaw, order: f64) -> Result<f64> {
-    let lowest = law.lowest_order().max(-1000.0);
+    let lowest = law.lowest_order().max(-MAX_ORDER);
     check::that(
         "the order of the moment",
         order,
-        order > lowest && order <= 1000.0,
-        &format!("above {lowest} and at most 1000"),
+        order > lowest && order <= MAX_ORDER,
+        &format!("above {lowest} and at most {MAX_ORDER}"),
     )?;
     check::representable(
         "the moment",
@@ -101,16 +108,13 @@ pub(super) fn mixed_tails(
         }
     };
     let first = side(lower_first)?;
-    if if lower_first { first.upper() } else { first.lower() } > 0.1 {
-        Ok(first)
-    } else {
-        side(!lower_first)
-    }
+    let other = if lower_first { first.upper() } else { first.lower() };
+    if other > LARGE_TAIL { Ok(first) } else { side(!lower_first) }
 }
 
 /// The tails of the exponential law of mean 1 at exp(`ln_x`).
 pub(super) fn exponential_tails(ln_x: f64) -> Result<Tails> {
-    if ln_x < -40.0 { Tails::from_ln_lower(ln_x) } else { Tails::from_ln_upper(-ln_x.exp()) }
+    if ln_x < LN_LINEAR { Tails::from_ln_lower(ln_x) } else { Tails::from_ln_upper(-ln_x.exp()) }
 }
 
 /// A circular Gaussian number of unit power.

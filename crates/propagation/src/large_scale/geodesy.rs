@@ -1,9 +1,10 @@
 //! From latitude and longitude to metres.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use fadekit_core_math::{Result, check};
 
+// Of WGS 84, in metres.
 const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
 const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
 const MEAN_RADIUS: f64 = 6_371_008.8;
@@ -27,15 +28,8 @@ impl GeoPoint {
     /// From the `latitude`, within ±π/2, and the `longitude`, within ±2π, in radians.
     pub fn new(latitude: f64, longitude: f64) -> Result<Self> {
         let latitude = check::within("the latitude in radians", latitude, -FRAC_PI_2, FRAC_PI_2)?;
-        Ok(Self {
-            latitude,
-            longitude: check::within(
-                "the longitude in radians",
-                longitude,
-                -4.0 * FRAC_PI_2,
-                4.0 * FRAC_PI_2,
-            )?,
-        })
+        let longitude = check::within("the longitude in radians", longitude, -TAU, TAU)?;
+        Ok(Self { latitude, longitude })
     }
 
     /// Metres east and north of `origin`. Their length is the distance along the ground, to 10⁻⁶ within 200 km.
@@ -46,13 +40,16 @@ impl GeoPoint {
                 EQUATORIAL_RADIUS / (1.0 - ECCENTRICITY_SQUARED * latitude.sin().powi(2)).sqrt();
             (normal * latitude.cos(), normal * (1.0 - ECCENTRICITY_SQUARED) * latitude.sin())
         };
-        let ((radius, height), (origin_radius, origin_height)) =
-            (meridian(self.latitude), meridian(origin.latitude));
+        let (radius, height) = meridian(self.latitude);
+        let (origin_radius, origin_height) = meridian(origin.latitude);
         let (sine, cosine) = (self.longitude - origin.longitude).sin_cos();
-        let (outward, east, up) =
-            (radius * cosine - origin_radius, radius * sine, height - origin_height);
+        // The chord from the origin: away from the axis, eastwards, and along the axis.
+        let outward = radius * cosine - origin_radius;
+        let east = radius * sine;
+        let up = height - origin_height;
         let bearing = east.atan2(up * origin.latitude.cos() - outward * origin.latitude.sin());
         let chord = (outward * outward + east * east + up * up).sqrt();
+        // Its arc on the mean sphere.
         let arc = 2.0 * MEAN_RADIUS * (chord / (2.0 * MEAN_RADIUS)).min(1.0).asin();
         [arc * bearing.sin(), arc * bearing.cos()]
     }

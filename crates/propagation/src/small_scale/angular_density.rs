@@ -6,6 +6,23 @@ use std::sync::Arc;
 use fadekit_core_math::quadrature::{GaussRule, breakpoints_around, integrate};
 use fadekit_core_math::{Error, Result, check, roots, wrap_angle};
 
+/// The circle is cut into this many even pieces, besides the cuts at the kinks.
+const PIECES: i32 = 32;
+/// A narrower piece, as beside a jump, counts as none.
+const SLIVER: f64 = 1e-13;
+/// A smaller value counts as zero, which keeps a far tail from being refined for its own sake.
+const FLOOR: f64 = 1e-200;
+/// The relative tolerance of a piece's integral.
+const TOLERANCE: f64 = 1e-8;
+
+/// A panel of the quadrature has this many Gauss–Legendre nodes, for this many radians of phase at most.
+const PANEL_NODES: usize = 20;
+const PANEL_PHASE: f64 = 16.0;
+/// The density's own change counts as this many radians of phase for each radian of azimuth.
+const OWN_TURNING: f64 = 8.0;
+/// A piece with a smaller share of the power gets no nodes.
+const NEGLIGIBLE: f64 = 1e-18;
+
 /// A density of power over the azimuth, in radians, which integrates to 1.
 ///
 /// ```
@@ -51,6 +68,7 @@ impl AngularDensity {
     /// ∝ exp(−√2 |φ − `mean`|/s), cut off at ±π, with the s that gives this RMS `spread`, from 10⁻⁶ to 1.8.
     pub fn laplacian(mean: f64, spread: f64) -> Result<Self> {
         check::within("the angular spread", spread, 1e-6, 1.8)?;
+        // That of exp(−|φ|/b) within ±π. It is below 2b², and at b = 100 above the largest that is allowed.
         let variance = |b: f64| 2.0 * b * b - PI * (PI + 2.0 * b) / (PI / b).exp_m1();
         let scale = roots::bracketed(
             |b| Ok(variance(b) - spread * spread),
@@ -83,13 +101,17 @@ impl AngularDensity {
                 check::non_negative("a power", power)?,
             ));
         }
-        table.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (kinks, first, last) =
-            (Vec::from_iter(table.iter().map(|sample| sample.0)), table[0], table[table.len() - 1]);
-        let table = [&[(last.0 - TAU, last.1)][..], &table, &[(first.0 + TAU, first.1)]].concat();
+        table.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        let kinks = Vec::from_iter(table.iter().map(|&(angle, _)| angle));
+        // The two ends are repeated a turn away, which closes the circle.
+        let turned = |(angle, power): (f64, f64), turn: f64| (angle + turn, power);
+        let before = turned(table[table.len() - 1], -TAU);
+        let after = turned(table[0], TAU);
+        let table = [&[before][..], &table, &[after]].concat();
         let shape = move |angle: f64| {
-            let above = table.partition_point(|sample| sample.0 <= angle).clamp(1, table.len() - 1);
-            let ((left, low), (right, high)) = (table[above - 1], table[above]);
+            let above = table.partition_point(|&(own, _)| own <= angle).clamp(1, table.len() - 1);
+            let (left, low) = table[above - 1];
+            let (right, high) = table[above];
             low + (high - low) * ((angle - left) / (right - left)).min(1.0)
         };
         Self::from_fn(shape, &kinks)
@@ -105,10 +127,10 @@ impl AngularDensity {
             .iter()
             .copied()
             .map(wrap_angle)
-            .chain((0..=32).map(|k| PI * f64::from(k - 16) / 16.0))
+            .chain((-PIECES / 2..=PIECES / 2).map(|k| TAU * f64::from(k) / f64::from(PIECES)))
             .collect();
         edges.sort_by(f64::total_cmp);
-        edges.dedup_by(|a, b| *a - *b < 1e-13);
+        edges.dedup_by(|a, b| *a - *b < SLIVER);
         let mut masses = vec![0.0];
         for (k, ends) in edges.windows(2).enumerate() {
             masses.push(masses[k] + mass(&shape, ends[0], ends[1])?);
@@ -121,7 +143,8 @@ impl AngularDensity {
 
     /// The density as an antenna with this power `pattern` sees it, normalised anew.
     pub fn with_pattern(&self, pattern: &Self) -> Result<Self> {
-        let (own, other) = (self.shape.clone(), pattern.shape.clone());
+        let own = self.shape.clone();
+        let other = pattern.shape.clone();
         Self::from_fn(
             move |angle| own(angle) * other(angle),
             &[&self.edges[..], &pattern.edges].concat(),
@@ -150,21 +173,20 @@ impl AngularDensity {
     pub fn quadrature(&self, turning: f64) -> Result<Vec<(f64, f64)>> {
         static RULE: std::sync::OnceLock<Result<GaussRule>> = std::sync::OnceLock::new();
         check::within("the phase change over the azimuth", turning, 0.0, 1e6)?;
-        let (rule, mut nodes) = (RULE.get_or_init(|| GaussRule::legendre(20)).clone()?, Vec::new());
+        let rule = RULE.get_or_init(|| GaussRule::legendre(PANEL_NODES)).clone()?;
+        let mut nodes = Vec::new();
         for (ends, _) in self
             .edges
             .windows(2)
             .zip(self.masses.windows(2))
-            .filter(|(_, masses)| masses[1] - masses[0] > 1e-18 * self.total())
+            .filter(|(_, masses)| masses[1] - masses[0] > NEGLIGIBLE * self.total())
         {
-            let panels = ((ends[1] - ends[0]) * (turning + 8.0) / 16.0).ceil();
+            let panels = ((ends[1] - ends[0]) * (turning + OWN_TURNING) / PANEL_PHASE).ceil();
             let half = (ends[1] - ends[0]) / panels / 2.0;
             for centre in (0..panels as usize).map(|k| ends[0] + (2 * k + 1) as f64 * half) {
                 let node = |(x, ln_weight): (&f64, &f64)| {
-                    (
-                        centre + half * x,
-                        half * ln_weight.exp() * (self.shape)(centre + half * x) / self.total(),
-                    )
+                    let angle = centre + half * x;
+                    (angle, half * ln_weight.exp() * (self.shape)(angle) / self.total())
                 };
                 nodes.extend(rule.nodes().iter().zip(rule.ln_weights()).map(node));
             }
@@ -174,17 +196,12 @@ impl AngularDensity {
 }
 
 fn mass(shape: &dyn Fn(f64) -> f64, from: f64, to: f64) -> Result<f64> {
-    // The floor keeps a far tail, or a sliver beside a jump, from being refined for its own sake.
-    if to - from < 1e-13 {
+    if to - from < SLIVER {
         return Ok(0.0);
     }
-    Ok(integrate(
-        |angle| {
-            check::non_negative("the angular density", shape(angle))
-                .map(|value| if value > 1e-200 { value } else { 0.0 })
-        },
-        &[from, to],
-        1e-8,
-    )?
-    .value)
+    let floored = |angle| {
+        let value = check::non_negative("the angular density", shape(angle))?;
+        Ok(if value > FLOOR { value } else { 0.0 })
+    };
+    Ok(integrate(floored, &[from, to], TOLERANCE)?.value)
 }

@@ -3,6 +3,9 @@
 use fadekit_core_math::{Complex64, Mat, MatRef, Result, check};
 use rustfft::FftPlanner;
 
+/// Far below where a transform could overflow.
+const MAX_VALUE: f64 = 1e250;
+
 /// A channel's response in the four domains, as discrete Fourier transforms of each other.
 ///
 /// Rows are times or Doppler shifts, and columns delays or frequencies. Shifts and frequencies ascend,
@@ -31,7 +34,8 @@ pub struct SystemFunctions {
 
 /// The centred transform of each column, times `scale`.
 fn transform(matrix: MatRef<'_, Complex64>, scale: f64) -> Mat<Complex64> {
-    let (mut out, fft) = (matrix * scale, FftPlanner::new().plan_fft_forward(matrix.nrows()));
+    let mut out = matrix * scale;
+    let fft = FftPlanner::new().plan_fft_forward(matrix.nrows());
     for k in 0..out.ncols() {
         fft.process(out.col_as_slice_mut(k));
         out.col_as_slice_mut(k).rotate_right(matrix.nrows() / 2);
@@ -48,7 +52,7 @@ impl SystemFunctions {
             "the largest value of the impulse response",
             impulse_response.norm_max(),
             0.0,
-            1e250,
+            MAX_VALUE,
         )?;
         let transfer_function = transform(impulse_response.transpose(), 1.0).transpose().to_owned();
         Ok(Self {

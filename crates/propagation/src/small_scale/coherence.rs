@@ -4,6 +4,11 @@ use std::f64::consts::TAU;
 
 use fadekit_core_math::{Complex64, Result, check, roots};
 
+/// The search ends at this x times the spread.
+const REACH: f64 = 200.0;
+/// A dip that goes less far below the level may be stepped over. Without this the steps would shrink for ever.
+const SLACK: f64 = 0.005;
+
 /// The first x > 0 with |`correlation`(x)| = `level`, for the transform of a unit-power density of the
 /// RMS width `spread`. `None` if there is none within 200/`spread`.
 pub(super) fn first_fall(
@@ -19,9 +24,9 @@ pub(super) fn first_fall(
     )?;
     let excess = |x: f64| Ok(correlation(x)?.norm() - level);
     let mut x = 0.0;
-    while spread > 0.0 && x * spread < 200.0 {
+    while spread > 0.0 && x * spread < REACH {
         // The modulus changes no faster than 2π·spread, so such a step passes over no real dip.
-        let next = x + (excess(x)? + 0.005) / (TAU * spread);
+        let next = x + (excess(x)? + SLACK) / (TAU * spread);
         if excess(next)? <= 0.0 {
             return roots::bracketed(excess, x, next, 0.0).map(Some);
         }

@@ -6,6 +6,11 @@ use fadekit_core_math::{Complex64, Error, Result, check};
 
 use super::coherence::first_fall;
 
+/// The first tap of an exponential profile over its last: 60 dB.
+const DYNAMIC_RANGE: f64 = 1e6;
+/// Taps within this many seconds count as one, whose RMS spread is only rounding.
+const SAME_DELAY: f64 = 1e-12;
+
 /// Taps of (delay, power), whose powers add up to 1.
 ///
 /// ```
@@ -43,10 +48,9 @@ impl DelayProfile {
         )?;
         // Powers qᵏ have the spread √q/(1 − q), which is not quite their decay constant.
         let decay = 2.0 * (0.5 / ratio).asinh();
-        Self::new(&Vec::from_iter(
-            (0..=(1e6f64.ln() / decay).ceil() as u32)
-                .map(|k| (f64::from(k) * spacing, (-decay * f64::from(k)).exp())),
-        ))
+        let last = (DYNAMIC_RANGE.ln() / decay).ceil() as u32;
+        let taps = (0..=last).map(f64::from).map(|k| (k * spacing, (-decay * k).exp()));
+        Self::new(&Vec::from_iter(taps))
     }
 
     /// The taps, in the order given.
@@ -67,7 +71,7 @@ impl DelayProfile {
 
     /// From the first tap that has any power to the last.
     pub fn total_spread(&self) -> f64 {
-        let delays = || self.0.iter().filter(|tap| tap.1 > 0.0).map(|tap| tap.0);
+        let delays = || self.0.iter().filter(|&&(_, power)| power > 0.0).map(|&(delay, _)| delay);
         delays().fold(0.0, f64::max) - delays().fold(f64::INFINITY, f64::min)
     }
 
@@ -83,10 +87,7 @@ impl DelayProfile {
 
     /// The first offset at which the modulus of that falls to `level`, from 0.001 to below 1; `None` if it does not.
     pub fn coherence_bandwidth(&self, level: f64) -> Result<Option<f64>> {
-        first_fall(
-            |offset| self.frequency_correlation(offset),
-            if self.total_spread() > 1e-12 { self.rms_spread() } else { 0.0 },
-            level,
-        )
+        let spread = if self.total_spread() > SAME_DELAY { self.rms_spread() } else { 0.0 };
+        first_fall(|offset| self.frequency_correlation(offset), spread, level)
     }
 }

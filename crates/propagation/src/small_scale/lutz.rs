@@ -22,8 +22,8 @@ use crate::large_scale::shadowing::{Gudmundson, LineProcess, Shadowing};
 pub struct Lutz {
     clear: Rice,
     blocked: Suzuki,
-    /// The mean time in the clear and in the blocked state.
-    durations: [f64; 2],
+    clear_duration: f64,
+    blocked_duration: f64,
 }
 
 impl Lutz {
@@ -35,16 +35,13 @@ impl Lutz {
         blocked_duration: f64,
     ) -> Result<Self> {
         let durations = [clear_duration, blocked_duration];
-        check::each("a state's mean duration", &durations, check::positive).map(|()| Self {
-            clear,
-            blocked,
-            durations,
-        })
+        check::each("a state's mean duration", &durations, check::positive)?;
+        Ok(Self { clear, blocked, clear_duration, blocked_duration })
     }
 
     /// The share of the time in the blocked state.
     pub fn blocked_share(&self) -> f64 {
-        (1.0 + self.durations[0] / self.durations[1]).recip()
+        (1.0 + self.clear_duration / self.blocked_duration).recip()
     }
 
     /// P(|h| ≤ r) over both states.
@@ -66,18 +63,20 @@ impl Lutz {
             FadingPlan::new(spectrum, sample_rate, FadingMethod::Spectral)?.start(stream);
         let shadowing = Shadowing::new(self.blocked.sigma_db(), Gudmundson::new(shadowing_time)?)?
             .along_line(Stream::new(stream.next_seed(), 0));
-        let (share, diffuse) =
-            (self.blocked_share(), self.clear.mean_power()? / (self.clear.k_factor() + 1.0));
+        let share = self.blocked_share();
+        let diffuse = self.clear.mean_power()? / (self.clear.k_factor() + 1.0);
         // The exact transition probabilities of the continuous chain over one sample.
-        let change =
-            -(-(self.durations[0].recip() + self.durations[1].recip()) / sample_rate).exp_m1();
+        let rate = self.clear_duration.recip() + self.blocked_duration.recip();
+        let change = -(-rate / sample_rate).exp_m1();
         Ok(LutzFading {
             scattered,
             shadowing,
             interval: check::finite("the sampling interval", sample_rate.recip())?,
-            clear: [(diffuse * self.clear.k_factor()).sqrt(), diffuse.sqrt()],
+            direct_amplitude: (diffuse * self.clear.k_factor()).sqrt(),
+            diffuse_amplitude: diffuse.sqrt(),
             median_db: self.blocked.median_db(),
-            leave: [change * share, change * (1.0 - share)],
+            to_blocked: change * share,
+            to_clear: change * (1.0 - share),
             blocked: stream.random::<f64>() < share,
             stream: Stream::new(stream.next_seed(), 0),
         })
@@ -90,10 +89,14 @@ pub struct LutzFading {
     scattered: Fading,
     shadowing: LineProcess,
     interval: f64,
-    /// The direct and the scattered amplitude.
-    clear: [f64; 2],
+    /// Of the clear state.
+    direct_amplitude: f64,
+    diffuse_amplitude: f64,
+    /// Of the blocked state.
     median_db: f64,
-    leave: [f64; 2],
+    /// The probabilities of a change of state at one sample.
+    to_blocked: f64,
+    to_clear: f64,
     blocked: bool,
     stream: Stream,
 }
@@ -104,14 +107,17 @@ impl Iterator for LutzFading {
     type Item = (Complex64, bool);
 
     fn next(&mut self) -> Option<Self::Item> {
-        let (mut scattered, shadowing_db) =
-            ([Complex64::ZERO], self.shadowing.advance(self.interval).ok()?);
+        let shadowing_db = self.shadowing.advance(self.interval).ok()?;
+        let mut scattered = [Complex64::ZERO];
         self.scattered.fill(&mut scattered);
-        self.blocked ^= self.stream.random::<f64>() < self.leave[usize::from(self.blocked)];
+        let change = if self.blocked { self.to_clear } else { self.to_blocked };
+        if self.stream.random::<f64>() < change {
+            self.blocked = !self.blocked;
+        }
         let gain = if self.blocked {
             scattered[0] * db_to_power((self.median_db + shadowing_db) / 2.0)
         } else {
-            self.clear[0] + self.clear[1] * scattered[0]
+            self.direct_amplitude + self.diffuse_amplitude * scattered[0]
         };
         Some((gain, self.blocked))
     }

@@ -6,7 +6,8 @@
 //!
 //! let vehicular = ScatteringFunction::standard("itu-veha", 350.0)?;
 //! let line = TappedDelayLine::new(&vehicular, 30.72e6, FadingMethod::Spectral, &mut Stream::new(0, 0))?;
-//! let (mut channel, mut received) = (Convolver::new(line)?, Vec::new());
+//! let mut channel = Convolver::new(line)?;
+//! let mut received = Vec::new();
 //! channel.process(&[Complex64::ONE; 5000], &mut received)?;
 //! channel.finish(&mut received);
 //! assert_eq!(received.len(), 5000);

@@ -60,10 +60,9 @@ impl<'a> Route<'a> {
     pub fn sample(&mut self, place: [f64; 2]) -> Result<RouteSample> {
         let loss_db = self.path_loss.loss_db(place[0].hypot(place[1]))?;
         let before = self.place.replace(place).unwrap_or(place);
-        let (shadowing_db, mut fading) = (
-            self.shadowing.advance((place[0] - before[0]).hypot(place[1] - before[1]))?,
-            [Complex64::ZERO],
-        );
+        let shadowing_db =
+            self.shadowing.advance((place[0] - before[0]).hypot(place[1] - before[1]))?;
+        let mut fading = [Complex64::ZERO];
         self.fading.fill(&mut fading);
         let amplitude =
             check::representable("the gain", db_to_power((shadowing_db - loss_db) / 2.0))?;

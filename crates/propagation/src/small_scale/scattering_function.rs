@@ -8,6 +8,9 @@ use fadekit_core_math::{Complex64, Result, check};
 use super::DelayProfile;
 use super::doppler::{DopplerSpectrum, Mixture};
 
+/// The correlation down to which a channel is classed as coherent.
+const COHERENT: f64 = 0.9;
+
 /// One delay of a [`ScatteringFunction`].
 #[derive(Clone)]
 #[non_exhaustive]
@@ -64,7 +67,9 @@ impl ScatteringFunction {
     pub fn new(mut taps: Vec<Tap>) -> Result<Self> {
         let profile =
             DelayProfile::new(&Vec::from_iter(taps.iter().map(|tap| (tap.delay, tap.power))))?;
-        taps.iter_mut().zip(profile.taps()).for_each(|(tap, scaled)| tap.power = scaled.1);
+        for (tap, &(_, power)) in taps.iter_mut().zip(profile.taps()) {
+            tap.power = power;
+        }
         Ok(Self {
             spectrum: Mixture::new(
                 taps.iter().map(|tap| (tap.power, tap.spectrum.clone())).collect(),
@@ -123,9 +128,12 @@ impl ScatteringFunction {
         Ok(Classification {
             frequency_selective: self
                 .profile
-                .coherence_bandwidth(0.9)?
+                .coherence_bandwidth(COHERENT)?
                 .is_some_and(|coherent| bandwidth > coherent),
-            fast: self.spectrum.coherence_time(0.9)?.is_some_and(|coherent| duration > coherent),
+            fast: self
+                .spectrum
+                .coherence_time(COHERENT)?
+                .is_some_and(|coherent| duration > coherent),
             underspread: self.profile.total_spread() * (high - low) < 1.0,
         })
     }

@@ -4,12 +4,18 @@ mod cascades;
 
 use cascades::Cascades;
 use fadekit_core_math::quadrature::{breakpoints_around, ln_integrate};
-use fadekit_core_math::special::Tails;
+use fadekit_core_math::special::{Tails, ln_gamma};
 use fadekit_core_math::{Complex64, Error, Result, check};
 use rand::Rng;
 
 use super::rice::Waves;
 use super::unit::{TOLERANCE, UnitLaw, complex_normal, mixed_tails};
+
+/// The diffuse amplitude is held within these bounds, and above this share of the specular one, so that
+/// neither it nor the K factor leaves the range of doubles.
+const LEAST_DIFFUSE: f64 = 1e-307;
+const MOST_DIFFUSE: f64 = 1e300;
+const LEAST_DIFFUSE_SHARE: f64 = 1e-90;
 
 /// Andersen's multiple scattering, R = |w₀ e^(jθ) + w₁ H₁ + w₂ H₂H₃ + w₃ H₄H₅H₆ + …|, with independent
 /// Gaussian H of unit power. The mean power is Σ w².
@@ -67,7 +73,8 @@ impl MultipleScattering {
         reach: f64,
         ln_term: impl Fn(Waves) -> Result<f64>,
     ) -> Result<f64> {
-        let (specular, direct) = (self.weights[0] / self.rms, self.weights[1] / self.rms);
+        let specular = self.weights[0] / self.rms;
+        let direct = self.weights[1] / self.rms;
         let Some(cascades) = &self.cascades else {
             return ln_term(Waves { specular, diffuse: direct });
         };
@@ -76,12 +83,10 @@ impl MultipleScattering {
         let knee = 2.0 * direct.max(distance).max(floor).ln();
         let (low, high) = cascades.ln_range(knee, 2.0 * distance.ln().max(reach.ln() / 2.0));
         let points = breakpoints_around(low, high, &[(knee, 2.0), (cascades.ln_mean(), 2.0)]);
+        let least = LEAST_DIFFUSE_SHARE * specular + LEAST_DIFFUSE;
         let term = |u: f64| {
-            Ok(cascades.ln_density(u)?
-                + ln_term(Waves {
-                    specular,
-                    diffuse: direct.hypot((u / 2.0).exp()).clamp(1e-90 * specular + 1e-307, 1e300),
-                })?)
+            let diffuse = direct.hypot((u / 2.0).exp()).clamp(least, MOST_DIFFUSE);
+            Ok(cascades.ln_density(u)? + ln_term(Waves { specular, diffuse })?)
         };
         ln_integrate(term, &points, TOLERANCE)
     }
@@ -111,7 +116,7 @@ impl UnitLaw for MultipleScattering {
             && let Some(cascades) = &self.cascades
             && let Some(ln_moment) = cascades.ln_moment(order / 2.0)?
         {
-            return Ok(ln_moment + fadekit_core_math::special::ln_gamma(1.0 + order / 2.0)?);
+            return Ok(ln_moment + ln_gamma(1.0 + order / 2.0)?);
         }
         let reach = (1.0 + order.abs()).powi(self.weights.len() as i32);
         self.ln_average(0.0, reach, |waves| waves.ln_moment(order))

@@ -6,6 +6,18 @@ use fadekit_core_math::{Error, Result, check, roots};
 
 use crate::large_scale::path_loss::PathLoss;
 
+/// The integral over the disc starts at this share of its radius, within which lies 10⁻¹⁶ of its area.
+const INNERMOST: f64 = 1e-8;
+/// Its panels are even in the logarithm of the distance, as the slopes and the lobes of two rays are.
+const PANELS: u32 = 48;
+const AREA_TOLERANCE: f64 = 1e-8;
+
+/// A radius is sought between these distances in metres, in steps of this ratio, and to this relative tolerance.
+const SMALLEST_RADIUS: f64 = 1e-3;
+const LARGEST_RADIUS: f64 = 1e9;
+const RADIUS_STEP: f64 = 1.25;
+const RADIUS_TOLERANCE: f64 = 1e-11;
+
 /// A base station that serves wherever path loss and shadowing stay below a budget.
 ///
 /// ```
@@ -50,14 +62,15 @@ impl<'a> Cell<'a> {
 
     fn area_outage(&self, radius: f64) -> Result<f64> {
         self.outage(radius)?;
-        let nearest = self.model.validity().distances().0.max(1e-8 * radius);
-        // Panels are even in the logarithm of the distance, as the slopes and the lobes of two rays are.
-        let points: Vec<f64> =
-            (0..=48).map(|k| (nearest / radius).ln() * f64::from(48 - k) / 48.0).collect();
+        let (nearest, _) = self.model.validity().distances();
+        let nearest = nearest.max(INNERMOST * radius);
+        let points: Vec<f64> = (0..=PANELS)
+            .map(|k| (nearest / radius).ln() * f64::from(PANELS - k) / f64::from(PANELS))
+            .collect();
         let ring = |u: f64| {
             Ok(2.0 * (2.0 * u).exp() * self.outage((radius * u.exp()).clamp(nearest, radius))?)
         };
-        Ok(integrate(ring, &points, 1e-8)?.value
+        Ok(integrate(ring, &points, AREA_TOLERANCE)?.value
             + (nearest / radius).powi(2) * self.outage(nearest)?)
     }
 
@@ -74,7 +87,8 @@ impl<'a> Cell<'a> {
     fn radius(&self, reliability: f64, outage: impl Fn(f64) -> Result<f64>) -> Result<f64> {
         let allowed = 1.0 - check::probability("the reliability", reliability)?;
         let (nearest, farthest) = self.model.validity().distances();
-        let (nearest, mut outer) = (nearest.max(1e-3), farthest.min(1e9));
+        let nearest = nearest.max(SMALLEST_RADIUS);
+        let mut outer = farthest.min(LARGEST_RADIUS);
         let outside = Error::Unavailable {
             name: "the cell radius",
             cases: "a budget that runs out within the distances that the model holds for",
@@ -84,13 +98,13 @@ impl<'a> Cell<'a> {
         }
         // From the outside in, since a loss need not rise steadily.
         while outer > nearest {
-            let inner = (outer / 1.25).max(nearest);
+            let inner = (outer / RADIUS_STEP).max(nearest);
             if outage(inner)? <= allowed {
                 return roots::bracketed(
                     |radius| Ok(outage(radius)? - allowed),
                     inner,
                     outer,
-                    1e-11 * inner,
+                    RADIUS_TOLERANCE * inner,
                 );
             }
             outer = inner;

@@ -8,6 +8,7 @@ use fadekit_core_math::{Draws, GaussianForm, Mat, Realisations, Result, check};
 
 use crate::amplitude::LogNormal;
 
+/// The natural logarithm of a power, for each dB.
 const NEPERS_PER_DB: f64 = LN_10 / 10.0;
 
 /// The log-normal power with the mean and variance of the sum of `terms` (Fenton and Wilkinson), whose
@@ -40,10 +41,9 @@ pub fn log_normal_sum(terms: &[LogNormal], correlation: f64) -> Result<LogNormal
         .flat_map(|i| (0..terms.len()).map(move |k| covariance(i, k)))
         .sum::<f64>()
         .ln_1p();
-    LogNormal::from_median(
-        (ln_mean - variance / 2.0) / NEPERS_PER_DB,
-        (variance.sqrt() / NEPERS_PER_DB).clamp(1e-9, 50.0),
-    )
+    // Held to the deviations that a `LogNormal` takes.
+    let sigma_db = (variance.sqrt() / NEPERS_PER_DB).clamp(1e-9, 50.0);
+    LogNormal::from_median((ln_mean - variance / 2.0) / NEPERS_PER_DB, sigma_db)
 }
 
 /// A wanted signal among interferers, all under independent shadowing and without noise.
@@ -92,6 +92,7 @@ impl Interference {
     /// The same probability without that approximation, as the mean over `draws` of the interference.
     pub fn simulated_outage(&self, threshold_db: f64, draws: Draws) -> Result<Summary> {
         check::number("the threshold", threshold_db)?;
+        // Complex entries of power 2 have standard normal real parts.
         let normals =
             GaussianForm::independent(Mat::full(self.interferers.len(), 1, 2.0).as_ref())?;
         let mut summaries =
@@ -102,10 +103,9 @@ impl Interference {
                     .zip(normals.col(0).iter())
                     .map(|(law, z)| (law.median_db() + law.sigma_db() * z.re) * NEPERS_PER_DB);
                 let total_db = levels.fold(f64::NEG_INFINITY, ln_sum) / NEPERS_PER_DB;
-                gaussian_q(
-                    (self.wanted.median_db() - total_db - threshold_db) / self.wanted.sigma_db(),
-                )
-                .map(|outage| out[0] = outage)
+                let margin = self.wanted.median_db() - total_db - threshold_db;
+                out[0] = gaussian_q(margin / self.wanted.sigma_db())?;
+                Ok(())
             })?;
         Ok(summaries.remove(0))
     }

@@ -5,6 +5,9 @@ use std::f64::consts::LN_10;
 use fadekit_core_math::special::{gaussian_q, gaussian_q_inverse, gaussian_tails};
 use fadekit_core_math::{Result, check, roots};
 
+/// Of Q⁻¹ of the edge reliability, where that is solved for.
+const TOLERANCE: f64 = 1e-14;
+
 /// The margin over the median level that gives `edge_reliability`, in (0, 1): σ Q⁻¹(1 − F).
 ///
 /// ```
@@ -12,9 +15,10 @@ use fadekit_core_math::{Result, check, roots};
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn fade_margin_db(edge_reliability: f64, sigma_db: f64) -> Result<f64> {
-    Ok(0.0
-        - check::non_negative("the deviation in dB", sigma_db)?
-            * gaussian_q_inverse(check::probability("the edge reliability", edge_reliability)?)?)
+    let sigma_db = check::non_negative("the deviation in dB", sigma_db)?;
+    let q = gaussian_q_inverse(check::probability("the edge reliability", edge_reliability)?)?;
+    // A plain minus would turn a margin of 0 into −0.
+    Ok(0.0 - sigma_db * q)
 }
 
 /// The share of a circular cell that is covered, for a path loss `exponent` n > 0 and `sigma_db` > 0.
@@ -36,9 +40,10 @@ pub fn edge_reliability_for_area(area: f64, exponent: f64, sigma_db: f64) -> Res
     let start = gaussian_q_inverse(check::probability("the area reliability", area)?)?;
     let shortfall =
         |q: f64| Ok(gaussian_q(-q)? - inner_share(q, exponent, sigma_db)? - (1.0 - area));
-    gaussian_q(roots::increasing(shortfall, start, 0.5, 1e-14)?)
+    gaussian_q(roots::increasing(shortfall, start, 0.5, TOLERANCE)?)
 }
 
+/// The second term of [`area_reliability`], in which `spread` is 2/b.
 fn inner_share(q: f64, exponent: f64, sigma_db: f64) -> Result<f64> {
     let spread = check::within("the deviation in dB", sigma_db, 1e-9, 100.0)? * LN_10
         / (5.0 * check::within("the exponent", exponent, 0.1, 100.0)?);

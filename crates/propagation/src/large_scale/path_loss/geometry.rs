@@ -61,10 +61,8 @@ impl Street {
     /// Rows of this `roof_height`, `spacing` metres from centre to centre. The street is half as
     /// wide as that, and runs across the path.
     pub fn new(roof_height: f64, spacing: f64) -> Result<Self> {
-        let (roof_height, spacing) = (
-            check::positive("the roof height", roof_height)?,
-            check::positive("the building spacing", spacing)?,
-        );
+        let roof_height = check::positive("the roof height", roof_height)?;
+        let spacing = check::positive("the building spacing", spacing)?;
         Ok(Self { roof_height, spacing, width: spacing / 2.0, angle: FRAC_PI_2 })
     }
 

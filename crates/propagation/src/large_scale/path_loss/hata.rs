@@ -2,7 +2,11 @@
 
 use fadekit_core_math::{Result, check};
 
+use super::model::LinkRanges;
 use super::{Environment, PathLoss, Terminals, Validity};
+
+const RANGES: LinkRanges =
+    LinkRanges { mhz: (150.0, 1500.0), base_height: (30.0, 200.0), mobile_height: (1.0, 10.0) };
 
 /// Hata's model, L = 69.55 + 26.16 log f − 13.82 log h_b − a(h_m) + (44.9 − 6.55 log h_b) log d − G_area,
 /// with f in MHz and d in km.
@@ -53,6 +57,7 @@ impl Cost231Hata {
     }
 }
 
+/// G_area.
 pub(super) fn area_gain_db(environment: Environment, mhz: f64) -> f64 {
     let open = 4.78 * mhz.log10().powi(2) - 18.33 * mhz.log10() + 40.94;
     match environment {
@@ -63,6 +68,7 @@ pub(super) fn area_gain_db(environment: Environment, mhz: f64) -> f64 {
     }
 }
 
+/// a(h_m) of a small or medium city.
 fn medium_city_mobile_gain(terminals: Terminals) -> f64 {
     (1.1 * terminals.mhz().log10() - 0.7) * terminals.mobile_height
         - (1.56 * terminals.mhz().log10() - 0.8)
@@ -73,6 +79,7 @@ pub(super) fn large_city_mobile_gain(terminals: Terminals) -> f64 {
     3.2 * (11.75 * terminals.mobile_height).log10().powi(2) - 4.97
 }
 
+/// The terms in h_b and d, which both models share.
 fn base_and_distance(terminals: Terminals, distance: f64) -> Result<f64> {
     let base = terminals.base_height.log10();
     Ok((44.9 - 6.55 * base) * (check::positive("the distance", distance)? / 1e3).log10()
@@ -95,12 +102,7 @@ impl PathLoss for Hata {
     }
 
     fn validity(&self) -> Validity {
-        Validity::new("Hata's model", 1e3, 2e4).link(
-            self.terminals,
-            (150.0, 1500.0),
-            (30.0, 200.0),
-            (1.0, 10.0),
-        )
+        Validity::new("Hata's model", 1e3, 2e4).link(self.terminals, RANGES)
     }
 }
 
@@ -112,12 +114,8 @@ impl PathLoss for Cost231Hata {
     }
 
     fn validity(&self) -> Validity {
-        let validity = Validity::new("the COST 231 Hata model", 1e3, 2e4).link(
-            self.terminals,
-            (1500.0, 2000.0),
-            (30.0, 200.0),
-            (1.0, 10.0),
-        );
-        validity.and("an area gain in dB", self.area_gain_db, (-3.0, 0.0))
+        Validity::new("the COST 231 Hata model", 1e3, 2e4)
+            .link(self.terminals, LinkRanges { mhz: (1500.0, 2000.0), ..RANGES })
+            .and("an area gain in dB", self.area_gain_db, (-3.0, 0.0))
     }
 }

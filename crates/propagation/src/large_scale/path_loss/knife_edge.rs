@@ -5,6 +5,9 @@ use fadekit_core_math::{Complex64, Result, SPEED_OF_LIGHT, check};
 
 use super::{PathLoss, Validity, free_space_db};
 
+/// The largest angle in radians between the edge and the direct line, as a slope.
+const MAX_ANGLE: f64 = 0.2;
+
 /// Free space plus the Fresnel–Kirchhoff loss of one absorbing edge, at v = h √((2/λ)(1/d₁ + 1/d₂)).
 ///
 /// It holds while the edge is seen within 0.2 rad of the direct line from both ends.
@@ -26,10 +29,8 @@ pub struct KnifeEdge {
 impl KnifeEdge {
     /// An edge `edge_distance` d₁ > 0 from the base, and `height` h above the direct line (negative below it).
     pub fn new(frequency: f64, edge_distance: f64, height: f64) -> Result<Self> {
-        let (frequency, edge_distance) = (
-            check::positive("the frequency", frequency)?,
-            check::positive("the distance to the edge", edge_distance)?,
-        );
+        let frequency = check::positive("the frequency", frequency)?;
+        let edge_distance = check::positive("the distance to the edge", edge_distance)?;
         Ok(Self {
             frequency,
             edge_distance,
@@ -71,12 +72,13 @@ impl PathLoss for KnifeEdge {
     }
 
     fn validity(&self) -> Validity {
-        let nearest =
-            self.edge_distance + (5.0 * self.height.abs()).max(SPEED_OF_LIGHT / self.frequency);
+        let least_behind =
+            (MAX_ANGLE.recip() * self.height.abs()).max(SPEED_OF_LIGHT / self.frequency);
+        let nearest = self.edge_distance + least_behind;
         Validity::new("the knife-edge model", nearest, f64::INFINITY).and(
             "an edge's angle in rad",
             self.height / self.edge_distance,
-            (-0.2, 0.2),
+            (-MAX_ANGLE, MAX_ANGLE),
         )
     }
 }

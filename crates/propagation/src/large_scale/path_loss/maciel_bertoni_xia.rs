@@ -8,6 +8,8 @@ use super::{PathLoss, Street, Terminals, Validity, free_space_db};
 
 /// The series loses its digits beyond this |g_c|.
 const SERIES_REACH: f64 = 1.4;
+/// The number of its terms that are summed.
+const SERIES_TERMS: u32 = 70;
 
 /// Maciel, Bertoni and Xia's model, L = L_FS + L_rts − 20 log Q, where Q is the field at the last roof.
 ///
@@ -45,12 +47,11 @@ impl MacielBertoniXia {
         Self { series: true, ..self }
     }
 
+    /// Q. Each closed form is bounded by 1/rows, the field of a base at roof level.
     fn roof_field(&self, distance: f64) -> Result<f64> {
-        let (b, wavelength, height) = (
-            self.street.spacing,
-            self.terminals.wavelength(),
-            self.terminals.base_height - self.street.roof_height,
-        );
+        let b = self.street.spacing;
+        let wavelength = self.terminals.wavelength();
+        let height = self.terminals.base_height - self.street.roof_height;
         let rows =
             check::that("the distance", distance, distance > b, "more than the building spacing")?
                 / b;
@@ -59,6 +60,7 @@ impl MacielBertoniXia {
             let below =
                 check::within("the number of rows of the series", rows, 1.0, 1000.0)? as usize;
             let [near, far] = series(g_c, below);
+            // Between whole numbers of rows, the loss in dB is interpolated.
             return Ok(near * (far / near).powf(rows.fract()));
         }
         if height < 0.0 {
@@ -67,8 +69,8 @@ impl MacielBertoniXia {
             return Ok(diffracted.min(rows.recip()));
         }
         let g_p = height / distance * (b / wavelength).sqrt();
-        let (power_law, cubic) =
-            (2.35 * g_p.powf(0.9), ((0.962 * g_p - 3.327) * g_p + 3.502) * g_p);
+        let power_law = 2.35 * g_p.powf(0.9);
+        let cubic = ((0.962 * g_p - 3.327) * g_p + 3.502) * g_p;
         // The two fits cross near 0.25, so that taking the smaller there leaves no step.
         let settled = match g_p {
             ..0.1 => power_law,
@@ -80,6 +82,9 @@ impl MacielBertoniXia {
 }
 
 /// Q for `rows` and for one row more, from Boersma's functions I(N, q).
+///
+/// Q = √N |Σ_q (2 g_c √(jπ))^q I(N − 1, q)/q!|. `older` and `newer` hold I at q and at q + 1 for every N, since the
+/// recursion in q needs both.
 fn series(g_c: f64, rows: usize) -> [f64; 2] {
     let roots: Vec<f64> = (0..=rows + 1).map(|n| (n as f64).sqrt()).collect();
     let first = |n: usize| {
@@ -87,12 +92,10 @@ fn series(g_c: f64, rows: usize) -> [f64; 2] {
     };
     let (mut older, mut newer): (Vec<f64>, Vec<f64>) =
         (0..=rows).map(|n| (roots[n + 1].powi(-3), first(n))).unzip();
-    let (step, mut factor, mut sums) = (
-        Complex64::from_polar(2.0 * g_c * PI.sqrt(), FRAC_PI_4),
-        Complex64::ONE,
-        [Complex64::ZERO; 2],
-    );
-    for q in (0..70).map(f64::from) {
+    let step = Complex64::from_polar(2.0 * g_c * PI.sqrt(), FRAC_PI_4);
+    let mut factor = Complex64::ONE;
+    let mut sums = [Complex64::ZERO; 2];
+    for q in (0..SERIES_TERMS).map(f64::from) {
         sums = [sums[0] + factor * older[rows - 1], sums[1] + factor * older[rows]];
         factor *= step / (q + 1.0);
         let convolved = |n: usize| (1..n).map(|k| newer[k] / roots[n - k]).sum::<f64>() / PI.sqrt();
@@ -106,7 +109,8 @@ fn series(g_c: f64, rows: usize) -> [f64; 2] {
 
 impl PathLoss for MacielBertoniXia {
     fn formula_db(&self, distance: f64) -> Result<f64> {
-        let (depth, to_edge) = (self.street.depth(self.terminals)?, self.street.spacing / 2.0);
+        let depth = self.street.depth(self.terminals)?;
+        let to_edge = self.street.spacing / 2.0;
         // Twice the diffracted power, for the reflection from across the street.
         let to_street = self.terminals.wavelength() / (2.0 * PI * PI * depth.hypot(to_edge))
             * edge((depth / to_edge).atan()).powi(2);

@@ -38,6 +38,14 @@ pub struct Validity {
     fault: Option<Error>,
 }
 
+/// The (low, high) that a model holds for, of each property of the [`Terminals`].
+#[derive(Clone, Copy)]
+pub(super) struct LinkRanges {
+    pub mhz: (f64, f64),
+    pub base_height: (f64, f64),
+    pub mobile_height: (f64, f64),
+}
+
 impl Validity {
     /// `model` holds from `nearest` to `farthest`, in metres.
     pub fn new(model: &'static str, nearest: f64, farthest: f64) -> Self {
@@ -60,16 +68,10 @@ impl Validity {
         self.and("a frequency in MHz", frequency / 1e6, range_mhz)
     }
 
-    pub(super) fn link(
-        self,
-        terminals: Terminals,
-        range_mhz: (f64, f64),
-        base: (f64, f64),
-        mobile: (f64, f64),
-    ) -> Self {
-        self.frequency(terminals.frequency, range_mhz)
-            .and("a base height in m", terminals.base_height, base)
-            .and("a mobile height in m", terminals.mobile_height, mobile)
+    pub(super) fn link(self, terminals: Terminals, ranges: LinkRanges) -> Self {
+        self.frequency(terminals.frequency, ranges.mhz)
+            .and("a base height in m", terminals.base_height, ranges.base_height)
+            .and("a mobile height in m", terminals.mobile_height, ranges.mobile_height)
     }
 
     /// The nearest and the farthest distance.

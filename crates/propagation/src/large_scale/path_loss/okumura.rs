@@ -3,7 +3,15 @@
 use fadekit_core_math::{Result, check};
 
 use super::hata::area_gain_db;
+use super::model::LinkRanges;
 use super::{Environment, PathLoss, Terminals, Validity, free_space_db};
+
+const RANGES: LinkRanges =
+    LinkRanges { mhz: (150.0, 1920.0), base_height: (30.0, 1000.0), mobile_height: (1.0, 10.0) };
+
+/// The heights in metres that the curves are drawn for.
+const REFERENCE_BASE: f64 = 200.0;
+const REFERENCE_MOBILE: f64 = 3.0;
 
 const FREQUENCIES_MHZ: [f64; 11] =
     [100., 150., 200., 300., 500., 700., 900., 1000., 1500., 2000., 3000.];
@@ -57,7 +65,7 @@ impl Okumura {
 
 /// Linear in the logarithm of x; the outer stretches run on beyond the table.
 fn interpolate(nodes: &[f64; 11], x: f64, value: impl Fn(usize) -> f64) -> f64 {
-    let k = nodes[1..10].partition_point(|&node| node < x);
+    let k = nodes[1..nodes.len() - 1].partition_point(|&node| node < x);
     value(k) + (value(k + 1) - value(k)) * (x / nodes[k]).ln() / (nodes[k + 1] / nodes[k]).ln()
 }
 
@@ -67,20 +75,15 @@ impl PathLoss for Okumura {
         let median = interpolate(&FREQUENCIES_MHZ, self.terminals.mhz(), |row| {
             interpolate(&DISTANCES_KM, distance / 1e3, |k| MEDIAN[row][k])
         });
-        let mobile_gain =
-            (mobile_height / 3.0).log10() * if mobile_height <= 3.0 { 10.0 } else { 20.0 };
+        let slope = if mobile_height <= REFERENCE_MOBILE { 10.0 } else { 20.0 };
+        let mobile_gain = slope * (mobile_height / REFERENCE_MOBILE).log10();
         Ok(free_space_db(frequency, distance)? + median
-            - 20.0 * (base_height / 200.0).log10()
+            - 20.0 * (base_height / REFERENCE_BASE).log10()
             - mobile_gain
             - self.area_gain_db)
     }
 
     fn validity(&self) -> Validity {
-        Validity::new("Okumura's model", 1e3, 1e5).link(
-            self.terminals,
-            (150.0, 1920.0),
-            (30.0, 1000.0),
-            (1.0, 10.0),
-        )
+        Validity::new("Okumura's model", 1e3, 1e5).link(self.terminals, RANGES)
     }
 }

@@ -48,13 +48,23 @@ impl Tgn {
 
     /// The distance up to which there is a line of sight.
     pub fn breakpoint(&self) -> f64 {
-        [5.0, 5.0, 5.0, 10.0, 20.0, 30.0][self.model as usize]
+        match self.model {
+            TgnModel::A | TgnModel::B | TgnModel::C => 5.0,
+            TgnModel::D => 10.0,
+            TgnModel::E => 20.0,
+            TgnModel::F => 30.0,
+        }
     }
 
     /// The standard deviation of the shadowing at `distance` > 0.
     pub fn sigma_db(&self, distance: f64) -> Result<f64> {
         let near = check::positive("the distance", distance)? < self.breakpoint();
-        Ok(if near { 3.0 } else { [4.0, 4.0, 5.0, 5.0, 6.0, 6.0][self.model as usize] })
+        Ok(match self.model {
+            _ if near => 3.0,
+            TgnModel::A | TgnModel::B => 4.0,
+            TgnModel::C | TgnModel::D => 5.0,
+            TgnModel::E | TgnModel::F => 6.0,
+        })
     }
 }
 

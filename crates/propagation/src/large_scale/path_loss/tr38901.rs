@@ -6,6 +6,7 @@ use fadekit_core_math::{Result, check};
 use rand::{Rng, RngExt};
 
 use super::hata::large_city_mobile_gain;
+use super::model::LinkRanges;
 use super::{PathLoss, Terminals, Validity};
 use crate::large_scale::shadowing::{Gudmundson, Shadowing};
 
@@ -29,7 +30,12 @@ pub enum Scenario {
 impl Scenario {
     /// The scenario's usual base height.
     pub fn base_height(self) -> f64 {
-        [35.0, 25.0, 10.0, 3.0, 3.0][self as usize]
+        match self {
+            Self::Rma => 35.0,
+            Self::Uma => 25.0,
+            Self::Umi => 10.0,
+            Self::InhMixed | Self::InhOpen => 3.0,
+        }
     }
 }
 
@@ -91,6 +97,7 @@ impl Tr38901 {
         Ok(Self { line_of_sight, environment_height, ..self })
     }
 
+    /// The report's C(d, h_UT), which is zero outside UMa.
     fn high_mobile_term(&self, d: f64) -> f64 {
         let height = ((self.terminals.mobile_height - 13.0) / 10.0).max(0.0).powf(1.5);
         if self.scenario == Scenario::Uma && d > 18.0 {
@@ -121,37 +128,40 @@ impl Tr38901 {
     /// The shadowing at `distance` > 0.
     pub fn shadowing(&self, distance: f64) -> Result<Shadowing<Gudmundson>> {
         let far = check::positive("the distance", distance)? > self.breakpoint();
-        let [with, without] = match self.scenario {
-            Scenario::Rma => [(if far { 6.0 } else { 4.0 }, 37.0), (8.0, 120.0)],
-            Scenario::Uma => [(4.0, 37.0), (6.0, 50.0)],
-            Scenario::Umi => [(4.0, 10.0), (7.82, 13.0)],
-            Scenario::InhMixed | Scenario::InhOpen => [(3.0, 10.0), (8.03, 6.0)],
+        let (sigma_db, correlation_distance) = match self.scenario {
+            Scenario::Rma if self.line_of_sight => (if far { 6.0 } else { 4.0 }, 37.0),
+            Scenario::Rma => (8.0, 120.0),
+            Scenario::Uma if self.line_of_sight => (4.0, 37.0),
+            Scenario::Uma => (6.0, 50.0),
+            Scenario::Umi if self.line_of_sight => (4.0, 10.0),
+            Scenario::Umi => (7.82, 13.0),
+            Scenario::InhMixed | Scenario::InhOpen if self.line_of_sight => (3.0, 10.0),
+            Scenario::InhMixed | Scenario::InhOpen => (8.03, 6.0),
         };
-        let (sigma_db, correlation_distance) = if self.line_of_sight { with } else { without };
         Shadowing::new(sigma_db, Gudmundson::new(correlation_distance)?)
     }
 
+    /// The report's d_BP in RMa, and its d′_BP elsewhere.
     fn breakpoint(&self) -> f64 {
-        let (base, mobile, floor) =
-            (self.terminals.base_height, self.terminals.mobile_height, self.environment_height);
-        (if self.scenario == Scenario::Rma {
-            TAU * base * mobile
-        } else {
-            4.0 * (base - floor) * (mobile - floor)
-        }) / self.terminals.wavelength()
+        let Terminals { base_height: base, mobile_height: mobile, .. } = self.terminals;
+        let floor = self.environment_height;
+        let heights = match self.scenario {
+            Scenario::Rma => TAU * base * mobile,
+            _ => 4.0 * (base - floor) * (mobile - floor),
+        };
+        heights / self.terminals.wavelength()
     }
 }
 
 impl PathLoss for Tr38901 {
     fn formula_db(&self, distance: f64) -> Result<f64> {
-        let (base, mobile, ghz) = (
-            self.terminals.base_height,
-            self.terminals.mobile_height,
-            self.terminals.frequency / 1e9,
-        );
-        let (direct, breakpoint) =
-            (check::positive("the distance", distance)?.hypot(base - mobile), self.breakpoint());
-        let (d, f) = (direct.log10(), ghz.log10());
+        let Terminals { frequency, base_height: base, mobile_height: mobile } = self.terminals;
+        let ghz = frequency / 1e9;
+        let direct = check::positive("the distance", distance)?.hypot(base - mobile);
+        let breakpoint = self.breakpoint();
+        // The table's log₁₀ d_3D and log₁₀ f_c.
+        let d = direct.log10();
+        let f = ghz.log10();
         // Beyond the breakpoint the slope is 40 dB a decade, and the two stretches meet there.
         let urban = |constant: f64, slope: f64| {
             constant
@@ -161,7 +171,8 @@ impl PathLoss for Tr38901 {
         };
         let (clear, obstructed) = match self.scenario {
             Scenario::Rma => {
-                let (h, clutter) = (self.building_height, self.building_height.powf(1.72));
+                let h = self.building_height;
+                let clutter = self.building_height.powf(1.72);
                 let near = |x: f64| {
                     20.0 * (40.0 * PI * x * ghz / 3.0).log10()
                         + (0.03 * clutter).min(10.0) * x.log10()
@@ -170,15 +181,14 @@ impl PathLoss for Tr38901 {
                 };
                 let surroundings = 161.04 - 7.1 * self.street_width.log10() + 7.5 * h.log10()
                     - (24.37 - 3.7 * (h / base).powi(2)) * base.log10();
-                (
-                    if distance <= breakpoint {
-                        near(direct)
-                    } else {
-                        near(breakpoint) + 40.0 * (direct / breakpoint).log10()
-                    },
-                    surroundings + (43.42 - 3.1 * base.log10()) * (d - 3.0) + 20.0 * f
-                        - large_city_mobile_gain(self.terminals),
-                )
+                let clear = if distance <= breakpoint {
+                    near(direct)
+                } else {
+                    near(breakpoint) + 40.0 * (direct / breakpoint).log10()
+                };
+                let obstructed = surroundings + (43.42 - 3.1 * base.log10()) * (d - 3.0) + 20.0 * f
+                    - large_city_mobile_gain(self.terminals);
+                (clear, obstructed)
             }
             Scenario::Uma => {
                 (urban(28.0, 22.0), 13.54 + 39.08 * d + 20.0 * f - 0.6 * (mobile - 1.5))
@@ -192,26 +202,24 @@ impl PathLoss for Tr38901 {
     }
 
     fn validity(&self) -> Validity {
-        let (terminals, base) = (self.terminals, self.scenario.base_height());
+        let terminals = self.terminals;
+        let base = self.scenario.base_height();
+        let rural = LinkRanges {
+            mhz: (500.0, 3e4),
+            base_height: (10.0, 150.0),
+            mobile_height: (1.0, 10.0),
+        };
+        let urban =
+            LinkRanges { mhz: (500.0, 1e5), base_height: (base, base), mobile_height: (1.5, 22.5) };
         match self.scenario {
             Scenario::Rma => {
                 Validity::new("TR 38.901 RMa", 10.0, if self.line_of_sight { 1e4 } else { 5e3 })
-                    .link(terminals, (500.0, 3e4), (10.0, 150.0), (1.0, 10.0))
+                    .link(terminals, rural)
                     .and("a building height in m", self.building_height, (5.0, 50.0))
                     .and("a street width in m", self.street_width, (5.0, 50.0))
             }
-            Scenario::Uma => Validity::new("TR 38.901 UMa", 10.0, 5e3).link(
-                terminals,
-                (500.0, 1e5),
-                (base, base),
-                (1.5, 22.5),
-            ),
-            Scenario::Umi => Validity::new("TR 38.901 UMi", 10.0, 5e3).link(
-                terminals,
-                (500.0, 1e5),
-                (base, base),
-                (1.5, 22.5),
-            ),
+            Scenario::Uma => Validity::new("TR 38.901 UMa", 10.0, 5e3).link(terminals, urban),
+            Scenario::Umi => Validity::new("TR 38.901 UMi", 10.0, 5e3).link(terminals, urban),
             Scenario::InhMixed | Scenario::InhOpen => {
                 let ground = |direct: f64| {
                     (direct * direct - (terminals.base_height - terminals.mobile_height).powi(2))

@@ -6,6 +6,9 @@ use fadekit_core_math::{Complex64, Result, check};
 
 use super::{PathLoss, Terminals, Validity, free_space_db};
 
+/// A coefficient of modulus 1 may exceed it by rounding.
+const MAX_MODULUS: f64 = 1.0 + 1e-15;
+
 /// How flat ground reflects.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -42,7 +45,7 @@ impl TwoRay {
                 "the modulus of the reflection coefficient",
                 c.norm(),
                 0.0,
-                1.0 + 1e-15,
+                MAX_MODULUS,
             )?,
             Ground::Vertical(e) | Ground::Horizontal(e) => check::that(
                 "the permittivity",
@@ -58,10 +61,9 @@ impl TwoRay {
 impl PathLoss for TwoRay {
     fn formula_db(&self, distance: f64) -> Result<f64> {
         let Terminals { frequency, base_height, mobile_height } = self.terminals;
-        let (direct, reflected) = (
-            distance.hypot(base_height - mobile_height),
-            distance.hypot(base_height + mobile_height),
-        );
+        let direct = distance.hypot(base_height - mobile_height);
+        let reflected = distance.hypot(base_height + mobile_height);
+        // Of the grazing angle.
         let (sine, cosine) = ((base_height + mobile_height) / reflected, distance / reflected);
         let fresnel = |weight: Complex64, e: Complex64| {
             (weight * sine - (e - cosine * cosine).sqrt())

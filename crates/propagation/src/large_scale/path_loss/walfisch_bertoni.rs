@@ -26,7 +26,8 @@ pub struct WalfischBertoni {
 impl WalfischBertoni {
     /// The base must be above the roofs, and the mobile below them.
     pub fn new(terminals: Terminals, street: Street) -> Result<Self> {
-        let (depth, b) = (street.depth(terminals)?, street.spacing);
+        let depth = street.depth(terminals)?;
+        let b = street.spacing;
         let clearance = check::positive(
             "the height of the base above the roofs",
             terminals.base_height - street.roof_height,
@@ -55,6 +56,7 @@ impl PathLoss for WalfischBertoni {
     }
 
     fn validity(&self) -> Validity {
+        // In metres, and 0.1 % short of where the loss is infinite.
         let horizon = 999.0 * (17.0 * self.clearance).sqrt();
         Validity::new("the Walfisch–Bertoni model", 200.0, horizon.min(5e3))
             .frequency(self.terminals.frequency, (300.0, 3000.0))

@@ -2,7 +2,11 @@
 
 use fadekit_core_math::{Result, check};
 
+use super::model::LinkRanges;
 use super::{Environment, PathLoss, Street, Terminals, Validity};
+
+const RANGES: LinkRanges =
+    LinkRanges { mhz: (800.0, 2000.0), base_height: (4.0, 50.0), mobile_height: (1.0, 3.0) };
 
 /// L = L₀ + max(0, L_rts + L_msd): free space, diffraction from the last roof to the street, and over the rows.
 ///
@@ -46,22 +50,29 @@ impl WalfischIkegami {
     }
 }
 
+/// L_ori, for the street's `angle` to the path.
+fn orientation_db(angle: f64) -> f64 {
+    // Rounding in radians must not put 35° on the wrong side of its step.
+    match angle.to_degrees() + 1e-12 {
+        degrees @ ..35.0 => -10.0 + 0.354 * degrees,
+        degrees @ ..55.0 => 2.5 + 0.075 * (degrees - 35.0),
+        degrees => 4.0 - 0.114 * (degrees - 55.0),
+    }
+}
+
 impl PathLoss for WalfischIkegami {
     fn formula_db(&self, distance: f64) -> Result<f64> {
-        let (km, mhz) = (check::positive("the distance", distance)? / 1e3, self.terminals.mhz());
+        let km = check::positive("the distance", distance)? / 1e3;
+        let mhz = self.terminals.mhz();
         let Some(street) = self.street else {
             return Ok(42.6 + 26.0 * km.log10() + 20.0 * mhz.log10());
         };
-        // Rounding in radians must not put 35° on the wrong side of its step.
-        let orientation = match street.angle.to_degrees() + 1e-12 {
-            degrees @ ..35.0 => -10.0 + 0.354 * degrees,
-            degrees @ ..55.0 => 2.5 + 0.075 * (degrees - 35.0),
-            degrees => 4.0 - 0.114 * (degrees - 55.0),
-        };
+        // L_rts.
         let to_street = self.street_constant_db
             + 10.0 * (mhz / street.width).log10()
             + 20.0 * street.depth(self.terminals)?.log10()
-            + orientation;
+            + orientation_db(street.angle);
+        // L_msd, in which `constant` is L_bsh + k_a, `slope` is k_d and `frequency_slope` is k_f.
         let height = self.terminals.base_height - street.roof_height;
         let (constant, slope) = if height > 0.0 {
             (54.0 - 18.0 * (1.0 + height).log10(), 18.0)
@@ -76,11 +87,6 @@ impl PathLoss for WalfischIkegami {
     }
 
     fn validity(&self) -> Validity {
-        Validity::new("the Walfisch–Ikegami model", 20.0, 5e3).link(
-            self.terminals,
-            (800.0, 2000.0),
-            (4.0, 50.0),
-            (1.0, 3.0),
-        )
+        Validity::new("the Walfisch–Ikegami model", 20.0, 5e3).link(self.terminals, RANGES)
     }
 }

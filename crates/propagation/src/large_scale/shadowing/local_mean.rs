@@ -64,7 +64,8 @@ impl LocalMean {
         count: usize,
         stream: &mut Stream,
     ) -> Result<Vec<f64>> {
-        let (unit, seed) = (Shadowing::new(1.0, correlation)?, stream.next_seed());
+        let unit = Shadowing::new(1.0, correlation)?;
+        let seed = stream.next_seed();
         let mut processes: Vec<_> = (0..self.weights.len() as u64)
             .map(|term| unit.along_line(Stream::new(seed, term)))
             .collect();

@@ -17,6 +17,9 @@ pub use points::PointSampler;
 pub use prediction::Prediction;
 pub use sites::SiteCorrelation;
 
+/// How far a correlation at distance 0 may be from 1.
+const ROUNDING: f64 = 1e-12;
+
 /// A homogeneous, isotropic Gaussian field of zero mean, in dB.
 ///
 /// ```
@@ -42,8 +45,8 @@ impl<C: Correlation> Shadowing<C> {
         check::within(
             "the correlation at distance 0",
             correlation.at(0.0),
-            1.0 - 1e-12,
-            1.0 + 1e-12,
+            1.0 - ROUNDING,
+            1.0 + ROUNDING,
         )?;
         Ok(Self {
             sigma_db: check::within("the deviation in dB", sigma_db, 0.0, 100.0)?,

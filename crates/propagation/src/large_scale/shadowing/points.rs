@@ -42,6 +42,22 @@ pub(super) fn factor(
     if matrix.is_all_finite() { matrix.llt(Side::Lower).map_err(|_| INVALID) } else { Err(INVALID) }
 }
 
+/// The distinct `points`, and the place of each point among them.
+fn without_repeats(points: &[[f64; 2]]) -> (Vec<[f64; 2]>, Vec<usize>) {
+    let mut seen = HashMap::new();
+    let mut distinct = Vec::new();
+    let mut places = Vec::with_capacity(points.len());
+    for &point in points {
+        // Adding zero turns −0 into 0.
+        let place = *seen.entry(point.map(|x| (x + 0.0).to_bits())).or_insert(distinct.len());
+        if place == distinct.len() {
+            distinct.push(point);
+        }
+        places.push(place);
+    }
+    (distinct, places)
+}
+
 /// Draws the field at fixed points, such as those of a trajectory. [`Shadowing`] has an example.
 #[derive(Clone, Debug)]
 pub struct PointSampler {
@@ -64,15 +80,7 @@ impl PointSampler {
         sigma_db: f64,
         correlation: impl Fn(f64) -> f64,
     ) -> Result<Self> {
-        let (mut seen, mut distinct) = (HashMap::new(), Vec::new());
-        let place = |point: &[f64; 2]| {
-            // Adding zero turns −0 into 0.
-            *seen.entry(point.map(|x| (x + 0.0).to_bits())).or_insert_with(|| {
-                distinct.push(*point);
-                distinct.len() - 1
-            })
-        };
-        let places = points.iter().map(place).collect();
+        let (distinct, places) = without_repeats(points);
         Ok(Self { factor: factor(&distinct, correlation, 0.0)?, sigma_db, places })
     }
 

@@ -6,6 +6,9 @@ use fadekit_core_math::{Mat, Result, check};
 use super::points::{distance, factor};
 use super::{Correlation, Shadowing};
 
+/// Keeps the noise relative to the shadowing finite where there is no shadowing.
+const LEAST_SIGMA_DB: f64 = 1e-100;
+
 /// A predicted level, whose error is Gaussian.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -39,13 +42,12 @@ impl<C: Correlation> Shadowing<C> {
         target: [f64; 2],
     ) -> Result<Prediction> {
         check::each("a coordinate", &target, check::finite)?;
-        let noise = (check::within("the noise in dB", noise_db, 0.0, 1e6)?
-            / self.sigma_db.max(1e-100))
-        .powi(2);
+        check::within("the noise in dB", noise_db, 0.0, 1e6)?;
+        let noise = (noise_db / self.sigma_db.max(LEAST_SIGMA_DB)).powi(2);
         let mut prediction =
             Prediction { level_db: median_db(target)?, variance: self.sigma_db.powi(2) };
         if !samples.is_empty() {
-            let places: Vec<[f64; 2]> = samples.iter().map(|sample| sample.0).collect();
+            let places: Vec<[f64; 2]> = samples.iter().map(|&(place, _)| place).collect();
             let cross = Mat::from_fn(places.len(), 1, |k, _| {
                 self.correlation.at(distance(places[k], target))
             });
@@ -56,6 +58,7 @@ impl<C: Correlation> Shadowing<C> {
             }
             prediction.variance *= (1.0 - (weights.transpose() * cross)[(0, 0)]).max(0.0);
         }
-        check::finite("the predicted level", prediction.level_db).map(|_| prediction)
+        check::finite("the predicted level", prediction.level_db)?;
+        Ok(prediction)
     }
 }

@@ -3,6 +3,11 @@
 use fadekit_core_math::linalg::Eigenmodes;
 use fadekit_core_math::{Complex64, Mat, MatRef, Result, check};
 
+/// How far the diagonal may be from 1.
+const ROUNDING: f64 = 1e-9;
+/// Far below where a sum over the sites could overflow.
+const MAX_LEVEL: f64 = 1e250;
+
 /// Turns independent draws, one for each site, into correlated ones. Each keeps its spatial correlation.
 ///
 /// ```
@@ -24,7 +29,7 @@ impl SiteCorrelation {
     pub fn new(matrix: MatRef<'_, f64>) -> Result<Self> {
         const NAME: &str = "the correlation between sites";
         for &own in matrix.diagonal().column_vector().iter() {
-            check::within("a site's correlation with itself", own, 1.0 - 1e-9, 1.0 + 1e-9)?;
+            check::within("a site's correlation with itself", own, 1.0 - ROUNDING, 1.0 + ROUNDING)?;
         }
         let complex =
             Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, k| Complex64::from(matrix[(i, k)]));
@@ -58,7 +63,7 @@ impl SiteCorrelation {
                 "that of the first",
             )?;
             check::each("a level of a field", field, |name, level| {
-                check::within(name, level, -1e250, 1e250)
+                check::within(name, level, -MAX_LEVEL, MAX_LEVEL)
             })
         })?;
         let mut independent = Vec::new();

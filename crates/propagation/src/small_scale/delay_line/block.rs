@@ -16,6 +16,12 @@ use super::{TapGains, fractional_delay};
 /// The phase in radians that a gain may turn within a block and count as straight; the error is below 3·10⁻⁴.
 const STRAIGHT: f64 = 0.05;
 
+/// A window is at least this long, and this many times what the filters overlap, so that most of it is output.
+const SHORTEST_WINDOW: usize = 512;
+const WINDOW_OVER_OVERLAP: usize = 3;
+/// 4 GiB of gains and responses.
+const MAX_GAINS: usize = 1 << 28;
+
 struct TapFilter {
     /// Its delay, if that is a whole number of samples.
     whole: Option<usize>,
@@ -30,17 +36,20 @@ pub(super) struct BlockFilter {
     taps: Vec<TapFilter>,
     /// If the gains count as straight, the frequency response of each antenna pair at the next block's start.
     response: Option<Vec<Complex64>>,
-    ffts: [Arc<dyn Fft<f64>>; 2],
+    forward: Arc<dyn Fft<f64>>,
+    inverse: Arc<dyn Fft<f64>>,
+    /// Of each transmit antenna's window.
     spectra: Vec<Complex64>,
     gains: Vec<Complex64>,
     received: Vec<Complex64>,
-    work: [Vec<Complex64>; 2],
+    filtered: Vec<Complex64>,
+    scratch: Vec<Complex64>,
 }
 
 impl BlockFilter {
     pub fn new(channel: &impl TapGains) -> Result<Self> {
-        let ((n_rx, n_tx), rate) =
-            (channel.shape(), check::positive("the sample rate", channel.sample_rate())?);
+        let (n_rx, n_tx) = channel.shape();
+        let rate = check::positive("the sample rate", channel.sample_rate())?;
         check::antennas(n_rx, n_tx)?;
         check::at_least("taps", channel.delays().len(), 1)?;
         let filters = channel
@@ -48,30 +57,32 @@ impl BlockFilter {
             .iter()
             .map(|delay| fractional_delay(delay * rate))
             .collect::<Result<Vec<_>>>()?;
-        let ahead = filters.iter().map(|filter| -filter.0).fold(0, i64::max) as usize;
+        let ahead = filters.iter().map(|(first, _)| -first).fold(0, i64::max) as usize;
         let history =
             filters.iter().map(|(first, filter)| first + filter.len() as i64 - 1).fold(0, i64::max)
                 as usize;
-        let length = (3 * (history + ahead)).next_power_of_two().max(512);
+        let length =
+            (WINDOW_OVER_OVERLAP * (history + ahead)).next_power_of_two().max(SHORTEST_WINDOW);
         let step = length - history - ahead;
         // Whole delays alone need no transform, and pass the samples exactly.
-        let straight = filters.iter().any(|filter| filter.1.len() > 1)
+        let straight = filters.iter().any(|(_, filter)| filter.len() > 1)
             && TAU * channel.max_doppler() / rate * step as f64 <= STRAIGHT;
         let rows = filters.len() * if straight { 1 } else { n_rx * n_tx } + n_rx * n_tx;
         check::at_most(
             "the number of gains that a block holds",
             rows.saturating_mul(length),
-            1 << 28,
+            MAX_GAINS,
         )?;
 
         let mut planner = FftPlanner::new();
-        let ffts = [planner.plan_fft_forward(length), planner.plan_fft_inverse(length)];
+        let forward = planner.plan_fft_forward(length);
+        let inverse = planner.plan_fft_inverse(length);
         let tap = |(first, filter): &(i64, Vec<f64>)| {
             let mut spectrum = vec![Complex64::ZERO; length];
-            filter.iter().zip(*first..).for_each(|(c, lag)| {
-                spectrum[lag.rem_euclid(length as i64) as usize] = (c / length as f64).into()
-            });
-            ffts[0].process(&mut spectrum);
+            for (c, lag) in filter.iter().zip(*first..) {
+                spectrum[lag.rem_euclid(length as i64) as usize] = (c / length as f64).into();
+            }
+            forward.process(&mut spectrum);
             TapFilter { whole: (filter.len() == 1).then_some(*first as usize), spectrum }
         };
         let zeros = |count: usize| vec![Complex64::ZERO; count];
@@ -81,14 +92,15 @@ impl BlockFilter {
             spectra: zeros(n_tx * length),
             gains: zeros(filters.len() * n_rx * n_tx * if straight { 1 } else { step }),
             received: zeros(n_rx * step),
-            work: [
-                zeros(length),
-                zeros(ffts.iter().map(|fft| fft.get_inplace_scratch_len()).fold(0, usize::max)),
-            ],
+            filtered: zeros(length),
+            scratch: zeros(
+                forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len()),
+            ),
             length,
             history,
             ahead,
-            ffts,
+            forward,
+            inverse,
         })
     }
 
@@ -108,7 +120,7 @@ impl BlockFilter {
                 .chunks_exact_mut(self.length)
                 .zip(windows)
                 .for_each(|(spectrum, window)| spectrum.copy_from_slice(window));
-            self.ffts[0].process_with_scratch(&mut self.spectra, &mut self.work[1]);
+            self.forward.process_with_scratch(&mut self.spectra, &mut self.scratch);
         }
         match self.response.take() {
             Some(mut response) => {
@@ -127,6 +139,7 @@ impl BlockFilter {
         &mut self.received
     }
 
+    /// Writes the frequency response of each antenna pair at `sample`.
     fn respond(&mut self, channel: &mut impl TapGains, sample: u64, response: &mut [Complex64]) {
         channel.fill(sample, &mut self.gains);
         let pairs = response.len() / self.length;
@@ -138,9 +151,11 @@ impl BlockFilter {
 
     /// Filters the block by `response`, and hands `merge` each result with how far through the block it is.
     fn pass(&mut self, response: &[Complex64], merge: impl Fn(&mut Complex64, Complex64, f64)) {
-        let (step, length) = (self.step(), self.length);
-        let ([filtered, scratch], n_rx, share) =
-            (&mut self.work, self.received.len() / step, (step as f64).recip());
+        let step = self.step();
+        let length = self.length;
+        let n_rx = self.received.len() / step;
+        let share = (step as f64).recip();
+        let Self { filtered, scratch, .. } = self;
         for (rx, received) in self.received.chunks_exact_mut(step).enumerate() {
             for (tx, spectrum) in self.spectra.chunks_exact(length).enumerate() {
                 product(
@@ -150,7 +165,7 @@ impl BlockFilter {
                     tx > 0,
                 );
             }
-            self.ffts[1].process_with_scratch(filtered, scratch);
+            self.inverse.process_with_scratch(filtered, scratch);
             received
                 .iter_mut()
                 .zip(&filtered[self.history..])
@@ -163,14 +178,15 @@ impl BlockFilter {
         channel.fill(first, &mut self.gains);
         self.received.fill(Complex64::ZERO);
         let step = self.step();
-        let ([filtered, scratch], mut gains) = (&mut self.work, self.gains.chunks_exact(step));
+        let mut gains = self.gains.chunks_exact(step);
+        let Self { filtered, scratch, .. } = self;
         for tap in &self.taps {
             for (window, spectrum) in windows.iter().zip(self.spectra.chunks_exact(self.length)) {
                 let delayed = match tap.whole {
                     Some(delay) => &window[self.history - delay..][..step],
                     None => {
                         product(filtered, spectrum, &tap.spectrum, false);
-                        self.ffts[1].process_with_scratch(filtered, scratch);
+                        self.inverse.process_with_scratch(filtered, scratch);
                         &filtered[self.history..][..step]
                     }
                 };

@@ -5,6 +5,9 @@ use fadekit_core_math::{Complex64, Result, Stream, check};
 use super::TapGains;
 use super::block::BlockFilter;
 
+/// Far below where a transform, or a product with a gain, could overflow.
+const MAX_SAMPLE: f64 = 1e100;
+
 /// y\[n\] = Σ g(n) x(n − τ) + noise, over the taps of a channel, in constant memory.
 ///
 /// Output sample n belongs to input sample n: nothing is delayed but by the taps. It is handed out once
@@ -15,6 +18,7 @@ pub struct Convolver<G> {
     filter: BlockFilter,
     /// For each transmit antenna, the input that the next block sees, as far as it has come.
     windows: Vec<Vec<Complex64>>,
+    /// The noise's RMS amplitude, and its source.
     noise: Option<(f64, Stream)>,
     /// Samples an antenna taken in, and handed out.
     taken: u64,
@@ -27,7 +31,8 @@ impl<G: TapGains> Convolver<G> {
     /// Starts at sample 0 of `channel`, with silence before it.
     pub fn new(channel: G) -> Result<Self> {
         let filter = BlockFilter::new(&channel)?;
-        let windows = vec![vec![Complex64::ZERO; filter.history]; channel.shape().1];
+        let (_, n_tx) = channel.shape();
+        let windows = vec![vec![Complex64::ZERO; filter.history]; n_tx];
         Ok(Self { channel, filter, windows, noise: None, taken: 0, given: 0 })
     }
 
@@ -58,9 +63,10 @@ impl<G: TapGains> Convolver<G> {
             input.len().is_multiple_of(n_tx),
             "a multiple of the transmit antennas",
         )?;
-        if !input.iter().fold(true, |sound, z| sound & (z.l1_norm() <= 1e100)) {
+        // A scan that never leaves early vectorises.
+        if !input.iter().fold(true, |sound, z| sound & (z.l1_norm() <= MAX_SAMPLE)) {
             input.iter().try_for_each(|z| {
-                check::within("a sample's size", z.l1_norm(), 0.0, 1e100).map(drop)
+                check::within("a sample's size", z.l1_norm(), 0.0, MAX_SAMPLE).map(drop)
             })?;
         }
         while !input.is_empty() {
@@ -73,7 +79,8 @@ impl<G: TapGains> Convolver<G> {
                     .enumerate()
                     .for_each(|(tx, window)| window.extend(now[tx..].iter().step_by(n_tx))),
             }
-            (self.taken, input) = (self.taken + (now.len() / n_tx) as u64, later);
+            self.taken += (now.len() / n_tx) as u64;
+            input = later;
             if self.windows[0].len() == self.filter.length {
                 self.run_block(output);
             }
@@ -92,7 +99,9 @@ impl<G: TapGains> Convolver<G> {
     }
 
     fn run_block(&mut self, output: &mut Vec<Complex64>) {
-        let (step, n_rx, start) = (self.filter.step(), self.channel.shape().0, output.len());
+        let step = self.filter.step();
+        let (n_rx, _) = self.channel.shape();
+        let start = output.len();
         let received = self.filter.apply(&mut self.channel, self.given, &self.windows);
         let count = (self.taken - self.given).min(step as u64) as usize;
         match n_rx {
@@ -107,7 +116,9 @@ impl<G: TapGains> Convolver<G> {
                 .zip(noise)
                 .for_each(|(sample, z)| *sample += *z * *deviation);
         }
-        self.windows.iter_mut().for_each(|window| drop(window.drain(..step)));
+        for window in &mut self.windows {
+            window.drain(..step);
+        }
         self.given += count as u64;
     }
 }

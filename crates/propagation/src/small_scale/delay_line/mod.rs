@@ -9,12 +9,14 @@ mod vector;
 use std::sync::Arc;
 
 pub use convolver::Convolver;
-use fadekit_core_math::{Complex64, Result, Stream};
+use fadekit_core_math::{Complex64, Result, Stream, check};
 pub use fractional::fractional_delay;
 pub use tap_gains::TapGains;
 
 use super::doppler::DopplerSpectrum;
 use super::{Fading, FadingMethod, FadingPlan, ScatteringFunction};
+
+const MAX_TAPS: usize = 4096;
 
 /// One realisation of a [`ScatteringFunction`]. [`TapGains`] gives its responses, and a [`Convolver`]
 /// passes samples through it; [this module](super) has an example.
@@ -23,6 +25,7 @@ pub struct TappedDelayLine {
     sample_rate: f64,
     max_doppler: f64,
     delays: Vec<f64>,
+    /// The RMS amplitude of each, and its fading.
     taps: Vec<(f64, Fading)>,
 }
 
@@ -36,34 +39,35 @@ impl TappedDelayLine {
         method: FadingMethod,
         stream: &mut Stream,
     ) -> Result<Self> {
-        fadekit_core_math::check::at_most("the number of taps", scattering.taps().len(), 4096)?;
-        let (mut plans, mut taps) =
-            (Vec::<(&Arc<dyn DopplerSpectrum>, FadingPlan)>::new(), Vec::new());
+        check::at_most("the number of taps", scattering.taps().len(), MAX_TAPS)?;
+        // Taps that share a spectrum share its plan.
+        let mut plans: Vec<(&Arc<dyn DopplerSpectrum>, FadingPlan)> = Vec::new();
+        let mut taps = Vec::new();
         for tap in scattering.taps() {
             let known = plans.iter().position(|(spectrum, _)| Arc::ptr_eq(spectrum, &tap.spectrum));
             if known.is_none() {
                 plans.push((&tap.spectrum, FadingPlan::new(&*tap.spectrum, sample_rate, method)?));
             }
-            taps.push((tap.power.sqrt(), plans[known.unwrap_or(plans.len() - 1)].1.start(stream)));
+            let (_, plan) = &plans[known.unwrap_or(plans.len() - 1)];
+            taps.push((tap.power.sqrt(), plan.start(stream)));
         }
-        let ((low, high), delays) = (
-            scattering.doppler_spectrum().support(),
-            scattering.taps().iter().map(|tap| tap.delay).collect(),
-        );
+        let (low, high) = scattering.doppler_spectrum().support();
+        let delays = scattering.taps().iter().map(|tap| tap.delay).collect();
         Ok(Self { sample_rate, max_doppler: high.max(-low), delays, taps })
     }
 
     /// A line that does not change, from `taps` of (delay ≥ 0, gain).
     pub fn fixed(taps: &[(f64, Complex64)], sample_rate: f64) -> Result<Self> {
-        super::DelayProfile::new(&Vec::from_iter(taps.iter().map(|tap| (tap.0, 1.0))))?;
+        // A profile checks the delays.
+        super::DelayProfile::new(&Vec::from_iter(taps.iter().map(|&(delay, _)| (delay, 1.0))))?;
         let gains = taps
             .iter()
-            .map(|tap| Ok((1.0, Fading::from_rays(&[(tap.1, 0.0)], sample_rate)?)))
+            .map(|&(_, gain)| Ok((1.0, Fading::from_rays(&[(gain, 0.0)], sample_rate)?)))
             .collect::<Result<_>>()?;
         Ok(Self {
             sample_rate,
             max_doppler: 0.0,
-            delays: taps.iter().map(|tap| tap.0).collect(),
+            delays: taps.iter().map(|&(delay, _)| delay).collect(),
             taps: gains,
         })
     }

@@ -37,7 +37,8 @@ pub trait TapGains: Send {
 
     /// H(f) = Σ g exp(−j2πfτ) at `sample`, for each of the `frequencies`, which are offsets from the carrier.
     fn frequency_response(&mut self, sample: u64, frequencies: &[f64]) -> Result<MatrixBatch> {
-        let (gains, delays) = (self.gains(sample)?, self.delays());
+        let gains = self.gains(sample)?;
+        let delays = self.delays();
         combine(&gains, frequencies.len(), |tap, tone| {
             Complex64::cis(-TAU * frequencies[tone] * delays[tap])
         })
@@ -51,12 +52,13 @@ pub trait TapGains: Send {
             .iter()
             .map(|delay| fractional_delay(delay * self.sample_rate()))
             .collect::<Result<Vec<_>>>()?;
-        let first = filters.iter().map(|filter| filter.0).fold(0, i64::min);
-        let end = filters.iter().map(|filter| filter.0 + filter.1.len() as i64).fold(0, i64::max);
+        let first = filters.iter().map(|&(lag, _)| lag).fold(0, i64::min);
+        let end = filters.iter().map(|(lag, filter)| lag + filter.len() as i64).fold(0, i64::max);
         let weight = |tap: usize, k: usize| {
-            usize::try_from(first + k as i64 - filters[tap].0)
+            let (lag, filter) = &filters[tap];
+            usize::try_from(first + k as i64 - lag)
                 .ok()
-                .and_then(|k| filters[tap].1.get(k))
+                .and_then(|k| filter.get(k))
                 .map_or(Complex64::ZERO, Into::into)
         };
         Ok((first, combine(&self.gains(sample)?, (end - first) as usize, weight)?))
@@ -69,11 +71,10 @@ fn combine(
     count: usize,
     weight: impl Fn(usize, usize) -> Complex64,
 ) -> Result<MatrixBatch> {
-    let size = gains.shape().0 * gains.shape().1;
-    let (taps, mut sums) = (
-        MatRef::from_column_major_slice(gains.entries(), size, gains.count()),
-        check::allocate(count, size, Complex64::ZERO)?,
-    );
+    let (n_rx, n_tx) = gains.shape();
+    let size = n_rx * n_tx;
+    let taps = MatRef::from_column_major_slice(gains.entries(), size, gains.count());
+    let mut sums = check::allocate(count, size, Complex64::ZERO)?;
     for (index, sum) in sums.chunks_exact_mut(size).enumerate() {
         for (tap, gains) in taps.col_iter().enumerate() {
             let weight = weight(tap, index);

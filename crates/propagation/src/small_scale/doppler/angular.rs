@@ -72,6 +72,7 @@ impl DopplerSpectrum for Angular {
     }
 
     fn moments(&self) -> Result<(f64, f64)> {
+        // The squared shift turns twice as fast as the azimuth.
         let nodes = self.density.quadrature(2.0)?;
         let mean_of = |f: &dyn Fn(f64) -> f64| {
             nodes

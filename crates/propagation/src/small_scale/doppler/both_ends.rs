@@ -8,6 +8,11 @@ use fadekit_core_math::{Complex64, Result, check};
 
 use super::DopplerSpectrum;
 
+/// The relative tolerance of the convolution.
+const TOLERANCE: f64 = 1e-5;
+/// An overlap below this share of the narrow end's width counts as none.
+const SLIVER: f64 = 1e-7;
+
 /// Independent shifts at the two ends add, so the spectra convolve and the autocorrelations multiply (Akki and Haber).
 ///
 /// ```
@@ -37,14 +42,18 @@ impl BothEnds {
             lines == 0,
             "0",
         )?;
-        let width = |end: &dyn DopplerSpectrum| end.support().1 - end.support().0;
+        let width = |end: &dyn DopplerSpectrum| {
+            let (low, high) = end.support();
+            high - low
+        };
         let (narrow, wide) = if width(&*tx) <= width(&*rx) { (tx, rx) } else { (rx, tx) };
         Ok(Self { narrow, wide })
     }
 
     /// The mean of `of_wide`(frequency − x) over the narrow end's shift x, and the share of x that leaves the wide end's support below.
     fn convolve(&self, frequency: f64, of_wide: impl Fn(f64) -> Result<f64>) -> Result<(f64, f64)> {
-        let ((low, high), (wide_low, wide_high)) = (self.narrow.support(), self.wide.support());
+        let (low, high) = self.narrow.support();
+        let (wide_low, wide_high) = self.wide.support();
         if low == high {
             return Ok((of_wide(frequency - low)?, 0.0));
         }
@@ -59,8 +68,8 @@ impl BothEnds {
                 self.narrow.density(x)? * of_wide(frequency - x)? * (to - from) / 2.0 * u.cos();
             Ok(if value.is_finite() { value } else { 0.0 })
         };
-        let inside = if to - from > 1e-7 * (high - low) {
-            integrate(at, &[-FRAC_PI_2, 0.0, FRAC_PI_2], 1e-5)?.value
+        let inside = if to - from > SLIVER * (high - low) {
+            integrate(at, &[-FRAC_PI_2, 0.0, FRAC_PI_2], TOLERANCE)?.value
         } else {
             0.0
         };
@@ -70,7 +79,7 @@ impl BothEnds {
 
 impl DopplerSpectrum for BothEnds {
     fn density(&self, frequency: f64) -> Result<f64> {
-        Ok(self.convolve(frequency, |f| self.wide.density(f))?.0)
+        self.convolve(frequency, |f| self.wide.density(f)).map(|(inside, _)| inside)
     }
 
     fn cumulative(&self, frequency: f64) -> Result<f64> {
@@ -79,10 +88,9 @@ impl DopplerSpectrum for BothEnds {
     }
 
     fn support(&self) -> (f64, f64) {
-        (
-            self.narrow.support().0 + self.wide.support().0,
-            self.narrow.support().1 + self.wide.support().1,
-        )
+        let (low, high) = self.narrow.support();
+        let (wide_low, wide_high) = self.wide.support();
+        (low + wide_low, high + wide_high)
     }
 
     fn autocorrelation(&self, lag: f64) -> Result<Complex64> {
@@ -90,7 +98,8 @@ impl DopplerSpectrum for BothEnds {
     }
 
     fn moments(&self) -> Result<(f64, f64)> {
-        let (a, b) = (self.narrow.moments()?, self.wide.moments()?);
-        Ok((a.0 + b.0, a.1.hypot(b.1)))
+        let (mean, spread) = self.narrow.moments()?;
+        let (wide_mean, wide_spread) = self.wide.moments()?;
+        Ok((mean + wide_mean, spread.hypot(wide_spread)))
     }
 }

@@ -9,6 +9,18 @@ use fadekit_core_math::{Complex64, Error, Result, check};
 
 use super::Line;
 
+/// Below this ρ², ₂F₁ − 1 would cancel, and four terms of its series serve.
+const SERIES_REACH: f64 = 1e-3;
+/// The relative tolerance of an average over a phase, and the tighter one of the integrals within it.
+const PHASE_TOLERANCE: f64 = 1e-7;
+const GAIN_TOLERANCE: f64 = 1e-8;
+/// The integrals follow the diffuse part to this many times its RMS, where its density has fallen by e⁻³⁶.
+const REACH: f64 = 6.0;
+/// Above this K factor, the mean amplitude is the specular one to rounding.
+const STEADY: f64 = 1e15;
+/// A cap on the lines' slope over the diffuse part's, which is infinite if that part has no spread.
+const LARGEST_RATIO: f64 = 1e9;
+
 /// The autocovariance of a Rayleigh amplitude of unit power whose gain has the correlation `rho` = |R|,
 /// from 0 to 1: (π/4)(₂F₁(−½, −½; 1; ρ²) − 1). The usual (π/16)ρ² is up to 9 % low.
 ///
@@ -19,14 +31,15 @@ use super::Line;
 /// ```
 pub fn rayleigh_envelope_autocovariance(rho: f64) -> Result<f64> {
     let x = check::within("the modulus of the correlation", rho, 0.0, 1.0)?.powi(2);
-    Ok(FRAC_PI_4
-        * if x < 1e-3 {
-            x / 4.0 * (1.0 + x / 16.0 * (1.0 + x / 4.0 * (1.0 + 25.0 * x / 64.0)))
-        } else {
-            hypergeometric_2f1(-0.5, -0.5, 1.0, x)? - 1.0
-        })
+    let excess = if x < SERIES_REACH {
+        x / 4.0 * (1.0 + x / 16.0 * (1.0 + x / 4.0 * (1.0 + 25.0 * x / 64.0)))
+    } else {
+        hypergeometric_2f1(-0.5, -0.5, 1.0, x)? - 1.0
+    };
+    Ok(FRAC_PI_4 * excess)
 }
 
+/// Refuses more than `most` lines, since each adds a dimension to the average.
 fn diffuse_power(lines: &[Line], most: usize) -> Result<f64> {
     let power = 1.0 - lines.iter().map(|line| line.power).sum::<f64>();
     let cases =
@@ -52,7 +65,7 @@ fn over_phases(
             f,
         )
     };
-    Ok(integrate(at, &[-PI, 0.0, PI], 1e-7)?.value / TAU)
+    Ok(integrate(at, &[-PI, 0.0, PI], PHASE_TOLERANCE)?.value / TAU)
 }
 
 /// The same where only the phase differences matter.
@@ -69,7 +82,7 @@ fn over_differences(
 /// E|m + w| for Gaussian w of this power.
 fn rice_mean(specular: f64, power: f64) -> Result<f64> {
     let k = specular * specular / power;
-    if k.is_nan() || k > 1e15 {
+    if k.is_nan() || k > STEADY {
         return Ok(specular);
     }
     Ok((FRAC_PI_4 * power).sqrt()
@@ -81,35 +94,27 @@ pub(super) fn autocovariance(lines: &[Line], diffuse: Complex64, lag: f64) -> Re
         return rayleigh_envelope_autocovariance(diffuse.norm().min(1.0));
     }
     let power = diffuse_power(lines, 2)?;
-    let (rho, sigma) = (diffuse / power, power.sqrt());
+    let rho = diffuse / power;
+    let sigma = power.sqrt();
     let terms = Vec::from_iter(lines.iter().map(|line| {
         (line.power.sqrt(), Complex64::from_polar(line.power.sqrt(), TAU * line.frequency * lag))
     }));
     let mean = over_differences(&terms, &|[now, _]| rice_mean(now.norm(), power))?;
     // Given the first gain, in polar coordinates, the second is Rician.
+    let innovation = power * (1.0 - rho.norm_sqr()).max(0.0);
     let product = over_differences(&terms, &|[now, later]| {
         let ring = |r: f64| {
             let at = |angle: f64| {
                 let offset = Complex64::from_polar(r, now.arg() + angle) - now;
-                Ok(r * r * (-offset.norm_sqr() / power).exp() / (PI * power)
-                    * rice_mean(
-                        (later + rho * offset).norm(),
-                        power * (1.0 - rho.norm_sqr()).max(0.0),
-                    )?)
+                let second = rice_mean((later + rho * offset).norm(), innovation)?;
+                Ok(r * r * (-offset.norm_sqr() / power).exp() / (PI * power) * second)
             };
-            Ok(integrate(
-                at,
-                &breakpoints_around(-PI, PI, &[(0.0, 3.0 * sigma / now.norm())]),
-                1e-8,
-            )?
-            .value)
+            let angles = breakpoints_around(-PI, PI, &[(0.0, 3.0 * sigma / now.norm())]);
+            Ok(integrate(at, &angles, GAIN_TOLERANCE)?.value)
         };
-        Ok(integrate(
-            ring,
-            &[(now.norm() - 6.0 * sigma).max(0.0), now.norm(), now.norm() + 6.0 * sigma],
-            1e-8,
-        )?
-        .value)
+        let centre = now.norm();
+        let radii = [(centre - REACH * sigma).max(0.0), centre, centre + REACH * sigma];
+        Ok(integrate(ring, &radii, GAIN_TOLERANCE)?.value)
     })?;
     Ok(product - mean * mean)
 }
@@ -124,7 +129,8 @@ pub(super) fn cdf(lines: &[Line], level: f64) -> Result<f64> {
 
 /// Rice's formula. `moments` are those of the whole spectrum.
 pub(super) fn crossing_rate(lines: &[Line], (mean, spread): (f64, f64), level: f64) -> Result<f64> {
-    let (power, level) = (diffuse_power(lines, 3)?, check::non_negative("the level", level)?);
+    let power = diffuse_power(lines, 3)?;
+    let level = check::non_negative("the level", level)?;
     // In a frame that turns with the diffuse part's mean shift, that part is independent of its own slope.
     let centre =
         mean - lines.iter().map(|line| line.power * (line.frequency - mean)).sum::<f64>() / power;
@@ -136,7 +142,8 @@ pub(super) fn crossing_rate(lines: &[Line], (mean, spread): (f64, f64), level: f
         (line.power.sqrt(), Complex64::I * TAU * (line.frequency - centre) * line.power.sqrt())
     }));
     over_phases(&terms, [Complex64::ZERO; 2], &|[sum, slope]| {
-        let t = (slope.re / deviation).clamp(-1e9, 1e9);
+        let t = (slope.re / deviation).clamp(-LARGEST_RATIO, LARGEST_RATIO);
+        // The mean of the positive part of a Gaussian slope.
         let rising = if t.is_nan() {
             0.0
         } else {

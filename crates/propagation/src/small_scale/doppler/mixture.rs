@@ -60,10 +60,10 @@ impl Mixture {
     pub fn new(mut parts: Vec<(f64, Arc<dyn DopplerSpectrum>)>) -> Result<Self> {
         let total = parts
             .iter()
-            .map(|part| check::non_negative("a component's power", part.0))
+            .map(|&(power, _)| check::non_negative("a component's power", power))
             .sum::<Result<f64>>()?;
-        parts.retain(|part| part.0 > 0.0);
-        parts.iter_mut().for_each(|part| part.0 /= total);
+        parts.retain(|&(power, _)| power > 0.0);
+        parts.iter_mut().for_each(|(power, _)| *power /= total);
         check::finite("the total power", total)?;
         if parts.is_empty() {
             Err(Error::AllZero { name: "the list of components" })
@@ -91,10 +91,13 @@ impl DopplerSpectrum for Mixture {
     }
 
     fn support(&self) -> (f64, f64) {
-        self.0
-            .iter()
-            .map(|part| part.1.support())
-            .fold((f64::INFINITY, f64::NEG_INFINITY), |a, b| (a.0.min(b.0), a.1.max(b.1)))
+        let (mut lowest, mut highest) = (f64::INFINITY, f64::NEG_INFINITY);
+        for (_, part) in &self.0 {
+            let (low, high) = part.support();
+            lowest = lowest.min(low);
+            highest = highest.max(high);
+        }
+        (lowest, highest)
     }
 
     fn autocorrelation(&self, lag: f64) -> Result<Complex64> {
@@ -116,15 +119,12 @@ impl DopplerSpectrum for Mixture {
             .iter()
             .map(|(power, part)| Ok((power, part.moments()?)))
             .collect::<Result<Vec<_>>>()?;
-        let mean: f64 = parts.iter().map(|(power, moments)| *power * moments.0).sum();
-        Ok((
-            mean,
-            parts
-                .iter()
-                .map(|(power, moments)| *power * (moments.1.powi(2) + (moments.0 - mean).powi(2)))
-                .sum::<f64>()
-                .sqrt(),
-        ))
+        let mean: f64 = parts.iter().map(|&(power, (shift, _))| power * shift).sum();
+        let variance: f64 = parts
+            .iter()
+            .map(|&(power, (shift, spread))| power * (spread.powi(2) + (shift - mean).powi(2)))
+            .sum();
+        Ok((mean, variance.sqrt()))
     }
 }
 

@@ -9,6 +9,15 @@ use fadekit_core_math::{Complex64, Result, check};
 use super::spectrum::{check_doppler, per_hertz, phase, relative};
 use super::{DopplerSpectrum, Mixture};
 
+/// A Gaussian spectrum's support, in deviations. Beyond it lies 3·10⁻¹² of the power.
+const GAUSSIAN_REACH: f64 = 7.0;
+
+/// From this phase across a bell's half width on, the transform of the uncut bell, (π/2) exp(−phase), is nothing.
+const BELL_FAR: f64 = 300.0;
+/// Below it, the transform is integrated from this many panels, to this relative tolerance.
+const BELL_PANELS: u32 = 8;
+const BELL_TOLERANCE: f64 = 1e-10;
+
 /// Clarke and Jakes' spectrum 1/(π√(f_D² − f²)), of isotropic scattering in the plane: R = J₀(2π f_D τ).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Jakes(f64);
@@ -103,7 +112,7 @@ impl DopplerSpectrum for Gaussian {
     }
 
     fn support(&self) -> (f64, f64) {
-        (self.mean - 7.0 * self.sigma, self.mean + 7.0 * self.sigma)
+        (self.mean - GAUSSIAN_REACH * self.sigma, self.mean + GAUSSIAN_REACH * self.sigma)
     }
 
     fn autocorrelation(&self, lag: f64) -> Result<Complex64> {
@@ -122,6 +131,7 @@ impl DopplerSpectrum for Gaussian {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bell {
     centre: f64,
+    /// At half height. The density is 10 dB down at three times this.
     half_width: f64,
     /// The cut-off in half widths.
     reach: f64,
@@ -172,18 +182,15 @@ impl DopplerSpectrum for Bell {
 
     fn autocorrelation(&self, lag: f64) -> Result<Complex64> {
         let rate = phase(self.half_width, lag)?.abs();
-        let integral = if rate > 300.0 {
+        let integral = if rate > BELL_FAR {
             // Only the cut-off is left, by parts.
-            let (edge, (sine, cosine)) =
-                (1.0 + self.reach * self.reach, (rate * self.reach).sin_cos());
+            let edge = 1.0 + self.reach * self.reach;
+            let (sine, cosine) = (rate * self.reach).sin_cos();
             (sine - 2.0 * self.reach * cosine / (rate * edge)) / (rate * edge)
         } else {
-            integrate(
-                |x| Ok((rate * x).cos() / (1.0 + x * x)),
-                &Vec::from_iter((0..=8).map(|k| self.reach * f64::from(k) / 8.0)),
-                1e-10,
-            )?
-            .value
+            let edge = |k| self.reach * f64::from(k) / f64::from(BELL_PANELS);
+            let edges = Vec::from_iter((0..=BELL_PANELS).map(edge));
+            integrate(|x| Ok((rate * x).cos() / (1.0 + x * x)), &edges, BELL_TOLERANCE)?.value
         };
         Ok(Complex64::from_polar(integral / self.reach.atan(), phase(self.centre, lag)?))
     }

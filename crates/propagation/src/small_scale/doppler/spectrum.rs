@@ -8,6 +8,13 @@ use fadekit_core_math::{Complex64, Result, check};
 use super::envelope;
 use crate::small_scale::coherence::first_fall;
 
+/// The moments are integrated from this many even panels, to these relative tolerances.
+const PANELS: u32 = 64;
+const MEAN_TOLERANCE: f64 = 1e-9;
+const VARIANCE_TOLERANCE: f64 = 1e-7;
+/// If the lines leave less of the power than this, it is only their rounding.
+const ROUNDING: f64 = 1e-14;
+
 /// A specular component: steady in amplitude, with a random phase.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
@@ -50,24 +57,25 @@ pub trait DopplerSpectrum: Send + Sync {
     /// The mean shift and the RMS Doppler spread.
     fn moments(&self) -> Result<(f64, f64)> {
         // By parts, since the cumulative power is bounded where the density is not.
-        let ((low, high), diffuse) = (self.support(), diffuse_power(self));
-        let points: Vec<f64> = (0..=64).map(|k| low + (high - low) * f64::from(k) / 64.0).collect();
+        let (low, high) = self.support();
+        let diffuse = diffuse_power(self);
+        let points: Vec<f64> =
+            (0..=PANELS).map(|k| low + (high - low) * f64::from(k) / f64::from(PANELS)).collect();
         let of_lines = |f: &dyn Fn(f64) -> f64| {
             self.lines().iter().map(|line| line.power * f(line.frequency)).sum::<f64>()
         };
-        let mean = high * diffuse - integrate(|f| self.cumulative(f), &points, 1e-9)?.value
+        let mean = high * diffuse
+            - integrate(|f| self.cumulative(f), &points, MEAN_TOLERANCE)?.value
             + of_lines(&|f| f);
         let mut points = [&points[..], &[mean.clamp(low, high)]].concat();
         points.sort_by(f64::total_cmp);
         let beyond = |f: f64| {
-            Ok(2.0 * (f - mean) * (if f > mean { diffuse } else { 0.0 } - self.cumulative(f)?))
+            let step = if f > mean { diffuse } else { 0.0 };
+            Ok(2.0 * (f - mean) * (step - self.cumulative(f)?))
         };
-        Ok((
-            mean,
-            (integrate(beyond, &points, 1e-7)?.value + of_lines(&|f| (f - mean).powi(2)))
-                .max(0.0)
-                .sqrt(),
-        ))
+        let variance = integrate(beyond, &points, VARIANCE_TOLERANCE)?.value
+            + of_lines(&|f| (f - mean).powi(2));
+        Ok((mean, variance.max(0.0).sqrt()))
     }
 
     /// (E[I(t + τ) I(t)], E[Q(t + τ) I(t)]) for h = I + jQ: half the real and the imaginary part of R. Q has I's autocorrelation.
@@ -88,7 +96,8 @@ pub trait DopplerSpectrum: Send + Sync {
 
     /// The first lag at which |R| falls to `level`, from 0.001 to below 1; `None` if it does not.
     fn coherence_time(&self, level: f64) -> Result<Option<f64>> {
-        first_fall(|lag| self.autocorrelation(lag), self.moments()?.1, level)
+        let (_, spread) = self.moments()?;
+        first_fall(|lag| self.autocorrelation(lag), spread, level)
     }
 
     /// The distance covered in that time, at the `speed` in m/s that causes this spectrum.
@@ -112,9 +121,8 @@ pub trait DopplerSpectrum: Send + Sync {
 }
 
 pub(in crate::small_scale) fn diffuse_power(spectrum: &(impl DopplerSpectrum + ?Sized)) -> f64 {
-    Some(1.0 - spectrum.lines().iter().map(|line| line.power).sum::<f64>())
-        .filter(|&power| power > 1e-14)
-        .unwrap_or(0.0)
+    let power = 1.0 - spectrum.lines().iter().map(|line| line.power).sum::<f64>();
+    if power > ROUNDING { power } else { 0.0 }
 }
 
 #[doc(hidden)]
@@ -136,6 +144,7 @@ pub(super) fn check_doppler(max_doppler: f64) -> Result<f64> {
 
 /// `frequency` in units of `scale`. With a scale of zero, all power lies just at and below zero.
 pub(super) fn relative(frequency: f64, scale: f64) -> Result<f64> {
+    // `min` turns the NaN of 0/0 into ∞.
     Ok((check::number("the frequency", frequency)? / scale).min(f64::INFINITY))
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fadekit_core_math::stats::Autoregression;
 use fadekit_core_math::{Complex64, Result, Stream, check};
 
-use super::interpolator::HOP;
+use super::hop::HOP;
 use crate::small_scale::doppler::{DopplerSpectrum, diffuse_autocorrelation};
 
 /// A band-limited process is predictable, and its equations singular, without this much white noise.
@@ -38,20 +38,21 @@ impl Autoregressive {
     /// Appends the samples of hop `index`.
     pub fn hop(&mut self, seed: u64, index: u64, out: &mut Vec<Complex64>) {
         if index < self.next {
-            (self.next, self.past) = (0, Vec::new());
+            self.next = 0;
+            self.past = Vec::new();
         }
         let mut noise = vec![Complex64::ZERO; HOP];
         while self.next <= index {
             Stream::new(seed, self.next).fill_complex_normal(&mut noise);
             // Each of the first samples is drawn given all before it, by the predictor of that order.
-            let (mut rising, reflections) =
-                (self.start.clone(), if self.next == 0 { self.process.reflections() } else { &[] });
+            let mut rising = self.start.clone();
+            let reflections = if self.next == 0 { self.process.reflections() } else { &[] };
             for (k, z) in noise.iter().enumerate() {
                 let process = if k < reflections.len() { &rising } else { &*self.process };
                 self.past.push(process.predict(&self.past) + z * process.noise_power().sqrt());
-                reflections.get(k).inspect(|&&reflection| {
-                    rising.raise(reflection).expect("the same steps made the full process")
-                });
+                if let Some(&reflection) = reflections.get(k) {
+                    rising.raise(reflection).expect("the same steps made the full process");
+                }
             }
             self.past.drain(..self.past.len() - HOP);
             self.next += 1;

@@ -3,11 +3,12 @@
 use fadekit_core_math::Complex64;
 
 use super::autoregressive::Autoregressive;
+use super::hop::HOP;
 use super::lagrange::{Lagrange, POINTS};
 use super::spectral::Spectral;
 
-/// Slow samples that a source makes at a time.
-pub(super) const HOP: usize = 4096;
+/// Later indices are held to this one, so that the hops around it can be counted without overflow.
+const LAST_INDEX: u64 = u64::MAX - 3 * HOP as u64;
 
 #[derive(Clone)]
 pub(super) enum Source {
@@ -33,7 +34,7 @@ impl Interpolator {
 
     /// Makes sure that the points from `index` on are there, and returns their place.
     fn reach(&mut self, index: u64) -> usize {
-        let index = index.min(u64::MAX - 3 * HOP as u64);
+        let index = index.min(LAST_INDEX);
         if index < self.first || index > self.first + self.slow.len() as u64 {
             self.first = index - index % HOP as u64;
             self.slow.clear();
@@ -53,7 +54,8 @@ impl Interpolator {
     }
 
     pub fn fill(&mut self, sample: u64, mut out: &mut [Complex64]) {
-        let (mut index, mut offset) = (sample / self.factor, sample % self.factor);
+        let mut index = sample / self.factor;
+        let mut offset = sample % self.factor;
         while !out.is_empty() {
             let place = self.reach(index);
             let slow = &self.slow[place..];
@@ -61,7 +63,9 @@ impl Interpolator {
             let count = (intervals.saturating_mul(self.factor) - offset).min(out.len() as u64);
             let (now, later) = out.split_at_mut(count as usize);
             self.lagrange.fill(slow, offset, now);
-            (index, offset, out) = (index.wrapping_add(intervals), 0, later);
+            index = index.wrapping_add(intervals);
+            offset = 0;
+            out = later;
         }
     }
 }

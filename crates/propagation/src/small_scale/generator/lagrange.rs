@@ -6,6 +6,7 @@ use pulp::{Simd, WithSimd, bytemuck};
 pub(super) const POINTS: usize = 6;
 /// Samples that are formed together.
 const GROUP: usize = 8;
+/// The largest factor whose weights are tabulated, in 12 KiB. Beyond it, each interval forms its polynomial.
 const LARGEST_TABLE: u64 = 128;
 
 type Weights = [[Complex64; GROUP]; POINTS];
@@ -65,15 +66,19 @@ impl Lagrange {
                 out,
             });
         }
-        let (mut windows, step) = (points.windows(POINTS), (self.factor as f64).recip());
-        while let (false, Some(points)) = (out.is_empty(), windows.next()) {
+        let mut windows = points.windows(POINTS);
+        let step = (self.factor as f64).recip();
+        while !out.is_empty()
+            && let Some(points) = windows.next()
+        {
             let (now, later) =
                 out.split_at_mut((self.factor - offset).min(out.len() as u64) as usize);
             let at = polynomial(points);
             now.iter_mut()
                 .zip(offset as i64..)
                 .for_each(|(gain, offset)| *gain = at(offset as f64 * step));
-            (offset, out) = (0, later);
+            offset = 0;
+            out = later;
         }
     }
 }
@@ -103,9 +108,12 @@ impl WithSimd for Tabulated<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { lagrange, points, mut offset, out } = self;
-        let (factor, mut point, mut done) = (lagrange.factor as usize, 0, 0);
+        let factor = lagrange.factor as usize;
+        let mut point = 0;
+        let mut done = 0;
         while done < out.len() {
-            let (weights, skipped) = (&lagrange.table[offset / GROUP], offset % GROUP);
+            let weights = &lagrange.table[offset / GROUP];
+            let skipped = offset % GROUP;
             let count = (GROUP - skipped).min(factor - offset);
             match out[done..].first_chunk_mut() {
                 // What lies beyond the interval's end is overwritten by the next group.
@@ -119,9 +127,11 @@ impl WithSimd for Tabulated<'_> {
                         .for_each(|(gain, value)| *gain = *value);
                 }
             }
-            (done, offset) = (done + count, offset + count);
+            done += count;
+            offset += count;
             if offset == factor {
-                (point, offset) = (point + 1, 0);
+                point += 1;
+                offset = 0;
             }
         }
     }

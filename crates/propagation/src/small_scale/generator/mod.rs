@@ -2,6 +2,7 @@
 //! join into the same sequence.
 
 mod autoregressive;
+mod hop;
 mod interpolator;
 mod lagrange;
 mod sinusoids;
@@ -9,15 +10,31 @@ mod spectral;
 
 use std::f64::consts::{PI, TAU};
 
+use autoregressive::Autoregressive;
 use fadekit_core_math::{Complex64, Result, Stream, check, roots};
 use interpolator::{Interpolator, Source};
 use rand::RngExt;
 use sinusoids::Sinusoids;
+use spectral::Spectral;
 
 use super::doppler::{DopplerSpectrum, Line, diffuse_power};
 
 /// Filtered noise is made with at least this many samples a cycle, and interpolated from there.
 const OVERSAMPLING: f64 = 16.0;
+/// The most samples from one slow sample to the next, so that an offset fits a signed integer.
+const MAX_FACTOR: u64 = 1 << 62;
+/// The most power that may lie beyond half the sample rate.
+const MAX_ALIASED: f64 = 1e-4;
+/// Far below where a sum of rays could overflow.
+const MAX_AMPLITUDE: f64 = 1e150;
+
+/// The quantiles that are tabulated within each sinusoid's share of the power.
+const QUANTILES_EACH: usize = 64;
+/// Their tolerance, relative to the largest shift.
+const QUANTILE_TOLERANCE: f64 = 1e-9;
+/// Where a sinusoid lies within its share, and how far it is jittered from there. Together they stay inside it.
+const OFFSETS: std::ops::Range<f64> = 0.15..0.85;
+const JITTER: f64 = 0.03;
 
 /// How the diffuse part is made.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,10 +56,20 @@ pub enum FadingMethod {
 #[derive(Clone)]
 enum Diffuse {
     None,
-    Constant(f64),
-    /// The spectrum's quantiles in cycles a sample, finely and evenly spaced, and the number of sinusoids.
-    Sinusoids(Vec<f64>, usize),
-    Filtered(Source, u64),
+    /// All power at one shift, in cycles a sample.
+    Constant {
+        shift: f64,
+    },
+    /// The spectrum's `quantiles` are in cycles a sample, finely and evenly spaced.
+    Sinusoids {
+        quantiles: Vec<f64>,
+        count: usize,
+    },
+    /// Noise that is made at a rate `factor` times slower.
+    Filtered {
+        source: Source,
+        factor: u64,
+    },
 }
 
 /// What all realisations of a spectrum share; [`start`](Self::start) makes one.
@@ -67,8 +94,24 @@ pub struct FadingPlan {
 
 fadekit_core_math::opaque_debug!(FadingPlan);
 
+/// The `shift` in cycles a sample, if the rate can carry it.
 fn check_rate(shift: f64, sample_rate: f64) -> Result<f64> {
     Ok(check::doppler_shift(shift, sample_rate)? / sample_rate)
+}
+
+/// The shift of each of `count` sinusoids, drawn within its own share of the `quantiles`.
+fn draw_shifts(quantiles: &[f64], count: usize, stream: &mut Stream) -> impl Iterator<Item = f64> {
+    // Offsets that alternate make the angles of Jakes' spectrum even around the circle. The jitter
+    // keeps any two shifts from being opposite, which would tie I to Q.
+    let offset: f64 = stream.random_range(OFFSETS);
+    (0..count).map(move |k| {
+        let own_offset = if k % 2 == 0 { offset } else { 1.0 - offset };
+        let jitter = stream.random_range(-JITTER..JITTER);
+        let position = QUANTILES_EACH as f64 * (k as f64 + own_offset + jitter) - 0.5;
+        let below = position as usize;
+        let share = position.fract();
+        quantiles[below] * (1.0 - share) + quantiles[below + 1] * share
+    })
 }
 
 impl FadingPlan {
@@ -78,13 +121,13 @@ impl FadingPlan {
         sample_rate: f64,
         method: FadingMethod,
     ) -> Result<Self> {
-        let ((low, high), power) = (spectrum.support(), diffuse_power(spectrum));
+        let (low, high) = spectrum.support();
+        let power = diffuse_power(spectrum);
         let reach = check::finite("the largest Doppler shift", low.abs().max(high.abs()))?;
         check_rate(0.0, sample_rate)?;
-        if power - spectrum.cumulative(sample_rate / 2.0)?
-            + spectrum.cumulative(-sample_rate / 2.0)?
-            > 1e-4
-        {
+        let nyquist = sample_rate / 2.0;
+        let aliased = power - spectrum.cumulative(nyquist)? + spectrum.cumulative(-nyquist)?;
+        if aliased > MAX_ALIASED {
             check_rate(reach, sample_rate)?;
         }
         let lines = spectrum
@@ -92,34 +135,31 @@ impl FadingPlan {
             .into_iter()
             .map(|line| Ok(Line { frequency: check_rate(line.frequency, sample_rate)?, ..line }))
             .collect::<Result<_>>()?;
-        let factor = ((sample_rate / (OVERSAMPLING * reach)) as u64).clamp(1, 1 << 62);
+        let factor = ((sample_rate / (OVERSAMPLING * reach)) as u64).clamp(1, MAX_FACTOR);
         let slow_rate = sample_rate / factor as f64;
         let diffuse = match method {
             _ if power == 0.0 => Diffuse::None,
-            _ if low == high => Diffuse::Constant(low / sample_rate),
-            FadingMethod::Spectral => Diffuse::Filtered(
-                Source::Spectral(spectral::Spectral::new(spectrum, slow_rate)?),
-                factor,
-            ),
-            FadingMethod::Autoregressive(order) => Diffuse::Filtered(
-                Source::Autoregressive(autoregressive::Autoregressive::new(
-                    spectrum, slow_rate, order,
-                )?),
-                factor,
-            ),
+            _ if low == high => Diffuse::Constant { shift: low / sample_rate },
+            FadingMethod::Spectral => {
+                let source = Source::Spectral(Spectral::new(spectrum, slow_rate)?);
+                Diffuse::Filtered { source, factor }
+            }
+            FadingMethod::Autoregressive(order) => {
+                let source =
+                    Source::Autoregressive(Autoregressive::new(spectrum, slow_rate, order)?);
+                Diffuse::Filtered { source, factor }
+            }
             FadingMethod::Sinusoids(count) => {
-                let steps =
-                    64 * check::within("the number of sinusoids", count as f64, 1.0, 1e4)? as usize;
+                check::within("the number of sinusoids", count as f64, 1.0, 1e4)?;
+                let steps = QUANTILES_EACH * count;
+                let tolerance = QUANTILE_TOLERANCE * reach;
                 let quantile = |k: usize| {
                     let share = power * ((k as f64 + 0.5) / steps as f64);
-                    Ok(roots::bracketed(
-                        |f| Ok(spectrum.cumulative(f)? - share),
-                        low - 1e-9 * reach,
-                        high,
-                        1e-9 * reach,
-                    )? / sample_rate)
+                    let excess = |f| Ok(spectrum.cumulative(f)? - share);
+                    Ok(roots::bracketed(excess, low - tolerance, high, tolerance)? / sample_rate)
                 };
-                Diffuse::Sinusoids((0..steps).map(quantile).collect::<Result<_>>()?, count)
+                let quantiles = (0..steps).map(quantile).collect::<Result<_>>()?;
+                Diffuse::Sinusoids { quantiles, count }
             }
         };
         Ok(Self { lines, power, diffuse })
@@ -128,37 +168,23 @@ impl FadingPlan {
     /// A realisation, independent of those from other streams or from further calls on this one.
     pub fn start(&self, stream: &mut Stream) -> Fading {
         let mut stream = Stream::new(stream.next_seed(), 0);
-        let mut waves: Vec<(f64, f64)> =
-            self.lines.iter().map(|line| (line.power, line.frequency)).collect();
-        if let Diffuse::Sinusoids(quantiles, count) = &self.diffuse {
-            // Offsets that alternate make the angles of Jakes' spectrum even around the circle. The jitter
-            // keeps any two shifts from being opposite, which would tie I to Q.
-            let offset: f64 = stream.random_range(0.15..0.85);
-            waves.extend((0..*count).map(|k| {
-                let position = 64.0
-                    * (k as f64
-                        + if k % 2 == 0 { offset } else { 1.0 - offset }
-                        + stream.random_range(-0.03..0.03))
-                    - 0.5;
-                let (below, share) = (position as usize, position.fract());
-                (
-                    self.power / *count as f64,
-                    quantiles[below] * (1.0 - share) + quantiles[below + 1] * share,
-                )
-            }));
+        let mut waves = self.lines.clone();
+        if let Diffuse::Sinusoids { quantiles, count } = &self.diffuse {
+            let power = self.power / *count as f64;
+            let shifts = draw_shifts(quantiles, *count, &mut stream);
+            waves.extend(shifts.map(|frequency| Line { frequency, power }));
         }
-        let mut rays: Vec<(Complex64, f64)> = waves
-            .into_iter()
-            .map(|(power, shift)| {
-                (Complex64::from_polar(power.sqrt(), TAU * stream.random::<f64>()), shift)
-            })
-            .collect();
+        let mut rays = Vec::with_capacity(waves.len());
+        for Line { frequency, power } in waves {
+            let phase = TAU * stream.random::<f64>();
+            rays.push((Complex64::from_polar(power.sqrt(), phase), frequency));
+        }
         let mut filtered = None;
         match &self.diffuse {
-            Diffuse::Constant(shift) => {
+            Diffuse::Constant { shift } => {
                 rays.push((stream.complex_normal() * self.power.sqrt(), *shift))
             }
-            Diffuse::Filtered(source, factor) => {
+            Diffuse::Filtered { source, factor } => {
                 filtered = Some(Interpolator::new(source.clone(), *factor, stream.next_seed()))
             }
             _ => {}
@@ -182,9 +208,8 @@ impl Fading {
     /// beat at the difference of their shifts.
     pub fn from_rays(rays: &[(Complex64, f64)], sample_rate: f64) -> Result<Self> {
         let ray = |&(gain, shift): &(Complex64, f64)| {
-            check::within("a ray's amplitude", gain.norm(), 0.0, 1e150)
-                .and(check_rate(shift, sample_rate))
-                .map(|shift| (gain, shift))
+            check::within("a ray's amplitude", gain.norm(), 0.0, MAX_AMPLITUDE)?;
+            Ok((gain, check_rate(shift, sample_rate)?))
         };
         Ok(Self {
             sinusoids: Sinusoids::new(&rays.iter().map(ray).collect::<Result<Vec<_>>>()?),
@@ -202,13 +227,9 @@ impl Fading {
         let m = check::within("the number of oscillators", oscillators as f64, 1.0, 1e4)?;
         let paths = 4.0 * m + 2.0;
         let oscillator = |k: f64| {
-            (
-                Complex64::from_polar(
-                    (if k == 0.0 { 1.0 } else { 2.0 } / paths).sqrt(),
-                    PI * k / m,
-                ),
-                max_doppler * (TAU * k / paths).cos(),
-            )
+            let power = if k == 0.0 { 1.0 } else { 2.0 } / paths;
+            let shift = max_doppler * (TAU * k / paths).cos();
+            (Complex64::from_polar(power.sqrt(), PI * k / m), shift)
         };
         let rays = (0..=oscillators)
             .map(|k| oscillator(k as f64))

@@ -6,6 +6,7 @@ use fadekit_core_math::Complex64;
 
 /// The phase is taken afresh at each multiple of this many samples.
 const BLOCK: usize = 64;
+/// 2⁶⁴, the steps in a full turn.
 const TURN: f64 = 18_446_744_073_709_551_616.0;
 
 /// For each, its step in 2⁻⁶⁴ turns, which wraps exactly, and its first block.
@@ -34,7 +35,8 @@ impl Sinusoids {
                 let turn = phasor(*step, sample - offset as u64);
                 now.iter_mut().zip(&block[offset..]).for_each(|(sum, gain)| *sum += turn * gain);
             }
-            (sample, out) = (sample.wrapping_add(now.len() as u64), later);
+            sample = sample.wrapping_add(now.len() as u64);
+            out = later;
         }
     }
 }

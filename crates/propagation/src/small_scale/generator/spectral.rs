@@ -9,7 +9,7 @@ use std::sync::{Arc, LazyLock};
 use fadekit_core_math::{Complex64, Result, Stream};
 use rustfft::{Fft, FftPlanner};
 
-use super::interpolator::HOP;
+use super::hop::HOP;
 use crate::small_scale::doppler::{DopplerSpectrum, diffuse_power};
 
 const LENGTH: usize = 2 * HOP;
@@ -31,7 +31,8 @@ pub(super) struct Spectral {
 
 impl Spectral {
     pub fn new(spectrum: &dyn DopplerSpectrum, rate: f64) -> Result<Self> {
-        let ((low, high), width) = (spectrum.support(), rate / LENGTH as f64);
+        let (low, high) = spectrum.support();
+        let width = rate / LENGTH as f64;
         let [first_bin, last_bin] = [low, high]
             .map(|edge| ((edge / width).round() as i64).clamp(-(HOP as i64), HOP as i64));
         let edges =
@@ -47,8 +48,8 @@ impl Spectral {
     }
 
     fn block(&self, seed: u64, index: u64) -> Vec<Complex64> {
-        let (mut noise, mut block) =
-            (vec![Complex64::ZERO; self.amplitudes.len()], vec![Complex64::ZERO; LENGTH]);
+        let mut noise = vec![Complex64::ZERO; self.amplitudes.len()];
+        let mut block = vec![Complex64::ZERO; LENGTH];
         Stream::new(seed, index).fill_complex_normal(&mut noise);
         for ((bin, z), amplitude) in (self.first_bin..).zip(noise).zip(&*self.amplitudes) {
             block[bin.rem_euclid(LENGTH as i64) as usize] += z * amplitude;
@@ -62,7 +63,8 @@ impl Spectral {
         if self.latest != Some(index) {
             self.tail = self.block(seed, index);
         }
-        let (block, (rising, falling)) = (self.block(seed, index + 1), WINDOW.split_at(HOP));
+        let block = self.block(seed, index + 1);
+        let (rising, falling) = WINDOW.split_at(HOP);
         out.extend(
             self.tail[HOP..]
                 .iter()
@@ -70,6 +72,7 @@ impl Spectral {
                 .zip(block.iter().zip(rising))
                 .map(|((old, fall), (new, rise))| old * fall + new * rise),
         );
-        (self.latest, self.tail) = (Some(index + 1), block);
+        self.latest = Some(index + 1);
+        self.tail = block;
     }
 }

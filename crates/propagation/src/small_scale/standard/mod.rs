@@ -7,6 +7,10 @@ use fadekit_core_math::{Error, Result, check, db_to_power};
 use super::doppler::{Cost207, DopplerSpectrum, Specular};
 use super::{ScatteringFunction, Tap};
 
+/// The shift of the line of sight of TDL-D and TDL-E, over the largest.
+const LINE_OF_SIGHT_SHIFT: f64 = 0.7;
+
+/// The name of each, and its taps as delay/power in dB/Doppler class.
 fn profiles() -> impl Iterator<Item = (&'static str, &'static str)> {
     include_str!("profiles.txt").lines().skip(1).filter_map(|line| line.split_once(' '))
 }
@@ -35,15 +39,12 @@ fn build(
     ] {
         spectra.push((key, Arc::new(class.spectrum(max_doppler)?)));
     }
-    spectra.push(("los", Arc::new(Specular::new(0.7 * max_doppler)?)));
+    spectra.push(("los", Arc::new(Specular::new(LINE_OF_SIGHT_SHIFT * max_doppler)?)));
     let tap = |text: &str| {
         let [delay, power_db, class] = Vec::from_iter(text.split('/'))[..] else { return None };
-        let spectrum = spectra.iter().find(|(key, _)| *key == class)?.1.clone();
-        Some(Tap::new(
-            delay.parse::<f64>().ok()? * delay_unit,
-            db_to_power(power_db.parse().ok()?),
-            spectrum,
-        ))
+        let (_, spectrum) = spectra.iter().find(|(key, _)| *key == class)?;
+        let delay = delay.parse::<f64>().ok()? * delay_unit;
+        Some(Tap::new(delay, db_to_power(power_db.parse().ok()?), spectrum.clone()))
     };
     ScatteringFunction::new(
         taps.split(' ').map(|text| tap(text).expect("the built-in table is well formed")).collect(),
@@ -53,7 +54,7 @@ fn build(
 impl ScatteringFunction {
     /// The names for [`standard`](Self::standard), then those for [`tdl`](Self::tdl), which begin with `tdl-`.
     pub fn standard_names() -> impl Iterator<Item = &'static str> {
-        profiles().map(|profile| profile.0)
+        profiles().map(|(name, _)| name)
     }
 
     /// A profile of COST 207, ITU or LTE, such as `cost207-tu6`, `itu-veha` or `lte-eva`, at `max_doppler` ≥ 0.

@@ -13,6 +13,19 @@ use crate::large_scale::shadowing::points::INVALID;
 
 const MAX_CELLS: usize = 1 << 30;
 
+/// The search for a period gives up beyond these, once it has tried the least padding.
+const MAX_SEARCHED_CELLS: usize = MAX_CELLS / 16;
+const MAX_SEARCHED_PADDING: f64 = 1e7;
+
+/// A correlation's reach is sought at this many radii, which grow by this ratio from 1 to 6·10⁷ cells.
+const RADII: i32 = 6000;
+const RADIUS_STEP: f64 = 1.003;
+/// The reach over the last radius at which the correlation counts; more than one step.
+const REACH_MARGIN: f64 = 1.01;
+
+/// The most by which a covariance may be off, which is half of the 10⁻⁹ that maps promise.
+const MAX_CLIPPED: f64 = 5.0 * NEGLIGIBLE;
+
 /// Rows or columns in one task; their values share cache lines when they are read across.
 const GROUP: usize = 8;
 
@@ -45,10 +58,12 @@ fn even_transforms(
     count: usize,
     value: impl Fn(usize, usize) -> f64 + Sync,
 ) -> Vec<Vec<f64>> {
-    let (length, half) = (fft.len(), fft.len() / 2 + 1);
+    let length = fft.len();
+    let half = length / 2 + 1;
     let group = |group: usize| {
-        let (mut buffer, mut scratch, mut spectra) =
-            (vec![Complex64::ZERO; length], scratch(fft), Vec::new());
+        let mut buffer = vec![Complex64::ZERO; length];
+        let mut scratch = scratch(fft);
+        let mut spectra = Vec::new();
         for first in (group * GROUP..count.min((group + 1) * GROUP)).step_by(2) {
             for k in 0..half {
                 buffer[k] = Complex64::new(
@@ -92,26 +107,24 @@ impl Embedding {
     /// For any correlation: the period grows until the reach fits or, cut off at half the period, the
     /// correlation is positive definite.
     pub fn search(size: (usize, usize), correlation: &Correlation<'_>) -> Result<Self> {
-        let radii = (0..6000).rev().map(|k| 1.003f64.powi(k));
-        let reach = radii
-            .into_iter()
+        let reach = (0..RADII)
+            .rev()
+            .map(|k| RADIUS_STEP.powi(k))
             .find(|&r| correlation(r).is_nan() || correlation(r).abs() > NEGLIGIBLE)
-            .map_or(1.0, |r| 1.01 * r);
-        let mut padding = size.0.max(size.1) as f64;
+            .map_or(1.0, |r| REACH_MARGIN * r);
+        let least_padding = size.0.max(size.1) as f64;
+        let mut padding = least_padding;
         while reach > padding {
-            let periods = (period(size.0, padding), period(size.1, padding));
-            if padding > size.0.max(size.1) as f64
-                && periods.0.saturating_mul(periods.1) > MAX_CELLS / 16
-                || padding > 1e7
-            {
+            let (rows, columns) = (period(size.0, padding), period(size.1, padding));
+            let too_many = rows.saturating_mul(columns) > MAX_SEARCHED_CELLS;
+            if padding > least_padding && too_many || padding > MAX_SEARCHED_PADDING {
                 return Err(Error::Unavailable {
                     name: "an exact map",
                     cases: "a positive definite correlation that dies out within some thousand cells",
                 });
             }
-            if let Some(embedding) = Self::new(size, periods, periods.0 / 2 + 1, |y, x| {
-                correlation((y as f64).hypot(x as f64))
-            })? {
+            let cut_off = |y: usize, x: usize| correlation((y as f64).hypot(x as f64));
+            if let Some(embedding) = Self::new(size, (rows, columns), rows / 2 + 1, cut_off)? {
                 return Ok(embedding);
             }
             padding *= 2.0;
@@ -132,13 +145,14 @@ impl Embedding {
             MAX_CELLS,
         )?;
         let mut planner = FftPlanner::new();
-        let (along_y, along_x) =
-            (planner.plan_fft_forward(rows), planner.plan_fft_forward(columns));
+        let along_y = planner.plan_fft_forward(rows);
+        let along_x = planner.plan_fft_forward(columns);
         let by_rows = even_transforms(&*along_x, live_rows, covariance);
         let mut amplitudes = even_transforms(&*along_y, columns / 2 + 1, |k_x, y| {
             by_rows.get(y).map_or(0.0, |row| row[k_x])
         });
-        let (cells, mut clipped) = ((rows * columns) as f64, 0.0);
+        let cells = (rows * columns) as f64;
+        let mut clipped = 0.0;
         for (k_x, column) in amplitudes.iter_mut().enumerate() {
             // A wave stands for its mirror image too, and only its real part is kept.
             let weight = if k_x == 0 || 2 * k_x == columns { 2.0 } else { 4.0 } / cells;
@@ -148,17 +162,18 @@ impl Embedding {
             }
         }
         // Clearing the negative eigenvalues changes no covariance by more than their sum.
-        Ok((clipped <= 5.0 * NEGLIGIBLE).then_some(Self { size, along_y, along_x, amplitudes }))
+        Ok((clipped <= MAX_CLIPPED).then_some(Self { size, along_y, along_x, amplitudes }))
     }
 
     pub fn draw(&self, sigma: f64, seed: u64) -> Result<Vec<f64>> {
-        let ((rows, columns), period_y, period_x) =
-            (self.size, self.along_y.len(), self.along_x.len());
+        let (rows, columns) = self.size;
+        let period_y = self.along_y.len();
+        let period_x = self.along_x.len();
         let mut map = check::allocate(rows, columns, 0.0)?;
         // Each group of columns keeps the map's rows, with its waves side by side.
         let groups = parallel::map(self.amplitudes.len().div_ceil(GROUP), |group| {
-            let (mut waves, mut scratch) =
-                (vec![Complex64::ZERO; period_y], scratch(&*self.along_y));
+            let mut waves = vec![Complex64::ZERO; period_y];
+            let mut scratch = scratch(&*self.along_y);
             let mut kept = vec![[Complex64::ZERO; GROUP]; rows];
             for (k_x, amplitudes) in
                 self.amplitudes.iter().enumerate().skip(group * GROUP).take(GROUP)
@@ -174,8 +189,8 @@ impl Embedding {
             kept
         });
         parallel::map_chunks(&mut map, GROUP * columns, |group, out| {
-            let (mut buffer, mut scratch) =
-                (vec![Complex64::ZERO; period_x], scratch(&*self.along_x));
+            let mut buffer = vec![Complex64::ZERO; period_x];
+            let mut scratch = scratch(&*self.along_x);
             for (pair, out) in out.chunks_mut(2 * columns).enumerate() {
                 // The Hermitian parts of two rows transform to the real and the imaginary part of one.
                 let row = group * GROUP + 2 * pair;

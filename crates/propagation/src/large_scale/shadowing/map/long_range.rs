@@ -18,6 +18,15 @@ const WIDTHS: f64 = 9.5;
 const WAVENUMBER: f64 = 4.9;
 /// From the width of one band to that of the next.
 const RATIO: f64 = 4.0;
+/// The bands end at this many times the map's longer side. Wider Gaussians count as constant across it.
+const WIDEST: f64 = 1e5;
+/// The Chebyshev points along an axis: this many, and these more for each width of the narrowest Gaussian.
+const LEAST_NODES: usize = 12;
+const NODES_PER_WIDTH: f64 = 2.8;
+/// Keeps the barycentric formula finite for a cell that lies on a node.
+const OFF_NODE: f64 = 1e-100;
+/// Keeps a band's spectrum, which has a limit at zero, from being 0/0 there.
+const NEAR_ZERO: f64 = 1e-30;
 /// Rows or columns that are interpolated together.
 const BLOCK: usize = 256;
 
@@ -50,7 +59,7 @@ struct Nodes {
 
 impl Nodes {
     fn new(cells: usize, width: f64) -> Self {
-        let count = 12 + (2.8 * cells as f64 / width) as usize;
+        let count = LEAST_NODES + (NODES_PER_WIDTH * cells as f64 / width) as usize;
         if cells <= count {
             return Self {
                 cells,
@@ -79,7 +88,7 @@ impl Nodes {
                 self.places.len(),
                 BLOCK.min(self.cells - first),
                 |node, k| match self.signed.get(node) {
-                    Some(signed) => signed / ((first + k) as f64 - self.places[node] + 1e-100),
+                    Some(signed) => signed / ((first + k) as f64 - self.places[node] + OFF_NODE),
                     None => f64::from(node == first + k),
                 },
             );
@@ -104,7 +113,7 @@ impl Band {
                 .map(|k| (k * width).powi(2))
                 .iter()
                 .sum::<f64>()
-                .max(1e-30);
+                .max(NEAR_ZERO);
             let share = incomplete_gamma(1.5, RATIO * RATIO * x)?.lower()
                 - incomplete_gamma(1.5, x)?.lower();
             powers[(m, n)] = width / distance * share.max(0.0) / x.powf(1.5)
@@ -137,15 +146,18 @@ impl LongRange {
     /// How far the embedded part reaches on a map of this `size`. A narrow map takes more nodes along its length, so
     /// that its padding stays in proportion.
     pub fn reach(size: (usize, usize)) -> f64 {
-        (size.0.min(size.1) as f64).max(size.0.max(size.1) as f64 / 8.0).max(64.0) / 4.0
+        let (shorter, longer) = (size.0.min(size.1) as f64, size.0.max(size.1) as f64);
+        // A quarter of the shorter side, but at least 1/32 of the longer one, and 16 cells.
+        (shorter / 4.0).max(longer / 32.0).max(16.0)
     }
 
     /// For a correlation `distance` in cells.
     pub fn new(size: (usize, usize), distance: f64) -> Result<Self> {
         let narrowest = Self::reach(size) / WIDTHS;
-        let (axes, mut bands, mut width) =
-            ([size.0, size.1].map(|cells| Nodes::new(cells, narrowest)), Vec::new(), narrowest);
-        while width < (WAVENUMBER * distance).min(1e5 * size.0.max(size.1) as f64) {
+        let axes = [size.0, size.1].map(|cells| Nodes::new(cells, narrowest));
+        let mut bands = Vec::new();
+        let mut width = narrowest;
+        while width < (WAVENUMBER * distance).min(WIDEST * size.0.max(size.1) as f64) {
             bands.push(Band::new(&axes, distance, width)?);
             width *= RATIO;
         }
@@ -167,19 +179,20 @@ impl LongRange {
         term(-1.0) - term(1.0)
     }
 
+    /// Draws all bands at the nodes, and interpolates their sum along y and then along x.
     pub fn add_to(&self, map: &mut [f64], sigma: f64, stream: &mut Stream) {
         let [down, across] = &self.axes;
         let mut values =
             Mat::full(down.places.len(), across.places.len(), self.constant * stream.normal());
-        for Band { waves, amplitudes } in &self.bands {
+        for Band { waves: [along_y, along_x], amplitudes } in &self.bands {
             let (rows, columns) = amplitudes.shape();
             let mut noise = vec![Complex64::ZERO; rows * columns];
             stream.fill_complex_normal(&mut noise);
-            values += &waves[0]
+            values += along_y
                 * Mat::from_fn(rows, columns, |i, k| {
                     SQRT_2 * amplitudes[(i, k)] * noise[k * rows + i].re
                 })
-                * waves[1].transpose();
+                * along_x.transpose();
         }
         let mut rows = Mat::zeros(across.places.len(), down.cells);
         for (run, weights) in down.blocks() {
@@ -236,8 +249,8 @@ mod tests {
                     }
                 });
                 let of_band = |band: &Band| {
-                    let ([a, b], [c, d]) =
-                        (ys.map(|y| seen(band, 0, y)), xs.map(|x| seen(band, 1, x)));
+                    let [a, b] = ys.map(|y| seen(band, 0, y));
+                    let [c, d] = xs.map(|x| seen(band, 1, x));
                     Mat::from_fn(a.nrows(), c.nrows(), |i, k| {
                         band.amplitudes[(i, k)].powi(2) * a[i] * b[i] * c[k] * d[k]
                     })

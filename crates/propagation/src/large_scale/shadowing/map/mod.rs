@@ -12,6 +12,8 @@ use super::{Correlation, Shadowing};
 /// A correlation below this counts as none.
 const NEGLIGIBLE: f64 = 1e-10;
 
+const MAX_POINTS: usize = 1 << 28;
+
 /// Draws maps with the exact correlation between all cells, to 10⁻⁹. [`Shadowing`] has an example.
 ///
 /// The map is a corner of a periodic field (circulant embedding; Dietrich and Newsam), large enough
@@ -35,13 +37,15 @@ impl<C: Correlation> Shadowing<C> {
     pub fn map(&self, size: (usize, usize), cell: f64) -> Result<MapSampler> {
         check::positive("the cell size", cell)?;
         check::at_least("points along each side of the map", size.0.min(size.1), 1)?;
-        check::at_most("the number of points of the map", size.0.saturating_mul(size.1), 1 << 28)?;
-        let (reach, in_cells) = (LongRange::reach(size), |r: f64| self.correlation.at(r * cell));
-        let (embedding, long_range) = match self
-            .correlation
-            .as_gudmundson()
-            .map(|model| model.distance() / cell)
-        {
+        check::at_most(
+            "the number of points of the map",
+            size.0.saturating_mul(size.1),
+            MAX_POINTS,
+        )?;
+        let reach = LongRange::reach(size);
+        let in_cells = |r: f64| self.correlation.at(r * cell);
+        let exponential = self.correlation.as_gudmundson().map(|model| model.distance() / cell);
+        let (embedding, long_range) = match exponential {
             Some(distance) if -distance * NEGLIGIBLE.ln() > 2.0 * reach => {
                 let long_range = LongRange::new(size, distance)?;
                 (Embedding::periodic(size, reach, &|r| long_range.short_part(r))?, Some(long_range))
@@ -90,17 +94,19 @@ impl Map {
     /// That smooths a little: in the middle of a cell the variance of a Gudmundson field is low by
     /// 0.85 cell/D. Keep cells well below D.
     pub fn at(&self, [x, y]: [f64; 2]) -> Result<f64> {
+        let (rows, columns) = self.size;
+        // The points on either side, and how far it is from the first to the second.
         let locate = |name, coordinate: f64, points: usize| {
             let position =
                 check::within(name, coordinate, 0.0, (points - 1) as f64 * self.cell)? / self.cell;
             let below = (position as usize).min(points - 1);
             Ok((below, (below + 1).min(points - 1), position - below as f64))
         };
-        let ((left, right, across), (low, high, up)) =
-            (locate("x on the map", x, self.size.1)?, locate("y on the map", y, self.size.0)?);
+        let (left, right, across) = locate("x on the map", x, columns)?;
+        let (low, high, up) = locate("y on the map", y, rows)?;
         let along = |row: usize| {
-            self.levels_db[row * self.size.1 + left] * (1.0 - across)
-                + self.levels_db[row * self.size.1 + right] * across
+            self.levels_db[row * columns + left] * (1.0 - across)
+                + self.levels_db[row * columns + right] * across
         };
         Ok(along(low) * (1.0 - up) + along(high) * up)
     }
