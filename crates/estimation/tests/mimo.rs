@@ -148,3 +148,31 @@ fn the_two_normalisations_drop_or_keep_path_loss() {
         );
     }
 }
+
+#[test]
+fn the_likelihood_of_any_gaussian_model_is_the_sum_of_its_log_densities() {
+    use fadekit_core_math::{Complex64, Draws, Mat, RandomMatrix};
+    use fadekit_estimation::Fit;
+    use fadekit_estimation::mimo::Ensemble;
+    use fadekit_mimo_models::{Independent, Weichselberger};
+
+    let mean = Mat::from_fn(3, 2, |rx, tx| Complex64::new(0.2 * rx as f64, 0.5 - tx as f64));
+    let variance = Mat::from_fn(3, 2, |rx, tx| 0.3 + 0.1 * (rx + 3 * tx) as f64);
+    let model = Independent::new(mean.as_ref(), variance.as_ref()).unwrap();
+    let ensemble = Ensemble::new(model.draw_batch(Draws::new(200)).unwrap()).unwrap();
+
+    let mut expected = 0.0;
+    for h in ensemble.matrices().iter() {
+        for at in (0..3).flat_map(|rx| [(rx, 0), (rx, 1)]) {
+            expected -= (std::f64::consts::PI * variance[at]).ln();
+            expected -= (h[at] - mean[at]).norm_sqr() / variance[at];
+        }
+    }
+    let found = ensemble.goodness_of(&model, 18).unwrap().log_likelihood.unwrap();
+    assert!((found / expected - 1.0).abs() < 1e-12, "{found} against {expected}");
+
+    // A correlated model, whose fit has the likelihood in its own eigenmodes.
+    let fitted = Weichselberger::fit(&ensemble).unwrap();
+    let found = ensemble.goodness_of(&fitted.model, 0).unwrap().log_likelihood.unwrap();
+    assert!((found / fitted.goodness.log_likelihood.unwrap() - 1.0).abs() < 1e-12);
+}

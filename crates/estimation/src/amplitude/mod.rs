@@ -1,5 +1,6 @@
 //! Fitting the fading laws to a record of amplitudes.
 
+mod checks;
 mod fits;
 mod moments;
 mod ranking;

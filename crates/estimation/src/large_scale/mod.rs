@@ -1,6 +1,7 @@
 //! Path loss and shadowing from drive tests.
 
 mod drive_test;
+mod floor;
 mod knots;
 mod local_means;
 mod regression;
@@ -8,6 +9,7 @@ mod shadowing;
 mod slopes;
 
 pub use drive_test::{DriveTest, ModelError};
+pub use floor::readings_at_floor;
 pub use local_means::local_means;
 pub use shadowing::ShadowingEstimate;
 pub use slopes::{Breakpoints, Coefficient, SlopeFit};

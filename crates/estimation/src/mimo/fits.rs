@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use fadekit_core_math::{Complex64, Mat, MatRef, Result, linalg};
+use fadekit_core_math::linalg::{self, Eigenmodes};
+use fadekit_core_math::{Complex64, GaussianMatrix, Mat, MatRef, Result, check};
 use fadekit_mimo_models::{FullCorrelation, Iid, Kronecker, VirtualChannel, Weichselberger};
 
 use super::Ensemble;
@@ -12,6 +13,31 @@ use crate::{Fit, Fitted, Goodness};
 const SINGULAR: f64 = 1e-12;
 
 impl Ensemble {
+    /// The likelihood of any Gaussian `model` of this shape, for which so many real `parameters`
+    /// were fitted. [`validate_models`](super::validate_models) has an example.
+    ///
+    /// With the model's mean m and covariance C, and the sample mean S of (h − m)(h − m)ᴴ over the
+    /// N vectors h = vec H, ln L = −N (ln det πC + tr C⁻¹S).
+    pub fn goodness_of(&self, model: &dyn GaussianMatrix, parameters: usize) -> Result<Goodness> {
+        let (n_rx, n_tx) = self.matrices().shape();
+        let mean = model.mean();
+        check::shape("a fitted model", mean.as_ref(), (n_rx, n_tx))?;
+        let vec = |h: Mat<Complex64>| Mat::from_fn(n_rx * n_tx, 1, |k, _| h[(k % n_rx, k / n_rx)]);
+        let mean = vec(mean);
+        let sample_mean = vec(self.matrices().mean());
+
+        let steady = &mean * mean.adjoint();
+        let cross = &sample_mean * mean.adjoint();
+        let covariance = model.correlation()? - &steady;
+        let scatter = self.correlation() - &cross - cross.adjoint() + &steady;
+
+        let modes = Eigenmodes::new("the model's covariance", covariance.as_ref())?;
+        let projected = scatter * modes.vectors();
+        let measured = |k: usize| (modes.vectors().col(k).adjoint() * projected.col(k)).re;
+        let powers = modes.values().iter().enumerate().map(|(k, &power)| (power, measured(k)));
+        Ok(self.goodness(parameters, powers))
+    }
+
     /// Ω_ik, the mean of |(U_rxᴴ H U_tx*)_ik|².
     fn coupling(&self, rx: MatRef<'_, Complex64>, tx: MatRef<'_, Complex64>) -> Result<Mat<f64>> {
         let modes = linalg::kronecker_product(tx, rx)?;

@@ -1,5 +1,8 @@
 //! The whole comparison: fit every model, simulate it, and rank.
 
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
 use fadekit_core_math::stats::Summary;
 use fadekit_core_math::{
     Complex64, Draws, GaussianMatrix, MatRef, Realisations, Result, check, linalg,
@@ -27,9 +30,25 @@ pub enum AnalyticalModel {
     Virtual(VirtualChannel),
     /// Named `full`.
     Full(FullCorrelation),
+    /// Any other Gaussian model, for [`validate_models`].
+    Other(OtherModel),
 }
 
+/// A Gaussian model under a name of its own. [`validate_models`] has an example.
+#[derive(Clone)]
+pub struct OtherModel {
+    name: &'static str,
+    model: Arc<dyn GaussianMatrix + RefUnwindSafe>,
+}
+
+fadekit_core_math::opaque_debug!(OtherModel);
+
 impl AnalyticalModel {
+    /// A `model` beyond the five, under this `name`. It should have unit mean power an entry.
+    pub fn other(name: &'static str, model: impl GaussianMatrix + RefUnwindSafe + 'static) -> Self {
+        Self::Other(OtherModel { name, model: Arc::new(model) })
+    }
+
     /// The name that the program uses for it.
     pub fn name(&self) -> &'static str {
         match self {
@@ -38,6 +57,7 @@ impl AnalyticalModel {
             Self::Weichselberger(_) => "weichselberger",
             Self::Virtual(_) => "virtual",
             Self::Full(_) => "full",
+            Self::Other(other) => other.name,
         }
     }
 
@@ -49,6 +69,7 @@ impl AnalyticalModel {
             Self::Weichselberger(model) => model,
             Self::Virtual(model) => model,
             Self::Full(model) => model,
+            Self::Other(other) => &*other.model,
         }
     }
 }
@@ -123,13 +144,13 @@ pub struct ModelScore {
 }
 
 impl ModelScore {
-    fn new<M: Fit<Ensemble>>(
-        wrap: fn(M) -> AnalyticalModel,
+    fn new(
+        (model, goodness): (AnalyticalModel, Goodness),
         ensemble: &Ensemble,
         options: &ValidationOptions,
     ) -> Result<Self> {
-        let Fitted { model, goodness } = M::fit(ensemble)?;
-        let model = wrap(model);
+        let mean = model.as_matrix().mean();
+        check::shape("a fitted model", mean.as_ref(), ensemble.matrices().shape())?;
         let correlation = model.as_matrix().correlation()?;
         let mut fewer = options.draws;
         fewer.count = fewer.count.div_ceil(DRAWS_AN_ELLIPTICITY);
@@ -171,13 +192,72 @@ pub struct Validation {
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn validate(ensemble: &Ensemble, options: &ValidationOptions) -> Result<Validation> {
+    let fits = vec![
+        fit(AnalyticalModel::Iid, ensemble)?,
+        fit(AnalyticalModel::Kronecker, ensemble)?,
+        fit(AnalyticalModel::Weichselberger, ensemble)?,
+        fit(AnalyticalModel::Virtual, ensemble)?,
+        fit(AnalyticalModel::Full, ensemble)?,
+    ];
+    validate_models(ensemble, fits, options)
+}
+
+fn fit<M: Fit<Ensemble>>(
+    wrap: fn(M) -> AnalyticalModel,
+    ensemble: &Ensemble,
+) -> Result<(AnalyticalModel, Goodness)> {
+    let Fitted { model, goodness } = M::fit(ensemble)?;
+    Ok((wrap(model), goodness))
+}
+
+/// As [`validate`], for `fits` of your own choice.
+///
+/// ```
+/// use fadekit_core_math::{Draws, RandomMatrix};
+/// use fadekit_estimation::mimo::{AnalyticalModel, Ensemble, validate_models};
+/// use fadekit_mimo_models::{Kronecker, exponential_correlation};
+///
+/// let end = exponential_correlation(2, 0.7)?;
+/// let guess = Kronecker::new(end.as_ref(), end.as_ref())?;
+/// let ensemble = Ensemble::new(guess.draw_batch(Draws::new(5000).with_seed(1))?)?;
+/// let goodness = ensemble.goodness_of(&guess, 1)?;
+/// let fits = vec![(AnalyticalModel::other("guess", guess), goodness)];
+/// assert!(validate_models(&ensemble, fits, &Default::default())?.models[0].cmd < 0.01);
+/// # Ok::<(), fadekit_core_math::Error>(())
+/// ```
+pub fn validate_models(
+    ensemble: &Ensemble,
+    fits: Vec<(AnalyticalModel, Goodness)>,
+    options: &ValidationOptions,
+) -> Result<Validation> {
     check::positive("the linear SNR", options.snr)?;
     check::at_least("draws", options.draws.count.min(2) as usize, 2)?;
     let stored = Realisations::stored(ensemble.matrices());
     let measured = Figures::new(stored, stored, ensemble.correlation(), options)?;
-    let full = ModelScore::new(AnalyticalModel::Full, ensemble, options)?;
+    let score = |fit| ModelScore::new(fit, ensemble, options);
+    let mut models = fits.into_iter().map(score).collect::<Result<Vec<_>>>()?;
 
-    // The full model has the measured correlation, so it can miss only if the data are not zero-mean Gaussian.
+    // The checks need the full model, whether it competes or not.
+    let is_full = |score: &&ModelScore| matches!(score.model, AnalyticalModel::Full(_));
+    let (checks, warnings) = match models.iter().find(is_full) {
+        Some(full) => check_assumptions(ensemble, &measured, full)?,
+        None => {
+            let full = score(fit(AnalyticalModel::Full, ensemble)?)?;
+            check_assumptions(ensemble, &measured, &full)?
+        }
+    };
+
+    let criterion = |score: &ModelScore| score.goodness.bic().unwrap_or(f64::INFINITY);
+    models.sort_by(|a, b| criterion(a).total_cmp(&criterion(b)));
+    Ok(Validation { measured, models, checks, warnings })
+}
+
+/// The `full` model has all of the correlation, so what it misses is not Gaussian.
+fn check_assumptions(
+    ensemble: &Ensemble,
+    measured: &Figures,
+    full: &ModelScore,
+) -> Result<(Checks, Vec<Warning>)> {
     let seen = &measured.mutual_information;
     let modelled = &full.figures.mutual_information;
     let error = check::finite("the full model's error", modelled.mean / seen.mean - 1.0)?;
@@ -189,15 +269,5 @@ pub fn validate(ensemble: &Ensemble, options: &ValidationOptions) -> Result<Vali
     if full.goodness.log_likelihood.is_none() {
         warnings.push(Warning::SingularCorrelation);
     }
-
-    let mut models = vec![
-        ModelScore::new(AnalyticalModel::Iid, ensemble, options)?,
-        ModelScore::new(AnalyticalModel::Kronecker, ensemble, options)?,
-        ModelScore::new(AnalyticalModel::Weichselberger, ensemble, options)?,
-        ModelScore::new(AnalyticalModel::Virtual, ensemble, options)?,
-        full,
-    ];
-    let criterion = |score: &ModelScore| score.goodness.bic().unwrap_or(f64::INFINITY);
-    models.sort_by(|a, b| criterion(a).total_cmp(&criterion(b)));
-    Ok(Validation { measured, models, checks, warnings })
+    Ok((checks, warnings))
 }

@@ -1,5 +1,6 @@
 //! Delay and Doppler statistics of measured responses, and spectra of series.
 
+mod checks;
 mod correlation;
 mod dispersion;
 mod responses;
