@@ -11,7 +11,7 @@ use super::storage::{self, Part};
 use super::variable::describe_shape;
 use super::{Axis, Layout, Variable};
 use crate::Result;
-use crate::error::{at, mismatch};
+use crate::error::{Outcome, at, mismatch};
 
 /// Values read from a file, in the order of [`Axis`] whatever the file's own: vec H for each delay,
 /// tone, time and sample. The [crate's front page](crate) has an example.
@@ -25,27 +25,45 @@ pub struct Array {
 
 fn scatter(variable: &Variable, layout: &Layout) -> Result<Scatter> {
     at(&variable.path, || {
-        if variable.elements() == 0 {
-            return mismatch(format!(
-                "the array is empty: its shape is {}",
-                describe_shape(&variable.shape)
-            ));
-        }
+        refuse_empty(&variable.shape)?;
         variable.pieces.iter().try_for_each(|piece| piece.source.check())?;
-        let scatter = Scatter::new(
-            layout.resolve(&variable.shape, variable.column_major && !variable.hidden_order)?,
-            variable.column_major,
-        );
-        match (layout.axes().contains(&Axis::Part), scatter.lengths[Axis::Part as usize]) {
-            (true, _) if variable.is_complex() => {
-                mismatch("the array is complex already, so it has no axis 'part'")
-            }
-            (false, _) | (true, 2) => Ok(scatter),
-            (_, length) => mismatch(format!(
-                "the axis 'part' has the length {length}, but a number has 2 parts"
-            )),
-        }
+        let trailing_ones = variable.column_major && !variable.hidden_order;
+        let axes = layout.resolve(&variable.shape, trailing_ones)?;
+        let scatter = Scatter::new(axes, variable.column_major);
+        check_parts(&scatter, layout, variable.is_complex())?;
+        Ok(scatter)
     })
+}
+
+fn refuse_empty(shape: &[usize]) -> Outcome<()> {
+    if shape.contains(&0) {
+        return mismatch(format!("the array is empty: its shape is {}", describe_shape(shape)));
+    }
+    Ok(())
+}
+
+fn check_parts(scatter: &Scatter, layout: &Layout, is_complex: bool) -> Outcome<()> {
+    match (layout.axes().contains(&Axis::Part), scatter.lengths[Axis::Part as usize]) {
+        (true, _) if is_complex => {
+            mismatch("the array is complex already, so it has no axis 'part'")
+        }
+        (false, _) | (true, 2) => Ok(()),
+        (_, length) => {
+            mismatch(format!("the axis 'part' has the length {length}, but a number has 2 parts"))
+        }
+    }
+}
+
+/// The lengths of one variable's axes in memory, where a number's parts are joined. If the variables
+/// are `uneven` in their number of times, each time is a sample.
+fn joined_lengths(scatter: &Scatter, uneven: bool) -> [usize; 7] {
+    let mut lengths = scatter.lengths;
+    lengths[Axis::Part as usize] = 1;
+    if uneven {
+        lengths[Axis::Sample as usize] *= lengths[Axis::Time as usize];
+        lengths[Axis::Time as usize] = 1;
+    }
+    lengths
 }
 
 /// With its values as the `part` that is given, or else as they are.
@@ -74,22 +92,17 @@ impl Array {
             .iter()
             .map(|variable| scatter(variable, layout))
             .collect::<Result<Vec<_>>>()?;
-        let mut all = Vec::from_iter(scatters.iter().map(|scatter| scatter.lengths));
-        let ([sample, time], times) =
-            ([Axis::Sample, Axis::Time].map(|axis| axis as usize), all[0][Axis::Time as usize]);
-        let uneven = all.iter().any(|lengths| lengths[time] != times);
-        for lengths in &mut all {
-            lengths[Axis::Part as usize] = 1;
-            if uneven {
-                (lengths[sample], lengths[time]) = (lengths[sample] * lengths[time], 1);
-            }
-        }
+        let sample = Axis::Sample as usize;
+        let times = |scatter: &Scatter| scatter.lengths[Axis::Time as usize];
+        let uneven = scatters.iter().any(|scatter| times(scatter) != times(&scatters[0]));
+        let all = Vec::from_iter(scatters.iter().map(|scatter| joined_lengths(scatter, uneven)));
         for (variable, lengths) in variables.iter().zip(&all) {
             if let Some(axis) = layout.axes().iter().find(|&&axis| {
                 axis != Axis::Sample && lengths[axis as usize] != all[0][axis as usize]
             }) {
-                let (own, other, name) =
-                    (lengths[*axis as usize], all[0][*axis as usize], first.path.display());
+                let own = lengths[*axis as usize];
+                let other = all[0][*axis as usize];
+                let name = first.path.display();
                 return at(&variable.path, || {
                     mismatch(format!(
                         "the axis '{axis}' has the length {own}, but in {name} it has {other}"
@@ -116,6 +129,52 @@ impl Array {
         Ok(Self { path: first.path.clone(), lengths, complex, values })
     }
 
+    /// The same from `values` in memory, of this `shape` and with the last axis running fastest.
+    /// Messages call them by this `name`. They count as real if none has an imaginary part.
+    ///
+    /// ```
+    /// use fadekit_core_math::Complex64;
+    /// use fadekit_io::{Array, Layout};
+    ///
+    /// let values = [11.0, 12.0, 21.0, 22.0].map(Complex64::from);
+    /// let array = Array::from_values("H".as_ref(), &[2, 2], &values, &Layout::parse("rx,tx")?)?;
+    /// assert_eq!(array.values(), [11.0, 21.0, 12.0, 22.0].map(Complex64::from));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn from_values(
+        name: &Path,
+        shape: &[usize],
+        values: &[Complex64],
+        layout: &Layout,
+    ) -> Result<Self> {
+        const BLOCK: usize = 1 << 12;
+        at(name, || {
+            refuse_empty(shape)?;
+            let size = shape.iter().try_fold(1, |size: usize, &length| size.checked_mul(length));
+            if size != Some(values.len()) {
+                let shape = describe_shape(shape);
+                return mismatch(format!("{} values do not have the shape {shape}", values.len()));
+            }
+            let has_imaginary = values.iter().any(|z| z.im != 0.0);
+            let scatter = Scatter::new(layout.resolve(shape, false)?, false);
+            check_parts(&scatter, layout, has_imaginary)?;
+
+            let lengths = joined_lengths(&scatter, false);
+            let mut placed = check::allocate(lengths.iter().product(), 1, Complex64::ZERO)?;
+            let has_parts = layout.axes().contains(&Axis::Part);
+            for (block, first) in values.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
+                let (part, numbers): (Part, Vec<f64>) = if has_parts {
+                    (Part::Real, block.iter().map(|z| z.re).collect())
+                } else {
+                    (Part::Interleaved, block.iter().flat_map(|z| [z.re, z.im]).collect())
+                };
+                scatter.place(part, first, &numbers, &mut placed);
+            }
+            let complex = has_imaginary || has_parts;
+            Ok(Self { path: name.into(), lengths, complex, values: placed })
+        })
+    }
+
     /// The length of `axis`; 1 if the file has none.
     pub fn length(&self, axis: Axis) -> usize {
         self.lengths[axis as usize]
@@ -139,8 +198,10 @@ impl Array {
     /// The rx × tx matrices over all other axes, and how many were dropped for holding NaN or an infinity.
     pub fn into_matrices(self) -> Result<(MatrixBatch, usize)> {
         let shape = (self.length(Axis::Rx), self.length(Axis::Tx));
-        let (size, mut values) = (shape.0 * shape.1, self.values);
-        let (count, mut kept) = (values.len() / size, 0);
+        let size = shape.0 * shape.1;
+        let mut values = self.values;
+        let count = values.len() / size;
+        let mut kept = 0;
         for matrix in (0..count).map(|k| k * size..(k + 1) * size) {
             if values[matrix.clone()].iter().all(|z| z.is_finite()) {
                 values.copy_within(matrix, kept * size);
