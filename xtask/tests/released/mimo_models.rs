@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fadekit_core_math::{Complex64, Draws, RandomMatrix, Result};
+use fadekit_core_math::{Complex64, Draws, Error, RandomMatrix, Result};
 use fadekit_propagation::large_scale::path_loss::TgnModel;
 use fadekit_propagation::small_scale::doppler::{Jakes, Mixture};
 use fadekit_propagation::small_scale::{Convolver, ScatteringFunction, Tap};
@@ -60,6 +60,11 @@ fn keyhole() -> Result<Pinhole> {
 
 /// At the carrier, over delay, over frequency and over time.
 fn wideband(pins: &mut Pins, name: &str, model: &impl WidebandModel) -> Result<()> {
+    at_one_instant(pins, name, model)?;
+    pins.over_time(name, &mut model.start(1e6, &mut stream())?)
+}
+
+fn at_one_instant(pins: &mut Pins, name: &str, model: &impl WidebandModel) -> Result<()> {
     pins.matrix(name, model)?;
     pins.repeated(&format!("{name}, taps"), 2, |stream| {
         let mut taps = Vec::new();
@@ -71,7 +76,7 @@ fn wideband(pins: &mut Pins, name: &str, model: &impl WidebandModel) -> Result<(
     })?;
     let draws = Draws::new(3).with_seed(SEED).with_start(8);
     pins.add(&format!("{name}, tones"), model.frequency_responses(draws, &TONES)?);
-    pins.over_time(name, &mut model.start(1e6, &mut stream())?)
+    Ok(())
 }
 
 #[test]
@@ -125,16 +130,12 @@ fn analytical_models() -> Result<()> {
 fn wideband_models() -> Result<()> {
     let mut pins = Pins::default();
     let jakes = Arc::new(Jakes::new(50.0)?);
-    let spatial: [(&str, Arc<dyn RandomMatrix>); 6] = [
+    let spatial: [(&str, Arc<dyn RandomMatrix>); 5] = [
         ("one antenna", Arc::new(Iid::new(1, 1)?)),
         ("Kronecker", Arc::new(kronecker(3, 2)?)),
         ("Rician", Arc::new(Rician::new(kronecker(3, 2)?, 2.0, mean(3, 2).as_ref())?)),
         ("keyhole", Arc::new(keyhole()?)),
-        // These two take uniform numbers, alone or beside Gaussian ones.
-        (
-            "random phases",
-            Arc::new(FiniteScatterer::new(link_at_rest()?, paths()?, PathFading::RandomPhase)),
-        ),
+        // It takes uniform numbers beside Gaussian ones.
         (
             "maximum entropy",
             Arc::new(MaxEntropy::new(
@@ -150,6 +151,18 @@ fn wideband_models() -> Result<()> {
         wideband(&mut pins, &format!("separable {name}"), &separable)?;
         let evolving = Broadband::evolving(model, jakes.clone())?;
         wideband(&mut pins, &format!("evolving {name}"), &evolving)?;
+    }
+
+    // Uniform numbers alone cannot follow a Doppler spectrum. Such a channel would stand still, so it
+    // has no pin over time, and is refused there.
+    let phases = Arc::new(FiniteScatterer::new(link_at_rest()?, paths()?, PathFading::RandomPhase));
+    let profile = ScatteringFunction::standard("cost207-ra4", 50.0)?;
+    for (name, model) in [
+        ("separable random phases", Broadband::separable(profile, phases.clone())?),
+        ("evolving random phases", Broadband::evolving(phases, jakes.clone())?),
+    ] {
+        at_one_instant(&mut pins, name, &model)?;
+        assert!(matches!(model.start(1e6, &mut stream()), Err(Error::Unavailable { .. })));
     }
 
     let rician = Arc::new(Mixture::rician(jakes.clone(), 2.0, 20.0)?);
