@@ -127,8 +127,3 @@ pub fn workloads() -> Result<Vec<Workload>> {
     .flatten()
     .collect())
 }
-
-/// The manual's Rust runs as documentation tests.
-#[cfg(doctest)]
-#[doc = include_str!("../../README.md")]
-struct Readme;

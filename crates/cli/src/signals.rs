@@ -12,7 +12,7 @@ pub fn install() -> std::io::Result<()> {
     std::thread::Builder::new().spawn(move || {
         // With SIGXFSZ caught, a write beyond the size limit fails as on a full disk.
         if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-            fadekit_io::discard_unfinished_outputs();
+            fadekit::io::discard_unfinished_outputs();
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
     })?;

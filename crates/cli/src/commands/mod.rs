@@ -1,4 +1,4 @@
-//! The commands. Each fills the run's report and returns its JSON object.
+//! The commands. Each turns its flags into the options of one job of the library.
 
 mod apply;
 mod capacity;
@@ -12,20 +12,29 @@ mod path_loss;
 mod stats;
 mod validate;
 
-use anyhow::Result;
-use serde_json::Value;
+use clap::CommandFactory;
 
-use crate::run::Run;
+use crate::common::Common;
+use crate::failure::Result;
+
+/// Wireless channel modelling: from a measurement to a model to a performance figure
+#[derive(clap::Parser)]
+#[command(name = "fadekit", version, after_help = "Example:\n  fadekit validate")]
+pub struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    pub common: Common,
+}
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+enum Command {
     Validate(validate::Validate),
     Capacity(Box<capacity::Capacity>),
     /// Write realisations of a model to a file
-    #[command(
-        subcommand,
-        after_help = "Example:\n  fadekit generate channel --model iid --rx 4 --tx 2 -n 1000 -o channels.npy"
-    )]
+    #[command(subcommand)]
+    #[command(after_help = "Example:\n  fadekit generate channel --model iid --rx 4 --tx 2 \
+                            -n 1000 -o channels.npy")]
     Generate(generate::Generate),
     Apply(apply::Apply),
     Pathloss(path_loss::PathLoss),
@@ -35,29 +44,28 @@ pub enum Command {
     Fit(fit::Fit),
     Stats(stats::Stats),
     /// Estimate paths, tracks or clusters from sounder data
-    #[command(
-        subcommand,
-        after_help = "Example:\n  fadekit estimate paths data.npy --sounder sounder.toml"
-    )]
+    #[command(subcommand)]
+    #[command(after_help = "Example:\n  fadekit estimate paths data.npy --sounder sounder.toml")]
     Estimate(estimate::Estimate),
     Inspect(inspect::Inspect),
     Completions(completions::Completions),
 }
 
-impl Command {
-    pub fn execute(self, run: &mut Run) -> Result<Value> {
-        match self {
-            Self::Validate(command) => command.execute(run),
-            Self::Capacity(command) => command.execute(run),
-            Self::Generate(command) => command.execute(run),
-            Self::Pathloss(command) => command.execute(run),
-            Self::Coverage(command) => command.execute(run),
-            Self::Apply(command) => command.execute(run),
-            Self::Stats(command) => command.execute(run),
-            Self::Fit(command) => command.execute(run),
-            Self::Estimate(command) => command.execute(run),
-            Self::Completions(command) => command.execute(run),
-            Self::Inspect(command) => command.execute(run),
+impl Arguments {
+    pub fn execute(self) -> Result<()> {
+        let common = &self.common;
+        match self.command {
+            Command::Validate(command) => command.execute(common),
+            Command::Capacity(command) => command.execute(common),
+            Command::Generate(command) => command.execute(common),
+            Command::Apply(command) => command.execute(common),
+            Command::Pathloss(command) => command.execute(common),
+            Command::Coverage(command) => command.execute(common),
+            Command::Fit(command) => command.execute(common),
+            Command::Stats(command) => command.execute(common),
+            Command::Estimate(command) => command.execute(common),
+            Command::Inspect(command) => command.execute(common),
+            Command::Completions(command) => command.execute(Self::command(), common),
         }
     }
 }

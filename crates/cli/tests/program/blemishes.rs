@@ -1,6 +1,6 @@
 //! Flaws of real measurements, and flags that do not go together: each is allowed for, or named.
 
-use fadekit_core_math::{Complex64, Stream};
+use fadekit::core_math::{Complex64, Stream};
 
 use crate::support::{Folder, near, number, warns};
 

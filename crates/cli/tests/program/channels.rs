@@ -1,6 +1,6 @@
 //! `validate`, `capacity`, `generate channel` and `inspect`.
 
-use fadekit_core_math::Complex64;
+use fadekit::core_math::Complex64;
 
 use crate::support::{Folder, near, number, warns};
 
@@ -147,7 +147,7 @@ fn bad_input_names_its_cause_and_leaves_nothing() {
     folder.fails("validate few.npy --axes rx,tx", 1, "4×4×4");
     folder.fails("validate few.npy --axes rx,tx,x", 2, "not an axis");
     folder.fails("capacity few.npy --report ./few.npy", 2, "never replaced");
-    folder.fails("capacity --model iid --rx 2 --tx 2 --outage 1", 2, "probability");
+    folder.fails("capacity --model iid --rx 2 --tx 2 --outage 1", 2, "--outage is 1, but must be");
     folder.fails(
         "capacity --model iid --rx 2 --tx 2 --rx-corr 0.5",
         2,

@@ -1,6 +1,6 @@
 //! `fit fading`.
 
-use fadekit_core_math::{Complex64, Stream};
+use fadekit::core_math::{Complex64, Stream};
 
 use crate::support::{Folder, near, number, warns};
 

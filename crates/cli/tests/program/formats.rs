@@ -1,6 +1,6 @@
 //! One ensemble in every format, and users' text in reports.
 
-use fadekit_core_math::Complex64;
+use fadekit::core_math::Complex64;
 use serde_json::Value;
 
 use crate::support::{Folder, near, warns};
@@ -127,7 +127,7 @@ fn names_stay_text_in_reports() {
 
 #[test]
 fn samples_and_path_lists_are_known_for_what_they_are() {
-    let (folder, mut stream) = (Folder::new(), fadekit_core_math::Stream::new(0, 0));
+    let (folder, mut stream) = (Folder::new(), fadekit::core_math::Stream::new(0, 0));
     let samples = Vec::from_iter((0..200).map(|_| stream.complex_normal()));
     folder.write(
         "iq.csv",

@@ -7,6 +7,7 @@ use crate::support::Folder;
 /// Stands for cargo, whose builds the test run has made. Installing and the tasks are what `cargo xtask package` and CI run.
 const CARGO: &str = r#"cargo() {
     case "$*" in
+        "run --release -- "*) fadekit "${@:4}" ;;
         "run --release --example "*_study) "$BUILT/examples/$4" 1 ;;
         "run --release --example "*) "$BUILT/examples/$4" ;;
         "install --locked --path crates/cli" | "test --workspace") ;;
@@ -15,13 +16,16 @@ const CARGO: &str = r#"cargo() {
 }
 "#;
 
+const EXAMPLE: &str = include_str!("../../../fadekit/examples/saved_model.rs");
+
 #[track_caller]
 fn run(folder: &Folder, script: &str) {
     let output = folder.shell(&format!("{CARGO}{script}"));
     assert!(output.status.success(), "{script}\n{}", String::from_utf8_lossy(&output.stderr));
 }
 
-/// A block that names a file after its language is written there. Rust runs as a documentation test.
+/// A block that names a file after its language is written there. A block of Rust must be the
+/// README's example, which is then run.
 fn run_page(page: &Path) {
     let (text, folder) = (std::fs::read_to_string(page).unwrap(), Folder::new());
     for block in text.split("\n```").skip(1).step_by(2) {
@@ -29,11 +33,13 @@ fn run_page(page: &Path) {
         match label.split_once(' ') {
             Some((_, name)) => folder.write(name, content),
             None if label == "sh" => run(&folder, content),
-            None => assert!(
-                label == "rust" && page.ends_with("README.md"),
-                "{}: no test runs this `{label}` block",
-                page.display()
-            ),
+            None if label == "rust" => {
+                let (_header, example) = EXAMPLE.split_once("\n\n").unwrap();
+                assert_eq!(content, example.trim_end());
+                assert!(content.lines().count() < 20);
+                run(&folder, "cargo run --release --example saved_model");
+            }
+            None => panic!("{}: no test runs this `{label}` block", page.display()),
         }
     }
     for target in text.split("](").skip(1).map(|link| link.split([')', '#']).next().unwrap()) {
@@ -58,7 +64,7 @@ fn every_block_of_the_manual_runs() {
             .filter(|page| page.extension().is_some_and(|extension| extension == "md"))
             .chain([root.join("README.md")]),
     );
-    fadekit_core_math::parallel::map(pages.len(), |k| run_page(&pages[k]));
+    fadekit::core_math::parallel::map(pages.len(), |k| run_page(&pages[k]));
 }
 
 #[test]

@@ -105,7 +105,8 @@ fn wifi_angles_match_a_search_with_scipy() {
         "estimate paths {0}/links.npy --sounder {0}/sounder.toml --axes sample,sample,freq,rx --paths 1",
         root.display()
     ));
-    let median = |values: Vec<f64>| fadekit_core_math::stats::quantiles(values, &[0.5]).unwrap()[0];
+    let median =
+        |values: Vec<f64>| fadekit::core_math::stats::quantiles(values, &[0.5]).unwrap()[0];
     let azimuth = |packet: &Value| number(&packet["paths"][0]["aoa_deg"]);
     let links = result["snapshots"].as_array().unwrap().chunks(PACKETS_A_LINK);
     let angles = Vec::from_iter(links.map(|packets| median(packets.iter().map(azimuth).collect())));

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use fadekit_core_math::Complex64;
+use fadekit::core_math::Complex64;
 
 use crate::support::{Folder, near, number, warns};
 

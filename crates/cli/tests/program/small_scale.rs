@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use fadekit_core_math::{Complex64, Stream};
+use fadekit::core_math::{Complex64, Stream};
 
 use crate::support::{Folder, near, warns};
 

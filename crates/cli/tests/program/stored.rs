@@ -1,6 +1,6 @@
 //! The frozen model and sounder files in `data/format-1`. Every later release must read them as they are.
 
-use fadekit_core_math::Stream;
+use fadekit::core_math::Stream;
 use rand::RngExt;
 use serde_json::Value;
 
@@ -82,13 +82,13 @@ fn every_frozen_delay_and_doppler_shift_means_what_it_did() {
     for (model, flags, (re, im)) in tones.into_iter().chain(times) {
         folder.json(&format!("generate channel --model {model}.toml {flags} -o h.npy"));
         let ((shape, values), expected) =
-            (folder.read_array("h.npy"), fadekit_core_math::Complex64::new(re, im));
+            (folder.read_array("h.npy"), fadekit::core_math::Complex64::new(re, im));
         let (size, count) = (shape[2] * shape[3], shape[0] as f64);
         let pairs = || values.chunks(2 * size).map(|draw| (draw[0], draw[size]));
         // These have the mean zero, and their sum is held to four of its deviations.
         let misses = || pairs().map(|(first, second)| (second - expected * first) * first.conj());
         let (miss, deviation) = (
-            misses().sum::<fadekit_core_math::Complex64>().norm(),
+            misses().sum::<fadekit::core_math::Complex64>().norm(),
             misses().map(|z| z.norm_sqr()).sum::<f64>().sqrt(),
         );
         let rounding = 1e-3 * pairs().map(|pair| pair.0.norm_sqr()).sum::<f64>();
@@ -118,8 +118,8 @@ fn the_frozen_sounders_record_what_they_did() {
             "generate sounding --sounder {sounder}.toml --model one.csv -n 2 -o y.npy"
         ));
         let (found, values) = folder.read_array("y.npy");
-        let expected = fadekit_core_math::Complex64::new(factor.0, factor.1)
-            * fadekit_core_math::Complex64::cis(std::f64::consts::TAU * turns);
+        let expected = fadekit::core_math::Complex64::new(factor.0, factor.1)
+            * fadekit::core_math::Complex64::cis(std::f64::consts::TAU * turns);
         assert!(
             found == shape && (values[values.len() - 1] - expected).norm() < 1e-4,
             "{sounder}: {:?} is not {expected}",

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
-use fadekit_core_math::Complex64;
-use fadekit_io::{Array, ArrayFile, ArrayWriter, Axis, Layout};
+use fadekit::core_math::Complex64;
+use fadekit::io::{Array, ArrayFile, ArrayWriter, Axis, Layout};
 use serde_json::Value;
 
 pub struct Folder(tempfile::TempDir);

@@ -9,7 +9,7 @@ const SOUNDER: &str = "format = 1\ncarrier_hz = 5.2e9\nrx = 4\ntx = 2\n[frequenc
 fn a_moving_path_is_one_track_through_a_lost_snapshot() {
     let folder = Folder::new();
     folder.write("s.toml", SOUNDER);
-    let (shape, mut stream) = ([30, 2, 16, 4, 2], fadekit_core_math::Stream::new(0, 0));
+    let (shape, mut stream) = ([30, 2, 16, 4, 2], fadekit::core_math::Stream::new(0, 0));
     let entry = |index: usize| {
         let [k, cycle, tone, rx, tx] = [256, 128, 8, 2, 1].map(|stride| index / stride);
         let (time, [cycle, tone, rx, tx]) =
@@ -17,7 +17,7 @@ fn a_moving_path_is_one_track_through_a_lost_snapshot() {
         let turns = 40.0 * 1e-3 * cycle - (tone - 8.0) * (0.2 + 0.1 * time)
             + 0.5 * rx * (0.5 * time).sin()
             - 0.5 * tx * 0.3f64.sin();
-        fadekit_core_math::Complex64::from_polar(
+        fadekit::core_math::Complex64::from_polar(
             if k == 7 { f64::NAN } else { 2.0 },
             std::f64::consts::TAU * turns,
         ) + 0.05 * stream.complex_normal()

@@ -1,18 +1,12 @@
 //! `fadekit estimate`.
 
-mod cluster_plots;
 mod clusters;
+mod flags;
 mod paths;
-mod paths_output;
-mod paths_plots;
-mod sage_flags;
-mod snapshots;
 mod tracks;
 
-use anyhow::Result;
-use serde_json::Value;
-
-use crate::run::Run;
+use crate::common::Common;
+use crate::failure::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Estimate {
@@ -22,11 +16,11 @@ pub enum Estimate {
 }
 
 impl Estimate {
-    pub fn execute(self, run: &mut Run) -> Result<Value> {
+    pub fn execute(self, common: &Common) -> Result<()> {
         match self {
-            Self::Paths(command) => command.execute(run),
-            Self::Tracks(command) => command.execute(run),
-            Self::Clusters(command) => command.execute(run),
+            Self::Paths(command) => command.execute(common),
+            Self::Tracks(command) => command.execute(common),
+            Self::Clusters(command) => command.execute(common),
         }
     }
 }

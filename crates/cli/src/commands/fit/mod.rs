@@ -1,14 +1,10 @@
 //! `fadekit fit`.
 
-mod amplitudes;
-mod drive_test;
 mod fading;
 mod path_loss;
 
-use anyhow::Result;
-use serde_json::Value;
-
-use crate::run::Run;
+use crate::common::Common;
+use crate::failure::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Fit {
@@ -17,10 +13,10 @@ pub enum Fit {
 }
 
 impl Fit {
-    pub fn execute(self, run: &mut Run) -> Result<Value> {
+    pub fn execute(self, common: &Common) -> Result<()> {
         match self {
-            Self::Pathloss(command) => command.execute(run),
-            Self::Fading(command) => command.execute(run),
+            Self::Pathloss(command) => command.execute(common),
+            Self::Fading(command) => command.execute(common),
         }
     }
 }

@@ -5,10 +5,8 @@ mod fading;
 mod shadowing;
 mod sounding;
 
-use anyhow::Result;
-use serde_json::Value;
-
-use crate::run::Run;
+use crate::common::Common;
+use crate::failure::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Generate {
@@ -19,12 +17,12 @@ pub enum Generate {
 }
 
 impl Generate {
-    pub fn execute(self, run: &mut Run) -> Result<Value> {
+    pub fn execute(self, common: &Common) -> Result<()> {
         match self {
-            Self::Channel(command) => command.execute(run),
-            Self::Fading(command) => command.execute(run),
-            Self::Sounding(command) => command.execute(run),
-            Self::Shadowing(command) => command.execute(run),
+            Self::Channel(command) => command.execute(common),
+            Self::Fading(command) => command.execute(common),
+            Self::Shadowing(command) => command.execute(common),
+            Self::Sounding(command) => command.execute(common),
         }
     }
 }

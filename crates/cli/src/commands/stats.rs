@@ -1,0 +1,58 @@
+//! `fadekit stats`.
+
+use std::path::PathBuf;
+
+use fadekit::Data;
+use fadekit::options::StatsOptions;
+
+use crate::common::Common;
+use crate::failure::Result;
+use crate::flags::ArrayFlags;
+use crate::flags::values::number;
+
+/// Delay profile, delay and Doppler spread, coherence and K factor of measured responses
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  fadekit stats gains.npy --axes time --time-step-s 1e-4 \
+                        --report stats.html")]
+pub struct Stats {
+    /// Responses over delay or freq, and perhaps time; other axes are averaged over
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// From one tap to the next
+    #[arg(long, value_name = "T", value_parser = number)]
+    delay_step_ns: Option<f64>,
+    /// From one tone to the next [default: as a Touchstone file has it]
+    #[arg(long, value_name = "F", value_parser = number)]
+    tone_spacing_hz: Option<f64>,
+    /// From one response to the next; adds the Doppler figures, which need a coherent phase
+    #[arg(long, value_name = "T", value_parser = number)]
+    time_step_s: Option<f64>,
+    /// Count what is this far above the noise floor [default: from the floor's scatter]
+    #[arg(long, value_name = "DB", value_parser = number)]
+    above_noise_db: Option<f64>,
+    /// Count what is no further than this below the peak
+    #[arg(long, value_name = "DB", value_parser = number)]
+    #[arg(default_value_t = StatsOptions::default().dynamic_range_db)]
+    dynamic_range_db: f64,
+    /// The correlation at which coherence ends
+    #[arg(long, value_name = "R", value_parser = number)]
+    #[arg(default_value_t = StatsOptions::default().coherence_level)]
+    coherence_level: f64,
+    #[command(flatten)]
+    array: ArrayFlags,
+}
+
+impl Stats {
+    pub fn execute(self, common: &Common) -> Result<()> {
+        let mut options = StatsOptions::default();
+        options.delay_step_ns = self.delay_step_ns;
+        options.tone_spacing_hz = self.tone_spacing_hz;
+        options.time_step_s = self.time_step_s;
+        options.above_noise_db = self.above_noise_db;
+        options.dynamic_range_db = self.dynamic_range_db;
+        options.coherence_level = self.coherence_level;
+        options.array = self.array.options();
+        options.reporting = common.reporting();
+        common.show(fadekit::stats(Data::Files(self.files), &options))
+    }
+}

@@ -1,0 +1,225 @@
+//! Reads a job's data as one array with named axes.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use fadekit_core_math::{Complex64, MatrixBatch};
+use fadekit_io::{Array, ArrayFile, Axis, Format, Layout, Variable};
+use fadekit_mimo_models::IndoorScene;
+
+use super::data::Data;
+use super::hints::example_flags;
+use super::options::ArrayOptions;
+use super::ports;
+use crate::error::{Context, Error, Result, ensure, ensure_usage, fault, usage};
+use crate::job::Job;
+use crate::notice::NoticeCode;
+use crate::text::shape_text;
+
+/// Tells the layout from the shape, where that is evident for the job.
+pub type Guess = fn(&[usize]) -> Option<Layout>;
+
+/// What the data hold.
+pub struct Input {
+    pub array: Array,
+    /// The selected tones in Hz, if the files state them.
+    pub frequencies: Option<Vec<f64>>,
+    layout: Layout,
+    /// Of the first file.
+    shape: Vec<usize>,
+}
+
+/// What is kept of one axis.
+pub struct Selection {
+    /// Of the whole axis, in the first file.
+    pub length: usize,
+    pub ranges: Vec<Range<usize>>,
+}
+
+impl Selection {
+    pub fn indices(&self) -> Vec<usize> {
+        self.ranges.iter().cloned().flatten().collect()
+    }
+
+    pub fn is_consecutive(&self) -> bool {
+        self.ranges.array_windows().all(|[before, after]| after.start == before.end)
+    }
+
+    /// Likewise, but it may go on from the end to the start.
+    pub fn is_cyclically_consecutive(&self) -> bool {
+        self.ranges.array_windows().all(|[before, after]| after.start == before.end % self.length)
+    }
+}
+
+impl Input {
+    pub fn selection(&self, axis: Axis) -> Result<Selection> {
+        let (length, ranges) = self.layout.kept(axis, &self.shape)?;
+        Ok(Selection { length, ranges })
+    }
+}
+
+/// Without the option `axes`, `guess` may tell the layout from the shape.
+pub fn read_array(
+    data: Data,
+    options: &ArrayOptions,
+    guess: Guess,
+    job: &mut Job,
+) -> Result<Input> {
+    let axes = options.axes.as_deref().map(Layout::parse).transpose().map_err(usage)?;
+    let source = data.source();
+    let mut reader = Reader { options, axes, guess, job };
+    match data {
+        Data::Files(files) => reader.files(&files),
+        Data::Values { shape, values } => reader.memory(&source, shape, &values),
+        Data::Matrices(batch) => reader.batch(&source, &batch),
+        Data::IndoorScene { seed } => reader.batch(&source, &IndoorScene::default().measure(seed)?),
+    }
+}
+
+struct Reader<'a> {
+    options: &'a ArrayOptions,
+    axes: Option<Layout>,
+    guess: Guess,
+    job: &'a mut Job,
+}
+
+/// What is known of an array before its axes are.
+struct Outline<'a> {
+    name: String,
+    format: Option<Format>,
+    shape: &'a [usize],
+    is_complex: bool,
+}
+
+impl Reader<'_> {
+    fn files(&mut self, files: &[PathBuf]) -> Result<Input> {
+        let imag_files = self.options.imag_file.len();
+        ensure_usage!(
+            imag_files == 0 || imag_files == files.len(),
+            "give --imag-file once for each FILE"
+        );
+        let first_path = files.first().ok_or_else(|| usage("there is no file to read"))?;
+        let (first_file, first) = self.open(first_path, 0)?;
+        let layout = self.layout(&Outline {
+            name: first_path.display().to_string(),
+            format: Some(first_file.format()),
+            shape: first.shape(),
+            is_complex: first.is_complex(),
+        })?;
+        let shape = first.shape().to_vec();
+        let mut frequencies = ports::frequencies(&first_file, &layout, &first)?;
+
+        let mut variables = vec![first];
+        for (index, path) in files.iter().enumerate().skip(1) {
+            let (file, variable) = self.open(path, index)?;
+            if ports::frequencies(&file, &layout, &variable)? != frequencies {
+                let (path, first_path) = (path.display(), first_path.display());
+                let message = format!("{path} does not have the frequencies of {first_path}");
+                self.job.notice(NoticeCode::FrequenciesDiffer, message);
+                frequencies = None;
+            }
+            variables.push(variable);
+        }
+        let array = Array::read(&Vec::from_iter(&variables), &layout)?;
+        Ok(Input { array, frequencies, layout, shape })
+    }
+
+    /// The file with this `index`, and its variable.
+    fn open(&mut self, path: &Path, index: usize) -> Result<(ArrayFile, Variable)> {
+        let ArrayOptions { var, imag_var, imag_file, shape, .. } = self.options;
+        let file = ArrayFile::open(self.job.input(path)?)?;
+        ensure_usage!(
+            imag_var.is_none() || var.is_some() || !imag_file.is_empty(),
+            "--imag-var needs --var, for the real parts"
+        );
+        let mut chosen = variable(&file, var.as_deref())?;
+        let had_choice = file.variables().len() > 1 && file.format() != Format::Touchstone;
+        if index == 0 && var.is_none() && had_choice {
+            let message = format!("reading the variable '{}'; --var names another", chosen.name());
+            self.job.notice(NoticeCode::GuessedVariable, message);
+        }
+
+        let imag_name = imag_var.as_deref().or(var.as_deref());
+        if let Some(path) = imag_file.get(index) {
+            let other = ArrayFile::open(self.job.input(path)?)?;
+            chosen = chosen.with_imaginary(&variable(&other, imag_name)?)?;
+        } else if imag_var.is_some() {
+            chosen = chosen.with_imaginary(&variable(&file, imag_name)?)?;
+        }
+        if let Some(shape) = shape {
+            chosen = chosen.reshaped(shape)?;
+        }
+        Ok((file, chosen))
+    }
+
+    fn batch(&mut self, name: &str, batch: &MatrixBatch) -> Result<Input> {
+        let (n_rx, n_tx) = batch.shape();
+        let mut values = Vec::with_capacity(batch.entries().len());
+        for row in batch.iter().flat_map(|h| h.row_iter()) {
+            values.extend(row.iter());
+        }
+        self.memory(name, vec![batch.count(), n_rx, n_tx], &values)
+    }
+
+    fn memory(&mut self, name: &str, mut shape: Vec<usize>, values: &[Complex64]) -> Result<Input> {
+        let ArrayOptions { var, imag_var, imag_file, .. } = self.options;
+        ensure_usage!(
+            var.is_none() && imag_var.is_none() && imag_file.is_empty(),
+            "--var, --imag-var and --imag-file are for files"
+        );
+        if let Some(lengths) = &self.options.shape {
+            // Whether the lengths fit the values is checked when these are placed.
+            let known =
+                lengths.iter().flatten().fold(1, |count: usize, &n| count.saturating_mul(n));
+            let open = values.len() / known.max(1);
+            shape = lengths.iter().map(|length| length.unwrap_or(open)).collect();
+        }
+        let is_complex = values.iter().any(|z| z.im != 0.0);
+        let outline = Outline { name: name.into(), format: None, shape: &shape, is_complex };
+        let layout = self.layout(&outline)?;
+        let array = Array::from_values(name.as_ref(), &shape, values, &layout)?;
+        Ok(Input { array, frequencies: None, layout, shape })
+    }
+
+    /// The axes, with all selections.
+    fn layout(&mut self, outline: &Outline<'_>) -> Result<Layout> {
+        let mut layout = match self.axes.clone() {
+            Some(layout) => layout,
+            None => self.guess_axes(outline)?,
+        };
+        let ports = ports::selections(self.options, outline.format, outline.shape, self.job)
+            .within(&outline.name)?;
+        for selection in ports.iter().chain(&self.options.select) {
+            layout = layout.select(selection).map_err(usage)?;
+        }
+        Ok(layout)
+    }
+
+    fn guess_axes(&mut self, outline: &Outline<'_>) -> Result<Layout> {
+        let &Outline { ref name, format, shape, is_complex } = outline;
+        if format == Some(Format::Touchstone) {
+            return Ok(Layout::new(&[Axis::Freq, Axis::Rx, Axis::Tx][..shape.len().min(3)])?);
+        }
+        let lengths = shape_text(shape);
+        let Some(layout) = (self.guess)(shape) else {
+            ensure!(!shape.contains(&0), "{name}: the array is empty: its shape is {lengths}");
+            return Err(fault(format!(
+                "{name}: the order of the axes is not evident from the shape {lengths}; \
+                 name them, for example {}",
+                example_flags(format, shape, is_complex)
+            )));
+        };
+        if layout.axes().iter().any(|&axis| axis != Axis::Sample) {
+            let message = format!("guessing --axes {layout} for the shape {lengths}");
+            self.job.notice(NoticeCode::GuessedAxes, message);
+        }
+        Ok(layout)
+    }
+}
+
+fn variable(file: &ArrayFile, name: Option<&str>) -> Result<Variable> {
+    file.variable(name).cloned().map_err(|error| match file.variables() {
+        [_, _, ..] => fault(format!("{error} (with --var NAME)")),
+        _ => Error::from(error),
+    })
+}

@@ -1,0 +1,16 @@
+//! Users' measurements: arrays with named axes, and tables.
+
+mod arrays;
+mod data;
+mod hints;
+mod matrices;
+mod options;
+mod ports;
+mod tables;
+
+pub use arrays::{Input, read_array};
+pub use data::Data;
+pub use hints::{example_flags, example_ports, example_shape};
+pub use matrices::{Matrices, read_matrices};
+pub use options::ArrayOptions;
+pub use tables::{Decimal, metres, name_lines, open_table};

@@ -1,0 +1,43 @@
+//! The options that say how to read an array.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+/// Which array to read, what its axes mean, and which indices to keep.
+///
+/// ```
+/// let mut options = fadekit::options::ValidateOptions::default();
+/// options.array.var = Some("H".into());
+/// options.array.axes = Some("rx,tx,freq,time".into());
+/// options.array.select = vec!["freq=6:127,130:251".into()];
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ArrayOptions {
+    /// The variable to read; `a.b` for a field of a struct or a member of a group.
+    pub var: Option<String>,
+    /// The variable with the imaginary parts, if they are kept apart.
+    pub imag_var: Option<String>,
+    /// The file with the imaginary parts, for each file.
+    pub imag_file: Vec<PathBuf>,
+    /// Reshape the values first. One length may be left open.
+    pub shape: Option<Vec<Option<usize>>>,
+    /// The axes in the order that the file's own program shows them, with commas between: from
+    /// `sample`, `time`, `freq`, `delay`, `rx`, `tx`, and `part` for real and imaginary. By default
+    /// they are guessed where the shape makes them evident, with a notice.
+    pub axes: Option<String>,
+    /// Indices to keep, as `freq=6:127,130:251`: half-open ranges from 0, one entry for each axis.
+    pub select: Vec<String>,
+    /// The ports of a Touchstone file that receive, from 1; by default port 2 of two.
+    pub rx_ports: Vec<u16>,
+    /// The ports that transmit; by default port 1 of two.
+    pub tx_ports: Vec<u16>,
+}
+
+impl ArrayOptions {
+    pub(crate) fn any_given(&self) -> bool {
+        *self != Self::default()
+    }
+}

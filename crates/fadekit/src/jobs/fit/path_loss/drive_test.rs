@@ -1,0 +1,191 @@
+//! A drive test from the usable rows of a table.
+
+use std::path::Path;
+
+use fadekit_estimation::large_scale::{DriveTest, local_means, readings_at_floor};
+use fadekit_io::Table;
+
+use super::columns::{DriveTestColumns, Place};
+use crate::error::{Context, Result};
+use crate::input::{metres, name_lines, open_table};
+use crate::job::Job;
+use crate::notice::NoticeCode;
+
+pub struct Readings {
+    pub test: DriveTest,
+    pub places: Option<Vec<Place>>,
+    pub extra_names: Vec<String>,
+    pub skipped: usize,
+}
+
+pub fn read(path: &Path, columns: &DriveTestColumns, job: &mut Job) -> Result<Readings> {
+    let table = open_table(path, columns.decimal, job)?;
+    let mut route = usable_rows(&table, columns, job)?;
+    let skipped = table.rows() - route.distances.len();
+    check_floor(&route.losses, columns, job);
+    if let Some(window_m) = columns.local_mean_m {
+        route.take_local_means(window_m)?;
+    }
+    let Route { distances, losses, places, mut extras } = route;
+    let is_constant =
+        |extra: &mut Extra| extra.values.iter().all(|&value| value == extra.values[0]);
+    for Extra { name, .. } in extras.extract_if(.., is_constant) {
+        let message = format!("the column '{name}' does not vary, so its loss cannot be fitted");
+        job.notice(NoticeCode::UnusedColumns, message);
+    }
+
+    let test = match columns.limit_db() {
+        Some(limit_db) => DriveTest::censored(distances, &losses, limit_db),
+        None => DriveTest::new(distances, losses.into_iter().flatten().collect()),
+    };
+    let mut test = test.within(path.display())?;
+    let mut extra_names = Vec::new();
+    for Extra { name, values } in extras {
+        test = test.with_extra(values).within(path.display())?;
+        extra_names.push(name);
+    }
+    Ok(Readings { test, places, extra_names, skipped })
+}
+
+/// Columns of one length.
+struct Route {
+    distances: Vec<f64>,
+    /// `None` where the reading was lost.
+    losses: Vec<Option<f64>>,
+    places: Option<Vec<Place>>,
+    extras: Vec<Extra>,
+}
+
+struct Extra {
+    name: String,
+    values: Vec<f64>,
+}
+
+/// The rows of a table that are still in use.
+struct Rows<'a> {
+    table: &'a Table,
+    kept: Vec<usize>,
+}
+
+impl Rows<'_> {
+    fn keep(&mut self, is_usable: impl Fn(usize) -> bool, lack: &str, job: &mut Job) {
+        let unusable = Vec::from_iter(self.kept.extract_if(.., |row| !is_usable(*row)));
+        if !unusable.is_empty() {
+            let lines = name_lines(self.table, &unusable);
+            let all = self.table.rows();
+            let message =
+                format!("skipped {} of {all} rows without {lack}: {lines}", unusable.len());
+            job.notice(NoticeCode::SkippedRows, message);
+        }
+    }
+
+    fn pick<T: Copy>(&self, values: &[Option<T>]) -> Vec<T> {
+        self.kept.iter().filter_map(|&row| values[row]).collect()
+    }
+}
+
+fn usable_rows(table: &Table, columns: &DriveTestColumns, job: &mut Job) -> Result<Route> {
+    let places = columns.places(table)?;
+    let distances = match &columns.distance {
+        Some(name) => metres(table, name)?,
+        None => places.iter().flatten().map(|place| place.map(|[x, y]| x.hypot(y))).collect(),
+    };
+    let losses = columns.losses(table)?;
+    if !columns.has_absolute_losses() {
+        job.notice(
+            NoticeCode::UnknownTransmitPower,
+            "without --tx-power-dbm the intercept is the loss from 0 dBm; \
+             the exponent and the deviation are unaffected",
+        );
+    }
+    let mut extras = Vec::new();
+    for name in &columns.extra {
+        extras.push(table.column(name)?);
+    }
+
+    let mut rows = Rows { table, kept: (0..table.rows()).collect() };
+    if let Some(places) = &places {
+        rows.keep(|row| places[row].is_some(), "a position", job);
+    }
+    rows.keep(|row| distances[row].is_some_and(|metres| metres > 0.0), "a positive distance", job);
+    if columns.limit_db().is_none() {
+        let lack = format!(
+            "a reading (if the signal was too weak, this flattens the slope; see {})",
+            columns.limit_flag()
+        );
+        rows.keep(|row| losses[row].is_some(), &lack, job);
+    }
+    let has_extras = |row: usize| extras.iter().all(|extra| extra.values[row].is_some());
+    rows.keep(has_extras, "a value in an extra column", job);
+
+    let is_negative = |&row: &usize| losses[row].is_some_and(|loss| loss < 0.0);
+    let negative = Vec::from_iter(rows.kept.iter().copied().filter(is_negative));
+    if columns.has_absolute_losses() && !negative.is_empty() {
+        let lines = name_lines(table, &negative);
+        let message = format!("a negative loss is kept, but is not plausible: {lines}");
+        job.notice(NoticeCode::NegativeLoss, message);
+    }
+    Ok(Route {
+        distances: rows.pick(&distances),
+        losses: rows.kept.iter().map(|&row| losses[row]).collect(),
+        places: places.map(|places| rows.pick(&places)),
+        extras: Vec::from_iter(
+            extras
+                .into_iter()
+                .map(|extra| Extra { values: rows.pick(&extra.values), name: extra.name }),
+        ),
+    })
+}
+
+/// Receivers log a signal that is too weak as their lowest level, or not at all.
+fn check_floor(losses: &[Option<f64>], columns: &DriveTestColumns, job: &mut Job) {
+    let limit_db = columns.limit_db();
+    let flag = columns.limit_flag();
+    let is_heard = |&loss_db: &f64| limit_db.is_none_or(|limit_db| loss_db < limit_db);
+    let heard = Vec::from_iter(losses.iter().flatten().copied().filter(is_heard));
+    if let Some(count) = readings_at_floor(&heard) {
+        let message = format!(
+            "{count} readings stand at the very weakest level; \
+             if that is the receiver's floor, they flatten the slope: give it as {flag}"
+        );
+        job.notice(NoticeCode::ReceiverFloor, message);
+    } else if limit_db.is_some() && heard.len() == losses.len() {
+        let message = format!(
+            "no reading is lost, so {flag} changes nothing; \
+             rows that the logger left out still flatten the slope"
+        );
+        job.notice(NoticeCode::UnusedOption, message);
+    }
+}
+
+impl Route {
+    /// One row for each stretch of the route: its mean power, its middle place, and the means of
+    /// the other columns. No reading is lost here, and there are places.
+    fn take_local_means(&mut self, window_m: f64) -> Result<()> {
+        let Some(places) = &mut self.places else { return Ok(()) };
+        let levels_db = Vec::from_iter(self.losses.iter().flatten().map(|loss_db| -loss_db));
+        let (stretches, means_db): (Vec<_>, Vec<f64>) =
+            local_means(&travelled(places), &levels_db, window_m)?.into_iter().unzip();
+        let averaged = |values: &[f64]| {
+            let parts = stretches.iter().map(|stretch| &values[stretch.clone()]);
+            Vec::from_iter(parts.map(|part| part.iter().sum::<f64>() / part.len() as f64))
+        };
+        *places =
+            stretches.iter().map(|stretch| places[stretch.start + stretch.len() / 2]).collect();
+        self.distances = averaged(&self.distances);
+        self.losses = means_db.into_iter().map(|level_db| Some(-level_db)).collect();
+        for extra in &mut self.extras {
+            extra.values = averaged(&extra.values);
+        }
+        Ok(())
+    }
+}
+
+/// The metres from the first place to each, along the route.
+fn travelled(places: &[Place]) -> Vec<f64> {
+    let mut metres = vec![0.0; places.len()];
+    for (k, [[x0, y0], [x1, y1]]) in places.array_windows().enumerate() {
+        metres[k + 1] = metres[k] + (x1 - x0).hypot(y1 - y0);
+    }
+    metres
+}

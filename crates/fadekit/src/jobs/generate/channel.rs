@@ -1,0 +1,177 @@
+//! Channel matrices.
+
+use std::path::Path;
+
+use fadekit_core_math::{Draws, MatrixBatch, RandomMatrix, Stream};
+use fadekit_io::ArrayWriter;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Result, usage};
+use crate::job::Job;
+use crate::model::Model;
+use crate::outcome::Outcome;
+use crate::reporting::Reporting;
+use crate::require;
+use crate::sounder::MAX_TONES;
+use crate::text::shape_text;
+
+/// The options of [`generate_channel`], which has an example.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct GenerateChannelOptions {
+    /// The number of draws; by default 1000, or 1 with a time axis.
+    pub draws: Option<u64>,
+    /// The index of the first; by default 0. Runs with adjoining ranges add up to one.
+    pub start: Option<u64>,
+    /// The seed of the draws.
+    pub seed: u64,
+    /// Add a freq axis over this band B around the carrier.
+    pub bandwidth_hz: Option<f64>,
+    /// Its K tones, up to 2²⁴. They are B/K apart, with the carrier at index ⌊K/2⌋.
+    pub tones: Option<usize>,
+    /// Add a time axis with this step.
+    pub time_step_s: Option<f64>,
+    /// Its length.
+    pub times: Option<u64>,
+    /// How to report.
+    pub reporting: Reporting,
+}
+
+/// The result of [`generate_channel`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct GeneratedChannel {
+    /// The file, whose variable is `H`.
+    pub output: String,
+    /// The length of each axis.
+    pub shape: Vec<usize>,
+    /// `sample`, any `time` and `freq`, `rx` and `tx`.
+    pub axes: Vec<&'static str>,
+    /// The seed in use.
+    pub seed: u64,
+    /// The index of the first draw.
+    pub start: u64,
+    /// From one tone to the next, if there are tones.
+    pub tone_spacing_hz: Option<f64>,
+}
+
+/// Writes draws of a `model` to a `.npy`, `.mat` or `.csv` file, in constant memory:
+/// `fadekit generate channel`. To keep them in memory, draw from the [`Model`] itself.
+///
+/// ```
+/// use fadekit::{Model, options::GenerateChannelOptions};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("channels.npy");
+/// let mut options = GenerateChannelOptions::default();
+/// options.draws = Some(10);
+/// options.bandwidth_hz = Some(20e6);
+/// options.tones = Some(64);
+/// let model = Model::named("tdl-c", &Default::default())?;
+/// let written = fadekit::generate_channel(&model, &path, &options)?;
+/// assert_eq!(written.shape, [10, 64, 1, 1]);
+/// assert_eq!(written.tone_spacing_hz, Some(312.5e3));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn generate_channel(
+    model: &Model,
+    output: impl AsRef<Path>,
+    options: &GenerateChannelOptions,
+) -> Result<Outcome<GeneratedChannel>> {
+    options.check()?;
+    Job::run(&options.reporting, |job| run(model, output.as_ref(), options, job))
+}
+
+impl GenerateChannelOptions {
+    fn check(&self) -> Result<()> {
+        require::at_least_one("--draws", self.draws)?;
+        require::positive("--bandwidth-hz", self.bandwidth_hz)?;
+        require::count("--tones", self.tones, 1..=MAX_TONES)?;
+        require::positive("--time-step-s", self.time_step_s)?;
+        require::at_least_one("--times", self.times)?;
+        require::together(
+            ("--bandwidth-hz", self.bandwidth_hz.is_some()),
+            ("--tones", self.tones.is_some()),
+        )?;
+        require::together(
+            ("--time-step-s", self.time_step_s.is_some()),
+            ("--times", self.times.is_some()),
+        )
+    }
+}
+
+fn run(
+    model: &Model,
+    output: &Path,
+    options: &GenerateChannelOptions,
+    job: &mut Job,
+) -> Result<GeneratedChannel> {
+    job.adopt(&model.origin)?;
+    let (rx, tx) = model.shape();
+    let count = options.draws.unwrap_or(if options.times.is_some() { 1 } else { 1000 });
+    let draws = require::draws(count, options.seed, options.start.unwrap_or(0))?;
+    let tones = options.tones.unwrap_or(1);
+    let spacing = options.bandwidth_hz.map(|band| band / tones as f64);
+    let offset = |k: usize| (k as f64 - (tones / 2) as f64) * spacing.unwrap_or(0.0);
+    let offsets = Vec::from_iter((0..tones).map(offset));
+
+    let lengths = [
+        ("sample", Some(count as usize)),
+        ("time", options.times.map(|times| times as usize)),
+        ("freq", options.tones),
+        ("rx", Some(rx)),
+        ("tx", Some(tx)),
+    ];
+    let (axes, shape): (Vec<&str>, Vec<usize>) =
+        lengths.into_iter().filter_map(|(axis, length)| Some((axis, length?))).unzip();
+
+    let mut writer = ArrayWriter::complex(job.output(output)?, "H", &shape)?;
+    let progress =
+        job.progress("responses", Some(count.saturating_mul(options.times.unwrap_or(1))));
+    let mut write = |block: MatrixBatch| {
+        progress.advance((block.count() / tones) as u64);
+        writer.write_matrices(&block)
+    };
+    if let (Some(step), Some(times)) = (options.time_step_s, options.times) {
+        let model = model.wideband()?;
+        for draw in draws.start..draws.start + count {
+            let mut stream = Stream::new(draws.seed, draw);
+            let mut channel = model.start(step.recip(), &mut stream).map_err(usage)?;
+            for time in 0..times {
+                write(channel.frequency_response(time, &offsets)?)?;
+            }
+        }
+    } else if options.tones.is_some() {
+        let model = model.wideband()?;
+        for block in blocks(draws, rx * tx * tones) {
+            write(model.frequency_responses(block, &offsets)?)?;
+        }
+    } else {
+        for block in blocks(draws, rx * tx) {
+            write(model.draw_batch(block)?)?;
+        }
+    }
+    job.keep(writer.finish()?);
+
+    let output = output.display().to_string();
+    job.report.set_title(format!("Channels from the model {}", model.name()));
+    job.report.note(format!("Wrote {} ({}) to {output}.", shape_text(&shape), axes.join(", ")));
+    let Draws { seed, start, .. } = draws;
+    Ok(GeneratedChannel { output, shape, axes, seed, start, tone_spacing_hz: spacing })
+}
+
+/// The `draws`, of so many `entries` each, in the blocks that are drawn and written at a time.
+fn blocks(draws: Draws, entries: usize) -> impl Iterator<Item = Draws> {
+    const USUAL_ENTRIES: usize = 1 << 18;
+    const MOST_ENTRIES: usize = 1 << 22;
+    /// Eight threads then have a whole task of 64 draws each.
+    const DRAWS_FOR_THREADS: usize = 512;
+
+    let for_threads = (MOST_ENTRIES / entries).clamp(1, DRAWS_FOR_THREADS);
+    let step = USUAL_ENTRIES.div_ceil(entries).max(for_threads);
+    (0..draws.count).step_by(step).map(move |done| {
+        let count = (draws.count - done).min(step as u64);
+        Draws::new(count).with_seed(draws.seed).with_start(draws.start + done)
+    })
+}

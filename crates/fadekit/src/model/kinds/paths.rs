@@ -1,0 +1,67 @@
+//! A table of paths between two arrays.
+
+use std::path::PathBuf;
+
+use fadekit_mimo_models::{FiniteScatterer, PathFading};
+use serde::Deserialize;
+use toml::Table;
+
+use crate::error::Result;
+use crate::model::built::Built;
+use crate::model::description::Description;
+use crate::model::kind::{Builder, Kind};
+use crate::model::parameters::ModelParameters;
+use crate::stored::{self, ArraySpec, PathList, convert};
+
+pub const KIND: Kind = Kind::new("paths", build);
+
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Fading {
+    Fixed,
+    RandomPhase,
+    Rayleigh,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Keys {
+    rx: ArraySpec,
+    tx: ArraySpec,
+    carrier_hz: Option<f64>,
+    file: PathBuf,
+    fading: Option<Fading>,
+    normalise: Option<bool>,
+    snapshot: Option<u64>,
+}
+
+fn build(keys: Table, builder: &mut Builder<'_>) -> Result<Built> {
+    let keys: Keys = convert(keys)?;
+    let PathList { paths, has_phases } =
+        stored::path_list(&keys.file, keys.snapshot, &mut builder.folder)?;
+    let fading = match keys.fading {
+        Some(Fading::Fixed) => PathFading::Fixed,
+        Some(Fading::RandomPhase) => PathFading::RandomPhase,
+        Some(Fading::Rayleigh) => PathFading::Rayleigh,
+        None if has_phases => PathFading::Fixed,
+        None => PathFading::RandomPhase,
+    };
+    let link = builder.link(&keys.rx, &keys.tx, keys.carrier_hz)?;
+    let mut model = FiniteScatterer::new(link, paths, fading);
+    if builder.normalises(keys.normalise) {
+        model = model.normalised()?;
+    }
+    Ok(Built::wideband(model))
+}
+
+/// The model of the table in this `file`.
+pub fn describe(file: &str, parameters: &mut ModelParameters) -> Description {
+    let mut description = parameters.take_arrays(KIND.name).with("file", file);
+    if let Some(snapshot) = parameters.snapshot.take() {
+        description = description.with_count("snapshot", snapshot);
+    }
+    if std::mem::take(&mut parameters.keep_gain) {
+        description = description.with("normalise", false);
+    }
+    description
+}

@@ -1,0 +1,132 @@
+//! What a job saw in its data or options that the user should know.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// What was seen, what it does to the result, and which flag cures it.
+///
+/// Programs match on the [`code`](Self::code), since the wording may improve. A flag such as
+/// `--axes` stands for the option of the same name.
+///
+/// ```
+/// use fadekit::{Model, NoticeCode, options::CapacityOptions};
+///
+/// let mut options = CapacityOptions::default();
+/// options.draws = Some(100);
+/// options.outage = vec![0.001];
+/// let rates = fadekit::capacity(&Model::named("tgn-b", &Default::default())?, &options)?;
+/// assert_eq!(rates.notices[0].code, NoticeCode::RareOutage);
+/// # Ok::<(), fadekit::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Notice {
+    /// Its kind.
+    pub code: NoticeCode,
+    /// The sentence for people.
+    pub message: String,
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+/// The kind of a [`Notice`]. JSON has its name in snake case, such as `guessed_axes`, for good.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum NoticeCode {
+    /// A file has several variables, and the likeliest was read.
+    GuessedVariable,
+    /// The order of the axes was taken from the shape.
+    GuessedAxes,
+    /// S21 was read from a two-port file.
+    GuessedPorts,
+    /// The unit of a column is not stated, and its name suggests another than was taken.
+    GuessedUnit,
+    /// A port both receives and transmits.
+    Reflection,
+    /// The files state different frequencies.
+    FrequenciesDiffer,
+    /// The sample rate that was given is not the one that the file states.
+    SampleRateDiffers,
+    /// The array is real, where complex gains are expected.
+    RealArray,
+    /// The taps of impulse responses were taken as realisations.
+    TapsAsRealisations,
+    /// Values, matrices or responses with NaN or an infinity were left out.
+    NotFinite,
+    /// Values or matrices are exactly zero.
+    Zeros,
+    /// Tones hold nothing of use.
+    EmptyTones,
+    /// An antenna pair holds nothing of use.
+    DeadAntenna,
+    /// Most matrices are far weaker than the mean power, to which the SNR refers.
+    UnevenLevels,
+    /// Rows of a table lack a value, and were left out.
+    SkippedRows,
+    /// A column cannot be read as numbers.
+    UnreadableColumn,
+    /// Columns of a table were not used.
+    UnusedColumns,
+    /// An option has no effect here.
+    UnusedOption,
+    /// A table has several snapshots, and the first was taken.
+    FirstSnapshot,
+    /// The model's mean power an entry is not 1.
+    ModelGain,
+    /// The amplitudes of an ensemble are not Rayleigh.
+    NotRayleigh,
+    /// The mean of H holds much of the power.
+    NonZeroMean,
+    /// Even the full model misses the measured mutual information.
+    FullModelMisses,
+    /// The power changes through the ensemble.
+    PowerDrifts,
+    /// The correlation changes through the ensemble.
+    CorrelationDrifts,
+    /// There are too few matrices for the size of the arrays.
+    FewRealisations,
+    /// The sample correlation is singular.
+    SingularCorrelation,
+    /// An outage level is too rare for the number of realisations.
+    RareOutage,
+    /// A further figure could not be computed, and is left out.
+    FigureLeftOut,
+    /// Output samples were beyond the range of their format.
+    Clipped,
+    /// Many readings stand at the weakest level.
+    ReceiverFloor,
+    /// A path loss is negative.
+    NegativeLoss,
+    /// The transmit power is not known, so the losses have no absolute level.
+    UnknownTransmitPower,
+    /// Some figures ignore the readings that were lost.
+    CensoredReadings,
+    /// Even the best law fits poorly.
+    PoorFit,
+    /// Early arrivals seem to be wrapped to the last taps.
+    WrappedDelays,
+    /// Noise may have been counted as signal in a spread.
+    NoiseInSpread,
+    /// An array cannot tell some azimuths apart.
+    GratingLobes,
+    /// The switching of antennas may turn a Doppler shift into an angle.
+    SwitchingWithoutDoppler,
+    /// Snapshots gave no estimate, or were left out.
+    SkippedSnapshots,
+    /// An iteration stopped before it came to rest.
+    NotConverged,
+    /// A search stopped at the most paths or clusters allowed, and not at the noise.
+    SearchLimit,
+    /// A cluster is too wide for its spreads to be trusted.
+    WideCluster,
+    /// The snapshots are worth far fewer independent ones.
+    CorrelatedSnapshots,
+    /// Another assumption of the method does not hold.
+    FailedAssumption,
+}

@@ -1,0 +1,138 @@
+//! The columns of the tables that stored files name: numbers with units, gains and directions.
+
+use std::f64::consts::FRAC_PI_2;
+use std::path::Path;
+
+use fadekit_core_math::{Complex64, db_to_power};
+use fadekit_io::Table;
+use fadekit_mimo_models::Direction;
+
+use super::folder::Folder;
+use crate::error::{Context, Result, bail, ensure};
+use crate::input::name_lines;
+use crate::notice::NoticeCode;
+use crate::units::DEGREE;
+
+/// Each unit and its size, the usual one first. The empty name stands for a header without one.
+pub type Units = &'static [(&'static str, f64)];
+
+pub const ANGLE: Units =
+    &[("deg", DEGREE), ("degrees", DEGREE), ("°", DEGREE), ("rad", 1.0), ("", DEGREE)];
+pub const DELAY: Units =
+    &[("ns", 1e-9), ("us", 1e-6), ("µs", 1e-6), ("ms", 1e-3), ("ps", 1e-12), ("s", 1.0)];
+pub const SHIFT: Units = &[("hz", 1.0), ("khz", 1e3), ("", 1.0)];
+pub const LEVEL: Units = &[("db", 1.0), ("dbm", 1.0), ("dbi", 1.0)];
+pub const PLAIN: Units = &[("", 1.0), ("linear", 1.0)];
+
+/// A table whose columns must be complete, and which remembers those that were read.
+pub struct Columns {
+    table: Table,
+    read: Vec<String>,
+}
+
+pub struct Gains {
+    pub values: Vec<Complex64>,
+    /// Whether the table gives their phases.
+    pub has_phases: bool,
+}
+
+impl Columns {
+    /// Hands the table `name` to the `reader`, and gives notice of the columns that it leaves.
+    pub fn read<T>(
+        name: &Path,
+        folder: &mut Folder<'_>,
+        reader: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let (path, table) = folder.open(name)?;
+        let mut columns = Self { table, read: Vec::new() };
+        let result = reader(&mut columns).within(path.display())?;
+        let mut unused = columns.table.names();
+        unused.retain(|name| !name.is_empty() && !columns.read.iter().any(|read| read == name));
+        if !unused.is_empty() {
+            let unused = unused.join(", ");
+            let message = format!("{}: these columns were not used: {unused}", path.display());
+            folder.job.notice(NoticeCode::UnusedColumns, message);
+        }
+        Ok(result)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.table.has_column(name)
+            || self.table.names().iter().any(|own| own.eq_ignore_ascii_case(name))
+    }
+
+    fn complete<T>(&mut self, name: String, values: Vec<Option<T>>) -> Result<Vec<T>> {
+        let holes = Vec::from_iter((0..values.len()).filter(|&row| values[row].is_none()));
+        ensure!(
+            holes.is_empty(),
+            "the column '{name}' has a hole: no number on {}",
+            name_lines(&self.table, &holes)
+        );
+        self.read.push(name);
+        Ok(values.into_iter().flatten().collect())
+    }
+
+    pub fn required(&mut self, name: &str, units: Units) -> Result<Vec<f64>> {
+        let column = self.table.column(name)?;
+        let stated = column.unit.unwrap_or_default().to_lowercase();
+        let Some(&(_, size)) = units.iter().find(|(unit, _)| *unit == stated) else {
+            let (usual, _) = units[0];
+            bail!("the header of the column '{name}' needs a unit such as {name}_{usual}");
+        };
+        let values = self.complete(column.name, column.values)?;
+        Ok(values.into_iter().map(|value| value * size).collect())
+    }
+
+    pub fn optional(&mut self, name: &str, units: Units, default: f64) -> Result<Vec<f64>> {
+        if self.has(name) {
+            self.required(name, units)
+        } else {
+            Ok(vec![default; self.table.rows()])
+        }
+    }
+
+    /// From `name_re` and `name_im`, from complex numbers under `name`, or from a modulus or a level
+    /// in dB there and its `phase`.
+    pub fn gains(&mut self, name: &str, phase: &str) -> Result<Option<Gains>> {
+        if self.has(&format!("{name}_re")) {
+            let re = self.required(&format!("{name}_re"), PLAIN)?;
+            let im = self.required(&format!("{name}_im"), PLAIN)?;
+            let values = re.into_iter().zip(im).map(|(re, im)| Complex64::new(re, im)).collect();
+            return Ok(Some(Gains { values, has_phases: true }));
+        }
+        if !self.has(name) {
+            return Ok(None);
+        }
+        let column = self.table.complex_column(name)?;
+        let phases = self.optional(phase, ANGLE, 0.0)?;
+        let has_imaginary_part =
+            |cell: &&str| cell.trim_end_matches([')', ' ']).ends_with(['i', 'j', 'I', 'J']);
+        let is_complex = self.table.texts(name)?.iter().any(has_imaginary_part);
+        // A bare power could be linear or in dB, so it must state its unit.
+        let is_linear = matches!(column.unit.as_deref(), None | Some("linear")) && name != "power";
+        let moduli: Vec<Complex64> = if is_linear {
+            self.complete(column.name, column.values)?
+        } else {
+            let levels_db = self.required(name, LEVEL)?;
+            levels_db.into_iter().map(|level| db_to_power(level / 2.0).into()).collect()
+        };
+        ensure!(
+            is_complex || moduli.iter().all(|modulus| modulus.re >= 0.0),
+            "the column '{name}' has negative numbers; call it {name}_db if they are levels, \
+             or give {name}_re and {name}_im"
+        );
+        let values = moduli.iter().zip(phases).map(|(gain, phase)| gain * Complex64::cis(phase));
+        Ok(Some(Gains { values: values.collect(), has_phases: is_complex || self.has(phase) }))
+    }
+
+    /// On the horizon, if there is no column of `zenith` angles.
+    pub fn directions(&mut self, azimuth: &str, zenith: &str) -> Result<Vec<Direction>> {
+        let azimuths = self.required(azimuth, ANGLE)?;
+        let zeniths = self.optional(zenith, ANGLE, FRAC_PI_2)?;
+        let direction = |row: usize| match Direction::new(azimuths[row], zeniths[row]) {
+            Ok(direction) => Ok(direction),
+            Err(error) => Err(error).within(name_lines(&self.table, &[row])),
+        };
+        (0..azimuths.len()).map(direction).collect()
+    }
+}

@@ -1,0 +1,14 @@
+//! The TOML files that users keep. Their keys are a stored format: see `docs/stored-files.md`.
+
+mod arrays;
+mod columns;
+mod document;
+mod folder;
+mod matrix;
+mod tables;
+
+pub use arrays::{ArraySpec, link};
+pub use document::{convert, is_stored_file, load, moved, to_table, to_text};
+pub use folder::Folder;
+pub use matrix::{ComplexMatrix, RealMatrix};
+pub use tables::{PathList, is_path_list, path_list, system_response};
