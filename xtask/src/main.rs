@@ -1,6 +1,7 @@
-//! Project automation: `cargo xtask ci`, `bench`, `accuracy` and `package`.
+//! Project automation: `cargo xtask ci`, `bench`, `accuracy`, `compat` and `package`.
 
 mod accuracy;
+mod compat;
 mod package;
 mod tools;
 
@@ -18,6 +19,12 @@ enum Task {
     Ci,
     /// Build, package and install the committed crates as users would
     Package,
+    /// Check that programs written against a release still compile
+    Compat {
+        /// The commit to compare with; by default the latest release
+        #[arg(default_value = compat::RELEASED)]
+        commit: String,
+    },
     /// Run the criterion benchmarks
     Bench {
         /// Race other programs instead, installing them under target/, and print the ratios
@@ -41,6 +48,7 @@ fn main() -> Result<()> {
     match Task::parse() {
         Task::Ci => ci(),
         Task::Package => package::check(),
+        Task::Compat { commit } => compat::check(&commit),
         Task::Accuracy { tables, json } => {
             accuracy::report(&tables.unwrap_or_else(accuracy::own_tables), json)
         }

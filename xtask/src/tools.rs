@@ -28,9 +28,21 @@ pub fn cargo(arguments: &str) -> Command {
     cargo
 }
 
-pub fn run(command: &mut Command) -> Result<()> {
+fn command_line(command: &Command) -> String {
     let words = std::iter::once(command.get_program()).chain(command.get_args());
-    let line = Vec::from_iter(words.map(OsStr::to_string_lossy)).join(" ");
+    Vec::from_iter(words.map(OsStr::to_string_lossy)).join(" ")
+}
+
+/// What a command prints, without the space around it.
+pub fn output(command: &mut Command) -> Result<String> {
+    let line = command_line(command);
+    let output = command.output().with_context(|| format!("cannot start {line}"))?;
+    ensure!(output.status.success(), "failed: {line}\n{}", String::from_utf8_lossy(&output.stderr));
+    Ok(String::from_utf8(output.stdout)?.trim().to_owned())
+}
+
+pub fn run(command: &mut Command) -> Result<()> {
+    let line = command_line(command);
     eprintln!("$ {line}");
     ensure!(
         command.status().with_context(|| format!("cannot start {line}"))?.success(),

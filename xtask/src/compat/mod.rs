@@ -1,0 +1,102 @@
+//! Whether a program written against a released commit still compiles.
+//!
+//! cargo-semver-checks compares the public APIs. It takes hidden items as private, and does not compare
+//! types, so the commit's own examples are compiled against today's crates as well.
+
+mod doc_examples;
+mod project;
+mod workspace;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Result, bail, ensure};
+
+use self::project::Project;
+use self::workspace::Workspace;
+use crate::tools::{cargo, command, output, root, run};
+
+/// The latest release.
+pub const RELEASED: &str = "38949855e21825b238c63416c4b617b2fc7da9ac";
+/// It must know the rustdoc format of the toolchain, so a new toolchain may need a newer one.
+const SEMVER_CHECKS_VERSION: &str = "0.51.0";
+
+pub fn check(commit: &str) -> Result<()> {
+    let commit = resolve(commit)?;
+    let folder = root().canonicalize()?.join("target/compat");
+    let released = Workspace::read(&unpack(&commit, &folder)?)?;
+    let today = Workspace::read(root())?;
+    ensure!(!released.libraries.is_empty(), "commit {commit} has no library crates");
+    today.check_features_of(&released)?;
+    let tool = semver_checks(&folder)?;
+
+    let old_apis = Project::new(&folder, &released, &released)?.write_apis("released")?;
+    let project = Project::new(&folder, &released, &today)?;
+    let new_apis = project.write_apis("today")?;
+
+    let mut broken = Vec::new();
+    for (library, (old, new)) in released.libraries.iter().zip(old_apis.iter().zip(&new_apis)) {
+        // Left to itself, the tool allows any break once the version moves from 0.1 to 0.2. A minor release
+        // may add and deprecate, but not break.
+        let mut compare = command(&tool);
+        compare.args(["semver-checks", "--release-type", "minor"]);
+        compare.arg("--baseline-rustdoc").arg(old).arg("--current-rustdoc").arg(new);
+        if run(&mut compare).is_err() {
+            broken.push(format!("the API of {}", library.name));
+        }
+    }
+    if project.compile_examples().is_err() {
+        broken.push("the released examples".into());
+    }
+    ensure!(broken.is_empty(), "these checks against {commit} failed: {}", broken.join(", "));
+    println!("Today's crates are compatible with {commit}.");
+    Ok(())
+}
+
+/// The full name of a commit.
+fn resolve(commit: &str) -> Result<String> {
+    let git = |arguments: &[&str]| output(command("git").arg("rev-parse").args(arguments));
+    let shallow = git(&["--is-shallow-repository"])? == "true";
+    match git(&["--verify", "--quiet", "--end-of-options", &format!("{commit}^{{commit}}")]) {
+        Ok(name) => Ok(name),
+        Err(_) if shallow => {
+            bail!("this shallow clone has no commit {commit}; run `git fetch --unshallow`")
+        }
+        Err(_) => bail!("this repository has no commit {commit}"),
+    }
+}
+
+/// A folder with the files of a commit. It appears whole or not at all, and is kept for the next run.
+fn unpack(commit: &str, folder: &Path) -> Result<PathBuf> {
+    let checkout = folder.join(commit);
+    if !checkout.exists() {
+        fs::create_dir_all(folder)?;
+        let scratch = tempfile::tempdir_in(folder)?;
+        let archive = scratch.path().join("commit.tar");
+        run(command("git")
+            .args(["archive", "--prefix=files/", "--output"])
+            .arg(&archive)
+            .arg(commit))?;
+        run(command("tar").arg("xf").arg(&archive).current_dir(scratch.path()))?;
+        fs::rename(scratch.path().join("files"), &checkout)?;
+    }
+    Ok(checkout)
+}
+
+/// The program on the PATH, or else our own copy.
+fn semver_checks(folder: &Path) -> Result<PathBuf> {
+    const NAME: &str = "cargo-semver-checks";
+    let starts = |program: &Path| output(Command::new(program).arg("--version")).is_ok();
+    if starts(NAME.as_ref()) {
+        return Ok(NAME.into());
+    }
+    let home = folder.join(format!("{NAME}-{SEMVER_CHECKS_VERSION}"));
+    let program = home.join("bin").join(NAME);
+    if !starts(&program) {
+        // Optimising it would take longer than all the runs it saves.
+        let install = format!("install --locked --debug {NAME}@{SEMVER_CHECKS_VERSION} --root");
+        run(cargo(&install).arg(&home).env("CARGO_PROFILE_DEV_DEBUG", "false"))?;
+    }
+    Ok(program)
+}
