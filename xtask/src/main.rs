@@ -4,6 +4,7 @@ mod accuracy;
 mod compat;
 mod package;
 mod tools;
+mod workspace;
 
 use std::path::PathBuf;
 
@@ -55,16 +56,16 @@ fn main() -> Result<()> {
         Task::Bench { peers: false, filter } => {
             run(cargo("bench --package fadekit-benches --bench workloads --").args(filter))
         }
-        Task::Bench { peers: true, filter } => {
-            let python = python_environment("peers", "benches/peers/requirements.txt")?;
-            // Built together, the two share their dependencies.
-            run(&mut cargo(
-                "build --release --package fadekit-cli --package fadekit-benches --bins",
-            ))?;
-            let built = std::env::current_exe()?.with_file_name("../release/race");
-            run(tools::command(built).arg(python).args(filter))
-        }
+        Task::Bench { peers: true, filter } => race_peers(filter),
     }
+}
+
+fn race_peers(filter: Option<String>) -> Result<()> {
+    let python = python_environment("peers", "benches/peers/requirements.txt")?;
+    // Built together, the two share their dependencies.
+    run(&mut cargo("build --release --package fadekit-cli --package fadekit-benches --bins"))?;
+    let race = std::env::current_exe()?.with_file_name("../release/race");
+    run(tools::command(race).arg(python).args(filter))
 }
 
 fn ci() -> Result<()> {

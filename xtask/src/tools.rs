@@ -14,14 +14,15 @@ pub fn command(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(program);
     command.current_dir(root());
     // Build scripts that watch these would see xtask's own package in them, and build anew.
-    for (name, _) in
-        std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("CARGO_PKG_"))
-    {
-        command.env_remove(name);
+    for (name, _) in std::env::vars_os() {
+        if name.to_string_lossy().starts_with("CARGO_PKG_") {
+            command.env_remove(name);
+        }
     }
     command
 }
 
+/// The `arguments` are split at spaces, so a path must be added afterwards.
 pub fn cargo(arguments: &str) -> Command {
     let mut cargo = command(env!("CARGO"));
     cargo.args(arguments.split(' '));
@@ -44,10 +45,8 @@ pub fn output(command: &mut Command) -> Result<String> {
 pub fn run(command: &mut Command) -> Result<()> {
     let line = command_line(command);
     eprintln!("$ {line}");
-    ensure!(
-        command.status().with_context(|| format!("cannot start {line}"))?.success(),
-        "failed: {line}"
-    );
+    let status = command.status().with_context(|| format!("cannot start {line}"))?;
+    ensure!(status.success(), "failed: {line}");
     Ok(())
 }
 

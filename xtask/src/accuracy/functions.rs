@@ -1,9 +1,11 @@
 //! The names in the reference tables, as calls of the public API.
 
+use std::f64::consts::PI;
+
 use anyhow::{Context, Result, bail};
 use fadekit_core_math::{Complex64, Mat, db_to_power, special};
-use fadekit_info_theory as information;
-use fadekit_mimo_models::{Direction, Kent};
+use fadekit_info_theory::{self as information, SeparableChannel};
+use fadekit_mimo_models::{Direction, Kent, exponential_correlation};
 use fadekit_propagation::amplitude::{self, Amplitude, Modulation};
 use fadekit_propagation::large_scale::coverage;
 use fadekit_propagation::small_scale;
@@ -32,11 +34,6 @@ impl Arguments<'_> {
 
 pub fn evaluate(function: &str, arguments: &Value) -> Result<f64> {
     let a = Arguments(arguments);
-    let complex_ln_gamma = || {
-        Ok::<_, anyhow::Error>(special::ln_gamma_complex(Complex64::new(a.get("x")?, a.get("y")?))?)
-    };
-    let iid =
-        || Ok::<_, anyhow::Error>(information::IidRayleigh::new(a.get("n_rx")?, a.get("n_tx")?)?);
     Ok(match function {
         "bessel_j" => special::bessel_j(a.get("n")?, a.get("x")?)?,
         "kent_log_normaliser" => {
@@ -51,8 +48,8 @@ pub fn evaluate(function: &str, arguments: &Value) -> Result<f64> {
         "fresnel_s" => special::fresnel(a.get("x")?)?.im,
         "gamma_lower" => special::incomplete_gamma(a.get("a")?, a.get("x")?)?.lower(),
         "gamma_upper" => special::incomplete_gamma(a.get("a")?, a.get("x")?)?.upper(),
-        "ln_gamma_re" => complex_ln_gamma()?.re,
-        "ln_gamma_im" => complex_ln_gamma()?.im,
+        "ln_gamma_re" => complex_ln_gamma(&a)?.re,
+        "ln_gamma_im" => complex_ln_gamma(&a)?.im,
         "gaussian_q" => special::gaussian_q(a.get("x")?)?,
         "gaussian_q_inverse" => special::gaussian_q_inverse(a.get("p")?)?,
         "marcum_q1" => special::marcum_q1(a.get("a")?, a.get("b")?)?.upper(),
@@ -91,26 +88,13 @@ pub fn evaluate(function: &str, arguments: &Value) -> Result<f64> {
         "rayleigh_envelope_autocovariance" => {
             small_scale::doppler::rayleigh_envelope_autocovariance(a.get("rho")?)?
         }
-        "iid_ergodic_mi" => iid()?.ergodic_mi(a.snr()?)?,
-        "iid_outage_probability" => iid()?.outage_probability(a.snr()?, a.get("rate")?)?,
-        "iid_outage_upper_bound" => iid()?.outage_upper_bound(a.snr()?, a.get("rate")?)?,
+        "iid_ergodic_mi" => iid(&a)?.ergodic_mi(a.snr()?)?,
+        "iid_outage_probability" => iid(&a)?.outage_probability(a.snr()?, a.get("rate")?)?,
+        "iid_outage_upper_bound" => iid(&a)?.outage_upper_bound(a.snr()?, a.get("rate")?)?,
         "diagonal_ergodic_mi" => information::diagonal_ergodic_mi(a.get("n")?, a.snr()?)?,
-        "rician_ergodic_upper_bound" => rician(&a)?.upper_bound(a.snr()?)?,
-        "correlated_ergodic_mi" => {
-            let (values, n_tx) = (a.list("eigenvalues")?, a.get("n_tx")?);
-            let rx = diagonal(&values, values.len());
-            information::SeparableChannel::new(rx.as_ref(), Mat::identity(n_tx, n_tx).as_ref())?
-                .ergodic_mi(a.snr()?)?
-        }
-        "rician_ergodic_mi" => {
-            let mean = diagonal(
-                &Vec::from_iter(a.list("powers")?.into_iter().map(f64::sqrt)),
-                a.get("n_tx")?,
-            );
-            let [rx, tx] = [mean.nrows(), mean.ncols()].map(|n| Mat::identity(n, n));
-            let diffuse = information::SeparableChannel::new(rx.as_ref(), tx.as_ref())?;
-            diffuse.with_line_of_sight(a.get("k_factor")?, mean.as_ref())?.ergodic_mi(a.snr()?)?
-        }
+        "rician_ergodic_upper_bound" => rician_with_plane_wave(&a)?.upper_bound(a.snr()?)?,
+        "correlated_ergodic_mi" => correlated_at_receiver(&a)?.ergodic_mi(a.snr()?)?,
+        "rician_ergodic_mi" => rician_with_diagonal_mean(&a)?.ergodic_mi(a.snr()?)?,
         _ => match function.rsplit_once('_') {
             Some((name, "pdf")) => law(name, &a)?.pdf(a.get("r")?)?,
             Some((name, "cdf")) => law(name, &a)?.cdf(a.get("r")?)?,
@@ -120,6 +104,7 @@ pub fn evaluate(function: &str, arguments: &Value) -> Result<f64> {
     })
 }
 
+/// The amplitude law of a row whose function is named `<law>_pdf`, `<law>_cdf` or `<law>_sf`.
 fn law(name: &str, a: &Arguments<'_>) -> Result<Box<dyn Amplitude>> {
     Ok(match name {
         "rice" => Box::new(amplitude::Rice::new(a.get("k")?, a.get("omega")?)?),
@@ -137,17 +122,41 @@ fn law(name: &str, a: &Arguments<'_>) -> Result<Box<dyn Amplitude>> {
     })
 }
 
-fn rician(a: &Arguments<'_>) -> Result<information::SeparableChannel> {
-    let (n_rx, n_tx, phase) = (
-        a.get("n_rx")?,
-        a.get("n_tx")?,
-        std::f64::consts::PI * a.get::<f64>("aoa_deg")?.to_radians().sin(),
-    );
-    let rx = fadekit_mimo_models::exponential_correlation(n_rx, a.get::<f64>("rx_correlation")?)?;
-    let line_of_sight = Mat::from_fn(n_rx, n_tx, |m, _| Complex64::cis(phase * m as f64));
-    let diffuse =
-        information::SeparableChannel::new(rx.as_ref(), Mat::identity(n_tx, n_tx).as_ref())?;
+fn complex_ln_gamma(a: &Arguments<'_>) -> Result<Complex64> {
+    Ok(special::ln_gamma_complex(Complex64::new(a.get("x")?, a.get("y")?))?)
+}
+
+fn iid(a: &Arguments<'_>) -> Result<information::IidRayleigh> {
+    Ok(information::IidRayleigh::new(a.get("n_rx")?, a.get("n_tx")?)?)
+}
+
+fn correlated_at_receiver(a: &Arguments<'_>) -> Result<SeparableChannel> {
+    let eigenvalues = a.list("eigenvalues")?;
+    rayleigh(&diagonal(&eigenvalues, eigenvalues.len()), a.get("n_tx")?)
+}
+
+/// The line of sight leaves at broadside, and meets a line of antennas half a wavelength apart.
+fn rician_with_plane_wave(a: &Arguments<'_>) -> Result<SeparableChannel> {
+    let (n_rx, n_tx) = (a.get("n_rx")?, a.get("n_tx")?);
+    let phase_step = PI * a.get::<f64>("aoa_deg")?.to_radians().sin();
+    let line_of_sight = Mat::from_fn(n_rx, n_tx, |m, _| Complex64::cis(phase_step * m as f64));
+    let rx_correlation = exponential_correlation(n_rx, a.get::<f64>("rx_correlation")?)?;
+    let diffuse = rayleigh(&rx_correlation, n_tx)?;
     Ok(diffuse.with_line_of_sight(a.get("k_factor")?, line_of_sight.as_ref())?)
+}
+
+/// The `powers` are the squared singular values of the line of sight.
+fn rician_with_diagonal_mean(a: &Arguments<'_>) -> Result<SeparableChannel> {
+    let amplitudes = Vec::from_iter(a.list("powers")?.into_iter().map(f64::sqrt));
+    let (n_rx, n_tx) = (amplitudes.len(), a.get("n_tx")?);
+    let line_of_sight = diagonal(&amplitudes, n_tx);
+    let diffuse = rayleigh(&Mat::identity(n_rx, n_rx), n_tx)?;
+    Ok(diffuse.with_line_of_sight(a.get("k_factor")?, line_of_sight.as_ref())?)
+}
+
+/// Rayleigh fading from uncorrelated transmit antennas.
+fn rayleigh(rx_correlation: &Mat<Complex64>, n_tx: usize) -> Result<SeparableChannel> {
+    Ok(SeparableChannel::new(rx_correlation.as_ref(), Mat::identity(n_tx, n_tx).as_ref())?)
 }
 
 fn diagonal(values: &[f64], columns: usize) -> Mat<Complex64> {

@@ -9,6 +9,9 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+/// The relative error that stands for a row without a finite value: no digit is right.
+const ERROR_WITHOUT_VALUE: f64 = 1.0;
+
 #[derive(Deserialize)]
 struct Row {
     function: String,
@@ -17,12 +20,39 @@ struct Row {
     rel_tol: f64,
 }
 
+impl Row {
+    /// The floor lets an exact 0 match a reference of 0.
+    fn relative_error(&self, value: f64) -> f64 {
+        (value - self.value).abs() / self.value.abs().max(f64::MIN_POSITIVE)
+    }
+}
+
+/// How the rows of one function fared.
 #[derive(Default, Serialize)]
 struct Tally {
     rows: usize,
     failed: usize,
-    /// The largest relative error; a row that gave no value counts as 1.
+    /// The largest relative error.
     worst: f64,
+}
+
+impl Tally {
+    /// Evaluates and counts a `row`. If it fails, that is printed with the row's `place`.
+    fn add(&mut self, row: &Row, place: &str) {
+        let result = functions::evaluate(&row.function, &row.args);
+        let error = result.as_ref().map_or(f64::INFINITY, |&value| row.relative_error(value));
+        self.rows += 1;
+        self.worst = self.worst.max(if error.is_finite() { error } else { ERROR_WITHOUT_VALUE });
+        if error <= row.rel_tol {
+            return;
+        }
+        self.failed += 1;
+        let outcome = match result {
+            Ok(value) => format!("{value:e}"),
+            Err(error) => format!("{error:#}"),
+        };
+        eprintln!("{place}: {} {} should be {:e}: {outcome}", row.function, row.args, row.value);
+    }
 }
 
 pub fn own_tables() -> PathBuf {
@@ -36,31 +66,14 @@ fn evaluate(folder: &Path) -> Result<BTreeMap<String, Tally>> {
         if path.extension().is_none_or(|extension| extension != "jsonl") {
             continue;
         }
-        for (line, number) in std::fs::read_to_string(&path)?
-            .lines()
-            .zip(1..)
-            .filter(|(line, _)| !line.trim().is_empty())
-        {
+        let table = std::fs::read_to_string(&path)?;
+        for (line, number) in table.lines().zip(1..) {
+            if line.trim().is_empty() {
+                continue;
+            }
             let place = format!("{}:{number}", path.display());
             let row: Row = serde_json::from_str(line).context(place.clone())?;
-            let result = functions::evaluate(&row.function, &row.args);
-            let error = result
-                .as_ref()
-                .ok()
-                .map(|value| (value - row.value).abs() / row.value.abs().max(f64::MIN_POSITIVE));
-            let passed = error.is_some_and(|error| error <= row.rel_tol);
-            if !passed {
-                let outcome =
-                    result.map_or_else(|error| format!("{error:#}"), |value| format!("{value:e}"));
-                eprintln!(
-                    "{place}: {} {} should be {:e}: {outcome}",
-                    row.function, row.args, row.value
-                );
-            }
-            let tally = tallies.entry(row.function).or_default();
-            tally.rows += 1;
-            tally.failed += usize::from(!passed);
-            tally.worst = tally.worst.max(error.filter(|error| error.is_finite()).unwrap_or(1.0));
+            tallies.entry(row.function.clone()).or_default().add(&row, &place);
         }
     }
     ensure!(!tallies.is_empty(), "{} holds no rows in *.jsonl files", folder.display());
@@ -85,4 +98,18 @@ pub fn report(folder: &Path, json: bool) -> Result<()> {
 #[test]
 fn every_reference_row_is_within_its_tolerance() {
     report(&own_tables(), false).unwrap();
+}
+
+#[test]
+fn wrong_values_and_unknown_functions_fail() {
+    let tally = |function: &str, value: f64| {
+        let row = Row { function: function.into(), args: json!({"x": 0}), value, rel_tol: 1e-9 };
+        let mut tally = Tally::default();
+        tally.add(&row, "test");
+        (tally.failed, tally.worst)
+    };
+    // Q(0) is 1/2.
+    assert_eq!(tally("gaussian_q", 0.5), (0, 0.0));
+    assert_eq!(tally("gaussian_q", 2.0), (1, 0.75));
+    assert_eq!(tally("unknown", 0.5), (1, ERROR_WITHOUT_VALUE));
 }

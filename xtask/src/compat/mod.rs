@@ -5,17 +5,16 @@
 
 mod doc_examples;
 mod project;
-mod workspace;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use self::project::Project;
-use self::workspace::Workspace;
 use crate::tools::{cargo, command, output, root, run};
+use crate::workspace::{Package, Workspace};
 
 /// The latest release.
 pub const RELEASED: &str = "38949855e21825b238c63416c4b617b2fc7da9ac";
@@ -27,8 +26,9 @@ pub fn check(commit: &str) -> Result<()> {
     let folder = root().canonicalize()?.join("target/compat");
     let released = Workspace::read(&unpack(&commit, &folder)?)?;
     let today = Workspace::read(root())?;
-    ensure!(!released.libraries.is_empty(), "commit {commit} has no library crates");
-    today.check_features_of(&released)?;
+    for old in released.libraries() {
+        check_features(old, today.library(&old.name)?)?;
+    }
     let tool = semver_checks(&folder)?;
 
     let old_apis = Project::new(&folder, &released, &released)?.write_apis("released")?;
@@ -36,7 +36,7 @@ pub fn check(commit: &str) -> Result<()> {
     let new_apis = project.write_apis("today")?;
 
     let mut broken = Vec::new();
-    for (library, (old, new)) in released.libraries.iter().zip(old_apis.iter().zip(&new_apis)) {
+    for (library, (old, new)) in released.libraries().zip(old_apis.iter().zip(&new_apis)) {
         // Left to itself, the tool allows any break once the version moves from 0.1 to 0.2. A minor release
         // may add and deprecate, but not break.
         let mut compare = command(&tool);
@@ -51,6 +51,19 @@ pub fn check(commit: &str) -> Result<()> {
     }
     ensure!(broken.is_empty(), "these checks against {commit} failed: {}", broken.join(", "));
     println!("Today's crates are compatible with {commit}.");
+    Ok(())
+}
+
+/// Every feature must still exist, and still turn on the features it did; `default` is one.
+fn check_features(old: &Package, new: &Package) -> Result<()> {
+    let name = &old.name;
+    for (feature, old_parts) in &old.features {
+        let lost = || format!("{name} has lost the feature {feature}");
+        let new_parts = new.features.get(feature).with_context(lost)?;
+        for part in old_parts.iter().filter(|part| old.features.contains_key(*part)) {
+            ensure!(new_parts.contains(part), "{name}: {feature} no longer turns on {part}");
+        }
+    }
     Ok(())
 }
 

@@ -11,8 +11,8 @@ use std::process::Command;
 use anyhow::{Context, Result};
 
 use super::doc_examples;
-use super::workspace::Workspace;
 use crate::tools::{cargo, run};
+use crate::workspace::Workspace;
 
 /// What cargo-semver-checks itself gives to rustdoc.
 const RUSTDOC_FLAGS: &str = "-Z unstable-options --output-format json --document-private-items \
@@ -31,8 +31,8 @@ impl<'a> Project<'a> {
         fs::write(folder.join("Cargo.toml"), manifest(released, used)?)?;
         fs::copy(used.root.join("Cargo.lock"), folder.join("Cargo.lock"))?;
         let mut functions = String::new();
-        for library in &released.libraries {
-            functions += &doc_examples::as_functions(&library.manifest_path.with_file_name("src"))?;
+        for library in released.libraries() {
+            functions += &doc_examples::as_functions(&library.folder().join("src"))?;
         }
         fs::write(folder.join("src/lib.rs"), functions)?;
         Ok(Self { folder, released })
@@ -49,12 +49,12 @@ impl<'a> Project<'a> {
     /// The files with rustdoc's description of each library, whose names begin with `label`.
     pub fn write_apis(&self, label: &str) -> Result<Vec<PathBuf>> {
         let mut document = self.cargo("doc --quiet --no-deps --lib");
-        for library in &self.released.libraries {
+        for library in self.released.libraries() {
             document.args(["--package", &library.name]);
         }
         run(&mut document)?;
         let mut files = Vec::new();
-        for library in self.released.libraries.iter().flat_map(|package| package.targets("lib")) {
+        for library in self.released.libraries().flat_map(|package| package.targets("lib")) {
             let written = self.folder.join(format!("target/doc/{}.json", library.name));
             let kept = self.folder.join(format!("{label}-{}.json", library.name));
             // Moved, not copied: one side's description must never stand in for the other's.
@@ -72,8 +72,8 @@ impl<'a> Project<'a> {
 fn manifest(released: &Workspace, used: &Workspace) -> Result<String> {
     let mut dependencies = BTreeMap::new();
     let mut examples = String::new();
-    for library in &released.libraries {
-        let path = used.library(&library.name)?.manifest_path.with_file_name("");
+    for library in released.libraries() {
+        let path = used.library(&library.name)?.folder();
         let features = Vec::from_iter(library.features.keys());
         dependencies.insert(&library.name, format!("path = {path:?}, features = {features:?}"));
         // An example may use whatever its crate depends on, in the version of that time.
@@ -90,13 +90,13 @@ fn manifest(released: &Workspace, used: &Workspace) -> Result<String> {
         }
     }
 
+    let edition = &released.libraries().next().context("there are no library crates")?.edition;
     let mut text = format!(
         "[workspace]\n\
-         [package]\nname = \"user\"\nedition = {:?}\n\
+         [package]\nname = \"user\"\nedition = {edition:?}\n\
          [profile.dev]\ndebug = false\n\
          [lints.rust]\ndeprecated = \"allow\"\nunused = \"allow\"\n\
-         {examples}[dependencies]\n",
-        released.libraries[0].edition
+         {examples}[dependencies]\n"
     );
     for (name, source) in dependencies {
         writeln!(text, "{name} = {{ {source} }}")?;

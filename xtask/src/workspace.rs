@@ -1,9 +1,9 @@
-//! The published libraries of a checkout, as `cargo metadata` describes them.
+//! The published crates of a checkout, as `cargo metadata` describes them.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use serde::Deserialize;
 
 use crate::tools::{cargo, output};
@@ -13,14 +13,14 @@ pub struct Workspace {
     #[serde(rename = "workspace_root")]
     pub root: PathBuf,
     #[serde(rename = "packages")]
-    pub libraries: Vec<Package>,
+    pub published: Vec<Package>,
 }
 
 #[derive(Deserialize)]
 pub struct Package {
     pub name: String,
     pub edition: String,
-    pub manifest_path: PathBuf,
+    manifest_path: PathBuf,
     pub features: BTreeMap<String, Vec<String>>,
     pub dependencies: Vec<Dependency>,
     targets: Vec<Target>,
@@ -51,37 +51,29 @@ impl Workspace {
         let mut metadata = cargo("metadata --no-deps --format-version 1 --manifest-path");
         let mut workspace: Self =
             serde_json::from_str(&output(metadata.arg(folder.join("Cargo.toml")))?)?;
-        workspace.libraries.retain(|package| {
-            let published = package.publish.as_ref().is_none_or(|places| !places.is_empty());
-            published && package.targets("lib").next().is_some()
-        });
+        workspace.published.retain(Package::is_published);
         Ok(workspace)
     }
 
-    pub fn library(&self, name: &str) -> Result<&Package> {
-        let found = self.libraries.iter().find(|library| library.name == name);
-        found.with_context(|| format!("the library {name} is gone"))
+    pub fn libraries(&self) -> impl Iterator<Item = &Package> {
+        self.published.iter().filter(|package| package.targets("lib").next().is_some())
     }
 
-    /// Every `released` feature must still exist, and still turn on the features it did; `default` is one.
-    pub fn check_features_of(&self, released: &Self) -> Result<()> {
-        for old in &released.libraries {
-            let name = &old.name;
-            let new = self.library(name)?;
-            for (feature, old_parts) in &old.features {
-                let new_parts = new.features.get(feature);
-                let new_parts =
-                    new_parts.with_context(|| format!("{name} has lost the feature {feature}"))?;
-                for part in old_parts.iter().filter(|part| old.features.contains_key(*part)) {
-                    ensure!(new_parts.contains(part), "{name}: {feature} no longer has {part}");
-                }
-            }
-        }
-        Ok(())
+    pub fn library(&self, name: &str) -> Result<&Package> {
+        let found = self.libraries().find(|library| library.name == name);
+        found.with_context(|| format!("the library {name} is gone"))
     }
 }
 
 impl Package {
+    fn is_published(&self) -> bool {
+        self.publish.as_ref().is_none_or(|registries| !registries.is_empty())
+    }
+
+    pub fn folder(&self) -> PathBuf {
+        self.manifest_path.with_file_name("")
+    }
+
     /// Its targets of one `kind`, such as `lib` or `example`.
     pub fn targets(&self, kind: &str) -> impl Iterator<Item = &Target> {
         self.targets.iter().filter(move |target| target.kind.iter().any(|own| own == kind))
