@@ -16,7 +16,7 @@ pub fn check() -> Result<()> {
     let workspace = Workspace::read(root())?;
     let scratch = tempfile::tempdir()?;
     let user = User {
-        crates: &workspace.published,
+        workspace: &workspace,
         home: scratch.path(),
         target: root().join("target/package-check"),
         git_url: format!("file://{}", root().canonicalize()?.display()),
@@ -28,7 +28,7 @@ pub fn check() -> Result<()> {
 }
 
 struct User<'a> {
-    crates: &'a [Package],
+    workspace: &'a Workspace,
     /// A folder outside the checkout, where cargo finds neither our workspace nor our settings.
     home: &'a Path,
     /// Shared by all builds, and kept for the next run.
@@ -46,7 +46,7 @@ impl User<'_> {
 
     /// In a build of the whole workspace, one crate may turn on a feature that another forgot to ask for.
     fn build_each_crate_alone(&self) -> Result<()> {
-        for Package { name, .. } in self.crates {
+        for Package { name, .. } in &self.workspace.published {
             let check = format!("check --quiet --package {name}");
             run(&mut self.cargo(root(), &check))?;
             run(self.cargo(root(), &check).arg("--no-default-features"))?;
@@ -54,10 +54,11 @@ impl User<'_> {
         Ok(())
     }
 
+    /// A new project takes every library, without our lock file, and runs an example.
     fn depend_by_git(&self) -> Result<()> {
         run(&mut self.cargo(self.home, "new --quiet --vcs none user"))?;
         let project = self.home.join("user");
-        for name in ["fadekit-info-theory", "fadekit-core-math"] {
+        for Package { name, .. } in self.workspace.libraries() {
             run(self.cargo(&project, &format!("add --quiet {name} --git")).arg(&self.git_url))?;
         }
         let example = root().join("crates/info-theory/examples/own_model.rs");
@@ -69,13 +70,13 @@ impl User<'_> {
     fn install_from_packages(&self) -> Result<()> {
         // Installing from the packages builds each of them, which is all that verifying would do.
         let mut package = self.cargo(root(), "package --quiet --no-verify");
-        for Package { name, .. } in self.crates {
+        for Package { name, .. } in &self.workspace.published {
             package.args(["--package", name]);
         }
         run(&mut package)?;
 
         let mut install = self.cargo(self.home, "install --quiet --debug --root packaged");
-        for Package { name, .. } in self.crates {
+        for Package { name, .. } in &self.workspace.published {
             let folder = self.unpack(name)?;
             if name == PROGRAM {
                 install.arg("--path").arg(folder);

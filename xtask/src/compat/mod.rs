@@ -8,7 +8,6 @@ mod project;
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -21,7 +20,9 @@ pub const RELEASED: &str = "38949855e21825b238c63416c4b617b2fc7da9ac";
 /// It must know the rustdoc format of the toolchain, so a new toolchain may need a newer one.
 const SEMVER_CHECKS_VERSION: &str = "0.51.0";
 
+/// Only the libraries of `commit` are compared, so a crate that came later is passed over.
 pub fn check(commit: &str) -> Result<()> {
+    require_semver_checks()?;
     let commit = resolve(commit)?;
     let folder = root().canonicalize()?.join("target/compat");
     let released = Workspace::read(&unpack(&commit, &folder)?)?;
@@ -29,7 +30,6 @@ pub fn check(commit: &str) -> Result<()> {
     for old in released.libraries() {
         check_features(old, today.library(&old.name)?)?;
     }
-    let tool = semver_checks(&folder)?;
 
     let old_apis = Project::new(&folder, &released, &released)?.write_apis("released")?;
     let project = Project::new(&folder, &released, &today)?;
@@ -39,8 +39,7 @@ pub fn check(commit: &str) -> Result<()> {
     for (library, (old, new)) in released.libraries().zip(old_apis.iter().zip(&new_apis)) {
         // Left to itself, the tool allows any break once the version moves from 0.1 to 0.2. A minor release
         // may add and deprecate, but not break.
-        let mut compare = command(&tool);
-        compare.args(["semver-checks", "--release-type", "minor"]);
+        let mut compare = cargo("semver-checks --release-type minor");
         compare.arg("--baseline-rustdoc").arg(old).arg("--current-rustdoc").arg(new);
         if run(&mut compare).is_err() {
             broken.push(format!("the API of {}", library.name));
@@ -97,19 +96,13 @@ fn unpack(commit: &str, folder: &Path) -> Result<PathBuf> {
     Ok(checkout)
 }
 
-/// The program on the PATH, or else our own copy.
-fn semver_checks(folder: &Path) -> Result<PathBuf> {
-    const NAME: &str = "cargo-semver-checks";
-    let starts = |program: &Path| output(Command::new(program).arg("--version")).is_ok();
-    if starts(NAME.as_ref()) {
-        return Ok(NAME.into());
-    }
-    let home = folder.join(format!("{NAME}-{SEMVER_CHECKS_VERSION}"));
-    let program = home.join("bin").join(NAME);
-    if !starts(&program) {
-        // Optimising it would take longer than all the runs it saves.
-        let install = format!("install --locked --debug {NAME}@{SEMVER_CHECKS_VERSION} --root");
-        run(cargo(&install).arg(&home).env("CARGO_PROFILE_DEV_DEBUG", "false"))?;
-    }
-    Ok(program)
+fn require_semver_checks() -> Result<()> {
+    let version = output(&mut cargo("semver-checks --version")).with_context(|| {
+        format!(
+            "this task needs cargo-semver-checks; install it with \
+             `cargo install --locked cargo-semver-checks@{SEMVER_CHECKS_VERSION}`"
+        )
+    })?;
+    eprintln!("Using {version}.");
+    Ok(())
 }
