@@ -30,7 +30,7 @@ impl<'a> Project<'a> {
         fs::create_dir_all(folder.join("src"))?;
         fs::write(folder.join("Cargo.toml"), manifest(released, used)?)?;
         fs::copy(used.root.join("Cargo.lock"), folder.join("Cargo.lock"))?;
-        let mut functions = String::new();
+        let mut functions = doc_examples::as_functions(&released.root.join("README.md"))?;
         for library in released.libraries() {
             functions += &doc_examples::as_functions(&library.folder().join("src"))?;
         }
