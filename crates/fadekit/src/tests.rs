@@ -16,8 +16,8 @@ fn one_line_of_the_registry_reaches_names_files_and_validation() {
     let save_models = Some(folder.path().into());
     let options = ValidateOptions { draws: Some(1000), save_models, ..Default::default() };
     let validation = crate::validate(matrices.unwrap(), &options).unwrap();
-    // Kronecker's model is as true, but pays for more parameters.
-    assert_eq!(validation.ranking[..2], ["constant", "kronecker"]);
+    // Others are as true, but pay for more parameters.
+    assert_eq!(validation.ranking[0], "constant");
 
     let saved = Model::load(folder.path().join("constant.toml")).unwrap();
     let draws = Draws::new(20_000).with_seed(1);

@@ -97,7 +97,7 @@ pub struct FittedLaw {
 /// options.laws = vec!["rayleigh".into(), "rice".into()];
 /// let best = &fadekit::fit_fading(synthetic, &options)?.fits[0];
 /// assert_eq!(best.distribution, "rice");
-/// assert!((best.parameters["k_factor"] - 5.0).abs() < 0.5);
+/// assert!((best.parameters["k"] - 5.0).abs() < 0.5);
 /// # Ok::<(), fadekit::Error>(())
 /// ```
 pub fn fit_fading(
