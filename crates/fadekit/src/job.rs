@@ -146,7 +146,7 @@ impl Progress {
     }
 }
 
-fn refuse_overwriting(path: &Path, others: &[PathBuf]) -> Result<()> {
+pub fn refuse_overwriting(path: &Path, others: &[PathBuf]) -> Result<()> {
     ensure_usage!(
         !others.iter().any(|other| same_place(path, other)),
         "{} is both input and output; an input is never replaced",

@@ -79,6 +79,8 @@ pub enum NoticeCode {
     FirstSnapshot,
     /// The model's mean power an entry is not 1.
     ModelGain,
+    /// A channel was drawn over time, but does not move.
+    StaticChannel,
     /// The amplitudes of an ensemble are not Rayleigh.
     NotRayleigh,
     /// The mean of H holds much of the power.

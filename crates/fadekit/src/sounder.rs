@@ -11,7 +11,7 @@ use toml::Table;
 use crate::error::{Context, Result, bail, ensure};
 use crate::job::{Job, Origin};
 use crate::notice::Notice;
-use crate::stored::{self, ArraySpec, Folder};
+use crate::stored::{self, ArraySpec, Folder, Tables};
 
 /// More tones than any sounder has, and few enough to list.
 pub(crate) const MAX_TONES: usize = 1 << 24;
@@ -85,7 +85,8 @@ impl SounderFile {
         let name = path.display();
         let table = stored::load(job.input(path)?)?;
         let keys: Keys = stored::convert(table.clone()).within(&name)?;
-        let mut folder = Folder { path: path.parent().unwrap_or(Path::new("")), job };
+        let tables = &mut Tables::new();
+        let mut folder = Folder { path: path.parent().unwrap_or(Path::new("")), tables, job };
         let tx = keys.tx.clone().unwrap_or(ArraySpec::linear(1));
         let link =
             stored::link(&keys.rx, &tx, Some(keys.carrier_hz), None, &mut folder).within(&name)?;

@@ -7,7 +7,7 @@ use crate::options::{ModelParameters, ValidateOptions};
 
 #[test]
 fn one_line_of_the_registry_reaches_names_files_and_validation() {
-    assert!(Model::names().ends_with(", constant"));
+    assert!(Model::name_list().ends_with(", constant"));
     let size = ModelParameters { rx: Some(4), tx: Some(2), ..Default::default() };
     let parameters = ModelParameters { rx_corr: Some(0.6.into()), ..size };
     let matrices = Model::named("constant", &parameters).unwrap().draw_batch(Draws::new(5000));

@@ -16,7 +16,8 @@ use crate::flags::{ArrayFlags, DrawFlags, ModelFlags};
                         --rx-corr 0.7 --snr-db 0:5:30 --outage 0.01")]
 pub struct Capacity {
     /// Measured channel matrices; they get one factor, to unit mean power
-    #[arg(value_name = "FILE", conflicts_with = "model", required_unless_present = "model")]
+    #[arg(value_name = "FILE", required_unless_present = "model")]
+    #[arg(conflicts_with_all = ["model", "DrawFlags"])]
     files: Vec<PathBuf>,
     /// Mean SNRs at a receive antenna, as 0,10,20 or 0:5:30
     #[arg(long, value_name = "LIST", value_parser = sweep, allow_hyphen_values = true)]
@@ -57,7 +58,7 @@ impl Capacity {
         options.outage_capacity = self.outage_capacity;
         options.high_snr_terms = self.high_snr_terms;
         options.draws = self.draws.draws;
-        options.start = self.draws.start;
+        options.start = self.draws.start.unwrap_or(0);
         options.seed = common.seed;
         options.array = self.array.options();
         options.reporting = common.reporting();

@@ -38,14 +38,11 @@ pub struct ArrayFlags {
 }
 
 #[derive(Clone)]
-struct Shape(Vec<Option<usize>>);
+struct Shape(Vec<i64>);
 
 fn shape(text: &str) -> Result<Shape, &'static str> {
-    let length = |word: &str| match word.trim() {
-        "-1" => Ok(None),
-        word => word.parse().map(Some),
-    };
-    let lengths: Result<_, _> = text.split([',', 'x', '×']).map(length).collect();
+    let lengths: Result<_, _> =
+        text.split([',', 'x', '×']).map(|word| word.trim().parse()).collect();
     lengths.map(Shape).map_err(|_| "give lengths such as -1,4,2")
 }
 

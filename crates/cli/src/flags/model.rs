@@ -69,7 +69,7 @@ pub struct ModelFlags {
 }
 
 fn model_help() -> String {
-    format!("A model file, a CSV of paths, or one of {}", Model::names())
+    format!("A model file, a CSV of paths, or one of {}", Model::name_list())
 }
 
 impl ModelFlags {
@@ -103,7 +103,7 @@ impl ModelFlags {
                 "kronecker".into()
             }
             None => {
-                let names = Model::names();
+                let names = Model::name_list();
                 return Err(Failure::of_usage(format!(
                     "give --model: a model file, or one of {names}"
                 )));

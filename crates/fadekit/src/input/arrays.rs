@@ -126,7 +126,7 @@ impl Reader<'_> {
 
     /// The file with this `index`, and its variable.
     fn open(&mut self, path: &Path, index: usize) -> Result<(ArrayFile, Variable)> {
-        let ArrayOptions { var, imag_var, imag_file, shape, .. } = self.options;
+        let ArrayOptions { var, imag_var, imag_file, .. } = self.options;
         let file = ArrayFile::open(self.job.input(path)?)?;
         ensure_usage!(
             imag_var.is_none() || var.is_some() || !imag_file.is_empty(),
@@ -146,13 +146,16 @@ impl Reader<'_> {
         } else if imag_var.is_some() {
             chosen = chosen.with_imaginary(&variable(&file, imag_name)?)?;
         }
-        if let Some(shape) = shape {
-            chosen = chosen.reshaped(shape)?;
+        if let Some(lengths) = self.options.lengths()? {
+            chosen = chosen.reshaped(&lengths)?;
         }
         Ok((file, chosen))
     }
 
     fn batch(&mut self, name: &str, batch: &MatrixBatch) -> Result<Input> {
+        if self.axes.is_none() && self.options.shape.is_none() {
+            self.axes = Some(Layout::new(&[Axis::Sample, Axis::Rx, Axis::Tx])?);
+        }
         let (n_rx, n_tx) = batch.shape();
         let mut values = Vec::with_capacity(batch.entries().len());
         for row in batch.iter().flat_map(|h| h.row_iter()) {
@@ -167,7 +170,7 @@ impl Reader<'_> {
             var.is_none() && imag_var.is_none() && imag_file.is_empty(),
             "--var, --imag-var and --imag-file are for files"
         );
-        if let Some(lengths) = &self.options.shape {
+        if let Some(lengths) = self.options.lengths()? {
             // Whether the lengths fit the values is checked when these are placed.
             let known =
                 lengths.iter().flatten().fold(1, |count: usize, &n| count.saturating_mul(n));

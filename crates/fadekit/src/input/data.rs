@@ -28,7 +28,7 @@ use fadekit_core_math::{Complex64, MatrixBatch};
 pub enum Data {
     /// MATLAB, NumPy, HDF5, Touchstone or text files. Several follow each other as samples.
     Files(Vec<PathBuf>),
-    /// An array of the shape (matrices, rx, tx).
+    /// An array of the shape (matrices, rx, tx), whose axes are by default `sample,rx,tx`.
     Matrices(MatrixBatch),
     /// An array of any shape. It counts as real if no value has an imaginary part.
     Values {
@@ -82,6 +82,31 @@ impl From<&Path> for Data {
 impl From<&str> for Data {
     fn from(file: &str) -> Self {
         PathBuf::from(file).into()
+    }
+}
+
+impl From<String> for Data {
+    fn from(file: String) -> Self {
+        PathBuf::from(file).into()
+    }
+}
+
+impl From<&String> for Data {
+    fn from(file: &String) -> Self {
+        PathBuf::from(file).into()
+    }
+}
+
+impl From<Vec<PathBuf>> for Data {
+    fn from(files: Vec<PathBuf>) -> Self {
+        Self::Files(files)
+    }
+}
+
+/// A copy, since a job scales its matrices.
+impl From<&MatrixBatch> for Data {
+    fn from(matrices: &MatrixBatch) -> Self {
+        Self::Matrices(matrices.clone())
     }
 }
 

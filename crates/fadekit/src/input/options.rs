@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::{Result, usage};
+
 /// Which array to read, what its axes mean, and which indices to keep.
 ///
 /// ```
@@ -22,8 +24,8 @@ pub struct ArrayOptions {
     pub imag_var: Option<String>,
     /// The file with the imaginary parts, for each file.
     pub imag_file: Vec<PathBuf>,
-    /// Reshape the values first. One length may be left open.
-    pub shape: Option<Vec<Option<usize>>>,
+    /// Reshape the values first. One length may be −1, for what remains.
+    pub shape: Option<Vec<i64>>,
     /// The axes in the order that the file's own program shows them, with commas between: from
     /// `sample`, `time`, `freq`, `delay`, `rx`, `tx`, and `part` for real and imaginary. By default
     /// they are guessed where the shape makes them evident, with a notice.
@@ -39,5 +41,15 @@ pub struct ArrayOptions {
 impl ArrayOptions {
     pub(crate) fn any_given(&self) -> bool {
         *self != Self::default()
+    }
+
+    /// The shape, with `None` for what remains.
+    pub(super) fn lengths(&self) -> Result<Option<Vec<Option<usize>>>> {
+        let length = |&length: &i64| match usize::try_from(length) {
+            Ok(length) => Ok(Some(length)),
+            Err(_) if length == -1 => Ok(None),
+            Err(_) => Err(usage(format!("--shape has {length}; give lengths such as -1,4,2"))),
+        };
+        self.shape.as_ref().map(|shape| shape.iter().map(length).collect()).transpose()
     }
 }

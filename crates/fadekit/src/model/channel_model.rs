@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use fadekit_core_math::stats::Summary;
-use fadekit_core_math::{Complex64, Draws, GaussianForm, Mat, MatrixBatch, RandomMatrix, Stream};
+use fadekit_core_math::{
+    Complex64, Draws, GaussianForm, Mat, MatrixBatch, RandomMatrix, Stream, check,
+};
 use fadekit_io::OutputFile;
 use fadekit_mimo_models::{Broadband, Link, WidebandModel};
 use fadekit_propagation::small_scale::doppler::Jakes;
@@ -18,10 +20,10 @@ use super::kinds::REGISTRY;
 use super::named::{self, Source};
 use super::parameters::ModelParameters;
 use crate::error::{Context, Result, ensure_usage, usage};
-use crate::job::{Job, Origin};
+use crate::job::{Job, Origin, refuse_overwriting};
 use crate::notice::Notice;
 use crate::sounder::SounderFile;
-use crate::stored::{self, Folder};
+use crate::stored::{self, Folder, Tables};
 
 /// A channel model of any kind: from a name, a file, a fit, or your own code.
 ///
@@ -50,21 +52,22 @@ pub struct Model {
     built: Built,
     /// `None` for a user's own model.
     recipe: Option<Arc<Recipe>>,
-    /// The sounder file whose arrays it stands on.
-    sounder: Option<PathBuf>,
-    pub(crate) origin: Origin,
+    is_on_sounder: bool,
+    origin: Origin,
 }
 
 /// All that it takes to build a model again.
+#[derive(Clone, Default)]
 struct Recipe {
     keys: Table,
     /// Where the files that the keys name lie.
     folder: PathBuf,
+    tables: Tables,
 }
 
 impl Recipe {
-    fn build(&self, sounder: Option<&Link>, job: &mut Job) -> Result<Built> {
-        let folder = Folder { path: &self.folder, job };
+    fn build(&mut self, sounder: Option<&Link>, job: &mut Job) -> Result<Built> {
+        let folder = Folder { path: &self.folder, tables: &mut self.tables, job };
         Builder { kinds: REGISTRY, folder, sounder }.build(self.keys.clone())
     }
 }
@@ -79,13 +82,14 @@ impl Model {
         let path = path.as_ref();
         let name = path.display().to_string();
         let ((built, recipe), origin) = Job::read(|job| {
-            let recipe = Recipe { keys: stored::load(job.input(path)?)?, folder: folder_of(path) };
+            let keys = stored::load(job.input(path)?)?;
+            let mut recipe = Recipe { keys, folder: folder_of(path), ..Recipe::default() };
             Ok((recipe.build(None, job).within(&name)?, recipe))
         })?;
-        Ok(Self { name, built, recipe: Some(Arc::new(recipe)), sounder: None, origin })
+        Ok(Self { name, built, recipe: Some(Arc::new(recipe)), is_on_sounder: false, origin })
     }
 
-    /// What the program's `--model` takes: one of the [`names`](Self::names) in any letter case, a
+    /// What the program's `--model` takes: one of the [names](Self::name_list) in any letter case, a
     /// model file or a table of paths, with these `parameters`.
     pub fn named(name: &str, parameters: &ModelParameters) -> Result<Self> {
         Self::choose(name, parameters, None)
@@ -100,7 +104,9 @@ impl Model {
         Self::choose(name, parameters, Some(sounder))
     }
 
-    /// Your own flat `model`, under a `name` for reports.
+    /// Your own flat `model`, under a `name` for reports. It has no delays and stands still, even if
+    /// it is a [`WidebandModel`] too. To make it fade, give [`from_wideband`](Self::from_wideband) a
+    /// [`Broadband::evolving`] of it.
     pub fn from_flat(name: &str, model: impl RandomMatrix + 'static) -> Self {
         Self::own(name, Built::flat(model))
     }
@@ -111,7 +117,7 @@ impl Model {
     }
 
     /// The names that [`named`](Self::named) takes, as a list for people.
-    pub fn names() -> String {
+    pub fn name_list() -> String {
         named::names()
     }
 
@@ -135,8 +141,9 @@ impl Model {
         })
     }
 
-    /// Writes it as a model file, which appears whole or not at all. Your own model has none, and
-    /// one on a sounder is saved with its own arrays.
+    /// Writes it as a model file, which appears whole or not at all. The file names any tables
+    /// that the model was made from, and cannot replace one of them. Your own model has no file,
+    /// and neither has one [on a sounder](Self::on_sounder).
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         Ok(self.to_file(path.as_ref())?.commit()?)
     }
@@ -146,19 +153,37 @@ impl Model {
         let Some(recipe) = &self.recipe else {
             return Err(usage(format!("{} is your own model, and has no file format", self.name)));
         };
+        ensure_usage!(
+            !self.is_on_sounder,
+            "{} stands on a sounder's arrays, which its file would not hold",
+            self.name
+        );
+        refuse_overwriting(path, &Vec::from_iter(recipe.tables.keys().cloned()))?;
         let keys = stored::moved(recipe.keys.clone(), &recipe.folder, path)?;
         Ok(OutputFile::with_content(path, stored::to_text(&keys).as_bytes())?)
     }
 
     /// The model that a file with these `keys` would hold, if it lay in the `folder`.
     pub(crate) fn from_keys(name: &str, keys: Table, folder: &Path) -> Result<Self> {
-        let recipe = Recipe { keys, folder: folder.into() };
+        let mut recipe = Recipe { keys, folder: folder.into(), ..Recipe::default() };
         let (built, origin) = Job::read(|job| recipe.build(None, job))?;
-        Ok(Self { name: name.into(), built, recipe: Some(Arc::new(recipe)), sounder: None, origin })
+        Ok(Self {
+            name: name.into(),
+            built,
+            recipe: Some(Arc::new(recipe)),
+            is_on_sounder: false,
+            origin,
+        })
     }
 
     fn own(name: &str, built: Built) -> Self {
-        Self { name: name.into(), built, recipe: None, sounder: None, origin: Origin::default() }
+        Self {
+            name: name.into(),
+            built,
+            recipe: None,
+            is_on_sounder: false,
+            origin: Origin::default(),
+        }
     }
 
     fn choose(name: &str, given: &ModelParameters, sounder: Option<&SounderFile>) -> Result<Self> {
@@ -170,7 +195,7 @@ impl Model {
         }
         let ((built, recipe), origin) = Job::read(|job| {
             let (Description(keys), source) = named::describe(name, parameters, job)?;
-            let mut recipe = Recipe { keys, folder: PathBuf::new() };
+            let mut recipe = Recipe { keys, ..Recipe::default() };
             let built = match source {
                 Source::Name => recipe.build(link, job).map_err(usage)?,
                 Source::PathList => recipe.build(link, job)?,
@@ -181,9 +206,14 @@ impl Model {
             };
             Ok((built, recipe))
         })?;
-        let sounder = sounder.map(|sounder| sounder.path().into());
-        let model =
-            Self { name: name.into(), built, recipe: Some(Arc::new(recipe)), sounder, origin };
+        let is_on_sounder = sounder.is_some();
+        let model = Self {
+            name: name.into(),
+            built,
+            recipe: Some(Arc::new(recipe)),
+            is_on_sounder,
+            origin,
+        };
         let (rx, tx) = model.shape();
         ensure_usage!(
             given.rx.is_none_or(|n| n == rx) && given.tx.is_none_or(|n| n == tx),
@@ -195,12 +225,16 @@ impl Model {
     /// The same model with the arrays of the `sounder` in place of its own, if it has any.
     pub(crate) fn moved_onto(&self, sounder: &SounderFile) -> Result<Self> {
         let Some(recipe) = &self.recipe else { return Ok(self.clone()) };
-        if self.sounder.as_deref() == Some(sounder.path()) {
-            return Ok(self.clone());
-        }
-        // Building again reads the same tables, so the origin stays what it was.
-        let (built, _) = Job::read(|job| recipe.build(Some(sounder.link()), job))?;
-        Ok(Self { built, sounder: Some(sounder.path().into()), ..self.clone() })
+        // The recipe holds its tables, so nothing is read and the origin stays what it was.
+        let (built, _) = Job::read(|job| Recipe::clone(recipe).build(Some(sounder.link()), job))?;
+        Ok(Self { built, is_on_sounder: true, ..self.clone() })
+    }
+
+    /// Lets a `job` take it: with its files and notices, and only if its size is one.
+    pub(crate) fn enter(&self, job: &mut Job) -> Result<()> {
+        let (rx, tx) = self.shape();
+        check::antennas(rx, tx).within(&self.name)?;
+        job.adopt(&self.origin)
     }
 
     fn matrix(&self) -> &dyn RandomMatrix {
@@ -230,6 +264,8 @@ impl Model {
         /// A model of unit power is so many standard errors off far less than once in a million.
         const STANDARD_ERRORS: f64 = 6.0;
         const TRIALS: std::ops::RangeInclusive<u64> = 100..=2000;
+        /// A user's model may have shadowing, whose mean power takes many draws to settle.
+        const ENTRIES_OF_OWN_MODEL: u64 = 200_000;
 
         let is_flat = matches!(self.built.channel, Channel::Flat(_));
         let (power, scatter) = match self.gaussian_form() {
@@ -237,8 +273,11 @@ impl Model {
             // The other flat kinds have unit power by their making.
             None if is_flat && self.recipe.is_some() => return Ok(None),
             _ => {
-                let trials = (draws.count / 10).clamp(*TRIALS.start(), *TRIALS.end());
                 let (rx, tx) = self.shape();
+                let trials = match self.recipe {
+                    Some(_) => (draws.count / 10).clamp(*TRIALS.start(), *TRIALS.end()),
+                    None => (ENTRIES_OF_OWN_MODEL / (rx * tx) as u64).max(*TRIALS.start()),
+                };
                 let power = |k| {
                     self.draw(&mut Stream::new(draws.seed, k)).squared_norm_l2() / (rx * tx) as f64
                 };

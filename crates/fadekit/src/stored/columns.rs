@@ -2,6 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 use std::path::Path;
+use std::sync::Arc;
 
 use fadekit_core_math::{Complex64, db_to_power};
 use fadekit_io::Table;
@@ -26,7 +27,7 @@ pub const PLAIN: Units = &[("", 1.0), ("linear", 1.0)];
 
 /// A table whose columns must be complete, and which remembers those that were read.
 pub struct Columns {
-    table: Table,
+    table: Arc<Table>,
     read: Vec<String>,
 }
 

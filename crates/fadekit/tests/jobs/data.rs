@@ -58,12 +58,21 @@ fn values_take_parts_shapes_and_selections() {
 
     let parts = shuffled(&batch).into_iter().flat_map(|z| [z.re, z.im]).map(Complex64::from);
     let mut options = with_axes("tx,sample,rx,part");
-    options.array.shape = Some(vec![Some(2), None, Some(3), Some(2)]);
+    options.array.shape = Some(vec![2, -1, 3, 2]);
     options.array.select = vec!["rx=0:2".into()];
     let data = Data::Values { shape: vec![12 * COUNT], values: parts.collect() };
     let found = fadekit::capacity(data, &options).unwrap();
     assert_eq!(json(&found.points), json(&expected.points));
     assert_eq!(found.notices, []);
+}
+
+#[test]
+fn a_batch_keeps_its_axes_under_a_selection() {
+    let batch = MatrixBatch::from_fn(4, (8, 64), |k, rx, tx| Complex64::cis((k * rx * tx) as f64));
+    let mut options = CapacityOptions::default();
+    options.array.select = vec!["rx=0:2".into()];
+    let rates = fadekit::capacity(batch.unwrap(), &options).unwrap();
+    assert_eq!((rates.realisations, rates.rx, rates.tx), (4, 2, 64));
 }
 
 #[test]

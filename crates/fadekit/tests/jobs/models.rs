@@ -1,8 +1,10 @@
 //! Models from fits, files and users' own code.
 
 use fadekit::core_math::{Complex64, Draws, Mat, RandomMatrix, Stream};
-use fadekit::options::{CapacityOptions, GenerateSoundingOptions, ModelParameters};
-use fadekit::{ErrorKind, Model, NoticeCode};
+use fadekit::options::{
+    CapacityOptions, GenerateChannelOptions, GenerateSoundingOptions, ModelParameters,
+};
+use fadekit::{ErrorKind, Model, NoticeCode, SounderFile};
 
 use crate::support::{Folder, kronecker, matrices, quick_validation};
 
@@ -104,6 +106,69 @@ fn a_sounder_replaces_a_models_arrays_or_refuses_its_size() {
 
     record(&kronecker(), "c.npy").unwrap_err();
     assert!(!folder.path("c.npy").exists());
+}
+
+#[test]
+fn a_model_keeps_what_it_read_and_takes_the_sounder_that_it_is_given() {
+    let folder = Folder::new();
+    let table = "delay_ns,aoa_deg,aod_deg,power_db\n120,25,0,0\n";
+    let paths = folder.write("paths.csv", table);
+    let sounder = |spacing: f64| {
+        let text = format!(
+            "format = 1\ncarrier_hz = 5e9\nfrequencies = {{ spacing_hz = 1e6, tones = 16 }}\n\
+             rx = {{ elements = 8, spacing_wavelengths = {spacing} }}"
+        );
+        SounderFile::load(folder.write("sounder.toml", text)).unwrap()
+    };
+    let name = paths.to_str().unwrap();
+    let plain = Model::named(name, &Default::default()).unwrap();
+    assert!(plain.save(&paths).unwrap_err().to_string().contains("never replaced"));
+    let model = Model::on_sounder(name, &Default::default(), &sounder(0.5)).unwrap();
+    assert_eq!(model.save(folder.path("model.toml")).unwrap_err().kind(), ErrorKind::Usage);
+
+    // Both files change under the model.
+    folder.write("paths.csv", table.replace("120,25", "300,-40"));
+    let narrower = sounder(0.25);
+    let data = folder.path("data.npy");
+    fadekit::generate_sounding(&model, &narrower, &data, &Default::default()).unwrap();
+    let found = fadekit::estimate_paths(&data, &narrower, &Default::default()).unwrap();
+    assert!((found.snapshots[0].paths[0].at.aoa_deg.unwrap() - 25.0).abs() < 1e-3);
+}
+
+/// Rayleigh fading of this shape behind 8 dB of shadowing, which raises the mean power by 7.4 dB.
+struct Shadowed(usize, usize);
+
+impl RandomMatrix for Shadowed {
+    fn shape(&self) -> (usize, usize) {
+        (self.0, self.1)
+    }
+
+    fn draw(&self, stream: &mut Stream) -> Mat<Complex64> {
+        let amplitude = 10f64.powf(8.0 * stream.normal() / 20.0);
+        Mat::from_fn(self.0, self.1, |_, _| amplitude * stream.complex_normal())
+    }
+}
+
+#[test]
+fn a_users_own_model_has_its_gain_size_and_motion_checked() {
+    let mut options = CapacityOptions::default();
+    options.draws = Some(10);
+    let model = Model::from_flat("shadowed", Shadowed(2, 2));
+    assert_eq!(fadekit::capacity(&model, &options).unwrap().notices[0].code, NoticeCode::ModelGain);
+
+    let folder = Folder::new();
+    let mut over_time = GenerateChannelOptions::default();
+    over_time.time_step_s = Some(1e-3);
+    over_time.times = Some(3);
+    let generate =
+        |model: &Model| fadekit::generate_channel(model, folder.path("h.npy"), &over_time);
+    assert_eq!(generate(&model).unwrap().notices[0].code, NoticeCode::StaticChannel);
+    assert_eq!(generate(&Model::named("tgn-b", &Default::default()).unwrap()).unwrap().notices, []);
+    for rx in [0, usize::MAX] {
+        let model = Model::from_flat("odd", Shadowed(rx, 2));
+        assert!(generate(&model).unwrap_err().to_string().contains("antennas"));
+        assert!(fadekit::capacity(&model, &options).unwrap_err().to_string().contains("antennas"));
+    }
 }
 
 #[test]

@@ -39,7 +39,7 @@ impl Channel {
     pub fn execute(self, common: &Common) -> Result<()> {
         let mut options = GenerateChannelOptions::default();
         options.draws = self.draws.draws;
-        options.start = self.draws.start;
+        options.start = self.draws.start.unwrap_or(0);
         options.seed = common.seed;
         options.bandwidth_hz = self.bandwidth_hz;
         options.tones = self.tones;

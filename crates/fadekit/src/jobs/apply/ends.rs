@@ -37,7 +37,7 @@ pub enum IqInput {
         /// What messages call it.
         name: String,
         /// It is read to its end.
-        reader: Box<dyn Read>,
+        reader: Box<dyn Read + Send>,
     },
 }
 
@@ -51,7 +51,7 @@ pub enum IqOutput {
         /// What messages call it.
         name: String,
         /// If it reports a broken pipe, the job ends without an error.
-        writer: Box<dyn Write>,
+        writer: Box<dyn Write + Send>,
     },
 }
 

@@ -111,7 +111,7 @@ fn run(
     options: &ApplyOptions,
     job: &mut Job,
 ) -> Result<Applied> {
-    job.adopt(&model.origin)?;
+    model.enter(job)?;
     check_gain(model, options.seed, job)?;
     let model = model.wideband()?;
     let (n_rx, n_tx) = model.shape();

@@ -75,7 +75,7 @@ pub fn capacity<'a>(
 
 fn of_measurement(data: Data, options: &CapacityOptions, job: &mut Job) -> Result<Capacity> {
     ensure_usage!(
-        options.draws.is_none() && options.start.is_none(),
+        options.draws.is_none() && options.start == 0,
         "--draws and --start cannot be used with a file of matrices"
     );
     let source = data.source();
@@ -91,7 +91,7 @@ fn of_measurement(data: Data, options: &CapacityOptions, job: &mut Job) -> Resul
 
 fn of_model(model: &Model, options: &CapacityOptions, job: &mut Job) -> Result<Capacity> {
     ensure_usage!(!options.array.any_given(), "the flags of an array need a FILE");
-    job.adopt(&model.origin)?;
+    model.enter(job)?;
     let draws = draws_from(model, options)?;
     if let Some(power) = model.unusual_power(draws)? {
         let message = format!(
@@ -119,7 +119,7 @@ fn draws_from(model: &Model, options: &CapacityOptions) -> Result<Draws> {
     let gram = rx * tx * rx.min(tx);
     let further_taps = COST_OF_STEERING * (rx + tx) * (model.taps() - 1);
     let count = options.draws.unwrap_or(default_draws(gram + further_taps));
-    require::draws(count, options.seed, options.start.unwrap_or(0))
+    require::draws(count, options.seed, options.start)
 }
 
 /// The matrices whose rates are wanted.

@@ -26,8 +26,8 @@ pub struct CapacityOptions {
     pub high_snr_terms: bool,
     /// The draws from a model; by default 200,000, and fewer for large arrays.
     pub draws: Option<u64>,
-    /// The index of the first; by default 0. Runs with adjoining ranges add up to one.
-    pub start: Option<u64>,
+    /// The index of the first. Runs with adjoining ranges add up to one.
+    pub start: u64,
     /// The seed of the draws.
     pub seed: u64,
     /// How to read measured matrices.
@@ -46,7 +46,7 @@ impl Default for CapacityOptions {
             outage_capacity: false,
             high_snr_terms: false,
             draws: None,
-            start: None,
+            start: 0,
             seed: 0,
             array: ArrayOptions::default(),
             reporting: Reporting::default(),

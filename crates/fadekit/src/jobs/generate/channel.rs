@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Result, usage};
 use crate::job::Job;
 use crate::model::Model;
+use crate::notice::NoticeCode;
 use crate::outcome::Outcome;
 use crate::reporting::Reporting;
 use crate::require;
@@ -22,8 +23,8 @@ use crate::text::shape_text;
 pub struct GenerateChannelOptions {
     /// The number of draws; by default 1000, or 1 with a time axis.
     pub draws: Option<u64>,
-    /// The index of the first; by default 0. Runs with adjoining ranges add up to one.
-    pub start: Option<u64>,
+    /// The index of the first. Runs with adjoining ranges add up to one.
+    pub start: u64,
     /// The seed of the draws.
     pub seed: u64,
     /// Add a freq axis over this band B around the carrier.
@@ -107,10 +108,10 @@ fn run(
     options: &GenerateChannelOptions,
     job: &mut Job,
 ) -> Result<GeneratedChannel> {
-    job.adopt(&model.origin)?;
+    model.enter(job)?;
     let (rx, tx) = model.shape();
     let count = options.draws.unwrap_or(if options.times.is_some() { 1 } else { 1000 });
-    let draws = require::draws(count, options.seed, options.start.unwrap_or(0))?;
+    let draws = require::draws(count, options.seed, options.start)?;
     let tones = options.tones.unwrap_or(1);
     let spacing = options.bandwidth_hz.map(|band| band / tones as f64);
     let offset = |k: usize| (k as f64 - (tones / 2) as f64) * spacing.unwrap_or(0.0);
@@ -133,13 +134,17 @@ fn run(
         progress.advance((block.count() / tones) as u64);
         writer.write_matrices(&block)
     };
+    let mut stands_still = options.times > Some(1);
     if let (Some(step), Some(times)) = (options.time_step_s, options.times) {
         let model = model.wideband()?;
         for draw in draws.start..draws.start + count {
             let mut stream = Stream::new(draws.seed, draw);
             let mut channel = model.start(step.recip(), &mut stream).map_err(usage)?;
+            let first = channel.frequency_response(0, &offsets)?;
             for time in 0..times {
-                write(channel.frequency_response(time, &offsets)?)?;
+                let response = channel.frequency_response(time, &offsets)?;
+                stands_still = stands_still && response == first;
+                write(response)?;
             }
         }
     } else if options.tones.is_some() {
@@ -153,6 +158,12 @@ fn run(
         }
     }
     job.keep(writer.finish()?);
+    if stands_still {
+        job.notice(
+            NoticeCode::StaticChannel,
+            "the channel is the same at every time; --doppler-hz, or a velocity in its file, moves it",
+        );
+    }
 
     let output = output.display().to_string();
     job.report.set_title(format!("Channels from the model {}", model.name()));

@@ -97,7 +97,7 @@ fn run(
     let end = start.checked_add(snapshots).filter(|&end| end < 1 << 62);
     let end = end.ok_or_else(|| usage("the last snapshot must be below 2^62"))?;
     job.adopt(&file.origin)?;
-    job.adopt(&model.origin)?;
+    model.enter(job)?;
     let tones = require::given("--tones", options.tones.or(file.tones()))?;
     let cycles = options.cycles.or(file.cycles()).unwrap_or(1);
     let sounder = file.sounder(tones, cycles)?;

@@ -42,6 +42,15 @@ pub fn read(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Measure
     let tones = array.length(Axis::Freq);
     let taps = array.length(Axis::Delay);
     let times = array.length(Axis::Time);
+    for (flag, value, axis) in [
+        ("--tone-spacing-hz", options.tone_spacing_hz, Axis::Freq),
+        ("--delay-step-ns", options.delay_step_ns, Axis::Delay),
+    ] {
+        if value.is_some() && array.length(axis) == 1 {
+            let message = format!("{flag} is not used, since there is no {axis} axis; see --axes");
+            job.notice(NoticeCode::UnusedOption, message);
+        }
+    }
     // Without Doppler figures, a bad response need not take its whole record with it.
     let record = if options.time_step_s.is_some() { times } else { 1 };
     let batch = usable_matrices(&array, record, job).within(&source)?;

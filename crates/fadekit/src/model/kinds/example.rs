@@ -1,7 +1,7 @@
 //! The pattern for a new analytical model, which only the tests register: Rayleigh fading with one
 //! real correlation c between any two receive antennas.
 
-use fadekit_core_math::{Complex64, Mat};
+use fadekit_core_math::{Complex64, Mat, check};
 use fadekit_estimation::mimo::{AnalyticalModel, Ensemble};
 use fadekit_mimo_models::Kronecker;
 use serde::{Deserialize, Serialize};
@@ -26,6 +26,7 @@ struct Keys {
 }
 
 fn model(&Keys { rx, tx, correlation }: &Keys) -> Result<Kronecker> {
+    check::antennas(rx, tx)?;
     let entry = |i, k| Complex64::from(if i == k { 1.0 } else { correlation });
     Ok(Kronecker::new(Mat::from_fn(rx, rx, entry).as_ref(), Mat::identity(tx, tx).as_ref())?)
 }

@@ -61,7 +61,7 @@ pub struct EstimatePathsOptions {
 ///
 /// let mut options = EstimatePathsOptions::default();
 /// options.search.dynamic_range_db = 30.0;
-/// let found = fadekit::estimate_paths(file("synthetic.npy").as_str(), &sounder, &options)?;
+/// let found = fadekit::estimate_paths(file("synthetic.npy"), &sounder, &options)?;
 /// let path = &found.snapshots[0].paths[0];
 /// assert!((path.at.aoa_deg.unwrap() - 25.0).abs() < 4.0 * path.sd.aoa_deg.unwrap());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
