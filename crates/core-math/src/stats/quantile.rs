@@ -13,6 +13,9 @@ use crate::{Error, Result, check};
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub fn quantiles(values: Vec<f64>, probabilities: &[f64]) -> Result<Vec<f64>> {
+    if probabilities.is_empty() {
+        return check_values(&values).map(|()| Vec::new());
+    }
     let values = sorted(values)?;
     let at_rank = |rank: u64| Ok(values[rank as usize]);
     let at =
@@ -20,9 +23,13 @@ pub fn quantiles(values: Vec<f64>, probabilities: &[f64]) -> Result<Vec<f64>> {
     probabilities.iter().map(at).collect()
 }
 
-pub(super) fn sorted(mut values: Vec<f64>) -> Result<Vec<f64>> {
+fn check_values(values: &[f64]) -> Result<()> {
     check::at_least("values", values.len(), 1)?;
-    check::each("a value", &values, check::finite)?;
+    check::each("a value", values, check::finite)
+}
+
+pub(super) fn sorted(mut values: Vec<f64>) -> Result<Vec<f64>> {
+    check_values(&values)?;
     values.sort_unstable_by(f64::total_cmp);
     Ok(values)
 }
