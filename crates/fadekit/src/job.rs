@@ -105,6 +105,11 @@ impl Job {
         self.origin.notices.push(notice);
     }
 
+    /// Those so far.
+    pub fn notices(&self) -> &[Notice] {
+        &self.origin.notices
+    }
+
     /// Whether plots will be shown, and so are worth computing.
     pub fn wants_plots(&self) -> bool {
         self.wants_plots

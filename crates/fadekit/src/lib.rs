@@ -82,7 +82,7 @@ pub use crate::jobs::generate::sounding::generate_sounding;
 pub use crate::jobs::inspect::inspect;
 pub use crate::jobs::path_loss::path_loss;
 pub use crate::jobs::stats::stats;
-pub use crate::jobs::validate::validate;
+pub use crate::jobs::validate::{validate, validate_each};
 pub use crate::model::Model;
 pub use crate::notice::{Notice, NoticeCode};
 pub use crate::outcome::Outcome;
@@ -113,9 +113,10 @@ pub mod options {
     pub use crate::jobs::generate::shadowing::GenerateShadowingOptions;
     pub use crate::jobs::generate::sounding::GenerateSoundingOptions;
     pub use crate::jobs::inspect::InspectOptions;
+    pub use crate::jobs::noise::MeasurementSnr;
     pub use crate::jobs::path_loss::PathLossOptions;
     pub use crate::jobs::stats::StatsOptions;
-    pub use crate::jobs::validate::ValidateOptions;
+    pub use crate::jobs::validate::{Each, ValidateOptions};
     pub use crate::model::{CorrelationLevel, ModelParameters};
     pub use crate::path_loss::{PathLossParameters, Site};
     pub use crate::reporting::Reporting;
@@ -144,7 +145,10 @@ pub mod results {
     pub use crate::jobs::generate::shadowing::GeneratedShadowing;
     pub use crate::jobs::generate::sounding::GeneratedSounding;
     pub use crate::jobs::inspect::{ColumnSummary, Contents, Inspection, VariableSummary};
+    pub use crate::jobs::noise::{Noise, NoiseCorrection};
     pub use crate::jobs::path_loss::{LossPoint, PathLossCurve};
     pub use crate::jobs::stats::{DelayStats, DopplerStats, ProfileTap, Stats};
-    pub use crate::jobs::validate::{EnsembleChecks, EnsembleFigures, ScoredModel, Validation};
+    pub use crate::jobs::validate::{
+        Campaign, EnsembleChecks, EnsembleFigures, ModelOverall, Scenario, ScoredModel, Validation,
+    };
 }

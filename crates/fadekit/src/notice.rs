@@ -95,6 +95,18 @@ pub enum NoticeCode {
     FewRealisations,
     /// The sample correlation is singular.
     SingularCorrelation,
+    /// The matrices are so alike that they are worth few independent ones.
+    FewIndependent,
+    /// The model with the full correlation cannot be estimated, and is left out.
+    FullModelLeftOut,
+    /// The measurement's own noise biases the figures.
+    NoisyMeasurement,
+    /// The SNR that was given for the measurement does not agree with the data.
+    NoiseDisputed,
+    /// Not all of the measurement's noise could be taken out.
+    NoiseRemains,
+    /// Scenarios of a campaign gave no result.
+    SkippedScenarios,
     /// An outage level is too rare for the number of realisations.
     RareOutage,
     /// A further figure could not be computed, and is left out.
@@ -131,4 +143,11 @@ pub enum NoticeCode {
     CorrelatedSnapshots,
     /// Another assumption of the method does not hold.
     FailedAssumption,
+}
+
+/// As in JSON.
+impl fmt::Display for NoticeCode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
 }

@@ -17,7 +17,7 @@ fn one_line_of_the_registry_reaches_names_files_and_validation() {
     let options = ValidateOptions { draws: Some(1000), save_models, ..Default::default() };
     let validation = crate::validate(matrices.unwrap(), &options).unwrap();
     // Others are as true, but pay for more parameters.
-    assert_eq!(validation.ranking[0], "constant");
+    assert_eq!([&validation.ranking[0], &validation.best], ["constant"; 2]);
 
     let saved = Model::load(folder.path().join("constant.toml")).unwrap();
     let draws = Draws::new(20_000).with_seed(1);

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use fadekit::Data;
-use fadekit::options::CapacityOptions;
+use fadekit::options::{CapacityOptions, MeasurementSnr};
 
 use crate::common::Common;
 use crate::failure::Result;
-use crate::flags::values::{Sweep, number, sweep};
+use crate::flags::values::{Sweep, measurement_snr, number, sweep};
 use crate::flags::{ArrayFlags, DrawFlags, ModelFlags};
 
 /// Mutual information, outage, capacity and bounds, of measured matrices or of a model
@@ -39,6 +39,9 @@ pub struct Capacity {
     /// Add the supremum, fading and multiplexing terms that make up the rate at high SNR
     #[arg(long)]
     high_snr_terms: bool,
+    /// The measurement's own SNR in one entry, or auto: takes its noise out of the figures
+    #[arg(long, value_name = "S|auto", value_parser = measurement_snr, allow_hyphen_values = true)]
+    measurement_snr_db: Option<MeasurementSnr>,
     #[command(flatten)]
     model: ModelFlags,
     #[command(flatten)]
@@ -60,6 +63,7 @@ impl Capacity {
         options.draws = self.draws.draws;
         options.start = self.draws.start.unwrap_or(0);
         options.seed = common.seed;
+        options.measurement_snr_db = self.measurement_snr_db;
         options.array = self.array.options();
         options.reporting = common.reporting();
         if self.files.is_empty() {

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use fadekit::Data;
-use fadekit::options::StatsOptions;
+use fadekit::options::{MeasurementSnr, StatsOptions};
 
 use crate::common::Common;
 use crate::failure::Result;
 use crate::flags::ArrayFlags;
-use crate::flags::values::number;
+use crate::flags::values::{measurement_snr, number};
 
 /// Delay profile, delay and Doppler spread, coherence and K factor of measured responses
 #[derive(clap::Args)]
@@ -38,6 +38,9 @@ pub struct Stats {
     #[arg(long, value_name = "R", value_parser = number)]
     #[arg(default_value_t = StatsOptions::default().coherence_level)]
     coherence_level: f64,
+    /// The measurement's own SNR in one entry, or auto: takes its noise out of the K factor
+    #[arg(long, value_name = "S|auto", value_parser = measurement_snr, allow_hyphen_values = true)]
+    measurement_snr_db: Option<MeasurementSnr>,
     #[command(flatten)]
     array: ArrayFlags,
 }
@@ -51,6 +54,7 @@ impl Stats {
         options.above_noise_db = self.above_noise_db;
         options.dynamic_range_db = self.dynamic_range_db;
         options.coherence_level = self.coherence_level;
+        options.measurement_snr_db = self.measurement_snr_db;
         options.array = self.array.options();
         options.reporting = common.reporting();
         common.show(fadekit::stats(Data::Files(self.files), &options))

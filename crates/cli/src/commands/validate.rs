@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use fadekit::Data;
-use fadekit::options::ValidateOptions;
+use fadekit::options::{Each, MeasurementSnr, ValidateOptions};
 
 use crate::common::Common;
 use crate::failure::Result;
 use crate::flags::ArrayFlags;
-use crate::flags::values::{number, whole};
+use crate::flags::values::{choice, measurement_snr, number, whole};
 
 const SPECTRA: &str = "Spectra in the report";
 
@@ -29,6 +29,18 @@ pub struct Validate {
     /// Draws from each model [default: 200000, fewer for large arrays]
     #[arg(short = 'n', long, value_name = "COUNT", value_parser = whole)]
     draws: Option<u64>,
+    /// The measurement's own SNR in one entry, or auto: takes its noise out of the fits and figures
+    #[arg(long, value_name = "S|auto", value_parser = measurement_snr, allow_hyphen_values = true)]
+    measurement_snr_db: Option<MeasurementSnr>,
+    /// The models to fit, as kronecker,weichselberger [default: all that can be estimated]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    models: Vec<String>,
+    /// Validate each file, or each index of this axis, as its own scenario
+    #[arg(long, value_name = "file|AXIS", value_parser = choice::<Each>(), ignore_case = true)]
+    each: Option<Each>,
+    /// Write the figures as a CSV, with a row for each scenario
+    #[arg(short, long, value_name = "TABLE")]
+    output: Option<PathBuf>,
     /// Write each fitted model to DIR/NAME.toml
     #[arg(long, value_name = "DIR")]
     save_models: Option<PathBuf>,
@@ -54,10 +66,13 @@ impl Validate {
         options.snr_db = self.snr_db;
         options.draws = self.draws;
         options.seed = common.seed;
+        options.models = self.models;
+        options.output = self.output;
         options.save_models = self.save_models;
         options.rx_spacing_wavelengths = self.rx_spacing_wavelengths;
         options.tx_spacing_wavelengths = self.tx_spacing_wavelengths;
         options.loading = self.loading;
+        options.measurement_snr_db = self.measurement_snr_db;
         options.array = self.array.options();
         options.reporting = common.reporting();
         let data = if self.files.is_empty() {
@@ -65,6 +80,9 @@ impl Validate {
         } else {
             Data::Files(self.files)
         };
-        common.show(fadekit::validate(data, &options))
+        match self.each {
+            Some(each) => common.show(fadekit::validate_each(data, each, &options)),
+            None => common.show(fadekit::validate(data, &options)),
+        }
     }
 }

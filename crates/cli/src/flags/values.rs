@@ -4,7 +4,7 @@ use std::fmt;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use fadekit::core_math::Complex64;
-use fadekit::options::Choice;
+use fadekit::options::{Choice, MeasurementSnr};
 
 type Parsed<T> = Result<T, String>;
 
@@ -21,6 +21,13 @@ pub fn whole(text: &str) -> Parsed<u64> {
     let is_whole = |value: &f64| (0.0..=LARGEST_EXACT).contains(value) && value.fract() == 0.0;
     let as_float = || number(text).ok().filter(is_whole).map(|value| value as u64);
     text.parse().ok().or_else(as_float).ok_or_else(|| "expected a whole number".into())
+}
+
+pub fn measurement_snr(text: &str) -> Parsed<MeasurementSnr> {
+    if text.trim().eq_ignore_ascii_case("auto") {
+        return Ok(MeasurementSnr::Auto);
+    }
+    number(text).map(MeasurementSnr::Db).map_err(|_| "expected a number of dB, or auto".into())
 }
 
 /// `0.7`, or `0.5+0.3j`.

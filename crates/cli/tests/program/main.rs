@@ -17,3 +17,4 @@ mod sounding;
 mod stored;
 mod support;
 mod tracks;
+mod validation;

@@ -3,12 +3,13 @@
 use std::fmt;
 
 use fadekit_core_math::stats::ks_distance;
-use fadekit_core_math::{
-    Complex64, Mat, MatRef, MatrixBatch, Result, linalg, parallel, power_to_db,
-};
+use fadekit_core_math::{MatrixBatch, Result, check, parallel, power_to_db};
 
-use super::metrics::link_ends;
-use super::{Ensemble, correlation_matrix_distance};
+use super::ensemble::Ensemble;
+use super::metrics::correlation_matrix_distance;
+use super::modes::Basis;
+use super::moments::{QUARTERS, Quarter};
+use super::parts::spread_evenly;
 
 // The least effects that matter; `Checks` has the whole limits.
 const RAYLEIGH_DISTANCE: f64 = 0.04;
@@ -27,7 +28,6 @@ const POWER_ALLOWANCE_DB: f64 = 18.0;
 /// The distance between two sample correlations of order n grows as n/N; this factor leaves room above that.
 const CORRELATION_ALLOWANCE: f64 = 12.0;
 const REALISATIONS_AN_ENTRY: usize = 10;
-const QUARTERS: usize = 4;
 
 /// The figures behind the warnings of a [`Validation`](super::Validation).
 ///
@@ -73,6 +73,8 @@ pub enum Warning {
     FewRealisations(usize),
     /// The sample correlation is singular.
     SingularCorrelation,
+    /// The matrices are so alike that they are worth only this many independent ones.
+    FewIndependent(f64),
 }
 
 impl fmt::Display for Warning {
@@ -106,6 +108,10 @@ impl fmt::Display for Warning {
                 f,
                 "there are few realisations for this array size: with under {wanted}, the measured diversity is biased low and every distance high"
             ),
+            Self::FewIndependent(worth) => write!(
+                f,
+                "the matrices are so alike that they are worth about {worth:.0} independent ones, so the standard error is rough and probably too small; measure at more positions"
+            ),
             Self::SingularCorrelation => write!(
                 f,
                 "the sample correlation is singular (a dead antenna, repeated matrices or too few), so singular models have no likelihood and rank last"
@@ -118,7 +124,7 @@ impl Checks {
     pub(super) fn new(ensemble: &Ensemble, full_model_error: f64) -> Result<Self> {
         let batch = ensemble.matrices();
         let (n_rx, n_tx) = batch.shape();
-        let (power_drift_db, correlation_drift) = drift(batch)?;
+        let (power_drift_db, correlation_drift) = drift(&ensemble.quarters())?;
         let mean_share = batch.mean().squared_norm_l2() / (n_rx * n_tx) as f64;
         let rayleigh_distance = rayleigh_distance(ensemble)?;
         Ok(Self {
@@ -170,20 +176,24 @@ impl Checks {
 fn rayleigh_distance(ensemble: &Ensemble) -> Result<f64> {
     // This many matrices settle the distance to 0.004, and keep the sorting cheap.
     const ENOUGH: usize = 1 << 16;
+    const ENTRIES_OF_MASSIVE_ARRAYS: usize = 512;
     const GOLDEN_STEP: f64 = 0.618_033_988_749_895;
     let batch = ensemble.matrices();
-    let size = ensemble.correlation().nrows();
+    let means = ensemble.powers_in(&Basis::Antennas)?;
+    let size = means.len();
     let count = batch.count();
     let used = batch.count().min(ENOUGH);
     // Golden-ratio steps cover the ensemble evenly without locking on to its period in tones.
     let pick = |k: usize| {
         if count == used { k } else { ((k as f64 * GOLDEN_STEP).fract() * count as f64) as usize }
     };
-    let live: Vec<usize> =
-        (0..size).filter(|&entry| ensemble.correlation()[(entry, entry)].re > 0.0).collect();
+    let live: Vec<usize> = (0..size).filter(|&entry| means[entry] > 0.0).collect();
+    // The mean over so many entries of a massive array is that over all, to three digits.
+    let most = if size > check::MAX_CORRELATION_ORDER { ENTRIES_OF_MASSIVE_ARRAYS } else { size };
+    let live = Vec::from_iter(spread_evenly(live.len(), most).into_iter().map(|k| live[k]));
     let distances = parallel::map(live.len(), |index| {
         let entry = live[index];
-        let mean = ensemble.correlation()[(entry, entry)].re;
+        let mean = means[entry];
         let powers =
             (0..used).map(|k| batch.entries()[pick(k) * size + entry].norm_sqr()).collect();
         ks_distance(powers, |power| Ok(-(-power / mean).exp_m1()))
@@ -191,34 +201,10 @@ fn rayleigh_distance(ensemble: &Ensemble) -> Result<f64> {
     Ok(distances.into_iter().sum::<Result<f64>>()? / live.len() as f64)
 }
 
-/// The correlations of the two ends over one quarter of an ensemble.
-struct Quarter {
-    rx: Mat<Complex64>,
-    tx: Mat<Complex64>,
-}
-
-impl Quarter {
-    fn new(batch: &MatrixBatch, index: usize) -> Self {
-        let size = batch.shape().0 * batch.shape().1;
-        let first = index * batch.count() / QUARTERS;
-        let count = (index + 1) * batch.count() / QUARTERS - first;
-        let entries = &batch.entries()[first * size..][..count * size];
-        let vectors = MatRef::from_column_major_slice(entries, size, count);
-        let (rx, tx) =
-            link_ends((vectors * vectors.adjoint() / count as f64).as_ref(), batch.shape());
-        Self { rx, tx }
-    }
-
-    fn power(&self) -> f64 {
-        linalg::trace(self.rx.as_ref())
-    }
-}
-
 /// The spread of power in dB, and the largest one-sided distance, among the quarters.
-fn drift(batch: &MatrixBatch) -> Result<(f64, f64)> {
+fn drift(quarters: &[Quarter]) -> Result<(f64, f64)> {
     /// A quarter that lies this far below the ensemble is silent, and has no correlation to compare.
     const SILENT_DB: f64 = 300.0;
-    let quarters = parallel::map(QUARTERS, |index| Quarter::new(batch, index));
     let strongest = quarters.iter().map(Quarter::power).fold(0.0, f64::max);
     let weakest = quarters.iter().map(Quarter::power).fold(f64::INFINITY, f64::min);
     let live =

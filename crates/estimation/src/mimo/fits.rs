@@ -6,7 +6,8 @@ use fadekit_core_math::linalg::{self, Eigenmodes};
 use fadekit_core_math::{Complex64, GaussianMatrix, Mat, MatRef, Result, check};
 use fadekit_mimo_models::{FullCorrelation, Iid, Kronecker, VirtualChannel, Weichselberger};
 
-use super::Ensemble;
+use super::ensemble::Ensemble;
+use super::modes::Basis;
 use crate::{Fit, Fitted, Goodness};
 
 /// A mode this far below the mean power is rounding, and makes the model singular.
@@ -29,7 +30,7 @@ impl Ensemble {
         let steady = &mean * mean.adjoint();
         let cross = &sample_mean * mean.adjoint();
         let covariance = model.correlation()? - &steady;
-        let scatter = self.correlation() - &cross - cross.adjoint() + &steady;
+        let scatter = self.checked_correlation()? - &cross - cross.adjoint() + &steady;
 
         let modes = Eigenmodes::new("the model's covariance", covariance.as_ref())?;
         let projected = scatter * modes.vectors();
@@ -38,25 +39,21 @@ impl Ensemble {
         Ok(self.goodness(parameters, powers))
     }
 
-    /// Ω_ik, the mean of |(U_rxᴴ H U_tx*)_ik|².
-    fn coupling(&self, rx: MatRef<'_, Complex64>, tx: MatRef<'_, Complex64>) -> Result<Mat<f64>> {
-        let modes = linalg::kronecker_product(tx, rx)?;
-        let projected = self.correlation() * &modes;
-        Ok(Mat::from_fn(rx.ncols(), tx.ncols(), |i, k| {
-            let mode = k * rx.ncols() + i;
-            (modes.col(mode).adjoint() * projected.col(mode)).re.max(0.0)
-        }))
-    }
-
-    fn eigenmode_coupling(&self) -> Result<Mat<f64>> {
-        self.coupling(self.rx_modes.vectors(), self.tx_modes.vectors())
+    /// Ω_ik, the mean of |(U_rxᴴ H U_tx*)_ik|² for a `basis` at each end.
+    fn coupling(&self, basis: &Basis) -> Result<Mat<f64>> {
+        let (n_rx, n_tx) = self.matrices().shape();
+        Ok(MatRef::from_column_major_slice(&self.powers_in(basis)?, n_rx, n_tx).to_owned())
     }
 
     /// For independent Gaussian modes, each given as (the model's power, the measured power).
     ///
     /// Every model here is diagonal in some unitary basis. There, its log-likelihood −N(ln det πR + tr R⁻¹R̂)
     /// is a sum over the modes, and needs no inverse.
-    fn goodness(&self, parameters: usize, modes: impl Iterator<Item = (f64, f64)>) -> Goodness {
+    pub(super) fn goodness(
+        &self,
+        parameters: usize,
+        modes: impl Iterator<Item = (f64, f64)>,
+    ) -> Goodness {
         let observations = self.matrices().count();
         let term = |(model, measured): (f64, f64)| {
             (model > SINGULAR).then(|| (PI * model).ln() + measured / model)
@@ -84,16 +81,18 @@ impl Fit<Ensemble> for Iid {
 impl Fit<Ensemble> for Kronecker {
     fn fit(data: &Ensemble) -> Result<Fitted<Self>> {
         let (n_rx, n_tx) = data.matrices().shape();
-        let (rx, tx) = super::metrics::link_ends(data.correlation(), (n_rx, n_tx));
         let rx_powers = data.rx_modes.values();
         let tx_powers = data.tx_modes.values();
         // The eigenvalues of either end sum to the whole power, n_rx n_tx, so their product has it twice.
         let separable =
             Mat::from_fn(n_rx, n_tx, |i, k| rx_powers[i] * tx_powers[k] / (n_rx * n_tx) as f64);
-        let measured = data.eigenmode_coupling()?;
+        let measured = data.coupling(&data.eigenmodes())?;
         let goodness =
             data.goodness(n_rx * n_rx + n_tx * n_tx - 1, powers(&separable).zip(powers(&measured)));
-        Ok(Fitted { model: Self::new(rx.as_ref(), tx.as_ref())?, goodness })
+        Ok(Fitted {
+            model: Self::new(data.rx_correlation.as_ref(), data.tx_correlation.as_ref())?,
+            goodness,
+        })
     }
 }
 
@@ -102,7 +101,7 @@ impl Fit<Ensemble> for Kronecker {
 impl Fit<Ensemble> for Weichselberger {
     fn fit(data: &Ensemble) -> Result<Fitted<Self>> {
         let (n_rx, n_tx) = data.matrices().shape();
-        let coupling = data.eigenmode_coupling()?;
+        let coupling = data.coupling(&data.eigenmodes())?;
         let parameters = n_rx * n_tx + n_rx * (n_rx - 1) + n_tx * (n_tx - 1);
         let goodness = data.goodness(parameters, powers(&coupling).zip(powers(&coupling)));
         Ok(Fitted {
@@ -116,17 +115,17 @@ impl Fit<Ensemble> for Weichselberger {
 impl Fit<Ensemble> for VirtualChannel {
     fn fit(data: &Ensemble) -> Result<Fitted<Self>> {
         let (n_rx, n_tx) = data.matrices().shape();
-        let coupling = data.coupling(Self::basis(n_rx)?.as_ref(), Self::basis(n_tx)?.as_ref())?;
+        let coupling = data.coupling(&Basis::beams((n_rx, n_tx))?)?;
         let goodness = data.goodness(n_rx * n_tx, powers(&coupling).zip(powers(&coupling)));
         Ok(Fitted { model: Self::new(coupling.as_ref())?, goodness })
     }
 }
 
-/// The sample correlation itself: (n_rx n_tx)² parameters.
+/// The sample correlation itself, for n_rx n_tx up to 4096: (n_rx n_tx)² parameters.
 impl Fit<Ensemble> for FullCorrelation {
     fn fit(data: &Ensemble) -> Result<Fitted<Self>> {
         let (n_rx, n_tx) = data.matrices().shape();
-        let profile = linalg::eigenvalues("the sample correlation", data.correlation())?;
+        let profile = linalg::eigenvalues("the sample correlation", data.checked_correlation()?)?;
         let goodness =
             data.goodness((n_rx * n_tx).pow(2), profile.into_iter().map(|power| (power, power)));
         Ok(Fitted { model: Self::new(n_rx, n_tx, data.correlation())?, goodness })

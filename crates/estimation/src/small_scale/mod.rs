@@ -8,6 +8,6 @@ mod spectra;
 mod threshold;
 
 pub use dispersion::{DelayEstimate, DopplerEstimate};
-pub use responses::Responses;
+pub use responses::{Responses, k_factor_without_noise};
 pub use spectra::{Periodogram, Window, burg, yule_walker};
 pub use threshold::Threshold;

@@ -56,6 +56,25 @@ fn k_factor(gains: &[Complex64], batch: &MatrixBatch, length: usize) -> Option<f
     (scatter > LEAST_SCATTER).then(|| steady * (1.0 + steady) / variance)
 }
 
+/// The K factor of a channel that shows the `measured` one, from 0, at this linear `snr` > 0.
+///
+/// Noise counts as diffuse power, so K = K′(S + 1)/(S − K′) for the measured K′ and the SNR S. It
+/// is `None` where the noise explains all of the fading. A relative error in S comes back K′/(S − K′)
+/// times over, so the result is rough once K nears S.
+///
+/// ```
+/// // 10 parts are steady, 1 is diffuse and 1 is noise.
+/// assert_eq!(fadekit_estimation::small_scale::k_factor_without_noise(5.0, 11.0)?, Some(10.0));
+/// # Ok::<(), fadekit_core_math::Error>(())
+/// ```
+pub fn k_factor_without_noise(measured: f64, snr: f64) -> Result<Option<f64>> {
+    check::non_negative("the K factor", measured)?;
+    check::positive("the linear SNR", snr)?;
+    Ok((measured < snr)
+        .then(|| measured * ((snr + 1.0) / (snr - measured)))
+        .filter(|k| k.is_finite()))
+}
+
 /// The values by record, time and bin, each antenna pair of each sample being a record.
 fn records(batch: &MatrixBatch, times: usize, bins: usize) -> Result<Vec<Complex64>> {
     let each = times.saturating_mul(bins);

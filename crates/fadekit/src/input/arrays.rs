@@ -71,8 +71,16 @@ pub fn read_array(
     match data {
         Data::Files(files) => reader.files(&files),
         Data::Values { shape, values } => reader.memory(&source, shape, &values),
-        Data::Matrices(batch) => reader.batch(&source, &batch),
-        Data::IndoorScene { seed } => reader.batch(&source, &IndoorScene::default().measure(seed)?),
+        Data::Matrices(batch) => reader.batch(&source, &batch, &[(Axis::Sample, batch.count())]),
+        Data::IndoorScene { seed } => {
+            let batch = IndoorScene::sparse().measure(seed)?;
+            let tones = IndoorScene::TONES;
+            reader.batch(
+                &source,
+                &batch,
+                &[(Axis::Sample, batch.count() / tones), (Axis::Freq, tones)],
+            )
+        }
     }
 }
 
@@ -152,16 +160,24 @@ impl Reader<'_> {
         Ok((file, chosen))
     }
 
-    fn batch(&mut self, name: &str, batch: &MatrixBatch) -> Result<Input> {
-        if self.axes.is_none() && self.options.shape.is_none() {
-            self.axes = Some(Layout::new(&[Axis::Sample, Axis::Rx, Axis::Tx])?);
-        }
+    /// Its matrices run through the `leading` axes, which have these lengths.
+    fn batch(
+        &mut self,
+        name: &str,
+        batch: &MatrixBatch,
+        leading: &[(Axis, usize)],
+    ) -> Result<Input> {
         let (n_rx, n_tx) = batch.shape();
         let mut values = Vec::with_capacity(batch.entries().len());
         for row in batch.iter().flat_map(|h| h.row_iter()) {
             values.extend(row.iter());
         }
-        self.memory(name, vec![batch.count(), n_rx, n_tx], &values)
+        let (axes, shape): (Vec<Axis>, Vec<usize>) =
+            leading.iter().copied().chain([(Axis::Rx, n_rx), (Axis::Tx, n_tx)]).unzip();
+        if self.axes.is_none() && self.options.shape.is_none() {
+            self.axes = Some(Layout::new(&axes)?);
+        }
+        self.memory(name, shape, &values)
     }
 
     fn memory(&mut self, name: &str, mut shape: Vec<usize>, values: &[Complex64]) -> Result<Input> {

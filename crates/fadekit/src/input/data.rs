@@ -37,7 +37,8 @@ pub enum Data {
         /// With the last axis running fastest.
         values: Vec<Complex64>,
     },
-    /// The matrices of the built-in synthetic [`IndoorScene`](fadekit_mimo_models::IndoorScene).
+    /// The built-in synthetic [indoor scene](fadekit_mimo_models::IndoorScene::sparse), with the axes
+    /// `sample,freq,rx,tx`.
     IndoorScene {
         /// The seed that the scene is drawn with.
         seed: u64,
@@ -47,11 +48,20 @@ pub enum Data {
 impl Data {
     /// How messages and reports name it.
     pub(crate) fn source(&self) -> String {
+        self.named(|path| path.display().to_string())
+    }
+
+    /// Likewise without any folder, for a title.
+    pub(crate) fn short_source(&self) -> String {
+        self.named(|path| path.file_name().unwrap_or(path.as_os_str()).display().to_string())
+    }
+
+    fn named(&self, name: fn(&Path) -> String) -> String {
         match self {
             Self::Files(files) => match &files[..] {
                 [] => "no file".into(),
-                [only] => only.display().to_string(),
-                [first, others @ ..] => format!("{} and {} more", first.display(), others.len()),
+                [only] => name(only),
+                [first, others @ ..] => format!("{} and {} more", name(first), others.len()),
             },
             Self::Matrices(_) | Self::Values { .. } => "an array in memory".into(),
             Self::IndoorScene { .. } => {

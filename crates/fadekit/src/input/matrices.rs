@@ -1,9 +1,8 @@
 //! Reads a job's data as an ensemble of channel matrices.
 
 use fadekit_core_math::MatrixBatch;
-use fadekit_estimation::mimo::Levels;
-use fadekit_io::{Axis, Layout};
-use fadekit_mimo_models::IndoorScene;
+use fadekit_estimation::mimo::{Grid, Levels};
+use fadekit_io::{Array, Axis, Layout};
 
 use super::arrays::read_array;
 use super::data::Data;
@@ -15,6 +14,7 @@ use crate::notice::NoticeCode;
 pub struct Matrices {
     /// At unit mean power an entry.
     pub batch: MatrixBatch,
+    pub grid: Grid,
     /// The matrices that were left out for holding NaN or an infinity.
     pub dropped: usize,
 }
@@ -23,15 +23,24 @@ pub struct Matrices {
 pub fn read_matrices(data: Data, options: &ArrayOptions, job: &mut Job) -> Result<Matrices> {
     let source = data.source();
     let mut matrices = match data {
-        Data::Matrices(batch) if !options.any_given() => Matrices { batch, dropped: 0 },
-        Data::IndoorScene { seed } if !options.any_given() => {
-            Matrices { batch: IndoorScene::default().measure(seed)?, dropped: 0 }
+        Data::Matrices(batch) if !options.any_given() => {
+            Matrices { batch, grid: Grid::default(), dropped: 0 }
         }
         _ => gather(data, options, job)?,
     };
     matrices.batch.normalise().within(source)?;
     check_levels(Levels::of(&matrices.batch), job);
     Ok(matrices)
+}
+
+/// Taps stand in the place of tones, since noise shows among them in the same way.
+fn grid_of(array: &Array) -> Result<Grid> {
+    let bins = array.length(Axis::Freq) * array.length(Axis::Delay);
+    let matrices = array.values().chunks_exact(array.length(Axis::Rx) * array.length(Axis::Tx));
+    let blemished =
+        matrices.enumerate().filter(|(_, matrix)| matrix.iter().any(|z| !z.is_finite()));
+    let missing = blemished.map(|(index, _)| index).collect();
+    Ok(Grid::new(array.length(Axis::Time), bins)?.with_missing(missing))
 }
 
 fn gather(data: Data, options: &ArrayOptions, job: &mut Job) -> Result<Matrices> {
@@ -50,6 +59,7 @@ fn gather(data: Data, options: &ArrayOptions, job: &mut Job) -> Result<Matrices>
              there are --imag-var, --imag-file and the axis 'part'",
         );
     }
+    let grid = grid_of(&array)?;
     let (batch, dropped) = array.into_matrices()?;
     if dropped > 0 {
         let all = dropped + batch.count();
@@ -57,7 +67,7 @@ fn gather(data: Data, options: &ArrayOptions, job: &mut Job) -> Result<Matrices>
             format!("dropped {dropped} of {all} matrices that hold NaN or infinite values");
         job.notice(NoticeCode::NotFinite, message);
     }
-    Ok(Matrices { batch, dropped })
+    Ok(Matrices { batch, grid, dropped })
 }
 
 fn check_levels(levels: Levels, job: &mut Job) {

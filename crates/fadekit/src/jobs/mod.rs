@@ -9,6 +9,7 @@ pub mod estimate;
 pub mod fit;
 pub mod generate;
 pub mod inspect;
+pub mod noise;
 pub mod path_loss;
 pub mod stats;
 pub mod validate;

@@ -15,5 +15,5 @@ pub use built::Structure;
 pub use channel_model::Model;
 pub use kind::{Fit, Saved};
 pub use kinds::clusters::describe_clusters;
-pub use kinds::fit_all;
+pub use kinds::{fit_kinds, fitted_kinds};
 pub use parameters::{CorrelationLevel, ModelParameters};

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use fadekit::Data;
-use fadekit::options::{FitFadingOptions, Unit};
+use fadekit::options::{FitFadingOptions, MeasurementSnr, Unit};
 
 use crate::common::Common;
 use crate::failure::Result;
-use crate::flags::values::choice;
+use crate::flags::values::{choice, measurement_snr};
 use crate::flags::{ArrayFlags, TableFlags};
 
 /// Fit the fading laws to amplitudes, complex gains or levels in dB, and rank them
@@ -23,6 +23,9 @@ pub struct Fading {
     /// Add 95 % intervals from this many resamples, each of which repeats every fit
     #[arg(long, value_name = "COUNT")]
     bootstrap: Option<usize>,
+    /// The measurement's own SNR in one entry, or auto: takes its noise out of the K factors
+    #[arg(long, value_name = "S|auto", value_parser = measurement_snr, allow_hyphen_values = true)]
+    measurement_snr_db: Option<MeasurementSnr>,
     /// The column of a table, by header or number
     #[arg(long, value_name = "COL")]
     column: Option<String>,
@@ -44,6 +47,7 @@ impl Fading {
         options.column = self.column;
         options.unit = self.unit;
         options.decimal = self.table.decimal;
+        options.measurement_snr_db = self.measurement_snr_db;
         options.array = self.array.options();
         options.reporting = common.reporting();
         common.show(fadekit::fit_fading(Data::Files(self.files), &options))

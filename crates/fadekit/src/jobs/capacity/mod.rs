@@ -1,19 +1,23 @@
 //! Mutual information, outage, capacity and bounds, of measured matrices or of a model.
 
+mod measured;
 mod options;
 mod result;
 mod summary;
 mod theory;
 
 use fadekit_core_math::{Draws, MatrixBatch, RandomMatrix, Realisations, db_to_power};
+use fadekit_estimation::mimo::{self, MeasurementNoise};
 use fadekit_info_theory as information;
+use measured::Measured;
 pub use options::CapacityOptions;
 pub use result::{Capacity, CapacityPoint, OutagePoint};
 use theory::Theory;
 
 use super::draws::default_draws;
-use crate::error::{Result, ensure_usage};
-use crate::input::{Data, read_matrices};
+use super::noise::Noise;
+use crate::error::{Context, Result, ensure_usage};
+use crate::input::{Data, Matrices, read_matrices};
 use crate::job::Job;
 use crate::model::Model;
 use crate::notice::NoticeCode;
@@ -79,18 +83,37 @@ fn of_measurement(data: Data, options: &CapacityOptions, job: &mut Job) -> Resul
         "--draws and --start cannot be used with a file of matrices"
     );
     let source = data.source();
-    let matrices = read_matrices(data, &options.array, job)?;
+    let Matrices { batch, grid, dropped } = read_matrices(data, &options.array, job)?;
+    let estimated = MeasurementNoise::estimate(&batch, &grid)?;
+    let noise = Noise::settle(options.measurement_snr_db, estimated, job).within(&source)?;
+    let clean;
+    let (batch, corrections) = match &noise {
+        Some(noise) if noise.removed => {
+            let place = format!("{source}: taking the noise out");
+            let measured = mimo::Ensemble::on_grid(batch, grid.clone()).within(place)?;
+            clean = noise.remove(measured, &options.snr_db, options.seed, job)?;
+            let (ensemble, corrections) = &clean;
+            (ensemble.matrices(), &corrections[..])
+        }
+        _ => (&batch, &[][..]),
+    };
+    if let Some(noise) = &noise {
+        noise.check_margin(options.snr_db.iter().copied().fold(f64::MIN, f64::max), job);
+    }
     let ensemble = Ensemble {
         source,
-        channels: Realisations::stored(&matrices.batch),
-        in_memory: Some(&matrices.batch),
+        channels: Realisations::stored(batch),
+        in_memory: Some(batch),
+        measured: Some(Measured { batch, grid: &grid, noise: noise.as_ref(), corrections }),
         theory: Theory::None,
     };
-    Ok(Capacity { dropped: matrices.dropped, ..ensemble.rates(options, job)? })
+    let rates = ensemble.rates(options, job)?;
+    Ok(Capacity { dropped, noise, ..rates })
 }
 
 fn of_model(model: &Model, options: &CapacityOptions, job: &mut Job) -> Result<Capacity> {
     ensure_usage!(!options.array.any_given(), "the flags of an array need a FILE");
+    ensure_usage!(options.measurement_snr_db.is_none(), "--measurement-snr-db needs a FILE");
     model.enter(job)?;
     let draws = draws_from(model, options)?;
     if let Some(power) = model.unusual_power(draws)? {
@@ -105,6 +128,7 @@ fn of_model(model: &Model, options: &CapacityOptions, job: &mut Job) -> Result<C
         source: format!("the model {}", model.name()),
         channels: Realisations::drawn(model, draws),
         in_memory: batch.as_ref(),
+        measured: None,
         theory: Theory::of(model.structure(), model.shape())?,
     };
     let rates = ensemble.rates(options, job)?;
@@ -128,6 +152,7 @@ struct Ensemble<'a> {
     channels: Realisations<'a>,
     /// The same, for the search over subsets, which passes over them many times.
     in_memory: Option<&'a MatrixBatch>,
+    measured: Option<Measured<'a>>,
     theory: Theory,
 }
 
@@ -143,12 +168,15 @@ impl Ensemble<'_> {
             self.add_further_rates(point, options)?;
         }
 
-        let Self { source, channels, theory, .. } = self;
+        let Self { source, channels, measured, theory, .. } = self;
         job.report.set_title(format!("Mutual information of {source}"));
         job.report.note(format!(
             "{realisations} matrices of {rx}×{tx} from {source}; rates in bit/s/Hz."
         ));
         summary::add_tables(&points, &mut job.report);
+        if let Some(measured) = measured {
+            measured.add_notes(&points, job);
+        }
         if options.outage_capacity {
             job.report.note(
                 "That an equal-power subset is the best input under outage is a conjecture, \
@@ -159,11 +187,21 @@ impl Ensemble<'_> {
             let outage = summary::outage_chart(channels, &options.snr_db, theory.iid())?;
             Ok(vec![summary::ergodic_chart(&points), outage])
         })?;
-        Ok(Capacity { source, rx, tx, realisations, dropped: 0, seed: None, start: None, points })
+        Ok(Capacity {
+            source,
+            rx,
+            tx,
+            realisations,
+            dropped: 0,
+            seed: None,
+            start: None,
+            noise: None,
+            points,
+        })
     }
 
-    /// One pass over the matrices serves every SNR; water-filling takes a second.
-    fn simulate(&self, options: &CapacityOptions, job: &Job) -> Result<Vec<CapacityPoint>> {
+    /// One pass over the draws serves every SNR; water-filling takes a second.
+    fn simulate(&self, options: &CapacityOptions, job: &mut Job) -> Result<Vec<CapacityPoint>> {
         let passes = if options.waterfilling { 2 } else { 1 };
         let progress = job.progress("matrices", Some(self.channels.count().saturating_mul(passes)));
         let advance = |matrices| progress.advance(matrices);
@@ -171,9 +209,19 @@ impl Ensemble<'_> {
         let snrs = Vec::from_iter(options.snr_db.iter().copied().map(db_to_power));
         let levels = &options.outage;
 
-        let summaries = information::mutual_information_statistics(channels, &snrs, levels)?;
-        let point = |(&snr_db, summary)| CapacityPoint::new(snr_db, levels, summary);
-        let mut points = Vec::from_iter(options.snr_db.iter().zip(&summaries).map(point));
+        let mut points = match &self.measured {
+            Some(measured) => {
+                let points = measured.points(options, job)?;
+                advance(channels.count());
+                points
+            }
+            None => {
+                let summaries =
+                    information::mutual_information_statistics(channels, &snrs, levels)?;
+                let point = |(&snr_db, summary)| CapacityPoint::new(snr_db, levels, summary);
+                options.snr_db.iter().zip(&summaries).map(point).collect()
+            }
+        };
         if options.waterfilling {
             let summaries = information::capacity_statistics(channels, &snrs, levels)?;
             for (point, summary) in points.iter_mut().zip(summaries) {

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, ensure_usage};
 use crate::input::ArrayOptions;
+use crate::jobs::noise::MeasurementSnr;
 use crate::reporting::Reporting;
 use crate::require;
 
@@ -30,6 +31,8 @@ pub struct CapacityOptions {
     pub start: u64,
     /// The seed of the draws.
     pub seed: u64,
+    /// Take the noise of measured matrices out of every figure.
+    pub measurement_snr_db: Option<MeasurementSnr>,
     /// How to read measured matrices.
     pub array: ArrayOptions,
     /// How to report.
@@ -48,6 +51,7 @@ impl Default for CapacityOptions {
             draws: None,
             start: 0,
             seed: 0,
+            measurement_snr_db: None,
             array: ArrayOptions::default(),
             reporting: Reporting::default(),
         }
@@ -60,6 +64,7 @@ impl CapacityOptions {
         require::level_db("--snr-db", &self.snr_db)?;
         require::probability("--outage", &self.outage)?;
         require::at_least_one("--draws", self.draws)?;
+        MeasurementSnr::check(self.measurement_snr_db)?;
         require::needs(
             ("--outage-capacity", self.outage_capacity),
             ("--outage", !self.outage.is_empty()),

@@ -4,6 +4,7 @@ use fadekit_core_math::stats::Summary;
 use fadekit_core_math::{Complex64, Mat};
 use serde::{Serialize, Serializer};
 
+use crate::jobs::noise::{Noise, NoiseCorrection};
 use crate::stored::ComplexMatrix;
 
 /// The result of [`capacity`](crate::capacity).
@@ -24,6 +25,9 @@ pub struct Capacity {
     pub seed: Option<u64>,
     /// The index of the first.
     pub start: Option<u64>,
+    /// The noise of measured matrices, if it was given or they show it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub noise: Option<Noise>,
     /// One for each SNR.
     pub points: Vec<CapacityPoint>,
 }
@@ -37,8 +41,15 @@ pub struct CapacityPoint {
     pub snr_db: f64,
     /// The mean of log₂ det(I + SNR/n_tx · HHᴴ) over the realisations.
     pub ergodic_mi: f64,
-    /// Its standard error, with the matrices taken as independent.
+    /// Its standard error; of measured matrices from
+    /// [blocks](fadekit_estimation::mimo::MeasuredRate) of neighbours.
     pub standard_error: Option<f64>,
+    /// Of measured matrices: the number of independent ones that would give the same error.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub effective_realisations: Option<f64>,
+    /// If their noise was taken out; JSON has its keys in this one's place.
+    #[serde(flatten)]
+    pub correction: Option<NoiseCorrection>,
     /// The same mean in closed form.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exact_mi: Option<f64>,

@@ -27,6 +27,7 @@ const fn column<Row>(
 }
 
 const FURTHER_RATES: &[Column<CapacityPoint>] = &[
+    column("uncorrected", Some(Style::Dashed), |point| Some(point.correction?.uncorrected_mi)),
     column("exact", Some(Style::Line), |point| point.exact_mi),
     column("lower bound", Some(Style::Dashed), |point| point.lower_bound),
     column("upper bound", Some(Style::Dashed), |point| point.upper_bound),

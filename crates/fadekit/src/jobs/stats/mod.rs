@@ -10,6 +10,7 @@ pub use options::StatsOptions;
 use responses::Measurement;
 pub use result::{DelayStats, DopplerStats, ProfileTap, Stats};
 
+use super::noise::Noise;
 use crate::error::{Context, Result};
 use crate::input::Data;
 use crate::job::Job;
@@ -45,7 +46,7 @@ pub fn stats(data: impl Into<Data>, options: &StatsOptions) -> Result<Outcome<St
 
 fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
     let source = data.source();
-    let Measurement { responses, tones, taps, times } = responses::read(data, options, job)?;
+    let Measurement { responses, noise, tones, taps, times } = responses::read(data, options, job)?;
     let threshold = options.threshold();
     let level = options.coherence_level;
 
@@ -63,6 +64,11 @@ fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
              the spread is too large: give --above-noise-db",
         );
     }
+    let noise = Noise::settle_for_k(options.measurement_snr_db, noise, job).within(&source)?;
+    let k_factor = match (responses.k_factor(), &noise) {
+        (Some(measured), Some(noise)) => noise.k_factor(measured, job)?,
+        (measured, _) => measured,
+    };
     let stats = Stats {
         source,
         delays: delays.map(|delays| DelayStats::new(delays, level)).transpose()?,
@@ -70,7 +76,8 @@ fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
             .as_ref()
             .map(|dopplers| DopplerStats::new(dopplers, level))
             .transpose()?,
-        k_factor: responses.k_factor(),
+        k_factor,
+        noise,
     };
 
     job.report.set_title(format!("Statistics of {}", stats.source));

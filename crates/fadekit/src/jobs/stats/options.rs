@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::input::ArrayOptions;
+use crate::jobs::noise::MeasurementSnr;
 use crate::reporting::Reporting;
 use crate::require;
 
@@ -25,6 +26,8 @@ pub struct StatsOptions {
     pub dynamic_range_db: f64,
     /// The correlation at which coherence ends, strictly between 0 and 1; by default 0.5.
     pub coherence_level: f64,
+    /// Take the measurement's own noise out of the K factor.
+    pub measurement_snr_db: Option<MeasurementSnr>,
     /// How to read the data.
     pub array: ArrayOptions,
     /// How to report.
@@ -40,6 +43,7 @@ impl Default for StatsOptions {
             above_noise_db: None,
             dynamic_range_db: 30.0,
             coherence_level: 0.5,
+            measurement_snr_db: None,
             array: ArrayOptions::default(),
             reporting: Reporting::default(),
         }
@@ -53,6 +57,7 @@ impl StatsOptions {
         require::positive("--time-step-s", self.time_step_s)?;
         require::non_negative("--above-noise-db", self.above_noise_db)?;
         require::non_negative("--dynamic-range-db", [self.dynamic_range_db])?;
+        MeasurementSnr::check(self.measurement_snr_db)?;
         require::probability("--coherence-level", [self.coherence_level])
     }
 

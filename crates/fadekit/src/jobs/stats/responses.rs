@@ -1,6 +1,7 @@
 //! Evenly spaced, finite responses from a job's data.
 
 use fadekit_core_math::{Complex64, MatrixBatch};
+use fadekit_estimation::mimo::{Grid, MeasurementNoise};
 use fadekit_estimation::small_scale::Responses;
 use fadekit_io::{Array, Axis, Layout};
 
@@ -16,6 +17,7 @@ const SPACING_TOLERANCE: f64 = 0.01;
 
 pub struct Measurement {
     pub responses: Responses,
+    pub noise: Option<MeasurementNoise>,
     // The lengths of the data's axes.
     pub tones: usize,
     pub taps: usize,
@@ -68,7 +70,13 @@ pub fn read(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Measure
         (_, 1, ..) => return Err(usage("a freq axis needs --tone-spacing-hz")),
         _ => return Err(usage("responses have a freq axis or a delay axis, not both")),
     };
-    Ok(Measurement { responses: responses.within(&source)?, tones, taps, times })
+    let responses = responses.within(&source)?;
+    // If responses were dropped, the rest no longer follow each other in time.
+    let is_whole =
+        batch.count() * array.length(Axis::Rx) * array.length(Axis::Tx) == array.values().len();
+    let grid = Grid::new(if is_whole { times } else { record }, tones * taps)?;
+    let noise = MeasurementNoise::estimate(&batch, &grid)?;
+    Ok(Measurement { responses, noise, tones, taps, times })
 }
 
 /// A vector is a series over time.

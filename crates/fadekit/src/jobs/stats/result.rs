@@ -5,6 +5,7 @@ use fadekit_estimation::small_scale::{DelayEstimate, DopplerEstimate};
 use serde::Serialize;
 
 use crate::error::Result;
+use crate::jobs::noise::Noise;
 use crate::report::Table;
 use crate::text::optional;
 use crate::units::NS_PER_SECOND;
@@ -26,6 +27,10 @@ pub struct Stats {
     pub dopplers: Option<DopplerStats>,
     /// The linear K factor, if the data show one.
     pub k_factor: Option<f64>,
+    /// The measurement's own noise, if it was given or the data show it. Only the K factor can lose
+    /// it; the spreads have their threshold.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub noise: Option<Noise>,
 }
 
 /// The figures of the mean power delay profile, from the taps above the threshold.
@@ -123,6 +128,10 @@ impl Stats {
             row("coherence time (s)", dopplers.coherence_time_s);
         }
         row("K factor (linear)", self.k_factor);
+        if let Some(noise) = &self.noise {
+            let fate = if noise.removed { "allowed for" } else { "not allowed for" };
+            row(&format!("measurement's SNR (dB), {fate} in K"), Some(noise.snr_db));
+        }
         table
     }
 }

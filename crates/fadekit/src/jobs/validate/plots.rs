@@ -4,34 +4,36 @@ use fadekit_core_math::{Complex64, Mat, MatRef, power_to_db};
 use fadekit_estimation::mimo::{AngularSpectrum, Beamformer, Ensemble, Figures, ModelScore};
 use fadekit_mimo_models::{ArrayResponse, IdealArray};
 
+use super::assessment::{Assessment, plotted_levels};
 use super::options::ValidateOptions;
 use crate::dimensions::{AOA, AOD};
 use crate::error::Result;
-use crate::report::{Chart, HeatMap, MapAxis, Plot, Report, Style};
+use crate::model::fitted_kinds;
+use crate::report::{Chart, HeatMap, MapAxis, Plot, Report, Style, peaks};
 
 /// The cells of a spectrum from −90° to 90°.
 const CELLS: usize = 120;
 const SPECTRUM_RANGE_DB: f64 = 30.0;
+const MOST_EIGENVALUES: usize = 512;
 const WEAKEST_EIGENVALUE_DB: f64 = -60.0;
 
-/// The probabilities at which the distributions are drawn.
-pub fn levels() -> Vec<f64> {
-    let body = (1..50).map(|k| f64::from(k) / 50.0);
-    [0.005, 0.01].into_iter().chain(body).chain([0.99, 0.995]).collect()
-}
+/// Capon's spectrum inverts the full correlation matrix, whose order is n_rx·n_tx.
+const LARGEST_SPECTRUM_ORDER: usize = 1024;
 
-pub fn add(
-    ensemble: &Ensemble,
-    measured: &Figures,
-    models: &[&ModelScore],
-    options: &ValidateOptions,
-    report: &mut Report,
-) -> Result<()> {
-    report.plots("Multiplexing and diversity", distributions(measured, models));
+pub fn add(assessment: &Assessment, options: &ValidateOptions, report: &mut Report) -> Result<()> {
+    let Assessment { ensemble, found, validation } = assessment;
+    // In the order of the registry, so that a model keeps its colour in every report.
+    let mut models = Vec::from_iter(&found.models);
+    models.sort_by_key(|score| fitted_kinds().position(|name| name == score.model.name()));
+    report.plots("Multiplexing and diversity", distributions(&found.measured, &models));
+    if validation.rx * validation.tx > LARGEST_SPECTRUM_ORDER {
+        return Ok(());
+    }
 
-    let spectra = capon_spectra(ensemble, models, options)?;
+    let spectra = capon_spectra(ensemble, &models, options)?;
     let heading = format!(
-        "Joint Capon spectra, for linear arrays spaced {} λ (receive) and {} λ (transmit)",
+        "Joint Capon spectra, each against its peak, for linear arrays spaced {} λ (receive) \
+         and {} λ (transmit)",
         options.rx_spacing_wavelengths, options.tx_spacing_wavelengths
     );
     report.plots(&heading, joint_maps(&spectra));
@@ -58,9 +60,10 @@ fn distributions(measured: &Figures, models: &[&ModelScore]) -> Vec<Plot> {
         // The full model lies on top of the measurement, which must still show.
         let style = if name == "full" { Style::Dashed } else { Style::Line };
         let rates = figures.mutual_information.quantiles.iter().copied();
-        distribution.add(name, style, rates.zip(levels()));
+        distribution.add(name, style, rates.zip(plotted_levels()));
         let eigenvalues_db = figures.eigenvalues.iter().copied().map(power_to_db);
-        profile.add(name, style, (1..).map(f64::from).zip(eigenvalues_db));
+        let points = Vec::from_iter((1..).map(f64::from).zip(eigenvalues_db));
+        profile.add(name, style, peaks(&points, MOST_EIGENVALUES));
     }
     vec![distribution.plot(), profile.y_from(WEAKEST_EIGENVALUE_DB).plot()]
 }
@@ -94,17 +97,21 @@ fn capon_spectra(
     Ok(spectra)
 }
 
-/// All on one scale.
+/// Each against its own peak. Capon's levels follow the weak modes, so on one scale a model that
+/// fills those in would leave the measurement dark.
 fn joint_maps(spectra: &[NamedSpectrum]) -> Vec<Plot> {
-    let peak = spectra.iter().map(|(_, spectrum)| spectrum.joint.norm_max()).fold(0.0, f64::max);
-    let top_db = power_to_db(peak).ceil();
-    let map = |(name, spectrum): &NamedSpectrum| HeatMap {
-        title: (*name).into(),
-        x: MapAxis::new(AOD.label(), -90.0..90.0),
-        y: MapAxis::new(AOA.label(), -90.0..90.0),
-        levels_db: Mat::from_fn(CELLS, CELLS, |i, k| power_to_db(spectrum.joint[(i, k)])),
-        scale_db: top_db - SPECTRUM_RANGE_DB..top_db,
-        bands: HeatMap::SMOOTH,
+    let map = |(name, spectrum): &NamedSpectrum| {
+        let peak = spectrum.joint.norm_max();
+        HeatMap {
+            title: (*name).into(),
+            x: MapAxis::new(AOD.label(), -90.0..90.0),
+            y: MapAxis::new(AOA.label(), -90.0..90.0),
+            levels_db: Mat::from_fn(CELLS, CELLS, |i, k| {
+                power_to_db(spectrum.joint[(i, k)] / peak)
+            }),
+            scale_db: -SPECTRUM_RANGE_DB..0.0,
+            bands: HeatMap::SMOOTH,
+        }
     };
     spectra.iter().map(map).map(HeatMap::plot).collect()
 }

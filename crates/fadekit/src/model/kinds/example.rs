@@ -1,7 +1,7 @@
 //! The pattern for a new analytical model, which only the tests register: Rayleigh fading with one
 //! real correlation c between any two receive antennas.
 
-use fadekit_core_math::{Complex64, Mat, check};
+use fadekit_core_math::{self as core_math, Complex64, Mat, check};
 use fadekit_estimation::mimo::{AnalyticalModel, Ensemble};
 use fadekit_mimo_models::Kronecker;
 use serde::{Deserialize, Serialize};
@@ -25,10 +25,10 @@ struct Keys {
     correlation: f64,
 }
 
-fn model(&Keys { rx, tx, correlation }: &Keys) -> Result<Kronecker> {
+fn model(&Keys { rx, tx, correlation }: &Keys) -> core_math::Result<Kronecker> {
     check::antennas(rx, tx)?;
     let entry = |i, k| Complex64::from(if i == k { 1.0 } else { correlation });
-    Ok(Kronecker::new(Mat::from_fn(rx, rx, entry).as_ref(), Mat::identity(tx, tx).as_ref())?)
+    Kronecker::new(Mat::from_fn(rx, rx, entry).as_ref(), Mat::identity(tx, tx).as_ref())
 }
 
 /// For model files.
@@ -46,14 +46,20 @@ fn describe(name: &str, parameters: &mut ModelParameters) -> Result<Option<Descr
     Ok(Some(parameters.sized(KIND.name).with("correlation", correlation)))
 }
 
-/// For `validate`: c is the mean of R_rx off its diagonal, over the mean on it.
-fn fit(ensemble: &Ensemble) -> Result<Fit> {
+/// c is the mean of R_rx off its diagonal, over the mean on it.
+fn estimate(ensemble: &Ensemble) -> core_math::Result<Keys> {
     let (rx, tx) = ensemble.matrices().shape();
     let measured = ensemble.matrices().rx_correlation()?;
     let trace = measured.diagonal().column_vector().sum().re;
     let correlation = (measured.sum().re / trace - 1.0) / (rx - 1).max(1) as f64;
-    let keys = Keys { rx, tx, correlation };
-    let model = model(&keys)?;
-    let goodness = ensemble.goodness_of(&model, 1)?;
-    Ok(Fit::new(AnalyticalModel::other(KIND.name, model), goodness, keys))
+    Ok(Keys { rx, tx, correlation })
+}
+
+/// For `validate`, which also fits parts of the data to test them on the rest.
+fn fit(ensemble: &Ensemble) -> Result<Fit> {
+    let keys = estimate(ensemble)?;
+    let fitted = model(&keys)?;
+    let goodness = ensemble.goodness_of(&fitted, 1)?;
+    let other = AnalyticalModel::other(KIND.name, fitted, |part| model(&estimate(part)?));
+    Ok(Fit::new(other, goodness, keys))
 }

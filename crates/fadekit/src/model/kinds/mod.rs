@@ -53,7 +53,13 @@ pub const REGISTRY: &[Kind] = &[
     example::KIND,
 ];
 
-/// Fits every kind that can be fitted.
-pub fn fit_all(ensemble: &Ensemble) -> Result<Vec<Fit>> {
-    REGISTRY.iter().filter_map(|kind| kind.fit).map(|fit| fit(ensemble)).collect()
+/// The names of the kinds that can be fitted.
+pub fn fitted_kinds() -> impl Iterator<Item = &'static str> {
+    REGISTRY.iter().filter(|kind| kind.fit.is_some()).map(|kind| kind.name)
+}
+
+/// Fits those of them that have these `names`.
+pub fn fit_kinds(ensemble: &Ensemble, names: &[&str]) -> Result<Vec<Fit>> {
+    let named = REGISTRY.iter().filter(|kind| names.contains(&kind.name));
+    named.filter_map(|kind| kind.fit).map(|fit| fit(ensemble)).collect()
 }

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use fadekit_core_math::{Complex64, db_to_power};
+use fadekit_core_math::{Complex64, MatrixBatch, db_to_power};
+use fadekit_estimation::mimo::{Grid, MeasurementNoise};
 use fadekit_io::{Axis, Format, Layout};
 
 use crate::choice::choice;
@@ -53,6 +54,8 @@ pub struct Amplitudes {
     /// All positive.
     pub values: Vec<f64>,
     pub skipped: usize,
+    /// What complex gains show, taken as a series over time.
+    pub noise: Option<MeasurementNoise>,
 }
 
 /// With NaN for those missing.
@@ -155,7 +158,8 @@ fn is_text(files: &[PathBuf]) -> Result<bool> {
 
 fn to_amplitudes(values: &[Complex64], unit: Unit, job: &mut Job) -> Result<Amplitudes> {
     let finite = || values.iter().copied().filter(|z| z.is_finite());
-    if finite().any(|z| z.im != 0.0) {
+    let is_complex = finite().any(|z| z.im != 0.0);
+    if is_complex {
         ensure!(unit == Unit::Amplitude, "complex values are gains, not powers or levels in dB");
     } else if let Some(negative) = finite().find(|z| unit != Unit::Db && z.re < 0.0) {
         bail!(
@@ -173,5 +177,13 @@ fn to_amplitudes(values: &[Complex64], unit: Unit, job: &mut Job) -> Result<Ampl
         );
         job.notice(NoticeCode::Zeros, message);
     }
-    Ok(Amplitudes { skipped: values.len() - amplitudes.len(), values: amplitudes })
+    let noise = if is_complex { noise_of(values)? } else { None };
+    Ok(Amplitudes { skipped: values.len() - amplitudes.len(), values: amplitudes, noise })
+}
+
+fn noise_of(gains: &[Complex64]) -> Result<Option<MeasurementNoise>> {
+    // The estimate takes a zero as missing.
+    let entries = gains.iter().map(|&z| if z.is_finite() { z } else { Complex64::ZERO });
+    let series = MatrixBatch::new((1, 1), entries.collect())?;
+    Ok(MeasurementNoise::estimate(&series, &Grid::new(gains.len(), 1)?)?)
 }

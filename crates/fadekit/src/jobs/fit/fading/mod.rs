@@ -1,18 +1,22 @@
 //! Fits the fading laws to a record, and ranks them.
 
 mod amplitudes;
+mod k_factors;
 mod plots;
+mod result;
 
 pub use amplitudes::Unit;
 use amplitudes::{Amplitudes, Reader};
 use fadekit_estimation::Bootstrap;
 use fadekit_estimation::amplitude::{Law, LawFit, Record, rank_laws};
 use indexmap::IndexMap;
+pub use result::{FadingFits, FittedLaw};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Context, Result, bail, usage};
 use crate::input::{ArrayOptions, Data, Decimal};
 use crate::job::Job;
+use crate::jobs::noise::{MeasurementSnr, Noise};
 use crate::notice::NoticeCode;
 use crate::outcome::Outcome;
 use crate::report::Table;
@@ -31,6 +35,8 @@ pub struct FitFadingOptions {
     pub bootstrap: Option<usize>,
     /// The seed of the resamples.
     pub seed: u64,
+    /// Take the measurement's own noise out of each K factor, and the mean power beside it.
+    pub measurement_snr_db: Option<MeasurementSnr>,
     /// The column of a table, by header or number.
     pub column: Option<String>,
     /// What real values are; by default as the header's unit says, or amplitudes.
@@ -41,43 +47,6 @@ pub struct FitFadingOptions {
     pub array: ArrayOptions,
     /// How to report.
     pub reporting: Reporting,
-}
-
-/// The result of [`fit_fading`].
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct FadingFits {
-    /// What was read.
-    pub source: String,
-    /// The amplitudes in use.
-    pub samples: usize,
-    /// The values that were missing, not finite or zero.
-    pub skipped: usize,
-    /// The mean of the squared amplitudes.
-    pub mean_power: f64,
-    /// The seed of any resamples.
-    pub seed: u64,
-    /// At least one, best first by AIC.
-    pub fits: Vec<FittedLaw>,
-}
-
-/// A law at its maximum likelihood.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct FittedLaw {
-    /// Its name.
-    pub distribution: &'static str,
-    /// Under the names that [`Law`] lists.
-    pub parameters: IndexMap<&'static str, f64>,
-    /// 2k − 2 ln L for k parameters, with the samples taken as independent.
-    pub aic: Option<f64>,
-    /// The Kolmogorov–Smirnov distance from the record.
-    pub ks: f64,
-    /// ln L.
-    pub log_likelihood: Option<f64>,
-    /// With a bootstrap, the 95 % interval of each parameter.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub intervals: Option<IndexMap<&'static str, [f64; 2]>>,
 }
 
 /// Fits the fading laws to amplitudes, complex gains or levels in dB, and ranks them:
@@ -105,6 +74,7 @@ pub fn fit_fading(
     options: &FitFadingOptions,
 ) -> Result<Outcome<FadingFits>> {
     require::count("--bootstrap", options.bootstrap, 20..=1_000_000)?;
+    MeasurementSnr::check(options.measurement_snr_db)?;
     let laws = match &options.laws[..] {
         [] => Law::ALL.to_vec(),
         names => names.iter().map(|name| law(name)).collect::<Result<_>>()?,
@@ -125,7 +95,8 @@ fn run(data: Data, laws: &[Law], options: &FitFadingOptions, job: &mut Job) -> R
     let source = data.source();
     let FitFadingOptions { unit, decimal, seed, .. } = *options;
     let reader = Reader { column: options.column.as_deref(), unit, decimal, array: &options.array };
-    let Amplitudes { values, skipped } = reader.read(data, job)?;
+    let Amplitudes { values, skipped, noise } = reader.read(data, job)?;
+    let noise = Noise::settle_for_k(options.measurement_snr_db, noise, job).within(&source)?;
     let record = Record::new(&values).within(&source)?;
 
     let ranking = rank_laws(&record, laws);
@@ -162,6 +133,10 @@ fn run(data: Data, laws: &[Law], options: &FitFadingOptions, job: &mut Job) -> R
         progress.advance(1);
     }
 
+    if let Some(noise) = &noise {
+        k_factors::allow_for(noise, &mut fits, job)?;
+    }
+
     let samples = record.count();
     job.report.set_title(format!("Fading laws for {source}"));
     job.report.note(format!(
@@ -170,10 +145,18 @@ fn run(data: Data, laws: &[Law], options: &FitFadingOptions, job: &mut Job) -> R
     job.report.table(table(&fits));
     job.report
         .note("AIC takes the samples as independent. Laws within about 4 of the best fit as well.");
+    if let Some(Noise { snr_db, removed, .. }) = noise {
+        let fate = if removed {
+            "taken out of k and the omega beside it, but of no other figure"
+        } else {
+            "left in"
+        };
+        job.report.note(format!("The measurement's SNR is {snr_db:.1} dB. Its noise is {fate}."));
+    }
     job.plots("Both tails, with the best laws and Rayleigh's", || {
         plots::of(&record, ranking.fits.iter().map(|(fit, _)| fit))
     })?;
-    Ok(FadingFits { source, samples, skipped, mean_power: record.mean_power(), seed, fits })
+    Ok(FadingFits { source, samples, skipped, mean_power: record.mean_power(), seed, noise, fits })
 }
 
 fn intervals(

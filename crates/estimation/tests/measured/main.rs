@@ -1,0 +1,7 @@
+//! Validation of synthetic data that are as measurements are: noisy, correlated or large.
+
+mod errors;
+mod large;
+mod noise;
+mod scenes;
+mod selection;

@@ -1,0 +1,216 @@
+//! Validates each file, or each index of an axis, as its own scenario.
+
+use std::path::{Path, PathBuf};
+
+use fadekit_core_math::parallel;
+use fadekit_io::{Array, Axis, Layout};
+use indexmap::IndexMap;
+
+use super::assessment::assess;
+use super::options::{Each, ValidateOptions};
+use super::result::Validation;
+use super::scenarios::{Campaign, ModelOverall, Scenario, fitted_models};
+use super::{campaign_summary, files};
+use crate::error::{Error, Result, ensure, ensure_usage, usage};
+use crate::input::{ArrayOptions, Data, read_array};
+use crate::job::Job;
+use crate::notice::NoticeCode;
+use crate::outcome::Outcome;
+use crate::text::joined;
+
+/// The axes of an [`Array`] in memory, slowest first.
+const STORED_AXES: [Axis; 6] =
+    [Axis::Sample, Axis::Time, Axis::Freq, Axis::Delay, Axis::Tx, Axis::Rx];
+
+/// [`validate`](crate::validate) for `each` file, or each index of an axis, as its own scenario:
+/// `fadekit validate --each`.
+///
+/// The scenarios run in parallel, and each is normalised by itself, as under power control. One
+/// that fails has its error in place of a result; it is an error of the job only if all do.
+///
+/// ```
+/// use fadekit::options::{Each, ValidateOptions};
+///
+/// let mut options = ValidateOptions::default();
+/// options.draws = Some(500);
+/// options.models = vec!["kronecker".into(), "weichselberger".into()];
+/// options.array.select = vec!["sample=0:3".into()];
+/// let scene = fadekit::Data::IndoorScene { seed: 0 };
+/// let campaign = fadekit::validate_each(scene, Each::Sample, &options)?;
+/// assert_eq!(campaign.scenarios[2].name, "sample=2");
+/// assert!(campaign.models["kronecker"].mean_error < 0.0);
+/// # Ok::<(), fadekit::Error>(())
+/// ```
+pub fn validate_each(
+    data: impl Into<Data>,
+    each: Each,
+    options: &ValidateOptions,
+) -> Result<Outcome<Campaign>> {
+    options.check()?;
+    let data = data.into();
+    Job::run(&options.reporting, |job| run(data, each, options, job))
+}
+
+fn run(data: Data, each: Each, options: &ValidateOptions, job: &mut Job) -> Result<Campaign> {
+    let source = data.source();
+    job.report.set_title(format!("Model validation of {}", data.short_source()));
+    let synthetic = matches!(data, Data::IndoorScene { .. });
+    let parts = Parts::new(data, each, &options.array, job)?;
+    let table = options.output.as_deref().map(|path| job.output(path)).transpose()?;
+
+    let progress = job.progress("scenarios", Some(parts.count() as u64));
+    let outcomes = parallel::map(parts.count(), |k| {
+        let name = parts.name(k);
+        let (data, array) = parts.data(k, &options.array);
+        let mut own = Job::default();
+        let result = assess(name.clone(), data, &array, options, &mut own);
+        let result = result.map(|assessment| Validation { synthetic, ..assessment.validation });
+        progress.advance(1);
+        (result.as_ref().err().cloned(), Scenario::new(name, result, own.notices().to_vec()))
+    });
+    let (errors, scenarios): (Vec<Option<Error>>, Vec<Scenario>) = outcomes.into_iter().unzip();
+    if let (true, Some(Some(first))) = (errors.iter().all(Option::is_some), errors.first()) {
+        return Err(first.clone());
+    }
+    gather_notices(&scenarios, job);
+
+    let overall = |name: &str| (name.to_owned(), ModelOverall::of(name, &scenarios));
+    let models = fitted_models(&scenarios).into_iter().map(overall).collect();
+    let campaign = Campaign { source, snr_db: options.snr_db, models, scenarios };
+    campaign_summary::add(&campaign, job);
+    if let Some(folder) = &options.save_models {
+        for (k, scenario) in campaign.scenarios.iter().enumerate() {
+            if let Some(validation) = &scenario.validation {
+                files::save_models(validation, &folder.join(parts.folder(k)), job)?;
+            }
+        }
+        job.report.note(format!(
+            "The models are saved in {}, in a folder for each scenario.",
+            folder.display()
+        ));
+    }
+    if let Some(path) = table {
+        files::write_table(&campaign.scenarios, path, job)?;
+    }
+    Ok(campaign)
+}
+
+/// The data of the scenarios. Each is read or copied only when its turn comes.
+enum Parts {
+    Files(Vec<PathBuf>),
+    Slices {
+        array: Array,
+        axis: Axis,
+        /// The index of each in its file.
+        numbers: Vec<usize>,
+    },
+}
+
+impl Parts {
+    fn new(data: Data, each: Each, options: &ArrayOptions, job: &mut Job) -> Result<Self> {
+        let axis = match each {
+            Each::File => return Self::files(data, options, job),
+            Each::Sample => Axis::Sample,
+            Each::Time => Axis::Time,
+            Each::Freq => Axis::Freq,
+            Each::Delay => Axis::Delay,
+        };
+        let source = data.source();
+        let input = read_array(data, options, Layout::guess_matrices, job)?;
+        let mut numbers = input.selection(axis)?.indices();
+        let array = input.array;
+        if numbers.len() != array.length(axis) {
+            numbers = (0..array.length(axis)).collect();
+        }
+        ensure!(
+            numbers.len() > 1,
+            "{source}: the axis '{axis}' has one index, and so one scenario; see --axes"
+        );
+        Ok(Self::Slices { array, axis, numbers })
+    }
+
+    fn files(data: Data, options: &ArrayOptions, job: &mut Job) -> Result<Self> {
+        let files = match data {
+            Data::Files(files) if !files.is_empty() => files,
+            _ => return Err(usage("--each file needs a FILE")),
+        };
+        ensure_usage!(
+            options.imag_file.is_empty() || options.imag_file.len() == files.len(),
+            "give --imag-file once for each FILE"
+        );
+        for path in files.iter().chain(&options.imag_file) {
+            job.input(path)?;
+        }
+        Ok(Self::Files(files))
+    }
+
+    fn count(&self) -> usize {
+        match self {
+            Self::Files(files) => files.len(),
+            Self::Slices { numbers, .. } => numbers.len(),
+        }
+    }
+
+    fn name(&self, k: usize) -> String {
+        match self {
+            Self::Files(files) => files[k].display().to_string(),
+            Self::Slices { axis, numbers, .. } => format!("{axis}={}", numbers[k]),
+        }
+    }
+
+    /// For its models. Files of one name may come from several folders, so each has its number too.
+    fn folder(&self, k: usize) -> String {
+        match self {
+            Self::Files(files) => {
+                format!("{k}-{}", Path::new(files[k].file_stem().unwrap_or_default()).display())
+            }
+            Self::Slices { axis, numbers, .. } => format!("{axis}-{}", numbers[k]),
+        }
+    }
+
+    /// With the options that read them; `given` are those of the whole campaign.
+    fn data(&self, k: usize, given: &ArrayOptions) -> (Data, ArrayOptions) {
+        match self {
+            Self::Files(files) => {
+                let imag_file = Vec::from_iter(given.imag_file.get(k).cloned());
+                (Data::from(&files[k]), ArrayOptions { imag_file, ..given.clone() })
+            }
+            Self::Slices { array, axis, .. } => {
+                let faster = STORED_AXES.iter().skip_while(|other| *other != axis).skip(1);
+                let run: usize = faster.map(|&other| array.length(other)).product();
+                let runs = array.values().chunks_exact(run).skip(k).step_by(array.length(*axis));
+                let length = |other: Axis| if other == *axis { 1 } else { array.length(other) };
+                let shape = STORED_AXES.map(length).to_vec();
+                let axes = Some(joined(STORED_AXES, ","));
+                let data = Data::Values { shape, values: runs.flatten().copied().collect() };
+                (data, ArrayOptions { axes, ..ArrayOptions::default() })
+            }
+        }
+    }
+}
+
+/// One for the scenarios that failed, and one for each code that the others have.
+fn gather_notices(scenarios: &[Scenario], job: &mut Job) {
+    let all = scenarios.len();
+    let failed =
+        Vec::from_iter(scenarios.iter().filter_map(|it| Some((&it.name, it.error.as_ref()?))));
+    if let Some((name, error)) = failed.first() {
+        let message =
+            format!("{} of {all} scenarios gave no result, such as {name}: {error}", failed.len());
+        job.notice(NoticeCode::SkippedScenarios, message);
+    }
+    let mut by_code: IndexMap<NoticeCode, IndexMap<&str, &str>> = IndexMap::new();
+    for Scenario { name, notices, .. } in scenarios.iter().filter(|it| it.error.is_none()) {
+        for notice in notices {
+            by_code.entry(notice.code).or_default().entry(name).or_insert(&notice.message);
+        }
+    }
+    for (code, messages) in by_code {
+        if let Some((name, message)) = messages.first() {
+            job.notice(
+                code,
+                format!("in {} of {all} scenarios, such as {name}: {message}", messages.len()),
+            );
+        }
+    }
+}
