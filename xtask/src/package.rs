@@ -24,6 +24,7 @@ pub fn check() -> Result<()> {
     user.build_each_crate_alone()?;
     user.depend_by_git()?;
     user.install_from_packages()?;
+    user.run_readme_example()?;
     user.install_from_git()
 }
 
@@ -63,6 +64,23 @@ impl User<'_> {
         }
         let example = root().join("crates/info-theory/examples/own_model.rs");
         fs::copy(example, project.join("src/main.rs"))?;
+        run(&mut self.cargo(&project, "run --quiet"))
+    }
+
+    /// In that project, the README's example reads what the program wrote.
+    fn run_readme_example(&self) -> Result<()> {
+        let project = self.home.join("user");
+        for arguments in [
+            "validate -n 1000 --save-models models",
+            "generate channel --model tgn-d --rx 2 --tx 2 -n 500 -o channels.mat",
+        ] {
+            let program = self.home.join("packaged/bin/fadekit");
+            run(command(program).args(arguments.split(' ')).current_dir(&project))?;
+        }
+        fs::copy(
+            root().join("crates/fadekit/examples/saved_model.rs"),
+            project.join("src/main.rs"),
+        )?;
         run(&mut self.cargo(&project, "run --quiet"))
     }
 

@@ -46,21 +46,39 @@ pub fn ellipticity(h: MatRef<'_, Complex64>) -> Result<f64> {
     let mut ln_det = 0.0;
     for k in 0..order {
         let (column, rest) = columns[k * length..].split_at_mut(length);
-        let square: f64 = column.iter().map(Complex64::norm_sqr).sum();
+        let square = inner_product(column, column).re;
         // Either H is zero, or all that is left of this column is rounding.
         if square.is_nan() || square.sqrt() <= 4.0 * length as f64 * f64::EPSILON {
             return Ok(0.0);
         }
         ln_det += square.ln();
         for other in rest.chunks_exact_mut(length) {
-            let projection =
-                column.iter().zip(&*other).map(|(a, b)| a.conj() * b).sum::<Complex64>() / square;
+            let projection = inner_product(column, other) / square;
             for (b, a) in other.iter_mut().zip(&*column) {
                 *b -= projection * a;
             }
         }
     }
     Ok((order as f64 * (ln_det / order as f64).exp()).min(1.0))
+}
+
+/// aᴴb. One running sum would wait for each addition, so long vectors get several.
+#[inline]
+fn inner_product(a: &[Complex64], b: &[Complex64]) -> Complex64 {
+    const SUMS: usize = 4;
+    let (a_runs, a_rest) = a.as_chunks::<SUMS>();
+    let (b_runs, b_rest) = b.as_chunks::<SUMS>();
+    // Of Re a and of Im a, each times b.
+    let mut real = [Complex64::ZERO; SUMS];
+    let mut imaginary = [Complex64::ZERO; SUMS];
+    for (a, b) in a_runs.iter().zip(b_runs) {
+        for k in 0..SUMS {
+            real[k] += a[k].re * b[k];
+            imaginary[k] += a[k].im * b[k];
+        }
+    }
+    let rest: Complex64 = a_rest.iter().zip(b_rest).map(|(a, b)| a.conj() * b).sum();
+    rest + real.iter().sum::<Complex64>() - Complex64::I * imaginary.iter().sum::<Complex64>()
 }
 
 /// The statistics of the [`ellipticity`], with quantiles at `probabilities` in (0, 1).

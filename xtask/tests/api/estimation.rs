@@ -84,6 +84,15 @@ sweep! { ensembles, p:
         (options.snr, options.draws, options.outage) = (p.x(10.0), Draws::new(p.n(100).min(100) as u64), p.list(&[0.5]));
         validate(&Ensemble::new(p.batch(60)?)?, &options)?
     };
+    MeasuredRate::new(&p.batch(12)?, &Grid::new(p.n(2), p.n(3))?, p.x(10.0), &p.list(&[0.5]))?;
+    MeasurementNoise::estimate(&p.batch(64)?, &Grid::new(p.n(4), p.n(16))?)?;
+    MeasurementNoise::estimate(&p.batch(63)?, &Grid::new(1, 8)?.with_missing(vec![p.n(5)]))?;
+    {
+        let ensemble = Ensemble::on_grid(p.batch(60)?, Grid::new(p.n(2), p.n(3))?)?;
+        let filter = NoiseFilter::new(&ensemble, p.x(10.0))?;
+        (filter.effects(&ensemble, &p.list(&[10.0]), 0)?, filter.apply(ensemble)?.matrices().mean_power())
+    };
+    k_factor_without_noise(p.x(3.0), p.x(10.0))?;
     { let mut scene = IndoorScene::default(); scene.shape = (p.n(1), 1); scene.measure(0)?.mean_power() };
     normalise_locations(&mut [p.batch(3)?, p.batch(2)?][..p.n(2).min(2)], Normalisation::Common)?;
     (diversity_measure(p.matrix(3, 3).as_ref())?, correlation_matrix_distance(p.matrix(3, 3).as_ref(), p.matrix(3, 3).as_ref())?);

@@ -100,6 +100,16 @@ fn noise_is_taken_out_of_k_factors() {
 }
 
 #[test]
+fn diffuse_scattering_is_not_taken_out_in_silence() {
+    let folder = Folder::new();
+    folder.json("generate channel --model iid --rx 4 --tx 4 --k-factor 10 -n 1000 -o rice.npy");
+    let rates = folder.json("capacity rice.npy --axes time,rx,tx --measurement-snr-db auto");
+    assert!(codes(&rates).contains(&"noise_disputed"));
+    let stats = folder.json("stats rice.npy --axes time,rx,tx --measurement-snr-db 11");
+    assert_eq!(codes(&stats), ["noise_disputed"]);
+}
+
+#[test]
 fn the_built_in_scene_shows_the_published_finding() {
     let folder = Folder::new();
     for seed in 0..4 {

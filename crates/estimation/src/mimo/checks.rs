@@ -110,7 +110,7 @@ impl fmt::Display for Warning {
             ),
             Self::FewIndependent(worth) => write!(
                 f,
-                "the matrices are so alike that they are worth about {worth:.0} independent ones, so the standard error is rough and probably too small; measure at more positions"
+                "the matrices are so alike that they are worth about {worth:.0} independent ones, so the standard error is rough and probably too small, and no model can be told from another; measure at more positions"
             ),
             Self::SingularCorrelation => write!(
                 f,

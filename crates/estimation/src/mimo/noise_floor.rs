@@ -28,6 +28,7 @@ const LONGEST_STRETCH: usize = 128;
 /// Longer ones than this are cut further until there are so many, for each half to show the channel.
 const SHORT_STRETCH: usize = 32;
 const FEWEST_LONG_STRETCHES: usize = 8;
+const RUNS_OF_STRETCHES: usize = 4;
 /// The observations for each dimension of the covariance, at the least.
 const OBSERVATIONS_A_DIMENSION: usize = 4;
 /// So many entries settle the floor to a hundredth of a dB.
@@ -51,7 +52,8 @@ const STANDARD_ERRORS: f64 = 3.0;
 ///
 /// It needs a quarter of the delays, or of the Doppler shifts, to be free of the channel, and half
 /// of them if the antennas are hardly correlated. Noise that has been smoothed or gated to the
-/// channel's own delays cannot be seen.
+/// channel's own delays cannot be seen, and diffuse scattering that is white in every way is taken
+/// for noise.
 ///
 /// ```
 /// use fadekit_estimation::mimo::{Grid, MeasurementNoise};
@@ -198,8 +200,13 @@ impl Stretches {
         };
         // Each entry of each stretch is one observation.
         let observations = data.entries().len() / self.length;
-        let [even, odd] =
-            [0, 1].map(|parity| Half::of(&Vec::from_iter(stretches().skip(parity).step_by(2))));
+        // Neighbouring stretches may be repeats of each other, so the halves take turns in long runs.
+        let count = self.indices.len() / self.length;
+        let runs = RUNS_OF_STRETCHES.min(count);
+        let [even, odd] = [0, 1].map(|parity| {
+            let own = stretches().enumerate().filter(|(k, _)| k * runs / count % 2 == parity);
+            Half::of(&Vec::from_iter(own.map(|(_, stretch)| stretch)))
+        });
         let covariance = (&even.sum + &odd.sum) / observations as f64;
         let modes = Eigenmodes::new(COVARIANCE, covariance.as_ref())?;
         let values = modes.values();
@@ -234,7 +241,7 @@ impl Stretches {
     }
 }
 
-/// The sum of the outer products of every other stretch's observations.
+/// The sum of the outer products of the observations in half of the stretches.
 struct Half {
     sum: Mat<Complex64>,
     observations: usize,

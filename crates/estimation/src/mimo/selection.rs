@@ -21,7 +21,7 @@ const FOLDS: usize = 5;
 const MOST_MATRICES: usize = 50_000;
 const MOST_ENTRIES: usize = 1 << 22;
 /// Their models have many parameters, and would lose to smaller ones if they saw few matrices.
-const MOST_ENTRIES_OF_LARGE_ARRAYS: usize = 10 << 20;
+const MOST_ENTRIES_OF_LARGE_ARRAYS: usize = 6 << 20;
 
 /// How a kind of model does on matrices that it was not fitted to.
 ///

@@ -72,6 +72,13 @@ fn a_channel_is_not_taken_for_noise() {
                 assert_eq!(snr_db(&batch, &grid(1, length)), None, "{seed} {correlation} {length}");
             }
         }
+        // Repeats of such tones, each with its own phase.
+        let sweeps = repeated(&draws(model, 20 * 16, seed), 16, 6);
+        let turned = mixed(&sweeps, sweeps.count(), |k| {
+            [(k, Complex64::cis((k / 16).pow(2) as f64))].into_iter()
+        });
+        let found = snr_db(&with_noise(&turned, 30.0), &grid(6, 16));
+        assert!(found.is_none_or(|(db, _)| (db - 30.0).abs() < 1.0), "{found:?}");
         let (clean_db, _) = snr_db(&wideband(model, 40, 64, seed), &grid(1, 64)).unwrap();
         assert!(clean_db > 119.0);
     }

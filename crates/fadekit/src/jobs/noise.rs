@@ -26,6 +26,15 @@ const HARMLESS_RESIDUAL: f64 = 0.02;
 /// The share by which noise may lower a K factor without a notice.
 const HARMLESS_LOSS_OF_K: f64 = 0.1;
 
+/// A K factor that the correction multiplies by more than this rests mostly on the SNR.
+const MOST_RISE_OF_K: f64 = 3.0;
+
+/// With more of the channel's power in the mean of H, nothing but the noise was fading.
+const MOST_STEADY_SHARE: f64 = 0.9;
+
+const CURE: &str =
+    "unless that floor is diffuse scattering, --measurement-snr-db auto takes it out";
+
 /// The SNR of a measurement: the mean power of the channel over that of the noise, in one entry.
 /// It is stored as `"auto"` or as the number.
 ///
@@ -118,14 +127,18 @@ impl Noise {
         Ok(Some(Self { snr_db, estimated_snr_db, estimated_from, removed: given.is_some() }))
     }
 
+    fn is_estimate(&self) -> bool {
+        self.estimated_snr_db == Some(self.snr_db)
+    }
+
     /// A sentence for the report.
     pub(crate) fn describe(&self) -> String {
-        if self.snr_db >= NOISELESS_DB && self.estimated_snr_db == Some(self.snr_db) {
+        if self.snr_db >= NOISELESS_DB && self.is_estimate() {
             return "The data show no noise.".into();
         }
         let fate = if self.removed { "taken out of" } else { "left in" };
         let origin = match self.estimated_from {
-            _ if self.estimated_snr_db != Some(self.snr_db) => "as given",
+            _ if !self.is_estimate() => "as given",
             Some("delays") => "from delays without a signal",
             Some("repeats") => "from repeats of a still channel",
             _ => "from Doppler shifts without a signal",
@@ -142,7 +155,7 @@ impl Noise {
             let message = format!(
                 "the measurement's SNR is {:.1} dB, too low for figures at {wanted_db} dB: \
                  its noise raises the mutual information and whitens every correlation; \
-                 --measurement-snr-db auto takes it out",
+                 {CURE}",
                 self.snr_db
             );
             job.notice(NoticeCode::NoisyMeasurement, message);
@@ -175,7 +188,18 @@ impl Noise {
         };
         let corrections = filter.effects(&ensemble, &snrs, seed)?.into_iter().map(correction);
         let corrections = corrections.collect();
-        Ok((filter.apply(ensemble)?, corrections))
+        let clean = filter.apply(ensemble)?;
+        let mean = clean.matrices().mean();
+        let steady_share = mean.squared_norm_l2() / (mean.nrows() * mean.ncols()) as f64;
+        if self.is_estimate() && self.snr_db < NOISELESS_DB && steady_share > MOST_STEADY_SHARE {
+            job.notice(
+                NoticeCode::NoiseDisputed,
+                "all that varies was taken for noise, and one steady matrix is left; if it was the \
+                 diffuse part of a Rician channel, the figures are too low: \
+                 give --measurement-snr-db as a number, or leave it out",
+            );
+        }
+        Ok((clean, corrections))
     }
 
     /// The `measured` K factor, less this noise if that is to be taken out. It is `None` if the
@@ -191,12 +215,20 @@ impl Noise {
                 );
                 job.notice(NoticeCode::NoiseRemains, message);
             }
+            if let Some(k) = corrected.filter(|&k| k > MOST_RISE_OF_K * measured) {
+                let message = format!(
+                    "most of the fading was taken for noise, which raises the K factor from \
+                     {measured:.3} to {k:.3}; a small error in the SNR, or diffuse scattering \
+                     in its floor, makes that far too high: check --measurement-snr-db"
+                );
+                job.notice(NoticeCode::NoiseDisputed, message);
+            }
             return Ok(corrected);
         }
         if corrected.is_none_or(|k| measured < (1.0 - HARMLESS_LOSS_OF_K) * k) {
             let message = format!(
                 "the measurement's SNR is {snr_db:.1} dB, and its noise counts as fading, \
-                 which lowers the K factor; --measurement-snr-db auto takes it out"
+                 which lowers the K factor; {CURE}"
             );
             job.notice(NoticeCode::NoisyMeasurement, message);
         }
