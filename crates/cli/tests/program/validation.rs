@@ -120,8 +120,12 @@ fn the_built_in_scene_shows_the_published_finding() {
         assert!(error("kronecker") < -0.03 && error("virtual") > 0.03, "{seed}");
         assert!(error("weichselberger").abs() < 0.03, "{seed}");
         near(&result["noise"]["snr_db"], 40.0, 0.2);
-        assert!(codes(&result).is_empty(), "{seed}: {}", result["warnings"]);
+        // With few paths, the 30 positions of some draws are much alike, and that is to be said.
+        let is_rough = number(&result["effective_realisations"]) < 10.0;
+        let expected: &[&str] = if is_rough { &["few_independent"] } else { &[] };
+        assert_eq!(codes(&result), expected, "{seed}");
     }
+    assert!(codes(&folder.json("validate -n 2000")).is_empty());
 }
 
 #[test]
