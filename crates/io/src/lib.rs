@@ -25,7 +25,7 @@ mod output;
 mod table;
 mod text;
 
-pub use array::{Array, ArrayFile, ArrayWriter, Axis, Format, Layout, Variable};
+pub use array::{Array, ArrayFile, ArrayWriter, Axis, Format, Layout, PortPair, Variable};
 pub use error::{Error, ErrorKind, Result, Unstated};
 pub use iq::{IqReader, IqWriter, SampleFormat, iq_files};
 pub use output::{OutputFile, discard_unfinished_outputs};

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use fadekit_core_math::{Complex64, MatrixBatch};
-use fadekit_io::{Array, ArrayFile, Axis, Format, Layout, Variable};
+use fadekit_io::{Array, ArrayFile, Axis, Format, Layout, PortPair, Variable};
 use fadekit_mimo_models::IndoorScene;
 
 use super::data::Data;
@@ -22,8 +22,15 @@ pub type Guess = fn(&[usize]) -> Option<Layout>;
 /// What the data hold.
 pub struct Input {
     pub array: Array,
-    /// The selected tones in Hz, if the files state them.
+    /// In Hz, one for each selected tone in the array's order, if all files state the same. They are
+    /// offsets from the carrier where that is not recorded, and may be uneven.
     pub frequencies: Option<Vec<f64>>,
+    /// In seconds, one for each selected time, if all files state the same. They may be uneven.
+    #[allow(dead_code)]
+    pub times: Option<Vec<f64>>,
+    /// Whether each time is a Wi-Fi packet, which has its own gain, phase and timing.
+    #[allow(dead_code)]
+    pub is_wifi_capture: bool,
     layout: Layout,
     /// Of the first file.
     shape: Vec<usize>,
@@ -97,6 +104,9 @@ struct Outline<'a> {
     format: Option<Format>,
     shape: &'a [usize],
     is_complex: bool,
+    /// The axes, if the file names them.
+    stated: Option<Layout>,
+    port_pairs: &'a [PortPair],
 }
 
 impl Reader<'_> {
@@ -113,23 +123,26 @@ impl Reader<'_> {
             format: Some(first_file.format()),
             shape: first.shape(),
             is_complex: first.is_complex(),
+            stated: first.layout(),
+            port_pairs: first.port_pairs(),
         })?;
         let shape = first.shape().to_vec();
-        let mut frequencies = ports::frequencies(&first_file, &layout, &first)?;
 
         let mut variables = vec![first];
         for (index, path) in files.iter().enumerate().skip(1) {
-            let (file, variable) = self.open(path, index)?;
-            if ports::frequencies(&file, &layout, &variable)? != frequencies {
-                let (path, first_path) = (path.display(), first_path.display());
-                let message = format!("{path} does not have the frequencies of {first_path}");
-                self.job.notice(NoticeCode::FrequenciesDiffer, message);
-                frequencies = None;
-            }
+            let (_, variable) = self.open(path, index)?;
             variables.push(variable);
         }
         let array = Array::read(&Vec::from_iter(&variables), &layout)?;
-        Ok(Input { array, frequencies, layout, shape })
+        let frequencies = shared(Axis::Freq, &variables, &layout).unwrap_or_else(|other| {
+            let path = files[other].display();
+            let message =
+                format!("{path} does not have the frequencies of {}", first_path.display());
+            self.job.notice(NoticeCode::FrequenciesDiffer, message);
+            None
+        });
+        let times = shared(Axis::Time, &variables, &layout).unwrap_or(None);
+        Ok(Input { array, frequencies, times, is_wifi_capture: false, layout, shape })
     }
 
     /// The file with this `index`, and its variable.
@@ -141,7 +154,7 @@ impl Reader<'_> {
             "--imag-var needs --var, for the real parts"
         );
         let mut chosen = variable(&file, var.as_deref())?;
-        let had_choice = file.variables().len() > 1 && file.format() != Format::Touchstone;
+        let had_choice = file.variables().len() > 1 && file.channel().is_none();
         if index == 0 && var.is_none() && had_choice {
             let message = format!("reading the variable '{}'; --var names another", chosen.name());
             self.job.notice(NoticeCode::GuessedVariable, message);
@@ -194,20 +207,27 @@ impl Reader<'_> {
             shape = lengths.iter().map(|length| length.unwrap_or(open)).collect();
         }
         let is_complex = values.iter().any(|z| z.im != 0.0);
-        let outline = Outline { name: name.into(), format: None, shape: &shape, is_complex };
+        let outline = Outline {
+            name: name.into(),
+            format: None,
+            shape: &shape,
+            is_complex,
+            stated: None,
+            port_pairs: &[],
+        };
         let layout = self.layout(&outline)?;
         let array = Array::from_values(name.as_ref(), &shape, values, &layout)?;
-        Ok(Input { array, frequencies: None, layout, shape })
+        Ok(Input { array, frequencies: None, times: None, is_wifi_capture: false, layout, shape })
     }
 
     /// The axes, with all selections.
     fn layout(&mut self, outline: &Outline<'_>) -> Result<Layout> {
-        let mut layout = match self.axes.clone() {
+        let mut layout = match self.axes.clone().or_else(|| outline.stated.clone()) {
             Some(layout) => layout,
             None => self.guess_axes(outline)?,
         };
-        let ports = ports::selections(self.options, outline.format, outline.shape, self.job)
-            .within(&outline.name)?;
+        let ports =
+            ports::selections(self.options, outline.port_pairs, self.job).within(&outline.name)?;
         for selection in ports.iter().chain(&self.options.select) {
             layout = layout.select(selection).map_err(usage)?;
         }
@@ -215,10 +235,7 @@ impl Reader<'_> {
     }
 
     fn guess_axes(&mut self, outline: &Outline<'_>) -> Result<Layout> {
-        let &Outline { ref name, format, shape, is_complex } = outline;
-        if format == Some(Format::Touchstone) {
-            return Ok(Layout::new(&[Axis::Freq, Axis::Rx, Axis::Tx][..shape.len().min(3)])?);
-        }
+        let &Outline { ref name, format, shape, is_complex, .. } = outline;
         let lengths = shape_text(shape);
         let Some(layout) = (self.guess)(shape) else {
             ensure!(!shape.contains(&0), "{name}: the array is empty: its shape is {lengths}");
@@ -233,6 +250,19 @@ impl Reader<'_> {
             self.job.notice(NoticeCode::GuessedAxes, message);
         }
         Ok(layout)
+    }
+}
+
+/// The coordinates along an `axis` that all `variables` state, or else the index of the first that differs.
+fn shared(
+    axis: Axis,
+    variables: &[Variable],
+    layout: &Layout,
+) -> std::result::Result<Option<Vec<f64>>, usize> {
+    let first = variables[0].coordinates(axis, layout);
+    match variables.iter().position(|variable| variable.coordinates(axis, layout) != first) {
+        Some(other) => Err(other),
+        None => Ok(first),
     }
 }
 

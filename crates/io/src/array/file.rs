@@ -27,6 +27,7 @@ pub struct ArrayFile {
     /// Whether each is a part of another.
     parts: Vec<bool>,
     others: Vec<String>,
+    channel_first: bool,
 }
 
 impl ArrayFile {
@@ -34,7 +35,7 @@ impl ArrayFile {
     pub fn open(path: &Path) -> Result<Self> {
         let format = Format::of(path)?;
         let path = Arc::<Path>::from(path);
-        let Listing { mut variables, others } = at(&path, || format.list(&path))?;
+        let Listing { mut variables, others, channel_first } = at(&path, || format.list(&path))?;
         variables.iter_mut().for_each(|variable| variable.path = path.clone());
         let mut parts = vec![false; variables.len()];
         for (whole, places) in gather::pairs(&variables) {
@@ -42,7 +43,7 @@ impl ArrayFile {
             variables.push(whole);
             parts.push(false);
         }
-        Ok(Self { path, format, variables, parts, others })
+        Ok(Self { path, format, variables, parts, others, channel_first })
     }
 
     /// The format.
@@ -60,15 +61,19 @@ impl ArrayFile {
         &self.others
     }
 
-    /// The variable called `name`, as `a.b` or `/a/b`. Without a name: the only one, or else the only one that is
-    /// neither a scalar nor a vector, or the only complex one of those.
+    /// The variable with the channel, in a format that is made for one, such as Touchstone.
+    pub fn channel(&self) -> Option<&Variable> {
+        self.variables.first().filter(|_| self.channel_first)
+    }
+
+    /// The variable called `name`, as `a.b` or `/a/b`. Without a name: the [`channel`](Self::channel), the
+    /// only one, or else the only one that is neither a scalar nor a vector, or the only complex one of those.
     pub fn variable(&self, name: Option<&str>) -> Result<&Variable> {
         let found = match name {
             Some(name) => self
                 .named(name)
                 .or_else(|| self.named(&name.trim_start_matches('/').replace('/', "."))),
-            None if self.format == Format::Touchstone => self.variables.first(),
-            None => self.evident(),
+            None => self.channel().or_else(|| self.evident()),
         };
         at(&self.path, || match found {
             Some(variable) => Ok(variable),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use fadekit_core_math::check;
 
+use super::stated::Stated;
 use super::storage::{Part, Piece, Source};
 use crate::Result;
 use crate::error::{Outcome, at, mismatch};
@@ -23,6 +24,7 @@ pub struct Variable {
     pub(crate) path: Arc<Path>,
     /// A real variable that holds the imaginary parts.
     pub(crate) imaginary: Option<Box<Variable>>,
+    pub(crate) stated: Stated,
 }
 
 impl Variable {
@@ -40,6 +42,7 @@ impl Variable {
             pieces,
             path: Path::new("").into(),
             imaginary: None,
+            stated: Stated::default(),
         }
     }
 
@@ -132,7 +135,12 @@ impl Variable {
                 .imaginary
                 .as_deref()
                 .map(|other| Box::new(Self { shape: lengths.clone(), ..other.clone() }));
-            Ok(Self { shape: lengths, imaginary, ..self.clone() })
+            let mut reshaped = Self { shape: lengths, imaginary, ..self.clone() };
+            if reshaped.shape != self.shape {
+                reshaped.stated.layout = None;
+                reshaped.stated.port_pairs = Arc::default();
+            }
+            Ok(reshaped)
         })
     }
 

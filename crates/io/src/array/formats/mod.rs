@@ -36,11 +36,17 @@ pub(crate) struct Listing {
     pub variables: Vec<Variable>,
     /// The names of what holds no numeric variable.
     pub others: Vec<String>,
+    /// Whether the format itself says which variable is the channel. That one is then the first.
+    pub channel_first: bool,
 }
 
 impl Listing {
     fn of(variables: Vec<Variable>) -> Self {
-        Self { variables, others: Vec::new() }
+        Self { variables, ..Self::default() }
+    }
+
+    fn with_channel_first(variables: Vec<Variable>) -> Self {
+        Self { channel_first: true, ..Self::of(variables) }
     }
 
     /// Adds the entry `name`, with the numeric variables `found` in it.
@@ -165,7 +171,9 @@ impl Format {
             Self::Mat73 | Self::Hdf5 => {
                 unsupported(format!("{self} needs the feature `hdf5`; or save the file with -v7"))
             }
-            Self::Touchstone => touchstone::list(&text_of(path)?, path).map(Listing::of),
+            Self::Touchstone => {
+                touchstone::list(&text_of(path)?, path).map(Listing::with_channel_first)
+            }
             Self::ShapedText | Self::Text => {
                 csv::list(&crate::table::narrowed(text_of(path)?)).map(only)
             }

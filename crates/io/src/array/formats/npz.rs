@@ -41,7 +41,7 @@ pub(super) fn list(file: &File, length: u64) -> Outcome<Listing> {
         let codec = Codec::Zip { deflated, size, checksum: member.crc32() };
         members.push((name, size, Extent { offset, length: stored, codec }));
     }
-    let Listing { mut variables, mut others } = Listing::default();
+    let Listing { mut variables, mut others, .. } = Listing::default();
     for (name, size, extent) in members {
         let Some(stem) = name.strip_suffix(".npy") else {
             others.push(name);
@@ -52,5 +52,5 @@ pub(super) fn list(file: &File, length: u64) -> Outcome<Listing> {
             variable => variables.push(variable?),
         }
     }
-    Ok(Listing { variables, others })
+    Ok(Listing { variables, others, channel_first: false })
 }
