@@ -129,6 +129,7 @@ pub mod results {
     pub use crate::jobs::apply::Applied;
     pub use crate::jobs::capacity::{Capacity, CapacityPoint, OutagePoint};
     pub use crate::jobs::coverage::Coverage;
+    pub use crate::jobs::distribution::Distribution;
     pub use crate::jobs::estimate::clusters::{Clusters, FoundCluster};
     pub use crate::jobs::estimate::coordinates::Coordinates;
     pub use crate::jobs::estimate::found_path::{

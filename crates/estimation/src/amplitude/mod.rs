@@ -1,11 +1,15 @@
 //! Fitting the fading laws to a record of amplitudes.
 
 mod checks;
+mod drift;
 mod fits;
+mod local_mean;
 mod moments;
 mod ranking;
 mod record;
 
+pub use drift::{LevelDrift, level_drift};
+pub use local_mean::sliding_local_mean;
 pub use moments::{leaky_keyhole_by_moments, n_rayleigh_by_moments, second_order_by_moments};
 pub use ranking::{Law, LawFit, Ranking, rank_laws};
 pub use record::Record;
