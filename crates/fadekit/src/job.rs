@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use fadekit_io::OutputFile;
+use indexmap::IndexMap;
 
 use crate::error::{Result, ensure_usage};
 use crate::notice::{Notice, NoticeCode};
@@ -18,6 +19,13 @@ use crate::reporting::{Observer, Reporting};
 pub struct Origin {
     pub inputs: Vec<PathBuf>,
     pub notices: Vec<Notice>,
+}
+
+/// A part of a job that ran by itself, such as a scenario or a group.
+pub struct Part<'a> {
+    pub name: String,
+    pub error: Option<&'a str>,
+    pub notices: Vec<&'a Notice>,
 }
 
 #[derive(Default)]
@@ -103,6 +111,34 @@ impl Job {
             observer.notice(&notice);
         }
         self.origin.notices.push(notice);
+    }
+
+    /// Gives one notice of the code `skipped` for the `parts` that failed, and one for each code
+    /// that the others have. `things` is what the parts are called.
+    pub fn sum_up(&mut self, things: &str, skipped: NoticeCode, parts: &[Part<'_>]) {
+        let all = parts.len();
+        let failed = Vec::from_iter(parts.iter().filter_map(|it| Some((&it.name, it.error?))));
+        if let Some((name, error)) = failed.first() {
+            let count = failed.len();
+            let message =
+                format!("{count} of {all} {things} gave no result, such as {name}: {error}");
+            self.notice(skipped, message);
+        }
+        let mut by_code: IndexMap<NoticeCode, IndexMap<&str, &str>> = IndexMap::new();
+        for Part { name, notices, .. } in parts.iter().filter(|it| it.error.is_none()) {
+            for notice in notices {
+                by_code.entry(notice.code).or_default().entry(name).or_insert(&notice.message);
+            }
+        }
+        for (code, messages) in by_code {
+            if let Some((name, message)) = messages.first() {
+                let count = messages.len();
+                self.notice(
+                    code,
+                    format!("in {count} of {all} {things}, such as {name}: {message}"),
+                );
+            }
+        }
     }
 
     /// Those so far.

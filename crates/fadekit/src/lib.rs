@@ -98,7 +98,7 @@ pub mod options {
 
     pub use crate::choice::Choice;
     pub use crate::doppler::Spectrum;
-    pub use crate::input::{ArrayOptions, Decimal};
+    pub use crate::input::{ArrayOptions, Decimal, TableOptions};
     pub use crate::jobs::apply::{ApplyOptions, IqFormat};
     pub use crate::jobs::capacity::CapacityOptions;
     pub use crate::jobs::coverage::CoverageOptions;
@@ -126,6 +126,7 @@ pub mod results {
     //! The result of each job; the job's function has an example. A field is the JSON key of the
     //! same name, unless it says otherwise.
 
+    pub use crate::input::Group;
     pub use crate::jobs::apply::Applied;
     pub use crate::jobs::capacity::{Capacity, CapacityPoint, OutagePoint};
     pub use crate::jobs::coverage::Coverage;

@@ -69,6 +69,12 @@ pub enum NoticeCode {
     UnevenLevels,
     /// Rows of a table lack a value, and were left out.
     SkippedRows,
+    /// Values of a table stand for missing readings, and were left out.
+    Placeholders,
+    /// Rows of a table are totals or means of the others, and were left out.
+    TotalRows,
+    /// Groups of a table's rows gave no result.
+    SkippedGroups,
     /// A column cannot be read as numbers.
     UnreadableColumn,
     /// Columns of a table were not used.

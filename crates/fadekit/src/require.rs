@@ -93,12 +93,28 @@ pub fn draws(count: u64, seed: u64, start: u64) -> Result<Draws> {
     Ok(draws)
 }
 
-/// The name of the first field of `options` that holds more than nothing or `false`.
+/// The name of the first field of `options` that holds more than nothing, an empty list or `false`.
 pub fn first_given(options: &impl serde::Serialize) -> Option<String> {
     let serde_json::Value::Object(fields) = serde_json::to_value(options).ok()? else {
         return None;
     };
-    fields.into_iter().find(|(_, value)| !value.is_null() && value != false).map(|(name, _)| name)
+    fields.into_iter().find(|(_, value)| is_given(value)).map(|(name, _)| name)
+}
+
+/// Likewise its flag, such as `--rx-corr`. The options of a `table` are flags of their own.
+pub fn first_flag(options: &impl serde::Serialize) -> Option<String> {
+    match first_given(options)?.as_str() {
+        "table" => first_flag(&serde_json::to_value(options).ok()?["table"]),
+        name => Some(format!("--{}", name.replace('_', "-"))),
+    }
+}
+
+fn is_given(value: &serde_json::Value) -> bool {
+    match value {
+        serde_json::Value::Array(items) => !items.is_empty(),
+        serde_json::Value::Object(fields) => fields.values().any(is_given),
+        _ => !value.is_null() && value != false,
+    }
 }
 
 /// An option that has no default.

@@ -9,6 +9,7 @@ use serde::Deserialize;
 use toml::Table;
 
 use crate::error::{Context, Result, bail, ensure};
+use crate::input::TableOptions;
 use crate::job::{Job, Origin};
 use crate::notice::Notice;
 use crate::stored::{self, ArraySpec, Folder, Tables};
@@ -23,6 +24,8 @@ struct Frequencies {
     tones: Option<usize>,
     offsets_hz: Option<Vec<f64>>,
     response_file: Option<PathBuf>,
+    #[serde(default)]
+    table: TableOptions,
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -92,7 +95,9 @@ impl SounderFile {
             stored::link(&keys.rx, &tx, Some(keys.carrier_hz), None, &mut folder).within(&name)?;
         ensure!(link.max_doppler() == 0.0, "{name}: a velocity belongs in the model file");
         let response = match &keys.frequencies.response_file {
-            Some(file) => Some(stored::system_response(file, &mut folder)?),
+            Some(file) => {
+                Some(stored::system_response(file, &keys.frequencies.table, &mut folder)?)
+            }
             None => None,
         };
         Ok(Self { path: path.into(), table, keys, response, link, origin: Origin::default() })

@@ -25,6 +25,18 @@ pub fn significant(value: f64, digits: usize) -> String {
     }
 }
 
+/// The fewest digits that tell the `value` from any other, as a user's file would have it.
+pub fn exact(value: f64) -> String {
+    const PLAIN: std::ops::Range<f64> = 1e-5..1e16;
+    if value == 0.0 {
+        "0".into()
+    } else if PLAIN.contains(&value.abs()) {
+        value.to_string()
+    } else {
+        format!("{value:e}")
+    }
+}
+
 /// [`significant`], or a dash where there is no value.
 pub fn optional(value: Option<f64>, digits: usize) -> String {
     value.map_or_else(|| "–".into(), |value| significant(value, digits))

@@ -21,7 +21,7 @@ pub struct Inspect {
 impl Inspect {
     pub fn execute(self, common: &Common) -> Result<()> {
         let mut options = InspectOptions::default();
-        options.decimal = self.table.decimal;
+        options.table = self.table.options();
         options.reporting = common.reporting();
         common.show(fadekit::inspect(self.file, &options))
     }

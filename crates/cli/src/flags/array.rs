@@ -1,10 +1,8 @@
-//! The flags that say how to read arrays and tables.
+//! The flags that say how to read arrays.
 
 use std::path::PathBuf;
 
-use fadekit::options::{ArrayOptions, Decimal};
-
-use super::values::choice;
+use fadekit::options::ArrayOptions;
 
 // For a command whose data are the argument `files`.
 #[derive(clap::Args)]
@@ -59,11 +57,4 @@ impl ArrayFlags {
         options.tx_ports = self.tx_ports;
         options
     }
-}
-
-#[derive(clap::Args)]
-pub struct TableFlags {
-    /// The decimal mark of a table, where its numbers do not show it
-    #[arg(long, value_name = "MARK", value_parser = choice::<Decimal>(), ignore_case = true)]
-    pub decimal: Option<Decimal>,
 }

@@ -4,6 +4,7 @@ use fadekit::core_math::Complex64;
 use fadekit::options::{CorrelationLevel, ModelParameters, Spectrum};
 use fadekit::{Model, SounderFile};
 
+use super::TableFlags;
 use super::values::{Sweep, choice, complex, number, sweep, whole};
 use crate::failure::{Failure, Result};
 
@@ -60,16 +61,18 @@ pub struct ModelFlags {
     /// Give an 802.11n model path loss, shadowing and, short of its breakpoint, a line of sight
     #[arg(long, value_name = "D", value_parser = number)]
     distance_m: Option<f64>,
-    /// The snapshot to take from a CSV of paths [default: the first]
+    /// The snapshot to take from a table of paths [default: the first]
     #[arg(long, value_name = "INDEX")]
     snapshot: Option<u64>,
     /// Keep those paths' gains, instead of scaling them to unit power
     #[arg(long)]
     keep_gain: bool,
+    #[command(flatten)]
+    table: TableFlags,
 }
 
 fn model_help() -> String {
-    format!("A model file, a CSV of paths, or one of {}", Model::name_list())
+    format!("A model file, a table of paths, or one of {}", Model::name_list())
 }
 
 impl ModelFlags {
@@ -131,6 +134,7 @@ impl ModelFlags {
         parameters.distance_m = self.distance_m;
         parameters.snapshot = self.snapshot;
         parameters.keep_gain = self.keep_gain;
+        parameters.table = self.table.options();
         parameters
     }
 }

@@ -16,5 +16,6 @@ mod small_scale;
 mod sounding;
 mod stored;
 mod support;
+mod tables;
 mod tracks;
 mod validation;

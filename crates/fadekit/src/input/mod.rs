@@ -13,4 +13,7 @@ pub use data::Data;
 pub use hints::{example_flags, example_ports, example_shape};
 pub use matrices::{Matrices, read_matrices};
 pub use options::ArrayOptions;
-pub use tables::{Decimal, metres, name_lines, open_table};
+pub use tables::{
+    Decimal, Group, TableOptions, UserTable, each_group, group_table, is_table, metres_in_unit,
+    name_lines, open_table,
+};

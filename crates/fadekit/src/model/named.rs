@@ -6,6 +6,7 @@ use super::description::Description;
 use super::kinds::{REGISTRY, delay_line, paths, rician};
 use super::parameters::ModelParameters;
 use crate::error::{Result, ensure_usage, usage};
+use crate::input::TableOptions;
 use crate::job::Job;
 use crate::stored;
 use crate::text::joined;
@@ -48,8 +49,8 @@ fn find(
     job: &mut Job,
 ) -> Result<(Description, Source)> {
     let path = Path::new(name);
-    if is_path_list(path) {
-        return Ok((paths::describe(name, parameters), Source::PathList));
+    if is_path_list(path, &parameters.table) {
+        return Ok((paths::describe(name, parameters)?, Source::PathList));
     }
     let lower_case = name.to_lowercase();
     for names in REGISTRY.iter().filter_map(|kind| kind.names.as_ref()) {
@@ -67,11 +68,13 @@ fn find(
 
 /// Any CSV, and under other extensions by its columns. Without an extension, a file must not stand
 /// in for the model of its name.
-fn is_path_list(path: &Path) -> bool {
+fn is_path_list(path: &Path, options: &TableOptions) -> bool {
     match path.extension().map(|extension| extension.to_ascii_lowercase()) {
         None => false,
         Some(extension) if extension == "toml" => false,
         Some(extension) if extension == "csv" => true,
+        // The columns may have their names only from the options, whose errors should show.
+        Some(_) if options.first_given().is_some() => !stored::is_stored_file(path),
         Some(_) => {
             fadekit_io::Table::open(path, None).is_ok_and(|table| stored::is_path_list(&table))
         }

@@ -7,6 +7,7 @@ use super::description::Description;
 use crate::choice::choice;
 use crate::doppler::Spectrum;
 use crate::error::{Result, ensure_usage, usage};
+use crate::input::TableOptions;
 use crate::require;
 
 pub const MAX_SCATTERERS: usize = 4096;
@@ -67,6 +68,8 @@ pub struct ModelParameters {
     pub snapshot: Option<u64>,
     /// Keeps those paths' gains, instead of scaling them to unit power.
     pub keep_gain: bool,
+    /// How to read that table.
+    pub table: TableOptions,
 }
 
 // A model takes out the parameters that it uses, so any that remain do not belong to it.
@@ -83,12 +86,13 @@ impl ModelParameters {
         require::finite("--powers-db", self.powers_db.iter().flatten())?;
         require::non_negative("--doppler-hz", self.doppler_hz)?;
         require::positive("--carrier-hz", self.carrier_hz)?;
+        self.table.check()?;
         require::positive("--distance-m", self.distance_m)
     }
 
     /// The flag of the first parameter that has a value, such as `--rx-corr`.
     pub fn first_given(&self) -> Option<String> {
-        require::first_given(self).map(|name| format!("--{}", name.replace('_', "-")))
+        require::first_flag(self)
     }
 
     /// For a model that has no size of its own.

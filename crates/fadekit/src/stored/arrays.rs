@@ -16,6 +16,7 @@ use super::folder::Folder;
 use super::matrix::ComplexMatrix;
 use super::tables;
 use crate::error::{Context, Error, Result, bail, ensure, fault};
+use crate::input::TableOptions;
 use crate::require::first_given;
 
 const HALF_WAVE: f64 = 0.5;
@@ -57,6 +58,7 @@ struct Geometry {
     slants_deg: Option<Vec<f64>>,
     dipole_load_ohm: Option<f64>,
     file: Option<PathBuf>,
+    table: Option<TableOptions>,
 }
 
 /// The keys that any array may have.
@@ -127,7 +129,8 @@ impl Geometry {
         let array = match kind {
             Kind::Measured => {
                 let file = take_needed(&mut self.file, "file")?;
-                return Ok(Arc::new(tables::pattern(&file, folder)?));
+                let options = self.table.take().unwrap_or_default();
+                return Ok(Arc::new(tables::pattern(&file, &options, folder)?));
             }
             Kind::Ula => {
                 let elements = take_needed(&mut self.elements, "elements")?;

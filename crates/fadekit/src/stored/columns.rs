@@ -2,15 +2,13 @@
 
 use std::f64::consts::FRAC_PI_2;
 use std::path::Path;
-use std::sync::Arc;
 
 use fadekit_core_math::{Complex64, db_to_power};
-use fadekit_io::Table;
 use fadekit_mimo_models::Direction;
 
 use super::folder::Folder;
 use crate::error::{Context, Result, bail, ensure};
-use crate::input::name_lines;
+use crate::input::{TableOptions, UserTable, name_lines};
 use crate::notice::NoticeCode;
 use crate::units::DEGREE;
 
@@ -27,7 +25,7 @@ pub const PLAIN: Units = &[("", 1.0), ("linear", 1.0)];
 
 /// A table whose columns must be complete, and which remembers those that were read.
 pub struct Columns {
-    table: Arc<Table>,
+    table: UserTable,
     read: Vec<String>,
 }
 
@@ -41,14 +39,20 @@ impl Columns {
     /// Hands the table `name` to the `reader`, and gives notice of the columns that it leaves.
     pub fn read<T>(
         name: &Path,
+        options: &TableOptions,
         folder: &mut Folder<'_>,
         reader: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let (path, table) = folder.open(name)?;
+        let table = folder.open(name, options)?;
+        let path = table.path().to_owned();
         let mut columns = Self { table, read: Vec::new() };
         let result = reader(&mut columns).within(path.display())?;
-        let mut unused = columns.table.names();
-        unused.retain(|name| !name.is_empty() && !columns.read.iter().any(|read| read == name));
+        let is_unused = |&(name, number): &(&str, usize)| {
+            let is_read = columns.read.iter().any(|read| read == name);
+            !name.is_empty() && !is_read && !columns.table.is_conditioned(number)
+        };
+        let numbered = columns.table.names().into_iter().zip(1..);
+        let unused = Vec::from_iter(numbered.filter(is_unused).map(|(name, _)| name));
         if !unused.is_empty() {
             let unused = unused.join(", ");
             let message = format!("{}: these columns were not used: {unused}", path.display());

@@ -2,15 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-
-use fadekit_io::Table;
 
 use crate::error::Result;
+use crate::input::{TableOptions, UserTable, open_table};
 use crate::job::Job;
 
-/// Tables as they were when they were first read.
-pub type Tables = BTreeMap<PathBuf, Arc<Table>>;
+/// Tables as they were when they were first read, with the options of each reading.
+pub type Tables = BTreeMap<PathBuf, Vec<(TableOptions, UserTable)>>;
 
 /// Finds the files that a stored file names, beside it, and tells the job of them.
 pub struct Folder<'a> {
@@ -20,13 +18,14 @@ pub struct Folder<'a> {
 }
 
 impl Folder<'_> {
-    pub fn open(&mut self, name: &Path) -> Result<(PathBuf, Arc<Table>)> {
+    pub fn open(&mut self, name: &Path, options: &TableOptions) -> Result<UserTable> {
         let path = self.path.join(name);
-        let table = match self.tables.get(&path) {
-            Some(table) => table.clone(),
-            None => Arc::new(Table::open(self.job.input(&path)?, None)?),
-        };
-        self.tables.insert(path.clone(), table.clone());
-        Ok((path, table))
+        let readings = self.tables.entry(path.clone()).or_default();
+        if let Some((_, table)) = readings.iter().find(|(own, _)| own == options) {
+            return Ok(table.clone());
+        }
+        let table = open_table(&path, options, self.job)?;
+        readings.push((options.clone(), table.clone()));
+        Ok(table)
     }
 }

@@ -9,6 +9,7 @@ use fadekit_mimo_models::{MeasuredArray, Multipath, Path, PatternSample};
 use super::columns::{Columns, DELAY, Gains, PLAIN, SHIFT};
 use super::folder::Folder;
 use crate::error::{Result, ensure, fault};
+use crate::input::TableOptions;
 use crate::notice::NoticeCode;
 
 pub struct PathList {
@@ -24,11 +25,12 @@ pub fn is_path_list(table: &Table) -> bool {
 /// The paths of one `snapshot`; by default of that in the first row.
 pub fn path_list(
     name: &FilePath,
+    options: &TableOptions,
     snapshot: Option<u64>,
     folder: &mut Folder<'_>,
 ) -> Result<PathList> {
     let mut has_other_snapshots = false;
-    let list = Columns::read(name, folder, |columns| {
+    let list = Columns::read(name, options, folder, |columns| {
         let (all, has_phases) = all_paths(columns)?;
         let snapshots = columns.optional("snapshot", PLAIN, 0.0)?;
         let first = snapshots.first().copied().unwrap_or_default();
@@ -88,8 +90,12 @@ fn plain_gains(columns: &mut Columns) -> Result<Gains> {
     gains.ok_or_else(|| fault("there is no column gain, gain_db or gain_re"))
 }
 
-pub fn pattern(name: &FilePath, folder: &mut Folder<'_>) -> Result<MeasuredArray> {
-    Columns::read(name, folder, |columns| {
+pub fn pattern(
+    name: &FilePath,
+    options: &TableOptions,
+    folder: &mut Folder<'_>,
+) -> Result<MeasuredArray> {
+    Columns::read(name, options, folder, |columns| {
         let directions = columns.directions("azimuth", "zenith")?;
         let elements = columns.optional("element", PLAIN, 0.0)?;
         let first = elements.iter().copied().fold(1.0, f64::min);
@@ -116,6 +122,10 @@ pub fn pattern(name: &FilePath, folder: &mut Folder<'_>) -> Result<MeasuredArray
 }
 
 /// A sounder's factor on each tone.
-pub fn system_response(name: &FilePath, folder: &mut Folder<'_>) -> Result<Vec<Complex64>> {
-    Columns::read(name, folder, |columns| Ok(plain_gains(columns)?.values))
+pub fn system_response(
+    name: &FilePath,
+    options: &TableOptions,
+    folder: &mut Folder<'_>,
+) -> Result<Vec<Complex64>> {
+    Columns::read(name, options, folder, |columns| Ok(plain_gains(columns)?.values))
 }

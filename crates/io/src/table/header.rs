@@ -11,12 +11,19 @@ const STEADY_ROWS: usize = 3;
 /// A unit that is joined to a name leaves at least this many characters of it.
 const SHORTEST_NAME: usize = 3;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Heading {
     pub text: String,
     pub name: String,
     pub unit: Option<String>,
     pub numeric: bool,
+}
+
+impl Heading {
+    pub fn new(text: String, numeric: bool) -> Self {
+        let (name, unit) = split_unit(&text);
+        Self { name: name.into(), unit: unit.map(Into::into), numeric, text }
+    }
 }
 
 /// What is compared when a column is looked up: letters and digits, in lower case.
@@ -131,13 +138,7 @@ pub(super) fn find(cells: &Cells) -> Outcome<(Vec<Heading>, usize)> {
         } else {
             Vec::from_iter(text.split_whitespace()).join(" ")
         };
-        let (name, unit) = split_unit(&text);
-        Heading {
-            name: name.into(),
-            unit: unit.map(Into::into),
-            numeric: numeric.get(k) == Some(&true),
-            text,
-        }
+        Heading::new(text, numeric.get(k) == Some(&true))
     };
     Ok((names.into_iter().enumerate().map(heading).collect(), first))
 }

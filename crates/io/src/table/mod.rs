@@ -4,8 +4,11 @@ mod cells;
 mod grid;
 mod header;
 mod number;
+mod placeholders;
+mod totals;
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use cells::Cells;
 use fadekit_core_math::Complex64;
@@ -13,6 +16,7 @@ pub(crate) use grid::read_grid;
 use header::Heading;
 pub use number::DecimalMark;
 use number::{Evidence, Reading};
+pub use placeholders::{Quantity, placeholders};
 
 use crate::error::{Outcome, at, mismatch};
 use crate::{Result, Unstated, read_text};
@@ -38,14 +42,18 @@ const FULL_WIDTH_OFFSET: u32 = 0xfee0;
 /// assert_eq!(table.line(1), Some(5));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Table {
     path: PathBuf,
-    cells: Cells,
+    cells: Arc<Cells>,
     headings: Vec<Heading>,
     /// The first row of data.
     first: usize,
+    /// The rows of the cells that are in use.
+    kept: Vec<usize>,
     decimal: Option<DecimalMark>,
+    /// For each column, from all rows of the file: a few alone may not show the decimal mark.
+    evidence: Arc<[OnceLock<Evidence>]>,
 }
 
 /// One column of a [`Table`].
@@ -79,18 +87,70 @@ impl Table {
         at(path, || {
             let cells = Cells::split(&text, decimal)?;
             let (headings, first) = header::find(&cells)?;
-            Ok(Self { path: path.to_owned(), cells, headings, first, decimal })
+            Ok(Self {
+                path: path.to_owned(),
+                kept: (first..cells.rows()).collect(),
+                evidence: headings.iter().map(|_| OnceLock::new()).collect(),
+                cells: Arc::new(cells),
+                headings,
+                first,
+                decimal,
+            })
         })
+    }
+
+    /// The table with new headers, from `pairs` of a [column](Self::column) and its new header. All
+    /// columns are looked up first, so two may swap. A header without a unit keeps the old one.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("walk.csv");
+    /// std::fs::write(&path, "d,loss\n0.5,91\n0.7,96\n")?;
+    /// let table = fadekit_io::Table::open(&path, None)?.renamed(&[("d", "distance_km")])?;
+    /// let distance = table.with_rows(&[1]).column("distance")?;
+    /// assert_eq!((distance.unit.as_deref(), &distance.values[..]), (Some("km"), &[Some(0.7)][..]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn renamed(mut self, pairs: &[(&str, &str)]) -> Result<Self> {
+        let mut headings = self.headings.clone();
+        for (column, header) in pairs {
+            let index = self.column_number(column)? - 1;
+            let old = &self.headings[index];
+            headings[index] = Heading::new(header.trim().into(), old.numeric);
+            if headings[index].unit.is_none() {
+                headings[index].unit.clone_from(&old.unit);
+            }
+        }
+        self.headings = headings;
+        Ok(self)
+    }
+
+    /// The table of these `rows` alone, which keep their lines. Any beyond the end are passed over.
+    pub fn with_rows(&self, rows: &[usize]) -> Self {
+        Self {
+            path: self.path.clone(),
+            cells: self.cells.clone(),
+            headings: self.headings.clone(),
+            first: self.first,
+            kept: rows.iter().filter_map(|&row| self.kept.get(row).copied()).collect(),
+            decimal: self.decimal,
+            evidence: self.evidence.clone(),
+        }
+    }
+
+    /// The file that it was read from.
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
     /// The number of rows of data.
     pub fn rows(&self) -> usize {
-        self.cells.rows() - self.first
+        self.kept.len()
     }
 
     /// The line of the file, from 1, on which `row` begins.
     pub fn line(&self, row: usize) -> Option<u64> {
-        (row < self.rows()).then(|| self.cells.line(self.first + row))
+        self.kept.get(row).map(|&row| self.cells.line(row))
     }
 
     /// The headers as the file has them, with numbers from 1 where it has none.
@@ -111,6 +171,11 @@ impl Table {
     /// Whether the column `name` exists.
     pub fn has_column(&self, name: &str) -> bool {
         self.find(name).is_ok()
+    }
+
+    /// The number, from 1, of the column `name`.
+    pub fn column_number(&self, name: &str) -> Result<usize> {
+        at(&self.path, || Ok(self.find(name)? + 1))
     }
 
     /// The text of each cell of a column, named as for [`column`](Self::column).
@@ -151,7 +216,7 @@ impl Table {
                 // Without a unit in the header, the first one beside a number sets it.
                 let unit = unit.get_or_insert_with(|| own.into());
                 if !unit.eq_ignore_ascii_case(own) {
-                    let line = self.cells.line(self.first + row);
+                    let line = self.cells.line(self.kept[row]);
                     return mismatch(format!(
                         "line {line}: '{cell}' is in another unit than the rest of the column '{name}'"
                     ));
@@ -163,12 +228,17 @@ impl Table {
     }
 
     fn cells_of(&self, index: usize) -> impl Iterator<Item = &str> {
-        (self.first..self.cells.rows()).map(move |row| self.cells.get(row, index))
+        self.kept.iter().map(move |&row| self.cells.get(row, index))
+    }
+
+    fn evidence(&self, index: usize) -> &Evidence {
+        let cells = (self.first..self.cells.rows()).map(|row| self.cells.get(row, index));
+        self.evidence[index].get_or_init(|| Evidence::of(cells))
     }
 
     /// Numbers beyond the last column mean that a row has shifted, as by a decimal comma between commas.
     fn check_width(&self, row: usize) -> Outcome<()> {
-        let row = self.first + row;
+        let row = self.kept[row];
         let width = self.headings.len();
         if (width..self.cells.width(row))
             .any(|index| number::is_numeric(self.cells.get(row, index)))
@@ -217,15 +287,15 @@ impl Table {
 
     /// The mark that was stated, or else that which the column's own numbers show, or else the other columns'.
     fn decimal_mark(&self, index: usize) -> Result<DecimalMark> {
-        let own = Evidence::of(self.cells_of(index));
-        at(&self.path, || self.check_marks_agree(index, &own))?;
+        let own = self.evidence(index);
+        at(&self.path, || self.check_marks_agree(index, own))?;
         if let Some(mark) = self.decimal.or(own.mark()) {
             return Ok(mark);
         }
         // Whole numbers read alike under either mark.
         let Some((row, seen)) = own.doubtful else { return Ok(DecimalMark::Point) };
 
-        let evidence = |number: usize| Evidence::of(self.cells_of(number - 1));
+        let evidence = |number: usize| self.evidence(number - 1);
         let others = Vec::from_iter(self.numeric_columns().into_iter().map(evidence));
         let point = others.iter().any(|column| column.point.is_some());
         let comma = others.iter().any(|column| column.comma.is_some());

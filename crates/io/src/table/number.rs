@@ -132,7 +132,7 @@ pub(super) fn any_number(cell: &str, mark: DecimalMark) -> Option<(f64, Option<f
 }
 
 /// What a column's cells say of its decimal mark, each with the first row that says so.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(super) struct Evidence {
     pub point: Option<usize>,
     pub comma: Option<usize>,

@@ -46,7 +46,7 @@ impl Fading {
         options.seed = common.seed;
         options.column = self.column;
         options.unit = self.unit;
-        options.decimal = self.table.decimal;
+        options.decimal = self.table.options().decimal;
         options.measurement_snr_db = self.measurement_snr_db;
         options.array = self.array.options();
         options.reporting = common.reporting();

@@ -26,8 +26,13 @@ pub struct PathLoss {
     #[arg(long, value_name = "P", value_parser = number)]
     #[arg(default_value_t = FitPathLossOptions::default().confidence)]
     confidence: f64,
+    /// Also fit the rows of each value of this column by themselves
+    #[arg(long, value_name = "COL")]
+    group_by: Option<String>,
     #[command(flatten)]
     columns: ColumnFlags,
+    #[command(flatten)]
+    table: TableFlags,
     #[command(flatten)]
     site: SiteFlags,
 }
@@ -74,8 +79,6 @@ struct ColumnFlags {
     /// First average the power over stretches of this length, to remove fast fading
     #[arg(long, value_name = "W", value_parser = number)]
     local_mean_m: Option<f64>,
-    #[command(flatten)]
-    table: TableFlags,
 }
 
 fn position(text: &str) -> std::result::Result<(f64, f64), &'static str> {
@@ -100,7 +103,6 @@ impl ColumnFlags {
         columns.x = self.x;
         columns.y = self.y;
         columns.local_mean_m = self.local_mean_m;
-        columns.decimal = self.table.decimal;
         columns
     }
 }
@@ -112,6 +114,8 @@ impl PathLoss {
         options.breakpoints_m = Sweep::values(self.breakpoints_m);
         options.confidence = self.confidence;
         options.columns = self.columns.columns();
+        options.table = self.table.options();
+        options.group_by = self.group_by;
         options.site = self.site.site();
         options.reporting = common.reporting();
         common.show(fadekit::fit_path_loss(self.file, &options))

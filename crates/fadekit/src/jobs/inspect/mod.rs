@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use suggestions::quote;
 
 use crate::error::{Error, Result};
-use crate::input::{Decimal, open_table};
+use crate::input::{TableOptions, open_table};
 use crate::job::Job;
 use crate::notice::NoticeCode;
 use crate::outcome::Outcome;
@@ -27,8 +27,8 @@ const MOST_COLUMNS: usize = 1000;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct InspectOptions {
-    /// The decimal mark of a table, where its numbers do not show it.
-    pub decimal: Option<Decimal>,
+    /// How to read a table.
+    pub table: TableOptions,
     /// How to report.
     pub reporting: Reporting,
 }
@@ -65,7 +65,7 @@ fn run(path: &Path, options: &InspectOptions, job: &mut Job) -> Result<Inspectio
     }
     match text_as_array(path) {
         Some((file, paired)) => Ok(arrays(source, &file, paired, job)),
-        None => Ok(table(source, &open_table(path, options.decimal, job)?, job)),
+        None => Ok(table(source, &*open_table(path, &options.table, job)?, job)),
     }
 }
 

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use fadekit_core_math::parallel;
 use fadekit_io::{Array, Axis, Layout};
-use indexmap::IndexMap;
 
 use super::assessment::assess;
 use super::options::{Each, ValidateOptions};
@@ -13,7 +12,7 @@ use super::scenarios::{Campaign, ModelOverall, Scenario, fitted_models};
 use super::{campaign_summary, files};
 use crate::error::{Error, Result, ensure, ensure_usage, usage};
 use crate::input::{ArrayOptions, Data, read_array};
-use crate::job::Job;
+use crate::job::{Job, Part};
 use crate::notice::NoticeCode;
 use crate::outcome::Outcome;
 use crate::text::joined;
@@ -72,7 +71,12 @@ fn run(data: Data, each: Each, options: &ValidateOptions, job: &mut Job) -> Resu
     if let (true, Some(Some(first))) = (errors.iter().all(Option::is_some), errors.first()) {
         return Err(first.clone());
     }
-    gather_notices(&scenarios, job);
+    let outcomes = scenarios.iter().map(|scenario| Part {
+        name: scenario.name.clone(),
+        error: scenario.error.as_deref(),
+        notices: scenario.notices.iter().collect(),
+    });
+    job.sum_up("scenarios", NoticeCode::SkippedScenarios, &Vec::from_iter(outcomes));
 
     let overall = |name: &str| (name.to_owned(), ModelOverall::of(name, &scenarios));
     let models = fitted_models(&scenarios).into_iter().map(overall).collect();
@@ -185,32 +189,6 @@ impl Parts {
                 let data = Data::Values { shape, values: runs.flatten().copied().collect() };
                 (data, ArrayOptions { axes, ..ArrayOptions::default() })
             }
-        }
-    }
-}
-
-/// One for the scenarios that failed, and one for each code that the others have.
-fn gather_notices(scenarios: &[Scenario], job: &mut Job) {
-    let all = scenarios.len();
-    let failed =
-        Vec::from_iter(scenarios.iter().filter_map(|it| Some((&it.name, it.error.as_ref()?))));
-    if let Some((name, error)) = failed.first() {
-        let message =
-            format!("{} of {all} scenarios gave no result, such as {name}: {error}", failed.len());
-        job.notice(NoticeCode::SkippedScenarios, message);
-    }
-    let mut by_code: IndexMap<NoticeCode, IndexMap<&str, &str>> = IndexMap::new();
-    for Scenario { name, notices, .. } in scenarios.iter().filter(|it| it.error.is_none()) {
-        for notice in notices {
-            by_code.entry(notice.code).or_default().entry(name).or_insert(&notice.message);
-        }
-    }
-    for (code, messages) in by_code {
-        if let Some((name, message)) = messages.first() {
-            job.notice(
-                code,
-                format!("in {} of {all} scenarios, such as {name}: {message}", messages.len()),
-            );
         }
     }
 }

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use toml::Table;
 
 use crate::error::Result;
+use crate::input::TableOptions;
 use crate::model::built::Built;
 use crate::model::description::Description;
 use crate::model::kind::{Builder, Kind};
@@ -30,6 +31,8 @@ struct Keys {
     tx: ArraySpec,
     carrier_hz: Option<f64>,
     file: PathBuf,
+    #[serde(default)]
+    table: TableOptions,
     fading: Option<Fading>,
     normalise: Option<bool>,
     snapshot: Option<u64>,
@@ -38,7 +41,7 @@ struct Keys {
 fn build(keys: Table, builder: &mut Builder<'_>) -> Result<Built> {
     let keys: Keys = convert(keys)?;
     let PathList { paths, has_phases } =
-        stored::path_list(&keys.file, keys.snapshot, &mut builder.folder)?;
+        stored::path_list(&keys.file, &keys.table, keys.snapshot, &mut builder.folder)?;
     let fading = match keys.fading {
         Some(Fading::Fixed) => PathFading::Fixed,
         Some(Fading::RandomPhase) => PathFading::RandomPhase,
@@ -55,7 +58,7 @@ fn build(keys: Table, builder: &mut Builder<'_>) -> Result<Built> {
 }
 
 /// The model of the table in this `file`.
-pub fn describe(file: &str, parameters: &mut ModelParameters) -> Description {
+pub fn describe(file: &str, parameters: &mut ModelParameters) -> Result<Description> {
     let mut description = parameters.take_arrays(KIND.name).with("file", file);
     if let Some(snapshot) = parameters.snapshot.take() {
         description = description.with_count("snapshot", snapshot);
@@ -63,5 +66,12 @@ pub fn describe(file: &str, parameters: &mut ModelParameters) -> Description {
     if std::mem::take(&mut parameters.keep_gain) {
         description = description.with("normalise", false);
     }
-    description
+    let options = std::mem::take(&mut parameters.table);
+    if options.first_given().is_some() {
+        let mut given = stored::to_table(&options)?;
+        let defaults = stored::to_table(&TableOptions::default())?;
+        given.retain(|key, value| defaults.get(key) != Some(value));
+        description = description.with("table", given);
+    }
+    Ok(description)
 }

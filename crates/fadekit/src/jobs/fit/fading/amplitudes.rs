@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 
 use fadekit_core_math::{Complex64, MatrixBatch, db_to_power};
 use fadekit_estimation::mimo::{Grid, MeasurementNoise};
-use fadekit_io::{Axis, Format, Layout};
+use fadekit_io::{Axis, Layout};
 
 use crate::choice::choice;
 use crate::error::{Context, Result, bail, ensure, ensure_usage};
-use crate::input::{ArrayOptions, Data, Decimal, name_lines, open_table, read_array};
+use crate::input::{
+    ArrayOptions, Data, Decimal, TableOptions, is_table, name_lines, open_table, read_array,
+};
 use crate::job::Job;
 use crate::notice::NoticeCode;
 
@@ -102,7 +104,9 @@ impl Reader<'_> {
 
     /// That of the first column of numbers, for a text that is read as an array.
     fn header_unit(&self, path: &Path, job: &mut Job) -> Option<String> {
-        let table = open_table(path, self.decimal, job).ok()?;
+        let table =
+            open_table(path, &TableOptions { decimal: self.decimal, ..Default::default() }, job)
+                .ok()?;
         table.complex_column(&table.numeric_columns().first()?.to_string()).ok()?.unit
     }
 
@@ -117,7 +121,8 @@ impl Reader<'_> {
     }
 
     fn read_column(&self, path: &Path, job: &mut Job) -> Result<Values> {
-        let table = open_table(path, self.decimal, job)?;
+        let table =
+            open_table(path, &TableOptions { decimal: self.decimal, ..Default::default() }, job)?;
         let column = match (self.column, &table.numeric_columns()[..]) {
             (Some(name), _) => table.complex_column(name)?,
             (None, [only]) => table.complex_column(&only.to_string())?,
@@ -153,7 +158,7 @@ impl Reader<'_> {
 
 fn is_text(files: &[PathBuf]) -> Result<bool> {
     let Some(first) = files.first() else { return Ok(false) };
-    Ok(Format::of(first)? == Format::Text)
+    is_table(first)
 }
 
 fn to_amplitudes(values: &[Complex64], unit: Unit, job: &mut Job) -> Result<Amplitudes> {

@@ -1,12 +1,15 @@
 //! The columns of a drive test, in metres and dB.
 
+use std::collections::BTreeSet;
+
 use fadekit_core_math::power_to_db;
-use fadekit_io::Table;
+use fadekit_io::{Column, Quantity};
 use fadekit_propagation::large_scale::GeoPoint;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, bail, ensure_usage, usage};
-use crate::input::{Decimal, metres};
+use crate::input::{UserTable, metres_in_unit};
+use crate::job::Job;
 use crate::require;
 
 /// A position [x, y] in metres.
@@ -44,12 +47,44 @@ pub struct DriveTestColumns {
     pub y: Option<String>,
     /// First average the power over stretches of this length, to remove fast fading.
     pub local_mean_m: Option<f64>,
-    /// The table's decimal mark, where its numbers do not show it.
-    pub decimal: Option<Decimal>,
 }
 
 fn geo_point((latitude_deg, longitude_deg): (f64, f64)) -> Option<GeoPoint> {
     GeoPoint::new(latitude_deg.to_radians(), longitude_deg.to_radians()).ok()
+}
+
+/// Reads the columns of a table without their placeholders.
+pub struct Reader<'a> {
+    pub table: &'a UserTable,
+    pub job: &'a mut Job,
+    /// The rows that had one, of which there has been a notice.
+    pub placeholder_rows: BTreeSet<usize>,
+}
+
+impl Reader<'_> {
+    pub fn numbers(&mut self, name: &str, quantity: Quantity) -> Result<Column<f64>> {
+        let mut column = self.table.column(name)?;
+        self.leave_out_placeholders(name, &mut column, quantity)?;
+        Ok(column)
+    }
+
+    /// Lengths in metres, whatever unit their header has.
+    pub fn metres(&mut self, name: &str, quantity: Quantity) -> Result<Vec<Option<f64>>> {
+        let column = self.numbers(name, quantity)?;
+        let unit_m = metres_in_unit(&column)?;
+        Ok(column.values.into_iter().map(|value| value.map(|value| value * unit_m)).collect())
+    }
+
+    fn leave_out_placeholders(
+        &mut self,
+        name: &str,
+        column: &mut Column<f64>,
+        quantity: Quantity,
+    ) -> Result<()> {
+        let rows = self.table.leave_out_placeholders(name, column, quantity, self.job)?;
+        self.placeholder_rows.extend(rows);
+        Ok(())
+    }
 }
 
 impl DriveTestColumns {
@@ -114,10 +149,10 @@ impl DriveTestColumns {
 
     /// Of each row, if the table has positions. Geographic ones count from the site, or else from
     /// the first.
-    pub(super) fn places(&self, table: &Table) -> Result<Option<Vec<Option<Place>>>> {
+    pub(super) fn places(&self, reader: &mut Reader<'_>) -> Result<Option<Vec<Option<Place>>>> {
         if let (Some(latitude), Some(longitude)) = (&self.latitude, &self.longitude) {
-            let latitudes = table.column(latitude)?.values;
-            let longitudes = table.column(longitude)?.values;
+            let latitudes = reader.numbers(latitude, Quantity::Position)?.values;
+            let longitudes = reader.numbers(longitude, Quantity::Position)?.values;
             // A receiver without a fix logs 0°, 0°.
             let point = |(latitude, longitude): (Option<f64>, Option<f64>)| {
                 latitude.zip(longitude).filter(|&at| at != (0.0, 0.0)).and_then(geo_point)
@@ -130,18 +165,23 @@ impl DriveTestColumns {
         }
         let Some(x) = &self.x else { return Ok(None) };
         let y = match &self.y {
-            Some(y) => metres(table, y)?,
-            None => vec![Some(0.0); table.rows()],
+            Some(y) => reader.metres(y, Quantity::Position)?,
+            None => vec![Some(0.0); reader.table.rows()],
         };
-        Ok(Some(metres(table, x)?.into_iter().zip(y).map(|(x, y)| Some([x?, y?])).collect()))
+        let x = reader.metres(x, Quantity::Position)?;
+        Ok(Some(x.into_iter().zip(y).map(|(x, y)| Some([x?, y?])).collect()))
     }
 
     /// Of each row, in dB.
-    pub(super) fn losses(&self, table: &Table) -> Result<Vec<Option<f64>>> {
+    pub(super) fn losses(&self, reader: &mut Reader<'_>) -> Result<Vec<Option<f64>>> {
         let name = self.loss.as_ref().or(self.power.as_ref());
-        let column = table.column(name.ok_or_else(|| usage("give --loss or --power"))?)?;
+        let name = name.ok_or_else(|| usage("give --loss or --power"))?;
+        let mut column = reader.table.column(name)?;
+        let unit = column.unit.as_deref().map(str::to_lowercase);
+        let is_in_db = unit.as_deref().is_none_or(|unit| unit.starts_with("db"));
+        let quantity = if is_in_db { Quantity::Level } else { Quantity::Magnitude };
+        reader.leave_out_placeholders(name, &mut column, quantity)?;
         let name = column.name;
-        let unit = column.unit.map(|unit| unit.to_lowercase());
         if self.loss.is_some() {
             return match unit.as_deref() {
                 None | Some("db") => Ok(column.values),

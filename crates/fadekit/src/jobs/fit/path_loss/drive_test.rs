@@ -1,13 +1,13 @@
 //! A drive test from the usable rows of a table.
 
-use std::path::Path;
+use std::collections::BTreeSet;
 
 use fadekit_estimation::large_scale::{DriveTest, local_means, readings_at_floor};
-use fadekit_io::Table;
+use fadekit_io::{Quantity, Table};
 
-use super::columns::{DriveTestColumns, Place};
+use super::columns::{DriveTestColumns, Place, Reader};
 use crate::error::{Context, Result};
-use crate::input::{metres, name_lines, open_table};
+use crate::input::{UserTable, name_lines};
 use crate::job::Job;
 use crate::notice::NoticeCode;
 
@@ -18,9 +18,9 @@ pub struct Readings {
     pub skipped: usize,
 }
 
-pub fn read(path: &Path, columns: &DriveTestColumns, job: &mut Job) -> Result<Readings> {
-    let table = open_table(path, columns.decimal, job)?;
-    let mut route = usable_rows(&table, columns, job)?;
+pub fn read(table: &UserTable, columns: &DriveTestColumns, job: &mut Job) -> Result<Readings> {
+    let path = table.path();
+    let mut route = usable_rows(table, columns, job)?;
     let skipped = table.rows() - route.distances.len();
     check_floor(&route.losses, columns, job);
     if let Some(window_m) = columns.local_mean_m {
@@ -65,11 +65,14 @@ struct Extra {
 struct Rows<'a> {
     table: &'a Table,
     kept: Vec<usize>,
+    /// These have had their notice.
+    placeholder_rows: BTreeSet<usize>,
 }
 
 impl Rows<'_> {
     fn keep(&mut self, is_usable: impl Fn(usize) -> bool, lack: &str, job: &mut Job) {
-        let unusable = Vec::from_iter(self.kept.extract_if(.., |row| !is_usable(*row)));
+        let mut unusable = Vec::from_iter(self.kept.extract_if(.., |row| !is_usable(*row)));
+        unusable.retain(|row| !self.placeholder_rows.contains(row));
         if !unusable.is_empty() {
             let lines = name_lines(self.table, &unusable);
             let all = self.table.rows();
@@ -84,15 +87,16 @@ impl Rows<'_> {
     }
 }
 
-fn usable_rows(table: &Table, columns: &DriveTestColumns, job: &mut Job) -> Result<Route> {
-    let places = columns.places(table)?;
+fn usable_rows(table: &UserTable, columns: &DriveTestColumns, job: &mut Job) -> Result<Route> {
+    let mut reader = Reader { table, job, placeholder_rows: BTreeSet::new() };
+    let places = columns.places(&mut reader)?;
     let distances = match &columns.distance {
-        Some(name) => metres(table, name)?,
+        Some(name) => reader.metres(name, Quantity::Magnitude)?,
         None => places.iter().flatten().map(|place| place.map(|[x, y]| x.hypot(y))).collect(),
     };
-    let losses = columns.losses(table)?;
+    let losses = columns.losses(&mut reader)?;
     if !columns.has_absolute_losses() {
-        job.notice(
+        reader.job.notice(
             NoticeCode::UnknownTransmitPower,
             "without --tx-power-dbm the intercept is the loss from 0 dBm; \
              the exponent and the deviation are unaffected",
@@ -100,10 +104,11 @@ fn usable_rows(table: &Table, columns: &DriveTestColumns, job: &mut Job) -> Resu
     }
     let mut extras = Vec::new();
     for name in &columns.extra {
-        extras.push(table.column(name)?);
+        extras.push(reader.numbers(name, Quantity::Other)?);
     }
 
-    let mut rows = Rows { table, kept: (0..table.rows()).collect() };
+    let placeholder_rows = reader.placeholder_rows;
+    let mut rows = Rows { table, kept: (0..table.rows()).collect(), placeholder_rows };
     if let Some(places) = &places {
         rows.keep(|row| places[row].is_some(), "a position", job);
     }

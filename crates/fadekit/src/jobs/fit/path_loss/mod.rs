@@ -17,6 +17,7 @@ pub use result::{ExtraLoss, PathLossFit, RankedModel, ShadowingFit, Slope};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Context, Result};
+use crate::input::{TableOptions, UserTable, each_group, open_table};
 use crate::job::Job;
 use crate::notice::NoticeCode;
 use crate::outcome::Outcome;
@@ -37,6 +38,10 @@ pub struct FitPathLossOptions {
     pub confidence: f64,
     /// What the table holds.
     pub columns: DriveTestColumns,
+    /// How to read it.
+    pub table: TableOptions,
+    /// Also fit the rows of each value of this column by themselves.
+    pub group_by: Option<String>,
     /// With a carrier, the standard models that it settles are ranked too.
     pub site: Site,
     /// How to report.
@@ -50,6 +55,8 @@ impl Default for FitPathLossOptions {
             breakpoints_m: Vec::new(),
             confidence: 0.95,
             columns: DriveTestColumns::default(),
+            table: TableOptions::default(),
+            group_by: None,
             site: Site::default(),
             reporting: Reporting::default(),
         }
@@ -88,8 +95,21 @@ pub fn fit_path_loss(
 }
 
 fn run(path: &Path, options: &FitPathLossOptions, job: &mut Job) -> Result<PathLossFit> {
-    let source = path.display().to_string();
-    let readings = drive_test::read(path, &options.columns, job)?;
+    let table = open_table(path, &options.table, job)?;
+    let mut fit = fit_rows(&table, options, job)?;
+    if let Some(column) = &options.group_by {
+        let groups =
+            each_group(&[table], column, job, |rows, job| fit_rows(&rows[0], options, job))?;
+        job.report.note(format!("The rows of each value of '{column}' by themselves:"));
+        job.report.table(fit.table_of_groups(column, &groups));
+        fit.groups = Some(groups);
+    }
+    Ok(fit)
+}
+
+fn fit_rows(table: &UserTable, options: &FitPathLossOptions, job: &mut Job) -> Result<PathLossFit> {
+    let source = table.path().display().to_string();
+    let readings = drive_test::read(table, &options.columns, job)?;
     let breakpoints = match &options.breakpoints_m[..] {
         [] => Breakpoints::Estimate(options.slopes - 1),
         distances => Breakpoints::At(distances.to_vec()),
@@ -159,6 +179,7 @@ fn summarise(source: String, readings: &Readings, fit: &SlopeFit, confidence: f6
         aic: fit.goodness.aic(),
         shadowing: None,
         models: None,
+        groups: None,
     }
 }
 

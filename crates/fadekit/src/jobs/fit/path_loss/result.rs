@@ -2,8 +2,9 @@
 
 use serde::Serialize;
 
+use crate::input::{Group, group_table};
 use crate::report::Table;
-use crate::text::optional;
+use crate::text::{joined, optional};
 
 /// The result of [`fit_path_loss`](crate::fit_path_loss). Intervals are [low, high], and take the
 /// readings as independent.
@@ -42,6 +43,9 @@ pub struct PathLossFit {
     /// If the site has a carrier: the standard models that it settles, least error first.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub models: Option<Vec<RankedModel>>,
+    /// With `group_by`: the fit of each group. The other fields are of all rows together.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub groups: Option<Vec<Group<PathLossFit>>>,
 }
 
 /// A stretch of distances with one exponent.
@@ -95,10 +99,30 @@ pub struct RankedModel {
 }
 
 impl PathLossFit {
-    pub(super) fn table(&self) -> Table {
+    fn interval_heading(&self) -> String {
         // Rounded, since 100 × 0.95 is not 95.
         let percent = 1e-4 * (1e6 * self.confidence).round();
-        let mut table = Table::new(["parameter", "estimate", &format!("{percent} % interval")]);
+        format!("{percent} % interval")
+    }
+
+    pub(super) fn table_of_groups(&self, column: &str, groups: &[Group<Self>]) -> Table {
+        let interval = self.interval_heading();
+        let headings = ["readings", "exponent", &interval, "loss at 1 m (dB)", "deviation (dB)"];
+        group_table(column, groups, &headings, |fit| {
+            let exponents = fit.slopes.iter().map(|slope| format!("{:.4}", slope.exponent));
+            let intervals = fit.slopes.iter().map(|slope| slope.interval);
+            vec![
+                fit.points.to_string(),
+                joined(exponents, ", "),
+                joined(intervals.map(|[low, high]| format!("{low:.3} to {high:.3}")), ", "),
+                format!("{:.4}", fit.intercept_db),
+                format!("{:.4}", fit.sigma_db),
+            ]
+        })
+    }
+
+    pub(super) fn table(&self) -> Table {
+        let mut table = Table::new(["parameter", "estimate", &self.interval_heading()]);
         let mut row = |name: String, value: f64, [low, high]: [f64; 2]| {
             table.row([name, format!("{value:.4}"), format!("{low:.3} to {high:.3}")]);
         };

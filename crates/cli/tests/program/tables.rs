@@ -1,0 +1,160 @@
+//! The flags that every table takes, and the placeholders and totals in tables.
+
+use fadekit::core_math::{Complex64, Stream};
+use rand::RngExt;
+use serde_json::Value;
+
+use crate::support::{Folder, near, warns};
+
+pub const FIT: &str = "fit pathloss d.csv --distance distance --power rsrp --tx-power-dbm 20";
+pub const HEADER: &str = "Distance (m),RSRP (dBm)";
+
+#[derive(Clone, Copy)]
+pub struct Reading {
+    pub metres: f64,
+    pub dbm: f64,
+}
+
+pub fn gaussian(stream: &mut Stream) -> f64 {
+    let mut value = [Complex64::ZERO];
+    stream.fill_complex_normal(&mut value);
+    value[0].re * std::f64::consts::SQRT_2
+}
+
+/// A synthetic drive test with 6 dB of independent shadowing.
+pub fn drive_test(exponent: f64, count: usize, seed: u64) -> Vec<Reading> {
+    let mut stream = Stream::new(seed, 0);
+    let mut reading = || {
+        let metres = f64::from(stream.random_range(50..3000));
+        let dbm = -20.0 - 10.0 * exponent * (metres / 10.0).log10() + 6.0 * gaussian(&mut stream);
+        Reading { metres, dbm: (10.0 * dbm).round() / 10.0 }
+    };
+    (0..count).map(|_| reading()).collect()
+}
+
+/// By the textbook formula of least squares.
+pub fn exponent_of(readings: &[Reading]) -> f64 {
+    let x = |reading: &Reading| 10.0 * reading.metres.log10();
+    let mean_x = readings.iter().map(x).sum::<f64>() / readings.len() as f64;
+    let covariance: f64 = readings.iter().map(|it| (x(it) - mean_x) * it.dbm).sum();
+    -covariance / readings.iter().map(|it| (x(it) - mean_x).powi(2)).sum::<f64>()
+}
+
+/// Each line begins with the `prefix`.
+pub fn lines(prefix: &str, readings: &[Reading]) -> String {
+    readings.iter().map(|it| format!("{prefix}{},{}\n", it.metres, it.dbm)).collect()
+}
+
+pub fn codes(result: &Value) -> Vec<&str> {
+    let notices = result["notices"].as_array().unwrap();
+    notices.iter().map(|notice| notice["code"].as_str().unwrap()).collect()
+}
+
+#[test]
+fn placeholders_are_left_out_unless_kept() {
+    let folder = Folder::new();
+    let readings = drive_test(3.5, 300, 1);
+    let clean = format!("{HEADER}\n{}", lines("", &readings));
+    for (row, value) in [
+        ("700,0\n", "0"),
+        ("700,-999\n", "-999"),
+        ("700,2147483647\n", "2147483647"),
+        ("700,9.96921e36\n", "9.96921e36"),
+        ("65535,-80\n", "65535"),
+        ("-1,-80\n", "-1"),
+    ] {
+        folder.write("d.csv", format!("{clean}{}", row.repeat(12)));
+        let fit = folder.json(FIT);
+        near(&fit["exponent"], exponent_of(&readings), 1e-9);
+        assert!(fit["points"] == 300 && fit["skipped"] == 12, "{fit}");
+        assert_eq!(codes(&fit), ["placeholders"], "{row}");
+        assert!(warns(&fit, &format!("value {value} ")) && warns(&fit, "12 rows (lines 302, 303"));
+    }
+    folder.write("d.csv", format!("{clean}{}", "700,0\n700,-77.77\n".repeat(2)));
+    assert_eq!(folder.json(&format!("{FIT} --keep-placeholders"))["points"], 304);
+    assert_eq!(folder.json(&format!("{FIT} --placeholder -77.77"))["points"], 300);
+    assert_eq!(folder.json(&format!("{FIT} --placeholder distance=-77.77"))["points"], 302);
+    assert_eq!(folder.json(&format!("{FIT} --sensitivity-dbm -150"))["censored"], 2);
+    folder.fails(&format!("{FIT} --placeholder none"), 2, "--placeholder");
+    folder.fails(&format!("{FIT} --placeholder rssi=0"), 1, "no column 'rssi'");
+}
+
+#[test]
+fn a_row_of_totals_is_left_out_unless_kept() {
+    let folder = Folder::new();
+    let readings = drive_test(3.5, 50, 2);
+    folder.write("d.csv", format!("Point,{HEADER}\n{}Mean,1500,-90\n", lines("p,", &readings)));
+    let fit = folder.json(FIT);
+    near(&fit["exponent"], exponent_of(&readings), 1e-9);
+    assert!(codes(&fit) == ["total_rows"] && warns(&fit, "line 52"));
+    assert_eq!(folder.json(&format!("{FIT} --keep-totals"))["points"], 51);
+    assert!(codes(&folder.json(&format!("{FIT} --where point=p"))).is_empty());
+}
+
+#[test]
+fn conditions_choose_rows_after_renaming() {
+    let folder = Folder::new();
+    let a = drive_test(2.5, 80, 3);
+    let b = drive_test(4.0, 60, 4);
+    let rows = lines("A,2024-05-01,1.0,", &a) + &lines("b,2024-06-01,2,", &b);
+    folder.write("d.csv", format!("cell,day,floor,d,RSRP (dBm)\n{rows}"));
+    let fit = |flags: &str| folder.json(&format!("{FIT} --rename d=distance_m {flags}"));
+    for condition in ["cell=a", "cell!=b", "floor=1", "floor<2", "floor<=1", "day<2024-05-15"] {
+        near(&fit(&format!("--where {condition}"))["exponent"], exponent_of(&a), 1e-9);
+    }
+    let far = Vec::from_iter(b.iter().copied().filter(|reading| reading.metres > 300.0));
+    near(&fit("--where floor>=2 --where distance>300")["exponent"], exponent_of(&far), 1e-9);
+
+    let in_km = folder.json(&format!("{FIT} --rename d=distance_km --where cell=a"));
+    let intercept_db = fit("--where cell=a")["intercept_db"].as_f64().unwrap();
+    near(&in_km["intercept_db"], intercept_db - 30.0 * exponent_of(&a), 1e-9);
+
+    folder.fails(&format!("{FIT} --where cell=c"), 1, "that column has A, b");
+    folder.fails(&format!("{FIT} --where cell"), 2, "--where");
+    folder.fails(&format!("{FIT} --where d<1km"), 2, "plain number");
+    folder.fails(&format!("{FIT} --rename d"), 2, "--rename");
+    folder.fails(&format!("{FIT} --rename range=distance"), 1, "no column 'range'");
+}
+
+#[test]
+fn each_group_has_its_fit_or_its_error() {
+    let folder = Folder::new();
+    let a = drive_test(2.5, 80, 5);
+    let b = drive_test(4.0, 60, 6);
+    let dead = "3,100,0\n3,200,0\n3,400,0\n3,800,0\n";
+    let rows = lines("10,", &a) + &lines("2,", &b[..30]) + dead + &lines("2.0,", &b[30..]);
+    folder.write("d.csv", format!("cell,{HEADER}\n{rows}"));
+    let fit = folder.json(&format!("{FIT} --group-by cell --report r.html"));
+    near(&fit["exponent"], exponent_of(&[a.clone(), b.clone()].concat()), 1e-9);
+    let groups = fit["groups"].as_array().unwrap();
+    assert_eq!(Vec::from_iter(groups.iter().map(|group| &group["value"])), ["2", "3", "10"]);
+    near(&groups[0]["exponent"], exponent_of(&b), 1e-9);
+    near(&groups[2]["exponent"], exponent_of(&a), 1e-9);
+    // Its zeros are placeholders, though it has no other level to show that.
+    assert!(groups[1]["error"].is_string() && groups[1].get("exponent").is_none());
+    assert!(codes(&fit).contains(&"skipped_groups"));
+    assert!(folder.read("r.html").contains(&format!("{:.4}", exponent_of(&b))));
+    assert!(folder.json(FIT).get("groups").is_none());
+}
+
+#[test]
+fn tables_of_paths_take_the_same_flags_and_keys() {
+    let folder = Folder::new();
+    folder.write("plain.csv", "aod,aoa,gain\n-30,35,1+0j\n10,-45,0.5j\n");
+    folder.write("own.txt", "link,aoa,aod,a\n1,-30,35,1+0j\n2,5,5,1+0j\n1,10,-45,0.5j\n");
+    let rename = "rename = ['aoa=aod', 'aod=aoa', 'a=gain']";
+    folder.write(
+        "own.toml",
+        format!("format = 1\nkind = 'paths'\nrx = 3\ntx = 2\nfile = 'own.txt'\n[table]\n{rename}\nwhere = ['link=1']"),
+    );
+    let channel = |model: &str| {
+        let result = folder.json(&format!("generate channel -n 1 -o h.npy --model {model}"));
+        assert!(codes(&result).is_empty(), "{result}");
+        folder.read_array("h.npy")
+    };
+    let expected = channel("plain.csv --rx 3 --tx 2");
+    let flags = "--rename aoa=aod --rename aod=aoa --rename a=gain --where link=1";
+    assert_eq!(channel(&format!("own.txt --rx 3 --tx 2 {flags}")), expected);
+    assert_eq!(channel("own.toml"), expected);
+    folder.fails("capacity --model iid --rx 2 --tx 2 --where link=1", 2, "--where does not go");
+}
