@@ -7,7 +7,8 @@ use fadekit_propagation::small_scale::doppler::{
 };
 
 use crate::choice::choice;
-use crate::error::Result;
+use crate::error::{Error, Result, usage};
+use crate::text::significant;
 
 choice! {
     /// The shape of a Doppler spectrum.
@@ -43,5 +44,21 @@ impl Spectrum {
             Self::Rice => Arc::new(Cost207::Rice.spectrum(doppler_hz)?),
             Self::Specular => Arc::new(Specular::new(doppler_hz)?),
         })
+    }
+}
+
+/// Why a channel cannot be started at `rate_hz`. A spectrum may reach far beyond the Doppler
+/// frequency that was given, so a shift that is too large is explained.
+pub(crate) fn refused_start(error: fadekit_core_math::Error, rate_hz: f64) -> Error {
+    match error {
+        fadekit_core_math::Error::Parameter { name: "the Doppler shift", value, .. } => {
+            usage(format!(
+                "the Doppler spectrum reaches {} Hz with its tails, but must end within half the \
+                 sample rate, {} Hz; lower --doppler-hz, or raise --sample-rate-hz",
+                significant(value.abs(), 4),
+                rate_hz / 2.0
+            ))
+        }
+        other => usage(other),
     }
 }

@@ -82,7 +82,7 @@ impl From<fadekit_io::Error> for Error {
                 fault(format!("{error} (with --decimal point or --decimal comma)"))
             }
             Some(Unstated::SampleFormat) => {
-                fault(format!("{error} (with --format cf32 or --format ci16)"))
+                fault(format!("{error} (with --format cf32, ci16, ci8 or cu8)"))
             }
             _ => fault(error),
         }

@@ -48,6 +48,7 @@ mod model;
 mod notice;
 mod outcome;
 mod path_loss;
+mod plausible;
 pub mod report;
 mod reporting;
 mod require;
@@ -127,7 +128,7 @@ pub mod results {
     //! same name, unless it says otherwise.
 
     pub use crate::input::Group;
-    pub use crate::jobs::apply::Applied;
+    pub use crate::jobs::apply::{Applied, SavedChannel};
     pub use crate::jobs::capacity::{Capacity, CapacityPoint, OutagePoint};
     pub use crate::jobs::coverage::Coverage;
     pub use crate::jobs::distribution::Distribution;

@@ -53,6 +53,12 @@ pub enum NoticeCode {
     FrequenciesDiffer,
     /// The sample rate that was given is not the one that the file states.
     SampleRateDiffers,
+    /// A frequency is so small that it may be in kHz, MHz or GHz, or is otherwise absurd.
+    UnlikelyFrequency,
+    /// The format that was given is not the one that the file's extension names.
+    FormatDiffers,
+    /// A recording was retuned, or lost samples, between its captures.
+    BrokenRecording,
     /// The array is real, where complex gains are expected.
     RealArray,
     /// The taps of impulse responses were taken as realisations.
@@ -119,6 +125,10 @@ pub enum NoticeCode {
     FigureLeftOut,
     /// Output samples were beyond the range of their format.
     Clipped,
+    /// The output is so weak that its integers hold little of it.
+    CoarseOutput,
+    /// All echoes of a channel fall within a small part of one sample.
+    UnresolvedDelays,
     /// Many readings stand at the weakest level.
     ReceiverFloor,
     /// A path loss is negative.

@@ -39,6 +39,11 @@ pub fn non_negative(flag: &'static str, values: impl Values) -> Result<()> {
     each(flag, values, check::non_negative)
 }
 
+pub fn at_most(flag: &'static str, values: impl Values, most: f64) -> Result<()> {
+    let expected = format!("at most {most:e}");
+    each(flag, values, |flag, value| check::that(flag, value, value <= most, &expected))
+}
+
 pub fn probability(flag: &'static str, values: impl Values) -> Result<()> {
     each(flag, values, check::probability)
 }

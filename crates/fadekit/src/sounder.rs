@@ -12,6 +12,7 @@ use crate::error::{Context, Result, bail, ensure};
 use crate::input::TableOptions;
 use crate::job::{Job, Origin};
 use crate::notice::Notice;
+use crate::plausible::{self, Frequency};
 use crate::stored::{self, ArraySpec, Folder, Tables};
 
 /// More tones than any sounder has, and few enough to list.
@@ -88,6 +89,7 @@ impl SounderFile {
         let name = path.display();
         let table = stored::load(job.input(path)?)?;
         let keys: Keys = stored::convert(table.clone()).within(&name)?;
+        plausible::frequency(Frequency::Carrier, keys.carrier_hz, job);
         let tables = &mut Tables::new();
         let mut folder = Folder { path: path.parent().unwrap_or(Path::new("")), tables, job };
         let tx = keys.tx.clone().unwrap_or(ArraySpec::linear(1));

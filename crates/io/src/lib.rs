@@ -27,7 +27,7 @@ mod text;
 
 pub use array::{Array, ArrayFile, ArrayWriter, Axis, Format, Layout, PortPair, Variable};
 pub use error::{Error, ErrorKind, Result, Unstated};
-pub use iq::{IqReader, IqWriter, SampleFormat, iq_files};
+pub use iq::{IqContainer, IqReader, IqWriter, SampleFormat, iq_files};
 pub use output::{OutputFile, discard_unfinished_outputs};
 pub use table::{Column, DecimalMark, Quantity, Table, placeholders};
 pub use text::read_text;

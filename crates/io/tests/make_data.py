@@ -3,8 +3,11 @@
 Every one holds the 5×3×2 array whose entry (k, r, t) is 100k + 10r + t, minus j times half of that.
 """
 
+import io
+import json
 import struct
 import subprocess
+import tarfile
 from pathlib import Path
 
 import h5py
@@ -53,6 +56,27 @@ with h5py.File(data / "terabytes.h5", "w", libver="latest") as file:
     file.create_dataset("H", shape=(200_000_000, 4, 4), dtype="c16", chunks=(1000, 4, 4))
 script = "load nested.mat; run = run.inner; save -hdf5 octave.h5 run cells"
 subprocess.run(["octave-cli", "--eval", script], cwd=data, check=True)
+
+# Three IQ samples in bytes, with headers among them. Its name needs an extended header of tar's.
+meta = {
+    "global": {
+        "core:datatype": "cu8",
+        "core:sample_rate": 2.4e6,
+        "core:version": "1.2.0",
+        "core:trailing_bytes": 3,
+    },
+    "captures": [
+        {"core:sample_start": 0, "core:header_bytes": 5, "core:frequency": 1e8},
+        {"core:sample_start": 2, "core:header_bytes": 1, "core:frequency": 2e8},
+    ],
+    "annotations": [],
+}
+members = {"data": b"HEAD:\x00\xff\x33\xcc|\xff\x00END", "meta": json.dumps(meta).encode()}
+with tarfile.open(data / "archive.sigmf", "w", format=tarfile.PAX_FORMAT) as archive:
+    for ending, content in members.items():
+        member = tarfile.TarInfo(f"wälk/wälk.sigmf-{ending}")
+        member.size = len(content)
+        archive.addfile(member, io.BytesIO(content))
 
 
 def element(kind: int, content: bytes) -> bytes:

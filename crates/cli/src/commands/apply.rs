@@ -8,7 +8,7 @@ use fadekit::{IqInput, IqOutput};
 use crate::common::Common;
 use crate::failure::{Failure, Result};
 use crate::flags::ModelFlags;
-use crate::flags::values::{choice, number};
+use crate::flags::values::{choice, number, whole};
 
 /// Pass IQ samples through a channel
 #[derive(clap::Args)]
@@ -40,6 +40,12 @@ pub struct Apply {
     /// Append the echoes that outlast the input
     #[arg(long)]
     tail: bool,
+    /// Also write the taps' gains over time (.npy, .mat or .csv), and their delays beside them
+    #[arg(long, value_name = "FILE")]
+    save_channel: Option<PathBuf>,
+    /// The samples between saved times [default: few enough for linear interpolation]
+    #[arg(long, value_name = "N", value_parser = whole)]
+    channel_step_samples: Option<u64>,
     #[command(flatten)]
     model: ModelFlags,
 }
@@ -57,6 +63,8 @@ impl Apply {
         options.snr_db = self.snr_db;
         options.signal_power_db = self.signal_power_db;
         options.tail = self.tail;
+        options.save_channel = self.save_channel;
+        options.channel_step_samples = self.channel_step_samples;
         options.seed = common.seed;
         options.reporting = common.reporting();
         let model = self.model.model()?;

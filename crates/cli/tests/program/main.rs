@@ -7,6 +7,7 @@ mod fading_laws;
 mod formats;
 #[cfg(unix)]
 mod interruptions;
+mod iq_samples;
 mod large_scale;
 #[cfg(unix)]
 mod manual;

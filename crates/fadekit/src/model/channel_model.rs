@@ -1,5 +1,6 @@
 //! The model that jobs take.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -257,9 +258,32 @@ impl Model {
         taps.max(1)
     }
 
-    /// Its mean power an entry, if antenna gains, path loss or its own variances take it away
-    /// from 1. Where that is not known in closed form, a tenth of the `draws` tells it.
+    /// Its mean power an entry at the carrier, if antenna gains, path loss or its own variances take
+    /// it away from 1. Where that is not known in closed form, a tenth of the `draws` tells it.
     pub(crate) fn unusual_power(&self, draws: Draws) -> Result<Option<f64>> {
+        self.unusual_mean(draws, |stream| self.draw(stream).squared_norm_l2())
+    }
+
+    /// Likewise over a wide band. There echoes add in power, though they may cancel at the carrier.
+    pub(crate) fn unusual_wideband_power(&self, draws: Draws) -> Result<Option<f64>> {
+        let model = self.wideband()?;
+        self.unusual_mean(draws, |stream| {
+            let mut by_delay = BTreeMap::new();
+            model.draw_taps(stream, &mut |delay, tap| {
+                let sums =
+                    by_delay.entry(delay.to_bits()).or_insert(vec![Complex64::ZERO; tap.len()]);
+                sums.iter_mut().zip(tap).for_each(|(sum, gain)| *sum += gain);
+            });
+            by_delay.values().flatten().map(Complex64::norm_sqr).sum()
+        })
+    }
+
+    /// `total_power` is that of all entries of one draw.
+    fn unusual_mean(
+        &self,
+        draws: Draws,
+        total_power: impl Fn(&mut Stream) -> f64,
+    ) -> Result<Option<f64>> {
         const ROUNDING: f64 = 1e-6;
         /// A model of unit power is so many standard errors off far less than once in a million.
         const STANDARD_ERRORS: f64 = 6.0;
@@ -278,9 +302,7 @@ impl Model {
                     Some(_) => (draws.count / 10).clamp(*TRIALS.start(), *TRIALS.end()),
                     None => (ENTRIES_OF_OWN_MODEL / (rx * tx) as u64).max(*TRIALS.start()),
                 };
-                let power = |k| {
-                    self.draw(&mut Stream::new(draws.seed, k)).squared_norm_l2() / (rx * tx) as f64
-                };
+                let power = |k| total_power(&mut Stream::new(draws.seed, k)) / (rx * tx) as f64;
                 let powers = Summary::of((0..trials).map(power).collect(), &[])?;
                 (powers.mean, powers.standard_error().unwrap_or(0.0))
             }

@@ -8,6 +8,7 @@ use super::parameters::ModelParameters;
 use crate::error::{Result, ensure_usage, usage};
 use crate::input::TableOptions;
 use crate::job::Job;
+use crate::plausible::{self, Frequency};
 use crate::stored;
 use crate::text::joined;
 
@@ -30,6 +31,8 @@ pub fn describe(
     job: &mut Job,
 ) -> Result<(Description, Source)> {
     parameters.check()?;
+    plausible::frequency(Frequency::Carrier, parameters.carrier_hz, job);
+    plausible::doppler(parameters.doppler_hz, job);
     let (mut description, source) = find(name, &mut parameters, job)?;
     description = rician::wrap(description, &mut parameters)?;
     description = delay_line::wrap(description, &mut parameters);

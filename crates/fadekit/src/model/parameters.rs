@@ -11,6 +11,8 @@ use crate::input::TableOptions;
 use crate::require;
 
 pub const MAX_SCATTERERS: usize = 4096;
+/// Below the libraries' limit, which they state in seconds, also for a profile's last tap.
+const MAX_DELAY_NS: f64 = 1e16;
 
 choice! {
     /// 3GPP's levels of spatial correlation, of TS 38.101-4, for the downlink.
@@ -83,6 +85,8 @@ impl ModelParameters {
         require::non_negative("--leakage", self.leakage)?;
         require::non_negative("--delay-spread-ns", self.delay_spread_ns)?;
         require::non_negative("--delays-ns", self.delays_ns.iter().flatten())?;
+        require::at_most("--delay-spread-ns", self.delay_spread_ns, MAX_DELAY_NS)?;
+        require::at_most("--delays-ns", self.delays_ns.iter().flatten(), MAX_DELAY_NS)?;
         require::finite("--powers-db", self.powers_db.iter().flatten())?;
         require::non_negative("--doppler-hz", self.doppler_hz)?;
         require::positive("--carrier-hz", self.carrier_hz)?;

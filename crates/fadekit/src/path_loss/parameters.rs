@@ -9,6 +9,7 @@ use super::site::{STANDARD, Site, Standard, needed};
 use crate::error::{Result, ensure_usage, usage};
 use crate::job::Job;
 use crate::notice::NoticeCode;
+use crate::plausible::{self, Frequency};
 use crate::require;
 use crate::text::joined;
 
@@ -93,6 +94,7 @@ impl PathLossParameters {
 
     /// The model, with a notice for each parameter that it does not use.
     pub(crate) fn build_in(&self, job: &mut Job) -> Result<Box<dyn PathLoss>> {
+        plausible::frequency(Frequency::Carrier, self.site.carrier_hz, job);
         let (name, family) = self.family()?;
         let uses =
             |what: fn(Standard) -> bool| matches!(family, Family::Standard(model) if what(model));

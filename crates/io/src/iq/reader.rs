@@ -7,17 +7,20 @@ use std::path::{Path, PathBuf};
 use fadekit_core_math::Complex64;
 use serde_json::Value;
 
-use super::{SampleFormat, sigmf};
+use super::container::{PROBE_BYTES, is_tar, refuse_other_kinds};
+use super::format::Scale;
+use super::stretches::Stretches;
+use super::{IqContainer, SampleFormat, archive, sigmf};
 use crate::Format;
 use crate::array::{Scalar, npy_samples};
-use crate::error::{at, damaged, mismatch};
+use crate::error::{Outcome, at, damaged, mismatch};
 use crate::{ErrorKind, Result, Unstated, read_text};
 
 const MAX_CHANNELS: usize = 1 << 16;
 /// No more is reserved before it is read, since a caller may ask for far more samples than there are.
 const RESERVED_BYTES: usize = 1 << 20;
 
-/// Samples from a raw stream, an NPY array of shape (n) or (n, channels), or a SigMF recording.
+/// Samples from a raw stream, an NPY array of shape (n) or (n, channels), or a SigMF recording or archive.
 ///
 /// ```
 /// use fadekit_io::{IqReader, SampleFormat};
@@ -30,6 +33,8 @@ const RESERVED_BYTES: usize = 1 << 20;
 pub struct IqReader {
     path: PathBuf,
     source: Box<dyn Read>,
+    container: IqContainer,
+    format: SampleFormat,
     scalar: Scalar,
     big_endian: bool,
     channels: usize,
@@ -56,6 +61,8 @@ impl IqReader {
         Ok(Self {
             path: name.to_owned(),
             source: Box::new(source),
+            container: IqContainer::Raw,
+            format,
             scalar: format.scalar(),
             big_endian: false,
             channels,
@@ -66,24 +73,25 @@ impl IqReader {
     }
 
     /// Opens a file. A raw one has `channels`, in the `format` given or else that of its extension.
+    /// A file of another kind, such as WAV or text, is never taken for a raw one.
     pub fn open(path: &Path, format: Option<SampleFormat>, channels: usize) -> Result<Self> {
         if let Some([meta, data]) = sigmf::files(path) {
-            let text = read_text(&meta)?;
-            let sigmf::Metadata { scalar, big_endian, channels, sample_rate, document } =
-                at(&meta, || sigmf::parse(&text))?;
-            let raw = Self::raw(
-                &data,
-                at(&data, || Ok(File::open(&data)?))?,
-                SampleFormat::Cf32,
-                channels,
-            )?;
-            return Ok(Self { scalar, big_endian, sample_rate, sigmf: Some(document), ..raw });
+            return Self::open_recording(&meta, data);
         }
         let mut file = at(path, || Ok(File::open(path)?))?;
         if let Some(array) = at(path, || npy_samples(&file))? {
             at(path, || Ok(file.seek(SeekFrom::Start(array.position))?))?;
             let raw = Self::raw(path, file.take(array.bytes), SampleFormat::Cf32, array.channels)?;
-            return Ok(Self { scalar: array.scalar, big_endian: array.big_endian, ..raw });
+            return Ok(Self {
+                container: IqContainer::Npy,
+                scalar: array.scalar,
+                big_endian: array.big_endian,
+                ..raw
+            });
+        }
+        let start = at(path, || start_of(&file))?;
+        if is_tar(&start) || IqContainer::of(path) == Some(IqContainer::SigmfArchive) {
+            return Self::open_archive(path, file);
         }
         if let Ok(other @ (Format::Npz | Format::Mat5 | Format::Mat73 | Format::Hdf5)) =
             Format::of(path)
@@ -92,10 +100,72 @@ impl IqReader {
                 mismatch(format!("this is {other}, but IQ samples must be raw, NPY or SigMF"))
             });
         }
+        at(path, || refuse_other_kinds(&start))?;
         match format.or(SampleFormat::of(path)) {
             Some(format) => Self::raw(path, file, format, channels),
             None => Err(Unstated::SampleFormat.error(path, "raw samples do not show their format")),
         }
+    }
+
+    fn open_recording(meta: &Path, mut data: PathBuf) -> Result<Self> {
+        let text = read_text(meta)?;
+        let metadata = at(meta, || sigmf::parse(&text))?;
+        if let Some(name) = at(meta, || metadata.dataset())? {
+            data = meta.with_file_name(name);
+        }
+        let source = at(&data, || -> Outcome<Box<dyn Read>> {
+            let file = File::open(&data)?;
+            let properties = file.metadata()?;
+            if properties.is_file() {
+                return Ok(Box::new(Stretches::new(
+                    file,
+                    metadata.stretches(0..properties.len())?,
+                )));
+            }
+            // A pipe has no length, and cannot jump.
+            let endless = 0..u64::MAX;
+            if metadata.stretches(endless.clone())? != [endless] {
+                return mismatch("samples with headers among them must be in a file, not a pipe");
+            }
+            Ok(Box::new(file))
+        })?;
+        Self::described(&data, source, IqContainer::Sigmf, metadata)
+    }
+
+    fn open_archive(path: &Path, file: File) -> Result<Self> {
+        let recording = at(path, || archive::find_recording(&file))?;
+        let metadata = at(path, || sigmf::parse(&recording.metadata))?;
+        let source = Stretches::new(file, at(path, || metadata.stretches(recording.data))?);
+        Self::described(path, source, IqContainer::SigmfArchive, metadata)
+    }
+
+    fn described(
+        path: &Path,
+        source: impl Read + 'static,
+        container: IqContainer,
+        metadata: sigmf::Metadata,
+    ) -> Result<Self> {
+        let sigmf::Metadata { scalar, big_endian, channels, sample_rate, document } = metadata;
+        let format =
+            if scalar == Scalar::Signed(2) { SampleFormat::Ci16 } else { SampleFormat::Cf32 };
+        let raw = Self::raw(path, source, format, channels)?;
+        Ok(Self { container, scalar, big_endian, sample_rate, sigmf: Some(document), ..raw })
+    }
+
+    /// The file that holds the samples, which SigMF metadata may name.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The kind of file that it turned out to be.
+    pub fn container(&self) -> IqContainer {
+        self.container
+    }
+
+    /// How many of a SigMF recording's captures begin at a new frequency, or after lost samples.
+    /// The samples are read on across them.
+    pub fn breaks(&self) -> usize {
+        self.sigmf.as_ref().map_or(0, sigmf::breaks)
     }
 
     /// The number of interleaved channels.
@@ -108,9 +178,9 @@ impl IqReader {
         self.sample_rate
     }
 
-    /// The raw format that is nearest to the source's.
+    /// The format of a raw source. For any other it is `Ci16` if that is what it holds, or else `Cf32`.
     pub fn format(&self) -> SampleFormat {
-        if self.scalar == Scalar::Signed(2) { SampleFormat::Ci16 } else { SampleFormat::Cf32 }
+        self.format
     }
 
     /// The next `count` samples of each channel, or fewer at the end. Integers are scaled to ±1. It is an
@@ -122,6 +192,10 @@ impl IqReader {
         at(&self.path, || {
             bytes.reserve(count.saturating_mul(frame).min(RESERVED_BYTES));
             (&mut self.source).take(count.saturating_mul(frame) as u64).read_to_end(&mut bytes)?;
+            // A pipe shows what it carries only now.
+            if self.done == 0 && self.container == IqContainer::Raw {
+                refuse_other_kinds(&bytes)?;
+            }
             let whole = self.done + (bytes.len() / frame) as u64;
             let over = bytes.len() % frame;
             if over > 0 {
@@ -141,17 +215,20 @@ impl IqReader {
                 ));
             }
             self.done = whole;
-            let unit = if let Scalar::Signed(bytes) = self.scalar {
-                0.5f64.powi(8 * bytes as i32 - 1)
-            } else {
-                1.0
-            };
-            Ok(numbers
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&[re, im]| Complex64::new(re, im) * unit)
-                .collect())
+            let Scale { zero, full } = Scale::of(self.scalar);
+            let step = full.recip();
+            let sample = |&[re, im]: &[f64; 2]| Complex64::new(re - zero, im - zero) * step;
+            Ok(numbers.as_chunks().0.iter().map(sample).collect())
         })
     }
+}
+
+/// The first bytes of a `file`, which stays at its start. A pipe gives none, since they would be lost.
+fn start_of(mut file: &File) -> Outcome<Vec<u8>> {
+    let mut start = Vec::new();
+    if file.metadata()?.is_file() {
+        file.take(PROBE_BYTES as u64).read_to_end(&mut start)?;
+        file.rewind()?;
+    }
+    Ok(start)
 }

@@ -1,19 +1,16 @@
 //! Writes IQ samples in blocks.
 
 use std::io::{Seek, Write};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use fadekit_core_math::Complex64;
 
-use super::{IqReader, SampleFormat, sigmf};
+use super::format::Scale;
+use super::{IqContainer, IqReader, SampleFormat, archive, sigmf};
 use crate::array::npy_header;
 use crate::error::{at, mismatch};
 use crate::{OutputFile, Result};
-
-/// The 16-bit integer that would stand for 1.
-const FULL_SCALE: f64 = 32768.0;
-/// What rounds to a 16-bit integer.
-const UNCLIPPED: std::ops::Range<f64> = -FULL_SCALE - 0.5..FULL_SCALE - 0.5;
 
 enum Sink {
     Stream(Box<dyn Write>),
@@ -21,12 +18,13 @@ enum Sink {
     Files(Vec<OutputFile>),
 }
 
-/// Samples to a raw stream, an NPY array of complex doubles, or a SigMF recording.
+/// Samples to a raw stream, an NPY array of complex doubles, or a SigMF recording or archive.
 pub struct IqWriter {
     path: PathBuf,
     sink: Sink,
     /// `None` for NPY.
     format: Option<SampleFormat>,
+    archive: Option<Box<archive::Unfinished>>,
     channels: usize,
     written: usize,
     clipped: u64,
@@ -41,14 +39,15 @@ impl IqWriter {
             path: name.to_owned(),
             sink: Sink::Stream(Box::new(sink)),
             format: Some(format),
+            archive: None,
             channels: 1,
             written: 0,
             clipped: 0,
         }
     }
 
-    /// Starts the file that the extension of `path` asks for: `npy`, `sigmf-meta` or `sigmf-data`, or else raw
-    /// samples in `format`. SigMF keeps the metadata of `origin`, if that has any.
+    /// Starts the [kind of file](IqContainer::for_writing) that the extension of `path` asks for. All but
+    /// NPY hold samples in `format`. SigMF keeps the metadata of `origin`, if that has any.
     pub fn create(
         path: &Path,
         format: SampleFormat,
@@ -56,24 +55,34 @@ impl IqWriter {
         sample_rate: f64,
         origin: Option<&IqReader>,
     ) -> Result<Self> {
-        let format = (super::extension(path) != "npy").then_some(format);
-        let files = match (format, sigmf::files(path)) {
-            (None, _) => vec![OutputFile::with_content(path, &npy_header(&[0], true))?],
-            (Some(format), Some([meta, data])) => {
-                let text = sigmf::text(
-                    origin.and_then(|reader| reader.sigmf.as_ref()),
-                    format,
-                    channels,
-                    sample_rate,
-                );
-                vec![OutputFile::create(&data)?, OutputFile::with_content(&meta, text.as_bytes())?]
-            }
-            _ => vec![OutputFile::create(path)?],
+        let container = IqContainer::for_writing(path)?;
+        let origin = origin.and_then(|reader| reader.sigmf.as_ref());
+        let metadata = || sigmf::text(origin, format, channels, sample_rate);
+        let mut files = match sigmf::files(path) {
+            Some([meta, data]) => vec![
+                OutputFile::create(&data)?,
+                OutputFile::with_content(&meta, metadata().as_bytes())?,
+            ],
+            None => vec![OutputFile::create(path)?],
         };
+        let mut archive = None;
+        at(path, || {
+            let samples = &mut files[0];
+            match container {
+                IqContainer::Npy => samples.write_all(&npy_header(&[0], true))?,
+                IqContainer::SigmfArchive => {
+                    archive =
+                        Some(Box::new(archive::Unfinished::begin(path, &metadata(), samples)?));
+                }
+                IqContainer::Raw | IqContainer::Sigmf => {}
+            }
+            Ok(())
+        })?;
         Ok(Self {
             path: path.to_owned(),
             sink: Sink::Files(files),
-            format,
+            format: (container != IqContainer::Npy).then_some(format),
+            archive,
             channels: channels.max(1),
             written: 0,
             clipped: 0,
@@ -88,11 +97,16 @@ impl IqWriter {
             Some(SampleFormat::Cf32) => {
                 Vec::from_iter(numbers().map(|x| (x as f32).to_le_bytes())).into_flattened()
             }
-            Some(SampleFormat::Ci16) => {
-                self.clipped +=
-                    numbers().filter(|x| !UNCLIPPED.contains(&(x * FULL_SCALE))).count() as u64;
-                Vec::from_iter(numbers().map(|x| ((x * FULL_SCALE).round() as i16).to_le_bytes()))
-                    .into_flattened()
+            Some(format @ SampleFormat::Ci16) => {
+                let integers = self.round(numbers(), format, i16::MIN.into()..=i16::MAX.into());
+                Vec::from_iter(integers.map(|x| (x as i16).to_le_bytes())).into_flattened()
+            }
+            Some(format @ SampleFormat::Ci8) => {
+                let integers = self.round(numbers(), format, i8::MIN.into()..=i8::MAX.into());
+                integers.map(|x| (x as i8).cast_unsigned()).collect()
+            }
+            Some(format @ SampleFormat::Cu8) => {
+                self.round(numbers(), format, 0.0..=u8::MAX.into()).map(|x| x as u8).collect()
             }
         };
         self.written += samples.len();
@@ -111,7 +125,20 @@ impl IqWriter {
         })
     }
 
-    /// How many I or Q values were beyond the range of 16-bit integers, and were cut to it.
+    /// The `numbers` as the integers of a `format`. Those beyond its `range` are counted; a cast cuts them.
+    fn round(
+        &mut self,
+        numbers: impl Iterator<Item = f64>,
+        format: SampleFormat,
+        range: RangeInclusive<f64>,
+    ) -> impl Iterator<Item = f64> {
+        let Scale { zero, full } = Scale::of(format.scalar());
+        numbers
+            .map(move |x| (zero + full * x).round())
+            .inspect(move |integer| self.clipped += u64::from(!range.contains(integer)))
+    }
+
+    /// How many I or Q values were beyond the range of an integer format, and were cut to it.
     pub fn clipped(&self) -> u64 {
         self.clipped
     }
@@ -127,6 +154,9 @@ impl IqWriter {
                 let axes = if self.channels > 1 { 2 } else { 1 };
                 samples.rewind()?;
                 samples.write_all(&npy_header(&shape[..axes], true))?;
+            }
+            if let Some(archive) = self.archive {
+                archive.finish(samples)?;
             }
             Ok(samples.flush()?)
         })?;

@@ -3,6 +3,7 @@
 mod arrays;
 mod damage;
 mod exercise;
+mod samples;
 mod table_blemishes;
 mod tables;
 mod text_arrays;

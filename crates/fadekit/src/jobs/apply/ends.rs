@@ -15,6 +15,12 @@ choice! {
         Cf32 = "cf32",
         /// 16-bit integers
         Ci16 = "ci16",
+        /// 8-bit integers, as from a HackRF
+        Ci8 = "ci8",
+        /// Another name of ci8
+        Cs8 = "cs8",
+        /// Unsigned bytes, as from an RTL-SDR
+        Cu8 = "cu8",
     }
 }
 
@@ -23,6 +29,8 @@ impl IqFormat {
         match self {
             Self::Cf32 => SampleFormat::Cf32,
             Self::Ci16 => SampleFormat::Ci16,
+            Self::Ci8 | Self::Cs8 => SampleFormat::Ci8,
+            Self::Cu8 => SampleFormat::Cu8,
         }
     }
 }

@@ -1,21 +1,26 @@
 //! Passes IQ samples through a channel, in constant memory.
 
+mod checks;
 mod ends;
 mod plots;
+mod saved_channel;
 
 use std::path::{Path, PathBuf};
 
 pub use ends::{IqFormat, IqInput, IqOutput};
-use fadekit_core_math::{Complex64, Draws, Stream, db_to_power, power_to_db};
-use fadekit_io::{self as io, IqReader, IqWriter, SampleFormat, iq_files};
+use fadekit_core_math::{Complex64, Stream, db_to_power};
+use fadekit_io::{self as io, IqContainer, IqReader, IqWriter, SampleFormat, iq_files};
 use fadekit_propagation::small_scale::{Convolver, TapGains};
+pub use saved_channel::SavedChannel;
 use serde::{Deserialize, Serialize};
 
+use crate::doppler::refused_start;
 use crate::error::{Result, ensure, ensure_usage, usage};
 use crate::job::Job;
 use crate::model::Model;
 use crate::notice::NoticeCode;
 use crate::outcome::Outcome;
+use crate::plausible::{self, Frequency};
 use crate::reporting::Reporting;
 use crate::require;
 
@@ -44,6 +49,12 @@ pub struct ApplyOptions {
     pub signal_power_db: Option<f64>,
     /// Append the echoes that outlast the input.
     pub tail: bool,
+    /// Also write the gains of the channel's taps over time to this `.npy`, `.mat` or `.csv` file,
+    /// and their delays to a table beside it.
+    pub save_channel: Option<PathBuf>,
+    /// The samples from one saved time to the next. By default straight lines between them are good
+    /// to 3·10⁻⁴.
+    pub channel_step_samples: Option<u64>,
     /// The seed of the channel and the noise.
     pub seed: u64,
     /// How to report.
@@ -66,6 +77,9 @@ pub struct Applied {
     pub latency_samples: usize,
     /// The power of the noise at each antenna, against full scale, if any was added.
     pub noise_power: Option<f64>,
+    /// The channel's files, if it was saved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub saved_channel: Option<SavedChannel>,
     /// The seed in use.
     pub seed: u64,
 }
@@ -99,6 +113,11 @@ pub fn apply(
         ("--signal-power-db", options.signal_power_db.is_some()),
         ("--snr-db", options.snr_db.is_some()),
     )?;
+    require::at_least_one("--channel-step-samples", options.channel_step_samples)?;
+    require::needs(
+        ("--channel-step-samples", options.channel_step_samples.is_some()),
+        ("--save-channel", options.save_channel.is_some()),
+    )?;
     let input = input.into();
     let output = output.into();
     Job::run(&options.reporting, |job| run(input, output, model, options, job))
@@ -112,7 +131,7 @@ fn run(
     job: &mut Job,
 ) -> Result<Applied> {
     model.enter(job)?;
-    check_gain(model, options.seed, job)?;
+    checks::gain(model, options.seed, job)?;
     let model = model.wideband()?;
     let (n_rx, n_tx) = model.shape();
 
@@ -124,8 +143,13 @@ fn run(
         reader.channels()
     );
     let rate = sample_rate(&reader, options, job)?;
-    let start = || model.start(rate, &mut Stream::new(options.seed, CHANNEL_STREAM)).map_err(usage);
-    let mut channel = Convolver::new(start()?).map_err(usage)?;
+    let start = || {
+        let mut stream = Stream::new(options.seed, CHANNEL_STREAM);
+        model.start(rate, &mut stream).map_err(|error| refused_start(error, rate))
+    };
+    let taps = start()?;
+    checks::channel(&taps, job)?;
+    let mut channel = Convolver::new(taps).map_err(usage)?;
     let mut noise_power = None;
     if let Some(snr) = options.snr_db.map(db_to_power) {
         let power = signal_power(file.as_deref(), options, n_tx)?;
@@ -134,14 +158,25 @@ fn run(
     }
 
     let destination = output.name();
-    let mut writer = create(output, options, &reader, n_rx, rate, job)?;
+    let format = output_format(&output, options, &reader, job)?;
+    if let Some(path) = &options.save_channel {
+        saved_channel::declare(path, job)?;
+    }
+    let mut writer = match output {
+        IqOutput::File(path) => {
+            for file in iq_files(&path) {
+                job.output(&file)?;
+            }
+            IqWriter::create(&path, format, n_rx, rate, Some(&reader))?
+        }
+        IqOutput::Stream { name, writer } => IqWriter::raw(name.as_ref(), writer, format),
+    };
     let latency = channel.latency();
-    let Pumped { values, is_wanted } = pump(&mut reader, channel, options.tail, &mut writer)?;
-    if let clipped @ 1.. = writer.clipped() {
-        let message = format!(
-            "{clipped} values were clipped to 16 bits; lower the input's level, or write cf32"
-        );
-        job.notice(NoticeCode::Clipped, message);
+    let mut pumped = Pumped::new(format);
+    pump(&mut reader, channel, options.tail, &mut writer, &mut pumped)?;
+    let Pumped { values, energy, is_wanted } = pumped;
+    if let Some(energy) = energy {
+        checks::level(energy / values as f64, format, writer.clipped(), job);
     }
     if is_wanted {
         for file in writer.finish()? {
@@ -155,6 +190,13 @@ fn run(
         "Wrote {samples} samples to {destination}, aligned with the input; \
          a stream lags by up to {latency}."
     ));
+    let saved_channel = match &options.save_channel {
+        Some(path) => {
+            let step = options.channel_step_samples;
+            Some(saved_channel::write(path, &mut start()?, samples as u64, step, job)?)
+        }
+        None => None,
+    };
     job.plots("The channel", || plots::of(&mut start()?))?;
     Ok(Applied {
         output: destination,
@@ -163,19 +205,9 @@ fn run(
         sample_rate_hz: rate,
         latency_samples: latency,
         noise_power,
+        saved_channel,
         seed: options.seed,
     })
-}
-
-fn check_gain(model: &Model, seed: u64, job: &mut Job) -> Result<()> {
-    if let Some(power) = model.unusual_power(Draws::new(1000).with_seed(seed))? {
-        let message = format!(
-            "the model's mean gain is {:.1} dB, which the output's level and its SNR take on",
-            power_to_db(power)
-        );
-        job.notice(NoticeCode::ModelGain, message);
-    }
-    Ok(())
 }
 
 /// The reader, and its file if that can be read a second time.
@@ -192,6 +224,8 @@ fn open(
                 job.input(&file)?;
             }
             let reader = IqReader::open(&path, format, channels)?;
+            job.input(reader.path())?;
+            checks::input(&reader, options.format, job);
             Ok((reader, path.is_file().then_some(path)))
         }
         IqInput::Stream { name, reader } => {
@@ -203,6 +237,7 @@ fn open(
 
 fn sample_rate(reader: &IqReader, options: &ApplyOptions, job: &mut Job) -> Result<f64> {
     let rate = require::given("--sample-rate-hz", options.sample_rate_hz.or(reader.sample_rate()))?;
+    plausible::frequency(Frequency::SampleRate, rate, job);
     if let Some(stated) = reader.sample_rate().filter(|&stated| stated != rate) {
         let message = format!("the input states a sample rate of {stated} Hz; using {rate} Hz");
         job.notice(NoticeCode::SampleRateDiffers, message);
@@ -235,48 +270,60 @@ fn signal_power(file: Option<&Path>, options: &ApplyOptions, channels: usize) ->
     Ok(energy / samples as f64)
 }
 
-fn create(
-    output: IqOutput,
+/// NPY holds floats, whatever is asked for.
+fn output_format(
+    output: &IqOutput,
     options: &ApplyOptions,
     reader: &IqReader,
-    channels: usize,
-    rate: f64,
     job: &mut Job,
-) -> Result<IqWriter> {
+) -> Result<SampleFormat> {
     let stated = options.output_format.map(IqFormat::stored);
-    match output {
-        IqOutput::File(path) => {
-            let by_extension = SampleFormat::of(&path);
-            let format = stated.or(by_extension).unwrap_or(reader.format());
-            ensure_usage!(
-                by_extension.is_none_or(|named| named == format),
-                "--output-format contradicts the extension of the output"
-            );
-            for file in iq_files(&path) {
-                job.output(&file)?;
-            }
-            Ok(IqWriter::create(&path, format, channels, rate, Some(reader))?)
+    let IqOutput::File(path) = output else { return Ok(stated.unwrap_or(reader.format())) };
+    if IqContainer::for_writing(path).map_err(usage)? == IqContainer::Npy {
+        if stated.is_some() {
+            let message = "--output-format has no effect on NPY, which holds complex doubles";
+            job.notice(NoticeCode::UnusedOption, message);
         }
-        IqOutput::Stream { name, writer } => {
-            Ok(IqWriter::raw(name.as_ref(), writer, stated.unwrap_or(reader.format())))
-        }
+        return Ok(SampleFormat::Cf32);
     }
+    ensure_usage!(
+        IqContainer::of(path).is_some() || stated.is_some(),
+        "{}: the extension names no format of IQ samples; name the file .npy, .sigmf, .cf32, \
+         .ci16, .ci8 or .cu8, or give --output-format for raw samples",
+        path.display()
+    );
+    let by_extension = SampleFormat::of(path);
+    let format = stated.or(by_extension).unwrap_or(reader.format());
+    ensure_usage!(
+        by_extension.is_none_or(|named| named == format),
+        "--output-format contradicts the extension of the output"
+    );
+    Ok(format)
 }
 
 struct Pumped {
     /// Of all antennas.
     values: usize,
+    /// Their Σ|y|², which only a format of integers needs.
+    energy: Option<f64>,
     /// False once the other end of a pipe has all that it wants.
     is_wanted: bool,
 }
 
 impl Pumped {
+    fn new(format: SampleFormat) -> Self {
+        Self { values: 0, energy: format.step().map(|_| 0.0), is_wanted: true }
+    }
+
     /// Writes the `received` values, and leaves none.
     fn deliver(&mut self, received: &mut Vec<Complex64>, writer: &mut IqWriter) -> Result<()> {
         match writer.write(received) {
             Ok(()) => self.values += received.len(),
             Err(error) if is_closed_pipe(&error) => self.is_wanted = false,
             Err(error) => return Err(error.into()),
+        }
+        if let Some(energy) = &mut self.energy {
+            *energy += received.iter().map(Complex64::norm_sqr).sum::<f64>();
         }
         received.clear();
         Ok(())
@@ -288,14 +335,14 @@ fn pump(
     mut channel: Convolver<impl TapGains>,
     with_tail: bool,
     writer: &mut IqWriter,
-) -> Result<Pumped> {
-    let mut pumped = Pumped { values: 0, is_wanted: true };
+    pumped: &mut Pumped,
+) -> Result<()> {
     let mut received = Vec::new();
     while let block @ [_, ..] = &reader.read(BLOCK.div_ceil(reader.channels()))?[..] {
         channel.process(block, &mut received)?;
         pumped.deliver(&mut received, writer)?;
         if !pumped.is_wanted {
-            return Ok(pumped);
+            return Ok(());
         }
     }
     if with_tail {
@@ -303,8 +350,7 @@ fn pump(
         channel.process(&silence, &mut received)?;
     }
     channel.finish(&mut received);
-    pumped.deliver(&mut received, writer)?;
-    Ok(pumped)
+    pumped.deliver(&mut received, writer)
 }
 
 fn is_closed_pipe(error: &io::Error) -> bool {

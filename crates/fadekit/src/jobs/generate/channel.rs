@@ -11,6 +11,7 @@ use crate::job::Job;
 use crate::model::Model;
 use crate::notice::NoticeCode;
 use crate::outcome::Outcome;
+use crate::plausible::{self, Frequency};
 use crate::reporting::Reporting;
 use crate::require;
 use crate::sounder::MAX_TONES;
@@ -109,6 +110,7 @@ fn run(
     job: &mut Job,
 ) -> Result<GeneratedChannel> {
     model.enter(job)?;
+    plausible::frequency(Frequency::Bandwidth, options.bandwidth_hz, job);
     let (rx, tx) = model.shape();
     let count = options.draws.unwrap_or(if options.times.is_some() { 1 } else { 1000 });
     let draws = require::draws(count, options.seed, options.start)?;

@@ -1,5 +1,6 @@
 //! The clustered delay lines of 3GPP TR 38.901.
 
+use fadekit_core_math::check;
 use fadekit_mimo_models::{Cdl, CdlModel};
 use serde::Deserialize;
 use toml::Table;
@@ -14,6 +15,9 @@ use crate::stored::{ArraySpec, convert};
 use crate::units::NANOSECOND;
 
 pub const KIND: Kind = Kind::new("cdl", build).named("cdl-a to cdl-e", describe);
+
+/// The model's own limit, which it states in seconds.
+const MAX_SPREAD_NS: f64 = 1e6;
 
 #[derive(Deserialize)]
 #[serde(remote = "CdlModel", rename_all = "lowercase")]
@@ -40,7 +44,9 @@ struct Keys {
 
 fn build(keys: Table, builder: &mut Builder<'_>) -> Result<Built> {
     let keys: Keys = convert(keys)?;
-    let spread = keys.delay_spread_ns.unwrap_or(DEFAULT_DELAY_SPREAD_NS) * NANOSECOND;
+    let spread_ns = keys.delay_spread_ns.unwrap_or(DEFAULT_DELAY_SPREAD_NS);
+    let spread =
+        check::within("the delay spread in ns", spread_ns, 0.0, MAX_SPREAD_NS)? * NANOSECOND;
     let link = builder.link(&keys.rx, &keys.tx, keys.carrier_hz)?;
     Ok(Built::wideband(Cdl::new(link, keys.model, spread, direction(keys.uplink))?))
 }

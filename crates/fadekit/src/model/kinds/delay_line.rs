@@ -67,7 +67,11 @@ impl Keys {
             delays_ns.len(),
             powers_db.len()
         );
-        let tap = |(delay_ns, power_db)| (delay_ns * NANOSECOND, db_to_power(power_db));
+        // Only their ratios count, and against the strongest none can overflow.
+        let strongest_db = powers_db.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let tap = |(delay_ns, power_db): (&f64, f64)| {
+            (delay_ns * NANOSECOND, db_to_power(power_db - strongest_db))
+        };
         let profile = DelayProfile::new(&Vec::from_iter(delays_ns.iter().zip(powers_db).map(tap)))?;
         let spectrum = self.spectrum.unwrap_or(Spectrum::Jakes).build(self.doppler_hz)?;
         Ok(ScatteringFunction::separable(&profile, spectrum)?)

@@ -1,18 +1,19 @@
 //! The indoor models of IEEE 802.11n.
 
-use fadekit_core_math::SPEED_OF_LIGHT;
+use fadekit_core_math::{Error, SPEED_OF_LIGHT};
 use fadekit_mimo_models::{TgnChannel, TgnParameters};
 use fadekit_propagation::large_scale::path_loss::TgnModel;
 use serde::Deserialize;
 use toml::Table;
 
 use super::keys::{direction, letter, set};
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::model::built::Built;
 use crate::model::description::Description;
 use crate::model::kind::{Builder, Kind};
 use crate::model::parameters::ModelParameters;
 use crate::stored::{ArraySpec, convert};
+use crate::text::significant;
 
 pub const KIND: Kind = Kind::new("tgn", build).named("tgn-a to tgn-f", describe);
 
@@ -55,7 +56,16 @@ fn build(keys: Table, builder: &mut Builder<'_>) -> Result<Built> {
     set(&mut site.vehicle_speed, keys.vehicle_speed_m_per_s, 1.0);
     set(&mut site.mains_frequency, keys.mains_hz, 1.0);
     let link = builder.link(&keys.rx, &keys.tx, Some(site.carrier))?;
-    Ok(Built::wideband(TgnChannel::new(link, keys.model, site)?))
+    match TgnChannel::new(link, keys.model, site) {
+        // Its own message would advise a flag of the path-loss jobs.
+        Err(Error::OutsideValidity { .. }) => bail!(
+            "the distance is {} m, but the 802.11n model holds only from a wavelength, {} m at {} Hz",
+            keys.distance_m.unwrap_or_default(),
+            significant(SPEED_OF_LIGHT / site.carrier, 3),
+            site.carrier
+        ),
+        channel => Ok(Built::wideband(channel?)),
+    }
 }
 
 fn describe(name: &str, parameters: &mut ModelParameters) -> Result<Option<Description>> {

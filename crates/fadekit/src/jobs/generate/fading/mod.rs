@@ -12,10 +12,11 @@ use fadekit_propagation::small_scale::{Fading, FadingMethod, FadingPlan};
 use serde::{Deserialize, Serialize};
 
 use crate::choice::choice;
-use crate::doppler::Spectrum;
+use crate::doppler::{Spectrum, refused_start};
 use crate::error::{Result, ensure_usage, usage};
 use crate::job::Job;
 use crate::outcome::Outcome;
+use crate::plausible::{self, Frequency};
 use crate::reporting::Reporting;
 use crate::require;
 
@@ -144,6 +145,8 @@ fn run(output: &Path, options: &GenerateFadingOptions, job: &mut Job) -> Result<
     let rate_hz = require::given("--sample-rate-hz", options.sample_rate_hz)?;
     let samples = require::given("--samples", options.samples)?;
     let count = usize::try_from(samples).map_err(usage)?;
+    plausible::frequency(Frequency::GainRate, rate_hz, job);
+    plausible::doppler(doppler_hz, job);
 
     let mut spectrum = options.spectrum.build(doppler_hz).map_err(usage)?;
     if let Some(k_factor) = options.k_factor {
@@ -185,11 +188,15 @@ fn generator(
     const FARTHEST_AUTOREGRESSIVE_START: u64 = 1 << 30;
 
     let GenerateFadingOptions { order, start, .. } = *options;
-    ensure_usage!(
-        doppler_hz <= rate_hz / 2.0,
-        "the Doppler frequency must be at most half the sample rate, {} Hz",
-        rate_hz / 2.0
-    );
+    for (flag, shift_hz) in
+        [("--doppler-hz", doppler_hz), ("--los-doppler-hz", options.los_doppler_hz)]
+    {
+        ensure_usage!(
+            shift_hz.abs() <= rate_hz / 2.0,
+            "{flag} is {shift_hz}, but must be at most half the sample rate, {} Hz",
+            rate_hz / 2.0
+        );
+    }
     let method = match options.method {
         Method::Spectral => {
             ensure_usage!(order.is_none(), "the spectral method has no --order");
@@ -213,5 +220,7 @@ fn generator(
         }
     };
     ensure_usage!(start < 1 << 62, "--start must be below 2^62");
-    Ok(FadingPlan::new(spectrum, rate_hz, method)?.start(&mut Stream::new(options.seed, 0)))
+    let plan = FadingPlan::new(spectrum, rate_hz, method)
+        .map_err(|error| refused_start(error, rate_hz))?;
+    Ok(plan.start(&mut Stream::new(options.seed, 0)))
 }
