@@ -99,7 +99,7 @@ pub mod options {
 
     pub use crate::choice::Choice;
     pub use crate::doppler::Spectrum;
-    pub use crate::input::{ArrayOptions, Decimal, TableOptions};
+    pub use crate::input::{ArrayOptions, Chip, Decimal, TableOptions};
     pub use crate::jobs::apply::{ApplyOptions, IqFormat};
     pub use crate::jobs::capacity::CapacityOptions;
     pub use crate::jobs::coverage::CoverageOptions;

@@ -45,6 +45,16 @@ pub enum NoticeCode {
     GuessedAxes,
     /// S21 was read from a two-port file.
     GuessedPorts,
+    /// The chip of a Nexmon capture is unknown, or its samples do not look like that chip's.
+    GuessedChip,
+    /// Records of a file are cut off or damaged, and were left out.
+    SkippedRecords,
+    /// Packets, cells or sweeps of another shape, sender or band than the commonest were left out.
+    MixedRecords,
+    /// Wi-Fi frames are narrower than the band that was captured.
+    NarrowFrames,
+    /// A sweep has magnitudes only.
+    NoPhase,
     /// The unit of a column is not stated, and its name suggests another than was taken.
     GuessedUnit,
     /// A port both receives and transmits.

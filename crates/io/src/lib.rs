@@ -25,7 +25,10 @@ mod output;
 mod table;
 mod text;
 
-pub use array::{Array, ArrayFile, ArrayWriter, Axis, Format, Layout, PortPair, Variable};
+pub use array::{
+    Array, ArrayFile, ArrayWriter, Axis, Format, Layout, NexmonChip, PortPair, Remark, RemarkKind,
+    Variable,
+};
 pub use error::{Error, ErrorKind, Result, Unstated};
 pub use iq::{IqContainer, IqReader, IqWriter, SampleFormat, iq_files};
 pub use output::{OutputFile, discard_unfinished_outputs};

@@ -32,6 +32,16 @@ pub fn read_text(path: &Path) -> Result<String> {
 }
 
 pub(crate) fn text_of(path: &Path) -> Outcome<String> {
+    text_if(path, looks_like_text)
+}
+
+/// The log of a serial console, in which a device that starts up leaves bytes that are no text.
+pub(crate) fn console_text_of(path: &Path) -> Outcome<String> {
+    text_if(path, |_| true)
+}
+
+/// The text of a file whose first bytes pass `is_text`.
+fn text_if(path: &Path, is_text: fn(&[u8]) -> bool) -> Outcome<String> {
     let file = File::open(path)?;
     let too_large = |found| fadekit_core_math::Error::TooLarge {
         name: "the size of a text file in bytes",
@@ -45,7 +55,7 @@ pub(crate) fn text_of(path: &Path) -> Outcome<String> {
     let mut bytes = Vec::new();
     // A look at the start refuses a large binary file without reading it.
     (&file).take(TEXT_PROBE_BYTES as u64).read_to_end(&mut bytes)?;
-    if !looks_like_text(&bytes) {
+    if !is_text(&bytes) {
         return unsupported("this is not a text file");
     }
     bytes

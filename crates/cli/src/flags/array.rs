@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use fadekit::options::ArrayOptions;
+use fadekit::options::{ArrayOptions, Chip};
+
+use super::values::choice;
 
 // For a command whose data are the argument `files`.
 #[derive(clap::Args)]
@@ -27,12 +29,15 @@ pub struct ArrayFlags {
     /// Indices to keep, as freq=6:127,130:251 (half-open, from 0); once for each axis
     #[arg(long, value_name = "AXIS=RANGES", requires = "files")]
     select: Vec<String>,
-    /// The ports of a Touchstone file that receive, from 1 [default: 2, of two]
+    /// The ports of a network analyser that receive, from 1 [default: 2, of two]
     #[arg(long, value_name = "LIST", value_delimiter = ',', requires = "files")]
     rx_ports: Vec<u16>,
     /// The ports that transmit [default: 1, of two]
     #[arg(long, value_name = "LIST", value_delimiter = ',', requires = "files")]
     tx_ports: Vec<u16>,
+    /// The chip of a Nexmon capture [default: the one that the file names]
+    #[arg(long, value_parser = choice::<Chip>(), ignore_case = true, requires = "files")]
+    chip: Option<Chip>,
 }
 
 #[derive(Clone)]
@@ -55,6 +60,7 @@ impl ArrayFlags {
         options.select = self.select;
         options.rx_ports = self.rx_ports;
         options.tx_ports = self.tx_ports;
+        options.chip = self.chip;
         options
     }
 }

@@ -1,6 +1,7 @@
 //! Runs the program as a user does.
 
 mod blemishes;
+mod captures;
 mod channels;
 mod clusters;
 mod fading_laws;

@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::support::{Folder, near, number, warns};
 
 /// The folder, or `None` after a notice that passes the test runner's capture.
-fn measurements(test: &str) -> Option<PathBuf> {
+pub fn measurements(test: &str) -> Option<PathBuf> {
     let beside = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/measured");
     let found =
         std::env::var_os("FADEKIT_MEASURED").map_or(beside, PathBuf::from).canonicalize().ok();

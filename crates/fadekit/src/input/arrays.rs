@@ -10,7 +10,7 @@ use fadekit_mimo_models::IndoorScene;
 use super::data::Data;
 use super::hints::example_flags;
 use super::options::ArrayOptions;
-use super::ports;
+use super::{ports, remarks};
 use crate::error::{Context, Error, Result, ensure, ensure_usage, fault, usage};
 use crate::job::Job;
 use crate::notice::NoticeCode;
@@ -128,9 +128,11 @@ impl Reader<'_> {
         })?;
         let shape = first.shape().to_vec();
 
+        let mut is_wifi_capture = first_file.format().is_wifi_capture();
         let mut variables = vec![first];
         for (index, path) in files.iter().enumerate().skip(1) {
-            let (_, variable) = self.open(path, index)?;
+            let (file, variable) = self.open(path, index)?;
+            is_wifi_capture |= file.format().is_wifi_capture();
             variables.push(variable);
         }
         let array = Array::read(&Vec::from_iter(&variables), &layout)?;
@@ -142,13 +144,17 @@ impl Reader<'_> {
             None
         });
         let times = shared(Axis::Time, &variables, &layout).unwrap_or(None);
-        Ok(Input { array, frequencies, times, is_wifi_capture: false, layout, shape })
+        Ok(Input { array, frequencies, times, is_wifi_capture, layout, shape })
     }
 
     /// The file with this `index`, and its variable.
     fn open(&mut self, path: &Path, index: usize) -> Result<(ArrayFile, Variable)> {
-        let ArrayOptions { var, imag_var, imag_file, .. } = self.options;
-        let file = ArrayFile::open(self.job.input(path)?)?;
+        let ArrayOptions { var, imag_var, imag_file, chip, .. } = self.options;
+        self.job.input(path)?;
+        let file = match chip {
+            Some(chip) => ArrayFile::open_nexmon(path, chip.stored())?,
+            None => ArrayFile::open(path)?,
+        };
         ensure_usage!(
             imag_var.is_none() || var.is_some() || !imag_file.is_empty(),
             "--imag-var needs --var, for the real parts"
@@ -158,6 +164,10 @@ impl Reader<'_> {
         if index == 0 && var.is_none() && had_choice {
             let message = format!("reading the variable '{}'; --var names another", chosen.name());
             self.job.notice(NoticeCode::GuessedVariable, message);
+        }
+        remarks::report(path, &chosen, self.job);
+        if let Some(description) = chosen.description().filter(|_| index == 0) {
+            self.job.report.note(format!("{}: {description}.", file.format()));
         }
 
         let imag_name = imag_var.as_deref().or(var.as_deref());
@@ -194,10 +204,10 @@ impl Reader<'_> {
     }
 
     fn memory(&mut self, name: &str, mut shape: Vec<usize>, values: &[Complex64]) -> Result<Input> {
-        let ArrayOptions { var, imag_var, imag_file, .. } = self.options;
+        let ArrayOptions { var, imag_var, imag_file, chip, .. } = self.options;
         ensure_usage!(
-            var.is_none() && imag_var.is_none() && imag_file.is_empty(),
-            "--var, --imag-var and --imag-file are for files"
+            var.is_none() && imag_var.is_none() && imag_file.is_empty() && chip.is_none(),
+            "--var, --imag-var, --imag-file and --chip are for files"
         );
         if let Some(lengths) = self.options.lengths()? {
             // Whether the lengths fit the values is checked when these are placed.

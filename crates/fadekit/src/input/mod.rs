@@ -6,13 +6,14 @@ mod hints;
 mod matrices;
 mod options;
 mod ports;
+mod remarks;
 mod tables;
 
 pub use arrays::{Input, read_array};
 pub use data::Data;
 pub use hints::{example_flags, example_ports, example_shape};
 pub use matrices::{Matrices, read_matrices};
-pub use options::ArrayOptions;
+pub use options::{ArrayOptions, Chip};
 pub use tables::{
     Decimal, Group, TableOptions, UserTable, each_group, group_table, is_table, metres_in_unit,
     name_lines, open_table,

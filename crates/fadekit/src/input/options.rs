@@ -2,9 +2,36 @@
 
 use std::path::PathBuf;
 
+use fadekit_io::NexmonChip;
 use serde::{Deserialize, Serialize};
 
+use crate::choice::choice;
 use crate::error::{Result, usage};
+
+choice! {
+    /// The Broadcom chip that made a Nexmon capture.
+    pub enum Chip {
+        /// Nexus 5
+        Bcm4339 = "4339",
+        /// Raspberry Pi 3B+ and 4
+        Bcm43455c0 = "43455c0",
+        /// Nexus 6P
+        Bcm4358 = "4358",
+        /// Asus RT-AC86U
+        Bcm4366c0 = "4366c0",
+    }
+}
+
+impl Chip {
+    pub(super) fn stored(self) -> NexmonChip {
+        match self {
+            Self::Bcm4339 => NexmonChip::Bcm4339,
+            Self::Bcm43455c0 => NexmonChip::Bcm43455c0,
+            Self::Bcm4358 => NexmonChip::Bcm4358,
+            Self::Bcm4366c0 => NexmonChip::Bcm4366c0,
+        }
+    }
+}
 
 /// Which array to read, what its axes mean, and which indices to keep.
 ///
@@ -28,14 +55,16 @@ pub struct ArrayOptions {
     pub shape: Option<Vec<i64>>,
     /// The axes in the order that the file's own program shows them, with commas between: from
     /// `sample`, `time`, `freq`, `delay`, `rx`, `tx`, and `part` for real and imaginary. By default
-    /// they are guessed where the shape makes them evident, with a notice.
+    /// they are those that the file names, or are guessed where the shape makes them evident, with a notice.
     pub axes: Option<String>,
     /// Indices to keep, as `freq=6:127,130:251`: half-open ranges from 0, one entry for each axis.
     pub select: Vec<String>,
-    /// The ports of a Touchstone file that receive, from 1; by default port 2 of two.
+    /// The ports of a network analyser that receive, from 1; by default port 2 of two.
     pub rx_ports: Vec<u16>,
     /// The ports that transmit; by default port 1 of two.
     pub tx_ports: Vec<u16>,
+    /// The chip of a Nexmon capture; by default the one that the file names.
+    pub chip: Option<Chip>,
 }
 
 impl ArrayOptions {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::formats::Listing;
 use super::variable::describe_shape;
-use super::{Format, Variable, gather};
+use super::{Format, NexmonChip, Variable, gather};
 use crate::Result;
 use crate::error::{at, mismatch};
 
@@ -16,7 +16,8 @@ const MOST_LISTED: usize = 20;
 ///
 /// A cell or struct array of equal-sized matrices is one variable, with its own axes last. Real arrays with
 /// names such as `H_re` and `H_im` also give the complex one, `H`. A Touchstone file has `S`, whose axes are the
-/// frequency, the port that receives and the port that is driven, and `frequency_hz`.
+/// frequency, the port that receives and the port that is driven, and `frequency_hz`. A Wi-Fi capture
+/// has `H`, with the axes (time, freq, rx, tx) and only the valid tones, and other variables that describe themselves.
 ///
 /// The [crate's front page](crate) has an example.
 #[derive(Debug)]
@@ -33,9 +34,31 @@ pub struct ArrayFile {
 impl ArrayFile {
     /// Lists the file's variables, and makes sure that their data are all there.
     pub fn open(path: &Path) -> Result<Self> {
-        let format = Format::of(path)?;
+        Self::list(path, Format::of(path)?, None)
+    }
+
+    /// Likewise for a Nexmon capture by this `chip`, whichever its datagrams name.
+    ///
+    /// ```no_run
+    /// use fadekit_io::{ArrayFile, NexmonChip};
+    ///
+    /// let capture = ArrayFile::open_nexmon("walk.pcap".as_ref(), NexmonChip::Bcm4358)?;
+    /// println!("{:?}", capture.variable(None)?.shape());
+    /// # Ok::<(), fadekit_io::Error>(())
+    /// ```
+    pub fn open_nexmon(path: &Path, chip: NexmonChip) -> Result<Self> {
+        match Format::of(path)? {
+            Format::Nexmon => Self::list(path, Format::Nexmon, Some(chip)),
+            other => at(path, || {
+                mismatch(format!("a chip is named for Nexmon captures, but the format is {other}"))
+            }),
+        }
+    }
+
+    fn list(path: &Path, format: Format, chip: Option<NexmonChip>) -> Result<Self> {
         let path = Arc::<Path>::from(path);
-        let Listing { mut variables, others, channel_first } = at(&path, || format.list(&path))?;
+        let Listing { mut variables, others, channel_first } =
+            at(&path, || format.list(&path, chip))?;
         variables.iter_mut().for_each(|variable| variable.path = path.clone());
         let mut parts = vec![false; variables.len()];
         for (whole, places) in gather::pairs(&variables) {

@@ -3,6 +3,7 @@
 //! Opening a binary file only lists its variables and where their bytes are. Reading one streams those
 //! bytes straight to their place in the result, so the file is never in memory beside it.
 
+mod capture;
 #[cfg(feature = "hdf5")]
 mod dataset;
 mod extent;
@@ -10,6 +11,7 @@ mod file;
 mod formats;
 mod gather;
 mod layout;
+mod remark;
 mod scalar;
 mod scatter;
 mod stated;
@@ -18,10 +20,12 @@ mod values;
 mod variable;
 mod write;
 
+pub use capture::NexmonChip;
 pub use file::ArrayFile;
 pub use formats::Format;
 pub(crate) use formats::npy::{header as npy_header, samples as npy_samples};
 pub use layout::{Axis, Layout};
+pub use remark::{Remark, RemarkKind};
 pub(crate) use scalar::Scalar;
 pub use stated::PortPair;
 pub use values::Array;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Axis, Layout, Variable};
+use super::{Axis, Layout, Remark, Variable};
 use crate::error::Outcome;
 
 /// One S parameter, by the analyser's ports, which count from 1. S21 has `rx` 2 and `tx` 1.
@@ -28,6 +28,14 @@ pub(crate) struct Stated {
     pub layout: Option<Layout>,
     coordinates: Vec<Coordinates>,
     pub port_pairs: Arc<[PortPair]>,
+    pub description: Option<String>,
+    pub remarks: Vec<Remark>,
+}
+
+impl Stated {
+    fn along(&self, axis: Axis) -> Option<&Coordinates> {
+        self.coordinates.iter().find(|coordinates| coordinates.axis == axis)
+    }
 }
 
 /// The place of each index of an axis.
@@ -66,7 +74,7 @@ impl Variable {
     /// `None` if the file does not state them, or if the layout gives that name to another axis than
     /// the file does. [`layout`](Self::layout) has an example.
     pub fn coordinates(&self, axis: Axis, layout: &Layout) -> Option<Vec<f64>> {
-        let stated = self.stated.coordinates.iter().find(|stated| stated.axis == axis)?;
+        let stated = self.stated.along(axis)?;
         let axes = layout.resolve(&self.shape, true).ok()?;
         let place = axes.iter().position(|each| each.axis == axis)?;
         let preceding: usize = axes[..place].iter().map(|each| each.length).product();
@@ -80,6 +88,16 @@ impl Variable {
     /// and tx run through the ports that occur, in ascending order.
     pub fn port_pairs(&self) -> &[PortPair] {
         &self.stated.port_pairs
+    }
+
+    /// What it holds, where a reader has made it and the name alone does not tell.
+    pub fn description(&self) -> Option<&str> {
+        self.stated.description.as_deref()
+    }
+
+    /// What the reader left out of it, or assumed. [`Remark`] has an example.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.stated.remarks
     }
 
     /// Names its `axes`, unless a name other than `sample` repeats.
@@ -98,9 +116,10 @@ impl Variable {
         self
     }
 
-    /// A real vector of the `values` themselves, along their `axis`.
-    pub(crate) fn of_coordinates(name: &str, axis: Axis, values: Arc<[f64]>) -> Outcome<Self> {
+    /// Its coordinates along an `axis` as a variable of their own, if it has any.
+    pub(crate) fn vector_of(&self, name: &str, axis: Axis) -> Outcome<Option<Self>> {
+        let Some(Coordinates { values, .. }) = self.stated.along(axis) else { return Ok(None) };
         let vector = Self::in_memory(name, vec![values.len()], false, values.to_vec())?;
-        Ok(vector.with_axes(&[axis]).with_coordinates(axis, values))
+        Ok(Some(vector.with_axes(&[axis]).with_coordinates(axis, values.clone())))
     }
 }

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::sync::Arc;
 
+use super::capture::Packets;
 #[cfg(feature = "hdf5")]
 use super::dataset::Elements;
 use super::extent::{Codec, Extent, ExtentReader};
@@ -31,6 +32,8 @@ pub(crate) enum Source {
     Bytes { extent: Extent, position: u64, scalar: Scalar, big_endian: bool },
     /// Numbers that are parsed already.
     Text(Arc<Vec<f64>>),
+    /// The packets of a Wi-Fi capture.
+    Packets(Arc<Packets>),
     #[cfg(feature = "hdf5")]
     Hdf5(Arc<Elements>),
 }
@@ -40,6 +43,7 @@ impl Source {
         let scalar = match self {
             Self::Bytes { scalar, .. } => scalar,
             Self::Text(_) => return "text".into(),
+            Self::Packets(packets) => return packets.describe().into(),
             #[cfg(feature = "hdf5")]
             Self::Hdf5(elements) => &elements.scalar,
         };
@@ -88,6 +92,12 @@ pub(crate) fn stream(
             }
             Source::Text(numbers) => {
                 sink(piece.part, piece.first, numbers);
+                continue;
+            }
+            Source::Packets(packets) => {
+                packets.stream(file, |first, numbers| {
+                    sink(piece.part, piece.first + first, numbers)
+                })?;
                 continue;
             }
             #[cfg(feature = "hdf5")]

@@ -6,7 +6,7 @@ use fadekit_core_math::Stream;
 use rand::RngExt;
 
 use crate::exercise::exercise;
-use crate::{data, read_plainly};
+use crate::{captures, data, read_plainly};
 
 /// The name and the bytes of each file in a `folder` of the data.
 fn samples(folder: &str) -> Vec<(String, Vec<u8>)> {
@@ -25,7 +25,7 @@ fn samples(folder: &str) -> Vec<(String, Vec<u8>)> {
 fn no_corruption_panics_or_hangs() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("recording.sigmf-data"), [1; 64]).unwrap();
-    for (index, (name, clean)) in samples("").into_iter().enumerate() {
+    for (index, (name, clean)) in samples("").into_iter().chain(captures::samples()).enumerate() {
         let path = folder.path().join(name);
         let mut stream = Stream::new(0, index as u64);
         for _ in 0..300 {

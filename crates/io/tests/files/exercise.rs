@@ -10,6 +10,11 @@ pub fn exercise(path: &Path) {
     for variable in file.iter().flat_map(ArrayFile::variables).take(20) {
         let shape = variable.shape();
         let count = variable.shape().iter().product::<usize>();
+        if let Some(layout) = variable.layout() {
+            for (&axis, &length) in layout.axes().iter().zip(shape) {
+                assert!(variable.coordinates(axis, &layout).is_none_or(|all| all.len() == length));
+            }
+        }
         if count < 1 << 20
             && let Ok(layout) = Layout::new(&vec![Axis::Sample; shape.len()])
         {

@@ -1,6 +1,7 @@
 //! Reading and writing files.
 
 mod arrays;
+mod captures;
 mod damage;
 mod exercise;
 mod samples;

@@ -12,14 +12,19 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
-use super::Variable;
+use super::capture::{atheros, esp32, intel, nexmon};
 use super::extent::{Extent, ExtentReader};
 use super::gather::prefixed;
+use super::{NexmonChip, Variable};
 use crate::error::{Outcome, at, unsupported};
-use crate::text::{TEXT_PROBE_BYTES, decoded_start, looks_like_text, text_of};
+use crate::text::{TEXT_PROBE_BYTES, console_text_of, decoded_start, looks_like_text, text_of};
 use crate::{ErrorKind, Result};
 
 const HDF5_MAGIC: &[u8; 8] = b"\x89HDF\r\n\x1a\n";
+
+const PCAPNG_MAGIC: &[u8; 4] = b"\n\r\r\n";
+/// It follows the length of the first block, in either byte order.
+const PCAPNG_ORDER_MARKS: [[u8; 4]; 2] = [[0x1a, 0x2b, 0x3c, 0x4d], [0x4d, 0x3c, 0x2b, 0x1a]];
 
 /// HDF5 may follow a block of the user's, whose size is 2 to one of these powers: 512 bytes to 8 MiB.
 const USER_BLOCK_POWERS: std::ops::Range<u32> = 9..24;
@@ -45,7 +50,7 @@ impl Listing {
         Self { variables, ..Self::default() }
     }
 
-    fn with_channel_first(variables: Vec<Variable>) -> Self {
+    pub fn with_channel_first(variables: Vec<Variable>) -> Self {
         Self { channel_first: true, ..Self::of(variables) }
     }
 
@@ -87,6 +92,14 @@ pub enum Format {
     ShapedText,
     /// Any other text, which is read as a [`Table`](crate::Table) or as a matrix.
     Text,
+    /// A Wi-Fi capture by the Linux 802.11n CSI Tool.
+    Intel5300,
+    /// A Wi-Fi capture by the Atheros CSI Tool.
+    Atheros,
+    /// A Wi-Fi capture by Nexmon CSI, as a pcap file.
+    Nexmon,
+    /// A Wi-Fi capture by the ESP32-CSI-Tool, as text.
+    Esp32,
 }
 
 impl std::fmt::Display for Format {
@@ -99,6 +112,10 @@ impl std::fmt::Display for Format {
             Self::Hdf5 => "HDF5",
             Self::Touchstone => "Touchstone",
             Self::ShapedText | Self::Text => "CSV",
+            Self::Intel5300 => "Intel 5300 capture",
+            Self::Atheros => "Atheros capture",
+            Self::Nexmon => "Nexmon capture",
+            Self::Esp32 => "ESP32 capture",
         })
     }
 }
@@ -137,6 +154,8 @@ impl Format {
                 Self::Mat5
             } else if begins_as(b"MATLAB 5") && start.len() < mat5::HEADER_BYTES {
                 return Err(ErrorKind::CutOff("it ends within the MATLAB header".into()));
+            } else if let Some(capture) = Self::of_capture(&start)? {
+                capture
             } else if looks_like_text(&start[..start.len().min(TEXT_PROBE_BYTES)]) {
                 match decoded_start(&start) {
                     text if touchstone::begins(&text, path) => Self::Touchstone,
@@ -148,13 +167,37 @@ impl Format {
                 }
             } else {
                 return unsupported(
-                    "the format is not recognised; NPY, NPZ, MATLAB v5 to v7.3, HDF5, Touchstone and CSV are read",
+                    "the format is not recognised; NPY, NPZ, MATLAB v5 to v7.3, HDF5, Touchstone, CSV, and the Wi-Fi captures of Intel 5300, Atheros, Nexmon and ESP32 are read",
                 );
             })
         })
     }
 
-    pub(super) fn list(self, path: &Path) -> Outcome<Listing> {
+    /// Whether each time of its arrays is a Wi-Fi packet, which has its own gain, phase and timing.
+    pub fn is_wifi_capture(self) -> bool {
+        matches!(self, Self::Intel5300 | Self::Atheros | Self::Nexmon | Self::Esp32)
+    }
+
+    fn of_capture(start: &[u8]) -> Outcome<Option<Self>> {
+        let has_order_mark = |mark: &[u8; 4]| start.get(8..12) == Some(mark);
+        if start.starts_with(PCAPNG_MAGIC) && PCAPNG_ORDER_MARKS.iter().any(has_order_mark) {
+            return unsupported(
+                "pcapng files are not read; convert it with editcap -F pcap IN.pcapng OUT.pcap",
+            );
+        }
+        Ok(if nexmon::begins(start) {
+            Some(Self::Nexmon)
+        } else if intel::begins(start) {
+            Some(Self::Intel5300)
+        } else if atheros::begins(start) {
+            Some(Self::Atheros)
+        } else {
+            esp32::begins(&decoded_start(start)).then_some(Self::Esp32)
+        })
+    }
+
+    /// The `chip` is that of a Nexmon capture.
+    pub(super) fn list(self, path: &Path, chip: Option<NexmonChip>) -> Outcome<Listing> {
         let file = File::open(path)?;
         let length = file.metadata()?.len();
         let only = |variable| Listing::of(vec![variable]);
@@ -174,6 +217,10 @@ impl Format {
             Self::Touchstone => {
                 touchstone::list(&text_of(path)?, path).map(Listing::with_channel_first)
             }
+            Self::Intel5300 => intel::list(&file, length),
+            Self::Atheros => atheros::list(&file, length),
+            Self::Nexmon => nexmon::list(&file, length, chip),
+            Self::Esp32 => esp32::list(&console_text_of(path)?),
             Self::ShapedText | Self::Text => {
                 csv::list(&crate::table::narrowed(text_of(path)?)).map(only)
             }

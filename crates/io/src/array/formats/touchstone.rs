@@ -1,7 +1,6 @@
 //! Touchstone 1 and 2: S parameters over frequency.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use fadekit_core_math::{Complex64, check, db_to_power};
 
@@ -305,12 +304,13 @@ pub(super) fn list(text: &str, path: &Path) -> Outcome<Vec<Variable>> {
     let values = records().flat_map(|record| (0..ports * ports).map(|k| entry(record, k)));
     let parts = values.flat_map(|z| [z.re, z.im]).collect();
     let unit = options.unit.unwrap_or(DEFAULT_UNIT);
-    let frequencies: Arc<[f64]> = records().map(|record| record[0] * unit).collect();
+    let frequencies = records().map(|record| record[0] * unit).collect();
     let mut sweep = Variable::in_memory("S", vec![count, ports, ports], true, parts)?
         .with_axes(&[Axis::Freq, Axis::Rx, Axis::Tx])
-        .with_coordinates(Axis::Freq, frequencies.clone());
+        .with_coordinates(Axis::Freq, frequencies);
     let numbers = || 1..=ports as u16;
     sweep.stated.port_pairs =
         numbers().flat_map(|rx| numbers().map(move |tx| PortPair { rx, tx })).collect();
-    Ok(vec![sweep, Variable::of_coordinates("frequency_hz", Axis::Freq, frequencies)?])
+    let frequencies = sweep.vector_of("frequency_hz", Axis::Freq)?;
+    Ok([sweep].into_iter().chain(frequencies).collect())
 }

@@ -1,0 +1,47 @@
+//! What a reader left out or assumed, as notices that name the cure.
+
+use std::path::Path;
+
+use fadekit_io::{Remark, RemarkKind, Variable};
+
+use crate::job::Job;
+use crate::notice::NoticeCode;
+
+/// Gives a notice for each remark on a `variable` of the file at `path`.
+pub fn report(path: &Path, variable: &Variable, job: &mut Job) {
+    for remark in variable.remarks() {
+        let (code, advice) = advice(remark);
+        job.notice(code, format!("{}: {}; {advice}", path.display(), remark.seen));
+    }
+}
+
+fn advice(remark: &Remark) -> (NoticeCode, String) {
+    let (code, advice) = match remark.kind {
+        RemarkKind::BadRecords => (NoticeCode::SkippedRecords, "the figures are those of the rest"),
+        RemarkKind::MixedRecords => (NoticeCode::MixedRecords, "the figures are of those kept"),
+        RemarkKind::NarrowFrames => {
+            (NoticeCode::NarrowFrames, "--var H_band reads the whole band, noise included")
+        }
+        RemarkKind::DuplicateFrames => (
+            NoticeCode::NarrowFrames,
+            "capacity is not affected, but take delay figures from one, with --select freq=0:52",
+        ),
+        RemarkKind::DoubtfulChip => (
+            NoticeCode::GuessedChip,
+            "with the wrong chip every figure is wrong, so name it with --chip",
+        ),
+        RemarkKind::NoPhase => (
+            NoticeCode::NoPhase,
+            "delays and the capacity of several antennas are wrong without the phase, \
+             so export dB and angle, or real and imaginary parts",
+        ),
+        RemarkKind::AssumedUnit => {
+            (NoticeCode::GuessedUnit, "if that is wrong, put the unit in the header")
+        }
+        _ => (NoticeCode::FailedAssumption, "check the file"),
+    };
+    match &remark.alternative {
+        Some(name) => (code, format!("{advice}, and --var '{name}' reads others")),
+        None => (code, advice.into()),
+    }
+}
