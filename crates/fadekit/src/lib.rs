@@ -34,6 +34,7 @@
 //! | `hdf5` | yes | MATLAB v7.3 and other HDF5 files |
 //! | `rayon` | yes | threads; results do not depend on their number |
 //! | `report` | yes | reports as HTML pages with plots |
+//! | `spreadsheets` | yes | tables in xlsx and ods files |
 //! | `ndarray`, `nalgebra` | no | conversions of matrices, and [`Data`] from an `ndarray` view |
 //! | `serde` | no | serialisation of the plain data of the crates below |
 

@@ -41,6 +41,8 @@ impl fmt::Display for Notice {
 pub enum NoticeCode {
     /// A file has several variables, and the likeliest was read.
     GuessedVariable,
+    /// A file has several tables, and the likeliest was read.
+    GuessedSheet,
     /// The order of the axes was taken from the shape.
     GuessedAxes,
     /// S21 was read from a two-port file.
@@ -99,6 +101,12 @@ pub enum NoticeCode {
     UnusedOption,
     /// A table has several snapshots, and the first was taken.
     FirstSnapshot,
+    /// A table of paths has several links, and the first was taken.
+    FirstLink,
+    /// Rows of a table of paths are a ray tracer's padding, and were left out.
+    PaddingRows,
+    /// The phases of a table of paths lack the part that the delay gives at the carrier.
+    NoCarrierPhase,
     /// The model's mean power an entry is not 1.
     ModelGain,
     /// A channel was drawn over time, but does not move.
@@ -139,8 +147,24 @@ pub enum NoticeCode {
     CoarseOutput,
     /// All echoes of a channel fall within a small part of one sample.
     UnresolvedDelays,
-    /// Many readings stand at the weakest level.
+    /// Many readings stand at the weakest level, or seem to be missing beyond it.
     ReceiverFloor,
+    /// The distances are too alike to show the exponent.
+    NarrowSpan,
+    /// Many of the readings are of one place.
+    OnePlaceDominates,
+    /// A few readings lie far from the fit.
+    Outliers,
+    /// The readings are of several populations, such as cells.
+    MixedPopulations,
+    /// Fast fading was not averaged out of the readings.
+    FastFading,
+    /// Neighbouring readings are alike, so the intervals are too narrow.
+    CorrelatedReadings,
+    /// The rows are not in the order of the route.
+    RouteOrder,
+    /// The route is too short for the correlation distance that it shows.
+    ShortRoute,
     /// A path loss is negative.
     NegativeLoss,
     /// The transmit power is not known, so the losses have no absolute level.

@@ -6,6 +6,12 @@ pub fn joined(items: impl IntoIterator<Item = impl Display>, separator: &str) ->
     Vec::from_iter(items.into_iter().map(|item| item.to_string())).join(separator)
 }
 
+/// A word that a POSIX shell takes literally.
+pub fn quote(word: &str) -> String {
+    let is_plain = word.chars().all(|c| c.is_alphanumeric() || "._-/=".contains(c));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', "'\\''")) }
+}
+
 /// Such as `100×4×2`.
 pub fn shape_text(shape: &[usize]) -> String {
     if shape.is_empty() { "1".into() } else { joined(shape, "×") }

@@ -21,5 +21,11 @@ pub const MAX_INFLATED_BYTES: u64 = 64 << 30;
 /// The most that they may grow by, beyond the first 64 MiB. Deflate itself cannot pass 1032.
 pub const MAX_INFLATION: u64 = 1100;
 
+/// The most cells of a table from a workbook or from vectors, each of which takes some 30 bytes.
+pub const MAX_TABLE_CELLS: usize = 1 << 27;
+
+/// The most bytes of an unpacked workbook: a full sheet of a million rows and some 25 columns.
+pub const MAX_WORKBOOK_BYTES: usize = 1 << 30;
+
 /// The most bytes of a text file.
 pub const MAX_TEXT_BYTES: u64 = 4 << 30;

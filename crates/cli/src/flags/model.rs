@@ -55,7 +55,8 @@ pub struct ModelFlags {
     /// stops its lights and vehicle
     #[arg(long, value_name = "F", value_parser = number, allow_hyphen_values = true)]
     doppler_hz: Option<f64>,
-    /// The carrier of an 802.11n model [default: 5.25e9]
+    /// For a table of paths, add −2π·F·delay to phases that lack it. Or the carrier of an 802.11n
+    /// model [default: 5.25e9]
     #[arg(long, value_name = "F", value_parser = number)]
     carrier_hz: Option<f64>,
     /// Give an 802.11n model path loss, shadowing and, short of its breakpoint, a line of sight

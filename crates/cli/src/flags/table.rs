@@ -10,6 +10,9 @@ pub struct TableFlags {
     /// The decimal mark of a table, where its numbers do not show it
     #[arg(long, value_name = "MARK", value_parser = choice::<Decimal>(), ignore_case = true)]
     decimal: Option<Decimal>,
+    /// The sheet of a workbook, by name or number; or a vector or matrix of a .mat, .npz or HDF5 file
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
     /// Give a column another header first, as d=distance_km, whose unit counts; once for each
     #[arg(long, value_name = "COL=NEW")]
     rename: Vec<String>,
@@ -31,6 +34,7 @@ impl TableFlags {
     pub fn options(self) -> TableOptions {
         let mut options = TableOptions::default();
         options.decimal = self.decimal;
+        options.sheet = self.sheet;
         options.rename = self.rename;
         options.r#where = self.r#where;
         options.placeholder = self.placeholder;

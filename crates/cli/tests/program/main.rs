@@ -4,6 +4,7 @@ mod blemishes;
 mod captures;
 mod channels;
 mod clusters;
+mod drive_tests;
 mod fading_laws;
 mod formats;
 #[cfg(unix)]
@@ -14,6 +15,7 @@ mod large_scale;
 mod manual;
 mod measured;
 mod models;
+mod ray_tracers;
 mod small_scale;
 mod sounding;
 mod stored;

@@ -1,6 +1,6 @@
 //! The flags that every table takes, and the placeholders and totals in tables.
 
-use fadekit::core_math::{Complex64, Stream};
+use fadekit::core_math::Stream;
 use rand::RngExt;
 use serde_json::Value;
 
@@ -15,18 +15,12 @@ pub struct Reading {
     pub dbm: f64,
 }
 
-pub fn gaussian(stream: &mut Stream) -> f64 {
-    let mut value = [Complex64::ZERO];
-    stream.fill_complex_normal(&mut value);
-    value[0].re * std::f64::consts::SQRT_2
-}
-
 /// A synthetic drive test with 6 dB of independent shadowing.
 pub fn drive_test(exponent: f64, count: usize, seed: u64) -> Vec<Reading> {
     let mut stream = Stream::new(seed, 0);
     let mut reading = || {
         let metres = f64::from(stream.random_range(50..3000));
-        let dbm = -20.0 - 10.0 * exponent * (metres / 10.0).log10() + 6.0 * gaussian(&mut stream);
+        let dbm = -20.0 - 10.0 * exponent * (metres / 10.0).log10() + 6.0 * stream.normal();
         Reading { metres, dbm: (10.0 * dbm).round() / 10.0 }
     };
     (0..count).map(|_| reading()).collect()
@@ -77,6 +71,18 @@ fn placeholders_are_left_out_unless_kept() {
     assert_eq!(folder.json(&format!("{FIT} --sensitivity-dbm -150"))["censored"], 2);
     folder.fails(&format!("{FIT} --placeholder none"), 2, "--placeholder");
     folder.fails(&format!("{FIT} --placeholder rssi=0"), 1, "no column 'rssi'");
+}
+
+#[test]
+fn the_zero_from_which_levels_count_stays() {
+    let folder = Folder::new();
+    let relative =
+        drive_test(3.5, 100, 7).into_iter().map(|it| Reading { dbm: it.dbm - 15.0, ..it });
+    let readings = Vec::from_iter([Reading { metres: 1.0, dbm: 0.0 }].into_iter().chain(relative));
+    folder.write("d.csv", format!("{HEADER}\n{}", lines("", &readings)));
+    let fit = folder.json(FIT);
+    assert!(fit["points"] == 101 && codes(&fit).is_empty(), "{fit}");
+    assert_eq!(folder.json(&format!("{FIT} --placeholder 0"))["points"], 100);
 }
 
 #[test]
@@ -157,4 +163,26 @@ fn tables_of_paths_take_the_same_flags_and_keys() {
     assert_eq!(channel(&format!("own.txt --rx 3 --tx 2 {flags}")), expected);
     assert_eq!(channel("own.toml"), expected);
     folder.fails("capacity --model iid --rx 2 --tx 2 --where link=1", 2, "--where does not go");
+}
+
+#[test]
+fn workbooks_and_vectors_are_tables() {
+    let folder = Folder::new();
+    let readings = [(125.0, -60.5), (250.0, -71.0), (2125.0, -103.25)];
+    let exponent = exponent_of(&readings.map(|(metres, dbm)| Reading { metres, dbm }));
+    let data = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../io/tests/data");
+    for (name, sheet) in [
+        ("walk.xlsx", "walk"),
+        ("walk.ods", "2"),
+        ("walk.mat", "walk.rsrp_dbm"),
+        ("walk.npz", "rsrp_dbm"),
+    ] {
+        // Only the content tells the format.
+        std::fs::copy(data.join(name), folder.path("d.csv")).unwrap();
+        let fit = folder.json(FIT);
+        near(&fit["exponent"], exponent, 1e-9);
+        assert_eq!(codes(&fit).contains(&"guessed_sheet"), name != "walk.mat", "{name}");
+        assert_eq!(codes(&folder.json(&format!("{FIT} --sheet {sheet}"))), ["skipped_rows"]);
+        folder.fails(&format!("{FIT} --sheet other"), 1, "'other'");
+    }
 }

@@ -96,6 +96,20 @@ impl DriveTest {
         Ok(self)
     }
 
+    /// All but these ascending `readings`.
+    pub(super) fn without(&self, readings: &[usize]) -> Self {
+        fn others<T: Copy>(values: &[T], readings: &[usize]) -> Vec<T> {
+            let kept = (0..values.len()).filter(|k| readings.binary_search(k).is_err());
+            kept.map(|k| values[k]).collect()
+        }
+        Self {
+            distances: others(&self.distances, readings),
+            losses_db: others(&self.losses_db, readings),
+            censored: others(&self.censored, readings),
+            extras: self.extras.iter().map(|extra| others(extra, readings)).collect(),
+        }
+    }
+
     /// The distance and the loss of each reading; `None` where it was lost.
     pub fn readings(&self) -> impl ExactSizeIterator<Item = (f64, Option<f64>)> {
         (0..self.distances.len())

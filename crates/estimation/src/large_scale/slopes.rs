@@ -105,6 +105,12 @@ fn residuals_db(
 }
 
 impl SlopeFit {
+    /// For a caller that does not use the intervals.
+    pub(super) fn without_intervals(test: &DriveTest, breakpoints: &Breakpoints) -> Result<Self> {
+        const ANY_CONFIDENCE: f64 = 0.95;
+        Self::new(test, breakpoints, ANY_CONFIDENCE)
+    }
+
     /// Fits `test`, with intervals at the `confidence` level, from 0.5 to 1 − 10⁻⁹.
     pub fn new(test: &DriveTest, breakpoints: &Breakpoints, confidence: f64) -> Result<Self> {
         check::within("the confidence level", confidence, 0.5, MAX_CONFIDENCE)?;
@@ -166,9 +172,7 @@ impl SlopeFit {
 /// One slope; [`SlopeFit`] has the intervals, the extras and the residuals.
 impl Fit<DriveTest> for LogDistance {
     fn fit(data: &DriveTest) -> Result<Fitted<Self>> {
-        /// The intervals are not used.
-        const ANY_CONFIDENCE: f64 = 0.95;
-        let fit = SlopeFit::new(data, &Breakpoints::At(Vec::new()), ANY_CONFIDENCE)?;
+        let fit = SlopeFit::without_intervals(data, &Breakpoints::At(Vec::new()))?;
         Ok(Fitted {
             model: Self::new(fit.intercept_db.value, fit.exponents[0].value)?,
             goodness: fit.goodness,

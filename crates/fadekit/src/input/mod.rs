@@ -15,6 +15,7 @@ pub use hints::{example_flags, example_ports, example_shape};
 pub use matrices::{Matrices, read_matrices};
 pub use options::{ArrayOptions, Chip};
 pub use tables::{
-    Decimal, Group, TableOptions, UserTable, each_group, group_table, is_table, metres_in_unit,
-    name_lines, open_table,
+    Decimal, Group, IMPOSSIBLE_ANGLE, TableOptions, UserTable, count_rows, doubts_of_radians,
+    each_group, group_table, is_table, labels, list_distinct, metres_in_unit, name_lines,
+    open_table, rename_flag,
 };

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use fadekit_io::{Table, TableFormat};
+
 use super::description::Description;
 use super::kinds::{REGISTRY, delay_line, paths, rician};
 use super::parameters::ModelParameters;
@@ -69,7 +71,7 @@ fn find(
     Ok((Description(stored::load(job.input(path)?)?), Source::ModelFile(path.into())))
 }
 
-/// Any CSV, and under other extensions by its columns. Without an extension, a file must not stand
+/// Any CSV or workbook, and under other extensions by its columns. Without an extension, a file must not stand
 /// in for the model of its name.
 fn is_path_list(path: &Path, options: &TableOptions) -> bool {
     match path.extension().map(|extension| extension.to_ascii_lowercase()) {
@@ -78,8 +80,8 @@ fn is_path_list(path: &Path, options: &TableOptions) -> bool {
         Some(extension) if extension == "csv" => true,
         // The columns may have their names only from the options, whose errors should show.
         Some(_) if options.first_given().is_some() => !stored::is_stored_file(path),
-        Some(_) => {
-            fadekit_io::Table::open(path, None).is_ok_and(|table| stored::is_path_list(&table))
-        }
+        // No model file is a workbook or the like, so the table's own errors should show too.
+        Some(_) if TableFormat::of(path).is_ok_and(|format| format != TableFormat::Text) => true,
+        Some(_) => Table::open(path, None).is_ok_and(|table| stored::is_path_list(&table)),
     }
 }

@@ -62,7 +62,8 @@ pub struct ModelParameters {
     /// +x. For 802.11n it is where the bell is 10 dB down, by default 1.2 km/h over λ, and 0 also
     /// stops its lights and vehicle.
     pub doppler_hz: Option<f64>,
-    /// The carrier of an 802.11n model; by default 5.25 GHz.
+    /// The carrier of an 802.11n model; by default 5.25 GHz. For a table of paths, it adds
+    /// −2π·f·delay to phases that lack this term.
     pub carrier_hz: Option<f64>,
     /// Gives an 802.11n model path loss, shadowing and, short of its breakpoint, a line of sight.
     pub distance_m: Option<f64>,

@@ -5,11 +5,13 @@ use std::path::Path;
 
 use fadekit_core_math::{Complex64, db_to_power};
 use fadekit_mimo_models::Direction;
+use indexmap::IndexSet;
 
 use super::folder::Folder;
-use crate::error::{Context, Result, bail, ensure};
-use crate::input::{TableOptions, UserTable, name_lines};
-use crate::notice::NoticeCode;
+use crate::error::{Context, Result, bail, ensure, fault};
+use crate::input::{TableOptions, UserTable, count_rows, doubts_of_radians, labels, name_lines};
+use crate::notice::{Notice, NoticeCode};
+use crate::text::quote;
 use crate::units::DEGREE;
 
 /// Each unit and its size, the usual one first. The empty name stands for a header without one.
@@ -27,6 +29,7 @@ pub const PLAIN: Units = &[("", 1.0), ("linear", 1.0)];
 pub struct Columns {
     table: UserTable,
     read: Vec<String>,
+    notices: Vec<Notice>,
 }
 
 pub struct Gains {
@@ -45,20 +48,79 @@ impl Columns {
     ) -> Result<T> {
         let table = folder.open(name, options)?;
         let path = table.path().to_owned();
-        let mut columns = Self { table, read: Vec::new() };
-        let result = reader(&mut columns).within(path.display())?;
-        let is_unused = |&(name, number): &(&str, usize)| {
-            let is_read = columns.read.iter().any(|read| read == name);
-            !name.is_empty() && !is_read && !columns.table.is_conditioned(number)
+        let mut columns = Self { table, read: Vec::new(), notices: Vec::new() };
+        let stated = columns.table.rows_with_stated_placeholders()?;
+        columns.leave_out(&stated, NoticeCode::Placeholders, "with a value of --placeholder")?;
+        let radians = doubts_of_radians(&columns.table);
+        let result = match (reader(&mut columns), radians.first()) {
+            (Err(error), Some(doubt)) => Err(fault(format!("{error}; {doubt}"))),
+            (result, _) => result,
         };
-        let numbered = columns.table.names().into_iter().zip(1..);
-        let unused = Vec::from_iter(numbered.filter(is_unused).map(|(name, _)| name));
-        if !unused.is_empty() {
-            let unused = unused.join(", ");
-            let message = format!("{}: these columns were not used: {unused}", path.display());
-            folder.job.notice(NoticeCode::UnusedColumns, message);
+        let result = result.within(path.display())?;
+
+        for doubt in radians {
+            columns.notice(NoticeCode::GuessedUnit, doubt);
+        }
+        if let unused @ [_, ..] = &columns.unused()[..] {
+            let message = format!("these columns were not used: {}", unused.join(", "));
+            columns.notice(NoticeCode::UnusedColumns, message);
+        }
+        for Notice { code, message } in columns.notices {
+            folder.job.notice(code, format!("{}: {message}", path.display()));
         }
         Ok(result)
+    }
+
+    fn unused(&self) -> Vec<&str> {
+        let is_unused = |&(name, number): &(&str, usize)| {
+            let is_read = self.read.iter().any(|read| read == name);
+            !name.is_empty() && !is_read && !self.table.is_conditioned(number)
+        };
+        self.table.names().into_iter().zip(1..).filter(is_unused).map(|(name, _)| name).collect()
+    }
+
+    pub fn table(&self) -> &UserTable {
+        &self.table
+    }
+
+    /// Keeps a notice until the table has been read.
+    pub fn notice(&mut self, code: NoticeCode, message: String) {
+        self.notices.push(Notice { code, message });
+    }
+
+    /// Drops these ascending `rows`, with a notice that says `which` they are.
+    pub fn leave_out(&mut self, rows: &[usize], code: NoticeCode, which: &str) -> Result<()> {
+        ensure!(rows.len() < self.table.rows(), "there are only rows {which}");
+        if !rows.is_empty() {
+            let lines = name_lines(&self.table, rows);
+            self.notice(code, format!("left out {} ({lines}) {which}", count_rows(rows.len())));
+            self.table = self.table.without(rows);
+        }
+        Ok(())
+    }
+
+    /// Keeps the rows that agree with the first in those of the columns `names` that hold no
+    /// fractions. It gives the conditions that would choose each set of rows.
+    pub fn keep_first_of(&mut self, names: &[&str]) -> Result<Vec<String>> {
+        let mut conditions = vec![String::new(); self.table.rows()];
+        for name in names.iter().filter(|name| self.table.has_column(name)) {
+            let column = self.table.column(name)?;
+            if column.unit.is_some() || column.values.iter().flatten().any(|it| it.fract() != 0.0) {
+                continue;
+            }
+            self.read.push(column.name);
+            let labels = labels(&self.table, name)?;
+            if labels.iter().any(|label| *label != labels[0]) {
+                for (condition, label) in conditions.iter_mut().zip(labels) {
+                    *condition += &format!(" --where {}", quote(&format!("{name}={label}")));
+                }
+            }
+        }
+        let rows =
+            Vec::from_iter((0..conditions.len()).filter(|&row| conditions[row] == conditions[0]));
+        self.table = self.table.only(&rows);
+        let distinct = IndexSet::<&str>::from_iter(conditions.iter().map(|text| text.trim()));
+        Ok(distinct.into_iter().map(String::from).collect())
     }
 
     pub fn has(&self, name: &str) -> bool {

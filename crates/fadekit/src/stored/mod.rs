@@ -5,10 +5,11 @@ mod columns;
 mod document;
 mod folder;
 mod matrix;
+mod padding;
 mod tables;
 
 pub use arrays::{ArraySpec, link};
 pub use document::{convert, is_stored_file, load, moved, to_table, to_text};
 pub use folder::{Folder, Tables};
 pub use matrix::{ComplexMatrix, RealMatrix};
-pub use tables::{PathList, is_path_list, path_list, system_response};
+pub use tables::{PathChoice, PathList, is_path_list, path_list, system_response};

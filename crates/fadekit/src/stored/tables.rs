@@ -1,16 +1,21 @@
 //! Lists of paths, antenna patterns and system responses in users' tables.
 
+use std::f64::consts::TAU;
 use std::path::Path as FilePath;
 
-use fadekit_core_math::Complex64;
-use fadekit_io::Table;
+use fadekit_core_math::{Complex64, check};
+use fadekit_io::{Table, TableFormat};
 use fadekit_mimo_models::{MeasuredArray, Multipath, Path, PatternSample};
 
 use super::columns::{Columns, DELAY, Gains, PLAIN, SHIFT};
 use super::folder::Folder;
+use super::padding::padding_rows;
 use crate::error::{Result, ensure, fault};
-use crate::input::TableOptions;
+use crate::input::{TableOptions, list_distinct};
 use crate::notice::NoticeCode;
+
+/// The columns that tell the links of a table of paths apart.
+const LINK_COLUMNS: [&str; 7] = ["link", "tx", "rx", "tx_id", "rx_id", "paa_tx", "paa_rx"];
 
 pub struct PathList {
     pub paths: Multipath,
@@ -22,31 +27,83 @@ pub fn is_path_list(table: &Table) -> bool {
     table.has_column("aoa") && table.has_column("aod")
 }
 
-/// The paths of one `snapshot`; by default of that in the first row.
+/// Which paths to take from a table, and how.
+pub struct PathChoice<'a> {
+    pub table: &'a TableOptions,
+    /// By default that of the first row.
+    pub snapshot: Option<u64>,
+    /// Turns each phase by −2π times this times the delay.
+    pub phase_carrier_hz: Option<f64>,
+}
+
+/// The paths of one link in one snapshot.
 pub fn path_list(
     name: &FilePath,
-    options: &TableOptions,
-    snapshot: Option<u64>,
+    choice: &PathChoice<'_>,
     folder: &mut Folder<'_>,
 ) -> Result<PathList> {
-    let mut has_other_snapshots = false;
-    let list = Columns::read(name, options, folder, |columns| {
+    Columns::read(name, choice.table, folder, |columns| {
+        if !choice.table.keep_placeholders {
+            let which = "of a ray tracer's padding, with no power or no real delay or angle; \
+                         --keep-placeholders keeps them";
+            columns.leave_out(&padding_rows(columns.table())?, NoticeCode::PaddingRows, which)?;
+        }
+        if let [first, others @ ..] = &columns.keep_first_of(&LINK_COLUMNS)?[..]
+            && !others.is_empty()
+        {
+            let message = format!(
+                "taking the first of its {} links, as with {first}; the others are {}",
+                others.len() + 1,
+                list_distinct(others.iter().cloned())
+            );
+            columns.notice(NoticeCode::FirstLink, message);
+        }
         let (all, has_phases) = all_paths(columns)?;
-        let snapshots = columns.optional("snapshot", PLAIN, 0.0)?;
-        let first = snapshots.first().copied().unwrap_or_default();
-        let wanted = snapshot.map_or(first, |index| index as f64);
-        let in_wanted = |(path, &number)| (number == wanted).then_some(path);
-        let paths = Vec::from_iter(all.into_iter().zip(&snapshots).filter_map(in_wanted));
-        ensure!(!paths.is_empty(), "there are no paths in snapshot {wanted}");
-        has_other_snapshots = paths.len() < snapshots.len();
+        let mut paths = in_snapshot(all, choice.snapshot, columns)?;
+        match choice.phase_carrier_hz {
+            Some(carrier_hz) => add_carrier_phase(&mut paths, carrier_hz)?,
+            None if columns.table().format() == TableFormat::Qd && lacks_carrier_phase(&paths) => {
+                let message = "its phases lack the term −2π·f·delay, so the paths do not add up as \
+                               they would in the room; give the ray tracer's --carrier-hz, which a \
+                               model file calls `phase_carrier_hz`";
+                columns.notice(NoticeCode::NoCarrierPhase, message.into());
+            }
+            None => {}
+        }
         Ok(PathList { paths: Multipath::new(paths)?, has_phases })
-    })?;
-    if has_other_snapshots && snapshot.is_none() {
-        let message =
-            format!("{}: taking its first snapshot; --snapshot picks another", name.display());
-        folder.job.notice(NoticeCode::FirstSnapshot, message);
+    })
+}
+
+fn in_snapshot(all: Vec<Path>, snapshot: Option<u64>, columns: &mut Columns) -> Result<Vec<Path>> {
+    let snapshots = columns.optional("snapshot", PLAIN, 0.0)?;
+    let first = snapshots.first().copied().unwrap_or_default();
+    let wanted = snapshot.map_or(first, |index| index as f64);
+    let in_wanted = |(path, &number)| (number == wanted).then_some(path);
+    let paths = Vec::from_iter(all.into_iter().zip(&snapshots).filter_map(in_wanted));
+    ensure!(!paths.is_empty(), "there are no paths in snapshot {wanted}");
+    if paths.len() < snapshots.len() && snapshot.is_none() {
+        let message = format!("taking its first snapshot, {wanted}; --snapshot picks another");
+        columns.notice(NoticeCode::FirstSnapshot, message);
     }
-    Ok(list)
+    Ok(paths)
+}
+
+fn add_carrier_phase(paths: &mut [Path], carrier_hz: f64) -> Result<()> {
+    check::positive("`phase_carrier_hz`", carrier_hz)?;
+    for path in paths {
+        let turn = Complex64::cis(-TAU * carrier_hz * path.delay);
+        path.gain = path.gain.map(|row| row.map(|gain| gain * turn));
+    }
+    Ok(())
+}
+
+/// Without that term, the strongest of several paths, which is specular, has only π for each
+/// reflection.
+fn lacks_carrier_phase(paths: &[Path]) -> bool {
+    /// In radians; π is written with five digits or more.
+    const ROUNDING: f64 = 1e-3;
+    let strongest = paths.iter().max_by(|a, b| a.gain[0][0].norm().total_cmp(&b.gain[0][0].norm()));
+    paths.len() > 1 && strongest.is_some_and(|path| path.gain[0][0].arg().sin().abs() < ROUNDING)
 }
 
 /// A path for each row, and whether the gains have phases.

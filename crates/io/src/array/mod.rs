@@ -21,6 +21,8 @@ mod variable;
 mod write;
 
 pub use capture::NexmonChip;
+#[cfg(feature = "spreadsheets")]
+pub(crate) use extent::check_inflation;
 pub use file::ArrayFile;
 pub use formats::Format;
 pub(crate) use formats::npy::{header as npy_header, samples as npy_samples};

@@ -1,4 +1,8 @@
-//! Finds the separator, and splits the text into cells.
+//! The cells of a table: split from a text at the separator that it shows, or given as values.
+
+use std::fmt::Write;
+
+use fadekit_core_math::Complex64;
 
 use super::DecimalMark;
 use super::number::is_numeric;
@@ -20,6 +24,32 @@ struct Row {
     width: usize,
 }
 
+/// A cell of a file that keeps numbers apart from text.
+#[derive(Clone)]
+pub(super) enum Cell {
+    Number(Complex64),
+    #[cfg_attr(not(feature = "spreadsheets"), expect(dead_code))]
+    Text(String),
+}
+
+impl Cell {
+    #[cfg(feature = "spreadsheets")]
+    pub fn text_length(&self) -> usize {
+        if let Self::Text(text) = self { text.len() } else { 0 }
+    }
+}
+
+/// Appends the fewest digits that give the `value` back.
+fn write_number(value: f64, text: &mut String) {
+    const PLAIN: std::ops::Range<f64> = 1e-5..1e16;
+    // Writing to a string cannot fail.
+    let _ = if value == 0.0 || PLAIN.contains(&value.abs()) {
+        write!(text, "{value}")
+    } else {
+        write!(text, "{value:e}")
+    };
+}
+
 /// The trimmed cells of every row that has any, without the empty ones at its end.
 #[derive(Debug)]
 pub(super) struct Cells {
@@ -27,6 +57,8 @@ pub(super) struct Cells {
     text: String,
     /// Cell k is `text[ends[k]..ends[k + 1]]`.
     ends: Vec<usize>,
+    /// For each cell, whether its file holds it as a number. Empty for a text.
+    typed: Vec<bool>,
     rows: Vec<Row>,
     /// For each row, its number of cells with the empty ones.
     pub fields: Vec<u32>,
@@ -35,6 +67,53 @@ pub(super) struct Cells {
 }
 
 impl Cells {
+    /// None yet; [`push_values`](Self::push_values) adds them.
+    pub fn of_values() -> Self {
+        Self {
+            separator: SINGLE,
+            text: String::new(),
+            ends: vec![0],
+            typed: Vec::new(),
+            rows: Vec::new(),
+            fields: Vec::new(),
+            comment: Vec::new(),
+        }
+    }
+
+    /// Adds a row. Its numbers become text with a decimal point, which reads back exactly.
+    pub fn push_values(&mut self, line: u64, row: impl IntoIterator<Item = Cell>) {
+        let first_cell = self.ends.len() - 1;
+        let mut width = 0;
+        for (column, cell) in row.into_iter().enumerate() {
+            let start = self.text.len();
+            self.typed.push(matches!(cell, Cell::Number(_)));
+            match cell {
+                Cell::Text(text) => self.text += trim(&text),
+                Cell::Number(value) => {
+                    write_number(value.re, &mut self.text);
+                    if value.im != 0.0 {
+                        self.text += if value.im < 0.0 { "-" } else { "+" };
+                        write_number(value.im.abs(), &mut self.text);
+                        self.text += "i";
+                    }
+                }
+            }
+            self.ends.push(self.text.len());
+            if self.text.len() > start {
+                width = column + 1;
+            }
+        }
+        if width > 0 {
+            self.rows.push(Row { line, first_cell, width });
+        }
+    }
+
+    /// Whether the cell was a number in its file, and so has a decimal point whatever others have.
+    pub fn is_typed(&self, row: usize, column: usize) -> bool {
+        let Row { first_cell, width, .. } = self.rows[row];
+        column < width && self.typed.get(first_cell + column) == Some(&true)
+    }
+
     pub fn split(text: &str, decimal: Option<DecimalMark>) -> Outcome<Self> {
         // A first line such as `sep=;` is Excel's way to state the separator.
         let first = text.lines().next().unwrap_or_default().trim_matches('"');
@@ -88,14 +167,7 @@ impl Cells {
 
     /// The cells, and the line of a quote that stops them.
     fn up_to_open_quote(text: &str, separator: u8) -> (Self, Option<u64>) {
-        let mut cells = Self {
-            separator,
-            text: String::new(),
-            ends: vec![0],
-            rows: Vec::new(),
-            fields: Vec::new(),
-            comment: Vec::new(),
-        };
+        let mut cells = Self { separator, ..Self::of_values() };
         let mut lines = text.split_inclusive('\n').zip(1..);
         let mut offset = 0;
         let mut fields = Vec::new();
@@ -129,9 +201,6 @@ impl Cells {
     }
 
     fn push(&mut self, line: u64, fields: &[std::borrow::Cow<'_, str>]) {
-        fn trim(field: &str) -> &str {
-            field.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}')
-        }
         let Some(last) = fields.iter().rposition(|field| !trim(field).is_empty()) else { return };
         self.rows.push(Row { line, first_cell: self.ends.len() - 1, width: last + 1 });
         self.fields.push(fields.len() as u32);
@@ -166,6 +235,10 @@ impl Cells {
             ""
         }
     }
+}
+
+fn trim(field: &str) -> &str {
+    field.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}')
 }
 
 /// Splits one record as RFC 4180 does, but lets spaces stand around quotes and a run of spaces

@@ -1,6 +1,7 @@
 //! Tables of numbers as people and spreadsheets save them.
 
 mod cells;
+mod formats;
 mod grid;
 mod header;
 mod number;
@@ -12,6 +13,8 @@ use std::sync::{Arc, OnceLock};
 
 use cells::Cells;
 use fadekit_core_math::Complex64;
+use formats::Content;
+pub use formats::TableFormat;
 pub(crate) use grid::read_grid;
 use header::Heading;
 pub use number::DecimalMark;
@@ -19,14 +22,14 @@ use number::{Evidence, Reading};
 pub use placeholders::{Quantity, placeholders};
 
 use crate::error::{Outcome, at, mismatch};
-use crate::{Result, Unstated, read_text};
+use crate::{Result, Unstated};
 
 /// A message lists no more columns than this.
 const MOST_LISTED: usize = 60;
 /// From an ASCII sign to its full-width form, in Unicode.
 const FULL_WIDTH_OFFSET: u32 = 0xfee0;
 
-/// A text table, separated by commas, semicolons, tabs, bars or spaces.
+/// A table in any [`TableFormat`], such as text separated by commas, semicolons, tabs, bars or spaces.
 ///
 /// The encoding, the separator, the header and the decimal mark are found from the content. A title
 /// above the header, comment lines and empty rows are passed over. Where a number could be read in
@@ -44,7 +47,7 @@ const FULL_WIDTH_OFFSET: u32 = 0xfee0;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Table {
-    path: PathBuf,
+    source: Arc<Source>,
     cells: Arc<Cells>,
     headings: Vec<Heading>,
     /// The first row of data.
@@ -54,6 +57,14 @@ pub struct Table {
     decimal: Option<DecimalMark>,
     /// For each column, from all rows of the file: a few alone may not show the decimal mark.
     evidence: Arc<[OnceLock<Evidence>]>,
+}
+
+#[derive(Debug)]
+struct Source {
+    path: PathBuf,
+    format: TableFormat,
+    sheet: Option<String>,
+    other_sheets: Vec<String>,
 }
 
 /// One column of a [`Table`].
@@ -83,19 +94,26 @@ pub(crate) fn narrowed(text: String) -> String {
 impl Table {
     /// Reads the table. `decimal` states the decimal mark, for files that do not show it.
     pub fn open(path: &Path, decimal: Option<DecimalMark>) -> Result<Self> {
-        let text = narrowed(read_text(path)?);
-        at(path, || {
-            let cells = Cells::split(&text, decimal)?;
-            let (headings, first) = header::find(&cells)?;
-            Ok(Self {
-                path: path.to_owned(),
-                kept: (first..cells.rows()).collect(),
-                evidence: headings.iter().map(|_| OnceLock::new()).collect(),
-                cells: Arc::new(cells),
-                headings,
-                first,
-                decimal,
-            })
+        Self::read(path, None, decimal)
+    }
+
+    /// Likewise one `sheet` of a workbook, by its name or its number from 1. In a file of arrays it
+    /// names a matrix, or one of the vectors of the length that is wanted.
+    pub fn open_sheet(path: &Path, sheet: &str, decimal: Option<DecimalMark>) -> Result<Self> {
+        Self::read(path, Some(sheet), decimal)
+    }
+
+    fn read(path: &Path, sheet: Option<&str>, decimal: Option<DecimalMark>) -> Result<Self> {
+        let Content { format, cells, headings, first, sheet, other_sheets } =
+            Content::read(path, sheet, decimal)?;
+        Ok(Self {
+            source: Arc::new(Source { path: path.to_owned(), format, sheet, other_sheets }),
+            kept: (first..cells.rows()).collect(),
+            evidence: headings.iter().map(|_| OnceLock::new()).collect(),
+            cells: Arc::new(cells),
+            headings,
+            first,
+            decimal,
         })
     }
 
@@ -128,7 +146,7 @@ impl Table {
     /// The table of these `rows` alone, which keep their lines. Any beyond the end are passed over.
     pub fn with_rows(&self, rows: &[usize]) -> Self {
         Self {
-            path: self.path.clone(),
+            source: self.source.clone(),
             cells: self.cells.clone(),
             headings: self.headings.clone(),
             first: self.first,
@@ -140,7 +158,22 @@ impl Table {
 
     /// The file that it was read from.
     pub fn path(&self) -> &Path {
-        &self.path
+        &self.source.path
+    }
+
+    /// The kind of that file.
+    pub fn format(&self) -> TableFormat {
+        self.source.format
+    }
+
+    /// The sheet that was read, if the file has sheets.
+    pub fn sheet(&self) -> Option<&str> {
+        self.source.sheet.as_deref()
+    }
+
+    /// The sheets that could have been meant too, if none was [named](Self::open_sheet).
+    pub fn other_sheets(&self) -> &[String] {
+        &self.source.other_sheets
     }
 
     /// The number of rows of data.
@@ -148,7 +181,7 @@ impl Table {
         self.kept.len()
     }
 
-    /// The line of the file, from 1, on which `row` begins.
+    /// The line of the file, from 1, on which `row` begins; or its row in a sheet or a vector.
     pub fn line(&self, row: usize) -> Option<u64> {
         self.kept.get(row).map(|&row| self.cells.line(row))
     }
@@ -175,33 +208,34 @@ impl Table {
 
     /// The number, from 1, of the column `name`.
     pub fn column_number(&self, name: &str) -> Result<usize> {
-        at(&self.path, || Ok(self.find(name)? + 1))
+        at(self.path(), || Ok(self.find(name)? + 1))
     }
 
     /// The text of each cell of a column, named as for [`column`](Self::column).
     pub fn texts(&self, name: &str) -> Result<Vec<&str>> {
-        at(&self.path, || Ok(self.cells_of(self.find(name)?).collect()))
+        at(self.path(), || Ok(self.cells_of(self.find(name)?).collect()))
     }
 
     /// The finite real numbers of a column.
     ///
     /// `name` is its header, in any letter case and with or without the unit, or its number from 1.
     pub fn column(&self, name: &str) -> Result<Column<f64>> {
-        let index = at(&self.path, || self.find(name))?;
+        let index = at(self.path(), || self.find(name))?;
         let mark = self.decimal_mark(index)?;
-        at(&self.path, || self.real_column(index, mark))
+        at(self.path(), || self.real_column(index, mark))
     }
 
     /// Like [`column`](Self::column), but also takes complex numbers such as `1-2i` and `(1-2j)`.
     pub fn complex_column(&self, name: &str) -> Result<Column<Complex64>> {
-        let index = at(&self.path, || self.find(name))?;
+        let index = at(self.path(), || self.find(name))?;
         let mark = self.decimal_mark(index)?;
         let Column { name, unit, values: reals } =
-            at(&self.path, || self.real_column(index, mark))?;
-        let value = |(real, cell): (Option<f64>, &str)| {
+            at(self.path(), || self.real_column(index, mark))?;
+        let value = |(row, (real, cell)): (usize, (Option<f64>, &str))| {
+            let mark = self.mark_of(row, index, mark);
             real.map(Complex64::from).or_else(|| number::complex(cell, mark))
         };
-        let values = reals.into_iter().zip(self.cells_of(index)).map(value).collect();
+        let values = reals.into_iter().zip(self.cells_of(index)).enumerate().map(value).collect();
         Ok(Column { name, unit, values })
     }
 
@@ -222,7 +256,7 @@ impl Table {
                     ));
                 }
             }
-            values.push(reading.and_then(|reading| reading.value(mark)));
+            values.push(reading.and_then(|reading| reading.value(self.mark_of(row, index, mark))));
         }
         Ok(Column { name: name.clone(), unit, values })
     }
@@ -231,8 +265,15 @@ impl Table {
         self.kept.iter().map(move |&row| self.cells.get(row, index))
     }
 
+    /// The decimal mark of one cell, in a column whose text has this `mark`.
+    fn mark_of(&self, row: usize, index: usize, mark: DecimalMark) -> DecimalMark {
+        if self.cells.is_typed(self.kept[row], index) { DecimalMark::Point } else { mark }
+    }
+
     fn evidence(&self, index: usize) -> &Evidence {
-        let cells = (self.first..self.cells.rows()).map(|row| self.cells.get(row, index));
+        let text =
+            |row| if self.cells.is_typed(row, index) { "" } else { self.cells.get(row, index) };
+        let cells = (self.first..self.cells.rows()).map(text);
         self.evidence[index].get_or_init(|| Evidence::of(cells))
     }
 
@@ -288,7 +329,7 @@ impl Table {
     /// The mark that was stated, or else that which the column's own numbers show, or else the other columns'.
     fn decimal_mark(&self, index: usize) -> Result<DecimalMark> {
         let own = self.evidence(index);
-        at(&self.path, || self.check_marks_agree(index, own))?;
+        at(self.path(), || self.check_marks_agree(index, own))?;
         if let Some(mark) = self.decimal.or(own.mark()) {
             return Ok(mark);
         }
@@ -310,7 +351,7 @@ impl Table {
                 let cell = self.quote(row, index);
                 let reason =
                     format!("{cell} is ambiguous: its mark may set off decimals or thousands");
-                Err(Unstated::DecimalMark.error(&self.path, &reason))
+                Err(Unstated::DecimalMark.error(self.path(), &reason))
             }
         }
     }

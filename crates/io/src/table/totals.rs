@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
-use super::Table;
+use super::{Table, TableFormat};
 
 /// Words that mark a row of sums wherever it stands.
 const SUM_WORDS: &[&str] = &[
@@ -90,7 +90,7 @@ impl Label {
 }
 
 impl Table {
-    /// The rows that hold totals, means or the like of other rows, in ascending order.
+    /// The rows of a text or a sheet that hold totals, means or the like of other rows, in ascending order.
     ///
     /// They are known by a label such as `Total` or `Mean`. The first row and the last two are also
     /// known by their values, if these are the sums or means of the rest beyond any chance.
@@ -103,6 +103,9 @@ impl Table {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn total_rows(&self) -> Vec<usize> {
+        if !matches!(self.format(), TableFormat::Text | TableFormat::Xlsx | TableFormat::Ods) {
+            return Vec::new();
+        }
         let numeric = self.numeric_columns().into_iter().take(MOST_COLUMNS);
         let columns = numeric.filter_map(|number| self.column(&number.to_string()).ok());
         let columns = Vec::from_iter(columns.map(|column| column.values));

@@ -6,6 +6,7 @@ mod damage;
 mod exercise;
 mod samples;
 mod table_blemishes;
+mod table_formats;
 mod tables;
 mod text_arrays;
 mod writing;

@@ -1,7 +1,5 @@
 //! One result for each value of a column: `--group-by`.
 
-use std::sync::Arc;
-
 use fadekit_core_math::parallel;
 use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
@@ -53,10 +51,7 @@ pub fn each_group<T: Send>(
     let groups = parallel::map(members.len(), |k| {
         let Members { value, rows } = &members[k];
         let parts = tables.iter().zip(rows).filter(|(_, rows)| !rows.is_empty());
-        let parts = parts.map(|(table, rows)| UserTable {
-            rows: Arc::new(table.with_rows(rows)),
-            ..table.clone()
-        });
+        let parts = parts.map(|(table, rows)| table.only(rows));
         let mut own = Job::default();
         let result = work(&Vec::from_iter(parts), &mut own);
         progress.advance(1);

@@ -10,11 +10,12 @@ use std::ops::Deref;
 use std::path::Path;
 use std::sync::Arc;
 
-use fadekit_io::{Format, Table};
+pub use conditions::{labels, list_distinct};
+use fadekit_io::{Format, Table, TableFormat};
 pub use groups::{Group, each_group, group_table};
 pub use options::{Decimal, TableOptions};
 use placeholders::Placeholders;
-pub use units::metres_in_unit;
+pub use units::{IMPOSSIBLE_ANGLE, doubts_of_radians, metres_in_unit, rename_flag};
 
 use crate::error::{Context, Result, ensure};
 use crate::job::Job;
@@ -32,6 +33,16 @@ pub struct UserTable {
 }
 
 impl UserTable {
+    /// The table of these `rows` alone.
+    pub fn only(&self, rows: &[usize]) -> Self {
+        Self { rows: Arc::new(self.with_rows(rows)), ..self.clone() }
+    }
+
+    /// The table of all but these ascending `rows`.
+    pub fn without(&self, rows: &[usize]) -> Self {
+        self.only(&Vec::from_iter((0..self.rows()).filter(|row| rows.binary_search(row).is_err())))
+    }
+
     /// Whether `--where` has chosen rows by the column of this `number`.
     pub fn is_conditioned(&self, number: usize) -> bool {
         self.conditioned.contains(&number)
@@ -49,14 +60,17 @@ impl Deref for UserTable {
 /// Whether the file is a table whatever the flags say. Vectors in a file of arrays are one only if
 /// a column is asked for.
 pub fn is_table(path: &Path) -> Result<bool> {
-    Ok(Format::of(path)? == Format::Text)
+    Ok(match TableFormat::of(path)? {
+        TableFormat::Text => Format::of(path)? == Format::Text,
+        format => format != TableFormat::Arrays,
+    })
 }
 
 /// Reads the table, renames its columns, and keeps the rows that meet the conditions and are no
 /// totals.
 pub fn open_table(path: &Path, options: &TableOptions, job: &mut Job) -> Result<UserTable> {
     options.check()?;
-    let table = Table::open(job.input(path)?, options.decimal.map(Decimal::mark))?;
+    let table = open_sheet(job.input(path)?, options, job)?;
     let table = table.renamed(&options.new_headers()?)?;
 
     let mut rows = Vec::from_iter(0..table.rows());
@@ -71,6 +85,23 @@ pub fn open_table(path: &Path, options: &TableOptions, job: &mut Job) -> Result<
     let rows = Arc::new(table.with_rows(&rows));
     let placeholders = Arc::new(Placeholders::new(rows.clone(), options)?);
     Ok(UserTable { rows, placeholders, conditioned })
+}
+
+fn open_sheet(path: &Path, options: &TableOptions, job: &mut Job) -> Result<Table> {
+    let mark = options.decimal.map(Decimal::mark);
+    let table = match &options.sheet {
+        Some(sheet) => Table::open_sheet(path, sheet, mark)?,
+        None => Table::open(path, mark)?,
+    };
+    if let (Some(sheet), others @ [_, ..]) = (table.sheet(), table.other_sheets()) {
+        let message = format!(
+            "{}: taking the table of '{sheet}'; --sheet picks another of {}",
+            path.display(),
+            list_distinct(others.iter().map(|name| format!("'{name}'")))
+        );
+        job.notice(NoticeCode::GuessedSheet, message);
+    }
+    Ok(table)
 }
 
 fn leave_out_totals(table: &Table, rows: &mut Vec<usize>, job: &mut Job) -> Result<()> {

@@ -42,6 +42,9 @@ impl Decimal {
 pub struct TableOptions {
     /// The decimal mark, where the numbers do not show it.
     pub decimal: Option<Decimal>,
+    /// The sheet of a workbook, by its name or its number from 1; by default the first with numbers.
+    /// In a file of arrays, a matrix, or one of the vectors that are the columns.
+    pub sheet: Option<String>,
     /// New headers, as `d=distance_km`. They hold before any column is looked up, so their unit
     /// counts.
     pub rename: Vec<String>,
@@ -50,7 +53,8 @@ pub struct TableOptions {
     pub r#where: Vec<String>,
     /// Values that stand for a missing reading: `-140` in every column that is read, or `rsrp=-140`.
     pub placeholder: Vec<String>,
-    /// Take values such as −999 as readings, unless `placeholder` names them.
+    /// Take values such as −999, and a ray tracer's padding, as readings unless `placeholder` names
+    /// them.
     pub keep_placeholders: bool,
     /// Take rows of totals or means as readings.
     pub keep_totals: bool,

@@ -1,6 +1,6 @@
 //! Leaves the placeholders out of a column, and says so.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use fadekit_core_math::Complex64;
@@ -80,6 +80,25 @@ impl Placeholders {
 }
 
 impl UserTable {
+    /// Whether `--placeholder` names this `value` for the column `name`.
+    pub fn is_stated_placeholder(&self, name: &str, value: f64) -> Result<bool> {
+        let stated = self.placeholders.stated_for(self.column_number(name)?);
+        Ok(stated.iter().any(|stated| stated.matches(value)))
+    }
+
+    /// The rows in which any column has a value that `--placeholder` names.
+    pub fn rows_with_stated_placeholders(&self) -> Result<Vec<usize>> {
+        let mut rows = BTreeSet::new();
+        for number in self.numeric_columns() {
+            for stated in self.placeholders.stated_for(number) {
+                let values = self.column(&number.to_string())?.values;
+                let has_it = |&row: &usize| values[row].is_some_and(|value| stated.matches(value));
+                rows.extend((0..self.rows()).filter(has_it));
+            }
+        }
+        Ok(rows.into_iter().collect())
+    }
+
     /// Empties the cells of a `column` that hold placeholders, with a notice for each value, and
     /// gives their rows in ascending order. The column was read as `name`, and is still in its own
     /// unit.

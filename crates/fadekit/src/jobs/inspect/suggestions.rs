@@ -81,12 +81,5 @@ pub fn for_arrays(name: &str, file: &ArrayFile, paired: bool) -> Option<String> 
 
 /// A word that a POSIX shell takes literally, and the program not as a flag.
 pub fn quote(word: &str) -> String {
-    let is_plain = word.chars().all(|c| c.is_alphanumeric() || "._-/".contains(c));
-    if word.starts_with('-') {
-        quote(&format!("./{word}"))
-    } else if is_plain {
-        word.into()
-    } else {
-        format!("'{}'", word.replace('\'', "'\\''"))
-    }
+    if word.starts_with('-') { quote(&format!("./{word}")) } else { crate::text::quote(word) }
 }

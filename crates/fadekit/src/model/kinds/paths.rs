@@ -12,7 +12,7 @@ use crate::model::built::Built;
 use crate::model::description::Description;
 use crate::model::kind::{Builder, Kind};
 use crate::model::parameters::ModelParameters;
-use crate::stored::{self, ArraySpec, PathList, convert};
+use crate::stored::{self, ArraySpec, PathChoice, PathList, convert};
 
 pub const KIND: Kind = Kind::new("paths", build);
 
@@ -36,12 +36,18 @@ struct Keys {
     fading: Option<Fading>,
     normalise: Option<bool>,
     snapshot: Option<u64>,
+    phase_carrier_hz: Option<f64>,
 }
 
 fn build(keys: Table, builder: &mut Builder<'_>) -> Result<Built> {
     let keys: Keys = convert(keys)?;
+    let choice = PathChoice {
+        table: &keys.table,
+        snapshot: keys.snapshot,
+        phase_carrier_hz: keys.phase_carrier_hz,
+    };
     let PathList { paths, has_phases } =
-        stored::path_list(&keys.file, &keys.table, keys.snapshot, &mut builder.folder)?;
+        stored::path_list(&keys.file, &choice, &mut builder.folder)?;
     let fading = match keys.fading {
         Some(Fading::Fixed) => PathFading::Fixed,
         Some(Fading::RandomPhase) => PathFading::RandomPhase,
@@ -60,6 +66,7 @@ fn build(keys: Table, builder: &mut Builder<'_>) -> Result<Built> {
 /// The model of the table in this `file`.
 pub fn describe(file: &str, parameters: &mut ModelParameters) -> Result<Description> {
     let mut description = parameters.take_arrays(KIND.name).with("file", file);
+    description = description.with_any("phase_carrier_hz", parameters.carrier_hz.take());
     if let Some(snapshot) = parameters.snapshot.take() {
         description = description.with_count("snapshot", snapshot);
     }

@@ -1,15 +1,12 @@
 //! The columns of a drive test, in metres and dB.
 
-use std::collections::BTreeSet;
-
 use fadekit_core_math::power_to_db;
-use fadekit_io::{Column, Quantity};
+use fadekit_io::Quantity;
 use fadekit_propagation::large_scale::GeoPoint;
 use serde::{Deserialize, Serialize};
 
+use super::reader::Reader;
 use crate::error::{Result, bail, ensure_usage, usage};
-use crate::input::{UserTable, metres_in_unit};
-use crate::job::Job;
 use crate::require;
 
 /// A position [x, y] in metres.
@@ -51,40 +48,6 @@ pub struct DriveTestColumns {
 
 fn geo_point((latitude_deg, longitude_deg): (f64, f64)) -> Option<GeoPoint> {
     GeoPoint::new(latitude_deg.to_radians(), longitude_deg.to_radians()).ok()
-}
-
-/// Reads the columns of a table without their placeholders.
-pub struct Reader<'a> {
-    pub table: &'a UserTable,
-    pub job: &'a mut Job,
-    /// The rows that had one, of which there has been a notice.
-    pub placeholder_rows: BTreeSet<usize>,
-}
-
-impl Reader<'_> {
-    pub fn numbers(&mut self, name: &str, quantity: Quantity) -> Result<Column<f64>> {
-        let mut column = self.table.column(name)?;
-        self.leave_out_placeholders(name, &mut column, quantity)?;
-        Ok(column)
-    }
-
-    /// Lengths in metres, whatever unit their header has.
-    pub fn metres(&mut self, name: &str, quantity: Quantity) -> Result<Vec<Option<f64>>> {
-        let column = self.numbers(name, quantity)?;
-        let unit_m = metres_in_unit(&column)?;
-        Ok(column.values.into_iter().map(|value| value.map(|value| value * unit_m)).collect())
-    }
-
-    fn leave_out_placeholders(
-        &mut self,
-        name: &str,
-        column: &mut Column<f64>,
-        quantity: Quantity,
-    ) -> Result<()> {
-        let rows = self.table.leave_out_placeholders(name, column, quantity, self.job)?;
-        self.placeholder_rows.extend(rows);
-        Ok(())
-    }
 }
 
 impl DriveTestColumns {
@@ -143,6 +106,14 @@ impl DriveTestColumns {
         if self.power.is_some() { "--sensitivity-dbm" } else { "--max-loss-db" }
     }
 
+    /// A `loss_db` as the kind of reading that the table has.
+    pub(super) fn reading_of(&self, loss_db: f64) -> String {
+        match self.power {
+            Some(_) => format!("{:.1} dBm", self.tx_power_dbm.unwrap_or(0.0) - loss_db),
+            None => format!("{loss_db:.1} dB"),
+        }
+    }
+
     fn loss_to(&self, level_dbm: f64) -> f64 {
         self.tx_power_dbm.unwrap_or(0.0) - level_dbm
     }
@@ -172,15 +143,22 @@ impl DriveTestColumns {
         Ok(Some(x.into_iter().zip(y).map(|(x, y)| Some([x?, y?])).collect()))
     }
 
-    /// Of each row, in dB.
-    pub(super) fn losses(&self, reader: &mut Reader<'_>) -> Result<Vec<Option<f64>>> {
+    /// Of each row, in dB. The `distances` tell a real 0 from a placeholder.
+    pub(super) fn losses(
+        &self,
+        distances: &[Option<f64>],
+        reader: &mut Reader<'_>,
+    ) -> Result<Vec<Option<f64>>> {
         let name = self.loss.as_ref().or(self.power.as_ref());
         let name = name.ok_or_else(|| usage("give --loss or --power"))?;
         let mut column = reader.table.column(name)?;
         let unit = column.unit.as_deref().map(str::to_lowercase);
         let is_in_db = unit.as_deref().is_none_or(|unit| unit.starts_with("db"));
-        let quantity = if is_in_db { Quantity::Level } else { Quantity::Magnitude };
-        reader.leave_out_placeholders(name, &mut column, quantity)?;
+        if is_in_db {
+            reader.leave_out_placeholder_levels(name, &mut column, distances)?;
+        } else {
+            reader.leave_out_placeholders(name, &mut column, Quantity::Magnitude)?;
+        }
         let name = column.name;
         if self.loss.is_some() {
             return match unit.as_deref() {

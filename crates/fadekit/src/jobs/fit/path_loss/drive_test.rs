@@ -1,21 +1,32 @@
 //! A drive test from the usable rows of a table.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
-use fadekit_estimation::large_scale::{DriveTest, local_means, readings_at_floor};
+use fadekit_estimation::large_scale::{
+    DriveTest, is_out_of_route_order, local_means, readings_at_floor,
+};
 use fadekit_io::{Quantity, Table};
 
-use super::columns::{DriveTestColumns, Place, Reader};
+use super::columns::{DriveTestColumns, Place};
+use super::reader::Reader;
 use crate::error::{Context, Result};
 use crate::input::{UserTable, name_lines};
 use crate::job::Job;
 use crate::notice::NoticeCode;
+
+/// Fewer readings in a stretch leave over 2 dB of Rayleigh fading in its mean.
+const FEWEST_IN_A_MEAN: f64 = 4.0;
 
 pub struct Readings {
     pub test: DriveTest,
     pub places: Option<Vec<Place>>,
     pub extra_names: Vec<String>,
     pub skipped: usize,
+    /// The table's row of each reading, or the middle one of each local mean.
+    pub rows: Vec<usize>,
+    /// Whether some rows have no level.
+    pub lacks_readings: bool,
 }
 
 pub fn read(table: &UserTable, columns: &DriveTestColumns, job: &mut Job) -> Result<Readings> {
@@ -24,9 +35,18 @@ pub fn read(table: &UserTable, columns: &DriveTestColumns, job: &mut Job) -> Res
     let skipped = table.rows() - route.distances.len();
     check_floor(&route.losses, columns, job);
     if let Some(window_m) = columns.local_mean_m {
+        let count = route.rows.len();
         route.take_local_means(window_m)?;
+        let in_a_mean = count as f64 / route.rows.len() as f64;
+        if in_a_mean < FEWEST_IN_A_MEAN {
+            let message = format!(
+                "a stretch of {window_m} m holds only {in_a_mean:.1} readings on average, so any fast \
+                 fading stays in its mean; Lee advises 36: give a longer --local-mean-m"
+            );
+            job.notice(NoticeCode::FastFading, message);
+        }
     }
-    let Route { distances, losses, places, mut extras } = route;
+    let Route { rows, distances, losses, places, mut extras, lacks_readings } = route;
     let is_constant =
         |extra: &mut Extra| extra.values.iter().all(|&value| value == extra.values[0]);
     for Extra { name, .. } in extras.extract_if(.., is_constant) {
@@ -44,16 +64,18 @@ pub fn read(table: &UserTable, columns: &DriveTestColumns, job: &mut Job) -> Res
         test = test.with_extra(values).within(path.display())?;
         extra_names.push(name);
     }
-    Ok(Readings { test, places, extra_names, skipped })
+    Ok(Readings { test, places, extra_names, skipped, rows, lacks_readings })
 }
 
 /// Columns of one length.
 struct Route {
+    rows: Vec<usize>,
     distances: Vec<f64>,
     /// `None` where the reading was lost.
     losses: Vec<Option<f64>>,
     places: Option<Vec<Place>>,
     extras: Vec<Extra>,
+    lacks_readings: bool,
 }
 
 struct Extra {
@@ -82,6 +104,27 @@ impl Rows<'_> {
         }
     }
 
+    /// A position along a line gives the order of the route by itself, but one in a plane does not.
+    fn follow_route(
+        &mut self,
+        places: &[Option<Place>],
+        columns: &DriveTestColumns,
+        job: &mut Job,
+    ) {
+        if !is_out_of_route_order(&self.pick(places)) {
+            return;
+        }
+        if columns.x.is_some() && columns.y.is_none() {
+            let along = |row: usize| places[row].map_or(0.0, |[x, _]| x);
+            self.kept.sort_by(|&a, &b| along(a).total_cmp(&along(b)));
+        } else {
+            let message = "consecutive rows lie far apart, so they are not in the order of the \
+                           route, which the shadowing's correlation and --local-mean-m need; sort \
+                           the table by time, and take one cell at a time with --where or --group-by";
+            job.notice(NoticeCode::RouteOrder, message);
+        }
+    }
+
     fn pick<T: Copy>(&self, values: &[Option<T>]) -> Vec<T> {
         self.kept.iter().filter_map(|&row| values[row]).collect()
     }
@@ -90,11 +133,11 @@ impl Rows<'_> {
 fn usable_rows(table: &UserTable, columns: &DriveTestColumns, job: &mut Job) -> Result<Route> {
     let mut reader = Reader { table, job, placeholder_rows: BTreeSet::new() };
     let places = columns.places(&mut reader)?;
-    let distances = match &columns.distance {
+    let distances: Vec<Option<f64>> = match &columns.distance {
         Some(name) => reader.metres(name, Quantity::Magnitude)?,
         None => places.iter().flatten().map(|place| place.map(|[x, y]| x.hypot(y))).collect(),
     };
-    let losses = columns.losses(&mut reader)?;
+    let losses = columns.losses(&distances, &mut reader)?;
     if !columns.has_absolute_losses() {
         reader.job.notice(
             NoticeCode::UnknownTransmitPower,
@@ -130,7 +173,12 @@ fn usable_rows(table: &UserTable, columns: &DriveTestColumns, job: &mut Job) -> 
         let message = format!("a negative loss is kept, but is not plausible: {lines}");
         job.notice(NoticeCode::NegativeLoss, message);
     }
+    if let Some(places) = &places {
+        rows.follow_route(places, columns, job);
+    }
     Ok(Route {
+        rows: rows.kept.clone(),
+        lacks_readings: losses.contains(&None),
         distances: rows.pick(&distances),
         losses: rows.kept.iter().map(|&row| losses[row]).collect(),
         places: places.map(|places| rows.pick(&places)),
@@ -175,8 +223,9 @@ impl Route {
             let parts = stretches.iter().map(|stretch| &values[stretch.clone()]);
             Vec::from_iter(parts.map(|part| part.iter().sum::<f64>() / part.len() as f64))
         };
-        *places =
-            stretches.iter().map(|stretch| places[stretch.start + stretch.len() / 2]).collect();
+        let middle = |stretch: &Range<usize>| stretch.start + stretch.len() / 2;
+        *places = stretches.iter().map(|stretch| places[middle(stretch)]).collect();
+        self.rows = stretches.iter().map(|stretch| self.rows[middle(stretch)]).collect();
         self.distances = averaged(&self.distances);
         self.losses = means_db.into_iter().map(|level_db| Some(-level_db)).collect();
         for extra in &mut self.extras {
@@ -187,7 +236,7 @@ impl Route {
 }
 
 /// The metres from the first place to each, along the route.
-fn travelled(places: &[Place]) -> Vec<f64> {
+pub fn travelled(places: &[Place]) -> Vec<f64> {
     let mut metres = vec![0.0; places.len()];
     for (k, [[x0, y0], [x1, y1]]) in places.array_windows().enumerate() {
         metres[k + 1] = metres[k] + (x1 - x0).hypot(y1 - y0);

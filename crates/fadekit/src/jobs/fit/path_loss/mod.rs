@@ -1,14 +1,18 @@
 //! Fits path loss and shadowing to a drive test.
 
 mod columns;
+mod doubts;
 mod drive_test;
 mod plots;
+mod reader;
 mod result;
+mod units;
 
 use std::path::Path;
 
 pub use columns::DriveTestColumns;
 use columns::Place;
+use doubts::Fitted;
 use drive_test::Readings;
 use fadekit_estimation::large_scale::{
     Breakpoints, Coefficient, DriveTest, ShadowingEstimate, SlopeFit,
@@ -24,6 +28,9 @@ use crate::outcome::Outcome;
 use crate::path_loss::{STANDARD, Site};
 use crate::reporting::Reporting;
 use crate::require;
+
+/// A model that holds for a smaller share of the readings is mostly extrapolated.
+const MOSTLY_VALID: f64 = 0.5;
 
 /// The options of [`fit_path_loss`], which has an example.
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -118,6 +125,9 @@ fn fit_rows(table: &UserTable, options: &FitPathLossOptions, job: &mut Job) -> R
     let mut fit = summarise(source, &readings, &slopes, options.confidence);
     fit.shadowing = readings.places.as_ref().and_then(|places| shadowing(places, &slopes, job));
 
+    Fitted { table, options, readings: &readings, slopes: &slopes, result: &fit }
+        .give_notices(job)?;
+
     let PathLossFit { source, points, censored, skipped, .. } = &fit;
     job.report.set_title(format!("Path loss of {source}"));
     job.report.note(format!(
@@ -139,6 +149,15 @@ fn fit_rows(table: &UserTable, options: &FitPathLossOptions, job: &mut Job) -> R
     if wants_ranking && options.columns.has_absolute_losses() {
         let models = rank(&readings.test, &options.site);
         job.report.table(result::ranking_table(&models));
+        if let Some(best) = models.first().filter(|best| best.valid_share < MOSTLY_VALID) {
+            let message = format!(
+                "the best standard model, {}, holds for only {:.0} % of the readings, and is \
+                 extrapolated for the rest; see each model's `valid_share`",
+                best.model,
+                100.0 * best.valid_share
+            );
+            job.notice(NoticeCode::FailedAssumption, message);
+        }
         fit.models = Some(models);
     } else if wants_ranking {
         job.notice(
