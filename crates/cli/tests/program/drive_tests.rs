@@ -148,6 +148,11 @@ fn a_column_that_tells_populations_apart_is_named() {
                 && warns(&result, &format!("--group-by {column}"))
         );
         assert!(codes(&folder.json(&format!("{FIT} --group-by {column}"))).is_empty());
+        // The same mean level, but another slope.
+        let tilt =
+            |it: Reading| Reading { dbm: it.dbm - 35.0 * (it.metres / 1200.0).log10(), ..it };
+        write(&changed(&other, tilt));
+        assert_eq!(codes(&folder.json(FIT)), ["mixed_populations"]);
         write(&other);
         assert!(codes(&folder.json(FIT)).is_empty());
     }

@@ -41,6 +41,8 @@ fn padding_rows_are_no_paths() {
         assert!(found == expected && codes(&result) == ["padding_rows"], "{row}: {result}");
         assert!(warns(&result, "2 rows (lines 4, 5)"));
     }
+    let under_dashes = TWO_PATHS.replacen('\n', "\n,-,---,\n", 1);
+    assert_eq!(table_channel(&folder, &under_dashes, "").0, expected);
     let own = format!("{TWO_PATHS}0,7,7,-77\n");
     assert_eq!(table_channel(&folder, &own, "--placeholder power=-77").0, expected);
 

@@ -33,10 +33,10 @@ const BEND_SIGNIFICANT: f64 = 20.0;
 const TWO_PEAKS_BELOW: f64 = 2.2;
 /// Of n Gaussian residuals it stays above 3 less this over √n, but for a chance below 10⁻³.
 const TWO_PEAKS_SCATTER: f64 = 10.0;
-/// Classes matter if their means hold this share of the residuals' variance,
+/// Classes matter if lines of their own explain this share of the residuals' variance,
 const CLASSES_MATTER: f64 = 0.3;
-/// and are significant at this ratio F, which two classes reach by a chance of about 10⁻⁴.
-const CLASSES_SIGNIFICANT: f64 = 20.0;
+/// and are significant at this ratio F, which two classes reach by a chance below 10⁻³.
+const CLASSES_SIGNIFICANT: f64 = 12.0;
 
 /// Rayleigh fading in dB has the skewness 1.14, and keeps 0.3 beside 6.7 dB of shadowing.
 const FADING_SKEWNESS: f64 = 0.3;
@@ -145,16 +145,7 @@ impl SlopeFit {
     /// # Ok::<(), fadekit_core_math::Error>(())
     /// ```
     pub fn doubts(&self, test: &DriveTest) -> Result<Vec<Doubt>> {
-        self.check_count("the number of readings", test.distances.len())?;
-        let heard = test.readings().zip(&self.residuals_db).enumerate();
-        let heard = Vec::from_iter(heard.filter_map(|(index, ((distance, loss), &residual))| {
-            Some(Heard {
-                index,
-                level: power_to_db(distance),
-                loss_db: loss?,
-                residual_db: residual?,
-            })
-        }));
+        let heard = self.heard(test)?;
         let mut doubts = Vec::from_iter(self.narrow_span(test)?);
         if heard.len() < MIN_READINGS || self.sigma_db < LEAST_SIGMA_DB {
             return Ok(doubts);
@@ -175,32 +166,49 @@ impl SlopeFit {
         Ok(doubts)
     }
 
-    /// The share of the residuals' variance that lies between the `classes` of the readings, such as
-    /// their cells. `None` unless it is significant and 30 % or more.
-    pub fn share_between(&self, classes: &[usize]) -> Result<Option<f64>> {
+    /// The share of the residuals' variance that a line for each class would explain, where `classes`
+    /// numbers the cell or the like of each reading of the `test`. `None` unless it is significant and
+    /// 30 % or more.
+    pub fn share_between(&self, test: &DriveTest, classes: &[usize]) -> Result<Option<f64>> {
         self.check_count("the number of classes", classes.len())?;
-        let heard = classes.iter().zip(&self.residuals_db);
-        let mut heard = Vec::from_iter(heard.filter_map(|(&class, &it)| Some((class, it?))));
-        heard.sort_by_key(|&(class, _)| class);
-        let count = heard.len() as f64;
-        let mean = heard.iter().map(|(_, residual)| residual).sum::<f64>() / count;
-        let total: f64 = heard.iter().map(|(_, residual)| (residual - mean).powi(2)).sum();
-        let mut between = 0.0;
-        let mut class_count = 0.0;
-        for class in heard.chunk_by(|a, b| a.0 == b.0) {
-            let sum: f64 = class.iter().map(|(_, residual)| residual - mean).sum();
-            between += sum * sum / class.len() as f64;
-            class_count += 1.0;
+        let mut heard = self.heard(test)?;
+        if heard.len() < MIN_READINGS || self.sigma_db < LEAST_SIGMA_DB {
+            return Ok(None);
         }
-        let ratio = between / (class_count - 1.0) / ((total - between) / (count - class_count));
-        let share = between / total;
-        let can_tell = heard.len() >= MIN_READINGS && self.sigma_db >= LEAST_SIGMA_DB;
-        Ok((can_tell && share >= CLASSES_MATTER && ratio >= CLASSES_SIGNIFICANT).then_some(share))
+        let together = squares_about_line(&heard);
+        heard.sort_by_key(|reading| classes[reading.index]);
+        let each_class = || heard.chunk_by(|a, b| classes[a.index] == classes[b.index]);
+        let apart: f64 = each_class().map(squares_about_line).sum();
+
+        let parameters = 2.0 * each_class().count() as f64;
+        let degrees = heard.len() as f64 - parameters;
+        let ratio = (together - apart) / (parameters - 2.0) / (apart / degrees);
+        let share = 1.0 - apart / together;
+        let is_significant = degrees >= MIN_READINGS as f64 && ratio >= CLASSES_SIGNIFICANT;
+        Ok((is_significant && share >= CLASSES_MATTER).then_some(share))
     }
 
     fn check_count(&self, name: &'static str, count: usize) -> Result<()> {
         check::that(name, count as f64, count == self.residuals_db.len(), "that of the residuals")?;
         Ok(())
+    }
+
+    fn heard(&self, test: &DriveTest) -> Result<Vec<Heard>> {
+        self.check_count("the number of readings", test.distances.len())?;
+        let mut heard = Vec::new();
+        for (index, (distance, loss)) in test.readings().enumerate() {
+            if let (Some(loss_db), Some(residual_db)) = (loss, self.residuals_db[index]) {
+                heard.push(Heard { index, level: power_to_db(distance), loss_db, residual_db });
+            }
+        }
+        Ok(heard)
+    }
+
+    /// Of the residuals, over their deviation to the same power.
+    fn moment(&self, order: i32) -> f64 {
+        let residuals = || self.residuals_db.iter().flatten();
+        let sum: f64 = residuals().map(|residual| (residual / self.sigma_db).powi(order)).sum();
+        sum / residuals().count() as f64
     }
 
     fn narrow_span(&self, test: &DriveTest) -> Result<Option<Doubt>> {
@@ -216,13 +224,9 @@ impl SlopeFit {
         if let Some(doubt) = self.outliers(test, heard)?.or_else(|| self.bend(test, independent)) {
             return Ok(Some(doubt));
         }
-        let moment = |order: i32| {
-            let powers = heard.iter().map(|it| (it.residual_db / self.sigma_db).powi(order));
-            powers.sum::<f64>() / heard.len() as f64
-        };
-        let skewness = moment(3);
+        let skewness = self.moment(3);
         let by_chance = 3.0 - TWO_PEAKS_SCATTER / independent.sqrt();
-        if moment(4) - skewness * skewness < TWO_PEAKS_BELOW.min(by_chance) {
+        if self.moment(4) - skewness * skewness < TWO_PEAKS_BELOW.min(by_chance) {
             return Ok(Some(Doubt::TwoPopulations));
         }
         if skewness > FADING_SKEWNESS.max(SKEWNESS_ERRORS * (6.0 / independent).sqrt()) {
@@ -240,7 +244,8 @@ impl SlopeFit {
         let t = student_t_inverse(OUTLIER_CHANCE / (2.0 * count), degrees)?;
         let limit_db = t * (SIGMA_PER_MAD * mad).max(LEAST_SIGMA_DB);
         let far = heard.iter().filter(|it| (it.residual_db - centre).abs() > limit_db);
-        let readings = Vec::from_iter(far.map(|reading| reading.index));
+        let far = Vec::from_iter(far);
+        let readings = Vec::from_iter(far.iter().map(|reading| reading.index));
         if readings.is_empty() {
             return Ok(None);
         }
@@ -250,7 +255,11 @@ impl SlopeFit {
             return Ok(None);
         };
         let exponent = fit.exponents[0].value;
-        let matters = self.sigma_db > OUTLIERS_MATTER * fit.sigma_db;
+        // A Rayleigh fade passes x dB by the chance 10^(−x/10).
+        let fades_db = 0.0..power_to_db(count / OUTLIER_CHANCE);
+        let are_fades = fit.moment(3) > FADING_SKEWNESS
+            && far.iter().all(|it| fades_db.contains(&it.residual_db));
+        let matters = !are_fades && self.sigma_db > OUTLIERS_MATTER * fit.sigma_db;
         Ok(matters.then_some(Doubt::Outliers { readings, exponent, sigma_db: fit.sigma_db }))
     }
 
@@ -276,6 +285,19 @@ impl SlopeFit {
         let is_cut = expected > by_chance.max(MISSING_MATTER * heard.len() as f64);
         Ok(is_cut.then_some(Doubt::Truncated { loss_db }))
     }
+}
+
+/// The sum of the squared residuals that a line through them leaves.
+fn squares_about_line(heard: &[Heard]) -> f64 {
+    /// In dB². Levels that vary less are one distance but for rounding, and have no slope.
+    const LEAST_SPREAD: f64 = 1e-12;
+    let count = heard.len() as f64;
+    let mean_level = heard.iter().map(|it| it.level).sum::<f64>() / count;
+    let mean_db = heard.iter().map(|it| it.residual_db).sum::<f64>() / count;
+    let spread: f64 = heard.iter().map(|it| (it.level - mean_level).powi(2)).sum();
+    let product: f64 = heard.iter().map(|it| (it.level - mean_level) * it.residual_db).sum();
+    let squares: f64 = heard.iter().map(|it| (it.residual_db - mean_db).powi(2)).sum();
+    (squares - product * product / spread.max(LEAST_SPREAD)).max(0.0)
 }
 
 /// The variance of the slope over what independent residuals would give, from the sums of its score

@@ -84,7 +84,9 @@ impl RowKinds<'_> {
     }
 
     fn is_units(&self, row: usize) -> bool {
-        self.numbers(row) == 0 && self.words(row) > 0 && self.all_words_are_units(row)
+        // A dash stands under a name that has its unit already, or none.
+        let is_dashes = self.cells.row(row).all(|cell| cell.chars().all(|c| c == '-'));
+        is_dashes || self.numbers(row) == 0 && self.words(row) > 0 && self.all_words_are_units(row)
     }
 }
 
@@ -92,7 +94,7 @@ impl RowKinds<'_> {
 fn with_unit(name: &str, unit: &str) -> String {
     let (_, own) = split_unit(name);
     let repeated = own.is_some_and(|own| own.eq_ignore_ascii_case(unit));
-    if unit.is_empty() || is_missing_mark(unit) || repeated {
+    if unit.chars().all(|c| c == '-') || is_missing_mark(unit) || repeated {
         name.to_owned()
     } else {
         format!("{name} ({unit})")

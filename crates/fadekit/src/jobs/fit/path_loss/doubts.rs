@@ -1,6 +1,7 @@
 //! Words the notices for what a drive test's fit assumes and its readings do not meet.
 
 use fadekit_estimation::large_scale::{Doubt, SlopeFit};
+use fadekit_io::Column;
 use indexmap::IndexSet;
 
 use super::columns::DriveTestColumns;
@@ -78,12 +79,17 @@ impl Fitted<'_> {
         &self.options.columns
     }
 
+    /// The column `name` with its unit, but only its first value in use.
+    pub fn first_reading(&self, name: &str) -> Result<Column<f64>> {
+        Ok(self.table.with_rows(&self.readings.rows[..1]).column(name)?)
+    }
+
     /// In the unit of the user's column.
     fn distance(&self, metres: f64) -> Result<String> {
         let Some(name) = &self.columns().distance else {
             return Ok(format!("{} m", significant(metres, 3)));
         };
-        let column = self.table.column(name)?;
+        let column = self.first_reading(name)?;
         let own = significant(metres / metres_in_unit(&column)?, 3);
         Ok(format!("{own} {}", column.unit.as_deref().unwrap_or("m")))
     }
@@ -187,7 +193,7 @@ impl Fitted<'_> {
             let class = |&row: &usize| seen.insert_full(labels[row].to_lowercase()).0;
             let classes = Vec::from_iter(self.readings.rows.iter().map(class));
             if (2..=MOST_CLASSES).contains(&seen.len())
-                && let Some(share) = self.slopes.share_between(&classes)?
+                && let Some(share) = self.slopes.share_between(&self.readings.test, &classes)?
                 && best.is_none_or(|(_, most)| share > most)
             {
                 best = Some((number, share));

@@ -2,6 +2,7 @@
 
 use fadekit_core_math::stats::quantiles;
 
+use fadekit_io::Column;
 use fadekit_propagation::large_scale::path_loss::PathLoss;
 
 use super::doubts::Fitted;
@@ -50,9 +51,15 @@ fn extent(values: impl Iterator<Item = f64> + Clone) -> f64 {
 
 fn linear_levels(fitted: &Fitted<'_>) -> Result<Option<String>> {
     let Some(name) = &fitted.options.columns.power else { return Ok(None) };
-    let column = fitted.table.column(name)?;
-    let values = Vec::from_iter(fitted.readings.rows.iter().filter_map(|&row| column.values[row]));
-    if column.unit.is_some() || values.iter().any(|&value| value < 0.0) {
+    let is_level = |column: &Column<f64>| {
+        column.unit.is_some() || column.values.iter().flatten().any(|&value| value < 0.0)
+    };
+    if is_level(&fitted.first_reading(name)?) {
+        return Ok(None);
+    }
+    let column = fitted.table.with_rows(&fitted.readings.rows).column(name)?;
+    let values = Vec::from_iter(column.values.iter().flatten().copied());
+    if is_level(&column) {
         return Ok(None);
     }
     let mean = values.iter().sum::<f64>() / values.len() as f64;
@@ -89,7 +96,7 @@ fn impossible_exponent(fitted: &Fitted<'_>) -> Option<String> {
 fn kilometres(fitted: &Fitted<'_>) -> Result<Option<String>> {
     let columns = &fitted.options.columns;
     let Some(name) = &columns.distance else { return Ok(None) };
-    let column = fitted.table.column(name)?;
+    let column = fitted.first_reading(name)?;
     let distances = distances(fitted);
     let nearest = distances.iter().copied().fold(f64::INFINITY, f64::min);
     let farthest = distances.iter().copied().fold(0.0, f64::max);
