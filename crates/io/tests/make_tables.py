@@ -75,9 +75,18 @@ with h5py.File(data / "walk.h5", "w") as file:
         file[name] = values
 
 # Two links of three steps, with two paths, none and one.
-lists = {"Delay": 1e-8, "Gain": -70.0, "Phase": 0.5, "AODAZ": 10.0, "AODEL": 80.0, "AOAAZ": 100.0, "AOAEL": 50.0}
+lists = {
+    "Delay": 1e-8,
+    "Gain": -70.0,
+    "Phase": 0.5,
+    "AODAZ": 10.0,
+    "AODEL": 80.0,
+    "AOAAZ": 100.0,
+    "AOAEL": 50.0,
+}
 links = [
-    {"TX": tx, "RX": 1 - tx, "PAA_TX": 0, "PAA_RX": 0} | {key: [[x, 2 * x], [], 3 * x] for key, x in lists.items()}
+    {"TX": tx, "RX": 1 - tx, "PAA_TX": 0, "PAA_RX": 0}
+    | {key: [[x, 2 * x], [], 3 * x] for key, x in lists.items()}
     for tx in (0, 1)
 ]
 (data / "links.json").write_text("".join(json.dumps(link) + "\n" for link in links))

@@ -84,7 +84,10 @@ impl Label {
         if SUM_WORDS.contains(words.last()?) {
             Some(Self::Sum)
         } else {
-            STATISTICS.contains(&words.join(" ").as_str()).then_some(Self::Statistic)
+            // "Total of cell 3" may be a sum, and "Total station" a place.
+            let begins_so =
+                SUM_WORDS.contains(&words[0]) || ["mean", "average"].contains(&words[0]);
+            (begins_so || STATISTICS.contains(&words.join(" ").as_str())).then_some(Self::Statistic)
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use fadekit_io::{Array, ArrayFile, Axis, IqReader, Layout, Table};
+use fadekit_io::{Array, ArrayFile, Axis, IqReader, Layout, Quantity, Table, placeholders};
 
 /// Any error is in order, but no panic, abort or hang.
 pub fn exercise(path: &Path) {
@@ -32,7 +32,10 @@ pub fn exercise(path: &Path) {
                 column.values.len() == table.rows()
                     && column.values.iter().flatten().all(|z| z.is_finite())
             );
+            let values = Vec::from_iter(column.values.iter().flatten().map(|z| z.re));
+            assert!(placeholders(&values, Quantity::Level).iter().all(|it| values.contains(it)));
         }
+        assert!(table.total_rows().iter().all(|&row| row < table.rows()));
     }
     if let Ok(mut reader) = IqReader::open(path, None, 1) {
         assert!(reader.read(4).map_or(true, |samples| samples.len() <= 4 * reader.channels()));

@@ -112,7 +112,7 @@ fn totals_are_known_by_their_labels_but_classes_are_not() {
     assert_eq!(total_rows(&ends), [3, 4, 5]);
     let subtotals = format!("cell,d,loss\n{rows}a Total,70,210\n{rows}b Total,70,210\n");
     assert_eq!(total_rows(&subtotals), [3, 7]);
-    assert_eq!(total_rows("d,loss\n10,60\n20,71\n40,79\n50,80\nAverage,72.5\n"), [4]);
+    assert_eq!(total_rows("d,loss\n10,60\n20,71\n40,79\n50,80\nAverage loss,72.5\n"), [4]);
     assert!(total_rows("quality,loss\ngood,60\naverage,80\npoor,99\naverage,85\n").is_empty());
     assert!(total_rows("port,loss\nsum,60\ndifference,80\nsum,62\ndifference,85\n").is_empty());
     assert!(total_rows("statistic,loss\nmean,60\nmean,80\nmean,62\n").is_empty());
