@@ -140,7 +140,7 @@ pub mod results {
     };
     pub use crate::jobs::estimate::paths::{DenseTail, Paths, SnapshotFit, SnapshotPaths};
     pub use crate::jobs::estimate::tracks::{FoundTrack, TrackedPath, Tracks};
-    pub use crate::jobs::fit::fading::{FadingFits, FittedLaw};
+    pub use crate::jobs::fit::fading::{FadingDistributions, FadingFits, FadingWindow, FittedLaw};
     pub use crate::jobs::fit::path_loss::{
         ExtraLoss, PathLossFit, RankedModel, ShadowingFit, Slope,
     };

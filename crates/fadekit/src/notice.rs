@@ -149,6 +149,8 @@ pub enum NoticeCode {
     UnresolvedDelays,
     /// Many readings stand at the weakest level, or seem to be missing beyond it.
     ReceiverFloor,
+    /// Many readings stand at the strongest level.
+    ReceiverSaturation,
     /// The distances are too alike to show the exponent.
     NarrowSpan,
     /// Many of the readings are of one place.
@@ -159,7 +161,7 @@ pub enum NoticeCode {
     MixedPopulations,
     /// Fast fading was not averaged out of the readings.
     FastFading,
-    /// Neighbouring readings are alike, so the intervals are too narrow.
+    /// Neighbouring readings are alike, so the intervals are too narrow, or a law leads by that alone.
     CorrelatedReadings,
     /// The rows are not in the order of the route.
     RouteOrder,
@@ -173,6 +175,16 @@ pub enum NoticeCode {
     CensoredReadings,
     /// Even the best law fits poorly.
     PoorFit,
+    /// A fit has ended at a limit of a parameter's range, beyond which the data lie.
+    ParameterAtLimit,
+    /// The values take so few levels that their rounding hides the fading.
+    CoarseLevels,
+    /// Tones, antennas or runs of different mean levels were pooled.
+    UnequalGains,
+    /// All tones and antennas change their level together, as with each packet's own gain.
+    PacketGains,
+    /// A local mean is so short that it follows the fading.
+    ShortLocalMean,
     /// Early arrivals seem to be wrapped to the last taps.
     WrappedDelays,
     /// Noise may have been counted as signal in a spread.

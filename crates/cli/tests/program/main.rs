@@ -6,6 +6,7 @@ mod channels;
 mod clusters;
 mod drive_tests;
 mod fading_laws;
+mod fading_records;
 mod formats;
 #[cfg(unix)]
 mod interruptions;

@@ -1,7 +1,8 @@
 //! Maximum likelihood for each law.
 //!
 //! Searches run on the normalised record, in variables that cannot leave the law's range, so the
-//! estimates do not depend on the scale of the amplitudes.
+//! estimates do not depend on the scale of the amplitudes. The closed forms hold for exact readings;
+//! for intervals they only give a search its start.
 
 use std::f64::consts::{LN_10, PI};
 
@@ -25,6 +26,17 @@ const FIRST_STEP: f64 = 0.15;
 const POWER_RANGE: f64 = 60.0;
 /// From ln x to a level in dB.
 const DB_PER_NEPER: f64 = 20.0 / LN_10;
+
+// The ranges of the laws.
+/// Rice's ln(1 + K), just short of K = 10¹².
+pub(super) const MAX_LEVEL: f64 = 27.6;
+pub(super) const MAX_K_OF_TWDP: f64 = 1e8;
+pub(super) const MIN_M: f64 = 0.5;
+pub(super) const MAX_M: f64 = 1e10;
+pub(super) const MIN_SHAPE: f64 = 0.05;
+pub(super) const MAX_SHAPE: f64 = 1e6;
+pub(super) const MAX_SIGMA_DB: f64 = 50.0;
+pub(super) const MAX_FACTORS: usize = 64;
 
 impl Record {
     fn fitted<L: Amplitude>(&self, model: L, parameters: usize) -> Result<Fitted<L>> {
@@ -69,10 +81,8 @@ impl Record {
         (mean, self.mean_of(|x| (x.ln() - mean).powi(2)).sqrt())
     }
 
-    /// ln(1 + K) of the likeliest Rice law. Its mean power is the record's, whatever K.
+    /// ln(1 + K) of the likeliest Rice law. For exact readings its mean power is the record's, whatever K.
     fn rice_level(&self) -> Result<f64> {
-        /// Just short of K = 10¹².
-        const MAX_LEVEL: f64 = 27.6;
         /// About the root of the rounding, which is all that a search for a minimum can give.
         const RESOLUTION: f64 = 1e-7;
         let cost = |level: f64| self.cost(&Rice::new(level.exp_m1(), 1.0)?);
@@ -88,21 +98,27 @@ fn share(angle: f64) -> f64 {
 
 impl Fit<Record> for Rayleigh {
     fn fit(data: &Record) -> Result<Fitted<Self>> {
+        if data.has_intervals() {
+            return data.search(&[[]], |[], power| Self::new(power));
+        }
         data.fitted(Self::new(data.mean_power())?, 1)
     }
 }
 
 impl Fit<Record> for Rice {
     fn fit(data: &Record) -> Result<Fitted<Self>> {
-        data.fitted(Self::new(data.rice_level()?.exp_m1(), data.mean_power())?, 2)
+        let level = data.rice_level()?;
+        if data.has_intervals() {
+            return data.search(&[[level]], |[level], power| {
+                Self::new(level.abs().min(MAX_LEVEL).exp_m1(), power)
+            });
+        }
+        data.fitted(Self::new(level.exp_m1(), data.mean_power())?, 2)
     }
 }
 
 impl Fit<Record> for Nakagami {
     fn fit(data: &Record) -> Result<Fitted<Self>> {
-        /// The range of the law.
-        const MIN_M: f64 = 0.5;
-        const MAX_M: f64 = 1e10;
         /// Above this m, ln m − ψ(m) would cancel, and its series 1/(2m) + 1/(12m²) takes over.
         const SERIES_FROM: f64 = 1e3;
 
@@ -120,6 +136,11 @@ impl Fit<Record> for Nakagami {
         } else {
             roots::bracketed(gap, MIN_M, MAX_M, 0.0)?
         };
+        if data.has_intervals() {
+            return data.search(&[[(m / MIN_M).ln()]], |[above_least], power| {
+                Self::new((MIN_M * above_least.exp()).clamp(MIN_M, MAX_M), power)
+            });
+        }
         data.fitted(Self::new(m, data.mean_power())?, 2)
     }
 }
@@ -140,9 +161,6 @@ impl Fit<Record> for Weibull {
         /// The first step and the tolerance, in the logarithm of the shape.
         const STEP: f64 = 0.1;
         const RESOLUTION: f64 = 1e-10;
-        /// The range of the law.
-        const MIN_SHAPE: f64 = 0.05;
-        const MAX_SHAPE: f64 = 1e6;
 
         let (mean, deviation) = data.log_moments();
         // Powers are taken of x over the largest x, so that they cannot overflow.
@@ -155,6 +173,11 @@ impl Fit<Record> for Weibull {
         let guess = (DEVIATION_TIMES_SHAPE / deviation).ln();
         let ln_shape = roots::increasing(|ln_k| Ok(score(ln_k.exp())), guess, STEP, RESOLUTION)?;
         let shape = ln_shape.exp().clamp(MIN_SHAPE, MAX_SHAPE);
+        if data.has_intervals() {
+            return data.search(&[[shape.ln()]], |[ln_shape], power| {
+                Self::new(ln_shape.exp().clamp(MIN_SHAPE, MAX_SHAPE), power)
+            });
+        }
         let ln_scale = (data.rms * largest).ln() + power_mean(shape).ln() / shape;
         let mean_power = (2.0 * ln_scale + ln_gamma(1.0 + 2.0 / shape)?).exp();
         data.fitted(Self::new(shape, mean_power)?, 2)
@@ -164,6 +187,12 @@ impl Fit<Record> for Weibull {
 impl Fit<Record> for LogNormal {
     fn fit(data: &Record) -> Result<Fitted<Self>> {
         let (mean, deviation) = data.log_moments();
+        if data.has_intervals() {
+            return data.search(&[[0.0]], |[ln_factor], power| {
+                let median_db = DB_PER_NEPER * mean + power_to_db(power);
+                Self::from_median(median_db, DB_PER_NEPER * deviation * ln_factor.exp())
+            });
+        }
         data.fitted(
             Self::from_median(DB_PER_NEPER * (mean + data.rms.ln()), DB_PER_NEPER * deviation)?,
             2,
@@ -178,8 +207,6 @@ impl Fit<Record> for Suzuki {
         const RAYLEIGH_DEVIATION_DB: f64 = 5.57;
         /// The search takes σ in this unit, so that it is of the order of 1.
         const UNIT_DB: f64 = 5.0;
-        /// The range of the law.
-        const MAX_SIGMA_DB: f64 = 50.0;
 
         let (mean, deviation) = data.log_moments();
         let median_db = DB_PER_NEPER * mean - RAYLEIGH_MEAN_DB;
@@ -196,7 +223,6 @@ impl Fit<Record> for Suzuki {
 /// K is searched up to 10⁸.
 impl Fit<Record> for Twdp {
     fn fit(data: &Record) -> Result<Fitted<Self>> {
-        const MAX_K: f64 = 1e8;
         /// Starts keep away from Δ = 0 and 1, where the likelihood is flat in the variable of the search.
         const LEAST_START_ANGLE: f64 = 0.05;
         const MOST_START_DELTA: f64 = 0.99;
@@ -214,7 +240,11 @@ impl Fit<Record> for Twdp {
             starts.push([(-diffuse.ln()).sqrt(), delta.min(MOST_START_DELTA).asin()]);
         }
         data.search(&starts, |[root_level, angle], power| {
-            Self::new((root_level * root_level).exp_m1().min(MAX_K), angle.sin().abs(), power)
+            Self::new(
+                (root_level * root_level).exp_m1().min(MAX_K_OF_TWDP),
+                angle.sin().abs(),
+                power,
+            )
         })
     }
 }
@@ -235,8 +265,6 @@ impl Fit<Record> for DoubleRayleigh {
 /// The number of factors is estimated too, and counts as a parameter.
 impl Fit<Record> for NRayleigh {
     fn fit(data: &Record) -> Result<Fitted<Self>> {
-        /// The range of the law.
-        const MAX_FACTORS: usize = 64;
         /// What each factor adds to the variance of ln R.
         const VARIANCE_OF_ONE: f64 = PI * PI / 24.0;
 

@@ -3,7 +3,7 @@
 use fadekit_core_math::{Error, Result, parallel};
 use fadekit_propagation::amplitude::*;
 
-use super::Record;
+use super::{Reading, Record};
 use crate::{Bootstrap, Fit, Fitted, Goodness, Interval};
 
 /// A family of amplitude laws, for choosing at run time. Each is the type of that name.
@@ -126,13 +126,28 @@ impl Law {
         }
     }
 
-    /// Bootstrap intervals of the parameters, in the order of [`LawFit::parameters`].
+    /// Bootstrap intervals of the parameters, in the order of [`LawFit::parameters`]. They take the
+    /// amplitudes as independent and exact; [`block_intervals`](Self::block_intervals) does neither.
     pub fn intervals(self, record: &Record, bootstrap: &Bootstrap) -> Result<Vec<Interval>> {
         let parameters = |resample: &[f64]| {
             let fit = self.fit(&Record::new(resample)?)?;
             Ok(fit.parameters.iter().map(|&(_, value)| value).collect())
         };
         bootstrap.intervals(&Vec::from_iter(record.sorted()), parameters)
+    }
+
+    /// Likewise from `blocks` of readings, which are resampled whole. Correlated readings need blocks
+    /// several times as long as their [redundancy](super::Dependence), and independent ones a block each.
+    pub fn block_intervals(
+        self,
+        blocks: &[&[Reading]],
+        bootstrap: &Bootstrap,
+    ) -> Result<Vec<Interval>> {
+        bootstrap.intervals(blocks, |resample| {
+            let fit =
+                self.fit(&Record::from_readings(resample.iter().copied().flatten().copied())?)?;
+            Ok(fit.parameters.iter().map(|&(_, value)| value).collect())
+        })
     }
 
     /// The fit of the law `L`. `describe` lists its parameters, given the named mean power.

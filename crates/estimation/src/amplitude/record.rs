@@ -3,6 +3,9 @@
 use fadekit_core_math::{Result, check};
 use fadekit_propagation::amplitude::Amplitude;
 
+use super::Reading;
+use super::bins::{Bins, Spread, Tally, distance_from_uniform};
+
 /// Several for each parameter of the richest law.
 const MIN_AMPLITUDES: usize = 10;
 /// Within this range their squares, and sums of those, are normal doubles.
@@ -42,6 +45,10 @@ pub struct Record {
     /// What stands for the samples in a sum: for searching, and for the final figure.
     coarse: Vec<Node>,
     fine: Vec<Node>,
+    /// The readings that are intervals, which the nodes leave out.
+    bins: Bins,
+    /// Where there are such, the exact ones in ascending order.
+    exact: Vec<f64>,
 }
 
 impl Record {
@@ -62,7 +69,49 @@ impl Record {
             range > MIN_RANGE,
             "above 1e-7: these do not fade",
         )?;
-        Ok(Self { coarse: condense(&logs, COARSE), fine: condense(&logs, FINE), unit, rms })
+        Ok(Self {
+            coarse: condense(&logs, COARSE),
+            fine: condense(&logs, FINE),
+            unit,
+            rms,
+            bins: Bins::default(),
+            exact: Vec::new(),
+        })
+    }
+
+    /// Likewise, of `readings` that may be intervals; [`Resolution`](super::Resolution) has an example.
+    ///
+    /// Every fit then maximises the probability of those intervals. Its time grows with the number of
+    /// distinct ones. Moments are still those of the amplitudes that stand for them.
+    pub fn from_readings(readings: impl IntoIterator<Item = Reading>) -> Result<Self> {
+        let mut amplitudes = Vec::new();
+        let mut exact = Vec::new();
+        let mut tally = Tally::default();
+        for reading in readings {
+            amplitudes.push(reading.amplitude);
+            if !tally.add(reading) {
+                exact.push(reading.amplitude);
+            }
+        }
+        let record = Self::new(&amplitudes)?;
+        let bins = tally.into_bins();
+        if bins.is_empty() {
+            return Ok(record);
+        }
+        exact.sort_unstable_by(f64::total_cmp);
+        let logs = Vec::from_iter(exact.iter().map(|r| (r / record.rms).ln()));
+        Ok(Self {
+            coarse: condense(&logs, COARSE),
+            fine: condense(&logs, FINE),
+            bins,
+            exact,
+            ..record
+        })
+    }
+
+    /// Whether any of its readings is an interval.
+    pub fn has_intervals(&self) -> bool {
+        !self.bins.is_empty()
     }
 
     /// The number of amplitudes.
@@ -80,19 +129,37 @@ impl Record {
         self.unit.iter().map(|x| x * self.rms)
     }
 
-    /// Σ ln f(r) under `law`, to about 10⁻⁹ a sample.
+    /// Σ ln f(r) under `law`, to about 10⁻⁹ a sample. An interval has its probability in place of f.
     pub fn log_likelihood(&self, law: &dyn Amplitude) -> Result<f64> {
-        self.fine.iter().map(|node| Ok(node.weight * law.ln_pdf(node.amplitude * self.rms)?)).sum()
+        let term = |node: &Node| Ok(node.weight * law.ln_pdf(node.amplitude * self.rms)?);
+        Ok(self.fine.iter().map(term).sum::<Result<f64>>()? + self.bins.log_likelihood(law, 1.0)?)
     }
 
     /// The Kolmogorov–Smirnov distance from `law`. For a fitted law the usual significance levels are too lenient.
+    /// Intervals are compared at their edges, and exact readings among them to 10⁻³.
     pub fn ks_distance(&self, law: &dyn Amplitude) -> Result<f64> {
-        fadekit_core_math::stats::ks_distance(self.sorted().collect(), |r| law.cdf(r))
+        const MOST_RUNS: usize = 1000;
+
+        if !self.has_intervals() {
+            return fadekit_core_math::stats::ks_distance(self.sorted().collect(), |r| law.cdf(r));
+        }
+        let mut spreads = self.bins.spreads(law)?;
+        for run in self.exact.chunks(self.exact.len().div_ceil(MOST_RUNS).max(1)) {
+            let from = law.cdf(run[0])?;
+            spreads.push(Spread {
+                from,
+                to: law.cdf(run[run.len() - 1])?,
+                count: run.len() as f64,
+            });
+        }
+        Ok(distance_from_uniform(&spreads))
     }
 
     /// The negative log-likelihood on the coarse points, for a law of the normalised amplitudes.
     pub(super) fn cost(&self, law: &dyn Amplitude) -> Result<f64> {
-        self.coarse.iter().map(|node| Ok(-node.weight * law.ln_pdf(node.amplitude)?)).sum()
+        let term = |node: &Node| Ok(-node.weight * law.ln_pdf(node.amplitude)?);
+        Ok(self.coarse.iter().map(term).sum::<Result<f64>>()?
+            - self.bins.log_likelihood(law, self.rms)?)
     }
 
     /// The mean of `f` over the normalised amplitudes.

@@ -4,7 +4,9 @@ use std::f64::consts::TAU;
 
 use approx::assert_relative_eq;
 use fadekit_core_math::{Complex64, Stream, db_to_power};
-use fadekit_estimation::amplitude::{level_drift, sliding_local_mean};
+use fadekit_estimation::amplitude::{
+    Dependence, Law, Record, level_drift, sliding_local_mean, unbiased_local_mean,
+};
 use rand::RngExt;
 
 /// Powers of Rice fading from 40 waves of random direction, at `doppler` cycles a sample.
@@ -79,5 +81,44 @@ fn path_loss_shadowing_and_steps_are_found_with_their_size() {
             let rest = Vec::from_iter(powers.iter().zip(means).map(|(power, mean)| power / mean));
             assert_eq!(level_drift(&[rest]).unwrap(), None, "{seed} {drift:?}");
         }
+    }
+}
+
+#[test]
+fn a_short_unbiased_mean_keeps_the_depth_of_the_fading() {
+    const COUNT: usize = 100_000;
+    let m_of = |powers: &[f64], means: Vec<f64>| {
+        let amplitudes = powers.iter().zip(means).map(|(power, mean)| (power / mean).sqrt());
+        let record = Record::new(&Vec::from_iter(amplitudes)).unwrap();
+        Law::Nakagami.fit(&record).unwrap().parameters[0].1
+    };
+    let mut stream = Stream::new(2, 0);
+    for k in [0.0, 3.0, 20.0] {
+        let powers =
+            Vec::from_iter((0..COUNT).map(|_| (f64::sqrt(k) + stream.complex_normal()).norm_sqr()));
+        let m = m_of(&powers, vec![1.0; COUNT]);
+        for window in [8, 15] {
+            assert!(m_of(&powers, sliding_local_mean(&powers, window).unwrap()) > 1.04 * m);
+            // What the documentation promises. The samples are the same, so chance adds little.
+            let found = m_of(&powers, unbiased_local_mean(&powers, window).unwrap());
+            assert_relative_eq!(found, m, max_relative = 0.01);
+        }
+    }
+}
+
+#[test]
+fn the_redundancy_of_an_autoregression_is_that_of_theory() {
+    let mut stream = Stream::new(3, 0);
+    for correlation in [0.0, 0.6, 0.9, 0.97] {
+        let mut level = 0.0;
+        let powers = Vec::from_iter((0..100_000).map(|_| {
+            level = correlation * level + stream.complex_normal().re;
+            db_to_power(level)
+        }));
+        let dependence = Dependence::of(&[&powers], 1).unwrap();
+        // Blocks of a finite length miss up to a fifth, and 400 of them scatter by 9 %.
+        let expected = (1.0 + correlation) / (1.0 - correlation);
+        assert_relative_eq!(dependence.redundancy(), expected, max_relative = 0.4);
+        assert_eq!(dependence.gain_spread_db, None);
     }
 }

@@ -4,5 +4,6 @@ mod drift;
 mod errors;
 mod large;
 mod noise;
+mod readings;
 mod scenes;
 mod selection;

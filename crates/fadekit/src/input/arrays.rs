@@ -59,6 +59,11 @@ impl Selection {
 }
 
 impl Input {
+    /// Of the first file, before any selection.
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
     pub fn selection(&self, axis: Axis) -> Result<Selection> {
         let (length, ranges) = self.layout.kept(axis, &self.shape)?;
         Ok(Selection { length, ranges })

@@ -16,6 +16,6 @@ pub use matrices::{Matrices, read_matrices};
 pub use options::{ArrayOptions, Chip};
 pub use tables::{
     Decimal, Group, IMPOSSIBLE_ANGLE, TableOptions, UserTable, count_rows, doubts_of_radians,
-    each_group, group_table, is_table, labels, list_distinct, metres_in_unit, name_lines,
-    open_table, rename_flag,
+    each_group, group_table, is_table, labels, leave_out_placeholders, list_distinct,
+    metres_in_unit, name_lines, open_table, rename_flag,
 };

@@ -4,7 +4,6 @@
 pub mod apply;
 pub mod capacity;
 pub mod coverage;
-#[allow(dead_code, reason = "no job gives windows yet")]
 pub mod distribution;
 mod draws;
 pub mod estimate;

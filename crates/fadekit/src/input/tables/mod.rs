@@ -15,6 +15,7 @@ use fadekit_io::{Format, Table, TableFormat};
 pub use groups::{Group, each_group, group_table};
 pub use options::{Decimal, TableOptions};
 use placeholders::Placeholders;
+pub use placeholders::leave_out_placeholders;
 pub use units::{IMPOSSIBLE_ANGLE, doubts_of_radians, metres_in_unit, rename_flag};
 
 use crate::error::{Context, Result, ensure};

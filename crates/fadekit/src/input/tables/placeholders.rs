@@ -7,10 +7,15 @@ use fadekit_core_math::Complex64;
 use fadekit_io::{Column, Quantity, Table, placeholders};
 
 use super::{TableOptions, UserTable, count_rows, name_lines};
-use crate::error::{Result, usage};
+use crate::error::{Result, ensure_usage, usage};
 use crate::job::Job;
 use crate::notice::NoticeCode;
 use crate::text::exact;
+
+// Why a value is left out.
+const AS_STATED: &str = "as --placeholder says";
+const AS_FOUND: &str =
+    "since it seems to be a placeholder for a missing value; --keep-placeholders keeps it";
 
 /// One entry of `--placeholder`.
 pub struct Stated {
@@ -132,14 +137,47 @@ impl UserTable {
             all_rows.extend(rows);
         };
         for stated in stated {
-            leave_out(stated.value, &|value| stated.matches(value), "as --placeholder says");
+            leave_out(stated.value, &|value| stated.matches(value), AS_STATED);
         }
         for placeholder in found {
-            let reason = "since it seems to be a placeholder for a missing value; \
-                          --keep-placeholders keeps it";
-            leave_out(placeholder, &|value| value == placeholder, reason);
+            leave_out(placeholder, &|value| value == placeholder, AS_FOUND);
         }
         all_rows.sort_unstable();
         Ok(all_rows)
     }
+}
+
+/// Turns the placeholders among an array's `values` into NaN, with a notice for each. Only those of
+/// real values are found; a complex array loses just those that the `options` state.
+pub fn leave_out_placeholders(
+    values: &mut [Complex64],
+    quantity: Quantity,
+    options: &TableOptions,
+    job: &mut Job,
+) -> Result<()> {
+    let mut leave_out = |values: &mut [Complex64], mark: Stated, reason: &str| {
+        let mut count = 0;
+        for z in values.iter_mut().filter(|z| z.im == 0.0 && mark.matches(z.re)) {
+            z.re = f64::NAN;
+            count += 1;
+        }
+        if count > 0 {
+            let message =
+                format!("left out the value {} {count} times, {reason}", exact(mark.value));
+            job.notice(NoticeCode::Placeholders, message);
+        }
+    };
+    for stated in options.stated_placeholders()? {
+        ensure_usage!(
+            stated.column.is_none(),
+            "an array has no columns; give --placeholder a value alone"
+        );
+        leave_out(values, stated, AS_STATED);
+    }
+    if !options.keep_placeholders && values.iter().all(|z| z.im == 0.0) {
+        for value in placeholders(&Vec::from_iter(values.iter().map(|z| z.re)), quantity) {
+            leave_out(values, Stated { column: None, value }, AS_FOUND);
+        }
+    }
+    Ok(())
 }

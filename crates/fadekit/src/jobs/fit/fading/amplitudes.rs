@@ -1,18 +1,23 @@
-//! A record of amplitudes from a table or an array.
+//! Records of amplitudes from tables or an array.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use fadekit_core_math::{Complex64, MatrixBatch, db_to_power};
-use fadekit_estimation::mimo::{Grid, MeasurementNoise};
-use fadekit_io::{Axis, Layout};
+use fadekit_core_math::{Complex64, db_to_power};
+use fadekit_io::{Axis, Layout, Quantity};
 
+use super::FitFadingOptions;
+use super::series::{Arrangement, Series};
 use crate::choice::choice;
-use crate::error::{Context, Result, bail, ensure, ensure_usage};
+use crate::error::{Context, Result, bail, ensure};
 use crate::input::{
-    ArrayOptions, Data, Decimal, TableOptions, is_table, name_lines, open_table, read_array,
+    Data, UserTable, is_table, leave_out_placeholders, name_lines, open_table, read_array,
 };
 use crate::job::Job;
 use crate::notice::NoticeCode;
+use crate::text::{exact, shape_text};
+
+/// Within this range the fits take amplitudes: ±2800 dB.
+const AMPLITUDES: std::ops::RangeInclusive<f64> = 1e-140..=1e140;
 
 choice! {
     /// What the real values of a record are.
@@ -35,160 +40,199 @@ impl Unit {
         }
     }
 
-    fn amplitude(self, value: Complex64) -> f64 {
+    pub(super) fn amplitude(self, value: f64) -> f64 {
         match self {
-            Self::Amplitude => value.norm(),
-            Self::Power => value.re.sqrt(),
-            Self::Db => db_to_power(value.re / 2.0),
+            Self::Amplitude => value,
+            Self::Power => value.sqrt(),
+            Self::Db => db_to_power(value / 2.0),
         }
     }
-}
 
-/// How to find the values, and what they are.
-pub struct Reader<'a> {
-    pub column: Option<&'a str>,
-    pub unit: Option<Unit>,
-    pub decimal: Option<Decimal>,
-    pub array: &'a ArrayOptions,
+    /// The reverse.
+    pub(super) fn value(self, amplitude: f64) -> f64 {
+        match self {
+            Self::Amplitude => amplitude,
+            Self::Power => amplitude * amplitude,
+            Self::Db => 20.0 * amplitude.log10(),
+        }
+    }
+
+    /// Without a unit, the values are taken as amplitudes.
+    fn quantity(unit: Option<Self>) -> Quantity {
+        if unit == Some(Self::Db) { Quantity::Level } else { Quantity::Magnitude }
+    }
 }
 
 pub struct Amplitudes {
-    /// All positive.
-    pub values: Vec<f64>,
-    pub skipped: usize,
-    /// What complex gains show, taken as a series over time.
-    pub noise: Option<MeasurementNoise>,
+    /// Not negative, with NaN for those missing.
+    pub series: Series<f64>,
+    /// What the values were.
+    pub unit: Unit,
+    /// Whether they were real, and nothing said what they are.
+    pub is_unit_assumed: bool,
+    /// The complex gains, if that is what they were.
+    pub gains: Option<Series<Complex64>>,
+    /// Whether each time is a packet with its own gain.
+    pub is_wifi_capture: bool,
 }
 
-/// With NaN for those missing.
-struct Values {
-    values: Vec<Complex64>,
-    /// As a header states it.
-    unit: Option<String>,
-}
-
-impl Reader<'_> {
-    pub fn read(&self, data: Data, job: &mut Job) -> Result<Amplitudes> {
-        let source = data.source();
-        let text_files = match &data {
-            Data::Files(files) if is_text(files)? => Some(files.clone()),
-            _ => None,
-        };
-        let Values { values, unit } = match text_files {
-            Some(files) if !self.array.any_given() => self.read_columns(&files, &source, job)?,
-            text_files => {
-                ensure_usage!(
-                    self.column.is_none(),
-                    "--column is for tables, and does not go with an array or its flags"
-                );
-                let values = self.read_flat(data, job)?;
-                Values {
-                    values,
-                    unit: text_files.and_then(|files| self.header_unit(&files[0], job)),
-                }
-            }
-        };
-        let unit = self.unit.or(unit.as_deref().and_then(Unit::of)).unwrap_or(Unit::Amplitude);
-        to_amplitudes(&values, unit, job).within(source)
-    }
-
-    /// All of an array's values, whatever its axes.
-    fn read_flat(&self, data: Data, job: &mut Job) -> Result<Vec<Complex64>> {
-        let flat = |shape: &[usize]| Layout::new(&vec![Axis::Sample; shape.len()]).ok();
-        let values = read_array(data, self.array, flat, job)?.array.into_values();
-        if let unusable @ 1.. = values.iter().filter(|z| !z.is_finite()).count() {
-            job.notice(NoticeCode::NotFinite, format!("skipped {unusable} NaN or infinite values"));
-        }
-        Ok(values)
-    }
-
-    /// That of the first column of numbers, for a text that is read as an array.
-    fn header_unit(&self, path: &Path, job: &mut Job) -> Option<String> {
-        let table =
-            open_table(path, &TableOptions { decimal: self.decimal, ..Default::default() }, job)
-                .ok()?;
-        table.complex_column(&table.numeric_columns().first()?.to_string()).ok()?.unit
-    }
-
-    fn read_columns(&self, files: &[PathBuf], source: &str, job: &mut Job) -> Result<Values> {
-        let mut all = self.read_column(&files[0], job)?;
-        for path in &files[1..] {
-            let next = self.read_column(path, job)?;
-            ensure!(next.unit == all.unit, "{source}: the columns have different units");
-            all.values.extend(next.values);
-        }
-        Ok(all)
-    }
-
-    fn read_column(&self, path: &Path, job: &mut Job) -> Result<Values> {
-        let table =
-            open_table(path, &TableOptions { decimal: self.decimal, ..Default::default() }, job)?;
-        let column = match (self.column, &table.numeric_columns()[..]) {
-            (Some(name), _) => table.complex_column(name)?,
-            (None, [only]) => table.complex_column(&only.to_string())?,
-            _ => bail!(
-                "{}: name the column with --column; the columns are '{}'",
-                path.display(),
-                table.headers().join("', '")
-            ),
-        };
-        let name = column.name;
-        let missing = Vec::from_iter((0..table.rows()).filter(|&row| column.values[row].is_none()));
-        if !missing.is_empty() {
-            let lines = name_lines(&table, &missing);
-            let message =
-                format!("skipped {} rows without a number in '{name}': {lines}", missing.len());
-            job.notice(NoticeCode::SkippedRows, message);
-        }
-
-        // A header may be nothing but its unit.
-        let unit = column.unit.or(Unit::of(&name).map(|_| name.clone()));
-        let is_known = self.unit.is_some() || unit.as_deref().and_then(Unit::of).is_some();
-        let is_level = |word: &&str| name.to_lowercase().contains(word);
-        if !is_known && ["power", "rssi", "rsrp", "level"].iter().any(is_level) {
-            let message = format!(
-                "'{name}' is read as amplitudes; give --unit power or --unit db if it is not"
-            );
-            job.notice(NoticeCode::GuessedUnit, message);
-        }
-        let values = column.values.into_iter().map(|value| value.unwrap_or(f64::NAN.into()));
-        Ok(Values { values: values.collect(), unit: unit.map(|unit| unit.to_lowercase()) })
-    }
-}
-
-fn is_text(files: &[PathBuf]) -> Result<bool> {
-    let Some(first) = files.first() else { return Ok(false) };
-    is_table(first)
-}
-
-fn to_amplitudes(values: &[Complex64], unit: Unit, job: &mut Job) -> Result<Amplitudes> {
-    let finite = || values.iter().copied().filter(|z| z.is_finite());
-    let is_complex = finite().any(|z| z.im != 0.0);
-    if is_complex {
-        ensure!(unit == Unit::Amplitude, "complex values are gains, not powers or levels in dB");
-    } else if let Some(negative) = finite().find(|z| unit != Unit::Db && z.re < 0.0) {
-        bail!(
-            "the value {} is negative, which no amplitude or power is; \
-             for levels in dB give --unit db",
-            negative.re
-        );
-    }
-    let amplitudes = Vec::from_iter(finite().map(|z| unit.amplitude(z)).filter(|&r| r != 0.0));
-    if let zeros @ 1.. = finite().count() - amplitudes.len() {
-        ensure!(!amplitudes.is_empty(), "the values are all zeros");
+/// All of an array's values, whatever its axes.
+pub fn of_array(data: Data, options: &FitFadingOptions, job: &mut Job) -> Result<Amplitudes> {
+    let source = data.source();
+    let header_unit = match &data {
+        Data::Files(files) => files.first().and_then(|path| header_unit(path, options)),
+        _ => None,
+    };
+    let unit = options.unit.or(header_unit);
+    let flat = |shape: &[usize]| Layout::new(&vec![Axis::Sample; shape.len()]).ok();
+    let input = read_array(data, &options.array, flat, job)?;
+    let arrangement = Arrangement::of(&input, options.array.axes.is_some());
+    if arrangement.is_guessed && options.depends_on_order() {
         let message = format!(
-            "skipped {zeros} zeros, which no law can give; \
-             if they are deep fades, the lower tail is too light"
+            "taking records of {} samples along the longest axis of the shape {}; \
+             --axes names the one that is time",
+            arrangement.length,
+            shape_text(input.shape())
         );
-        job.notice(NoticeCode::Zeros, message);
+        job.notice(NoticeCode::GuessedAxes, message);
     }
-    let noise = if is_complex { noise_of(values)? } else { None };
-    Ok(Amplitudes { skipped: values.len() - amplitudes.len(), values: amplitudes, noise })
+
+    let is_wifi_capture = input.is_wifi_capture;
+    let mut values = input.array.into_values();
+    if let unusable @ 1.. = values.iter().filter(|z| !z.is_finite()).count() {
+        job.notice(NoticeCode::NotFinite, format!("skipped {unusable} NaN or infinite values"));
+    }
+    leave_out_placeholders(&mut values, Unit::quantity(unit), &options.table, job)?;
+    let amplitudes = convert(&values, unit, |all| arrangement.split(all)).within(source)?;
+    Ok(Amplitudes { is_wifi_capture, ..amplitudes })
 }
 
-fn noise_of(gains: &[Complex64]) -> Result<Option<MeasurementNoise>> {
-    // The estimate takes a zero as missing.
-    let entries = gains.iter().map(|&z| if z.is_finite() { z } else { Complex64::ZERO });
-    let series = MatrixBatch::new((1, 1), entries.collect())?;
-    Ok(MeasurementNoise::estimate(&series, &Grid::new(gains.len(), 1)?)?)
+/// That of the first column of numbers, for a text that is read as an array.
+fn header_unit(path: &Path, options: &FitFadingOptions) -> Option<Unit> {
+    if !is_table(path).ok()? {
+        return None;
+    }
+    // Its notices are of rows, which an array does not have.
+    let (table, _) = Job::read(|job| open_table(path, &options.table, job)).ok()?;
+    Unit::of(&table.complex_column(&table.numeric_columns().first()?.to_string()).ok()?.unit?)
+}
+
+/// The column of each of the `tables` is a record.
+pub fn of_tables(
+    tables: &[UserTable],
+    source: &str,
+    options: &FitFadingOptions,
+    job: &mut Job,
+) -> Result<Amplitudes> {
+    let columns = tables.iter().map(|table| read_column(table, options, job));
+    let columns = columns.collect::<Result<Vec<_>>>()?;
+    let symbol = columns.first().and_then(|column| column.symbol.as_deref());
+    ensure!(
+        columns.iter().all(|column| column.symbol.as_deref() == symbol),
+        "{source}: the columns have different units"
+    );
+    let unit = options.unit.or(symbol.and_then(Unit::of));
+    let values = Vec::from_iter(columns.iter().flat_map(|column| &column.values).copied());
+    let by_table = |mut all: &[Complex64]| {
+        let records = columns.iter().filter_map(|column| all.split_off(..column.values.len()));
+        Series { records: records.map(Vec::from).collect(), side_by_side: 1 }
+    };
+    convert(&values, unit, by_table).within(source)
+}
+
+struct Column {
+    /// With NaN for those missing.
+    values: Vec<Complex64>,
+    /// The unit, as the header states it.
+    symbol: Option<String>,
+}
+
+fn read_column(table: &UserTable, options: &FitFadingOptions, job: &mut Job) -> Result<Column> {
+    let key = match &options.column {
+        Some(key) => key.clone(),
+        None => only_column(table, options)?.to_string(),
+    };
+    let mut column = table.complex_column(&key)?;
+    let name = column.name.clone();
+    let missing = Vec::from_iter((0..table.rows()).filter(|&row| column.values[row].is_none()));
+    if !missing.is_empty() {
+        let lines = name_lines(table, &missing);
+        let message =
+            format!("skipped {} rows without a number in '{name}': {lines}", missing.len());
+        job.notice(NoticeCode::SkippedRows, message);
+    }
+
+    // A header may be nothing but its unit.
+    let symbol = column.unit.clone().or(Unit::of(&name).map(|_| name.clone()));
+    let unit = options.unit.or(symbol.as_deref().and_then(Unit::of));
+    let is_level = |word: &&str| name.to_lowercase().contains(word);
+    if unit.is_none() && ["power", "rssi", "rsrp", "level"].iter().any(is_level) {
+        let message =
+            format!("'{name}' is read as amplitudes; give --unit power or --unit db if it is not");
+        job.notice(NoticeCode::GuessedUnit, message);
+    }
+    table.leave_out_placeholders(&key, &mut column, Unit::quantity(unit), job)?;
+    let values = column.values.into_iter().map(|value| value.unwrap_or(f64::NAN.into()));
+    Ok(Column { values: values.collect(), symbol: symbol.map(|symbol| symbol.to_lowercase()) })
+}
+
+/// The number of the one column of numbers, apart from those that choose or group the rows.
+fn only_column(table: &UserTable, options: &FitFadingOptions) -> Result<usize> {
+    let grouping = options.group_by.as_deref().map(|name| table.column_number(name)).transpose()?;
+    let mut numbers = table.numeric_columns();
+    if numbers.len() > 1 {
+        numbers.retain(|&number| Some(number) != grouping && !table.is_conditioned(number));
+    }
+    let [only] = numbers[..] else {
+        bail!(
+            "{}: name the column with --column; the columns are '{}'",
+            table.path().display(),
+            table.headers().join("', '")
+        );
+    };
+    Ok(only)
+}
+
+/// `arrange` makes records of the `values`.
+fn convert(
+    values: &[Complex64],
+    stated_unit: Option<Unit>,
+    arrange: impl FnOnce(&[Complex64]) -> Series<Complex64>,
+) -> Result<Amplitudes> {
+    let unit = stated_unit.unwrap_or(Unit::Amplitude);
+    let is_complex = values.iter().any(|z| z.is_finite() && z.im != 0.0);
+    ensure!(
+        !is_complex || unit == Unit::Amplitude,
+        "complex values are gains, not powers or levels in dB"
+    );
+    let value_of = |z: &Complex64| if is_complex { z.norm() } else { z.re };
+    for value in values.iter().filter(|z| z.is_finite()).map(value_of) {
+        check_value(value, unit)?;
+    }
+    let values = arrange(values);
+    Ok(Amplitudes {
+        series: values.map(|z| if z.is_finite() { unit.amplitude(value_of(z)) } else { f64::NAN }),
+        unit,
+        is_unit_assumed: stated_unit.is_none() && !is_complex,
+        gains: is_complex.then_some(values),
+        is_wifi_capture: false,
+    })
+}
+
+fn check_value(value: f64, unit: Unit) -> Result<()> {
+    ensure!(
+        unit == Unit::Db || value >= 0.0,
+        "the value {value} is negative, which no amplitude or power is; \
+         for levels in dB give --unit db"
+    );
+    let amplitude = unit.amplitude(value);
+    ensure!(
+        amplitude == 0.0 || AMPLITUDES.contains(&amplitude),
+        "the value {} is beyond the range of the fits, {:.1e} to {:.1e}; \
+         if it stands for a missing reading, give --placeholder",
+        exact(value),
+        unit.value(*AMPLITUDES.start()),
+        unit.value(*AMPLITUDES.end())
+    );
+    Ok(())
 }

@@ -3,16 +3,33 @@
 //! Gaussian noise only adds to their Gaussian part, so the noisy record follows the same law with
 //! a lower K. The other laws do not keep their form, and stay as they were fitted.
 
-use fadekit_core_math::db_to_power;
+use fadekit_core_math::{Complex64, MatrixBatch, db_to_power};
+use fadekit_estimation::mimo::{Grid, MeasurementNoise};
 use fadekit_estimation::small_scale::k_factor_without_noise;
 
 use super::result::FittedLaw;
+use super::series::Series;
+use super::windows::FadingWindow;
 use crate::error::Result;
 use crate::job::Job;
 use crate::jobs::noise::Noise;
 
 const K_FACTOR: &str = "k";
 const MEAN_POWER: &str = "omega";
+
+/// What the complex `gains` show as a series over time, once they have the `powers` that are fitted.
+pub fn estimate_noise(
+    gains: &Series<Complex64>,
+    powers: &Series<f64>,
+) -> Result<Option<MeasurementNoise>> {
+    // The estimate takes a zero as missing.
+    let entry = |(gain, &power): (&Complex64, &f64)| {
+        if power > 0.0 { gain.scale(power.sqrt() / gain.norm()) } else { Complex64::ZERO }
+    };
+    let series =
+        MatrixBatch::new((1, 1), gains.values().zip(powers.values()).map(entry).collect())?;
+    Ok(MeasurementNoise::estimate(&series, &Grid::new(series.count(), 1)?)?)
+}
 
 /// Takes the `noise` out of the `fits`, or gives notice of it. Where it explains all of the fading,
 /// K is infinite, which JSON writes as null.
@@ -36,6 +53,16 @@ pub fn allow_for(noise: &Noise, fits: &mut [FittedLaw], job: &mut Job) -> Result
                 MEAN_POWER => *value *= snr / (1.0 + snr),
                 _ => {}
             }
+        }
+    }
+    Ok(())
+}
+
+/// Likewise for `windows`, each at the whole record's SNR.
+pub fn allow_for_in_windows(noise: &Noise, windows: &mut [FadingWindow]) -> Result<()> {
+    if noise.removed {
+        for k in windows.iter_mut().filter_map(|window| window.k.as_mut()) {
+            *k = k_factor_without_noise(*k, db_to_power(noise.snr_db))?.unwrap_or(f64::INFINITY);
         }
     }
     Ok(())

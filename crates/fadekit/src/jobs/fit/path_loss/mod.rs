@@ -26,6 +26,7 @@ use crate::job::Job;
 use crate::notice::NoticeCode;
 use crate::outcome::Outcome;
 use crate::path_loss::{STANDARD, Site};
+use crate::plausible::{self, Frequency};
 use crate::reporting::Reporting;
 use crate::require;
 
@@ -102,6 +103,7 @@ pub fn fit_path_loss(
 }
 
 fn run(path: &Path, options: &FitPathLossOptions, job: &mut Job) -> Result<PathLossFit> {
+    plausible::frequency(Frequency::Carrier, options.site.carrier_hz, job);
     let table = open_table(path, &options.table, job)?;
     let mut fit = fit_rows(&table, options, job)?;
     if let Some(column) = &options.group_by {
