@@ -45,6 +45,8 @@ pub enum NoticeCode {
     GuessedSheet,
     /// The order of the axes was taken from the shape.
     GuessedAxes,
+    /// The axes that were given are not those that the file names.
+    AxesDiffer,
     /// S21 was read from a two-port file.
     GuessedPorts,
     /// The chip of a Nexmon capture is unknown, or its samples do not look like that chip's.

@@ -1,4 +1,4 @@
-"""Writes the synthetic files in data/ with NumPy, SciPy, h5py, hdf5storage and Octave, as users' programs would.
+"""Writes the synthetic files in data/ with NumPy, SciPy, h5py, hdf5storage, netCDF4 and Octave, as users' programs do.
 
 Every one holds the 5×3×2 array whose entry (k, r, t) is 100k + 10r + t, minus j times half of that.
 """
@@ -8,10 +8,12 @@ import json
 import struct
 import subprocess
 import tarfile
+import zipfile
 from pathlib import Path
 
 import h5py
 import hdf5storage
+import netCDF4
 import numpy as np
 from scipy.io import loadmat, savemat
 
@@ -89,3 +91,61 @@ fields += element(3, real.astype(">i2").tobytes("F")) + element(9, h.imag.astype
 header = b"MATLAB 5.0 MAT-file".ljust(124) + b"\x01\x00MI"
 (data / "big_endian.mat").write_bytes(header + element(14, fields))
 assert np.array_equal(loadmat(data / "big_endian.mat")["H"], h)
+
+# Entry (4, 2, 1) of each variable is missing, in another way each time.
+FORMATS = {"packed.nc": "NETCDF4", "classic.nc": "NETCDF3_CLASSIC", "offsets.nc": "NETCDF3_64BIT_OFFSET"}
+for name, kind in {**FORMATS, "counts.nc": "NETCDF3_64BIT_DATA"}.items():
+    with netCDF4.Dataset(data / name, "w", format=kind) as file:
+        for dimension, length in (("time", None), ("frequency", 3), ("rx", 2), ("other", 5)):
+            file.createDimension(dimension, length)
+
+        def add(name, dtype, values, fill_value=None, dimensions=("time", "frequency", "rx"), **attributes):
+            variable = file.createVariable(name, dtype, dimensions, fill_value=fill_value)  # noqa: B023
+            variable.setncatts(attributes)
+            variable[:] = values
+            return variable
+
+        add("time", "i4", [7, 9, 10, 14, 17], dimensions=("time",), units="ms since 2020-01-01")
+        add("frequency", "f8", [2.4, 2.5, 2.75], dimensions=("frequency",), units="GHz")
+        gap = real == 421
+        add("H_re", "i2", np.ma.array(real, mask=gap), -1, scale_factor=0.25, add_offset=100.0)
+        add("H_im", "i2", np.ma.array(h.imag, mask=gap), -1, scale_factor=0.5, add_offset=-7.0)
+        add("marked", "f4", np.where(gap, -999.9, real), missing_value=np.array([-1, -999.9], "f4"))
+        add("ranged", "i2", real, valid_range=np.array([0, 840], "i2"), scale_factor=0.5)
+        add("unsigned", "i2", real, _Unsigned="true", scale_factor=1 / 128, valid_max=np.uint16(53760).view("i2"))
+        unwritten = add("unwritten", "f8", real[:4])
+        unwritten[4, :2], unwritten[4, 2, 0] = real[4, :2], real[4, 2, 0]
+        add("unnamed", "f8", real, dimensions=("other", "frequency", "rx"))
+
+# The array's matrices, with others among them.
+ragged = np.empty(9, dtype=object)
+ragged[:] = [h[0, :, :1], h[0], h[1], np.zeros((0, 0)), h[2], h[1, :, :1], h[3], "lost", h[4]]
+packets = np.zeros(9, dtype=[("H", object)])
+packets["H"] = ragged
+savemat(data / "ragged.mat", {"cells": ragged, "records": packets}, do_compression=True)
+(data / "ragged_v73.mat").unlink(missing_ok=True)
+hdf5storage.savemat(str(data / "ragged_v73.mat"), {"cells": ragged, "records": packets}, store_python_metadata=False)
+
+with h5py.File(data / "awkward.h5", "w") as file:
+    file["H"] = h
+    for axis, label in zip(file["H"].dims, ("sample", "rx", "tx"), strict=True):
+        axis.label = label
+    file.create_dataset("huge", shape=(10**12, 4, 4), dtype="c16", chunks=(1000, 4, 4))
+    loop = file.create_group("loop")
+    loop["itself"], loop["root"], loop["loop/loop/twice"] = loop, file["/"], real
+    file["soft/link"] = h5py.SoftLink("/H")
+    layout = h5py.VirtualLayout(h.shape, h.dtype)
+    layout[:] = h5py.VirtualSource(".", "H", h.shape)
+    file.create_virtual_dataset("virtual", layout)
+    file.create_dataset("outside", h.shape, h.dtype, external=[("absent.bin", 0, h.nbytes)])
+    file["long"] = real.astype(np.longdouble)
+with h5py.File(data / "latest.h5", "w", libver="latest") as file:
+    file["tones"] = np.arange(5.0)
+    file.create_dataset("compressed", data=h, compression="gzip")
+    file.create_dataset("growing", data=h, maxshape=(None, None, 2), chunks=(2, 3, 2))
+    file["g/" * 40 + "deep"] = h
+with zipfile.ZipFile(data / "awkward.npz", "w") as archive:
+    whole = (data / "c16.npy").read_bytes()
+    archive.writestr("cut.npy", whole[:300])
+    archive.writestr("bzip2.npy", whole, zipfile.ZIP_BZIP2)
+    archive.writestr("H.npy", whole)

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use fadekit_core_math::{Complex64, MatrixBatch};
-use fadekit_io::{Array, ArrayFile, Axis, Format, Layout, PortPair, Variable};
+use fadekit_io::{Array, ArrayFile, Axis, ErrorKind, Format, Layout, PortPair, Variable};
 use fadekit_mimo_models::IndoorScene;
 
 use super::data::Data;
@@ -164,18 +164,17 @@ impl Reader<'_> {
             imag_var.is_none() || var.is_some() || !imag_file.is_empty(),
             "--imag-var needs --var, for the real parts"
         );
-        let mut chosen = variable(&file, var.as_deref())?;
-        let had_choice = file.variables().len() > 1 && file.channel().is_none();
-        if index == 0 && var.is_none() && had_choice {
-            let message = format!("reading the variable '{}'; --var names another", chosen.name());
-            self.job.notice(NoticeCode::GuessedVariable, message);
+        let name = var.as_deref().or_else(|| plain_matrix(&file, self.options));
+        let mut chosen = variable(&file, name)?;
+        if index == 0 && name.is_none() {
+            remarks::report_choice(&file, &chosen, self.job);
         }
         remarks::report(path, &chosen, self.job);
         if let Some(description) = chosen.description().filter(|_| index == 0) {
             self.job.report.note(format!("{}: {description}.", file.format()));
         }
 
-        let imag_name = imag_var.as_deref().or(var.as_deref());
+        let imag_name = imag_var.as_deref().or(name);
         if let Some(path) = imag_file.get(index) {
             let other = ArrayFile::open(self.job.input(path)?)?;
             chosen = chosen.with_imaginary(&variable(&other, imag_name)?)?;
@@ -241,6 +240,16 @@ impl Reader<'_> {
             Some(layout) => layout,
             None => self.guess_axes(outline)?,
         };
+        if let Some(stated) = &outline.stated
+            && contradicts(&layout, stated)
+        {
+            let message = format!(
+                "{} names its axes {stated}, but is read with --axes {layout}; \
+                 leave that out, unless the file is wrong",
+                outline.name
+            );
+            self.job.notice(NoticeCode::AxesDiffer, message);
+        }
         let ports =
             ports::selections(self.options, outline.port_pairs, self.job).within(&outline.name)?;
         for selection in ports.iter().chain(&self.options.select) {
@@ -268,6 +277,14 @@ impl Reader<'_> {
     }
 }
 
+/// Whether the `given` axes take one of those that are `stated` for another. Any may count as samples.
+fn contradicts(given: &Layout, stated: &Layout) -> bool {
+    let differ = |(given, stated): (&Axis, &Axis)| {
+        given != stated && ![*given, *stated].contains(&Axis::Sample)
+    };
+    given.axes().len() == stated.axes().len() && given.axes().iter().zip(stated.axes()).any(differ)
+}
+
 /// The coordinates along an `axis` that all `variables` state, or else the index of the first that differs.
 fn shared(
     axis: Axis,
@@ -281,9 +298,22 @@ fn shared(
     }
 }
 
+/// An analyser's CSV is also a matrix of its rows and columns. That is meant if the options reshape it,
+/// name its two axes or give its other half.
+fn plain_matrix<'a>(file: &'a ArrayFile, options: &ArrayOptions) -> Option<&'a str> {
+    let names_two_axes = options.axes.as_ref().is_some_and(|axes| axes.split(',').count() == 2);
+    let is_meant = options.shape.is_some() || names_two_axes || !options.imag_file.is_empty();
+    let matrix = file.variable(Some("array")).ok();
+    matrix.filter(|_| is_meant && file.format() == Format::AnalyserCsv).map(Variable::name)
+}
+
 fn variable(file: &ArrayFile, name: Option<&str>) -> Result<Variable> {
-    file.variable(name).cloned().map_err(|error| match file.variables() {
-        [_, _, ..] => fault(format!("{error} (with --var NAME)")),
-        _ => Error::from(error),
+    file.variable(name).cloned().map_err(|error| {
+        let has_choice = file.variables().len() + file.unreadable().count() > 1;
+        if has_choice && matches!(error.kind, ErrorKind::Mismatch(_)) {
+            fault(format!("{error} (with --var NAME)"))
+        } else {
+            Error::from(error)
+        }
     })
 }

@@ -2,10 +2,30 @@
 
 use std::path::Path;
 
-use fadekit_io::{Remark, RemarkKind, Variable};
+use fadekit_io::{ArrayFile, Remark, RemarkKind, Variable};
 
 use crate::job::Job;
 use crate::notice::NoticeCode;
+
+/// Says that a `variable` was read unasked, if the `file` has others that could be the channel.
+pub fn report_choice(file: &ArrayFile, variable: &Variable, job: &mut Job) {
+    let name = variable.name();
+    // The cells of an array that was read are no rivals to it.
+    let is_rival =
+        |other: &Variable| other.name() != name && without_subscripts(other.name()) != name;
+    let rest = match file.unreadable().next() {
+        _ if file.channel().is_some() => return,
+        Some((other, error)) => format!("'{other}' cannot be read: {error}"),
+        None if file.variables().iter().any(is_rival) => "--var names another".into(),
+        None => return,
+    };
+    job.notice(NoticeCode::GuessedVariable, format!("reading the variable '{name}'; {rest}"));
+}
+
+/// `s.h` for `s(2).h`, and `c` for `c{2}`.
+fn without_subscripts(name: &str) -> String {
+    name.split(['{', '}', '(', ')']).step_by(2).collect()
+}
 
 /// Gives a notice for each remark on a `variable` of the file at `path`.
 pub fn report(path: &Path, variable: &Variable, job: &mut Job) {

@@ -1,13 +1,18 @@
 //! Variables that are made of others: the elements of cells and structs, and parts that are kept apart.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
-use super::Variable;
+use super::variable::{Role, describe_shape};
+use super::{Remark, RemarkKind, Variable};
 use crate::error::Outcome;
 
 /// How the names of a real and an imaginary part end, in lower case. Single letters must follow a mark or a capital.
 const PARTS: [[&str; 2]; 5] =
     [["real", "imag"], ["real", "imaginary"], ["re", "im"], ["r", "i"], ["i", "q"]];
+
+/// A remark names no more of the shapes that were left out.
+const MOST_NAMED: usize = 3;
 
 /// One of MATLAB's arrays of arrays.
 #[derive(Clone, Copy)]
@@ -76,8 +81,9 @@ pub(crate) fn pairs(variables: &[Variable]) -> Vec<(Variable, [usize; 2])> {
 
 /// The variables of a cell or struct array of `shape`, from those of its `elements`.
 ///
-/// What every element holds with one shape becomes one array, with the container's axes last.
-/// The rest stay apart, under MATLAB's names for them: `c{2}`, `s(2).h`.
+/// What every element holds with one shape becomes one array, with the container's axes last. The
+/// rest stay apart, under MATLAB's names for them: `c{2}`, `s(2).h`. Those of them that have the
+/// commonest shape also make an array, with one last axis.
 pub(crate) fn gather(
     elements: Vec<Vec<Variable>>,
     shape: &[usize],
@@ -88,23 +94,91 @@ pub(crate) fn gather(
     for variable in elements.iter().flatten() {
         by_name.entry(&variable.name).or_default().push(variable);
     }
-    by_name.retain(|_, members| {
-        members.len() == elements.len() && members.iter().all(|each| each.shape == members[0].shape)
-    });
     let mut gathered = Vec::new();
+    // For each name that stays apart, the size of the array of its commonest shape.
+    let mut apart: BTreeMap<&str, usize> = BTreeMap::new();
     for (index, variables) in elements.iter().enumerate() {
         for variable in variables {
-            match by_name.get(variable.name.as_str()) {
-                Some(members) if index == 0 => {
-                    gathered.push(Variable::stack(variable.name.clone(), members, &lengths)?)
+            if let Some(members) = by_name.remove(variable.name.as_str()) {
+                let is_like_it =
+                    |each: &&Variable| each.shape == variable.shape && each.fault.is_none();
+                if members.len() == elements.len() && members.iter().all(is_like_it) {
+                    gathered.push(stack(&members, &lengths)?);
+                } else {
+                    let commonest = commonest(&members, elements.len())?;
+                    apart.insert(&variable.name, commonest.as_ref().map_or(0, Variable::elements));
+                    gathered.extend(commonest);
                 }
-                Some(_) => {}
-                None => gathered.push(Variable {
+            }
+            if let Some(&commonest_size) = apart.get(variable.name.as_str()) {
+                // One large array among a few settings is the likelier channel.
+                let is_minor = variable.elements() < commonest_size;
+                gathered.push(Variable {
                     name: container.subscript(index) + &variable.name,
+                    role: if is_minor { Role::Element } else { variable.role },
                     ..variable.clone()
-                }),
+                });
             }
         }
     }
     Ok(gathered)
+}
+
+/// Joins `members` of one name and shape, and keeps word of what was left out of them.
+fn stack(members: &[&Variable], lengths: &[usize]) -> Outcome<Variable> {
+    let mut stack = Variable::stack(members[0].name.clone(), members, lengths)?;
+    let remarks = Vec::from_iter(members.iter().filter_map(|member| member.remarks().first()));
+    if let Some(first) = remarks.first() {
+        let seen = format!(
+            "{} of its {} elements lost some of their own, and the first {}",
+            remarks.len(),
+            members.len(),
+            first.seen
+        );
+        stack.stated.remarks.push(Remark::new(first.kind, seen));
+    }
+    Ok(stack)
+}
+
+/// The array of those `members` that have the commonest shape, if two do. Their container has `all`
+/// elements. If a member cannot be read, neither can the array.
+fn commonest(members: &[&Variable], all: usize) -> Outcome<Option<Variable>> {
+    if let Some(&unreadable) = members.iter().find(|member| member.fault.is_some()) {
+        return Ok(Some(unreadable.clone()));
+    }
+    let mut by_shape: BTreeMap<&[usize], Vec<&Variable>> = BTreeMap::new();
+    for &member in members.iter().filter(|member| member.elements() > 0) {
+        by_shape.entry(&member.shape).or_default().push(member);
+    }
+    let mut groups = Vec::from_iter(by_shape.into_values());
+    // A lone number, such as NaN or 0, often stands for a packet that was lost.
+    groups.sort_by_key(|group| {
+        (group[0].elements() == 1, Reverse((group.len(), group[0].elements())))
+    });
+    let [kept, others @ ..] = groups.as_slice() else { return Ok(None) };
+    if kept.len() < 2 {
+        return Ok(None);
+    }
+
+    let count_of =
+        |group: &Vec<&Variable>| format!("{} of {}", group.len(), describe_shape(&group[0].shape));
+    let mut reasons = Vec::from_iter(others.iter().take(MOST_NAMED).map(count_of));
+    if others.len() > MOST_NAMED {
+        reasons.push("…".into());
+    }
+    if let lacking @ 1.. = all.saturating_sub(groups.iter().map(Vec::len).sum()) {
+        reasons.push(format!("{lacking} without numbers"));
+    }
+    let seen = format!(
+        "left out {} of {all} elements for another shape ({}), and kept the {}, which may leave gaps in a series",
+        all.saturating_sub(kept.len()),
+        reasons.join(", "),
+        count_of(kept)
+    );
+    let mut array = stack(kept, &[kept.len()])?;
+    array.stated.remarks.push(Remark::new(RemarkKind::MixedRecords, seen));
+    if array.role == Role::Whole {
+        array.role = Role::Commonest;
+    }
+    Ok(Some(array))
 }

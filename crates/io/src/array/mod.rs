@@ -7,6 +7,7 @@ mod capture;
 #[cfg(feature = "hdf5")]
 mod dataset;
 mod extent;
+mod fault;
 mod file;
 mod formats;
 mod gather;
@@ -16,6 +17,7 @@ mod scalar;
 mod scatter;
 mod stated;
 mod storage;
+mod units;
 mod values;
 mod variable;
 mod write;

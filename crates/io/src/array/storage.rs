@@ -11,6 +11,9 @@ use super::extent::{Codec, Extent, ExtentReader};
 use super::scalar::Scalar;
 use crate::error::Outcome;
 
+/// The elements that are decoded at a time.
+const ELEMENTS: usize = 1 << 14;
+
 /// Which half of each complex number a piece holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Part {
@@ -30,6 +33,8 @@ impl Part {
 pub(crate) enum Source {
     /// Bytes that begin at `position` of the decompressed extent.
     Bytes { extent: Extent, position: u64, scalar: Scalar, big_endian: bool },
+    /// Numbers with gaps between them.
+    Runs(Runs),
     /// Numbers that are parsed already.
     Text(Arc<Vec<f64>>),
     /// The packets of a Wi-Fi capture.
@@ -39,13 +44,21 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    pub fn describe(&self) -> String {
-        let scalar = match self {
-            Self::Bytes { scalar, .. } => scalar,
-            Self::Text(_) => return "text".into(),
-            Self::Packets(packets) => return packets.describe().into(),
+    /// The type of each number, if it is a plain one.
+    pub fn scalar(&self) -> Option<Scalar> {
+        match self {
+            Self::Bytes { scalar, .. } | Self::Runs(Runs { scalar, .. }) => Some(*scalar),
+            Self::Text(_) | Self::Packets(_) => None,
             #[cfg(feature = "hdf5")]
-            Self::Hdf5(elements) => &elements.scalar,
+            Self::Hdf5(elements) => Some(elements.scalar),
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        let scalar = match (self, self.scalar()) {
+            (Self::Packets(packets), _) => return packets.describe().into(),
+            (_, None) => return "text".into(),
+            (_, Some(scalar)) => scalar,
         };
         let kind = match scalar {
             Scalar::Float(_) => "float",
@@ -65,6 +78,47 @@ impl Source {
     }
 }
 
+/// Real, big-endian numbers in runs of equal length, which begin at equal distances.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Runs {
+    /// Of the first run in the file.
+    pub offset: u64,
+    /// The elements of one run, at least 1.
+    pub run: usize,
+    /// The bytes from the start of one run to that of the next.
+    pub stride: u64,
+    pub scalar: Scalar,
+}
+
+impl Runs {
+    /// Where `count` elements end, which make whole runs.
+    pub fn end(&self, count: usize) -> u64 {
+        let Some(last) = (count / self.run).checked_sub(1) else { return 0 };
+        let start = self.offset.saturating_add(self.stride.saturating_mul(last as u64));
+        start.saturating_add(self.run as u64 * self.scalar.bytes() as u64)
+    }
+
+    fn stream(
+        &self,
+        file: &File,
+        count: usize,
+        mut sink: impl FnMut(usize, &[f64]),
+    ) -> Outcome<()> {
+        let mut reader = ExtentReader::new(file, Extent::whole(self.end(count)))?;
+        let mut numbers = Vec::new();
+        for index in 0..count / self.run {
+            reader.skip_to(self.offset + index as u64 * self.stride)?;
+            for done in (0..self.run).step_by(ELEMENTS) {
+                let bytes = reader.header(ELEMENTS.min(self.run - done) * self.scalar.bytes())?;
+                numbers.clear();
+                self.scalar.decode(true, &bytes, &mut numbers);
+                sink(index * self.run + done, &numbers);
+            }
+        }
+        Ok(())
+    }
+}
+
 /// `count` consecutive elements of a variable, from element `first` in the file's order.
 #[derive(Clone, Debug)]
 pub(crate) struct Piece {
@@ -80,7 +134,6 @@ pub(crate) fn stream(
     pieces: &[Piece],
     mut sink: impl FnMut(Part, usize, &[f64]),
 ) -> Outcome<()> {
-    const ELEMENTS: usize = 1 << 14;
     let mut bytes = Vec::new();
     let mut numbers = Vec::new();
     // Kept from piece to piece, so that the cells of one compressed variable are inflated once.
@@ -92,6 +145,12 @@ pub(crate) fn stream(
             }
             Source::Text(numbers) => {
                 sink(piece.part, piece.first, numbers);
+                continue;
+            }
+            Source::Runs(runs) => {
+                runs.stream(file, piece.count, |first, numbers| {
+                    sink(piece.part, piece.first + first, numbers)
+                })?;
                 continue;
             }
             Source::Packets(packets) => {

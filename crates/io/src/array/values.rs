@@ -75,7 +75,8 @@ fn fill(
 ) -> Result<()> {
     at(&variable.path, || {
         storage::stream(&File::open(&variable.path)?, &variable.pieces, |own, first, numbers| {
-            scatter.place(part.unwrap_or(own), first, numbers, out)
+            let unpacked = variable.packing.as_ref().map(|packing| packing.unpack(numbers, own));
+            scatter.place(part.unwrap_or(own), first, unpacked.as_deref().unwrap_or(numbers), out)
         })
     })
 }

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use fadekit_core_math::check;
 
+use super::fault::Fault;
+use super::formats::netcdf::Packing;
 use super::stated::Stated;
 use super::storage::{Part, Piece, Source};
 use crate::Result;
@@ -25,6 +27,23 @@ pub struct Variable {
     /// A real variable that holds the imaginary parts.
     pub(crate) imaginary: Option<Box<Variable>>,
     pub(crate) stated: Stated,
+    /// How stored numbers become values, if they are not the values themselves.
+    pub(crate) packing: Option<Box<Packing>>,
+    pub(crate) role: Role,
+    /// Why it cannot be read. Such a variable never leaves its file.
+    pub(crate) fault: Option<Box<Fault>>,
+}
+
+/// How a variable stands to the file's others, which decides whether it is read unasked.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    Whole,
+    /// The real or the imaginary parts of another.
+    Half,
+    /// The elements with the commonest shape in a cell or struct array.
+    Commonest,
+    /// One element of such an array.
+    Element,
 }
 
 impl Variable {
@@ -43,6 +62,9 @@ impl Variable {
             path: Path::new("").into(),
             imaginary: None,
             stated: Stated::default(),
+            packing: None,
+            role: Role::Whole,
+            fault: None,
         }
     }
 
@@ -160,7 +182,8 @@ impl Variable {
                 .into_iter()
                 .map(move |piece| Piece { first: piece.first + index * size, ..piece })
         };
-        Ok(Self::new(name, shape, true, members.iter().enumerate().flat_map(moved).collect()))
+        let pieces = members.iter().enumerate().flat_map(moved).collect();
+        Ok(Self { role: members[0].role, ..Self::new(name, shape, true, pieces) })
     }
 }
 

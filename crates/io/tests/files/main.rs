@@ -1,9 +1,12 @@
 //! Reading and writing files.
 
+mod analysers;
 mod arrays;
+mod awkward;
 mod captures;
 mod damage;
 mod exercise;
+mod netcdf;
 mod samples;
 mod table_blemishes;
 mod table_formats;

@@ -1,17 +1,18 @@
 //! The numbers in an HDF5 dataset.
 
 mod chunks;
+mod errors;
 
 use std::collections::HashSet;
 use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use chunks::Chunks;
+pub(super) use errors::{check_layout, refuse_unread_numbers};
 use hdf5_pure::{Chunk, Dataset, Datatype, DatatypeByteOrder, Filter};
 
 use super::extent::check_inflation;
 use super::scalar::Scalar;
-use crate::ErrorKind;
 use crate::error::{Outcome, damaged};
 
 /// Of one read, unless a row of chunks is larger.
@@ -24,14 +25,6 @@ const MAX_ELEMENT_BYTES: usize = 64;
 const FLOATS: [(u32, u8); 3] = [(2, 10), (4, 23), (8, 52)];
 /// HDF5's number for that filter.
 const SCALE_OFFSET: u16 = 6;
-
-impl From<hdf5_pure::Error> for ErrorKind {
-    fn from(error: hdf5_pure::Error) -> Self {
-        Self::Damaged(format!(
-            "its HDF5 structure is cut off (truncated) or invalid ({error}); if other programs read it, save it again without soft links, and with libver='v114' or older"
-        ))
-    }
-}
 
 /// The HDF5 reader is not ours, so a file that trips it must not take the caller down.
 pub(super) fn guarded<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {

@@ -56,6 +56,19 @@ pub(crate) fn byte_order(header: &[u8]) -> Option<bool> {
     }
 }
 
+/// Whether a file has the `start` of level 4: five words, which are a type, the rows, the columns, a flag
+/// for imaginary parts and the length of a name, and then that name.
+pub(super) fn is_level_4(start: &[u8]) -> bool {
+    /// The digits of a type are the byte order, 0, the precision and the kind of matrix.
+    const MAX_TYPE: u32 = 1052;
+    let Some((header, name)) = start.split_first_chunk::<20>() else { return false };
+    [u32::from_le_bytes, u32::from_be_bytes].into_iter().any(|word| {
+        let words = Vec::from_iter(header.as_chunks().0.iter().copied().map(word));
+        let [..=MAX_TYPE, _, _, 0 | 1, length @ 2..=64] = words[..] else { return false };
+        matches!(name.get(..length as usize), Some([first, .., 0]) if first.is_ascii_alphabetic())
+    })
+}
+
 pub(crate) fn list(file: &File, length: u64) -> Outcome<Listing> {
     let header: [u8; HEADER_BYTES] = ExtentReader::new(file, Extent::whole(length))?.fixed()?;
     let big_endian = byte_order(&header) == Some(true);
@@ -69,6 +82,7 @@ pub(crate) fn list(file: &File, length: u64) -> Outcome<Listing> {
                 reader: ExtentReader::new(file, extent)?,
                 big_endian,
                 arrays,
+                name: None,
             })
         };
         let rest = Extent { offset, length: length - offset, codec: Codec::Plain };
@@ -86,16 +100,23 @@ pub(crate) fn list(file: &File, length: u64) -> Outcome<Listing> {
             _ => Extent { length: tag.end, ..rest },
         };
         let mut parser = open(extent, arrays)?;
-        let (name, found) = parser.array(0)?;
-        std::io::copy(&mut (&mut parser.reader).take(TRAILING_BYTES), &mut std::io::sink())?;
-        arrays = parser.arrays;
+        // A fault in an array leaves the place of the next one known.
+        let found = match parser.variable() {
+            Err(error) if ![MATRIX, COMPRESSED].contains(&tag.kind) => return Err(error),
+            found => found,
+        };
+        arrays = if found.is_ok() { parser.arrays } else { arrays + 1 };
+        check::at_most("the number of arrays in the file", arrays, MAX_ARRAYS)?;
         inflated += parser.reader.position;
         check_inflation(inflated, length)?;
-        offset += if tag.kind == COMPRESSED { tag.end } else { tag.next };
-        // The nameless variable is MATLAB's own store for objects.
-        if !name.is_empty() {
-            listing.add(name, found);
+        match parser.name {
+            // The nameless variable is MATLAB's own store for objects.
+            Some(name) if name.is_empty() => {}
+            Some(name) => listing.add(name, found),
+            None if found.is_err() => listing.add(format!("the variable at byte {offset}"), found),
+            None => {}
         }
+        offset += if tag.kind == COMPRESSED { tag.end } else { tag.next };
     }
     Ok(listing)
 }
@@ -113,6 +134,8 @@ struct Parser<'a> {
     big_endian: bool,
     /// Arrays met in the file so far.
     arrays: usize,
+    /// Of the outermost array, once it is read.
+    name: Option<String>,
 }
 
 impl Parser<'_> {
@@ -150,8 +173,15 @@ impl Parser<'_> {
         Ok(self.header_element()?.as_chunks().0.iter().copied().map(word).collect())
     }
 
-    /// An array's name, and the numeric variables in it, named from there on.
-    fn array(&mut self, depth: usize) -> Outcome<(String, Vec<Variable>)> {
+    /// The numeric variables in an outermost array.
+    fn variable(&mut self) -> Outcome<Vec<Variable>> {
+        let found = self.array(0)?;
+        std::io::copy(&mut (&mut self.reader).take(TRAILING_BYTES), &mut std::io::sink())?;
+        Ok(found)
+    }
+
+    /// The numeric variables in an array, named from there on.
+    fn array(&mut self, depth: usize) -> Outcome<Vec<Variable>> {
         self.arrays += 1;
         check::at_most("the number of arrays in the file", self.arrays, MAX_ARRAYS)?;
         check::at_most("the nesting of structs and cells", depth, MAX_NESTING)?;
@@ -164,7 +194,7 @@ impl Parser<'_> {
         }
         check_inflation(tag.bytes, self.reader.extent.length)?;
         if tag.bytes == 0 {
-            return Ok(Default::default());
+            return Ok(Vec::new());
         }
         let Some(&flags) = self.header_words()?.first() else {
             return damaged("an array has no class");
@@ -173,6 +203,7 @@ impl Parser<'_> {
         let shape = if class == OPAQUE_CLASS { Vec::new() } else { self.header_words()? };
         let shape: Vec<usize> = shape.into_iter().map(|length| length as usize).collect();
         let name = text(&self.header_element()?);
+        let name = self.name.get_or_insert(name).clone();
         let variables = match class {
             CELL_CLASS => self.container(&shape, &[String::new()], Container::Cell, depth)?,
             STRUCT_CLASS => {
@@ -189,7 +220,7 @@ impl Parser<'_> {
         }
         // The outermost array need not be padded.
         self.reader.skip_to(if depth == 0 { tag.end } else { tag.next })?;
-        Ok((name, variables))
+        Ok(variables)
     }
 
     fn numeric(&mut self, shape: Vec<usize>, complex: bool, end: u64) -> Outcome<Variable> {
@@ -248,8 +279,7 @@ impl Parser<'_> {
         for _ in 0..count {
             let mut variables = Vec::new();
             for field in fields {
-                let (_, found) = self.array(depth + 1)?;
-                variables.extend(prefixed(field, found));
+                variables.extend(prefixed(field, self.array(depth + 1)?));
             }
             elements.push(variables);
         }

@@ -1,9 +1,11 @@
 //! One reader for each format, and how the content tells which.
 
+mod analyser;
 pub mod csv;
 #[cfg(feature = "hdf5")]
 mod hdf5;
 pub mod mat5;
+pub mod netcdf;
 pub mod npy;
 mod npz;
 mod touchstone;
@@ -54,8 +56,9 @@ impl Listing {
         Self { channel_first: true, ..Self::of(variables) }
     }
 
-    /// Adds the entry `name`, with the numeric variables `found` in it.
-    fn add(&mut self, name: String, found: Vec<Variable>) {
+    /// Adds the entry `name`, with the numeric variables `found` in it, or as unreadable.
+    fn add(&mut self, name: String, found: Outcome<Vec<Variable>>) {
+        let found = found.unwrap_or_else(|error| vec![Variable::unreadable("", error)]);
         if found.is_empty() {
             self.others.push(name);
         } else {
@@ -100,6 +103,11 @@ pub enum Format {
     Nexmon,
     /// A Wi-Fi capture by the ESP32-CSI-Tool, as text.
     Esp32,
+    /// A network analyser's CSV, whose header names a frequency and the parts of traces. It is also a
+    /// [`Table`](crate::Table).
+    AnalyserCsv,
+    /// The classic formats of netCDF. netCDF-4 is [`Hdf5`](Self::Hdf5).
+    NetCdf3,
 }
 
 impl std::fmt::Display for Format {
@@ -116,6 +124,8 @@ impl std::fmt::Display for Format {
             Self::Atheros => "Atheros capture",
             Self::Nexmon => "Nexmon capture",
             Self::Esp32 => "ESP32 capture",
+            Self::AnalyserCsv => "network analyser CSV",
+            Self::NetCdf3 => "netCDF-3",
         })
     }
 }
@@ -154,6 +164,8 @@ impl Format {
                 Self::Mat5
             } else if begins_as(b"MATLAB 5") && start.len() < mat5::HEADER_BYTES {
                 return Err(ErrorKind::CutOff("it ends within the MATLAB header".into()));
+            } else if netcdf::classic::begins(&start) {
+                Self::NetCdf3
             } else if let Some(capture) = Self::of_capture(&start)? {
                 capture
             } else if looks_like_text(&start[..start.len().min(TEXT_PROBE_BYTES)]) {
@@ -163,11 +175,16 @@ impl Format {
                         return unsupported("this is Octave's own text; write it with save -v7");
                     }
                     text if csv::stated_shape(&text).is_some() => Self::ShapedText,
+                    text if analyser::begins(&text) => Self::AnalyserCsv,
                     _ => Self::Text,
                 }
+            } else if mat5::is_level_4(&start) {
+                return unsupported(
+                    "this is a MATLAB v4 file, which is not read; load it, and save it with -v7",
+                );
             } else {
                 return unsupported(
-                    "the format is not recognised; NPY, NPZ, MATLAB v5 to v7.3, HDF5, Touchstone, CSV, and the Wi-Fi captures of Intel 5300, Atheros, Nexmon and ESP32 are read",
+                    "the format is not recognised; NPY, NPZ, MATLAB v5 to v7.3, HDF5, netCDF, Touchstone, CSV, and the Wi-Fi captures of Intel 5300, Atheros, Nexmon and ESP32 are read",
                 );
             })
         })
@@ -209,7 +226,7 @@ impl Format {
             Self::Npz => npz::list(&file, length),
             Self::Mat5 => mat5::list(&file, length),
             #[cfg(feature = "hdf5")]
-            Self::Mat73 | Self::Hdf5 => hdf5::list(file, length, self == Self::Mat73),
+            Self::Mat73 | Self::Hdf5 => hdf5::list(path, file, length, self == Self::Mat73),
             #[cfg(not(feature = "hdf5"))]
             Self::Mat73 | Self::Hdf5 => {
                 unsupported(format!("{self} needs the feature `hdf5`; or save the file with -v7"))
@@ -217,6 +234,8 @@ impl Format {
             Self::Touchstone => {
                 touchstone::list(&text_of(path)?, path).map(Listing::with_channel_first)
             }
+            Self::NetCdf3 => netcdf::classic::list(path, &file, length),
+            Self::AnalyserCsv => Ok(analyser::list(&crate::table::narrowed(text_of(path)?))),
             Self::Intel5300 => intel::list(&file, length),
             Self::Atheros => atheros::list(&file, length),
             Self::Nexmon => nexmon::list(&file, length, chip),

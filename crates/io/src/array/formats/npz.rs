@@ -29,28 +29,36 @@ pub(super) fn list(file: &File, length: u64) -> Outcome<Listing> {
         let size = member.size();
         let stored = member.compressed_size();
         let deflated = member.compression() != CompressionMethod::Stored;
-        if member.encrypted() || deflated && member.compression() != CompressionMethod::Deflated {
-            return unsupported(format!("'{name}' is encrypted, or not compressed as NumPy does"));
-        }
-        let Some(offset) = member.data_start().filter(|offset| {
+        let offset = member.data_start().filter(|offset| {
             offset.saturating_add(stored) <= length && (deflated || size == stored)
-        }) else {
-            return damaged(format!("'{name}' does not have the size that it claims"));
-        };
-        check_inflation(size, stored)?;
+        });
+        let is_foreign =
+            member.encrypted() || deflated && member.compression() != CompressionMethod::Deflated;
         let codec = Codec::Zip { deflated, size, checksum: member.crc32() };
-        members.push((name, size, Extent { offset, length: stored, codec }));
+        let extent = match offset {
+            _ if is_foreign => unsupported(format!(
+                "'{name}' is encrypted, or not compressed as NumPy does; save it with numpy.savez_compressed"
+            )),
+            None => damaged(format!("'{name}' does not have the size that it claims")),
+            Some(offset) => {
+                check_inflation(size, stored).map(|()| Extent { offset, length: stored, codec })
+            }
+        };
+        members.push((name, size, extent));
     }
-    let Listing { mut variables, mut others, .. } = Listing::default();
+    let mut listing = Listing::default();
     for (name, size, extent) in members {
         let Some(stem) = name.strip_suffix(".npy") else {
-            others.push(name);
+            listing.others.push(name);
             continue;
         };
-        match npy::list(&mut ExtentReader::new(file, extent)?, stem.into(), size) {
-            Err(ErrorKind::Unsupported(_)) => others.push(stem.into()),
-            variable => variables.push(variable?),
-        }
+        let found = extent.and_then(|extent| {
+            match npy::list(&mut ExtentReader::new(file, extent)?, String::new(), size) {
+                Err(ErrorKind::Unsupported(_)) => Ok(Vec::new()),
+                variable => Ok(vec![variable?]),
+            }
+        });
+        listing.add(stem.into(), found);
     }
-    Ok(Listing { variables, others, channel_first: false })
+    Ok(listing)
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use fadekit_core_math::{Complex64, check, db_to_power};
 
 use crate::ErrorKind;
+use crate::array::units::hertz_in;
 use crate::array::{Axis, PortPair, Variable};
 use crate::error::{Outcome, damaged, unsupported};
 
@@ -65,10 +66,7 @@ impl Options {
     fn read(mut self, line: &str) -> Outcome<Self> {
         for word in line.split_whitespace() {
             match word {
-                "hz" => self.unit = Some(1.0),
-                "khz" => self.unit = Some(1e3),
-                "mhz" => self.unit = Some(1e6),
-                "ghz" => self.unit = Some(1e9),
+                _ if hertz_in(word).is_some() => self.unit = hertz_in(word),
                 "ma" => self.form = Form::MagnitudeAngle,
                 "db" => self.form = Form::DbAngle,
                 "ri" => self.form = Form::RealImaginary,
