@@ -59,6 +59,8 @@ pub enum NoticeCode {
     NarrowFrames,
     /// A sweep has magnitudes only.
     NoPhase,
+    /// The first column of a matrix looks like times or frequencies, but is read as values.
+    CoordinateColumn,
     /// The unit of a column is not stated, and its name suggests another than was taken.
     GuessedUnit,
     /// A port both receives and transmits.

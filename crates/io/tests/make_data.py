@@ -100,7 +100,7 @@ for name, kind in {**FORMATS, "counts.nc": "NETCDF3_64BIT_DATA"}.items():
             file.createDimension(dimension, length)
 
         def add(name, dtype, values, fill_value=None, dimensions=("time", "frequency", "rx"), **attributes):
-            variable = file.createVariable(name, dtype, dimensions, fill_value=fill_value)  # noqa: B023
+            variable = file.createVariable(name, dtype, dimensions, fill_value=fill_value)
             variable.setncatts(attributes)
             variable[:] = values
             return variable
@@ -112,7 +112,14 @@ for name, kind in {**FORMATS, "counts.nc": "NETCDF3_64BIT_DATA"}.items():
         add("H_im", "i2", np.ma.array(h.imag, mask=gap), -1, scale_factor=0.5, add_offset=-7.0)
         add("marked", "f4", np.where(gap, -999.9, real), missing_value=np.array([-1, -999.9], "f4"))
         add("ranged", "i2", real, valid_range=np.array([0, 840], "i2"), scale_factor=0.5)
-        add("unsigned", "i2", real, _Unsigned="true", scale_factor=1 / 128, valid_max=np.uint16(53760).view("i2"))
+        add(
+            "unsigned",
+            "i2",
+            real,
+            _Unsigned="true",
+            scale_factor=1 / 128,
+            valid_max=np.uint16(53760).view("i2"),
+        )
         unwritten = add("unwritten", "f8", real[:4])
         unwritten[4, :2], unwritten[4, 2, 0] = real[4, :2], real[4, 2, 0]
         add("unnamed", "f8", real, dimensions=("other", "frequency", "rx"))
@@ -124,7 +131,9 @@ packets = np.zeros(9, dtype=[("H", object)])
 packets["H"] = ragged
 savemat(data / "ragged.mat", {"cells": ragged, "records": packets}, do_compression=True)
 (data / "ragged_v73.mat").unlink(missing_ok=True)
-hdf5storage.savemat(str(data / "ragged_v73.mat"), {"cells": ragged, "records": packets}, store_python_metadata=False)
+hdf5storage.savemat(
+    str(data / "ragged_v73.mat"), {"cells": ragged, "records": packets}, store_python_metadata=False
+)
 
 with h5py.File(data / "awkward.h5", "w") as file:
     file["H"] = h
@@ -140,10 +149,12 @@ with h5py.File(data / "awkward.h5", "w") as file:
     file.create_dataset("outside", h.shape, h.dtype, external=[("absent.bin", 0, h.nbytes)])
     file["long"] = real.astype(np.longdouble)
 with h5py.File(data / "latest.h5", "w", libver="latest") as file:
+    for name, kind in (("native64", h5py.h5t.COMPLEX_IEEE_F32LE), ("native128", h5py.h5t.COMPLEX_IEEE_F64LE)):
+        h5py.h5d.create(file.id, name.encode(), kind, h5py.h5s.create_simple(h.shape))
     file["tones"] = np.arange(5.0)
     file.create_dataset("compressed", data=h, compression="gzip")
     file.create_dataset("growing", data=h, maxshape=(None, None, 2), chunks=(2, 3, 2))
-    file["g/" * 40 + "deep"] = h
+    file["/".join(f"g{level}" for level in range(34))] = h
 with zipfile.ZipFile(data / "awkward.npz", "w") as archive:
     whole = (data / "c16.npy").read_bytes()
     archive.writestr("cut.npy", whole[:300])

@@ -1,5 +1,6 @@
 //! Runs the program as a user does.
 
+mod array_files;
 mod blemishes;
 mod captures;
 mod channels;

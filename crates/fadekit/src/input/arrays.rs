@@ -138,6 +138,7 @@ impl Reader<'_> {
         for (index, path) in files.iter().enumerate().skip(1) {
             let (file, variable) = self.open(path, index)?;
             is_wifi_capture |= file.format().is_wifi_capture();
+            self.check_like_first(&variable, &variables[0]).within(path.display())?;
             variables.push(variable);
         }
         let array = Array::read(&Vec::from_iter(&variables), &layout)?;
@@ -150,6 +151,18 @@ impl Reader<'_> {
         });
         let times = shared(Axis::Time, &variables, &layout).unwrap_or(None);
         Ok(Input { array, frequencies, times, is_wifi_capture, layout, shape })
+    }
+
+    /// All files are read as the first is, so none may say that its axes or its ports are others.
+    fn check_like_first(&self, variable: &Variable, first: &Variable) -> Result<()> {
+        if let (None, Some(own), Some(others)) = (&self.axes, variable.layout(), first.layout()) {
+            ensure!(own == others, "its axes are {own}, but those of the first file are {others}");
+        }
+        ensure!(
+            ports::are_alike(variable.port_pairs(), first.port_pairs()),
+            "it has the S parameters of other ports than the first file"
+        );
+        Ok(())
     }
 
     /// The file with this `index`, and its variable.
@@ -169,7 +182,7 @@ impl Reader<'_> {
         if index == 0 && name.is_none() {
             remarks::report_choice(&file, &chosen, self.job);
         }
-        remarks::report(path, &chosen, self.job);
+        remarks::report(path, &chosen, self.options, self.job);
         if let Some(description) = chosen.description().filter(|_| index == 0) {
             self.job.report.note(format!("{}: {description}.", file.format()));
         }

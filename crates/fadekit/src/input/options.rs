@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use fadekit_io::NexmonChip;
+use fadekit_io::{Axis, NexmonChip};
 use serde::{Deserialize, Serialize};
 
 use crate::choice::choice;
@@ -70,6 +70,12 @@ pub struct ArrayOptions {
 impl ArrayOptions {
     pub(crate) fn any_given(&self) -> bool {
         *self != Self::default()
+    }
+
+    /// Whether some indices of this `axis` are selected.
+    pub(super) fn selects(&self, axis: Axis) -> bool {
+        let names = self.select.iter().filter_map(|selection| selection.split('=').next());
+        names.filter_map(|name| name.parse().ok()).any(|named: Axis| named == axis)
     }
 
     /// The shape, with `None` for what remains.

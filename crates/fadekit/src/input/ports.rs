@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use fadekit_io::PortPair;
+use fadekit_io::{Axis, PortPair};
 
 use super::hints::example_ports;
 use super::options::ArrayOptions;
@@ -40,18 +40,11 @@ pub fn selections(
         );
         return Ok(Vec::new());
     }
-    let sweep = Sweep {
-        pairs,
-        rx: pairs.iter().map(|pair| pair.rx).collect(),
-        tx: pairs.iter().map(|pair| pair.tx).collect(),
-    };
+    let sweep = Sweep::of(pairs);
     if are_given {
         return sweep.select(&options.rx_ports, &options.tx_ports, job);
     }
-    let is_selected = |axis: &str| {
-        options.select.iter().any(|selection| selection.trim().to_lowercase().starts_with(axis))
-    };
-    if sweep.is_one_channel() || is_selected("rx") && is_selected("tx") {
+    if sweep.is_one_channel() || options.selects(Axis::Rx) && options.selects(Axis::Tx) {
         return Ok(Vec::new());
     }
     if sweep.rx.union(&sweep.tx).count() > 2 || !pairs.contains(&S21) {
@@ -61,7 +54,22 @@ pub fn selections(
     sweep.select(&[S21.rx], &[S21.tx], job)
 }
 
-impl Sweep<'_> {
+/// Whether an index stands for the same port among the S parameters of two files, as far as both go.
+/// Files of one parameter each are alike, whichever it is.
+pub fn are_alike(first: &[PortPair], second: &[PortPair]) -> bool {
+    let agree = |a: &BTreeSet<u16>, b: &BTreeSet<u16>| a.iter().zip(b).all(|(a, b)| a == b);
+    let are_single = first.len() == 1 && second.len() == 1;
+    let [first, second] = [first, second].map(Sweep::of);
+    are_single || agree(&first.rx, &second.rx) && agree(&first.tx, &second.tx)
+}
+
+impl<'a> Sweep<'a> {
+    fn of(pairs: &'a [PortPair]) -> Self {
+        let rx = pairs.iter().map(|pair| pair.rx).collect();
+        let tx = pairs.iter().map(|pair| pair.tx).collect();
+        Self { pairs, rx, tx }
+    }
+
     fn fills_its_axes(&self) -> bool {
         self.pairs.len() == self.rx.len() * self.tx.len()
     }

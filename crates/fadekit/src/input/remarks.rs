@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use fadekit_io::{ArrayFile, Remark, RemarkKind, Variable};
+use fadekit_io::{ArrayFile, Axis, Remark, RemarkKind, Variable};
 
+use super::options::ArrayOptions;
 use crate::job::Job;
 use crate::notice::NoticeCode;
 
@@ -28,8 +29,14 @@ fn without_subscripts(name: &str) -> String {
 }
 
 /// Gives a notice for each remark on a `variable` of the file at `path`.
-pub fn report(path: &Path, variable: &Variable, job: &mut Job) {
-    for remark in variable.remarks() {
+pub fn report(path: &Path, variable: &Variable, options: &ArrayOptions, job: &mut Job) {
+    // Whoever selects from these has looked at the columns, or at the sub-bands.
+    let is_answered = |remark: &&Remark| match remark.kind {
+        RemarkKind::CoordinateColumn => !options.select.is_empty(),
+        RemarkKind::DuplicateFrames => options.selects(Axis::Freq),
+        _ => false,
+    };
+    for remark in variable.remarks().iter().filter(|remark| !is_answered(remark)) {
         let (code, advice) = advice(remark);
         job.notice(code, format!("{}: {}; {advice}", path.display(), remark.seen));
     }
@@ -58,6 +65,13 @@ fn advice(remark: &Remark) -> (NoticeCode, String) {
         RemarkKind::AssumedUnit => {
             (NoticeCode::GuessedUnit, "if that is wrong, put the unit in the header")
         }
+        RemarkKind::NoOptionLine => {
+            (NoticeCode::GuessedUnit, "if that is wrong, add a first line such as '# Hz S RI R 50'")
+        }
+        RemarkKind::CoordinateColumn => (
+            NoticeCode::CoordinateColumn,
+            "if it is no part of the channel, it spoils every figure, so delete it or leave it out with --select",
+        ),
         _ => (NoticeCode::FailedAssumption, "check the file"),
     };
     match &remark.alternative {

@@ -42,6 +42,10 @@ pub enum RemarkKind {
     NoPhase,
     /// The file does not state a unit, and the usual one was taken.
     AssumedUnit,
+    /// A Touchstone file has no option line, so the format's defaults were taken.
+    NoOptionLine,
+    /// The first column of a matrix looks like times or frequencies, but is read as values.
+    CoordinateColumn,
 }
 
 impl Remark {

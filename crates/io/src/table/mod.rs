@@ -15,7 +15,7 @@ use cells::Cells;
 use fadekit_core_math::Complex64;
 use formats::Content;
 pub use formats::TableFormat;
-pub(crate) use grid::read_grid;
+pub(crate) use grid::{Grid, read_grid};
 use header::Heading;
 pub use number::DecimalMark;
 use number::{Evidence, Reading};

@@ -93,6 +93,7 @@ fn every_makers_spelling_gives_the_same_sweep() {
             rows("{hz}, {re}, {im}")
         ),
         format!("Frequency (MHz),Magnitude (dB),Phase (rad)\n{}", rows("{mhz},{db},{rad}")),
+        format!("Im,Re,Freq(Hz)\r{}", rows("{im},{re},{hz}").replace('\n', "\r")),
         format!("# freq Re Im\n{}", rows("{hz} {re} {im}")),
         format!("f_GHz,Im(S(2,1)),Re(S(2,1))\n{}", rows("{ghz},{im},{re}")),
     ] {

@@ -44,7 +44,8 @@ fn a_huge_dataset_or_a_cycle_of_links_spoils_nothing_else() {
     assert_eq!(names, ["H", "loop.loop.loop.twice"]);
     assert_eq!(file.variables()[0].layout().unwrap().to_string(), "sample,rx,tx");
     assert!(error_of("awkward.h5", "huge").to_string().contains("above the limit"));
-    assert!(error_of("latest.h5", &("g/".repeat(40) + "deep")).to_string().contains("nesting"));
+    let deep = Vec::from_iter((0..34).map(|level| format!("g{level}"))).join("/");
+    assert!(error_of("latest.h5", &deep).to_string().contains("nesting"));
 }
 
 #[test]
@@ -55,6 +56,8 @@ fn sound_layouts_that_are_not_read_are_called_unsupported() {
     assert_unsupported("awkward.h5", "outside", "other files");
     assert_unsupported("awkward.h5", "long", "type of number");
     assert_unsupported("latest.h5", "compressed", "HDF5 2.0");
+    assert_unsupported("latest.h5", "native64", "type of number");
+    assert_unsupported("latest.h5", "native128", "type of number");
     assert_unsupported("latest.h5", "growing", "unlimited axes");
     // The tones are all that can be read, but they are not the channel.
     let message = read_plainly(&data("latest.h5"), None).unwrap_err().to_string();

@@ -158,7 +158,7 @@ fn parse_lines(text: &str, log: &mut Log) -> Outcome<Vec<Line>> {
             header = own;
             continue;
         }
-        if !line.contains(MARK) && line.split_whitespace().count() >= FIELD_NUMBERS {
+        if records(line).next().is_none() && line.split_whitespace().count() >= FIELD_NUMBERS {
             log.skip(format!("line {number} has lost its start"));
         }
         for record in records(line) {

@@ -7,8 +7,6 @@ use crate::error::{Outcome, unsupported};
 
 /// What copies a dataset into the layout that every reader knows.
 const SAVE_AGAIN: &str = "copy it into a new file, as h5py does with new['H'] = old['H'][...]";
-/// HDF5's number for the class of its own complex types.
-const COMPLEX_CLASS: u8 = 11;
 
 impl From<Error> for ErrorKind {
     fn from(error: Error) -> Self {
@@ -43,9 +41,6 @@ fn unread_feature(error: &Error) -> Option<String> {
         FormatError::InvalidLayoutVersion(5) => {
             not_read("the compressed layout of HDF5 2.0 (h5py's libver='latest')", SAVE_AGAIN)
         }
-        FormatError::InvalidDatatypeClass(COMPLEX_CLASS) => {
-            not_read("the complex type of HDF5 2.0", SAVE_AGAIN)
-        }
         FormatError::UnsupportedVirtualLayout => not_read("a virtual dataset", SAVE_AGAIN),
         FormatError::UnsupportedExternalStorage => not_read("storage in other files", SAVE_AGAIN),
         FormatError::UnsupportedFilter(id) => not_read(
@@ -74,6 +69,11 @@ pub(in crate::array) fn check_layout(dataset: &Dataset) -> Outcome<Layout> {
         Layout::Chunked { index: ChunkIndex::BTreeV2, .. } => {
             unsupported(not_read("the newer index for several unlimited axes", SAVE_AGAIN))
         }
+        // Storage in other files looks like none at all, until the reader is asked for some rows.
+        layout @ Layout::Contiguous { address: None, .. } => {
+            dataset.read_raw_rows(0, 0)?;
+            Ok(layout)
+        }
         layout => Ok(layout),
     }
 }
@@ -84,6 +84,8 @@ pub(in crate::array) fn refuse_unread_numbers(datatype: &Datatype) -> Outcome<()
         matches!(datatype, Datatype::FixedPoint { .. } | Datatype::FloatingPoint { .. })
     };
     let holds_numbers = match datatype {
+        // This is what the reader makes of the complex types of HDF5 2.0.
+        Datatype::Compound { members, size: 8 | 16 } if members.len() == 1 => true,
         Datatype::Compound { members, .. } => {
             members.len() == 2 && members.iter().all(|member| is_number(&member.datatype))
         }

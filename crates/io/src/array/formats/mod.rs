@@ -24,6 +24,7 @@ use crate::{ErrorKind, Result};
 
 const HDF5_MAGIC: &[u8; 8] = b"\x89HDF\r\n\x1a\n";
 
+const GZIP_MAGIC: &[u8; 3] = b"\x1f\x8b\x08";
 const PCAPNG_MAGIC: &[u8; 4] = b"\n\r\r\n";
 /// It follows the length of the first block, in either byte order.
 const PCAPNG_ORDER_MARKS: [[u8; 4]; 2] = [[0x1a, 0x2b, 0x3c, 0x4d], [0x4d, 0x3c, 0x2b, 0x1a]];
@@ -178,6 +179,10 @@ impl Format {
                     text if analyser::begins(&text) => Self::AnalyserCsv,
                     _ => Self::Text,
                 }
+            } else if start.starts_with(GZIP_MAGIC) {
+                return unsupported(
+                    "this file is compressed with gzip; unpack it first, with gunzip",
+                );
             } else if mat5::is_level_4(&start) {
                 return unsupported(
                     "this is a MATLAB v4 file, which is not read; load it, and save it with -v7",

@@ -6,7 +6,7 @@ use fadekit_core_math::{Complex64, check, db_to_power};
 
 use crate::ErrorKind;
 use crate::array::units::hertz_in;
-use crate::array::{Axis, PortPair, Variable};
+use crate::array::{Axis, PortPair, Remark, RemarkKind, Variable};
 use crate::error::{Outcome, damaged, unsupported};
 
 const MAX_PORTS: usize = 4096;
@@ -271,6 +271,7 @@ impl Content {
 /// `S`, of the shape (frequencies, ports, ports), and `frequency_hz`.
 pub(super) fn list(text: &str, path: &Path) -> Outcome<Vec<Variable>> {
     let mut content = Content::read(text)?;
+    let has_option_line = content.options.is_some();
     let options = content.options.take().unwrap_or_default();
     if let Some(kind) = options
         .other_parameter
@@ -309,6 +310,10 @@ pub(super) fn list(text: &str, path: &Path) -> Outcome<Vec<Variable>> {
     let numbers = || 1..=ports as u16;
     sweep.stated.port_pairs =
         numbers().flat_map(|rx| numbers().map(move |tx| PortPair { rx, tx })).collect();
+    if !has_option_line {
+        let seen = "it has no option line, so it is read as GHz, magnitudes and degrees";
+        sweep.stated.remarks.push(Remark::new(RemarkKind::NoOptionLine, seen.into()));
+    }
     let frequencies = sweep.vector_of("frequency_hz", Axis::Freq)?;
     Ok([sweep].into_iter().chain(frequencies).collect())
 }

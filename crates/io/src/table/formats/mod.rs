@@ -82,7 +82,9 @@ impl TableFormat {
             }
             Ok(match Format::of(path) {
                 Ok(Format::Npz) => Self::of_archive(file),
-                Ok(Format::Npy | Format::Mat5 | Format::Mat73 | Format::Hdf5) => Self::Arrays,
+                Ok(Format::Npy | Format::Mat5 | Format::Mat73 | Format::Hdf5 | Format::NetCdf3) => {
+                    Self::Arrays
+                }
                 _ => Self::of_text(&decoded_start(&start)),
             })
         })

@@ -52,7 +52,7 @@ fn starts_as_number(line: &str) -> bool {
 }
 
 impl Block<'_> {
-    /// If the `text` is a header, with a frequency as its first column after the index.
+    /// If the `text` is a header, with a frequency and a trace.
     fn under(text: &str, line: usize, preamble: &Preamble) -> Option<Self> {
         if text.len() > LONGEST_HEADER {
             return None;
@@ -60,11 +60,11 @@ impl Block<'_> {
         // A FieldFox has the header in the comment `! DATA Freq,S21`.
         let cells = heading::split(after(text, "DATA").unwrap_or(text));
         let mut headings = Vec::from_iter(cells.iter().map(|cell| Heading::of(cell)));
-        let first = headings.iter().find(|heading| **heading != Heading::Index)?;
+        let has_frequency = headings.iter().any(Heading::is_frequency);
         let is_formatted_data = text.contains("Formatted Data");
         let has_trace =
             headings.iter().any(|each| matches!(each, Heading::Trace { .. } | Heading::Derived(_)));
-        if !matches!(first, Heading::Frequency(_)) || !(has_trace || is_formatted_data) {
+        if !has_frequency || !(has_trace || is_formatted_data) {
             return None;
         }
         for heading in &mut headings {

@@ -93,6 +93,10 @@ pub(super) fn parameters(text: &str) -> Vec<PortPair> {
 }
 
 impl Heading {
+    pub fn is_frequency(&self) -> bool {
+        matches!(self, Self::Frequency(_))
+    }
+
     pub fn of(text: &str) -> Self {
         let words = words(text);
         let Some(first) = words.first() else { return Self::Index };

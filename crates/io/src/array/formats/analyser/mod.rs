@@ -24,7 +24,7 @@ const MAX_SWEEPS: usize = 4096;
 /// Whether the `start` of a text has an analyser's header. A table that merely has a frequency and a
 /// level among its columns is none.
 pub(super) fn begins(start: &str) -> bool {
-    blocks::find(start).first().is_some_and(|block| {
+    blocks::find(&start.replace('\r', "\n")).first().is_some_and(|block| {
         let is_analysers = |trace: &Columns| {
             block.is_framed || trace.is_complex() || !matches!(trace.name, TraceName::Words(_))
         };

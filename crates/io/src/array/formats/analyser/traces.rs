@@ -37,10 +37,11 @@ fn is_cartesian(quantity: Quantity) -> bool {
 }
 
 impl Columns {
-    /// Of each trace that has at least a magnitude. Each takes the last frequencies to its left.
+    /// Of each trace that has at least a magnitude. Each takes the last frequencies to its left,
+    /// or else the first.
     pub fn of(headings: &[Heading]) -> Vec<Self> {
         let mut traces: Vec<Self> = Vec::new();
-        let mut frequency = 0;
+        let mut frequency = headings.iter().position(Heading::is_frequency).unwrap_or(0);
         for (place, heading) in headings.iter().enumerate() {
             match heading {
                 Heading::Frequency(_) => frequency = place,
