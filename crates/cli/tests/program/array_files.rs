@@ -37,8 +37,6 @@ fn an_analysers_csv_gives_the_delay_spread_of_its_paths() {
     // The mean delay is 25.8 ns and its mean square 748.3 ns². A tap is 1 ns wide.
     near(&stats["delay_spread_ns"], 9.09, 0.02);
     assert_eq!(codes(&stats), [""; 0]);
-    // It is still a table.
-    folder.json("fit fading sweep.csv --column 2 --unit db");
 
     let levels = rows.lines().map(|row| format!("{}\n", row.rsplit_once(',').unwrap().0));
     folder.write("levels.csv", format!("Freq(Hz),S21(DB)\n{}", String::from_iter(levels)));

@@ -146,6 +146,10 @@ fn commonest(members: &[&Variable], all: usize) -> Outcome<Option<Variable>> {
     if let Some(&unreadable) = members.iter().find(|member| member.fault.is_some()) {
         return Ok(Some(unreadable.clone()));
     }
+    // Elements of inner containers have been gathered there. Again at each level, they would multiply.
+    if members[0].role == Role::Element {
+        return Ok(None);
+    }
     let mut by_shape: BTreeMap<&[usize], Vec<&Variable>> = BTreeMap::new();
     for &member in members.iter().filter(|member| member.elements() > 0) {
         by_shape.entry(&member.shape).or_default().push(member);

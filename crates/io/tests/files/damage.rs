@@ -6,7 +6,7 @@ use fadekit_core_math::Stream;
 use rand::RngExt;
 
 use crate::exercise::exercise;
-use crate::{captures, data, read_plainly};
+use crate::{data, read_plainly};
 
 /// The name and the bytes of each file in a `folder` of the data.
 fn samples(folder: &str) -> Vec<(String, Vec<u8>)> {
@@ -25,7 +25,7 @@ fn samples(folder: &str) -> Vec<(String, Vec<u8>)> {
 fn no_corruption_panics_or_hangs() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("recording.sigmf-data"), [1; 64]).unwrap();
-    for (index, (name, clean)) in samples("").into_iter().chain(captures::samples()).enumerate() {
+    for (index, (name, clean)) in samples("").into_iter().enumerate() {
         let path = folder.path().join(name);
         let mut stream = Stream::new(0, index as u64);
         for _ in 0..300 {
@@ -59,16 +59,19 @@ fn a_cut_binary_file_gives_an_error_or_the_same_values() {
         ("nested.mat", Some("cells")),
         ("v73.mat", Some("cells")),
         ("plain.h5", Some("chunked")),
+        ("ragged_v73.mat", Some("records.H")),
+        ("classic.nc", Some("unnamed")),
+        ("packed.nc", Some("unnamed")),
     ] {
         let bytes = fs::read(data(name)).unwrap();
         let whole = read_plainly(&data(name), variable);
-        // Only HDF5 can lose its end and still hold all of a variable.
-        let is_hdf5 = ["v73.mat", "plain.h5"].contains(&name);
+        // Only HDF5 and netCDF can lose their end and still hold all of a variable.
+        let may_survive = ["v73.mat", ".h5", ".nc"].iter().any(|end| name.ends_with(end));
         for length in (0..bytes.len()).step_by(bytes.len() / 200) {
             fs::write(&path, &bytes[..length]).unwrap();
             if let Ok(values) = read_plainly(&path, variable) {
                 assert!(
-                    whole.as_ref().is_ok_and(|whole| *whole == values) && is_hdf5,
+                    whole.as_ref().is_ok_and(|whole| *whole == values) && may_survive,
                     "{name} cut to {length}"
                 );
             }

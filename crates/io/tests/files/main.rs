@@ -16,7 +16,7 @@ mod writing;
 
 use std::path::{Path, PathBuf};
 
-/// Synthetic files; `make_data.py` wrote the binary ones with other programs.
+/// Synthetic files; `make_data.py` wrote the binary ones with other programs, except for the captures.
 fn data(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
 }

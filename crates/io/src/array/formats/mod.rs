@@ -125,7 +125,7 @@ impl std::fmt::Display for Format {
             Self::Atheros => "Atheros capture",
             Self::Nexmon => "Nexmon capture",
             Self::Esp32 => "ESP32 capture",
-            Self::AnalyserCsv => "network analyser CSV",
+            Self::AnalyserCsv => "Analyser CSV",
             Self::NetCdf3 => "netCDF-3",
         })
     }

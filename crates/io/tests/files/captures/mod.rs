@@ -11,7 +11,7 @@ use rand::RngExt;
 use tempfile::TempPath;
 
 /// A small capture of each kind, with its name.
-pub fn samples() -> Vec<(String, Vec<u8>)> {
+fn samples() -> Vec<(String, Vec<u8>)> {
     let samples = [
         ("intel.dat", intel::sample()),
         ("atheros.dat", atheros::sample()),
@@ -108,6 +108,14 @@ fn frame(sender: u8) -> Vec<u8> {
 
 fn frequencies(carrier_hz: f64, tones: impl IntoIterator<Item = i32>) -> Vec<f64> {
     tones.into_iter().map(|tone| carrier_hz + 312_500.0 * f64::from(tone)).collect()
+}
+
+/// From there they get into the tests of corruption, and into the fuzzer's corpus.
+#[test]
+fn the_captures_among_the_data_are_those_of_these_encoders() {
+    for (name, bytes) in samples() {
+        assert!(std::fs::read(crate::data(&name)).unwrap() == bytes, "{name}");
+    }
 }
 
 #[test]
