@@ -56,6 +56,7 @@ fn whole_dbm_keep_their_k_factor() {
     let as_exact = folder.json("fit fading rssi.csv --laws rice --step 0");
     has_k(&as_exact, 82.0, 5000.0);
     assert_eq!(codes(&as_exact), ["poor_fit"]);
+    folder.fails("fit fading rssi.csv --step 100", 1, "within one --step");
     write(1000.0, -62.0);
     assert_eq!(codes(&folder.json("fit fading rssi.csv --laws rice")), ["coarse_levels"]);
     write(1000.0, -62.5);
@@ -75,6 +76,10 @@ fn zeros_floors_and_placeholders_are_told_apart() {
     assert_eq!((codes(&result), &result["skipped"]), (vec![], &0.into()));
     // m scatters by 1.25/√n, and by a little more after rounding.
     near(&result["fits"][0]["parameters"]["m"], 1.0, 0.08);
+
+    let huge = Vec::from_iter(rice(0.0, 100, 2).iter().map(|gain| (1e25 * gain.norm()).into()));
+    folder.write_array("huge.npy", &[100], &huge);
+    assert_eq!(folder.json("fit fading huge.npy --laws rice")["skipped"], 0);
 
     let levels = rice(3.0, 5000, 3).into_iter().map(|gain| level_db(&gain).max(-5.0) - 90.0);
     let mut levels = Vec::from_iter(levels.map(Complex64::from));
@@ -153,7 +158,7 @@ fn a_record_sampled_faster_than_it_fades_is_worth_less() {
 #[test]
 fn tones_of_unequal_gain_and_packets_gains_are_noticed_and_taken_out() {
     const TIMES: usize = 600;
-    const TONES: usize = 24;
+    const TONES: usize = 30;
     let folder = Folder::new();
     let write = |gain_db: &dyn Fn(usize, usize) -> f64| {
         let gains = rice(40.0, TIMES * TONES, 6).into_iter().enumerate();
@@ -180,11 +185,13 @@ fn tones_of_unequal_gain_and_packets_gains_are_noticed_and_taken_out() {
     assert!(codes(&fit("--axes time,freq")).contains(&"packet_gains"));
     let aligned = fit("--axes time,freq --align --local-mean 600");
     assert_eq!(codes(&aligned), NONE);
+    let few = fit("--axes time,freq --select freq=:4 --align --local-mean 600");
+    assert_eq!(codes(&few), ["short_local_mean"]);
     // The mean of a time takes one of its degrees of freedom along.
     has_k(&aligned, 40.0 * TONES as f64 / (TONES - 1) as f64, (TIMES * TONES) as f64);
 
     write(&|_, tone| if tone < 3 { -35.0 } else { 0.0 });
-    assert!(warns(&fit("--axes time,freq --local-mean 600"), "3 of 24 tones"));
+    assert!(warns(&fit("--axes time,freq --local-mean 600"), "3 of 30 tones"));
 }
 
 #[test]

@@ -69,7 +69,7 @@ pub struct PileUp {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Resolution {
-    /// Each reading stands for half of this to either side.
+    /// Each reading stands for half of this to either side. One too fine to bias a fit is dropped.
     pub step: Option<Step>,
     /// A receiver's floor: these readings stand for any weaker amplitude too.
     pub floor: Option<PileUp>,
@@ -91,15 +91,20 @@ impl Resolution {
     /// or where their counts break off while they are still large.
     pub fn new(amplitudes: &[f64], step: Option<Step>) -> Result<Self> {
         let levels = levels(amplitudes);
+        if let Some(step) = step {
+            check::positive("the step", step.size())?;
+        }
+        let step = step.filter(|step| step.matters_for(&levels));
         let mut resolution = Self { step, levels: levels.len(), ..Self::default() };
         let Some(&weakest) = levels.first() else {
             return Ok(resolution);
         };
         let mut reaches_zero = false;
         if let Some(step) = step {
-            check::positive("the step", step.size())?;
             let commonest = levels.iter().max_by_key(|level| level.count).unwrap_or(&weakest);
             resolution.origin = step.value_of(commonest.amplitude);
+            let steps_of = |level: &Level| resolution.steps_from_origin(step, level.amplitude);
+            resolution.levels = levels.chunk_by(|a, b| steps_of(a) == steps_of(b)).count();
             // The interval of a zero is half as wide as the next, so many more zeros are gaps.
             let zeros = amplitudes.iter().filter(|&&r| r == 0.0).count();
             reaches_zero = !matches!(step, Step::Db(_))
@@ -123,7 +128,7 @@ impl Resolution {
         }
         let mut reading = Reading::exact(amplitude);
         if let Some(step) = self.step {
-            let steps = ((step.value_of(amplitude) - self.origin) / step.size()).round();
+            let steps = self.steps_from_origin(step, amplitude);
             reading.low = step.amplitude_of(self.origin + (steps - 0.5) * step.size());
             reading.high = step.amplitude_of(self.origin + (steps + 0.5) * step.size());
             if amplitude == 0.0 {
@@ -137,6 +142,10 @@ impl Resolution {
             reading.high = f64::INFINITY;
         }
         Some(reading)
+    }
+
+    fn steps_from_origin(&self, step: Step, amplitude: f64) -> f64 {
+        ((step.value_of(amplitude) - self.origin) / step.size()).round()
     }
 }
 

@@ -92,7 +92,8 @@ impl Step {
         }
     }
 
-    fn matters_for(self, levels: &[Level]) -> bool {
+    /// Whether it is coarse enough to bias a fit of these `levels`.
+    pub(super) fn matters_for(self, levels: &[Level]) -> bool {
         let count: usize = levels.iter().map(|level| level.count).sum();
         let mean_of = |f: &dyn Fn(f64) -> f64| {
             let sum: f64 = levels.iter().map(|it| it.count as f64 * f(it.amplitude.ln())).sum();

@@ -155,6 +155,9 @@ pub fn leave_out_placeholders(
     options: &TableOptions,
     job: &mut Job,
 ) -> Result<()> {
+    /// No logger has more. They are then readings on a scale as large as that of fill values.
+    const MOST_MARKS: usize = 8;
+
     let mut leave_out = |values: &mut [Complex64], mark: Stated, reason: &str| {
         let mut count = 0;
         for z in values.iter_mut().filter(|z| z.im == 0.0 && mark.matches(z.re)) {
@@ -175,8 +178,11 @@ pub fn leave_out_placeholders(
         leave_out(values, stated, AS_STATED);
     }
     if !options.keep_placeholders && values.iter().all(|z| z.im == 0.0) {
-        for value in placeholders(&Vec::from_iter(values.iter().map(|z| z.re)), quantity) {
-            leave_out(values, Stated { column: None, value }, AS_FOUND);
+        let found = placeholders(&Vec::from_iter(values.iter().map(|z| z.re)), quantity);
+        if found.len() <= MOST_MARKS {
+            for value in found {
+                leave_out(values, Stated { column: None, value }, AS_FOUND);
+            }
         }
     }
     Ok(())

@@ -51,12 +51,21 @@ pub fn measured(
         );
         job.notice(NoticeCode::ShortLocalMean, message);
     }
+    let side_by_side = powers.side_by_side as f64;
+    if options.align && side_by_side > 1.0 && side_by_side < FEWEST_IN_A_LOCAL_MEAN {
+        let message = format!(
+            "--align divides by the mean of only {side_by_side} tones or antennas, which follows their \
+             fading, so K and m are too high, by {:.0} % or more; use more tones, or leave it out",
+            100.0 / (side_by_side - 1.0)
+        );
+        job.notice(NoticeCode::ShortLocalMean, message);
+    }
     let has_pattern = dependence.gain_spread_db.is_some();
     if has_pattern && powers.side_by_side > 1 {
         empty_records(powers, job)?;
     }
     // Flat fading is common to all tones too, but leaves no fixed pattern over them.
-    let common_share = dependence.redundancy_across / powers.side_by_side as f64;
+    let common_share = dependence.redundancy_across / side_by_side;
     let least_share = if is_wifi_capture { COMMON_SHARE_OF_PACKETS } else { COMMON_SHARE };
     let is_common = powers.side_by_side >= FEWEST_SIDE_BY_SIDE && common_share > least_share;
     if is_common && (is_wifi_capture || has_pattern) && !options.align {

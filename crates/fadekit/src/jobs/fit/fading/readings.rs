@@ -119,10 +119,14 @@ fn check_levels(
     if values().count() <= FEWEST_LEVELS {
         return Ok(());
     }
+    ensure!(
+        levels > 1 || least == largest,
+        "the values, from {least} to {largest}, all lie within one --step"
+    );
     ensure!(levels > 1, "every value is {least}: these do not fade, or by less than their step");
     ensure!(
         levels >= FEWEST_LEVELS,
-        "the values take only two levels, up to {largest}, so the fading is finer than their step, \
+        "the values take only two levels, from {least} to {largest}, so the fading is finer than their step, \
          and any K above some bound fits; record them in finer steps"
     );
     if levels == FEWEST_LEVELS {
