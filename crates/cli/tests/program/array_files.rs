@@ -37,6 +37,10 @@ fn an_analysers_csv_gives_the_delay_spread_of_its_paths() {
     // The mean delay is 25.8 ns and its mean square 748.3 ns². A tap is 1 ns wide.
     near(&stats["delay_spread_ns"], 9.09, 0.02);
     assert_eq!(codes(&stats), [""; 0]);
+    // It is still a table, and its column has the levels of the sweep.
+    let of_column = folder.json("fit fading sweep.csv --column 2 --unit db");
+    assert_eq!(of_column["samples"], folder.json("fit fading sweep.csv")["samples"]);
+    assert_eq!(of_column["samples"], 401);
 
     let levels = rows.lines().map(|row| format!("{}\n", row.rsplit_once(',').unwrap().0));
     folder.write("levels.csv", format!("Freq(Hz),S21(DB)\n{}", String::from_iter(levels)));
