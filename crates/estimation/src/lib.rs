@@ -31,3 +31,18 @@ pub use sounding::silence::snapshot_with_gaps;
 fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
+
+/// All indices below `count`, or about `most` of them, in ascending order.
+///
+/// Each comes from its own stretch, at a place that moves on by the golden ratio, so they cannot
+/// lock on to a period in tones.
+fn spread_evenly(count: usize, most: usize) -> Vec<usize> {
+    const GOLDEN_STEP: f64 = 0.618_033_988_749_895;
+    let taken = count.min(most.max(1));
+    let pick = |k: usize| {
+        let first = k * count / taken;
+        let length = (k + 1) * count / taken - first;
+        first + ((k as f64 * GOLDEN_STEP).fract() * length as f64) as usize
+    };
+    (0..taken).map(pick).collect()
+}

@@ -9,7 +9,7 @@ use super::ensemble::Ensemble;
 use super::metrics::correlation_matrix_distance;
 use super::modes::Basis;
 use super::moments::{QUARTERS, Quarter};
-use super::parts::spread_evenly;
+use crate::spread_evenly;
 
 // The least effects that matter; `Checks` has the whole limits.
 const RAYLEIGH_DISTANCE: f64 = 0.04;

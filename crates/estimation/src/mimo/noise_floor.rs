@@ -16,7 +16,8 @@ use fadekit_core_math::{Complex64, Mat, MatRef, MatrixBatch, Result};
 use super::grid::{Grid, Place};
 use super::modes::Basis;
 use super::moments::end_correlations;
-use super::parts::{matrices_at, size_of, spread_evenly};
+use super::parts::{matrices_at, size_of};
+use crate::spread_evenly;
 
 const COVARIANCE: &str = "the covariance along an axis";
 

@@ -5,9 +5,10 @@ use fadekit_core_math::{Complex64, MatrixBatch, Result, Stream, check, db_to_pow
 use super::ensemble::{Ensemble, Noisy};
 use super::likeliest::Family;
 use super::modes::Basis;
-use super::parts::{matrices_at, size_of, spread_evenly};
+use super::parts::{matrices_at, size_of};
 use super::rate::rates;
 use super::selection::Selection;
+use crate::spread_evenly;
 
 /// Below −10 dB there is too little channel left to speak of.
 const LEAST_SNR: f64 = 0.1;

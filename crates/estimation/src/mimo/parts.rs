@@ -5,21 +5,6 @@ use fadekit_core_math::{Complex64, MatrixBatch, Result, parallel};
 /// As complex numbers, these fill 2 MB.
 const ENTRIES_A_TASK: usize = 1 << 17;
 
-/// All indices below `count`, or about `most` of them, in ascending order.
-///
-/// Each comes from its own stretch, at a place that moves on by the golden ratio, so they cannot
-/// lock on to a period in tones.
-pub(super) fn spread_evenly(count: usize, most: usize) -> Vec<usize> {
-    const GOLDEN_STEP: f64 = 0.618_033_988_749_895;
-    let taken = count.min(most.max(1));
-    let pick = |k: usize| {
-        let first = k * count / taken;
-        let length = (k + 1) * count / taken - first;
-        first + ((k as f64 * GOLDEN_STEP).fract() * length as f64) as usize
-    };
-    (0..taken).map(pick).collect()
-}
-
 pub(super) fn size_of(batch: &MatrixBatch) -> usize {
     let (n_rx, n_tx) = batch.shape();
     n_rx * n_tx

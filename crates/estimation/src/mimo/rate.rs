@@ -7,7 +7,8 @@ use fadekit_core_math::{MatrixBatch, Result, check};
 
 use super::blocking::variance_of_mean;
 use super::grid::Grid;
-use super::parts::{matrices_at, spread_evenly};
+use super::parts::matrices_at;
+use crate::spread_evenly;
 
 /// The slope needs only two digits.
 const MATRICES_FOR_SLOPE: usize = 256;

@@ -7,8 +7,9 @@ use super::ensemble::Ensemble;
 use super::grid::Place;
 use super::likeliest::Family;
 use super::moments::SMALL_ORDER;
-use super::parts::{matrices_at, size_of, spread_evenly};
+use super::parts::{matrices_at, size_of};
 use super::rate::{influences, rates};
+use crate::spread_evenly;
 
 /// A loss of more standard errors than this is significant.
 const STANDARD_ERRORS: f64 = 2.0;

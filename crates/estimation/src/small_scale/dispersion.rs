@@ -5,19 +5,20 @@ use fadekit_propagation::small_scale::DelayProfile;
 use rustfft::FftPlanner;
 
 use super::correlation::{Correlator, first_fall, without_noise};
+use super::first_arrival::{Start, start_of};
 use super::threshold::Levels;
 use super::{Periodogram, Responses, Threshold, Window};
 
 /// The variance that Hann's window adds, in bins squared.
 const HANN_VARIANCE: f64 = 1.0 / 3.0;
 /// Fewer responses in a record give no spectrum beside the window's own width.
-const MIN_TIMES: usize = 8;
+pub(super) const MIN_TIMES: usize = 8;
 
 /// The result of [`Responses::delays`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct DelayEstimate {
-    /// The delay and the mean power of every tap. Delays from tones are periodic, and begin in the quietest stretch.
+    /// The delay and the mean power of every tap. Delays from tones are periodic, and begin in a quiet stretch.
     pub powers: Vec<(f64, f64)>,
     /// The noise floor, if one was found.
     pub noise_power: Option<f64>,
@@ -34,6 +35,7 @@ pub struct DelayEstimate {
     pub total_spread: f64,
     /// From one tap to the next, which for tones is the inverse of their band.
     pub resolution: f64,
+    pub(super) is_start_uncertain: bool,
     /// Of the tones, without the share of the noise.
     correlation: Option<Vec<f64>>,
 }
@@ -66,7 +68,7 @@ pub struct DopplerEstimate {
     pub rms_spread: f64,
     /// |R| at each lag from 0, without the share of the noise.
     correlation: Vec<f64>,
-    time_step: f64,
+    pub(super) time_step: f64,
 }
 
 impl DopplerEstimate {
@@ -80,33 +82,8 @@ impl DopplerEstimate {
 /// The mean power of each tap, in the order of delay.
 struct TapPowers {
     powers: Vec<f64>,
-    /// The tap that they begin with, which is negative if the profile wraps.
-    first: isize,
-}
-
-/// The tap at which to begin a periodic profile of `powers`: the middle of the longest run of weak taps.
-fn quietest_cut(powers: &[f64]) -> isize {
-    /// A tap is weak below the middle between peak and floor in dB, and in any case 30 dB below the peak.
-    const ALWAYS_WEAK: f64 = 1e-3;
-    let top = powers.iter().copied().fold(0.0, f64::max);
-    let floor = powers.iter().copied().fold(f64::INFINITY, f64::min);
-    let peak = powers.iter().position(|&power| power == top).unwrap_or(0);
-    let limit = (top * floor).sqrt().max(ALWAYS_WEAK * top);
-    let taps = powers.len();
-    let weak_from_peak = Vec::from_iter((0..taps).map(|k| powers[(peak + k) % taps] <= limit));
-
-    let mut cut = taps;
-    let mut longest = 0;
-    let mut start = 0;
-    for run in weak_from_peak.chunk_by(|a, b| a == b) {
-        let is_weak = run[0];
-        if is_weak && run.len() >= longest {
-            longest = run.len();
-            cut = start + run.len() / 2;
-        }
-        start += run.len();
-    }
-    (peak + cut) as isize - taps as isize
+    levels: Levels,
+    start: Start,
 }
 
 /// The length of Welch's segments in a record of so many `times`.
@@ -143,12 +120,12 @@ fn spectral_moments(spectrum: &Periodogram, levels: &Levels) -> Result<(f64, f64
 }
 
 impl Responses {
-    /// Whether the taps come from tones, so that they are windowed and periodic in delay.
-    fn is_from_tones(&self) -> bool {
-        self.tone_correlation.is_some()
+    pub(super) fn is_windowed(&self) -> bool {
+        self.window_width > 0.0
     }
 
-    fn tap_powers(&self) -> TapPowers {
+    /// Of each tap, in the order in which they are held.
+    pub(super) fn mean_powers(&self) -> Vec<f64> {
         let count = (self.impulses.len() / self.taps) as f64;
         let mut powers = vec![0.0; self.taps];
         for response in self.impulses.chunks_exact(self.taps) {
@@ -156,15 +133,24 @@ impl Responses {
                 *sum += z.norm_sqr() / count;
             }
         }
-        let first = if self.is_from_tones() { quietest_cut(&powers) } else { 0 };
-        powers.rotate_left(first.rem_euclid(self.taps as isize) as usize);
-        TapPowers { powers, first }
+        powers
+    }
+
+    fn tap_powers(&self, threshold: &Threshold) -> Result<TapPowers> {
+        let mut powers = self.mean_powers();
+        let levels = threshold.in_delay(&powers)?;
+        let start = if self.is_windowed() {
+            start_of(&powers, levels.threshold)
+        } else {
+            Start { tap: 0, is_uncertain: false }
+        };
+        powers.rotate_left(start.tap.rem_euclid(self.taps as isize) as usize);
+        Ok(TapPowers { powers, levels, start })
     }
 
     /// The power delay profile and its spread. [`Responses`] has an example.
     pub fn delays(&self, threshold: &Threshold) -> Result<DelayEstimate> {
-        let TapPowers { powers, first } = self.tap_powers();
-        let levels = threshold.in_delay(&powers)?;
+        let TapPowers { powers, levels, start } = self.tap_powers(threshold)?;
         let signal = powers.iter().map(|&power| levels.signal(power));
         let counted: Vec<(f64, f64)> = signal
             .skip_while(|&power| power <= 0.0)
@@ -174,18 +160,19 @@ impl Responses {
             .collect();
         let profile = DelayProfile::new(&counted)?;
         // Hann's window spreads each path over one more tap on either side.
-        let skirt = if self.is_from_tones() { self.delay_step } else { 0.0 };
+        let skirt = self.window_width;
         let widening = HANN_VARIANCE * skirt * skirt;
         let noise_share = levels.noise_share(&powers);
         Ok(DelayEstimate {
             mean_excess: (profile.mean_delay() - skirt).max(0.0),
             total_spread: (profile.total_spread() - 2.0 * skirt).max(0.0),
             resolution: self.delay_step,
+            is_start_uncertain: start.is_uncertain,
             correlation: self
                 .tone_correlation
                 .as_ref()
                 .map(|correlation| without_noise(correlation, noise_share)),
-            powers: (first..).map(|tap| tap as f64 * self.delay_step).zip(powers).collect(),
+            powers: (start.tap..).map(|tap| tap as f64 * self.delay_step).zip(powers).collect(),
             noise_power: levels.noise,
             threshold: levels.threshold,
             rms_spread: (profile.rms_spread().powi(2) - widening).max(0.0).sqrt(),
@@ -195,8 +182,7 @@ impl Responses {
 
     /// Welch's spectrum of each tap under Hann's window, averaged over the records.
     fn spectra(&self, threshold: &Threshold) -> Result<Spectra> {
-        let taps = self.tap_powers();
-        let tap_levels = threshold.in_delay(&taps.powers)?;
+        let taps = self.tap_powers(threshold)?;
         let bins = doppler_bins(self.times);
         let fft = FftPlanner::new().plan_fft_forward(bins);
         let weights = Window::Hann.weights(bins);
@@ -207,7 +193,8 @@ impl Responses {
         let count = records.len() as f64;
         for record in records {
             for (column, &tap_power) in taps.powers.iter().enumerate() {
-                let tap = (taps.first + column as isize).rem_euclid(self.taps as isize) as usize;
+                let tap =
+                    (taps.start.tap + column as isize).rem_euclid(self.taps as isize) as usize;
                 let series = Vec::from_iter(record[tap..].iter().step_by(self.taps).copied());
                 let spectrum = Periodogram::with_plan(&series, &weights, &*fft);
                 let add_to = |sums: &mut [f64]| {
@@ -216,7 +203,7 @@ impl Responses {
                         .for_each(|(sum, power)| *sum += power / count)
                 };
                 add_to(scattering.col_as_slice_mut(column));
-                if tap_levels.signal(tap_power) > 0.0 {
+                if taps.levels.signal(tap_power) > 0.0 {
                     add_to(&mut total.powers);
                     correlator.add(&series);
                 }

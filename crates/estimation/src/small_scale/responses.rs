@@ -26,16 +26,17 @@ pub struct Responses {
     pub(super) times: usize,
     pub(super) taps: usize,
     pub(super) delay_step: f64,
-    /// If the taps come from tones, so that they are windowed and periodic in delay: the modulus of the tones'
-    /// correlation at each lag from 0.
+    /// The inverse of the band over which Hann's window lies, or 0 without one. Taps under it are periodic in delay.
+    pub(super) window_width: f64,
+    /// If the taps come from tones: the modulus of their correlation at each lag from 0.
     pub(super) tone_correlation: Option<Vec<f64>>,
-    k_factor: Option<f64>,
+    pub(super) k_factor: Option<f64>,
 }
 
 /// Greenstein, Michelson and Erceg's estimate, √(1 − v)/(1 − √(1 − v)) for the power's relative variance v.
 ///
 /// The `gains` come in records of this `length`, which go through the antenna pairs of the `batch` in turn.
-fn k_factor(gains: &[Complex64], batch: &MatrixBatch, length: usize) -> Option<f64> {
+pub(super) fn k_factor(gains: &[Complex64], batch: &MatrixBatch, length: usize) -> Option<f64> {
     /// Powers whose relative variance is less do not vary but for the rounding of single precision.
     const LEAST_SCATTER: f64 = 1e-14;
     let pairs = batch.shape().0 * batch.shape().1;
@@ -76,7 +77,7 @@ pub fn k_factor_without_noise(measured: f64, snr: f64) -> Result<Option<f64>> {
 }
 
 /// The values by record, time and bin, each antenna pair of each sample being a record.
-fn records(batch: &MatrixBatch, times: usize, bins: usize) -> Result<Vec<Complex64>> {
+pub(super) fn records(batch: &MatrixBatch, times: usize, bins: usize) -> Result<Vec<Complex64>> {
     let each = times.saturating_mul(bins);
     let pairs = batch.shape().0 * batch.shape().1;
     let fits = batch.count().is_multiple_of(each);
@@ -145,6 +146,7 @@ impl Responses {
             times,
             taps,
             delay_step: check::positive("the delay step", delay_step)?,
+            window_width: 0.0,
             tone_correlation: None,
             k_factor: k_factor(&tones, batch, times * kept),
         })
@@ -172,7 +174,15 @@ impl Responses {
         FftPlanner::new().plan_fft_inverse(tones).process(&mut values);
         let band = check::positive("the tone spacing", tone_spacing)? * tones as f64;
         let delay_step = check::positive("the delay step", band.recip())?;
-        Ok(Self { impulses: values, times, taps: tones, delay_step, tone_correlation, k_factor })
+        Ok(Self {
+            impulses: values,
+            times,
+            taps: tones,
+            delay_step,
+            window_width: delay_step,
+            tone_correlation,
+            k_factor,
+        })
     }
 
     /// The linear Rice factor of the narrowband gain over all times, tones and records, from its second and

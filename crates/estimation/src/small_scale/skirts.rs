@@ -1,0 +1,117 @@
+//! The skirts of paths that fall between taps.
+//!
+//! Taps that are the plain transform of a band show such a path as a sinc, whose power falls only
+//! as 1/n². A spread weighs that by n², so every tap of it adds as much as the last. A window over
+//! the band takes the skirts away, and leaves true taps standing.
+
+use fadekit_core_math::{Complex64, Result};
+use rustfft::FftPlanner;
+
+use super::first_arrival::runs_where;
+use super::{Responses, Threshold, Window};
+
+/// With fewer taps, a window leaves too little resolution.
+const FEWEST_TAPS: usize = 16;
+/// A tone is outside the band 50 dB below the mean tone.
+const OUTSIDE: f64 = 1e-5;
+/// The window lowers a skirt by this factor from the third tap on, and true taps only by chance.
+const SKIRT_FALL: f64 = 30.0;
+/// What is left in its place may be this many times the noise floor.
+const NOISE_MARGIN: f64 = 4.0;
+/// So many such taps in a row are no chance.
+const FEWEST_SKIRT_TAPS: usize = 3;
+/// A window in the right place keeps at least this share of the power.
+const LEAST_KEPT: f64 = 0.5;
+/// Skirts that add less to the spread are not worth the loss of resolution.
+const LEAST_WIDENING: f64 = 1.05;
+
+/// A run of tones, which may go on from the last to the first.
+#[derive(Clone, Copy)]
+struct Band {
+    first: usize,
+    tones: usize,
+}
+
+impl Responses {
+    /// These impulse responses under Hann's window, if paths between their taps have skirts that
+    /// widen the spread; `None` if they have not, or come from tones.
+    ///
+    /// ```
+    /// use fadekit_core_math::{Complex64, MatrixBatch};
+    /// use fadekit_estimation::small_scale::{Responses, Threshold};
+    ///
+    /// // One path, midway between two taps.
+    /// let sinc = |x: f64| Complex64::from(x.sin() / x);
+    /// let taps = (0..128).map(|n| sinc(std::f64::consts::PI * (f64::from(n) - 60.5))).collect();
+    /// let plain = Responses::from_impulse_responses(&MatrixBatch::new((1, 1), taps)?, 1, 128, 10e-9)?;
+    /// let threshold = Threshold::default();
+    /// assert!(plain.delays(&threshold)?.rms_spread > 15e-9);
+    /// assert!(plain.without_skirts(&threshold)?.unwrap().delays(&threshold)?.rms_spread < 2e-9);
+    /// # Ok::<(), fadekit_core_math::Error>(())
+    /// ```
+    pub fn without_skirts(&self, threshold: &Threshold) -> Result<Option<Self>> {
+        if self.is_windowed() || self.taps < FEWEST_TAPS {
+            return Ok(None);
+        }
+        let plain = self.delays(threshold)?;
+        let powers = self.mean_powers();
+        let mut tones = self.impulses.clone();
+        FftPlanner::new().plan_fft_forward(self.taps).process(&mut tones);
+
+        for band in bands(&tones, self.taps) {
+            let windowed = self.windowed(tones.clone(), band);
+            let remaining = windowed.mean_powers();
+            if remaining.iter().sum::<f64>() < LEAST_KEPT * powers.iter().sum::<f64>() {
+                continue;
+            }
+            let Ok(cured) = windowed.delays(threshold) else { continue };
+            // A skirt cannot be seen to fall below the noise.
+            let noise = cured.noise_power.unwrap_or(0.0);
+            let is_skirt = |tap: usize| {
+                powers[tap] >= plain.threshold
+                    && SKIRT_FALL * (remaining[tap] - NOISE_MARGIN * noise) < powers[tap]
+                    && remaining[tap] < powers[tap] / 2.0
+            };
+            let runs = runs_where(&Vec::from_iter(0..self.taps), is_skirt);
+            if runs.iter().any(|run| run.len() >= FEWEST_SKIRT_TAPS)
+                && plain.rms_spread > LEAST_WIDENING * cured.rms_spread
+            {
+                return Ok(Some(windowed));
+            }
+        }
+        Ok(None)
+    }
+
+    /// From the `tones` of these responses, under Hann's window over a `band`.
+    fn windowed(&self, mut tones: Vec<Complex64>, band: Band) -> Self {
+        let mut weights = Window::Hann.weights(band.tones);
+        weights.resize(self.taps, 0.0);
+        weights.rotate_right(band.first);
+        for (z, weight) in tones.iter_mut().zip(weights.iter().cycle()) {
+            *z *= weight / self.taps as f64;
+        }
+        FftPlanner::new().plan_fft_inverse(self.taps).process(&mut tones);
+        Self {
+            impulses: tones,
+            window_width: self.delay_step * self.taps as f64 / band.tones as f64,
+            tone_correlation: None,
+            ..*self
+        }
+    }
+}
+
+/// The bands that responses of so many `taps` may have had, from their `tones`.
+fn bands(tones: &[Complex64], taps: usize) -> Vec<Band> {
+    let power = |tone: usize| tones[tone..].iter().step_by(taps).map(Complex64::norm_sqr).sum();
+    let powers: Vec<f64> = (0..taps).map(power).collect();
+    let outside = OUTSIDE * crate::mean(&powers);
+    // Twice around, for the guard that wraps.
+    let guards = runs_where(&powers.repeat(2), |power| power < outside);
+    match guards.iter().max_by_key(|guard| guard.len()) {
+        Some(guard) if guard.len() > 1 && guard.len() + 2 < taps => {
+            vec![Band { first: guard.end % taps, tones: taps - guard.len() }]
+        }
+        // Around zero, or from zero up, as when ascending tones went straight into the transform.
+        _ => [taps.div_ceil(2), 0].map(|first| Band { first, tones: taps }).to_vec(),
+    }
+}
