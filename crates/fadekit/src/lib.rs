@@ -117,7 +117,7 @@ pub mod options {
     pub use crate::jobs::inspect::InspectOptions;
     pub use crate::jobs::noise::MeasurementSnr;
     pub use crate::jobs::path_loss::PathLossOptions;
-    pub use crate::jobs::stats::StatsOptions;
+    pub use crate::jobs::stats::{StatsOptions, ToneOrder};
     pub use crate::jobs::validate::{Each, ValidateOptions};
     pub use crate::model::{CorrelationLevel, ModelParameters};
     pub use crate::path_loss::{PathLossParameters, Site};
@@ -151,7 +151,9 @@ pub mod results {
     pub use crate::jobs::inspect::{ColumnSummary, Contents, Inspection, VariableSummary};
     pub use crate::jobs::noise::{Noise, NoiseCorrection};
     pub use crate::jobs::path_loss::{LossPoint, PathLossCurve};
-    pub use crate::jobs::stats::{DelayStats, DopplerStats, ProfileTap, Stats};
+    pub use crate::jobs::stats::{
+        Alignment, DelayStats, DopplerStats, ProfileTap, Stats, WindowStats,
+    };
     pub use crate::jobs::validate::{
         Campaign, EnsembleChecks, EnsembleFigures, ModelOverall, Scenario, ScoredModel, Validation,
     };

@@ -83,7 +83,7 @@ pub enum NoticeCode {
     NotFinite,
     /// Values or matrices are exactly zero.
     Zeros,
-    /// Tones hold nothing of use.
+    /// Tones hold nothing of use, and were left out.
     EmptyTones,
     /// An antenna pair holds nothing of use.
     DeadAntenna,
@@ -189,7 +189,23 @@ pub enum NoticeCode {
     PacketGains,
     /// A local mean is so short that it follows the fading.
     ShortLocalMean,
-    /// Early arrivals seem to be wrapped to the last taps.
+    /// The responses each have their own gain, phase or timing.
+    Misaligned,
+    /// The tones seem to be in another order than was taken.
+    ToneOrder,
+    /// The response jumps from one tone to the next.
+    ToneJumps,
+    /// Gaps in the tones or the times are too wide to be bridged.
+    WideGaps,
+    /// Paths between taps have skirts, which were taken out.
+    Skirts,
+    /// Noise leaves little of a delay profile.
+    LittleRange,
+    /// A Doppler spectrum reaches half the rate of the responses.
+    AliasedDoppler,
+    /// A correction has taken some of the fading with it.
+    FadingRemoved,
+    /// Early arrivals may be wrapped to the last taps, or late ones to the first.
     WrappedDelays,
     /// Noise may have been counted as signal in a spread.
     NoiseInSpread,

@@ -8,6 +8,9 @@ const FEWEST_TAPS_FOR_WRAPPING: usize = 16;
 /// A profile decays, so a last tap of this many times the middle one's power has risen again.
 const RISE_OF_WRAPPED_TAPS: f64 = 2.0;
 
+/// Of the taps. The noise of a single response scatters, so that some always fall below a threshold.
+const NEARLY_ALL: f64 = 0.75;
+
 /// Beyond this share of the rate, the window carries a shift around the end of the spectrum.
 const HIGHEST_SHIFT: f64 = 0.45;
 /// So much of the power that counts may lie beyond it.
@@ -32,9 +35,10 @@ impl DelayEstimate {
         last >= self.threshold && last > RISE_OF_WRAPPED_TAPS * middle
     }
 
-    /// Whether no noise floor was found and every tap counts, so that any noise is in the spread.
+    /// Whether no noise floor was found and nearly every tap counts, so that any noise is in the spread.
     pub fn may_count_noise(&self) -> bool {
-        self.noise_power.is_none() && self.powers.iter().all(|&(_, power)| power >= self.threshold)
+        let counted = self.powers.iter().filter(|&&(_, power)| power >= self.threshold).count();
+        self.noise_power.is_none() && counted as f64 >= NEARLY_ALL * self.powers.len() as f64
     }
 }
 

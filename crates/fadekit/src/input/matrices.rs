@@ -7,6 +7,7 @@ use fadekit_io::{Array, Axis, Layout};
 use super::arrays::read_array;
 use super::data::Data;
 use super::options::ArrayOptions;
+use super::tones::unused_tones;
 use crate::error::{Context, Result};
 use crate::job::Job;
 use crate::notice::NoticeCode;
@@ -15,7 +16,7 @@ pub struct Matrices {
     /// At unit mean power an entry.
     pub batch: MatrixBatch,
     pub grid: Grid,
-    /// The matrices that were left out for holding NaN or an infinity.
+    /// The matrices that were left out: those with NaN or an infinity, and those of unused tones.
     pub dropped: usize,
 }
 
@@ -33,18 +34,10 @@ pub fn read_matrices(data: Data, options: &ArrayOptions, job: &mut Job) -> Resul
     Ok(matrices)
 }
 
-/// Taps stand in the place of tones, since noise shows among them in the same way.
-fn grid_of(array: &Array) -> Result<Grid> {
-    let bins = array.length(Axis::Freq) * array.length(Axis::Delay);
-    let matrices = array.values().chunks_exact(array.length(Axis::Rx) * array.length(Axis::Tx));
-    let blemished =
-        matrices.enumerate().filter(|(_, matrix)| matrix.iter().any(|z| !z.is_finite()));
-    let missing = blemished.map(|(index, _)| index).collect();
-    Ok(Grid::new(array.length(Axis::Time), bins)?.with_missing(missing))
-}
-
 fn gather(data: Data, options: &ArrayOptions, job: &mut Job) -> Result<Matrices> {
-    let array = read_array(data, options, Layout::guess_matrices, job)?.array;
+    let input = read_array(data, options, Layout::guess_matrices, job)?;
+    let tone_numbers = input.selection(Axis::Freq)?.indices();
+    let array = input.array;
     if array.length(Axis::Delay) > 1 {
         job.notice(
             NoticeCode::TapsAsRealisations,
@@ -52,19 +45,55 @@ fn gather(data: Data, options: &ArrayOptions, job: &mut Job) -> Result<Matrices>
              transform to frequency for the mutual information of the link",
         );
     }
-    if !array.is_complex() {
+    if !array.is_complex() && array.values().iter().any(|z| z.re != 0.0) {
         job.notice(
             NoticeCode::RealArray,
             "the array is real, but channel matrices are complex; for parts that are kept apart \
              there are --imag-var, --imag-file and the axis 'part'",
         );
     }
-    let grid = grid_of(&array)?;
-    let (batch, dropped) = array.into_matrices()?;
-    if dropped > 0 {
-        let all = dropped + batch.count();
+    let pairs = array.length(Axis::Rx) * array.length(Axis::Tx);
+    let mut is_unused = vec![false; tone_numbers.len()];
+    if tone_numbers.len() > 1 && array.length(Axis::Delay) == 1 {
+        for tone in unused_tones(array.values(), &tone_numbers, pairs, options, job)? {
+            is_unused[tone] = true;
+        }
+    }
+    in_use(array, &is_unused, job)
+}
+
+/// The finite matrices of an `array`, less those of each tone that `is_unused`.
+fn in_use(array: Array, is_unused: &[bool], job: &mut Job) -> Result<Matrices> {
+    let pairs = array.length(Axis::Rx) * array.length(Axis::Tx);
+    let mut missing = Vec::new();
+    let mut are_kept = Vec::new();
+    let mut blemished = 0;
+    for (index, matrix) in array.values().chunks_exact(pairs).enumerate() {
+        let is_finite = matrix.iter().all(|z| z.is_finite());
+        let is_used = !is_unused[index % is_unused.len()];
+        if is_finite {
+            are_kept.push(is_used);
+        }
+        if !(is_finite && is_used) {
+            missing.push(index);
+        }
+        blemished += usize::from(is_used && !is_finite);
+    }
+    let dropped = missing.len();
+    // Taps stand in the place of tones, since noise shows among them in the same way.
+    let bins = array.length(Axis::Freq) * array.length(Axis::Delay);
+    let grid = Grid::new(array.length(Axis::Time), bins)?.with_missing(missing);
+
+    let (mut batch, _) = array.into_matrices()?;
+    if are_kept.contains(&false) {
+        let matrices = batch.entries().chunks_exact(pairs).zip(are_kept);
+        let kept = matrices.filter(|&(_, is_kept)| is_kept).flat_map(|(matrix, _)| matrix);
+        batch = MatrixBatch::new(batch.shape(), kept.copied().collect())?;
+    }
+    if blemished > 0 {
+        let all = blemished + batch.count();
         let message =
-            format!("dropped {dropped} of {all} matrices that hold NaN or infinite values");
+            format!("dropped {blemished} of {all} matrices that hold NaN or infinite values");
         job.notice(NoticeCode::NotFinite, message);
     }
     Ok(Matrices { batch, grid, dropped })
@@ -74,7 +103,7 @@ fn check_levels(levels: Levels, job: &mut Job) {
     if let zeros @ 1.. = levels.zero_matrices {
         let message = format!(
             "{zeros} matrices are all zeros and count as outages; \
-             if they are guard tones, leave them out with --select"
+             if they are guard tones, name the freq axis in --axes, or leave them out with --select"
         );
         job.notice(NoticeCode::Zeros, message);
     }

@@ -8,8 +8,9 @@ mod options;
 mod ports;
 mod remarks;
 mod tables;
+mod tones;
 
-pub use arrays::{Input, read_array};
+pub use arrays::{Input, Selection, read_array};
 pub use data::Data;
 pub use hints::{example_flags, example_ports, example_shape};
 pub use matrices::{Matrices, read_matrices};
@@ -19,3 +20,4 @@ pub use tables::{
     each_group, group_table, is_table, labels, leave_out_placeholders, list_distinct,
     metres_in_unit, name_lines, open_table, rename_flag,
 };
+pub use tones::{name_tones, unused_tones};

@@ -1,14 +1,22 @@
 //! Delay profile, delay and Doppler spread, coherence and K factor of measured responses.
 
+mod corrections;
+mod measurement;
 mod options;
 mod plots;
-mod responses;
+mod positions;
 mod result;
+mod spreads;
+mod tones;
+mod vectors;
+mod windows;
 
-use fadekit_estimation::small_scale::{DelayEstimate, DopplerEstimate};
-pub use options::StatsOptions;
-use responses::Measurement;
-pub use result::{DelayStats, DopplerStats, ProfileTap, Stats};
+use measurement::{Domain, Measurement};
+pub use options::{StatsOptions, ToneOrder};
+pub use result::{Alignment, DelayStats, DopplerStats, ProfileTap, Stats};
+use spreads::{Dopplers, Taps};
+pub use windows::WindowStats;
+use windows::Windows;
 
 use super::noise::Noise;
 use crate::error::{Context, Result};
@@ -24,7 +32,8 @@ const FEWEST_TIMES_FOR_A_HINT: usize = 8;
 /// `fadekit stats`.
 ///
 /// The responses run over a delay or a freq axis, and perhaps over time; other axes are averaged
-/// over. [`Responses`](fadekit_estimation::small_scale::Responses) has the method.
+/// over. [`Recording`](fadekit_estimation::small_scale::Recording) and
+/// [`Responses`](fadekit_estimation::small_scale::Responses) have the method.
 ///
 /// ```
 /// use fadekit::core_math::Complex64;
@@ -46,67 +55,111 @@ pub fn stats(data: impl Into<Data>, options: &StatsOptions) -> Result<Outcome<St
 
 fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
     let source = data.source();
-    let Measurement { responses, noise, tones, taps, times } = responses::read(data, options, job)?;
+    let table = options.output.as_deref().map(|path| job.output(path)).transpose()?;
+    let mut measurement = measurement::read(data, options, job)?;
+    let powers = measurement.recording.powers();
+    let alignment = corrections::align(&mut measurement, options, job).within(&source)?;
+    corrections::remove_local_mean(&mut measurement, options, job).within(&source)?;
+    let Measurement { ref recording, domain, noise, .. } = measurement;
     let threshold = options.threshold();
     let level = options.coherence_level;
 
-    let delays = responses.delays(&threshold).within(&source)?;
-    let delays = (tones.max(taps) > 1).then_some(&delays);
+    let taps = Taps::of(recording, &threshold).within(&source)?;
+    let delays = taps.responses.delays(&threshold).within(&source)?;
+    let delays = (domain != Domain::Flat).then_some(&delays);
     if let Some(delays) = delays {
-        check_profile(delays, taps > 1, job);
+        taps.check(delays, recording, domain, job);
+        spreads::check_range(delays, &threshold, job);
     }
-    let dopplers = options.time_step_s.map(|step| responses.dopplers(step, &threshold));
-    let dopplers = dopplers.transpose().within(&source)?;
-    if dopplers.as_ref().is_some_and(DopplerEstimate::may_count_noise) {
-        job.notice(
-            NoticeCode::NoiseInSpread,
-            "most Doppler bins count as signal; if they are noise, as behind a filter, \
-             the spread is too large: give --above-noise-db",
-        );
-    }
+    let measured_k = taps.responses.k_factor();
+    drop(taps);
+    let dopplers = dopplers(&measurement, alignment, options, job).within(&source)?;
     let noise = Noise::settle_for_k(options.measurement_snr_db, noise, job).within(&source)?;
-    let k_factor = match (responses.k_factor(), &noise) {
+    let k_factor = match (measured_k, &noise) {
         (Some(measured), Some(noise)) => noise.k_factor(measured, job)?,
         (measured, _) => measured,
     };
+
+    let each = Windows {
+        measurement: &measurement,
+        powers: &powers,
+        noise: noise.as_ref(),
+        has_dopplers: dopplers.is_some(),
+        options,
+    };
+    let windows = options.window.map(|length| each.figures(length, job)).transpose()?;
+    let windows = windows.unwrap_or_default();
+    if let Some(path) = table {
+        windows::write(&windows, path, job)?;
+    }
     let stats = Stats {
         source,
         delays: delays.map(|delays| DelayStats::new(delays, level)).transpose()?,
-        dopplers: dopplers
-            .as_ref()
-            .map(|dopplers| DopplerStats::new(dopplers, level))
-            .transpose()?,
+        dopplers: dopplers.as_ref().map(|it| DopplerStats::new(&it.estimate, level)).transpose()?,
         k_factor,
         noise,
+        alignment,
+        distributions: windows::distributions(&windows)?,
+        windows,
     };
 
-    job.report.set_title(format!("Statistics of {}", stats.source));
-    job.report.table(stats.table());
-    let mut note = format!("Coherence is taken at a correlation of {level}.");
-    if dopplers.is_none() && times >= FEWEST_TIMES_FOR_A_HINT {
-        note += " --time-step-s adds the Doppler figures.";
+    describe(&stats, &measurement, options, job);
+    job.plots("Profiles", || plots::of(delays, dopplers.as_ref(), &threshold))?;
+    if !stats.windows.is_empty() {
+        job.plots("Over the windows", || Ok(windows::plots(&stats.windows)))?;
     }
-    job.report.note(note);
-    job.plots("Profiles", || Ok(plots::of(delays, dopplers.as_ref())))?;
     Ok(stats)
 }
 
-/// A profile from tones is never wrapped, since we place its start ourselves.
-fn check_profile(delays: &DelayEstimate, is_from_taps: bool, job: &mut Job) {
-    if is_from_taps && delays.looks_wrapped() {
-        let taps = delays.powers.len();
-        let last_quarter = taps - taps / 4;
-        let message = format!(
-            "the last taps count; if an inverse Fourier transform wrapped early arrivals there, \
-             the spread is far too large: give the tones, \
-             or --select delay={last_quarter}:,:{last_quarter}"
-        );
-        job.notice(NoticeCode::WrappedDelays, message);
-    } else if delays.may_count_noise() {
+/// `None` without times, or with a notice where they allow no figures that were not asked for.
+fn dopplers(
+    measurement: &Measurement,
+    alignment: Option<Alignment>,
+    options: &StatsOptions,
+    job: &mut Job,
+) -> Result<Option<Dopplers>> {
+    let are_asked_for = options.time_step_s.is_some() || options.time_var.is_some();
+    if measurement.times.is_none() || !are_asked_for && measurement.record_length == 1 {
+        return Ok(None);
+    }
+    if alignment.is_some_and(|alignment| alignment.gain_deviation_db.is_none()) {
         job.notice(
-            NoticeCode::NoiseInSpread,
-            "no noise floor was found and every tap counts; \
-             if there is noise, the spread is too large",
+            NoticeCode::FigureLeftOut,
+            "neighbouring responses differ too much for their phases to be aligned, so there are no \
+             Doppler figures; sample faster, or leave out --align if the phase is coherent",
         );
+        return Ok(None);
+    }
+    match Dopplers::of(&measurement.recording, &options.threshold()) {
+        Ok(dopplers) => {
+            dopplers.check(job);
+            Ok(Some(dopplers))
+        }
+        Err(error) if are_asked_for => Err(error),
+        Err(error) => {
+            job.notice(NoticeCode::FigureLeftOut, format!("there are no Doppler figures: {error}"));
+            Ok(None)
+        }
+    }
+}
+
+fn describe(stats: &Stats, measurement: &Measurement, options: &StatsOptions, job: &mut Job) {
+    job.report.set_title(format!("Statistics of {}", stats.source));
+    job.report.table(stats.table());
+    let mut note = format!("Coherence is taken at a correlation of {}.", options.coherence_level);
+    if measurement.times.is_none() && measurement.record_length >= FEWEST_TIMES_FOR_A_HINT {
+        note += " --time-step-s adds the Doppler figures.";
+    }
+    note += match stats.alignment.map(|alignment| alignment.gain_deviation_db) {
+        None => "",
+        Some(None) => " The responses were lined up in delay; their gains are as measured.",
+        Some(Some(_)) => {
+            " Aligning also removes the mean Doppler shift and the fading of the total power."
+        }
+    };
+    job.report.note(note);
+    if let Some(length) = options.window {
+        job.report.note(format!("Over {} windows of {length}:", stats.windows.len()));
+        job.report.table(windows::table(&stats.distributions));
     }
 }

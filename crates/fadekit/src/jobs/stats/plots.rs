@@ -3,25 +3,34 @@
 use std::ops::Range;
 
 use fadekit_core_math::{Mat, power_to_db};
-use fadekit_estimation::small_scale::{DelayEstimate, DopplerEstimate};
+use fadekit_estimation::small_scale::{DelayEstimate, DopplerEstimate, Threshold};
 
+use super::spreads::Dopplers;
 use crate::dimensions::{DELAY, DOPPLER};
+use crate::error::Result;
 use crate::report::{Chart, HeatMap, MapAxis, Plot, Style, peaks};
 
 const MOST_POINTS: usize = 1000;
 const LOWEST_LEVEL_DB: f64 = -70.0;
 const AGAINST_PEAK: &str = "Power against the peak (dB)";
 
-pub fn of(delays: Option<&DelayEstimate>, dopplers: Option<&DopplerEstimate>) -> Vec<Plot> {
+pub fn of(
+    delays: Option<&DelayEstimate>,
+    dopplers: Option<&Dopplers>,
+    threshold: &Threshold,
+) -> Result<Vec<Plot>> {
     let mut plots = Vec::from_iter(delays.map(profile));
-    if let Some(dopplers) = dopplers {
-        let bins = bins_with_signal(dopplers);
+    if let Some(Dopplers { estimate, even }) = dopplers {
+        let bins = bins_with_signal(estimate);
         let mut chart = Chart::new("Doppler spectrum", &DOPPLER.label(), AGAINST_PEAK);
-        chart.add("measured", Style::Line, levels(&dopplers.powers[bins.clone()], DOPPLER.scale));
+        chart.add("measured", Style::Line, levels(&estimate.powers[bins.clone()], DOPPLER.scale));
         plots.push(chart.plot());
-        plots.extend(delays.map(|delays| scattering(delays, dopplers, bins)));
+        if delays.is_some() {
+            // The scattering function has the taps of the records that it was made from.
+            plots.push(scattering(&even.responses.delays(threshold)?, estimate, bins));
+        }
     }
-    plots
+    Ok(plots)
 }
 
 fn peak_of(powers: &[(f64, f64)]) -> f64 {

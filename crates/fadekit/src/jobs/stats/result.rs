@@ -2,9 +2,12 @@
 
 use fadekit_core_math::power_to_db;
 use fadekit_estimation::small_scale::{DelayEstimate, DopplerEstimate};
+use indexmap::IndexMap;
 use serde::Serialize;
 
+use super::windows::WindowStats;
 use crate::error::Result;
+use crate::jobs::distribution::Distribution;
 use crate::jobs::noise::Noise;
 use crate::report::Table;
 use crate::text::optional;
@@ -22,7 +25,7 @@ pub struct Stats {
     /// Of responses with several taps or tones; JSON has its keys in this one's place.
     #[serde(flatten)]
     pub delays: Option<DelayStats>,
-    /// Of responses with a time step, likewise.
+    /// Of responses with times, likewise.
     #[serde(flatten)]
     pub dopplers: Option<DopplerStats>,
     /// The linear K factor, if the data show one.
@@ -31,6 +34,25 @@ pub struct Stats {
     /// it; the spreads have their threshold.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub noise: Option<Noise>,
+    /// What aligning took out of the responses, if they were aligned.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub alignment: Option<Alignment>,
+    /// With the option `window`, the figures of each one.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub windows: Vec<WindowStats>,
+    /// How each figure is spread over the windows, under its key.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub distributions: IndexMap<String, Distribution>,
+}
+
+/// How much the responses' own offsets varied.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Alignment {
+    /// The standard deviation of their timing.
+    pub timing_deviation_ns: f64,
+    /// That of their gain, if neighbours were alike enough for gain and phase to be removed.
+    pub gain_deviation_db: Option<f64>,
 }
 
 /// The figures of the mean power delay profile, from the taps above the threshold.
@@ -128,6 +150,10 @@ impl Stats {
             row("coherence time (s)", dopplers.coherence_time_s);
         }
         row("K factor (linear)", self.k_factor);
+        if let Some(alignment) = self.alignment {
+            row("timing removed (ns RMS)", Some(alignment.timing_deviation_ns));
+            row("gain removed (dB RMS)", alignment.gain_deviation_db);
+        }
         if let Some(noise) = &self.noise {
             let fate = if noise.removed { "allowed for" } else { "not allowed for" };
             row(&format!("measurement's SNR (dB), {fate} in K"), Some(noise.snr_db));

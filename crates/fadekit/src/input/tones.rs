@@ -1,0 +1,60 @@
+//! Null and guard tones, which are gaps and not data.
+
+use fadekit_core_math::Complex64;
+use fadekit_estimation::small_scale::UnusedTones;
+
+use super::options::ArrayOptions;
+use crate::error::Result;
+use crate::job::Job;
+use crate::notice::NoticeCode;
+use crate::text::joined;
+
+/// The places of the tones to leave out of `values` by response, tone and antenna pair. The file
+/// counts the tones by these `numbers`.
+///
+/// Guards are a judgement, which
+/// a selection of tones overrules.
+pub fn unused_tones(
+    values: &[Complex64],
+    numbers: &[usize],
+    pairs: usize,
+    options: &ArrayOptions,
+    job: &mut Job,
+) -> Result<Vec<usize>> {
+    let unused = UnusedTones::find(values, numbers.len(), pairs)?;
+    let selects_tones = |selection: &String| selection.trim().to_lowercase().starts_with("freq");
+    let guards = if options.select.iter().any(selects_tones) { &[][..] } else { &unused.guards };
+    let name = |tones: &[usize]| name_tones(tones.iter().map(|&tone| numbers[tone]));
+    if !unused.empty.is_empty() {
+        let message = format!("left out {} for holding only zeros or NaN", name(&unused.empty));
+        job.notice(NoticeCode::EmptyTones, message);
+    }
+    if guards.is_empty() {
+        return Ok(unused.empty);
+    }
+    let message = format!(
+        "left out {} as guard and centre tones, whose level breaks away from the band's; \
+         with --select freq=0: they are kept",
+        name(guards)
+    );
+    job.notice(NoticeCode::EmptyTones, message);
+    Ok(unused.all())
+}
+
+/// "tone 4", or "tones 0–5, 32, 59–63".
+pub fn name_tones(numbers: impl IntoIterator<Item = usize>) -> String {
+    const SHOWN: usize = 12;
+    let mut numbers = Vec::from_iter(numbers);
+    numbers.sort_unstable();
+    let runs = Vec::from_iter(numbers.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+        [first, .., last] => format!("{first}–{last}"),
+        _ => run[0].to_string(),
+    }));
+    let noun = if numbers.len() == 1 { "tone" } else { "tones" };
+    let more = if runs.len() > SHOWN {
+        format!(", … ({} in all)", numbers.len())
+    } else {
+        String::new()
+    };
+    format!("{noun} {}{more}", joined(runs.iter().take(SHOWN), ", "))
+}
