@@ -138,7 +138,7 @@ impl Responses {
 
     fn tap_powers(&self, threshold: &Threshold) -> Result<TapPowers> {
         let mut powers = self.mean_powers();
-        let levels = threshold.in_delay(&powers)?;
+        let levels = threshold.in_delay(&powers, self.impulses.len() / self.taps)?;
         let start = if self.is_windowed() {
             start_of(&powers, levels.threshold)
         } else {

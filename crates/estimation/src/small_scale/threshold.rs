@@ -1,5 +1,6 @@
 //! Telling signal from the noise floor in a profile of powers.
 
+use fadekit_core_math::special::gaussian_q_inverse;
 use fadekit_core_math::stats::quantiles;
 use fadekit_core_math::{Error, Result, check, db_to_power};
 
@@ -15,6 +16,8 @@ const LEAST_PEAK_OVER_FLOOR: f64 = 30.0;
 /// The default margin is this factor, 3 dB, times that ratio of median and quartile to this power.
 const LEAST_MARGIN: f64 = 2.0;
 const MARGIN_EXPONENT: f64 = 2.5;
+/// It is raised where noise would pass it in more than this share of the profiles.
+const FALSE_TAPS: f64 = 0.003;
 /// A Doppler spectrum's floor may be taken from one of this many parts, of at least so many bins.
 const DOPPLER_PARTS: usize = 16;
 const FEWEST_QUIET_BINS: usize = 8;
@@ -59,8 +62,16 @@ pub(super) struct Levels {
 }
 
 impl Threshold {
-    pub(super) fn in_delay(&self, powers: &[f64]) -> Result<Levels> {
-        self.levels(powers, powers, powers.iter().copied().fold(0.0, f64::max))
+    /// For `powers` that are each the mean of so many `responses`.
+    pub(super) fn in_delay(&self, powers: &[f64], responses: usize) -> Result<Levels> {
+        let peak = powers.iter().copied().fold(0.0, f64::max);
+        let mut levels = self.levels(powers, powers, peak)?;
+        // The scatter of a few hundred bins is itself uncertain, and one false tap far out wrecks the spread.
+        if let (Some(noise), None) = (levels.noise, self.above_noise_db) {
+            let highest_noise = noise * highest_over_median(powers.len(), responses)?;
+            levels.threshold = levels.threshold.max(highest_noise.min(peak));
+        }
+        Ok(levels)
     }
 
     pub(super) fn in_doppler(&self, powers: &[f64]) -> Result<Levels> {
@@ -108,6 +119,14 @@ impl Threshold {
         )?;
         Ok(Levels { noise, threshold })
     }
+}
+
+/// How far over their median the highest of so many `bins` of noise is unlikely to reach, if each is
+/// the mean of so many `responses`. The cube root of such a mean is nearly Gaussian (Wilson and Hilferty).
+fn highest_over_median(bins: usize, responses: usize) -> Result<f64> {
+    let deviation = (9.0 * responses as f64).sqrt().recip();
+    let median = 1.0 - deviation * deviation;
+    Ok((1.0 + gaussian_q_inverse(FALSE_TAPS / bins as f64)? * deviation / median).powi(3))
 }
 
 impl Levels {

@@ -107,11 +107,22 @@ impl Comparer {
     pub fn profile(&self, tones: &[Complex64], weights: &[f64]) -> Vec<f64> {
         let mut powers = vec![0.0; self.to_delays.len()];
         for pair in 0..self.pairs {
-            let series = tones[pair..].iter().step_by(self.pairs);
-            let own = self.at_delays(series.zip(weights).map(|(z, w)| z * w).collect());
-            powers.iter_mut().zip(own).for_each(|(sum, z)| *sum += z.norm_sqr());
+            self.add_profile(tones, pair, weights, &mut powers);
         }
         powers
+    }
+
+    /// Adds that of one antenna `pair` to the `powers`.
+    pub fn add_profile(
+        &self,
+        tones: &[Complex64],
+        pair: usize,
+        weights: &[f64],
+        powers: &mut [f64],
+    ) {
+        let series = tones[pair..].iter().step_by(self.pairs);
+        let own = self.at_delays(series.zip(weights).map(|(z, w)| z * w).collect());
+        powers.iter_mut().zip(own).for_each(|(sum, z)| *sum += z.norm_sqr());
     }
 
     fn at_delays(&self, mut series: Vec<Complex64>) -> Vec<Complex64> {

@@ -6,19 +6,20 @@
 
 mod comparer;
 mod need;
+mod neighbours;
 mod profiles;
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use comparer::{Comparer, delayed};
-use fadekit_core_math::stats::Summary;
 use fadekit_core_math::{Complex64, Result, check, power_to_db};
+use need::LinedUp;
 pub use need::Misalignment;
-use need::Neighbours;
+use neighbours::Neighbours;
 
-use super::Recording;
 use super::recording::{Bins, Tones};
+use super::{Recording, Threshold};
 
 /// Fewer tones or taps do not show a timing.
 const FEWEST_BINS: usize = 8;
@@ -35,7 +36,9 @@ const ANCHORING: f64 = 0.02;
 pub struct Alignment {
     /// The standard deviation of the responses' timing, in seconds.
     pub timing_deviation: f64,
-    /// That of their gains in dB, if gain and phase were removed. They are not where neighbouring
+    /// That of the antenna pairs' timing, if they were lined up too.
+    pub antenna_timing_deviation: Option<f64>,
+    /// That of the responses' gains in dB, if gain and phase were removed. They are not where neighbouring
     /// responses differ, since they cannot be told from fading there.
     pub gain_deviation_db: Option<f64>,
     /// Whether one path holds nearly all of each response, so that its fading went with the gain and phase.
@@ -50,9 +53,16 @@ struct Offset {
     gain: Complex64,
 }
 
+impl Offset {
+    fn in_delay(delay: f64) -> Self {
+        Self { delay, gain: Complex64::ONE }
+    }
+}
+
 impl Recording {
-    /// Lines the responses up in delay. If neighbours are alike, it also removes each one's own gain
-    /// and phase, as a radio without a common clock gives them. It needs 8 or more tones or taps.
+    /// Lines the responses up in delay, and the antenna pairs too if their own delays widen the
+    /// profile. If neighbouring responses are alike, it also removes each one's own gain, and with
+    /// [times](Self::with_times) its phase. It needs 8 or more tones or taps.
     ///
     /// What all tones and antennas have in common goes too: the mean Doppler shift, and the fading
     /// of the total power. Paths that the band does not resolve lose up to 0.2 taps² of their
@@ -78,27 +88,35 @@ impl Recording {
         check::at_least("tones or taps", self.even_bins(), FEWEST_BINS)?;
         let comparer = Comparer::new(self);
         let neighbours = Neighbours::of(self, &comparer);
-        let has_shape = neighbours.is_some_and(|it| it.share_a_shape());
-        let is_followed =
-            neighbours.is_some_and(|it| it.are_alike()) && (has_shape || !self.records.is_empty());
+        let has_shape = neighbours.is_some_and(Neighbours::share_a_shape);
+        let is_timed = !self.records.is_empty();
+        let are_alike = neighbours.is_some_and(Neighbours::are_alike) && (has_shape || is_timed);
 
-        let delays = profiles::delays(self, &comparer);
-        let offsets = if is_followed {
-            self.follow(&comparer, &delays)
-        } else {
-            self.timing_offsets(&delays)
-        };
-        self.remove(&comparer, &offsets)?;
+        let delays = profiles::of_responses(self, &comparer);
+        let mut offsets = Vec::from_iter(delays.into_iter().map(Offset::in_delay));
+        if are_alike {
+            self.find_levels(&mut offsets);
+        }
+        if are_alike && is_timed {
+            self.follow(&comparer, &mut offsets);
+        }
+        self.keep_on_taps(&mut offsets, are_alike);
+        self.remove(&comparer, |response, _| offsets[response])?;
 
-        let deviation = |figure: fn(&Offset) -> f64| -> Result<f64> {
-            let summary = Summary::of(offsets.iter().map(figure).collect(), &[])?;
-            Ok(summary.variance.unwrap_or(0.0).sqrt())
+        let antennas = self.antenna_offsets(&comparer, &Threshold::default())?;
+        if let Some(LinedUp { offsets, .. }) = &antennas {
+            self.remove(&comparer, |_, pair| offsets[pair])?;
+        }
+
+        let timing_deviation = |offsets: &[Offset]| {
+            self.period() * deviation(offsets.iter().map(|offset| offset.delay))
         };
-        let gain_db = |offset: &Offset| power_to_db(offset.gain.norm_sqr());
+        let gains_db = offsets.iter().map(|offset| power_to_db(offset.gain.norm_sqr()));
         Ok(Alignment {
-            timing_deviation: self.period() * deviation(|offset| offset.delay)?,
-            gain_deviation_db: is_followed.then(|| deviation(gain_db)).transpose()?,
-            took_fading: is_followed && !has_shape,
+            timing_deviation: timing_deviation(&offsets),
+            antenna_timing_deviation: antennas.map(|it| timing_deviation(&it.offsets)),
+            gain_deviation_db: are_alike.then(|| deviation(gains_db)),
+            took_fading: are_alike && !has_shape,
         })
     }
 
@@ -117,94 +135,101 @@ impl Recording {
         }
     }
 
-    /// Matches each response to a running mean of those before it, from its profile's own of the `delays`.
-    fn follow(&self, comparer: &Comparer, delays: &[f64]) -> Vec<Offset> {
+    /// Gives each of the `offsets` the amplitude of its response, against the mean power.
+    fn find_levels(&self, offsets: &mut [Offset]) {
         let powers = self.powers();
         let level = crate::mean(&powers);
-        let record_starts = Vec::from_iter(self.record_ranges().map(|record| record.start));
-        let mut reference: Vec<Complex64> = Vec::new();
-        let mut offsets = Vec::new();
-        for (index, (&coarse, power)) in delays.iter().zip(powers).enumerate() {
-            if record_starts.binary_search(&index).is_ok() {
-                reference.clear();
+        for (offset, power) in offsets.iter_mut().zip(powers) {
+            if (power / level).is_normal() {
+                offset.gain = (power / level).sqrt().into();
             }
-            let amplitude = (power / level).sqrt();
-            if !amplitude.is_normal() {
-                offsets.push(Offset { delay: coarse, gain: Complex64::ONE });
-                continue;
-            }
-            let own = delayed(&comparer.tones(self, index), self.pairs(), -coarse);
-            if reference.is_empty() {
-                reference.extend(own.iter().map(|z| z / amplitude));
-            }
-            let fine = comparer.best_match(&reference, &own).delay;
-            // A profile that was a whole tap off is no anchor.
-            let is_anchor = fine.abs() * (self.even_bins() as f64) < 1.0;
-            let fine = if is_anchor { fine * (1.0 - ANCHORING) } else { fine };
-            let own = delayed(&own, self.pairs(), -fine);
-            let overlap: Complex64 = reference.iter().zip(&own).map(|(r, z)| r.conj() * z).sum();
-            let gain = Complex64::from_polar(amplitude, overlap.arg());
-            for (mean, z) in reference.iter_mut().zip(own) {
-                *mean += RENEWAL * (z / gain - *mean);
-            }
-            offsets.push(Offset { delay: coarse + fine, gain });
         }
-        if let Bins::Taps { count, .. } = self.bins {
-            remove_shared_fraction(&mut offsets, count);
-        }
-        offsets
     }
 
-    /// For the profiles' `delays` alone. Those are too rough to move a path off its tap.
-    fn timing_offsets(&self, delays: &[f64]) -> Vec<Offset> {
-        let offset = |&delay: &f64| Offset { delay, gain: Complex64::ONE };
-        let mut offsets = Vec::from_iter(delays.iter().map(offset));
-        if let Bins::Taps { count, .. } = self.bins {
-            remove_shared_fraction(&mut offsets, count);
-            for offset in &mut offsets {
-                offset.delay = (offset.delay * count as f64).round() / count as f64;
+    /// Adds the phase and the fine timing to the `offsets`, by matching each response to a running
+    /// mean of those before it in its record.
+    fn follow(&self, comparer: &Comparer, offsets: &mut [Offset]) {
+        for record in self.record_ranges() {
+            let mut reference: Vec<Complex64> = Vec::new();
+            for (index, offset) in record.clone().zip(&mut offsets[record]) {
+                let mut own = delayed(&comparer.tones(self, index), self.pairs(), -offset.delay);
+                own.iter_mut().for_each(|z| *z /= offset.gain);
+                if reference.is_empty() {
+                    reference = own;
+                    continue;
+                }
+                let found = comparer.best_match(&reference, &own);
+                // The poorer the match, the more the profile's timing is trusted.
+                let fine = found.delay * (1.0 - ANCHORING - found.loss).max(0.0);
+                let own = delayed(&own, self.pairs(), -fine);
+                let overlap: Complex64 =
+                    reference.iter().zip(&own).map(|(r, z)| r.conj() * z).sum();
+                let phase = Complex64::cis(overlap.arg());
+                for (mean, z) in reference.iter_mut().zip(own) {
+                    *mean += RENEWAL * (z / phase - *mean);
+                }
+                offset.delay += fine;
+                offset.gain *= phase;
             }
         }
-        offsets
     }
 
-    /// Takes its own of the `offsets` out of each response.
-    fn remove(&mut self, comparer: &Comparer, offsets: &[Offset]) -> Result<()> {
+    /// Moving a path off its tap would give it skirts. So `offsets` of taps lose the fraction of a
+    /// tap that they share, and all of their fractions unless they `are_fine` enough to be trusted.
+    fn keep_on_taps(&self, offsets: &mut [Offset], are_fine: bool) {
+        let Bins::Taps { count, .. } = self.bins else { return };
+        let taps = count as f64;
+        let shared = circular_mean(offsets.iter().map(|offset| offset.delay * taps));
+        for offset in offsets {
+            let in_taps = offset.delay * taps - shared;
+            offset.delay = if are_fine { in_taps } else { in_taps.round() } / taps;
+        }
+    }
+
+    /// Takes out the offset that each response has at each antenna pair.
+    fn remove(
+        &mut self,
+        comparer: &Comparer,
+        offset_of: impl Fn(usize, usize) -> Offset,
+    ) -> Result<()> {
         let pairs = self.pairs();
-        let mut values = Vec::with_capacity(self.values.len());
-        for (index, &Offset { delay, gain }) in offsets.iter().enumerate() {
-            match &self.bins {
-                Bins::Taps { .. } => {
-                    let tones = delayed(&comparer.tones(self, index), pairs, -delay);
-                    values.extend(comparer.taps(&tones).into_iter().map(|z| z / gain));
-                }
-                // On the measured tones, so that the gaps can be filled again from the sharper profile.
-                Bins::Tones(tones) => {
-                    let centre = (tones.even_count / 2) as f64;
-                    for (matrix, place) in
-                        self.response(index).chunks_exact(pairs).zip(&tones.places)
-                    {
-                        let factor = Complex64::cis(TAU * delay * (place - centre)) / gain;
-                        values.extend(matrix.iter().map(|z| z * factor));
-                    }
+        let centre = (comparer.bins / 2) as f64;
+        let take_out = |tones: &mut [Complex64], places: &[f64], response: usize| {
+            for (matrix, place) in tones.chunks_exact_mut(pairs).zip(places) {
+                for (pair, z) in matrix.iter_mut().enumerate() {
+                    let Offset { delay, gain } = offset_of(response, pair);
+                    *z *= Complex64::cis(TAU * delay * (place - centre)) / gain;
                 }
             }
+        };
+        let size = self.response_size();
+        match self.bins.clone() {
+            Bins::Taps { count, .. } => {
+                let places = Vec::from_iter((0..count).map(|place| place as f64));
+                for response in 0..self.count() {
+                    let mut tones = comparer.tones(self, response);
+                    take_out(&mut tones, &places, response);
+                    self.values[response * size..][..size].copy_from_slice(&comparer.taps(&tones));
+                }
+            }
+            // On the measured tones, so that the gaps can be filled again from the sharper profile.
+            Bins::Tones(tones) => {
+                for (response, values) in self.values.chunks_exact_mut(size).enumerate() {
+                    take_out(values, &tones.places, response);
+                }
+                let refilled = Tones::new(tones.frequencies.clone(), &self.values, pairs)?;
+                self.bins = Bins::Tones(Arc::new(refilled));
+            }
         }
-        if let Bins::Tones(tones) = &self.bins {
-            self.bins =
-                Bins::Tones(Arc::new(Tones::new(tones.frequencies.clone(), &values, pairs)?));
-        }
-        self.values = values;
         Ok(())
     }
 }
 
-/// Moving all paths off their `taps` would give them skirts, so the `offsets` lose the fraction of a
-/// tap that they share.
-fn remove_shared_fraction(offsets: &mut [Offset], taps: usize) {
-    let taps = taps as f64;
-    let shared = circular_mean(offsets.iter().map(|offset| offset.delay * taps));
-    offsets.iter_mut().for_each(|offset| offset.delay -= shared / taps);
+/// The standard deviation of one or more `values`, with the divisor n.
+fn deviation(values: impl Iterator<Item = f64>) -> f64 {
+    let values = Vec::from_iter(values);
+    let mean = crate::mean(&values);
+    crate::mean(&Vec::from_iter(values.iter().map(|value| (value - mean).powi(2)))).sqrt()
 }
 
 /// Of `values` of the period 1, from −½ to ½.

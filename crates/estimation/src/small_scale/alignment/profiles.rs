@@ -17,6 +17,7 @@ use crate::spread_evenly;
 /// So many responses settle the mean profile, or fewer that have so many fine delays in all.
 const ENOUGH_RESPONSES: usize = 256;
 const ENOUGH_DELAYS: usize = 1 << 19;
+const FEWEST_RESPONSES: usize = 16;
 /// The spread of the mean profile settles within five.
 const ITERATIONS: usize = 8;
 /// The mean profile is given a floor 30 dB down, so that its sidelobes do not decide.
@@ -27,19 +28,47 @@ type Harmonics = Vec<Complex64>;
 
 /// Responses from all over a `recording`, from which its mean profile is learnt.
 pub fn some_responses(recording: &Recording, comparer: &Comparer) -> Vec<usize> {
-    let enough = (ENOUGH_DELAYS / comparer.to_delays.len()).clamp(2, ENOUGH_RESPONSES);
+    let delays_in_each = comparer.to_delays.len() * recording.pairs();
+    let enough = (ENOUGH_DELAYS / delays_in_each).clamp(FEWEST_RESPONSES, ENOUGH_RESPONSES);
     spread_evenly(recording.count(), enough)
 }
 
 /// How much later than usual each response is, as a share of the period.
-pub fn delays(recording: &Recording, comparer: &Comparer) -> Vec<f64> {
+pub fn of_responses(recording: &Recording, comparer: &Comparer) -> Vec<f64> {
     let weights = Window::Hann.weights(comparer.bins);
+    let profile = |index: usize| comparer.profile(&comparer.tones(recording, index), &weights);
+    delays(comparer, recording.count(), &some_responses(recording, comparer), profile)
+}
+
+/// Likewise each antenna pair, from its mean profile.
+pub fn of_pairs(recording: &Recording, comparer: &Comparer) -> Vec<f64> {
+    let weights = Window::Hann.weights(comparer.bins);
+    let responses = some_responses(recording, comparer);
+    let responses = Vec::from_iter(responses.into_iter().map(|k| comparer.tones(recording, k)));
+    let profile = |pair: usize| {
+        let mut powers = vec![0.0; comparer.to_delays.len()];
+        for tones in &responses {
+            comparer.add_profile(tones, pair, &weights, &mut powers);
+        }
+        powers
+    };
+    let pairs = recording.pairs();
+    delays(comparer, pairs, &spread_evenly(pairs, ENOUGH_RESPONSES), profile)
+}
+
+/// Of `count` profiles against their mean, which is learnt from the `chosen` ones.
+fn delays(
+    comparer: &Comparer,
+    count: usize,
+    chosen: &[usize],
+    profile_of: impl Fn(usize) -> Vec<f64>,
+) -> Vec<f64> {
     let harmonics_of = |index: usize| {
-        let profile = comparer.profile(&comparer.tones(recording, index), &weights);
+        let profile = profile_of(index);
         let total = profile.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         transformed(comparer, profile.iter().map(|power| power / total))
     };
-    let some = Vec::from_iter(some_responses(recording, comparer).into_iter().map(harmonics_of));
+    let some = Vec::from_iter(chosen.iter().copied().map(harmonics_of));
 
     // The first harmonic's phase is a mean delay.
     let mut shifts = Vec::from_iter(some.iter().map(|harmonics| -harmonics[1].arg() / TAU));
@@ -51,7 +80,7 @@ pub fn delays(recording: &Recording, comparer: &Comparer) -> Vec<f64> {
 
     let usual = circular_mean(shifts.into_iter());
     let delay = |index| likeliest_shift(comparer, &harmonics_of(index), &penalty) - usual;
-    (0..recording.count()).map(delay).map(nearest_to_zero).collect()
+    (0..count).map(delay).map(nearest_to_zero).collect()
 }
 
 fn transformed(comparer: &Comparer, profile: impl Iterator<Item = f64>) -> Harmonics {

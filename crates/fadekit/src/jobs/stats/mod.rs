@@ -59,7 +59,9 @@ fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
     let mut measurement = measurement::read(data, options, job)?;
     let powers = measurement.recording.powers();
     let alignment = corrections::align(&mut measurement, options, job).within(&source)?;
-    corrections::remove_local_mean(&mut measurement, options, job).within(&source)?;
+    if let Some(window) = options.local_mean {
+        corrections::remove_local_mean(&mut measurement, window).within(&source)?;
+    }
     let Measurement { ref recording, domain, noise, .. } = measurement;
     let threshold = options.threshold();
     let level = options.coherence_level;
@@ -73,6 +75,9 @@ fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
     }
     let measured_k = taps.responses.k_factor();
     drop(taps);
+    if let (Some(k_factor), None) = (measured_k, options.local_mean) {
+        corrections::check_level(&measurement, k_factor, job).within(&source)?;
+    }
     let dopplers = dopplers(&measurement, alignment, options, job).within(&source)?;
     let noise = Noise::settle_for_k(options.measurement_snr_db, noise, job).within(&source)?;
     let k_factor = match (measured_k, &noise) {

@@ -51,7 +51,9 @@ pub struct Stats {
 pub struct Alignment {
     /// The standard deviation of their timing.
     pub timing_deviation_ns: f64,
-    /// That of their gain, if neighbours were alike enough for gain and phase to be removed.
+    /// That of the antenna pairs' timing, if they were lined up too.
+    pub antenna_timing_deviation_ns: Option<f64>,
+    /// That of the responses' gain, if neighbours were alike enough for gain and phase to be removed.
     pub gain_deviation_db: Option<f64>,
 }
 
@@ -152,6 +154,7 @@ impl Stats {
         row("K factor (linear)", self.k_factor);
         if let Some(alignment) = self.alignment {
             row("timing removed (ns RMS)", Some(alignment.timing_deviation_ns));
+            row("antennas' timing removed (ns RMS)", alignment.antenna_timing_deviation_ns);
             row("gain removed (dB RMS)", alignment.gain_deviation_db);
         }
         if let Some(noise) = &self.noise {

@@ -12,7 +12,7 @@ use crate::notice::NoticeCode;
 
 pub struct Band {
     pub tones: Vec<Tone>,
-    /// Then the response jumps where its halves meet, which needs no second notice.
+    /// Then the response jumps where its halves meet, which is not to be mended.
     looks_swapped: bool,
 }
 
@@ -69,7 +69,10 @@ fn keep_columns(values: &mut Vec<Complex64>, columns: usize, pairs: usize, kept:
 pub fn recording(batch: MatrixBatch, band: &Band, job: &mut Job) -> Result<Recording> {
     let frequencies = band.tones.iter().map(|tone| tone.frequency_hz).collect();
     let mut recording = Recording::of_tones(batch, frequencies)?;
-    let breaks = recording.remove_stray_tones()?;
+    if band.looks_swapped {
+        return Ok(recording);
+    }
+    let breaks = recording.mend_tones()?;
     let name = |tones: &[usize]| name_tones(tones.iter().map(|&tone| band.tones[tone].number));
     if !breaks.strays.is_empty() {
         let message = format!(
@@ -78,9 +81,17 @@ pub fn recording(batch: MatrixBatch, band: &Band, job: &mut Job) -> Result<Recor
         );
         job.notice(NoticeCode::EmptyTones, message);
     }
-    if !breaks.jumps.is_empty() && !band.looks_swapped {
+    if !breaks.joins.is_empty() {
         let message = format!(
-            "the response jumps at {}, as between sub-bands of another phase or gain, which widens \
+            "the phase jumps at {}, as between sub-bands or where a tone is missing from the axis; \
+             the parts were joined there, and --select keeps one alone",
+            name(&breaks.joins)
+        );
+        job.notice(NoticeCode::ToneJumps, message);
+    }
+    if !breaks.jumps.is_empty() {
+        let message = format!(
+            "the response jumps at {}, as between sub-bands of unequal gain, which widens \
              the delay spread; correct that, or keep one sub-band with --select",
             name(&breaks.jumps)
         );

@@ -1,0 +1,98 @@
+//! How alike neighbouring responses are, and in what they differ.
+
+use fadekit_core_math::Complex64;
+
+use super::comparer::{Comparer, delayed, peak_of};
+use super::profiles;
+use crate::small_scale::Recording;
+use crate::small_scale::quartiles::median;
+use crate::small_scale::recording::mean_power;
+
+/// Neighbours are alike while one leaves less than this share of the other unexplained.
+const MOST_LOSS: f64 = 0.5;
+/// Less than this share of the power is the rounding of a flat response.
+const LEAST_SHAPE: f64 = 1e-4;
+/// The change of a channel as a whole is at most about this many times that of its shape.
+const WHOLE_OVER_SHAPE: f64 = 2.5;
+/// Offsets that change less of the power than this do little harm.
+const LEAST_LOSS: f64 = 0.02;
+
+/// How much of a response its neighbour leaves unexplained, as shares of the power.
+#[derive(Clone, Copy)]
+pub struct Neighbours {
+    /// With the best gain, phase and delay for each.
+    aligned_loss: f64,
+    /// As they stand. The phase counts only with times, and less the turn that a whole record shares.
+    plain_loss: f64,
+    /// What a single path leaves of a response. Only this part can show that two are one channel.
+    shape: f64,
+}
+
+impl Neighbours {
+    /// From pairs all over the `recording`; `None` if there are none.
+    pub fn of(recording: &Recording, comparer: &Comparer) -> Option<Self> {
+        let record_starts = Vec::from_iter(recording.record_ranges().map(|record| record.start));
+        let record_of = |index: usize| record_starts.partition_point(|&start| start <= index);
+        let is_timed = !record_starts.is_empty();
+
+        let mut aligned_losses = Vec::new();
+        let mut shapes = Vec::new();
+        let mut overlaps: Vec<(usize, Complex64)> = Vec::new();
+        let mut power = 0.0;
+        for index in profiles::some_responses(recording, comparer) {
+            if index == 0 || record_of(index - 1) != record_of(index) {
+                continue;
+            }
+            let [before, own] = [index - 1, index].map(|k| comparer.tones(recording, k));
+            let powers = [&before, &own].map(|tones| mean_power(tones));
+            if !powers.iter().all(|power| power.is_normal()) {
+                continue;
+            }
+            aligned_losses.push(comparer.best_match(&before, &own).loss);
+            shapes.push(beyond_one_path(&own, recording.pairs(), comparer));
+            let overlap: Complex64 = before.iter().zip(&own).map(|(a, b)| a.conj() * b).sum();
+            let group = if is_timed { record_of(index) } else { index };
+            overlaps.push((group, overlap / own.len() as f64));
+            power += crate::mean(&powers);
+        }
+        if overlaps.is_empty() {
+            return None;
+        }
+        let of_group = |group: &[(usize, Complex64)]| {
+            group.iter().map(|(_, overlap)| overlap).sum::<Complex64>().norm()
+        };
+        let shared: f64 = overlaps.chunk_by(|(a, _), (b, _)| a == b).map(of_group).sum();
+        Some(Self {
+            aligned_loss: median(&aligned_losses),
+            plain_loss: 1.0 - (shared / power).powi(2),
+            shape: median(&shapes),
+        })
+    }
+
+    pub fn are_alike(self) -> bool {
+        self.aligned_loss < MOST_LOSS
+    }
+
+    /// Whether a neighbour explains more than half of what a single path does not.
+    pub fn share_a_shape(self) -> bool {
+        self.shape > LEAST_SHAPE && self.aligned_loss < self.shape / 2.0
+    }
+
+    /// Motion changes the shape of a response along with its gain and phase. Offsets do not.
+    pub fn have_own_offsets(self) -> bool {
+        let from_motion = WHOLE_OVER_SHAPE * self.aligned_loss / self.shape;
+        self.share_a_shape() && self.plain_loss > LEAST_LOSS + from_motion
+    }
+}
+
+/// The share of the power of these `tones` that the strongest path of each antenna pair leaves.
+fn beyond_one_path(tones: &[Complex64], pairs: usize, comparer: &Comparer) -> f64 {
+    let weights = vec![1.0; comparer.bins];
+    let strongest = |pair: usize| {
+        let mut profile = vec![0.0; comparer.to_delays.len()];
+        comparer.add_profile(tones, pair, &weights, &mut profile);
+        let own = Vec::from_iter(tones[pair..].iter().step_by(pairs).copied());
+        delayed(&own, 1, -peak_of(&profile)).iter().sum::<Complex64>() / comparer.bins as f64
+    };
+    1.0 - mean_power(&Vec::from_iter((0..pairs).map(strongest))) / mean_power(tones)
+}
