@@ -29,6 +29,8 @@ const LONGEST_STRETCH: usize = 128;
 /// Longer ones than this are cut further until there are so many, for each half to show the channel.
 const SHORT_STRETCH: usize = 32;
 const FEWEST_LONG_STRETCHES: usize = 8;
+/// None is cut shorter than this, where the weakest part of any channel would pass for a floor.
+const SHORTEST_CUT: usize = 8;
 const RUNS_OF_STRETCHES: usize = 4;
 /// The observations for each dimension of the covariance, at the least.
 const OBSERVATIONS_A_DIMENSION: usize = 4;
@@ -170,7 +172,8 @@ impl Stretches {
         let live = Vec::from_iter((0..positions).filter(|&position| 2 * counts[position] >= most));
 
         let mut length = live.len().min(LONGEST_STRETCH);
-        while length >= 2 {
+        let shortest = length.clamp(2, SHORTEST_CUT);
+        while length >= shortest {
             let complete = table.chunks_exact(positions).flat_map(|line| {
                 let at = move |run: &[usize]| run.iter().map(|&position| line[position]).collect();
                 live.chunks_exact(length).filter_map(at)

@@ -23,6 +23,8 @@ const LAG_TOLERANCE: f64 = 0.05;
 
 /// A smaller change than this share of the mean power does no harm.
 const LEAST_BREAK: f64 = 0.02;
+/// A receiver's filter turns the outermost tones sharply, but by less than this.
+const LEAST_BREAK_AT_EDGE: f64 = 1.0;
 /// A break is at least this many times the usual change, over the band, nearby, and next to it.
 pub(super) const BREAK_OVER_USUAL: f64 = 4.0;
 /// It also exceeds the ratio of upper quartile and median to this power: 32 for the noise of one
@@ -139,8 +141,11 @@ impl<'a> Continuity<'a> {
         let mut breaks = Vec::new();
         for to in 1..self.tones.len() {
             let Some(lag) = self.lag(to - 1, to) else { continue };
+            let change = self.change(to - 1, to, lag);
+            let is_at_edge = to == 1 || to + 1 == self.tones.len();
             if let Some(changes) = by_lag.entry(lag).or_insert_with(|| self.changes(lag))
-                && changes.is_break(to - 1, self.change(to - 1, to, lag), lag)
+                && changes.is_break(to - 1, change, lag)
+                && (!is_at_edge || change > LEAST_BREAK_AT_EDGE)
             {
                 breaks.push(to);
             }

@@ -140,7 +140,7 @@ impl Responses {
         let mut powers = self.mean_powers();
         let levels = threshold.in_delay(&powers, self.impulses.len() / self.taps)?;
         let start = if self.is_windowed() {
-            start_of(&powers, levels.threshold)
+            start_of(&powers, &levels)
         } else {
             Start { tap: 0, is_uncertain: false }
         };

@@ -2,9 +2,13 @@
 
 use std::ops::Range;
 
+use super::threshold::Levels;
+
 /// A tap that does not count is weak below the middle between peak and floor in dB, and in any case
 /// 30 dB below the peak.
 const ALWAYS_WEAK: f64 = 1e-3;
+/// It is also weak up to this many times the floor, which the noise of one response reaches.
+const HIGHEST_NOISE: f64 = 20.0;
 /// A run of weak taps is long from this part of the period on. What comes less far ahead of the
 /// strong taps is taken to come before them.
 const PARTS_FOR_A_LONG_RUN: usize = 8;
@@ -21,17 +25,19 @@ pub(super) struct Start {
     pub is_uncertain: bool,
 }
 
-/// In periodic `powers`, of which those from `threshold` on count.
+/// In periodic `powers` with these `levels`.
 ///
 /// It is the middle of the longest run of weak taps. But an echo more than half a period late lies
 /// beyond the longest run. So another long run is taken if that moves only a faint echo to the end,
 /// or the lesser part of the power, and all delays then follow the delay 0.
-pub(super) fn start_of(powers: &[f64], threshold: f64) -> Start {
+pub(super) fn start_of(powers: &[f64], levels: &Levels) -> Start {
+    let threshold = levels.threshold;
     let taps = powers.len();
     let top = powers.iter().copied().fold(0.0, f64::max);
     let floor = powers.iter().copied().fold(f64::INFINITY, f64::min);
     let peak = powers.iter().position(|&power| power == top).unwrap_or(0);
     let limit = (top * floor).sqrt().max(ALWAYS_WEAK * top);
+    let limit = limit.max(HIGHEST_NOISE * levels.noise.unwrap_or(0.0));
     let from_peak = Vec::from_iter((0..taps).map(|k| powers[(peak + k) % taps]));
 
     let runs = runs_where(&from_peak, |power| power <= limit && power < threshold);

@@ -140,8 +140,7 @@ impl Prior {
         }
         let values = Vec::from_iter(values.iter().map(|z| z / power.sqrt()));
         let bins = grid.count().min(MOST_BINS);
-        let flat = Periodogram { powers: vec![1.0 / bins as f64; bins] };
-        let mut prior = Self::new(&flat, lowest, FIRST_NOISE);
+        let mut prior = Self::new(&first_spectrum(grid, &values, width, bins), lowest, FIRST_NOISE);
         for _ in 0..ITERATIONS {
             let mut even = Vec::with_capacity(grid.count() * width);
             // The likelihood is highest in the noise where |R⁻¹x|² is the trace of R⁻¹.
@@ -242,6 +241,32 @@ impl Prior {
 fn cores(grid: &Places) -> impl Iterator<Item = Range<usize>> + use<> {
     let samples = grid.places.len();
     (0..samples).step_by(CORE).map(move |first| first..samples.min(first + CORE))
+}
+
+/// A broad peak where the closest samples point, which are the only ones without aliases: the
+/// spectrum of a first-order autoregression. From a flat one, an alias may keep some of the power.
+fn first_spectrum(grid: &Places, values: &[Complex64], width: usize, bins: usize) -> Periodogram {
+    /// In steps.
+    const CLOSE: f64 = 1.5;
+    /// It leaves the far side 25 dB down, from where a true path still comes back.
+    const MOST_CORRELATION: f64 = 0.9;
+
+    let mut product = Complex64::ZERO;
+    let mut energy = f64::MIN_POSITIVE;
+    for (both, step) in values.windows(2 * width).step_by(width).zip(steps_of(&grid.places)) {
+        if step < CLOSE {
+            let (before, after) = both.split_at(width);
+            product += before.iter().zip(after).map(|(a, b)| a.conj() * b).sum::<Complex64>();
+            energy += both.iter().map(Complex64::norm_sqr).sum::<f64>() / 2.0;
+        }
+    }
+    let size = (product.norm() / energy).min(MOST_CORRELATION);
+    let mut spectrum = Periodogram { powers: vec![0.0; bins] };
+    for bin in 0..bins {
+        let pole = Complex64::from_polar(size, product.arg() - TAU * spectrum.frequency(bin));
+        spectrum.powers[bin] = (1.0 - size * size) / (1.0 - pole).norm_sqr() / bins as f64;
+    }
+    spectrum
 }
 
 /// Welch's spectrum of so many `bins`, averaged over `width` series that stand side by side.

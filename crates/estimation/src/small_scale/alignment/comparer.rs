@@ -46,6 +46,22 @@ pub fn delayed(tones: &[Complex64], pairs: usize, delay: f64) -> Vec<Complex64> 
     turned
 }
 
+/// The inner product of the `first` and the `second` tones, for each antenna pair.
+pub fn overlaps(first: &[Complex64], second: &[Complex64], pairs: usize) -> Vec<Complex64> {
+    let mut sums = vec![Complex64::ZERO; pairs];
+    for (a, b) in first.chunks_exact(pairs).zip(second.chunks_exact(pairs)) {
+        sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum += a.conj() * b);
+    }
+    sums
+}
+
+/// One minus the squared correlation of two responses that have this `overlap`; 1 if either is zero.
+fn loss_of(overlap: f64, first: &[Complex64], second: &[Complex64]) -> f64 {
+    let likeness =
+        overlap / first.len() as f64 / mean_power(first).sqrt() / mean_power(second).sqrt();
+    if likeness.is_finite() { (1.0 - likeness.powi(2)).max(0.0) } else { 1.0 }
+}
+
 /// Where periodic `heights` peak, between their samples and as a share of the period.
 pub fn peak_of(heights: &[f64]) -> f64 {
     let count = heights.len();
@@ -131,6 +147,15 @@ impl Comparer {
         series
     }
 
+    /// The share of the `second` tones' power that the `first` do not explain with the best gain and
+    /// delay, if each antenna pair may have its own phase.
+    pub fn loss_with_free_phases(&self, first: &[Complex64], second: &[Complex64]) -> f64 {
+        let cross = Vec::from_iter(first.iter().zip(second).map(|(a, b)| a.conj() * b));
+        let delay = peak_of(&self.profile(&cross, &vec![1.0; self.bins]));
+        let overlaps = overlaps(first, &delayed(second, self.pairs, -delay), self.pairs);
+        loss_of(overlaps.into_iter().map(Complex64::norm).sum(), first, second)
+    }
+
     /// The least-squares fit of the `first` tones to the `second`, over gain, phase and delay.
     pub fn best_match(&self, first: &[Complex64], second: &[Complex64]) -> Match {
         let matrices = first.chunks_exact(self.pairs).zip(second.chunks_exact(self.pairs));
@@ -158,8 +183,6 @@ impl Comparer {
                 delay += step;
             }
         }
-        let size = first.len() as f64;
-        let likeness = overlap.norm() / size / mean_power(first).sqrt() / mean_power(second).sqrt();
-        Match { delay, loss: (1.0 - likeness.powi(2)).max(0.0) }
+        Match { delay, loss: loss_of(overlap.norm(), first, second) }
     }
 }

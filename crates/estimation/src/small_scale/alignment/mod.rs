@@ -12,7 +12,7 @@ mod profiles;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use comparer::{Comparer, delayed};
+use comparer::{Comparer, delayed, overlaps};
 use fadekit_core_math::{Complex64, Result, check, power_to_db};
 use need::LinedUp;
 pub use need::Misalignment;
@@ -97,11 +97,18 @@ impl Recording {
         if are_alike {
             self.find_levels(&mut offsets);
         }
-        if are_alike && is_timed {
-            self.follow(&comparer, &mut offsets);
-        }
+        let pairs = self.pairs();
+        let phases = match neighbours {
+            Some(neighbours) if are_alike && is_timed => {
+                self.follow(&comparer, &mut offsets, neighbours.have_free_phases)
+            }
+            _ => vec![Complex64::ONE; self.count() * pairs],
+        };
         self.keep_on_taps(&mut offsets, are_alike);
-        self.remove(&comparer, |response, _| offsets[response])?;
+        self.remove(&comparer, |response, pair| {
+            let Offset { delay, gain } = offsets[response];
+            Offset { delay, gain: gain * phases[response * pairs + pair] }
+        })?;
 
         let antennas = self.antenna_offsets(&comparer, &Threshold::default())?;
         if let Some(LinedUp { offsets, .. }) = &antennas {
@@ -146,32 +153,53 @@ impl Recording {
         }
     }
 
-    /// Adds the phase and the fine timing to the `offsets`, by matching each response to a running
-    /// mean of those before it in its record.
-    fn follow(&self, comparer: &Comparer, offsets: &mut [Offset]) {
+    /// Matches each response to a running mean of those before it in its record. It adds the fine
+    /// timing to the `offsets`, and gives the phase of each response and antenna pair. The pairs
+    /// share one unless their phases `are_free`.
+    fn follow(
+        &self,
+        comparer: &Comparer,
+        offsets: &mut [Offset],
+        are_free: bool,
+    ) -> Vec<Complex64> {
+        let pairs = self.pairs();
+        let phases_of = |reference: &[Complex64], tones: &[Complex64]| {
+            let mut overlaps = overlaps(reference, tones, pairs);
+            if !are_free {
+                overlaps = vec![overlaps.iter().sum(); pairs];
+            }
+            Vec::from_iter(overlaps.into_iter().map(|overlap| Complex64::cis(overlap.arg())))
+        };
+        let turned_back = |tones: &[Complex64], phases: &[Complex64]| {
+            Vec::from_iter(
+                tones.iter().zip(phases.iter().cycle()).map(|(z, phase)| z * phase.conj()),
+            )
+        };
+
+        let mut all_phases = Vec::with_capacity(offsets.len() * pairs);
         for record in self.record_ranges() {
             let mut reference: Vec<Complex64> = Vec::new();
             for (index, offset) in record.clone().zip(&mut offsets[record]) {
-                let mut own = delayed(&comparer.tones(self, index), self.pairs(), -offset.delay);
+                let mut own = delayed(&comparer.tones(self, index), pairs, -offset.delay);
                 own.iter_mut().for_each(|z| *z /= offset.gain);
                 if reference.is_empty() {
-                    reference = own;
-                    continue;
+                    reference.clone_from(&own);
                 }
-                let found = comparer.best_match(&reference, &own);
+                let found = comparer
+                    .best_match(&reference, &turned_back(&own, &phases_of(&reference, &own)));
                 // The poorer the match, the more the profile's timing is trusted.
                 let fine = found.delay * (1.0 - ANCHORING - found.loss).max(0.0);
-                let own = delayed(&own, self.pairs(), -fine);
-                let overlap: Complex64 =
-                    reference.iter().zip(&own).map(|(r, z)| r.conj() * z).sum();
-                let phase = Complex64::cis(overlap.arg());
-                for (mean, z) in reference.iter_mut().zip(own) {
-                    *mean += RENEWAL * (z / phase - *mean);
-                }
                 offset.delay += fine;
-                offset.gain *= phase;
+
+                let own = delayed(&own, pairs, -fine);
+                let phases = phases_of(&reference, &own);
+                for (mean, z) in reference.iter_mut().zip(turned_back(&own, &phases)) {
+                    *mean += RENEWAL * (z - *mean);
+                }
+                all_phases.extend(phases);
             }
         }
+        all_phases
     }
 
     /// Moving a path off its tap would give it skirts. So `offsets` of taps lose the fraction of a

@@ -5,7 +5,7 @@ use fadekit_core_math::Complex64;
 use super::comparer::{Comparer, delayed, peak_of};
 use super::profiles;
 use crate::small_scale::Recording;
-use crate::small_scale::quartiles::median;
+use crate::small_scale::quartiles::{median, upper_quartile};
 use crate::small_scale::recording::mean_power;
 
 /// Neighbours are alike while one leaves less than this share of the other unexplained.
@@ -14,6 +14,8 @@ const MOST_LOSS: f64 = 0.5;
 const LEAST_SHAPE: f64 = 1e-4;
 /// The change of a channel as a whole is at most about this many times that of its shape.
 const WHOLE_OVER_SHAPE: f64 = 2.5;
+/// Free phases take this many times more out of the loss than they could of a moving channel's.
+const JUMPS_OVER_MOTION: f64 = 6.0;
 /// Offsets that change less of the power than this do little harm.
 const LEAST_LOSS: f64 = 0.02;
 
@@ -26,6 +28,9 @@ pub struct Neighbours {
     plain_loss: f64,
     /// What a single path leaves of a response. Only this part can show that two are one channel.
     shape: f64,
+    /// Whether each antenna pair's phase jumps by itself, as it does by quarter turns in the Intel
+    /// 5300. The aligned loss is then without those jumps.
+    pub have_free_phases: bool,
 }
 
 impl Neighbours {
@@ -36,6 +41,7 @@ impl Neighbours {
         let is_timed = !record_starts.is_empty();
 
         let mut aligned_losses = Vec::new();
+        let mut free_losses = Vec::new();
         let mut shapes = Vec::new();
         let mut overlaps: Vec<(usize, Complex64)> = Vec::new();
         let mut power = 0.0;
@@ -49,6 +55,7 @@ impl Neighbours {
                 continue;
             }
             aligned_losses.push(comparer.best_match(&before, &own).loss);
+            free_losses.push(comparer.loss_with_free_phases(&before, &own));
             shapes.push(beyond_one_path(&own, recording.pairs(), comparer));
             let overlap: Complex64 = before.iter().zip(&own).map(|(a, b)| a.conj() * b).sum();
             let group = if is_timed { record_of(index) } else { index };
@@ -62,8 +69,13 @@ impl Neighbours {
             group.iter().map(|(_, overlap)| overlap).sum::<Complex64>().norm()
         };
         let shared: f64 = overlaps.chunk_by(|(a, _), (b, _)| a == b).map(of_group).sum();
+        // Motion changes amplitudes as much as phases. The jumps need not come at every response.
+        let free_loss = median(&free_losses);
+        let have_free_phases = upper_quartile(&aligned_losses)
+            > LEAST_LOSS + JUMPS_OVER_MOTION * upper_quartile(&free_losses);
         Some(Self {
-            aligned_loss: median(&aligned_losses),
+            have_free_phases,
+            aligned_loss: if have_free_phases { free_loss } else { median(&aligned_losses) },
             plain_loss: 1.0 - (shared / power).powi(2),
             shape: median(&shapes),
         })

@@ -97,6 +97,8 @@ pub struct DopplerStats {
     pub mean_doppler_hz: f64,
     /// The RMS spread around it.
     pub doppler_spread_hz: f64,
+    /// From one bin of the spectrum to the next. A spread far below it is only known to be small.
+    pub doppler_resolution_hz: f64,
     /// Where the correlation over time falls to the coherence level, if it does.
     pub coherence_time_s: Option<f64>,
 }
@@ -128,6 +130,7 @@ impl DopplerStats {
         Ok(Self {
             mean_doppler_hz: dopplers.mean_shift,
             doppler_spread_hz: dopplers.rms_spread,
+            doppler_resolution_hz: dopplers.powers[1].0 - dopplers.powers[0].0,
             coherence_time_s: dopplers.coherence_time(coherence_level)?,
         })
     }
@@ -149,6 +152,7 @@ impl Stats {
         if let Some(dopplers) = &self.dopplers {
             row("mean Doppler shift (Hz)", Some(dopplers.mean_doppler_hz));
             row("RMS Doppler spread (Hz)", Some(dopplers.doppler_spread_hz));
+            row("resolution (Hz)", Some(dopplers.doppler_resolution_hz));
             row("coherence time (s)", dopplers.coherence_time_s);
         }
         row("K factor (linear)", self.k_factor);
