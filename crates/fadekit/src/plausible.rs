@@ -8,6 +8,7 @@ use crate::notice::NoticeCode;
 pub enum Frequency {
     Carrier,
     Bandwidth,
+    ToneSpacing,
     /// Of IQ samples.
     SampleRate,
     /// Of fading gains, which need only be faster than the fading.
@@ -19,6 +20,7 @@ impl Frequency {
         match self {
             Self::Carrier => "carrier",
             Self::Bandwidth => "bandwidth",
+            Self::ToneSpacing => "tone spacing",
             Self::SampleRate | Self::GainRate => "sample rate",
         }
     }
@@ -31,7 +33,7 @@ impl Frequency {
 
         match self {
             Self::Carrier => hz < LOWEST_CARRIER_HZ,
-            Self::Bandwidth => hz < NARROWEST_BAND_HZ,
+            Self::Bandwidth | Self::ToneSpacing => hz < NARROWEST_BAND_HZ,
             // A rate of 1 counts time in samples.
             Self::SampleRate => hz < NARROWEST_BAND_HZ && hz != 1.0,
             // 100 gains a second are usual, but 30.72 are not.
@@ -48,6 +50,7 @@ pub fn frequency(kind: Frequency, hz: impl Into<Option<f64>>, job: &mut Job) {
     let Some(hz) = hz.into().filter(|&hz| kind.is_unlikely(hz)) else { return };
     let (unit, exponent) = match kind {
         Frequency::Carrier if hz < MOST_GHZ => ("GHz", 9),
+        Frequency::ToneSpacing => ("kHz", 3),
         _ => ("MHz", 6),
     };
     let message = format!(

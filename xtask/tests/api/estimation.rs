@@ -111,6 +111,18 @@ sweep! { series, p:
         (responses.k_factor(), responses.delays(&threshold)?, responses.dopplers(p.x(1e-3), &threshold).map(|own| (own.coherence_time(0.5).ok(), own)).ok())
     };
     Responses::from_frequency_responses(&MatrixBatch::new((2, 1), p.noise(128))?, p.n(8), p.n(8), p.x(1e6))?.delays(&Threshold::default()).ok();
+    {
+        let tones = Vec::from_iter((0..9).map(|k| p.x(1e6 * f64::from(k + k / 5))));
+        let times = Vec::from_iter((0..10).map(|k| p.x(1e-3 * f64::from(k + k / 5))));
+        let mut recording = Recording::of_tones(MatrixBatch::new((2, 1), p.noise(180))?, tones)?.with_times(vec![times])?;
+        recording.remove_levels(&p.list(&[1.0; 10]))?;
+        (recording.mend_tones()?, recording.misalignment(&Threshold::default())?, recording.align()?, recording.unexplained_in_tones(), recording.powers(), recording.part(p.n(1)..p.n(3)), recording.responses()?, recording.at_even_times()?)
+    };
+    {
+        let mut recording = Recording::of_taps(MatrixBatch::new((2, 1), p.noise(128))?, p.n(16), p.x(1e-8))?;
+        (recording.misalignment(&Threshold::default())?, recording.align()?, recording.responses()?.without_skirts(&Threshold::default())?)
+    };
+    (UnusedTones::find(&p.noise(64), p.n(16), p.n(2))?, halves_look_swapped(&p.noise(64), p.n(16), p.n(2), &[p.n(3)])?);
     (Periodogram::new(&p.noise(16), p.n(16), Window::Hann)?, yule_walker(&p.noise(16), p.n(2))?, burg(&p.noise(16), p.n(2))?);
 }
 

@@ -18,9 +18,9 @@ fn stats_names_what_would_distort_a_spread() {
         1e-3,
     );
     folder.fails(
-        "stats h.npy --axes freq --tone-spacing-hz 1e6 --select freq=0:30,33:",
+        "stats h.npy --axes delay --delay-step-ns 10 --select delay=0:30,33:",
         1,
-        "gap in freq",
+        "gap in delay",
     );
 
     folder.write("real.csv", "1\n0.5\n0.2\n");

@@ -100,7 +100,7 @@ fn a_touchstone_file_brings_its_frequencies() {
         100.0,
         1e-6,
     );
-    folder.fails("stats link.s2p --select freq=0:50,100:150", 1, "not evenly spaced");
+    near(&folder.json("stats link.s2p --select freq=0:90,100:")["delay_spread_ns"], 50.0, 1e-3);
 }
 
 #[test]

@@ -18,6 +18,7 @@ mod manual;
 mod measured;
 mod models;
 mod ray_tracers;
+mod responses;
 mod small_scale;
 mod sounding;
 mod stored;

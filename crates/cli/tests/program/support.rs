@@ -129,3 +129,9 @@ pub fn warns(result: &Value, text: &str) -> bool {
         .iter()
         .any(|warning| warning.as_str().unwrap().contains(text))
 }
+
+/// Of the notices of a `result`, in their order.
+pub fn codes(result: &Value) -> Vec<&str> {
+    let notices = result["notices"].as_array().unwrap();
+    notices.iter().map(|notice| notice["code"].as_str().unwrap()).collect()
+}

@@ -3,20 +3,11 @@
 use fadekit::core_math::{Complex64, Stream};
 use serde_json::Value;
 
-use crate::support::{Folder, near, number};
+use crate::support::{Folder, codes, near, number};
 
 const WIDEBAND: &str = "generate channel --model lte-eva --rx 4 --tx 3 --rx-corr 0.9 --tx-corr 0.8 \
                         --bandwidth-hz 5e6 --tones 64 -n 100 -o clean.npy";
 const AXES: &str = "--axes sample,freq,rx,tx";
-
-fn codes(result: &Value) -> Vec<&str> {
-    result["notices"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|notice| notice["code"].as_str().unwrap())
-        .collect()
-}
 
 /// Writes `clean.npy` with noise at this SNR as `noisy.npy`.
 fn add_noise(folder: &Folder, snr_db: f64) {

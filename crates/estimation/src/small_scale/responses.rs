@@ -103,7 +103,7 @@ pub(super) fn records(batch: &MatrixBatch, times: usize, bins: usize) -> Result<
 
 /// Whether each of the `count` tones of these `spectra` lies in the band that was sounded. An oversampled
 /// response is empty outside it, which is not fading.
-fn in_band(spectra: &[Complex64], count: usize) -> Vec<bool> {
+pub(super) fn in_band(spectra: &[Complex64], count: usize) -> Vec<bool> {
     /// Powers are smoothed over this part of all tones to either side, so that a fade is not taken for the edge.
     const PART: usize = 16;
     /// About this many tones to either side stand for that part.

@@ -16,6 +16,8 @@ const FEWEST_TAPS: usize = 16;
 const OUTSIDE: f64 = 1e-5;
 /// The window lowers a skirt by this factor from the third tap on, and true taps only by chance.
 const SKIRT_FALL: f64 = 30.0;
+/// A short skirt falls only by this factor. It shows by making up most of the spread.
+const NEAR_SKIRT_FALL: f64 = 8.0;
 /// What is left in its place may be this many times the noise floor.
 const NOISE_MARGIN: f64 = 4.0;
 /// So many such taps in a row are no chance.
@@ -66,14 +68,19 @@ impl Responses {
             }
             let Ok(cured) = windowed.delays(threshold) else { continue };
             // A skirt cannot be seen to fall below the noise.
-            let noise = cured.noise_power.unwrap_or(0.0);
-            let is_skirt = |tap: usize| {
+            let noise = NOISE_MARGIN * cured.noise_power.unwrap_or(0.0);
+            let falls_by = |tap: usize, factor: f64| {
                 powers[tap] >= plain.threshold
-                    && SKIRT_FALL * (remaining[tap] - NOISE_MARGIN * noise) < powers[tap]
+                    && factor * (remaining[tap] - noise) < powers[tap]
                     && remaining[tap] < powers[tap] / 2.0
             };
-            let runs = runs_where(&Vec::from_iter(0..self.taps), is_skirt);
-            if runs.iter().any(|run| run.len() >= FEWEST_SKIRT_TAPS)
+            let taps = Vec::from_iter(0..self.taps);
+            let runs = runs_where(&taps, |tap| falls_by(tap, SKIRT_FALL));
+            let has_long_skirt = runs.iter().any(|run| run.len() >= FEWEST_SKIRT_TAPS);
+            let is_mostly_skirts =
+                share_of_spread(&powers, plain.threshold, |tap| falls_by(tap, NEAR_SKIRT_FALL))
+                    > 0.5;
+            if (has_long_skirt || is_mostly_skirts)
                 && plain.rms_spread > LEAST_WIDENING * cured.rms_spread
             {
                 return Ok(Some(windowed));
@@ -98,6 +105,16 @@ impl Responses {
             ..*self
         }
     }
+}
+
+/// The share that the `chosen` taps have in the variance of delay, over the `powers` that reach a `threshold`.
+fn share_of_spread(powers: &[f64], threshold: f64, chosen: impl Fn(usize) -> bool) -> f64 {
+    let counted = || powers.iter().copied().enumerate().filter(|&(_, power)| power >= threshold);
+    let total: f64 = counted().map(|(_, power)| power).sum();
+    let mean = counted().map(|(tap, power)| tap as f64 * power).sum::<f64>() / total;
+    let moment = |(tap, power): (usize, f64)| (tap as f64 - mean).powi(2) * power;
+    counted().filter(|&(tap, _)| chosen(tap)).map(moment).sum::<f64>()
+        / counted().map(moment).sum::<f64>()
 }
 
 /// The bands that responses of so many `taps` may have had, from their `tones`.

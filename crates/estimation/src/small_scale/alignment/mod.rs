@@ -41,7 +41,8 @@ pub struct Alignment {
     /// That of the responses' gains in dB, if gain and phase were removed. They are not where neighbouring
     /// responses differ, since they cannot be told from fading there.
     pub gain_deviation_db: Option<f64>,
-    /// Whether one path holds nearly all of each response, so that its fading went with the gain and phase.
+    /// Whether fading went with the gains: the channel is flat, or moves and has few paths and
+    /// antennas. The K factor is then too high.
     pub took_fading: bool,
 }
 
@@ -123,7 +124,9 @@ impl Recording {
             timing_deviation: timing_deviation(&offsets),
             antenna_timing_deviation: antennas.map(|it| timing_deviation(&it.offsets)),
             gain_deviation_db: are_alike.then(|| deviation(gains_db)),
-            took_fading: are_alike && !has_shape,
+            took_fading: are_alike
+                && (!has_shape
+                    || neighbours.is_some_and(|it| it.total_power_fades(self, &comparer))),
         })
     }
 

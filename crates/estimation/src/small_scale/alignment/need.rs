@@ -5,6 +5,8 @@ use fadekit_core_math::Result;
 use super::comparer::Comparer;
 use super::neighbours::Neighbours;
 use super::{FEWEST_BINS, Offset, deviation, profiles};
+use crate::small_scale::recording::{Bins, mean_power};
+use crate::small_scale::responses::in_band;
 use crate::small_scale::{Recording, Threshold};
 
 /// Fewer responses may be alike by chance.
@@ -86,6 +88,17 @@ impl Recording {
         some.line_up(comparer, delays, |_, pair| pair, threshold)
     }
 
+    /// In one period. Taps that are finer than their band resolves count for fewer.
+    fn resolvable_taps(&self, comparer: &Comparer) -> f64 {
+        let Bins::Taps { count, .. } = self.bins else { return comparer.bins as f64 };
+        let responses =
+            Vec::from_iter((0..self.count()).flat_map(|index| comparer.tones(self, index)));
+        let amplitudes =
+            responses.chunks_exact(self.pairs()).map(|matrix| mean_power(matrix).sqrt().into());
+        in_band(&Vec::from_iter(amplitudes), count).into_iter().filter(|&inside| inside).count()
+            as f64
+    }
+
     /// Enough responses for a mean profile, without their times.
     fn excerpt(&self, comparer: &Comparer) -> Self {
         let chosen = profiles::some_responses(self, comparer);
@@ -102,7 +115,7 @@ impl Recording {
         pick: fn(usize, usize) -> usize,
         threshold: &Threshold,
     ) -> Result<Option<LinedUp>> {
-        let taps = self.even_bins() as f64;
+        let taps = self.resolvable_taps(comparer);
         if (deviation(delays.iter().copied()) * taps).powi(2) < LEAST_VARIANCE {
             return Ok(None);
         }

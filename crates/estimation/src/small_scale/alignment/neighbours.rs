@@ -1,5 +1,7 @@
 //! How alike neighbouring responses are, and in what they differ.
 
+use std::ops::Range;
+
 use fadekit_core_math::Complex64;
 
 use super::comparer::{Comparer, delayed, peak_of};
@@ -24,6 +26,8 @@ const LEAST_LOSS: f64 = 0.02;
 pub struct Neighbours {
     /// With the best gain, phase and delay for each.
     aligned_loss: f64,
+    /// Its mean in place of the median, which is larger if the steps in time are uneven.
+    mean_aligned_loss: f64,
     /// As they stand. The phase counts only with times, and less the turn that a whole record shares.
     plain_loss: f64,
     /// What a single path leaves of a response. Only this part can show that two are one channel.
@@ -70,12 +74,13 @@ impl Neighbours {
         };
         let shared: f64 = overlaps.chunk_by(|(a, _), (b, _)| a == b).map(of_group).sum();
         // Motion changes amplitudes as much as phases. The jumps need not come at every response.
-        let free_loss = median(&free_losses);
         let have_free_phases = upper_quartile(&aligned_losses)
             > LEAST_LOSS + JUMPS_OVER_MOTION * upper_quartile(&free_losses);
+        let losses = if have_free_phases { free_losses } else { aligned_losses };
         Some(Self {
             have_free_phases,
-            aligned_loss: if have_free_phases { free_loss } else { median(&aligned_losses) },
+            aligned_loss: median(&losses),
+            mean_aligned_loss: crate::mean(&losses),
             plain_loss: 1.0 - (shared / power).powi(2),
             shape: median(&shapes),
         })
@@ -90,9 +95,39 @@ impl Neighbours {
         self.shape > LEAST_SHAPE && self.aligned_loss < self.shape / 2.0
     }
 
+    /// Whether the total power of an aligned `recording` must have faded by itself. A channel that
+    /// moves through D dimensions does so by a variance of 1/D, and is that much alike far apart.
+    pub fn total_power_fades(self, recording: &Recording, comparer: &Comparer) -> bool {
+        /// Against the likeness of neighbours. Below this the fading is negligible, and above it the channel is still.
+        const FAR_LIKENESS: Range<f64> = 0.08..0.75;
+
+        let count = recording.count();
+        let whole = 0..count;
+        let record_of = |index: usize| {
+            recording
+                .record_ranges()
+                .find(|record| record.contains(&index))
+                .unwrap_or(whole.clone())
+        };
+        let likeness = |index: usize| {
+            let record = record_of(index);
+            let far = record.start + (index - record.start + record.len() / 2) % record.len();
+            let [own, far] = [index, far].map(|k| comparer.tones(recording, k));
+            1.0 - if self.have_free_phases {
+                comparer.loss_with_free_phases(&own, &far)
+            } else {
+                comparer.best_match(&own, &far).loss
+            }
+        };
+        let chosen = profiles::some_responses(recording, comparer);
+        let far_likeness = median(&Vec::from_iter(chosen.into_iter().map(likeness)));
+        FAR_LIKENESS.contains(&(far_likeness / (1.0 - self.aligned_loss)))
+    }
+
     /// Motion changes the shape of a response along with its gain and phase. Offsets do not.
     pub fn have_own_offsets(self) -> bool {
-        let from_motion = WHOLE_OVER_SHAPE * self.aligned_loss / self.shape;
+        let from_motion =
+            WHOLE_OVER_SHAPE * self.mean_aligned_loss.max(self.aligned_loss) / self.shape;
         self.share_a_shape() && self.plain_loss > LEAST_LOSS + from_motion
     }
 }

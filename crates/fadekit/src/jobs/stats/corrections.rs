@@ -59,9 +59,9 @@ fn checked(alignment: fadekit_estimation::small_scale::Alignment, job: &mut Job)
     if alignment.took_fading {
         job.notice(
             NoticeCode::FadingRemoved,
-            "the responses have too little shape to tell their own gain and phase from fading, so \
-             aligning took both: the K factor is too high and the Doppler spread too low; \
-             a wider band cures that",
+            "the channel has too few paths and antennas to tell its fading from each response's own \
+             gain and phase, so aligning took some of it: the K factor is too high and the Doppler \
+             spread too low; a wider band or more antennas cure that",
         );
     }
     Alignment {

@@ -15,7 +15,12 @@ use crate::error::{Context, Result, ensure, usage};
 use crate::input::{Data, Input, read_array};
 use crate::job::Job;
 use crate::notice::NoticeCode;
-use crate::units::NANOSECOND;
+use crate::plausible::{self, Frequency};
+use crate::text::significant;
+use crate::units::{NANOSECOND, NS_PER_SECOND};
+
+/// A finer step in delay was rather meant in seconds.
+const FINEST_STEP_NS: f64 = 1e-4;
 
 /// A response of fewer values may be all zeros by its rounding, in a deep fade.
 const FEWEST_VALUES_OF_A_LOST_RESPONSE: usize = 4;
@@ -78,6 +83,15 @@ fn check_flags(input: &Input, options: &StatsOptions, job: &mut Job) -> Result<(
         input.selection(Axis::Delay)?.is_cyclically_consecutive(),
         "the selection has a gap in delay, so its taps are not evenly spaced; keep one stretch"
     );
+    plausible::frequency(Frequency::ToneSpacing, options.tone_spacing_hz, job);
+    if let Some(step_ns) = options.delay_step_ns.filter(|&step_ns| step_ns < FINEST_STEP_NS) {
+        let message = format!(
+            "--delay-step-ns is {step_ns}, which needs a band of over 10 THz, and all figures are \
+             for that; for {step_ns} s give {}",
+            significant(step_ns * NS_PER_SECOND, 4)
+        );
+        job.notice(NoticeCode::UnlikelyFrequency, message);
+    }
     if !input.array.is_complex() {
         job.notice(
             NoticeCode::RealArray,

@@ -1,5 +1,7 @@
 //! Estimates from synthetic responses whose truth is known.
 
+mod recordings;
+
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
