@@ -60,7 +60,7 @@ fn null_and_guard_tones_are_gaps_in_every_job() {
     let mut stream = Stream::new(0, 0);
     folder.write_array("whole.npy", &[40, 64], &responses(64, |_, _| ()));
     let rate = |flags: &str| {
-        folder.json(&format!("capacity {flags} --axes sample,freq --snr-db 10"))["points"][0]["mutual_information"].clone()
+        folder.json(&format!("capacity {flags} --axes sample,freq --snr-db 10"))["points"][0]["ergodic_mi"].clone()
     };
     let expected = number(&rate("whole.npy --select freq=6:32,33:59"));
     for filling in [0.0, f64::NAN, 0.01] {

@@ -9,6 +9,7 @@ use super::Responses;
 use super::resampling::{Block, Places, Prior, steps_of};
 use super::responses::{k_factor, records};
 use super::spectra::MAX_SIZE;
+use crate::mimo::{Grid, MeasurementNoise};
 use crate::spread_evenly;
 
 /// So many series settle the profile by which tones are interpolated.
@@ -186,6 +187,13 @@ impl Recording {
             responses.k_factor = k_factor(&records(&batch, 1, count)?, &batch, count);
         }
         Ok(responses)
+    }
+
+    /// The measurement's own noise, if the responses show it. They come in runs of so many `times`
+    /// that follow each other evenly, or 1.
+    pub fn noise(&self, times: usize) -> Result<Option<MeasurementNoise>> {
+        let grid = Grid::new(times, self.response_size() / self.pairs())?;
+        MeasurementNoise::estimate(&MatrixBatch::new(self.shape, self.values.clone())?, &grid)
     }
 
     /// The share of the even tones' power that the measured ones leave open. Above about 0.01 a gap

@@ -28,29 +28,41 @@ pub fn halves_look_swapped(
     pairs: usize,
     unused: &[usize],
 ) -> Result<bool> {
-    /// A gap at the carrier is at most this wide, in 80 MHz of Wi-Fi.
-    const WIDEST_CENTRE: usize = 3;
-
     let responses = some_responses(values, tones, pairs, ENOUGH_ENTRIES)?;
     let mut is_used = vec![true; tones];
     unused.iter().filter(|&&tone| tone < tones).for_each(|&tone| is_used[tone] = false);
     let used = (0..tones).filter(|&tone| is_used[tone]);
     let used = Vec::from_iter(used.map(|tone| (tone, tone as f64)));
-    let middle = used.partition_point(|&(tone, _)| tone < tones.div_ceil(2));
+    // Of an odd number of tones, either half may be the longer.
+    let looks_swapped_at = |seam| looks_swapped_at(seam, &responses, tones, pairs, &used);
+    Ok(looks_swapped_at(tones.div_ceil(2)) || tones % 2 == 1 && looks_swapped_at(tones / 2))
+}
+
+/// If the second half begins at the tone `seam`. Each of the `used` tones has its index and its place.
+fn looks_swapped_at(
+    seam: usize,
+    responses: &[&[Complex64]],
+    tones: usize,
+    pairs: usize,
+    used: &[(usize, f64)],
+) -> bool {
+    /// In steps: 80 MHz of Wi-Fi lacks three tones at the carrier.
+    const WIDEST_CENTRE: usize = 4;
+
+    let middle = used.partition_point(|&(tone, _)| tone < seam);
     if middle == 0 || middle == used.len() {
-        return Ok(false);
+        return false;
     }
     let last = used.len() - 1;
     let across_middle = used[middle].0 - used[middle - 1].0;
     let across_ends = used[0].0 + tones - used[last].0;
-    if across_middle > across_ends.max(WIDEST_CENTRE + 1) {
-        return Ok(across_ends <= WIDEST_CENTRE + 1 || 2 * across_ends < across_middle);
+    if across_middle > across_ends.max(WIDEST_CENTRE) {
+        return across_ends <= WIDEST_CENTRE;
     }
 
-    let continuity = Continuity::new(&responses, pairs, &used);
-    let Some(changes) = continuity.changes(across_middle) else { return Ok(false) };
+    let continuity = Continuity::new(responses, pairs, used);
+    let Some(changes) = continuity.changes(across_middle) else { return false };
     let at_middle = continuity.change(middle - 1, middle, across_middle);
     let at_ends = continuity.change(last, 0, across_ends);
-    Ok(changes.is_break(middle - 1, at_middle, across_middle)
-        && at_middle > BREAK_OVER_USUAL * at_ends)
+    changes.is_break(middle - 1, at_middle, across_middle) && at_middle > BREAK_OVER_USUAL * at_ends
 }

@@ -2,7 +2,7 @@
 
 use fadekit_core_math::{Complex64, Result, check, power_to_db};
 
-use super::quartiles::median;
+use super::quartiles::{lower_quartile, median};
 use crate::spread_evenly;
 
 /// Fewer tones do not show how smooth the level is.
@@ -16,6 +16,8 @@ const LEAST_STEP_DB: f64 = 6.0;
 const ABRUPTNESS: f64 = 6.0;
 /// Some receivers leave numbers far above the signal in a few guard tones.
 const MOST_LOUD_GUARDS: usize = 6;
+/// The band beyond a guard has this many tones, or a quarter of all.
+const NARROWEST_BAND: usize = 32;
 /// The tone beside a guard is no further than this below the median tone.
 const WEAKEST_BORDER_DB: f64 = 15.0;
 
@@ -140,6 +142,7 @@ impl Band {
     fn guard_length(&self, levels_db: &[Option<f64>]) -> usize {
         // A guard leaves the band some tones.
         let longest = levels_db.len() - levels_db.len() / 8 - 2;
+        let band_tones = (levels_db.len() / 4).min(NARROWEST_BAND);
         let ends_at = |&length: &usize| {
             let (Some(border), Some(next)) = (levels_db[length], levels_db[length + 1]) else {
                 return false;
@@ -152,7 +155,13 @@ impl Band {
             }
             let mut run = levels_db[usize::from(length > 1)..length].iter().flatten();
             let loud = run.clone().filter(|&&level| level > border).count();
-            loud <= MOST_LOUD_GUARDS && run.all(|level| (level - border).abs() >= LEAST_STEP_DB)
+            // What only a few loud tones end is the band itself.
+            let band = levels_db[length..].iter().take(band_tones).flatten();
+            let band_db = lower_quartile(&Vec::from_iter(band.copied()));
+            loud <= MOST_LOUD_GUARDS
+                && run.all(|&level| {
+                    (level - border).abs() >= LEAST_STEP_DB && (level > border || level < band_db)
+                })
         };
         (1..=longest).rfind(ends_at).unwrap_or(0)
     }

@@ -333,20 +333,25 @@ fn skirts_go_and_true_taps_stay() {
         let batch = MatrixBatch::new((1, 1), taps).unwrap();
         Responses::from_impulse_responses(&batch, 1, count, 1.0).unwrap()
     };
-    // The transform of a band of so many tones from the `lowest` on, for two equal paths 18 taps apart.
+    // The transform of a band of so many tones from the `lowest` on, for two equal paths 4 taps of that band apart.
     for (place, lowest, tones) in
         [(20.5, -64, 128), (0.3, -64, 128), (77.25, 0, 128), (30.0, -20, 40)]
     {
+        let apart = 4.0 * 128.0 / f64::from(tones);
         let tap = |n: i32| {
             let tone = |k: i32| {
                 let path =
                     |delay: f64| Complex64::cis(PI * f64::from(k) * (f64::from(n) - delay) / 64.0);
-                path(place) + Complex64::I * path(place + 18.0)
+                path(place) + Complex64::I * path(place + apart)
             };
             (lowest..lowest + tones).map(tone).sum()
         };
         let cured = of((0..128).map(tap).collect()).without_skirts(&threshold).unwrap().unwrap();
-        assert_relative_eq!(cured.delays(&threshold).unwrap().rms_spread, 9.0, max_relative = 0.01);
+        assert_relative_eq!(
+            cured.delays(&threshold).unwrap().rms_spread,
+            apart / 2.0,
+            max_relative = 0.01
+        );
     }
     for seed in 0..200 {
         let mut stream = Stream::new(seed, 8);

@@ -26,10 +26,8 @@ pub struct Input {
     /// offsets from the carrier where that is not recorded, and may be uneven.
     pub frequencies: Option<Vec<f64>>,
     /// In seconds, one for each selected time, if all files state the same. They may be uneven.
-    #[allow(dead_code)]
     pub times: Option<Vec<f64>>,
     /// Whether each time is a Wi-Fi packet, which has its own gain, phase and timing.
-    #[allow(dead_code)]
     pub is_wifi_capture: bool,
     layout: Layout,
     /// Of the first file.

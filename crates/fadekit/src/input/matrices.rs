@@ -7,7 +7,7 @@ use fadekit_io::{Array, Axis, Layout};
 use super::arrays::read_array;
 use super::data::Data;
 use super::options::ArrayOptions;
-use super::tones::unused_tones;
+use super::tones::{seeks_guards, unused_tones};
 use crate::error::{Context, Result};
 use crate::job::Job;
 use crate::notice::NoticeCode;
@@ -37,6 +37,7 @@ pub fn read_matrices(data: Data, options: &ArrayOptions, job: &mut Job) -> Resul
 fn gather(data: Data, options: &ArrayOptions, job: &mut Job) -> Result<Matrices> {
     let input = read_array(data, options, Layout::guess_matrices, job)?;
     let tone_numbers = input.selection(Axis::Freq)?.indices();
+    let seeks_guards = seeks_guards(&input, options);
     let array = input.array;
     if array.length(Axis::Delay) > 1 {
         job.notice(
@@ -55,7 +56,7 @@ fn gather(data: Data, options: &ArrayOptions, job: &mut Job) -> Result<Matrices>
     let pairs = array.length(Axis::Rx) * array.length(Axis::Tx);
     let mut is_unused = vec![false; tone_numbers.len()];
     if tone_numbers.len() > 1 && array.length(Axis::Delay) == 1 {
-        for tone in unused_tones(array.values(), &tone_numbers, pairs, options, job)? {
+        for tone in unused_tones(array.values(), &tone_numbers, pairs, seeks_guards, job)? {
             is_unused[tone] = true;
         }
     }

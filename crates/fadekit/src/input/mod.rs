@@ -20,4 +20,4 @@ pub use tables::{
     each_group, group_table, is_table, labels, leave_out_placeholders, list_distinct,
     metres_in_unit, name_lines, open_table, rename_flag,
 };
-pub use tones::{name_tones, unused_tones};
+pub use tones::{name_tones, seeks_guards, unused_tones};

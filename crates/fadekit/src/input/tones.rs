@@ -3,27 +3,30 @@
 use fadekit_core_math::Complex64;
 use fadekit_estimation::small_scale::UnusedTones;
 
+use super::arrays::Input;
 use super::options::ArrayOptions;
 use crate::error::Result;
 use crate::job::Job;
 use crate::notice::NoticeCode;
 use crate::text::joined;
 
+/// Guards are a judgement. A selection of tones overrules it, and so does a capture's own list.
+pub fn seeks_guards(input: &Input, options: &ArrayOptions) -> bool {
+    let selects_tones = |selection: &String| selection.trim().to_lowercase().starts_with("freq");
+    !input.is_wifi_capture && !options.select.iter().any(selects_tones)
+}
+
 /// The places of the tones to leave out of `values` by response, tone and antenna pair. The file
 /// counts the tones by these `numbers`.
-///
-/// Guards are a judgement, which
-/// a selection of tones overrules.
 pub fn unused_tones(
     values: &[Complex64],
     numbers: &[usize],
     pairs: usize,
-    options: &ArrayOptions,
+    seeks_guards: bool,
     job: &mut Job,
 ) -> Result<Vec<usize>> {
     let unused = UnusedTones::find(values, numbers.len(), pairs)?;
-    let selects_tones = |selection: &String| selection.trim().to_lowercase().starts_with("freq");
-    let guards = if options.select.iter().any(selects_tones) { &[][..] } else { &unused.guards };
+    let guards = if seeks_guards { &unused.guards[..] } else { &[] };
     let name = |tones: &[usize]| name_tones(tones.iter().map(|&tone| numbers[tone]));
     if !unused.empty.is_empty() {
         let message = format!("left out {} for holding only zeros or NaN", name(&unused.empty));

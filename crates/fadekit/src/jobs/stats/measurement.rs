@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use fadekit_core_math::{Complex64, MatrixBatch};
-use fadekit_estimation::mimo::{Grid, MeasurementNoise};
+use fadekit_estimation::mimo::MeasurementNoise;
 use fadekit_estimation::small_scale::Recording;
 use fadekit_io::{Array, Axis, Layout};
 
@@ -12,7 +12,7 @@ use super::positions;
 use super::tones::{self, Band};
 use super::vectors::Vectors;
 use crate::error::{Context, Result, ensure, usage};
-use crate::input::{Data, Input, read_array};
+use crate::input::{Data, Input, read_array, seeks_guards};
 use crate::job::Job;
 use crate::notice::NoticeCode;
 use crate::plausible::{self, Frequency};
@@ -37,7 +37,6 @@ pub enum Domain {
 pub struct Measurement {
     pub recording: Recording,
     pub domain: Domain,
-    pub noise: Option<MeasurementNoise>,
     /// Of each response, among all that were selected.
     pub indices: Vec<usize>,
     /// Of each response in seconds, if they are known.
@@ -45,9 +44,16 @@ pub struct Measurement {
     /// The length of the data's time axis.
     pub record_length: usize,
     pub is_wifi_capture: bool,
+    /// Whether no response was dropped.
+    is_whole: bool,
 }
 
 impl Measurement {
+    pub fn noise(&self) -> Result<Option<MeasurementNoise>> {
+        // If responses were dropped, the rest no longer follow each other evenly.
+        Ok(self.recording.noise(if self.is_whole { self.record_length } else { 1 })?)
+    }
+
     /// The runs of responses that follow each other: those of each sample if that has at least
     /// `least` times, and else all.
     pub fn runs(&self, least: usize) -> Vec<Range<usize>> {
@@ -135,19 +141,17 @@ fn measurement(
 
     let columns = input.array.length(Axis::Freq);
     let is_wifi_capture = input.is_wifi_capture;
+    let seeks_guards = seeks_guards(&input, &options.array);
     let (mut values, shape) = live_pairs(input.array, job)?;
     let pairs = shape.0 * shape.1;
     let band = tones
-        .map(|tones| Band::of(&tones, &mut values, columns, pairs, options, job))
+        .map(|tones| Band::of(&tones, &mut values, columns, pairs, seeks_guards, options, job))
         .transpose()?;
     let bins = band.as_ref().map_or(taps, |band| band.tones.len());
     let all = values.len() / (bins * pairs);
     let indices = keep_usable_responses(&mut values, bins * pairs, job)?;
     let batch = MatrixBatch::new(shape, values)?;
 
-    // If responses were dropped, the rest no longer follow each other evenly.
-    let grid = Grid::new(if indices.len() == all { record_length } else { 1 }, bins)?;
-    let noise = MeasurementNoise::estimate(&batch, &grid)?;
     let mut recording = match &band {
         Some(band) => tones::recording(batch, band, job)?,
         None => Recording::of_taps(batch, taps, delay_step)?,
@@ -164,7 +168,15 @@ fn measurement(
         recording = recording.with_times(records.collect())?;
         times = Some(indices.iter().map(time_of).collect());
     }
-    Ok(Measurement { recording, domain, noise, indices, times, record_length, is_wifi_capture })
+    Ok(Measurement {
+        recording,
+        domain,
+        is_whole: indices.len() == all,
+        indices,
+        times,
+        record_length,
+        is_wifi_capture,
+    })
 }
 
 /// The values of the antenna pairs that have any, and the shape of their matrices.

@@ -62,7 +62,7 @@ fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
     if let Some(window) = options.local_mean {
         corrections::remove_local_mean(&mut measurement, window).within(&source)?;
     }
-    let Measurement { ref recording, domain, noise, .. } = measurement;
+    let Measurement { ref recording, domain, .. } = measurement;
     let threshold = options.threshold();
     let level = options.coherence_level;
 
@@ -79,6 +79,7 @@ fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
         corrections::check_level(&measurement, k_factor, job).within(&source)?;
     }
     let dopplers = dopplers(&measurement, alignment, options, job).within(&source)?;
+    let noise = measurement.noise().within(&source)?;
     let noise = Noise::settle_for_k(options.measurement_snr_db, noise, job).within(&source)?;
     let k_factor = match (measured_k, &noise) {
         (Some(measured), Some(noise)) => noise.k_factor(measured, job)?,

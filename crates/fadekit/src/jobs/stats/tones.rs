@@ -24,13 +24,14 @@ impl Band {
         values: &mut Vec<Complex64>,
         columns: usize,
         pairs: usize,
+        seeks_guards: bool,
         options: &StatsOptions,
         job: &mut Job,
     ) -> Result<Self> {
         let all = &tones.ascending;
         keep_columns(values, columns, pairs, &Vec::from_iter(all.iter().map(|tone| tone.column)));
         let numbers = Vec::from_iter(all.iter().map(|tone| tone.number));
-        let unused = unused_tones(values, &numbers, pairs, &options.array, job)?;
+        let unused = unused_tones(values, &numbers, pairs, seeks_guards, job)?;
         let looks_swapped =
             tones.is_order_assumed && halves_look_swapped(values, all.len(), pairs, &unused)?;
         if looks_swapped {
