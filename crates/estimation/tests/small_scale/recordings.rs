@@ -335,18 +335,18 @@ fn skirts_go_and_true_taps_stay() {
     };
     // The transform of a band of so many tones from the `lowest` on, for two equal paths 4 taps of that band apart.
     for (place, lowest, tones) in
-        [(20.5, -64, 128), (0.3, -64, 128), (77.25, 0, 128), (30.0, -20, 40)]
+        [(20.5, -256, 512), (0.3, -256, 512), (77.25, 0, 512), (230.0, -80, 160)]
     {
-        let apart = 4.0 * 128.0 / f64::from(tones);
+        let apart = 4.0 * 512.0 / f64::from(tones);
         let tap = |n: i32| {
             let tone = |k: i32| {
                 let path =
-                    |delay: f64| Complex64::cis(PI * f64::from(k) * (f64::from(n) - delay) / 64.0);
+                    |delay: f64| Complex64::cis(PI * f64::from(k) * (f64::from(n) - delay) / 256.0);
                 path(place) + Complex64::I * path(place + apart)
             };
             (lowest..lowest + tones).map(tone).sum()
         };
-        let cured = of((0..128).map(tap).collect()).without_skirts(&threshold).unwrap().unwrap();
+        let cured = of((0..512).map(tap).collect()).without_skirts(&threshold).unwrap().unwrap();
         assert_relative_eq!(
             cured.delays(&threshold).unwrap().rms_spread,
             apart / 2.0,

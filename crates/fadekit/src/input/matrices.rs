@@ -38,6 +38,8 @@ fn gather(data: Data, options: &ArrayOptions, job: &mut Job) -> Result<Matrices>
     let input = read_array(data, options, Layout::guess_matrices, job)?;
     let tone_numbers = input.selection(Axis::Freq)?.indices();
     let seeks_guards = seeks_guards(&input, options);
+    // A capture leaves out its unused tones itself, unless all its bins were asked for.
+    let is_wifi_capture = input.is_wifi_capture;
     let array = input.array;
     if array.length(Axis::Delay) > 1 {
         job.notice(
@@ -55,7 +57,7 @@ fn gather(data: Data, options: &ArrayOptions, job: &mut Job) -> Result<Matrices>
     }
     let pairs = array.length(Axis::Rx) * array.length(Axis::Tx);
     let mut is_unused = vec![false; tone_numbers.len()];
-    if tone_numbers.len() > 1 && array.length(Axis::Delay) == 1 {
+    if tone_numbers.len() > 1 && array.length(Axis::Delay) == 1 && !is_wifi_capture {
         for tone in unused_tones(array.values(), &tone_numbers, pairs, seeks_guards, job)? {
             is_unused[tone] = true;
         }
