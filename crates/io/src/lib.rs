@@ -33,4 +33,4 @@ pub use error::{Error, ErrorKind, Result, Unstated};
 pub use iq::{IqContainer, IqReader, IqWriter, SampleFormat, iq_files};
 pub use output::{OutputFile, discard_unfinished_outputs};
 pub use table::{Column, DecimalMark, Quantity, Table, TableFormat, placeholders};
-pub use text::read_text;
+pub use text::{read_text, read_text_start};

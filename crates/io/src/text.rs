@@ -31,6 +31,18 @@ pub fn read_text(path: &Path) -> Result<String> {
     at(path, || text_of(path))
 }
 
+/// The first 64 KiB of a text file, to tell what it holds. Only digits and Latin letters are sure
+/// to be right, and line ends are as the file has them.
+#[doc(hidden)]
+pub fn read_text_start(path: &Path) -> Result<String> {
+    const BYTES: u64 = 1 << 16;
+    at(path, || {
+        let mut start = Vec::new();
+        File::open(path)?.take(BYTES).read_to_end(&mut start)?;
+        Ok(decoded_start(&start))
+    })
+}
+
 pub(crate) fn text_of(path: &Path) -> Outcome<String> {
     text_if(path, looks_like_text)
 }

@@ -26,6 +26,8 @@ const FEWEST_SKIRT_TAPS: usize = 3;
 const LEAST_KEPT: f64 = 0.5;
 /// Skirts that add less to the spread are not worth the loss of resolution.
 const LEAST_WIDENING: f64 = 1.05;
+/// A window changes the spread of a few true taps by chance, but hardly by this factor.
+const LEAST_WIDENING_BY_SHORT_SKIRTS: f64 = 1.5;
 
 /// A run of tones, which may go on from the last to the first.
 #[derive(Clone, Copy)]
@@ -77,11 +79,12 @@ impl Responses {
             let taps = Vec::from_iter(0..self.taps);
             let runs = runs_where(&taps, |tap| falls_by(tap, SKIRT_FALL));
             let has_long_skirt = runs.iter().any(|run| run.len() >= FEWEST_SKIRT_TAPS);
-            let is_mostly_skirts =
-                share_of_spread(&powers, plain.threshold, |tap| falls_by(tap, NEAR_SKIRT_FALL))
-                    > 0.5;
-            if (has_long_skirt || is_mostly_skirts)
-                && plain.rms_spread > LEAST_WIDENING * cured.rms_spread
+            let is_near_skirt = |tap: usize| falls_by(tap, NEAR_SKIRT_FALL);
+            let is_mostly_skirts = taps.iter().filter(|&&tap| is_near_skirt(tap)).count() > 1
+                && share_of_spread(&powers, plain.threshold, is_near_skirt) > 0.5;
+            let widens_by = |factor: f64| plain.rms_spread > factor * cured.rms_spread;
+            if has_long_skirt && widens_by(LEAST_WIDENING)
+                || is_mostly_skirts && widens_by(LEAST_WIDENING_BY_SHORT_SKIRTS)
             {
                 return Ok(Some(windowed));
             }

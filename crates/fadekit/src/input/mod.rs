@@ -15,6 +15,7 @@ pub use data::Data;
 pub use hints::{example_flags, example_ports, example_shape};
 pub use matrices::{Matrices, read_matrices};
 pub use options::{ArrayOptions, Chip};
+pub use remarks::report as report_remarks;
 pub use tables::{
     Decimal, Group, IMPOSSIBLE_ANGLE, TableOptions, UserTable, count_rows, doubts_of_radians,
     each_group, group_table, is_table, labels, leave_out_placeholders, list_distinct,

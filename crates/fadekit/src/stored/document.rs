@@ -18,8 +18,8 @@ pub fn load(path: &Path) -> Result<Table> {
 
 /// Whether the first line that says anything sets `format`.
 pub fn is_stored_file(path: &Path) -> bool {
-    let Ok(text) = fadekit_io::read_text(path) else { return false };
-    let mut lines = text.lines().map(str::trim);
+    let Ok(text) = fadekit_io::read_text_start(path) else { return false };
+    let mut lines = text.split(['\n', '\r']).map(str::trim);
     let first = lines.find(|line| !line.is_empty() && !line.starts_with('#'));
     let key = first.and_then(|line| line.split_once('=')).map(|(key, _)| key.trim());
     key.is_some_and(|key| key.eq_ignore_ascii_case("format"))

@@ -2,16 +2,18 @@
 
 mod result;
 mod suggestions;
+mod text;
 
 use std::path::Path;
 
-use fadekit_io::{self as io, ArrayFile, Format, IqReader, SampleFormat};
+use fadekit_io::{self as io, ArrayFile, Format, IqContainer, IqReader, SampleFormat, TableFormat};
 pub use result::{ColumnSummary, Contents, Inspection, VariableSummary};
 use serde::{Deserialize, Serialize};
-use suggestions::quote;
+use suggestions::Suggestion;
+use text::Text;
 
 use crate::error::{Error, Result};
-use crate::input::{TableOptions, open_table};
+use crate::input::{TableOptions, open_table, report_remarks};
 use crate::job::Job;
 use crate::notice::NoticeCode;
 use crate::outcome::Outcome;
@@ -50,43 +52,73 @@ pub fn inspect(file: impl AsRef<Path>, options: &InspectOptions) -> Result<Outco
     Job::run(&options.reporting, |job| run(file.as_ref(), options, job))
 }
 
+/// What a file holds, and what to do with it.
+struct Finding {
+    format: String,
+    contents: Contents,
+    suggestion: Suggestion,
+}
+
 fn run(path: &Path, options: &InspectOptions, job: &mut Job) -> Result<Inspection> {
     let source = job.input(path)?.display().to_string();
     job.report.set_title(format!("Contents of {source}"));
-    let is_sigmf = path.extension().is_some_and(|end| end.to_string_lossy().starts_with("sigmf-"));
+    let Finding { format, contents, suggestion } = find(path, &options.table, job)?;
+    let Suggestion { command, checks } = suggestion;
+    let list = String::from_iter(checks.iter().map(|check| format!("\n  - {check}")));
+    job.report.note(match &command {
+        Some(command) if checks.is_empty() => format!("To use it:\n  {command}"),
+        Some(command) => format!("To use it:\n  {command}\nCheck first:{list}"),
+        None => format!("No command takes it as it is. {}", checks.join(" ")),
+    });
+    Ok(Inspection { source, format, contents, command, checks })
+}
+
+/// The first bytes tell which reader is to read the file.
+fn find(path: &Path, options: &TableOptions, job: &mut Job) -> Result<Finding> {
+    let is_sigmf =
+        matches!(IqContainer::of(path), Some(IqContainer::Sigmf | IqContainer::SigmfArchive));
     if is_sigmf || SampleFormat::of(path).is_some() {
-        return samples(source, path, job);
+        return samples(path, job);
+    }
+    let table_format = TableFormat::of(path)?;
+    if !matches!(table_format, TableFormat::Text | TableFormat::Arrays) {
+        return table(path, options, job);
     }
     if Format::of(path)? != Format::Text {
-        return Ok(arrays(source, &ArrayFile::open(path)?, false, job));
+        let file = ArrayFile::open(path)?;
+        let mut finding = arrays(path, &file, false, job);
+        if let Some(suggestion) = as_table(path, &file, options) {
+            finding.suggestion = suggestion;
+        }
+        return Ok(finding);
     }
     if stored::is_stored_file(path) {
-        return stored_file(source, path, job);
+        return stored_file(path, job);
     }
-    match text_as_array(path) {
-        Some((file, paired)) => Ok(arrays(source, &file, paired, job)),
-        None => Ok(table(source, &*open_table(path, &options.table, job)?, job)),
+    if let Text::Matrices { paired } = Text::of(&io::read_text_start(path)?)
+        && options.first_given().is_none()
+        && let Ok(file) = ArrayFile::open(path)
+    {
+        return Ok(arrays(path, &file, paired, job));
     }
+    table(path, options, job)
 }
 
-/// A text whose rows could be matrices: all numbers, and complex, unnamed or in pairs of parts.
-/// Also whether they are such pairs.
-fn text_as_array(path: &Path) -> Option<(ArrayFile, bool)> {
-    let file = ArrayFile::open(path).ok()?;
-    let variable = file.variables().first()?;
-    let is_complex = variable.is_complex();
-    let fewest_columns = if is_complex { 2 } else { 4 };
-    if *variable.shape().get(1)? < fewest_columns {
+/// If a `file` of nothing but real vectors makes a table that a command takes.
+fn as_table(path: &Path, file: &ArrayFile, options: &TableOptions) -> Option<Suggestion> {
+    let is_real_vector = |variable: &io::Variable| {
+        !variable.is_complex() && variable.shape().iter().filter(|&&length| length > 1).count() <= 1
+    };
+    if file.variables().len() < 2 || !file.variables().iter().all(is_real_vector) {
         return None;
     }
-    let table = io::Table::open(path, None).ok();
-    let paired = table.as_ref().is_some_and(suggestions::has_paired_parts);
-    // Columns without a header are named by their numbers.
-    let is_unnamed = table.is_some_and(|table| table.headers().first() == Some(&"1"));
-    (is_complex || paired || is_unnamed).then_some((file, paired))
+    let (table, _) = Job::read(|job| open_table(path, options, job)).ok()?;
+    let suggestion = suggestions::for_table(path, &table, options);
+    suggestion.command.is_some().then_some(suggestion)
 }
 
-fn table(source: String, file: &io::Table, job: &mut Job) -> Inspection {
+fn table(path: &Path, options: &TableOptions, job: &mut Job) -> Result<Finding> {
+    let file = open_table(path, options, job)?;
     let mut listing = Table::new(["column", "header", "unit", "numbers"]);
     let mut columns = Vec::new();
     for (header, number) in file.headers().into_iter().zip(1..=MOST_COLUMNS) {
@@ -103,15 +135,14 @@ fn table(source: String, file: &io::Table, job: &mut Job) -> Inspection {
         columns.push(summary);
     }
     let rows = file.rows();
-    let command = suggestions::for_table(&source, file);
-    job.report.note(format!("{source}: a table of {rows} rows"));
+    job.report.note(format!("{}: a table of {rows} rows ({})", path.display(), file.format()));
     job.report.table(listing);
-    job.report.note(format!("To use it, after checking that these are the columns:\n  {command}"));
-    let contents = Contents::Table { rows, columns };
-    Inspection { source, format: "table".into(), contents, command: Some(command) }
+    let suggestion = suggestions::for_table(path, &file, options);
+    Ok(Finding { format: "table".into(), contents: Contents::Table { rows, columns }, suggestion })
 }
 
-fn arrays(source: String, file: &ArrayFile, paired: bool, job: &mut Job) -> Inspection {
+/// The columns of a text may be `paired` real and imaginary parts.
+fn arrays(path: &Path, file: &ArrayFile, paired: bool, job: &mut Job) -> Finding {
     let mut listing = Table::new(["variable", "shape", "values"]);
     let mut variables = Vec::new();
     for variable in file.variables() {
@@ -120,9 +151,12 @@ fn arrays(source: String, file: &ArrayFile, paired: bool, job: &mut Job) -> Insp
             shape: variable.shape().into(),
             complex: variable.is_complex(),
             storage: variable.storage(),
+            axes: variable.layout().map(|layout| layout.to_string()),
         };
         let kind = if summary.complex { "complex" } else { "real" };
-        let values = format!("{kind} {}", summary.storage);
+        let mut values = format!("{kind} {}", summary.storage);
+        values.extend(summary.axes.iter().map(|axes| format!(" over {axes}")));
+        values.extend(variable.description().map(|description| format!(": {description}")));
         listing.row([summary.name.clone(), shape_text(&summary.shape), values]);
         variables.push(summary);
     }
@@ -130,42 +164,45 @@ fn arrays(source: String, file: &ArrayFile, paired: bool, job: &mut Job) -> Insp
     for name in &other_names {
         listing.row([name.clone(), String::new(), "not a numeric array".into()]);
     }
-    let format = file.format().to_string();
-    let command = suggestions::for_arrays(&source, file, paired);
-    job.report.note(format!("{source}: {format}"));
-    job.report.table(listing);
-    if let Some(command) = &command {
-        job.report.note(format!("To use it, after checking that these are its axes:\n  {command}"));
+    if let Ok(evident) = file.variable(None) {
+        report_remarks(path, evident, job);
     }
-    Inspection { source, format, contents: Contents::Arrays { variables, other_names }, command }
+    let format = file.format().to_string();
+    job.report.note(format!("{}: {format}", path.display()));
+    job.report.table(listing);
+    let suggestion = suggestions::for_arrays(path, file, paired);
+    Finding { format, contents: Contents::Arrays { variables, other_names }, suggestion }
 }
 
-fn samples(source: String, path: &Path, job: &mut Job) -> Result<Inspection> {
+fn samples(path: &Path, job: &mut Job) -> Result<Finding> {
     let sample_rate_hz = IqReader::open(path, None, 1)?.sample_rate();
-    let rate = if sample_rate_hz.is_some() { "" } else { " --sample-rate-hz 1e6" };
-    let command = format!("fadekit apply {} faded.cf32 --model itu-veha{rate}", quote(&source));
-    job.report.note(format!("{source}: IQ samples"));
-    job.report.note(format!("To use it, after checking its sample rate:\n  {command}"));
-    let contents = Contents::Samples { sample_rate_hz };
-    Ok(Inspection { source, format: "iq".into(), contents, command: Some(command) })
+    // An input is never replaced.
+    let output = if path.ends_with("faded.cf32") { "faded-twice.cf32" } else { "faded.cf32" };
+    let mut suggestion = Suggestion::new("apply", path)
+        .with(format!("{output} --model itu-veha"))
+        .check("The channel that you want; --doppler-hz makes it move.");
+    if sample_rate_hz.is_none() {
+        suggestion = suggestion
+            .with("--sample-rate-hz 1e6")
+            .check("The sample rate, which the file does not state: 1 MHz only stands in for it.");
+    }
+    job.report.note(format!("{}: IQ samples", path.display()));
+    Ok(Finding { format: "iq".into(), contents: Contents::Samples { sample_rate_hz }, suggestion })
 }
 
 /// A model file has a kind, and a sounder file none.
-fn stored_file(source: String, path: &Path, job: &mut Job) -> Result<Inspection> {
+fn stored_file(path: &Path, job: &mut Job) -> Result<Finding> {
     let keys = stored::load(path)?;
     let kind = keys.get("kind").and_then(|kind| kind.as_str()).map(String::from);
-    let name = quote(&source);
-    let (format, command) = match &kind {
+    let (format, suggestion) = match &kind {
         Some(kind) => {
-            job.report.note(format!("{source}: a model file of the kind '{kind}'"));
-            ("model", format!("fadekit capacity --model {name}"))
+            job.report.note(format!("{}: a model file of the kind '{kind}'", path.display()));
+            ("model", Suggestion::new("capacity --model", path))
         }
         None => {
-            job.report.note(format!("{source}: a sounder file"));
-            ("sounder", format!("fadekit estimate paths DATA --sounder {name}"))
+            job.report.note(format!("{}: a sounder file", path.display()));
+            ("sounder", suggestions::for_sounder(path))
         }
     };
-    job.report.note(format!("To use it:\n  {command}"));
-    let contents = Contents::Stored { kind };
-    Ok(Inspection { source, format: format.into(), contents, command: Some(command) })
+    Ok(Finding { format: format.into(), contents: Contents::Stored { kind }, suggestion })
 }

@@ -13,8 +13,10 @@ pub struct Inspection {
     /// What it holds; JSON has the keys of that in this one's place.
     #[serde(flatten)]
     pub contents: Contents,
-    /// A command that would plausibly use it. Its axes and columns are guesses.
+    /// A command that runs on it and suits its content, if any does.
     pub command: Option<String>,
+    /// What in that command is a guess and should be checked, or else why there is none.
+    pub checks: Vec<String>,
 }
 
 /// What a file holds.
@@ -30,7 +32,7 @@ pub enum Contents {
         /// The names of all else.
         other_names: Vec<String>,
     },
-    /// A text table.
+    /// A table.
     #[non_exhaustive]
     Table {
         /// Its rows below the header.
@@ -64,6 +66,8 @@ pub struct VariableSummary {
     pub complex: bool,
     /// The type of its numbers.
     pub storage: String,
+    /// The names of its axes, if the file states them.
+    pub axes: Option<String>,
 }
 
 /// A column of a table.

@@ -15,6 +15,7 @@ use measurement::{Domain, Measurement};
 pub use options::{StatsOptions, ToneOrder};
 pub use result::{Alignment, DelayStats, DopplerStats, ProfileTap, Stats};
 use spreads::{Dopplers, Taps};
+pub use vectors::states_frequencies;
 pub use windows::WindowStats;
 use windows::Windows;
 

@@ -74,6 +74,16 @@ impl Vectors {
     }
 }
 
+/// Whether a `file` has an evident vector with the frequencies of so many `tones`.
+pub fn states_frequencies(file: &ArrayFile, tones: usize) -> bool {
+    FREQUENCIES.evident(file, tones).is_some()
+}
+
+fn is_vector_of(variable: &Variable, length: usize) -> bool {
+    let long_axes = variable.shape().iter().filter(|&&own| own != 1);
+    length > 1 && long_axes.eq([&length]) && !variable.is_complex()
+}
+
 impl Naming {
     /// The selected values of the variable with this `name`, or of an evident one.
     fn values(
@@ -83,43 +93,38 @@ impl Naming {
         input: &Input,
     ) -> Result<Option<Vec<f64>>> {
         let selection = input.selection(self.axis)?;
-        let fits = |variable: &Variable| {
-            let size: usize = variable.shape().iter().product();
-            size > 1
-                && size == selection.length
-                && variable.shape().contains(&size)
-                && !variable.is_complex()
+        let all = match name {
+            Some(name) => Some(self.read(file.variable(Some(name))?, selection.length)?),
+            None => self.evident(file, selection.length),
         };
-        let variable = match name {
-            Some(name) => file.variable(Some(name))?,
-            None => {
-                let is_named = |variable: &Variable| self.stems.contains(&&*self.split(variable).0);
-                match file.variables().iter().find(|it| is_named(it) && fits(it)) {
-                    Some(variable) => variable,
-                    None => return Ok(None),
-                }
-            }
-        };
-        ensure!(
-            fits(variable),
-            "{} needs a real vector as long as the axis {}, which has {}, but '{}' is not one",
-            self.flag,
-            self.axis,
-            selection.length,
-            variable.name()
-        );
+        Ok(all.map(|all| selection.indices().into_iter().map(|index| all[index]).collect()))
+    }
 
+    /// The values of a vector of this `length` whose name and unit leave no doubt.
+    fn evident(&self, file: &ArrayFile, length: usize) -> Option<Vec<f64>> {
+        file.variables().iter().find_map(|variable| {
+            let (stem, unit) = self.split(variable);
+            let values =
+                self.stems.contains(&&*stem).then(|| self.read(variable, length).ok())??;
+            let is_in_hz =
+                self.axis == Axis::Freq && values.iter().any(|f| f.abs() >= LEAST_EVIDENT_HZ);
+            (unit.is_some() || is_in_hz).then_some(values)
+        })
+    }
+
+    /// In the SI unit, for an axis of this `length`.
+    fn read(&self, variable: &Variable, length: usize) -> Result<Vec<f64>> {
+        let name = variable.name();
+        ensure!(
+            is_vector_of(variable, length),
+            "{} needs a real vector as long as the axis {}, which has {length}, but '{name}' is not one",
+            self.flag,
+            self.axis
+        );
         let all = Array::read(&[variable], &Layout::new(&[self.axis])?)?.into_values();
+        ensure!(all.iter().all(|value| value.is_finite()), "'{name}' holds NaN or infinite values");
         let (_, unit) = self.split(variable);
-        let is_finite = all.iter().all(|value| value.is_finite());
-        let is_in_hz =
-            self.axis == Axis::Freq && all.iter().any(|f| f.re.abs() >= LEAST_EVIDENT_HZ);
-        if name.is_none() && !(is_finite && (unit.is_some() || is_in_hz)) {
-            return Ok(None);
-        }
-        ensure!(is_finite, "'{}' holds NaN or infinite values", variable.name());
-        let value = |index: usize| all[index].re * unit.unwrap_or(1.0);
-        Ok(Some(selection.indices().into_iter().map(value).collect()))
+        Ok(all.into_iter().map(|value| value.re * unit.unwrap_or(1.0)).collect())
     }
 
     /// A variable's own name in lower case and without its unit, and the size of that unit.
