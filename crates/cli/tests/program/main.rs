@@ -10,6 +10,7 @@ mod fading_laws;
 mod fading_records;
 mod formats;
 #[cfg(unix)]
+mod inspection;
 mod interruptions;
 mod iq_samples;
 mod large_scale;

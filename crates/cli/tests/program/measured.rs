@@ -122,3 +122,20 @@ fn wifi_angles_match_a_search_with_scipy() {
         angles.iter().zip(truth).map(|(angle, truth)| angle - truth.parse::<f64>().unwrap());
     near(&median(errors.map(f64::abs).collect()).into(), 8.644, TOLERANCE_DEG);
 }
+
+#[test]
+fn every_command_that_inspect_prints_runs() {
+    let Some(root) = measurements("every_command_that_inspect_prints_runs") else { return };
+    // No command takes these as they are: notes, results and an antenna pattern.
+    let is_no_data = |name: &str| {
+        ["README", "LICEN", "expected-", "truth", "anonymous"].iter().any(|it| name.starts_with(it))
+    };
+    let mut open = vec![root];
+    while let Some(path) = open.pop() {
+        if path.is_dir() {
+            open.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+        } else if !is_no_data(&path.file_name().unwrap().to_string_lossy()) {
+            crate::inspection::follow(&Folder::new(), &path.display().to_string());
+        }
+    }
+}

@@ -141,7 +141,7 @@ fn windows_follow_a_spread_that_changes() {
     let windows = found["windows"].as_array().unwrap();
     assert_eq!(windows.len(), 10);
     for (k, window) in windows.iter().enumerate() {
-        assert_eq!(window["first"], 4 * k);
+        assert_eq!(window["start"], 4 * k);
         near(&window["delay_spread_ns"], 5.0 * (k + 1) as f64, 1e-9);
         near(&window["level_db"], -10.0 - k as f64, 1e-9);
     }

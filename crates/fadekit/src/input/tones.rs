@@ -2,6 +2,7 @@
 
 use fadekit_core_math::Complex64;
 use fadekit_estimation::small_scale::UnusedTones;
+use fadekit_io::Axis;
 
 use super::arrays::Input;
 use super::options::ArrayOptions;
@@ -12,8 +13,7 @@ use crate::text::joined;
 
 /// Guards are a judgement. A selection of tones overrules it, and so does a capture's own list.
 pub fn seeks_guards(input: &Input, options: &ArrayOptions) -> bool {
-    let selects_tones = |selection: &String| selection.trim().to_lowercase().starts_with("freq");
-    !input.is_wifi_capture && !options.select.iter().any(selects_tones)
+    !input.is_wifi_capture && !options.selects(Axis::Freq)
 }
 
 /// The places of the tones to leave out of `values` by response, tone and antenna pair. The file

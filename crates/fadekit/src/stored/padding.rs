@@ -14,8 +14,8 @@ const ABSOLUTE_BELOW_DB: f64 = -40.0;
 const ANGLES: [&str; 4] = ["aod", "aoa", "zod", "zoa"];
 const GAINS: [&str; 6] = ["gain", "power", "gain_vv", "gain_vh", "gain_hv", "gain_hh"];
 
-/// Those rows of a table of paths that are no path: they have no power, a delay of −1 or the like,
-/// an impossible angle, or nothing but zeros.
+/// Those rows of a table of paths that are no path: they have no power and come last, a delay of −1
+/// or the like, an impossible angle, or nothing but zeros.
 pub fn padding_rows(table: &Table) -> Result<Vec<usize>> {
     let gains = gain_columns(table)?;
     let mut angles = Vec::new();
@@ -43,15 +43,34 @@ pub fn padding_rows(table: &Table) -> Result<Vec<usize>> {
         let is_zero_db = gains.iter().any(|column| column.is_stray_zero[row]);
         is_zero_db && angles_are(row, &[0.0]) && delay(row).is_none_or(|delay| delay == 0.0)
     };
-    let is_padding = |&row: &usize| {
-        has_no_power(row) || has_no_angle(row) || has_no_delay(row) || is_all_zeros(row)
-    };
-    Ok((0..table.rows()).filter(is_padding).collect())
+    let snapshots = table.has_column("snapshot").then(|| table.texts("snapshot")).transpose()?;
+    let snapshot = |row: usize| snapshots.as_ref().map(|snapshots| snapshots[row]);
+
+    let mut padding = Vec::new();
+    let mut next_path = None;
+    for row in (0..table.rows()).rev() {
+        // A silent path among others does no harm, and they keep their seeded phases if it stays.
+        let is_among_paths = next_path.is_some_and(|next| snapshot(next) == snapshot(row))
+            && gains.iter().all(|column| column.is_number[row]);
+        if has_no_power(row) && !is_among_paths
+            || has_no_angle(row)
+            || has_no_delay(row)
+            || is_all_zeros(row)
+        {
+            padding.push(row);
+        } else {
+            next_path = Some(row);
+        }
+    }
+    padding.reverse();
+    Ok(padding)
 }
 
 /// What each row of a column of gains, or of their parts, holds.
 struct GainColumn {
     is_silent: Vec<bool>,
+    /// Finite, and no level far above any real one.
+    is_number: Vec<bool>,
     /// 0 dB among absolute levels.
     is_stray_zero: Vec<bool>,
 }
@@ -77,6 +96,10 @@ fn gain_columns(table: &Table) -> Result<Vec<GainColumn>> {
             is_in_db && others.peek().is_some() && others.all(|&level| level < ABSOLUTE_BELOW_DB);
         columns.push(GainColumn {
             is_silent: sizes.iter().zip(table.texts(&name)?).map(is_silent).collect(),
+            is_number: sizes
+                .iter()
+                .map(|size| size.is_some_and(|it| !is_in_db || it < IMPOSSIBLE_DB))
+                .collect(),
             is_stray_zero: sizes.iter().map(|&size| is_absolute && size == Some(0.0)).collect(),
         });
     }

@@ -162,10 +162,12 @@ fn arrays(path: &Path, file: &ArrayFile, paired: bool, job: &mut Job) -> Finding
     }
     let other_names = file.other_names().to_vec();
     for name in &other_names {
-        listing.row([name.clone(), String::new(), "not a numeric array".into()]);
+        let fault = file.unreadable().find(|(own, _)| own == name);
+        let why = fault.map_or("not a numeric array".into(), |(_, fault)| fault.to_string());
+        listing.row([name.clone(), String::new(), why]);
     }
     if let Ok(evident) = file.variable(None) {
-        report_remarks(path, evident, job);
+        report_remarks(path, evident, &Default::default(), job);
     }
     let format = file.format().to_string();
     job.report.note(format!("{}: {format}", path.display()));

@@ -37,6 +37,8 @@ pub enum Domain {
 pub struct Measurement {
     pub recording: Recording,
     pub domain: Domain,
+    /// The antenna pairs in use.
+    pub pairs: usize,
     /// Of each response, among all that were selected.
     pub indices: Vec<usize>,
     /// Of each response in seconds, if they are known.
@@ -54,11 +56,14 @@ impl Measurement {
         Ok(self.recording.noise(if self.is_whole { self.record_length } else { 1 })?)
     }
 
-    /// The runs of responses that follow each other: those of each sample if that has at least
-    /// `least` times, and else all.
+    /// The selected responses in a run: those of one sample if that has at least `least` times, and else all.
+    pub fn run_length(&self, least: usize) -> usize {
+        if self.record_length >= least.max(2) { self.record_length } else { usize::MAX }
+    }
+
+    /// The responses of each such run.
     pub fn runs(&self, least: usize) -> Vec<Range<usize>> {
-        let length =
-            if self.record_length >= least.max(2) { self.record_length } else { usize::MAX };
+        let length = self.run_length(least);
         let mut end = 0;
         let run = |indices: &[usize]| {
             end += indices.len();
@@ -171,6 +176,7 @@ fn measurement(
     Ok(Measurement {
         recording,
         domain,
+        pairs,
         is_whole: indices.len() == all,
         indices,
         times,

@@ -1,6 +1,7 @@
 //! Delay profile, delay and Doppler spread, coherence and K factor of measured responses.
 
-mod corrections;
+mod alignment;
+mod levels;
 mod measurement;
 mod options;
 mod plots;
@@ -59,9 +60,9 @@ fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
     let table = options.output.as_deref().map(|path| job.output(path)).transpose()?;
     let mut measurement = measurement::read(data, options, job)?;
     let powers = measurement.recording.powers();
-    let alignment = corrections::align(&mut measurement, options, job).within(&source)?;
+    let alignment = alignment::align(&mut measurement, options, job).within(&source)?;
     if let Some(window) = options.local_mean {
-        corrections::remove_local_mean(&mut measurement, window).within(&source)?;
+        levels::remove_local_mean(&mut measurement, window, job).within(&source)?;
     }
     let Measurement { ref recording, domain, .. } = measurement;
     let threshold = options.threshold();
@@ -77,7 +78,7 @@ fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
     let measured_k = taps.responses.k_factor();
     drop(taps);
     if let (Some(k_factor), None) = (measured_k, options.local_mean) {
-        corrections::check_level(&measurement, k_factor, job).within(&source)?;
+        levels::check(&measurement, k_factor, job).within(&source)?;
     }
     let dopplers = dopplers(&measurement, alignment, options, job).within(&source)?;
     let noise = measurement.noise().within(&source)?;

@@ -30,8 +30,10 @@ const FEWEST_TAPS_WITH_A_FLOOR: usize = 32;
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct WindowStats {
-    /// The index of its first response, from 0 and through all samples and times that were selected.
-    pub first: usize,
+    /// Its sample, from 0. If those have too few times for a window, all responses are one run.
+    pub run: usize,
+    /// Its first response within that run, from 0.
+    pub start: usize,
     /// The time of that response.
     pub time_s: Option<f64>,
     /// The mean power of a value, on the data's scale and as it was measured.
@@ -130,8 +132,10 @@ impl Windows<'_> {
     fn window(&self, responses: Range<usize>) -> WindowStats {
         let Measurement { recording, indices, times, .. } = self.measurement;
         let power = self.powers[responses.clone()].iter().sum::<f64>() / responses.len() as f64;
+        let run_length = self.measurement.run_length(responses.len());
         let mut window = WindowStats {
-            first: indices[responses.start],
+            run: indices[responses.start] / run_length,
+            start: indices[responses.start] % run_length,
             time_s: times.as_ref().map(|times| times[responses.start]),
             level_db: (power > 0.0).then(|| power_to_db(power)),
             ..WindowStats::default()
@@ -208,10 +212,10 @@ pub fn plots(windows: &[WindowStats]) -> Vec<Plot> {
 /// A CSV with a row for each of the `windows`. A figure that one lacks is an empty cell.
 pub fn write(windows: &[WindowStats], path: &Path, job: &mut Job) -> Result<()> {
     let cell = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
-    let mut text = format!("first,time_s,{}\n", joined(FIGURES.iter().map(|it| it.key), ","));
+    let mut text = format!("run,start,time_s,{}\n", joined(FIGURES.iter().map(|it| it.key), ","));
     for window in windows {
         let figures = joined(FIGURES.iter().map(|figure| cell((figure.of)(window))), ",");
-        text += &format!("{},{},{figures}\n", window.first, cell(window.time_s));
+        text += &format!("{},{},{},{figures}\n", window.run, window.start, cell(window.time_s));
     }
     job.keep(OutputFile::with_content(path, text.as_bytes())?);
     Ok(())

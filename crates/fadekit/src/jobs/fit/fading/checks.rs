@@ -26,6 +26,19 @@ fn shortest_local_mean(dependence: &Dependence) -> usize {
     }
 }
 
+/// Whether a local mean of this `length` spares fading of this `dependence`.
+pub fn check_local_mean(length: usize, dependence: &Dependence, job: &mut Job) {
+    let shortest = shortest_local_mean(dependence);
+    if length < shortest {
+        let message = format!(
+            "the local mean of {length} samples spans only {:.1} independent ones, so it follows \
+             the fading, and its figures are off, K mostly too high; give --local-mean {shortest} or more",
+            length as f64 / dependence.redundancy_along
+        );
+        job.notice(NoticeCode::ShortLocalMean, message);
+    }
+}
+
 /// Of the `powers` as they were measured, and their `dependence`.
 pub fn measured(
     powers: &Series<f64>,
@@ -41,15 +54,8 @@ pub fn measured(
     /// A capture is known to have such gains, so less is evidence enough.
     const COMMON_SHARE_OF_PACKETS: f64 = 0.2;
 
-    let length = options.local_mean.map(|window| window.min(powers.longest()));
-    let shortest = shortest_local_mean(dependence);
-    if let Some(length) = length.filter(|&length| length < shortest) {
-        let message = format!(
-            "the local mean of {length} samples spans only {:.1} independent ones, so it follows \
-             the fading, and K and m are off, mostly too high; give --local-mean {shortest} or more",
-            length as f64 / dependence.redundancy_along
-        );
-        job.notice(NoticeCode::ShortLocalMean, message);
+    if let Some(window) = options.local_mean {
+        check_local_mean(window.min(powers.longest()), dependence, job);
     }
     let side_by_side = powers.side_by_side as f64;
     if options.align && side_by_side > 1.0 && side_by_side < FEWEST_IN_A_LOCAL_MEAN {

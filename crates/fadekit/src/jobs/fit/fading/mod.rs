@@ -14,6 +14,7 @@ mod windows;
 
 use amplitudes::Amplitudes;
 pub use amplitudes::Unit;
+pub use checks::{FEWEST_INDEPENDENT, check_local_mean};
 use fadekit_estimation::amplitude::{Dependence, Law, LawFit, Record, rank_laws};
 use intervals::Resampler;
 pub use result::{FadingFits, FittedLaw};

@@ -56,7 +56,7 @@ pub fn for_arrays(path: &Path, file: &ArrayFile, paired: bool) -> Suggestion {
         let size = size_of(variable.shape());
         (variable.is_complex() && size > 1, size)
     };
-    let filled = file.variables().iter().filter(|it| it.is_readable() && size_of(it.shape()) > 0);
+    let filled = file.variables().iter().filter(|it| size_of(it.shape()) > 0);
     let Some(variable) = file.channel().or_else(|| filled.max_by_key(likelihood)) else {
         return Suggestion::none("It has no numbers that can be read.");
     };

@@ -14,7 +14,7 @@ const FEWEST_TO_FIT: usize = 10;
 
 /// How the names of columns begin, in lower case.
 const DISTANCES: [&str; 4] = ["dist", "range", "separation", "d_"];
-const LOSSES: [&str; 4] = ["pl", "loss", "path", "atten"];
+const LOSSES: [&str; 4] = ["pl_", "loss", "path", "atten"];
 const POWERS: [&str; 9] =
     ["p_rx", "prx", "pr_", "power", "rs", "rx", "received", "level", "signal"];
 const AMPLITUDES: [&str; 5] = ["amp", "env", "mag", "gain", "fading"];

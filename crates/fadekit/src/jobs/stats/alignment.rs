@@ -1,7 +1,5 @@
-//! Alignment and the local mean: each is applied on request, and otherwise named where it is needed.
+//! Alignment, which is applied on request, and otherwise named where it is needed.
 
-use fadekit_core_math::db_to_power;
-use fadekit_estimation::amplitude::{level_drift, sliding_local_mean};
 use fadekit_estimation::small_scale::Misalignment;
 
 use super::measurement::{Domain, Measurement};
@@ -71,37 +69,4 @@ fn checked(alignment: fadekit_estimation::small_scale::Alignment, job: &mut Job)
             .map(|it| it * NS_PER_SECOND),
         gain_deviation_db: alignment.gain_deviation_db,
     }
-}
-
-/// Divides each response by the mean power of a `window` of so many around it.
-pub fn remove_local_mean(measurement: &mut Measurement, window: usize) -> Result<()> {
-    let powers = measurement.recording.powers();
-    let mut means = Vec::with_capacity(powers.len());
-    for run in measurement.runs(2) {
-        means.extend(sliding_local_mean(&powers[run], window)?);
-    }
-    // Zeros stay zeros, whatever they are divided by.
-    means.iter_mut().filter(|mean| **mean == 0.0).for_each(|mean| *mean = 1.0);
-    Ok(measurement.recording.remove_levels(&means)?)
-}
-
-/// Whether the level drifts by enough to matter beside the fading, which has this `k_factor`.
-pub fn check_level(measurement: &Measurement, k_factor: f64, job: &mut Job) -> Result<()> {
-    /// Of the variance of the power; it takes about that share from a large K.
-    const HARMLESS_SHARE: f64 = 0.1;
-
-    let powers = measurement.recording.powers();
-    let runs = Vec::from_iter(measurement.runs(2).into_iter().map(|run| &powers[run]));
-    let Some(drift) = level_drift(&runs)? else { return Ok(()) };
-    let of_drift = db_to_power(drift.deviation_db).ln().powi(2);
-    let of_all = 1.0 - (k_factor / (k_factor + 1.0)).powi(2);
-    if of_drift > HARMLESS_SHARE * of_all {
-        let message = format!(
-            "the level drifts by about {:.1} dB RMS, which lowers the K factor and gives the \
-             strong responses more weight; give --local-mean {}",
-            drift.deviation_db, drift.window
-        );
-        job.notice(NoticeCode::PowerDrifts, message);
-    }
-    Ok(())
 }

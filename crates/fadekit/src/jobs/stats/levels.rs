@@ -1,0 +1,81 @@
+//! The local mean, and what in the responses' levels makes their K factor wrong.
+
+use fadekit_core_math::db_to_power;
+use fadekit_estimation::amplitude::{Dependence, level_drift, unbiased_local_mean};
+
+use super::measurement::{Domain, Measurement};
+use crate::error::Result;
+use crate::job::Job;
+use crate::jobs::fit::fading::{FEWEST_INDEPENDENT, check_local_mean};
+use crate::notice::NoticeCode;
+
+/// Of the variance of the power; it takes about that share from a large K.
+const HARMLESS_SHARE: f64 = 0.1;
+
+/// The mean power of each response, in runs that follow each other.
+fn runs_of_powers(measurement: &Measurement) -> Vec<Vec<f64>> {
+    let powers = measurement.recording.powers();
+    measurement.runs(2).into_iter().map(|run| powers[run].to_vec()).collect()
+}
+
+/// Divides each response by the mean power of a `window` of so many around it.
+pub fn remove_local_mean(
+    measurement: &mut Measurement,
+    window: usize,
+    job: &mut Job,
+) -> Result<()> {
+    let runs = runs_of_powers(measurement);
+    // The total power of many tones holds little of the fading, and its mean may be short.
+    if measurement.domain == Domain::Flat {
+        let longest = runs.iter().map(Vec::len).max().unwrap_or(0);
+        check_local_mean(window.min(longest), &Dependence::of(&runs, 1)?, job);
+    }
+    let mut means = Vec::new();
+    for run in &runs {
+        means.extend(unbiased_local_mean(run, window)?);
+    }
+    // Zeros stay zeros, whatever they are divided by.
+    means.iter_mut().filter(|mean| **mean == 0.0).for_each(|mean| *mean = 1.0);
+    Ok(measurement.recording.remove_levels(&means)?)
+}
+
+/// Of responses that show this `k_factor`, and from which no local mean was taken.
+pub fn check(measurement: &Measurement, k_factor: f64, job: &mut Job) -> Result<()> {
+    let variance_of_power = 1.0 - (k_factor / (k_factor + 1.0)).powi(2);
+    let matters = |deviation_db: f64| {
+        db_to_power(deviation_db).ln().powi(2) > HARMLESS_SHARE * variance_of_power
+    };
+    let runs = runs_of_powers(measurement);
+    if let Some(drift) = level_drift(&runs)?.filter(|drift| matters(drift.deviation_db)) {
+        let message = format!(
+            "the level drifts by about {:.1} dB RMS, which lowers the K factor and gives the \
+             strong responses more weight; give --local-mean {}",
+            drift.deviation_db, drift.window
+        );
+        job.notice(NoticeCode::PowerDrifts, message);
+    }
+
+    let dependence = Dependence::of(&runs, 1)?;
+    if let Some(spread_db) = dependence.gain_spread_db.filter(|&spread_db| matters(spread_db)) {
+        let message = format!(
+            "the mean levels of the {} samples differ by {spread_db:.1} dB RMS, which lowers the K \
+             factor and gives the strong ones more weight; --local-mean {} divides each by its own",
+            runs.len(),
+            measurement.record_length
+        );
+        job.notice(NoticeCode::UnequalGains, message);
+    }
+    let gains = measurement.recording.count() * measurement.pairs;
+    let worth = gains as f64 / dependence.redundancy();
+    if measurement.domain == Domain::Flat
+        && dependence.redundancy() > 1.0
+        && worth < FEWEST_INDEPENDENT
+    {
+        let message = format!(
+            "the {gains} gains are worth only about {worth:.0} independent ones, so the K factor is \
+             rough and mostly too high; record for longer"
+        );
+        job.notice(NoticeCode::FewIndependent, message);
+    }
+    Ok(())
+}
