@@ -185,10 +185,6 @@ pub enum NoticeCode {
     CoarseLevels,
     /// Tones, antennas or runs of different mean levels were pooled.
     UnequalGains,
-    /// All tones and antennas change their level together, as with each packet's own gain.
-    PacketGains,
-    /// A local mean is so short that it follows the fading.
-    ShortLocalMean,
     /// The responses each have their own gain, phase or timing.
     Misaligned,
     /// The tones seem to be in another order than was taken.

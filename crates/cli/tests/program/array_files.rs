@@ -4,8 +4,7 @@ use std::f64::consts::TAU;
 
 use fadekit::core_math::Complex64;
 
-use crate::captures::codes;
-use crate::support::{Folder, near, number, warns};
+use crate::support::{Folder, codes, near, number, warns};
 
 /// Copies one of the readers' own samples, all of which hold the same 5×3×2 array.
 fn copy_sample(folder: &Folder, name: &str) {

@@ -4,16 +4,9 @@ use std::path::Path;
 
 use fadekit::core_math::Complex64;
 use fadekit::io::{Array, ArrayFile, Axis, Layout};
-use serde_json::Value;
 
 use crate::measured::measurements;
-use crate::support::{Folder, near};
-
-/// The codes of a result's notices.
-pub fn codes(result: &Value) -> Vec<&str> {
-    let notices = result["notices"].as_array().unwrap();
-    notices.iter().map(|notice| notice["code"].as_str().unwrap()).collect()
-}
+use crate::support::{Folder, codes, near};
 
 /// A synthetic ESP32 packet with 3 + 4j in each valid tone, and junk in all other bins.
 fn esp32_line(time_us: u32, sender: u8) -> String {

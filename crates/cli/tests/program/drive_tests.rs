@@ -6,8 +6,8 @@ use rand::seq::SliceRandom;
 use serde_json::Value;
 
 use crate::measured::measurements;
-use crate::support::{Folder, near, number, warns};
-use crate::tables::{FIT, HEADER, Reading, codes, drive_test, exponent_of, lines};
+use crate::support::{Folder, codes, near, number, warns};
+use crate::tables::{FIT, HEADER, Reading, drive_test, exponent_of, lines};
 
 fn fit_under(header: &str, readings: &[Reading], flags: &str) -> Value {
     let folder = Folder::new();

@@ -3,8 +3,7 @@
 use fadekit::core_math::{Complex64, Stream, db_to_power};
 use serde_json::Value;
 
-use crate::support::{Folder, near, number, warns};
-use crate::tables::codes;
+use crate::support::{Folder, codes, near, number, warns};
 
 const NONE: [&str; 0] = [];
 
@@ -146,7 +145,7 @@ fn a_record_sampled_faster_than_it_fades_is_worth_less() {
     // K scatters by 0.29 over 1000 samples; 100 resamples tell a width to 10 %.
     near(&(high - low).into(), 3.92 * 0.29, 0.4);
     let short = folder.json("fit fading held.npy --laws rice --local-mean 64");
-    assert_eq!(codes(&short), ["short_local_mean"]);
+    assert_eq!(codes(&short), ["fading_removed"]);
 
     folder.json("generate fading --doppler-hz 2 --sample-rate-hz 1000 -n 40000 -o slow.npy");
     let slow = folder.json("fit fading slow.npy --laws rayleigh,nakagami,weibull");
@@ -182,11 +181,11 @@ fn tones_of_unequal_gain_and_packets_gains_are_noticed_and_taken_out() {
     let mut stream = Stream::new(7, 0);
     let packet_gains_db = Vec::from_iter((0..TIMES).map(|_| 3.0 * stream.complex_normal().re));
     write(&|time, tone| packet_gains_db[time] + (tone % 5) as f64);
-    assert!(codes(&fit("--axes time,freq")).contains(&"packet_gains"));
+    assert!(codes(&fit("--axes time,freq")).contains(&"misaligned"));
     let aligned = fit("--axes time,freq --align --local-mean 600");
     assert_eq!(codes(&aligned), NONE);
     let few = fit("--axes time,freq --select freq=:4 --align --local-mean 600");
-    assert_eq!(codes(&few), ["short_local_mean"]);
+    assert_eq!(codes(&few), ["fading_removed"]);
     // The mean of a time takes one of its degrees of freedom along.
     has_k(&aligned, 40.0 * TONES as f64 / (TONES - 1) as f64, (TIMES * TONES) as f64);
 

@@ -4,8 +4,7 @@ use std::f64::consts::TAU;
 
 use fadekit::core_math::{Complex64, Stream};
 
-use crate::support::{Folder, number, warns};
-use crate::tables::codes;
+use crate::support::{Folder, codes, number, warns};
 
 fn with_noise(level: f64) -> Folder {
     let folder = Folder::new();

@@ -7,8 +7,7 @@ use fadekit::io::Table;
 use serde_json::Value;
 
 use crate::measured::measurements;
-use crate::support::{Folder, near, warns};
-use crate::tables::codes;
+use crate::support::{Folder, codes, near, warns};
 
 const TWO_PATHS: &str = "delay_s,aod_deg,aoa_deg,power_db\n5e-8,-30,35,-80\n1.2e-7,10,-45,-86\n";
 

@@ -2,9 +2,8 @@
 
 use fadekit::core_math::Stream;
 use rand::RngExt;
-use serde_json::Value;
 
-use crate::support::{Folder, near, warns};
+use crate::support::{Folder, codes, near, warns};
 
 pub const FIT: &str = "fit pathloss d.csv --distance distance --power rsrp --tx-power-dbm 20";
 pub const HEADER: &str = "Distance (m),RSRP (dBm)";
@@ -37,11 +36,6 @@ pub fn exponent_of(readings: &[Reading]) -> f64 {
 /// Each line begins with the `prefix`.
 pub fn lines(prefix: &str, readings: &[Reading]) -> String {
     readings.iter().map(|it| format!("{prefix}{},{}\n", it.metres, it.dbm)).collect()
-}
-
-pub fn codes(result: &Value) -> Vec<&str> {
-    let notices = result["notices"].as_array().unwrap();
-    notices.iter().map(|notice| notice["code"].as_str().unwrap()).collect()
 }
 
 #[test]

@@ -8,7 +8,7 @@ use fadekit_core_math::{Complex64, Result};
 use rustfft::FftPlanner;
 
 use super::first_arrival::runs_where;
-use super::{Responses, Threshold, Window};
+use super::{DelayEstimate, Responses, Threshold, Window};
 
 /// With fewer taps, a window leaves too little resolution.
 const FEWEST_TAPS: usize = 16;
@@ -24,6 +24,8 @@ const NOISE_MARGIN: f64 = 4.0;
 const FEWEST_SKIRT_TAPS: usize = 3;
 /// A window in the right place keeps at least this share of the power.
 const LEAST_KEPT: f64 = 0.5;
+/// The threshold follows the peak and the floor, which a window changes by less than this factor.
+const MOST_RISE_OF_THRESHOLD: f64 = 4.0;
 /// Skirts that add less to the spread are not worth the loss of resolution.
 const LEAST_WIDENING: f64 = 1.05;
 /// A window changes the spread of a few true taps by chance, but hardly by this factor.
@@ -58,33 +60,13 @@ impl Responses {
             return Ok(None);
         }
         let plain = self.delays(threshold)?;
-        let powers = self.mean_powers();
         let mut tones = self.impulses.clone();
         FftPlanner::new().plan_fft_forward(self.taps).process(&mut tones);
-
         for band in bands(&tones, self.taps) {
             let windowed = self.windowed(tones.clone(), band);
-            let remaining = windowed.mean_powers();
-            if remaining.iter().sum::<f64>() < LEAST_KEPT * powers.iter().sum::<f64>() {
-                continue;
-            }
             let Ok(cured) = windowed.delays(threshold) else { continue };
-            // A skirt cannot be seen to fall below the noise.
-            let noise = NOISE_MARGIN * cured.noise_power.unwrap_or(0.0);
-            let falls_by = |tap: usize, factor: f64| {
-                powers[tap] >= plain.threshold
-                    && factor * (remaining[tap] - noise) < powers[tap]
-                    && remaining[tap] < powers[tap] / 2.0
-            };
-            let taps = Vec::from_iter(0..self.taps);
-            let runs = runs_where(&taps, |tap| falls_by(tap, SKIRT_FALL));
-            let has_long_skirt = runs.iter().any(|run| run.len() >= FEWEST_SKIRT_TAPS);
-            let is_near_skirt = |tap: usize| falls_by(tap, NEAR_SKIRT_FALL);
-            let is_mostly_skirts = taps.iter().filter(|&&tap| is_near_skirt(tap)).count() > 1
-                && share_of_spread(&powers, plain.threshold, is_near_skirt) > 0.5;
-            let widens_by = |factor: f64| plain.rms_spread > factor * cured.rms_spread;
-            if has_long_skirt && widens_by(LEAST_WIDENING)
-                || is_mostly_skirts && widens_by(LEAST_WIDENING_BY_SHORT_SKIRTS)
+            if (Profiles { plain: &plain, cured: &cured, remaining: windowed.mean_powers() })
+                .show_skirts()
             {
                 return Ok(Some(windowed));
             }
@@ -110,14 +92,70 @@ impl Responses {
     }
 }
 
-/// The share that the `chosen` taps have in the variance of delay, over the `powers` that reach a `threshold`.
-fn share_of_spread(powers: &[f64], threshold: f64, chosen: impl Fn(usize) -> bool) -> f64 {
-    let counted = || powers.iter().copied().enumerate().filter(|&(_, power)| power >= threshold);
-    let total: f64 = counted().map(|(_, power)| power).sum();
-    let mean = counted().map(|(tap, power)| tap as f64 * power).sum::<f64>() / total;
-    let moment = |(tap, power): (usize, f64)| (tap as f64 - mean).powi(2) * power;
-    counted().filter(|&(tap, _)| chosen(tap)).map(moment).sum::<f64>()
-        / counted().map(moment).sum::<f64>()
+/// One profile before the window and after it.
+struct Profiles<'a> {
+    plain: &'a DelayEstimate,
+    cured: &'a DelayEstimate,
+    /// The cured powers in the plain ones' order.
+    remaining: Vec<f64>,
+}
+
+impl Profiles<'_> {
+    fn show_skirts(&self) -> bool {
+        let taps = Vec::from_iter(0..self.remaining.len());
+        let total: f64 = taps.iter().map(|&tap| self.power(tap)).sum();
+        if self.remaining.iter().sum::<f64>() < LEAST_KEPT * total {
+            return false;
+        }
+        // Taps that only a higher threshold takes away are no skirts.
+        if self.cured.threshold > MOST_RISE_OF_THRESHOLD * self.plain.threshold {
+            return false;
+        }
+        let widens_by = |factor: f64| self.plain.rms_spread > factor * self.cured.rms_spread;
+        let runs = runs_where(&taps, |tap| self.falls_by(tap, SKIRT_FALL));
+        let has_long_skirt = runs.iter().any(|run| run.len() >= FEWEST_SKIRT_TAPS);
+        let has_short_skirts =
+            self.share_of_spread(|tap| self.falls_by(tap, NEAR_SKIRT_FALL)) > 0.5;
+        self.has_leading_skirt()
+            && (has_long_skirt && widens_by(LEAST_WIDENING)
+                || has_short_skirts && widens_by(LEAST_WIDENING_BY_SHORT_SKIRTS))
+    }
+
+    fn power(&self, tap: usize) -> f64 {
+        self.plain.powers[tap].1
+    }
+
+    fn counts(&self, tap: usize) -> bool {
+        self.power(tap) >= self.plain.threshold
+    }
+
+    /// Whether a tap that counts is lowered by this `factor`, or down to the noise.
+    fn falls_by(&self, tap: usize, factor: f64) -> bool {
+        let noise = NOISE_MARGIN * self.cured.noise_power.unwrap_or(0.0);
+        self.counts(tap)
+            && factor * (self.remaining[tap] - noise) < self.power(tap)
+            && self.remaining[tap] < self.power(tap) / 2.0
+    }
+
+    /// Whether the window takes away taps ahead of the first path. It would rather add to true ones.
+    fn has_leading_skirt(&self) -> bool {
+        let taps = self.remaining.len() as isize;
+        let first = self.cured.powers.iter().find(|&&(_, power)| power >= self.cured.threshold);
+        first.is_some_and(|&(delay, _)| {
+            let first = (delay / self.plain.resolution).round() as isize;
+            (first - taps / 4..first).any(|tap| self.counts(tap.rem_euclid(taps) as usize))
+        })
+    }
+
+    /// The share that the `chosen` taps have in the plain profile's variance of delay.
+    fn share_of_spread(&self, chosen: impl Fn(usize) -> bool) -> f64 {
+        let counted = || (0..self.remaining.len()).filter(|&tap| self.counts(tap));
+        let total: f64 = counted().map(|tap| self.power(tap)).sum();
+        let mean = counted().map(|tap| tap as f64 * self.power(tap)).sum::<f64>() / total;
+        let moment = |tap: usize| (tap as f64 - mean).powi(2) * self.power(tap);
+        counted().filter(|&tap| chosen(tap)).map(moment).sum::<f64>()
+            / counted().map(moment).sum::<f64>()
+    }
 }
 
 /// The bands that responses of so many `taps` may have had, from their `tones`.

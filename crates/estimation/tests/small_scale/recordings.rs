@@ -353,7 +353,7 @@ fn skirts_go_and_true_taps_stay() {
             max_relative = 0.01
         );
     }
-    for seed in 0..200 {
+    for seed in 0..1000 {
         let mut stream = Stream::new(seed, 8);
         let decay = 0.5 + 10.0 * stream.random::<f64>();
         let tap = |n: i32| stream.complex_normal() * (-f64::from(n) / decay / 2.0).exp();

@@ -64,8 +64,8 @@ fn a_job_that_fails_has_told_its_notices_and_leaves_no_file() {
     options.array.axes = Some("sample,rx,tx".into());
     options.reporting.observer = Some(log.clone());
     options.reporting.report = cfg!(feature = "report").then(|| folder.path("report.html"));
-    let zeros = Data::Values { shape: vec![10, 2, 2], values: vec![Complex64::ZERO; 40] };
-    assert_eq!(fadekit::validate(zeros, &options).unwrap_err().kind(), ErrorKind::Data);
+    let lost = Data::Values { shape: vec![10, 2, 2], values: vec![Complex64::from(f64::NAN); 40] };
+    assert_eq!(fadekit::validate(lost, &options).unwrap_err().kind(), ErrorKind::Data);
     assert_eq!(*log.codes.lock().unwrap(), [NoticeCode::RealArray]);
     assert_eq!(folder.count(), 0);
 }

@@ -35,7 +35,7 @@ pub fn check_local_mean(length: usize, dependence: &Dependence, job: &mut Job) {
              the fading, and its figures are off, K mostly too high; give --local-mean {shortest} or more",
             length as f64 / dependence.redundancy_along
         );
-        job.notice(NoticeCode::ShortLocalMean, message);
+        job.notice(NoticeCode::FadingRemoved, message);
     }
 }
 
@@ -64,7 +64,7 @@ pub fn measured(
              fading, so K and m are too high, by {:.0} % or more; use more tones, or leave it out",
             100.0 / (side_by_side - 1.0)
         );
-        job.notice(NoticeCode::ShortLocalMean, message);
+        job.notice(NoticeCode::FadingRemoved, message);
     }
     let has_pattern = dependence.gain_spread_db.is_some();
     if has_pattern && powers.side_by_side > 1 {
@@ -80,7 +80,7 @@ pub fn measured(
              own gain is; it counts as fading, and lowers K and m; --align takes it out",
             100.0 * common_share
         );
-        job.notice(NoticeCode::PacketGains, message);
+        job.notice(NoticeCode::Misaligned, message);
     }
     Ok(())
 }

@@ -57,7 +57,9 @@ pub fn for_arrays(path: &Path, file: &ArrayFile, paired: bool) -> Suggestion {
         (variable.is_complex() && size > 1, size)
     };
     let filled = file.variables().iter().filter(|it| size_of(it.shape()) > 0);
-    let Some(variable) = file.channel().or_else(|| filled.max_by_key(likelihood)) else {
+    let evident = file.variable(None).ok().filter(|it| it.is_complex() && size_of(it.shape()) > 1);
+    let Some(variable) = file.channel().or(evident).or_else(|| filled.max_by_key(likelihood))
+    else {
         return Suggestion::none("It has no numbers that can be read.");
     };
 
