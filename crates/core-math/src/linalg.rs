@@ -212,6 +212,26 @@ where
     out
 }
 
+/// aᴴb, of vectors of one length. One running sum would wait for each addition, so long vectors get several.
+#[doc(hidden)]
+#[inline]
+pub fn inner_product(a: &[Complex64], b: &[Complex64]) -> Complex64 {
+    const SUMS: usize = 4;
+    let (a_runs, a_rest) = a.as_chunks::<SUMS>();
+    let (b_runs, b_rest) = b.as_chunks::<SUMS>();
+    // Of Re a and of Im a, each times b.
+    let mut real = [Complex64::ZERO; SUMS];
+    let mut imaginary = [Complex64::ZERO; SUMS];
+    for (a, b) in a_runs.iter().zip(b_runs) {
+        for k in 0..SUMS {
+            real[k] += a[k].re * b[k];
+            imaginary[k] += a[k].im * b[k];
+        }
+    }
+    let rest: Complex64 = a_rest.iter().zip(b_rest).map(|(a, b)| a.conj() * b).sum();
+    rest + real.iter().sum::<Complex64>() - Complex64::I * imaginary.iter().sum::<Complex64>()
+}
+
 /// The scalar product of two vectors in space.
 #[doc(hidden)]
 pub fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {

@@ -2,6 +2,7 @@
 
 use std::f64::consts::LOG2_E;
 
+use fadekit_core_math::linalg::inner_product;
 use fadekit_core_math::stats::Summary;
 use fadekit_core_math::{Complex64, Error, MatRef, Realisations, Result, check};
 
@@ -60,25 +61,6 @@ pub fn ellipticity(h: MatRef<'_, Complex64>) -> Result<f64> {
         }
     }
     Ok((order as f64 * (ln_det / order as f64).exp()).min(1.0))
-}
-
-/// aᴴb. One running sum would wait for each addition, so long vectors get several.
-#[inline]
-fn inner_product(a: &[Complex64], b: &[Complex64]) -> Complex64 {
-    const SUMS: usize = 4;
-    let (a_runs, a_rest) = a.as_chunks::<SUMS>();
-    let (b_runs, b_rest) = b.as_chunks::<SUMS>();
-    // Of Re a and of Im a, each times b.
-    let mut real = [Complex64::ZERO; SUMS];
-    let mut imaginary = [Complex64::ZERO; SUMS];
-    for (a, b) in a_runs.iter().zip(b_runs) {
-        for k in 0..SUMS {
-            real[k] += a[k].re * b[k];
-            imaginary[k] += a[k].im * b[k];
-        }
-    }
-    let rest: Complex64 = a_rest.iter().zip(b_rest).map(|(a, b)| a.conj() * b).sum();
-    rest + real.iter().sum::<Complex64>() - Complex64::I * imaginary.iter().sum::<Complex64>()
 }
 
 /// The statistics of the [`ellipticity`], with quantiles at `probabilities` in (0, 1).

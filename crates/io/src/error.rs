@@ -120,3 +120,9 @@ pub(crate) fn mismatch<T>(reason: impl Into<String>) -> Outcome<T> {
 pub(crate) fn unsupported<T>(reason: impl Into<String>) -> Outcome<T> {
     Err(ErrorKind::Unsupported(reason.into()))
 }
+
+/// For whatever the readers of a workbook's parts report.
+#[cfg(feature = "spreadsheets")]
+pub(crate) fn bad_workbook(error: impl std::fmt::Display) -> ErrorKind {
+    ErrorKind::Damaged(format!("it is no valid workbook: {error}"))
+}

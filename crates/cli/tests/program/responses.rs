@@ -7,6 +7,7 @@ use fadekit::core_math::{Complex64, Stream};
 use crate::support::{Folder, codes, near, number, warns};
 
 const TONES: &str = "--tone-spacing-hz 312.5e3";
+const SOUNDER: &str = "format = 1\ncarrier_hz = 2.4e9\nrx = 1\nfrequencies.spacing_hz = 312.5e3\n";
 /// Of [`two_paths`].
 const SPREAD_NS: f64 = 166.0;
 
@@ -49,6 +50,14 @@ fn the_order_of_the_tones_is_checked_either_way() {
         }
         assert!(warns(&stats("fft.npy"), "give --tone-order fft"));
         assert!(warns(&stats("up.npy --tone-order fft"), "leave out --tone-order"));
+    }
+    folder.write("sounder.toml", SOUNDER);
+    for (file, is_swapped) in [("up.npy", false), ("fft.npy", true)] {
+        let flags = "--sounder sounder.toml --axes sample,freq --select sample=0:2 --paths 2";
+        assert_eq!(
+            warns(&folder.json(&format!("estimate paths {file} {flags}")), "offsets_hz"),
+            is_swapped
+        );
     }
     let shuffled = format!("stats fft.npy --axes sample,freq {TONES} --select freq=38:,1:25");
     folder.fails(&shuffled, 2, "--tone-order");
@@ -94,6 +103,13 @@ fn a_files_own_frequencies_count() {
     }
     folder.fails("stats h.s1p --tone-spacing-hz 1e6", 2, "500000 to 1500000 Hz apart");
     folder.fails("stats h.s1p --tone-order fft", 2, "contradicts");
+
+    folder.write("sounder.toml", SOUNDER);
+    folder.fails(
+        "estimate paths h.s1p --sounder sounder.toml",
+        1,
+        "tone 1 lies 500000.0 Hz from the first",
+    );
 }
 
 #[test]

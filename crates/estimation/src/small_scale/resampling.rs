@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use fadekit_core_math::faer::Side;
 use fadekit_core_math::faer::linalg::solvers::DenseSolveCore;
-use fadekit_core_math::linalg::{product, trace};
+use fadekit_core_math::linalg::{inner_product, product, trace};
 use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result};
 use rustfft::FftPlanner;
 
@@ -251,19 +251,19 @@ fn first_spectrum(grid: &Places, values: &[Complex64], width: usize, bins: usize
     /// It leaves the far side 25 dB down, from where a true path still comes back.
     const MOST_CORRELATION: f64 = 0.9;
 
-    let mut product = Complex64::ZERO;
+    let mut overlap = Complex64::ZERO;
     let mut energy = f64::MIN_POSITIVE;
     for (both, step) in values.windows(2 * width).step_by(width).zip(steps_of(&grid.places)) {
         if step < CLOSE {
             let (before, after) = both.split_at(width);
-            product += before.iter().zip(after).map(|(a, b)| a.conj() * b).sum::<Complex64>();
+            overlap += inner_product(before, after);
             energy += both.iter().map(Complex64::norm_sqr).sum::<f64>() / 2.0;
         }
     }
-    let size = (product.norm() / energy).min(MOST_CORRELATION);
+    let size = (overlap.norm() / energy).min(MOST_CORRELATION);
     let mut spectrum = Periodogram { powers: vec![0.0; bins] };
     for bin in 0..bins {
-        let pole = Complex64::from_polar(size, product.arg() - TAU * spectrum.frequency(bin));
+        let pole = Complex64::from_polar(size, overlap.arg() - TAU * spectrum.frequency(bin));
         spectrum.powers[bin] = (1.0 - size * size) / (1.0 - pole).norm_sqr() / bins as f64;
     }
     spectrum

@@ -7,7 +7,7 @@
 use fadekit_core_math::faer::linalg::matmul::matmul;
 use fadekit_core_math::faer::linalg::solvers::Solve;
 use fadekit_core_math::faer::{Accum, Par, Side};
-use fadekit_core_math::linalg::product;
+use fadekit_core_math::linalg::{inner_product, product};
 use fadekit_core_math::{Complex64, Mat, MatRef};
 
 use super::normal::Normal;
@@ -69,11 +69,6 @@ struct Signature {
     spectral: Vec<Complex64>,
 }
 
-/// aᴴb.
-pub(super) fn inner(a: &[Complex64], b: &[Complex64]) -> Complex64 {
-    a.iter().zip(b).map(|(a, b)| a.conj() * b).sum()
-}
-
 /// Σ |α|².
 pub(crate) fn gain_power(gains: &[Complex64]) -> f64 {
     gains.iter().map(Complex64::norm_sqr).sum()
@@ -90,7 +85,9 @@ fn subtract_product(target: &mut Mat<Complex64>, a: &Mat<Complex64>, b: MatRef<'
 
 /// Re⟨S, X⟩ for the signal S of paths with these `weighted` columns, from X `matched` to them.
 fn projection(weighted: &Mat<Complex64>, matched: &Mat<Complex64>) -> f64 {
-    (0..weighted.ncols()).map(|k| inner(weighted.col_as_slice(k), matched.col_as_slice(k)).re).sum()
+    (0..weighted.ncols())
+        .map(|k| inner_product(weighted.col_as_slice(k), matched.col_as_slice(k)).re)
+        .sum()
 }
 
 impl Trial {
@@ -127,7 +124,9 @@ impl Fit {
     pub fn overlap(&self, other: &Trial) -> f64 {
         let other = other.signature(0);
         let squared = |own: &Signature| {
-            (inner(&own.spatial, &other.spatial) * inner(&own.spectral, &other.spectral)).norm_sqr()
+            (inner_product(&own.spatial, &other.spatial)
+                * inner_product(&own.spectral, &other.spectral))
+            .norm_sqr()
         };
         self.signatures.iter().map(squared).fold(0.0, f64::max).sqrt()
     }
@@ -279,7 +278,7 @@ impl<'a> Problem<'a> {
         let loading = LOADING * gram.norm_max();
         (0..count).for_each(|k| gram[(k, k)] += loading);
         let correlations = Mat::from_fn(count, 1, |k, _| {
-            inner(spatial.col_as_slice(k), matched.col_as_slice(k / each))
+            inner_product(spatial.col_as_slice(k), matched.col_as_slice(k / each))
         });
         if count == 1 && loading > 0.0 {
             return vec![correlations[(0, 0)] / gram[(0, 0)].re];
@@ -299,10 +298,11 @@ impl<'a> Problem<'a> {
             let orthogonal = if spatial.ncols() == 1 { spatial } else { orthonormal(spatial) };
             let taken = (0..orthogonal.ncols()).map(|gain| {
                 let b = orthogonal.col_as_slice(gain);
-                inner(b, matched.col_as_slice(k)).norm_sqr() / inner(b, b).re.max(f64::MIN_POSITIVE)
+                inner_product(b, matched.col_as_slice(k)).norm_sqr()
+                    / inner_product(b, b).re.max(f64::MIN_POSITIVE)
             });
             let c = spectral.col_as_slice(k);
-            taken.sum::<f64>() / inner(c, c).re
+            taken.sum::<f64>() / inner_product(c, c).re
         };
         paths.iter().enumerate().map(of_path).collect()
     }

@@ -5,10 +5,10 @@
 
 use std::f64::consts::TAU;
 
-use fadekit_core_math::linalg::product;
+use fadekit_core_math::linalg::{inner_product, product};
 use fadekit_core_math::{Complex64, Mat};
 
-use super::least_squares::{Fit, Problem, Trial, inner};
+use super::least_squares::{Fit, Problem, Trial};
 use super::levenberg_marquardt::{Attempt, Damping, Objective, descend};
 use super::normal::Normal;
 use super::parameters::{Parameter, Parameters};
@@ -51,7 +51,7 @@ pub(crate) fn normal_equations(problem: Problem<'_>, trial: &Trial) -> Normal {
     };
     let slope = |own: &Derivative| {
         let matched = trial.matched.col_as_slice(own.spectral);
-        (own.factor.conj() * inner(spatial.col_as_slice(own.spatial), matched)).re
+        (own.factor.conj() * inner_product(spatial.col_as_slice(own.spatial), matched)).re
     };
     Normal::new(entry, &Vec::from_iter(derivatives.iter().map(slope)))
 }

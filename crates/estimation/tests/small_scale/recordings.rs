@@ -170,6 +170,7 @@ fn aligned_packets_give_the_figures_of_a_perfect_receiver() {
         let mut packets = timed(values);
         let need = packets.misalignment(&Threshold::default()).unwrap();
         assert_eq!(need, Some(Misalignment::OwnOffsets));
+        assert_eq!(packets.antenna_phases_jump(), has_quarter_turns);
         let removed = packets.align().unwrap();
         assert!(!removed.took_fading && removed.antenna_timing_deviation.is_none());
         // A deviation from n values is good to 1/√(2n).

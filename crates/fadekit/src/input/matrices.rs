@@ -7,7 +7,7 @@ use fadekit_io::{Array, Axis, Layout};
 use super::arrays::read_array;
 use super::data::Data;
 use super::options::ArrayOptions;
-use super::tones::{seeks_guards, unused_tones};
+use super::tones::are_tones_unused;
 use crate::error::{Context, Result};
 use crate::job::Job;
 use crate::notice::NoticeCode;
@@ -18,6 +18,8 @@ pub struct Matrices {
     pub grid: Grid,
     /// The matrices that were left out: those with NaN or an infinity, and those of unused tones.
     pub dropped: usize,
+    /// Of the tones of each packet, if the data are a Wi-Fi capture.
+    pub packet_frequencies: Option<Vec<f64>>,
 }
 
 /// The rx × tx matrices over all other axes.
@@ -25,7 +27,7 @@ pub fn read_matrices(data: Data, options: &ArrayOptions, job: &mut Job) -> Resul
     let source = data.source();
     let mut matrices = match data {
         Data::Matrices(batch) if !options.any_given() => {
-            Matrices { batch, grid: Grid::default(), dropped: 0 }
+            Matrices { batch, grid: Grid::default(), dropped: 0, packet_frequencies: None }
         }
         _ => gather(data, options, job)?,
     };
@@ -36,10 +38,8 @@ pub fn read_matrices(data: Data, options: &ArrayOptions, job: &mut Job) -> Resul
 
 fn gather(data: Data, options: &ArrayOptions, job: &mut Job) -> Result<Matrices> {
     let input = read_array(data, options, Layout::guess_matrices, job)?;
-    let tone_numbers = input.selection(Axis::Freq)?.indices();
-    let seeks_guards = seeks_guards(&input, options);
-    // A capture leaves out its unused tones itself, unless all its bins were asked for.
-    let is_wifi_capture = input.is_wifi_capture;
+    let is_unused = are_tones_unused(&input, options, job)?;
+    let packet_frequencies = input.frequencies.filter(|_| input.is_wifi_capture);
     let array = input.array;
     if array.length(Axis::Delay) > 1 {
         job.notice(
@@ -55,14 +55,7 @@ fn gather(data: Data, options: &ArrayOptions, job: &mut Job) -> Result<Matrices>
              there are --imag-var, --imag-file and the axis 'part'",
         );
     }
-    let pairs = array.length(Axis::Rx) * array.length(Axis::Tx);
-    let mut is_unused = vec![false; tone_numbers.len()];
-    if tone_numbers.len() > 1 && array.length(Axis::Delay) == 1 && !is_wifi_capture {
-        for tone in unused_tones(array.values(), &tone_numbers, pairs, seeks_guards, job)? {
-            is_unused[tone] = true;
-        }
-    }
-    in_use(array, &is_unused, job)
+    Ok(Matrices { packet_frequencies, ..in_use(array, &is_unused, job)? })
 }
 
 /// The finite matrices of an `array`, less those of each tone that `is_unused`.
@@ -99,7 +92,7 @@ fn in_use(array: Array, is_unused: &[bool], job: &mut Job) -> Result<Matrices> {
             format!("dropped {blemished} of {all} matrices that hold NaN or infinite values");
         job.notice(NoticeCode::NotFinite, message);
     }
-    Ok(Matrices { batch, grid, dropped })
+    Ok(Matrices { batch, grid, dropped, packet_frequencies: None })
 }
 
 fn check_levels(levels: Levels, job: &mut Job) {

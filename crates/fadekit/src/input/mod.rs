@@ -21,4 +21,4 @@ pub use tables::{
     each_group, group_table, is_table, labels, leave_out_placeholders, list_distinct,
     metres_in_unit, name_lines, open_table, rename_flag,
 };
-pub use tones::{name_tones, seeks_guards, unused_tones};
+pub use tones::{are_tones_unused, name_tones, seeks_guards, unused_tones};

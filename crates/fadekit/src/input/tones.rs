@@ -16,6 +16,23 @@ pub fn seeks_guards(input: &Input, options: &ArrayOptions) -> bool {
     !input.is_wifi_capture && !options.selects(Axis::Freq)
 }
 
+/// For each tone of the `input`, in the array's order: whether it is to be left out.
+pub fn are_tones_unused(input: &Input, options: &ArrayOptions, job: &mut Job) -> Result<Vec<bool>> {
+    let array = &input.array;
+    let numbers = input.selection(Axis::Freq)?.indices();
+    let mut are_unused = vec![false; numbers.len()];
+    // A capture leaves out its unused tones itself, unless all its bins were asked for.
+    if numbers.len() > 1 && array.length(Axis::Delay) == 1 && !input.is_wifi_capture {
+        let pairs = array.length(Axis::Rx) * array.length(Axis::Tx);
+        for tone in
+            unused_tones(array.values(), &numbers, pairs, seeks_guards(input, options), job)?
+        {
+            are_unused[tone] = true;
+        }
+    }
+    Ok(are_unused)
+}
+
 /// The places of the tones to leave out of `values` by response, tone and antenna pair. The file
 /// counts the tones by these `numbers`.
 pub fn unused_tones(

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::formats::Listing;
+use super::listing::Listing;
 use super::variable::{Role, describe_shape};
 use super::{Format, NexmonChip, Variable, gather};
 use crate::error::{at, mismatch};

@@ -12,6 +12,7 @@ mod file;
 mod formats;
 mod gather;
 mod layout;
+mod listing;
 mod remark;
 mod scalar;
 mod scatter;

@@ -18,6 +18,8 @@ const INTEGER_ENDS: [f64; 8] = [
 const INTEGER_SCALES: [f64; 3] = [1.0, 10.0, 100.0];
 /// Fill values of floats begin here: 10²⁰, 10³⁰, netCDF's 9.96921·10³⁶, and the largest floats.
 const LEAST_FILL: f64 = 1e20;
+/// A column has no more kinds of large mark than this.
+const MOST_DISTINCT_MARKS: usize = 4;
 /// Single precision keeps 2³¹ − 1 only this well.
 const SINGLE_ROUNDING: f64 = 1e-7;
 /// Placeholders that are also everyday readings, so that they must stand further apart.
@@ -81,6 +83,11 @@ pub fn placeholders(values: &[f64], quantity: Quantity) -> Vec<f64> {
     let (large_marks, ordinary): (Vec<Tally>, Vec<Tally>) = tallies.iter().partition(|tally| {
         is_large_mark(tally.value) || is_in_db && tally.value.abs() >= IMPOSSIBLE_DB
     });
+
+    // So many different values are no marks, but readings in a small unit.
+    if !is_in_db && large_marks.len() > ordinary.len().max(MOST_DISTINCT_MARKS) {
+        return Vec::new();
+    }
 
     let mut found = Vec::new();
     for mark in large_marks {

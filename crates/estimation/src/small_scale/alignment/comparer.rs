@@ -6,6 +6,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use fadekit_core_math::Complex64;
+use fadekit_core_math::linalg::inner_product;
 use rustfft::{Fft, FftPlanner};
 
 use super::nearest_to_zero;
@@ -159,8 +160,7 @@ impl Comparer {
     /// The least-squares fit of the `first` tones to the `second`, over gain, phase and delay.
     pub fn best_match(&self, first: &[Complex64], second: &[Complex64]) -> Match {
         let matrices = first.chunks_exact(self.pairs).zip(second.chunks_exact(self.pairs));
-        let cross: Vec<Complex64> =
-            matrices.map(|(a, b)| a.iter().zip(b).map(|(a, b)| a.conj() * b).sum()).collect();
+        let cross: Vec<Complex64> = matrices.map(|(a, b)| inner_product(a, b)).collect();
         let overlaps = self.at_delays(cross.clone());
         let mut delay = peak_of(&Vec::from_iter(overlaps.iter().map(|z| z.norm())));
 

@@ -74,6 +74,15 @@ impl Recording {
         Ok(antennas.map(|lined_up| Misalignment::Antennas { aligned_spread: lined_up.spread }))
     }
 
+    /// Whether the antenna pairs' phases jump against each other between responses that are otherwise
+    /// alike, as the Intel 5300's do by quarter turns.
+    pub fn antenna_phases_jump(&self) -> bool {
+        self.even_bins() >= FEWEST_BINS
+            && self.count() >= FEWEST_ALIKE
+            && Neighbours::of(self, &Comparer::new(self))
+                .is_some_and(|it| it.have_free_phases && it.are_alike())
+    }
+
     /// The antenna pairs' own delays, if they widen the profile.
     pub(super) fn antenna_offsets(
         &self,

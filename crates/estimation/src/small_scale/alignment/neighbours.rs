@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use fadekit_core_math::Complex64;
+use fadekit_core_math::linalg::inner_product;
 
 use super::comparer::{Comparer, delayed, peak_of};
 use super::profiles;
@@ -61,7 +62,7 @@ impl Neighbours {
             aligned_losses.push(comparer.best_match(&before, &own).loss);
             free_losses.push(comparer.loss_with_free_phases(&before, &own));
             shapes.push(beyond_one_path(&own, recording.pairs(), comparer));
-            let overlap: Complex64 = before.iter().zip(&own).map(|(a, b)| a.conj() * b).sum();
+            let overlap = inner_product(&before, &own);
             let group = if is_timed { record_of(index) } else { index };
             overlaps.push((group, overlap / own.len() as f64));
             power += crate::mean(&powers);

@@ -83,7 +83,7 @@ fn of_measurement(data: Data, options: &CapacityOptions, job: &mut Job) -> Resul
         "--draws and --start cannot be used with a file of matrices"
     );
     let source = data.source();
-    let Matrices { batch, grid, dropped } = read_matrices(data, &options.array, job)?;
+    let Matrices { batch, grid, dropped, .. } = read_matrices(data, &options.array, job)?;
     let estimated = MeasurementNoise::estimate(&batch, &grid)?;
     let noise = Noise::settle(options.measurement_snr_db, estimated, job).within(&source)?;
     let clean;

@@ -1,14 +1,17 @@
 //! Sounder data, checked against their sounder file.
 
 use fadekit_core_math::{self as core_math, Complex64, MatrixBatch};
+use fadekit_estimation::small_scale::{UnusedTones, halves_look_swapped};
 use fadekit_estimation::snapshot_with_gaps;
 use fadekit_io::{Axis, Layout};
 use fadekit_mimo_models::Sounder;
 
-use crate::error::{Result, ensure};
+use crate::error::{Context, Result, bail, ensure};
 use crate::input::{ArrayOptions, Data, read_array};
 use crate::job::Job;
+use crate::notice::NoticeCode;
 use crate::sounder::SounderFile;
+use crate::text::significant;
 
 pub struct Snapshots {
     pub source: String,
@@ -34,6 +37,7 @@ impl Snapshots {
         let tones = input.selection(Axis::Freq)?;
         let cycles = input.selection(Axis::Time)?;
         let samples = input.selection(Axis::Sample)?;
+        let stated_frequencies = input.frequencies;
         let array = input.array;
 
         let cycle_count = array.length(Axis::Time);
@@ -62,6 +66,13 @@ impl Snapshots {
             }
             _ => file.sounder_on(tones.length, &kept, cycle_count)?,
         };
+        match stated_frequencies {
+            Some(stated) => refuse_other_tones(&stated, &sounder, file).within(&source)?,
+            None if kept.iter().copied().eq(0..tones.length) => {
+                check_order(array.values(), &sounder, job)?
+            }
+            None => {}
+        }
         let mut numbers = samples.indices();
         if numbers.len() != array.length(Axis::Sample) {
             numbers = (0..array.length(Axis::Sample)).collect();
@@ -89,6 +100,44 @@ impl Snapshots {
     pub fn lost(&self) -> core_math::Result<MatrixBatch> {
         MatrixBatch::new(self.sounder.shape(), vec![Complex64::ZERO; self.size()])
     }
+}
+
+/// The frequencies that the data's file has `stated` must lie as those of the `sounder` do. They may
+/// be absolute where those are offsets, so both count from their first.
+fn refuse_other_tones(stated: &[f64], sounder: &Sounder, file: &SounderFile) -> Result<()> {
+    /// Of the mean spacing. It turns a path at the end of the range of delays by 3.6°.
+    const TOLERANCE: f64 = 0.01;
+
+    let from_first = |tones: &[f64]| Vec::from_iter(tones.iter().map(|tone| tone - tones[0]));
+    let own = from_first(stated);
+    let described = from_first(sounder.frequencies());
+    let span = described.iter().fold(0.0, |span: f64, offset| span.max(offset.abs()));
+    let limit = TOLERANCE * span / described.len() as f64;
+    if let Some(tone) = own.iter().zip(&described).position(|(a, b)| (a - b).abs() > limit) {
+        bail!(
+            "its own frequencies contradict {}: tone {tone} lies {} Hz from the first, and there {} Hz; \
+             give the sounder file the data's tones, as `spacing_hz` or `offsets_hz`",
+            file.path().display(),
+            significant(own[tone], 7),
+            significant(described[tone], 7)
+        );
+    }
+    Ok(())
+}
+
+/// Of `values` on all tones of the `sounder`.
+fn check_order(values: &[Complex64], sounder: &Sounder, job: &mut Job) -> Result<()> {
+    let tones = sounder.frequencies().len();
+    let pairs = sounder.shape().0 * sounder.shape().1;
+    let unused = UnusedTones::find(values, tones, pairs)?.all();
+    if sounder.frequencies().is_sorted() && halves_look_swapped(values, tones, pairs, &unused)? {
+        job.notice(
+            NoticeCode::ToneOrder,
+            "the tones seem to be in the order of an FFT, with the carrier first; if so, most paths \
+             are false: list them in that order as `offsets_hz` in the sounder file",
+        );
+    }
+    Ok(())
 }
 
 fn guess(shape: &[usize]) -> Option<Layout> {

@@ -7,6 +7,7 @@ use super::measurement::{Domain, Measurement};
 use crate::error::Result;
 use crate::job::Job;
 use crate::jobs::fit::fading::{FEWEST_INDEPENDENT, check_local_mean};
+use crate::jobs::noise::Noise;
 use crate::notice::NoticeCode;
 
 /// Of the variance of the power; it takes about that share from a large K.
@@ -65,7 +66,7 @@ pub fn check(measurement: &Measurement, k_factor: f64, job: &mut Job) -> Result<
         );
         job.notice(NoticeCode::UnequalGains, message);
     }
-    let gains = measurement.recording.count() * measurement.pairs;
+    let gains = measurement.recording.count() * measurement.pair_energies.len();
     let worth = gains as f64 / dependence.redundancy();
     if measurement.domain == Domain::Flat
         && dependence.redundancy() > 1.0
@@ -78,4 +79,23 @@ pub fn check(measurement: &Measurement, k_factor: f64, job: &mut Job) -> Result<
         job.notice(NoticeCode::FewIndependent, message);
     }
     Ok(())
+}
+
+/// Every antenna pair counts alike in K, also one that is far weaker than the others against this `noise`.
+pub fn check_pairs(measurement: &Measurement, noise: &Noise, job: &mut Job) {
+    /// Below the mean pair; and an SNR under which a K of 10 reads as half of that.
+    const WEAK_DB: f64 = 10.0;
+    const LEAST_SNR_DB: f64 = 10.0;
+
+    let energies = &measurement.pair_energies;
+    let mean = energies.iter().sum::<f64>() / energies.len() as f64;
+    let limit = mean / db_to_power(WEAK_DB.max(noise.snr_db - LEAST_SNR_DB));
+    if let weak @ 1.. = energies.iter().filter(|&&energy| energy < limit).count() {
+        let message = format!(
+            "{weak} of {} antenna pairs are far weaker than the rest, and under {LEAST_SNR_DB} dB above \
+             the noise, which lowers the K factor; leave them out with --select",
+            energies.len()
+        );
+        job.notice(NoticeCode::DeadAntenna, message);
+    }
 }

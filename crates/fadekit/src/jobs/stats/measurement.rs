@@ -37,8 +37,8 @@ pub enum Domain {
 pub struct Measurement {
     pub recording: Recording,
     pub domain: Domain,
-    /// The antenna pairs in use.
-    pub pairs: usize,
+    /// The energy of each antenna pair in use.
+    pub pair_energies: Vec<f64>,
     /// Of each response, among all that were selected.
     pub indices: Vec<usize>,
     /// Of each response in seconds, if they are known.
@@ -155,6 +155,8 @@ fn measurement(
     let bins = band.as_ref().map_or(taps, |band| band.tones.len());
     let all = values.len() / (bins * pairs);
     let indices = keep_usable_responses(&mut values, bins * pairs, job)?;
+    let energy = |pair: usize| values[pair..].iter().step_by(pairs).map(Complex64::norm_sqr).sum();
+    let pair_energies = (0..pairs).map(energy).collect();
     let batch = MatrixBatch::new(shape, values)?;
 
     let mut recording = match &band {
@@ -176,7 +178,7 @@ fn measurement(
     Ok(Measurement {
         recording,
         domain,
-        pairs,
+        pair_energies,
         is_whole: indices.len() == all,
         indices,
         times,

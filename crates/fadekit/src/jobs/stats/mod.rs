@@ -14,10 +14,9 @@ mod windows;
 
 use measurement::{Domain, Measurement};
 pub use options::{StatsOptions, ToneOrder};
-pub use result::{Alignment, DelayStats, DopplerStats, ProfileTap, Stats};
+pub use result::{Alignment, DelayStats, DopplerStats, ProfileTap, Stats, WindowStats};
 use spreads::{Dopplers, Taps};
 pub use vectors::states_frequencies;
-pub use windows::WindowStats;
 use windows::Windows;
 
 use super::noise::Noise;
@@ -83,6 +82,9 @@ fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
     let dopplers = dopplers(&measurement, alignment, options, job).within(&source)?;
     let noise = measurement.noise().within(&source)?;
     let noise = Noise::settle_for_k(options.measurement_snr_db, noise, job).within(&source)?;
+    if let Some(noise) = &noise {
+        levels::check_pairs(&measurement, noise, job);
+    }
     let k_factor = match (measured_k, &noise) {
         (Some(measured), Some(noise)) => noise.k_factor(measured, job)?,
         (measured, _) => measured,

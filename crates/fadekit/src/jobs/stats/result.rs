@@ -5,7 +5,6 @@ use fadekit_estimation::small_scale::{DelayEstimate, DopplerEstimate};
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::windows::WindowStats;
 use crate::error::Result;
 use crate::jobs::distribution::Distribution;
 use crate::jobs::noise::Noise;
@@ -43,6 +42,35 @@ pub struct Stats {
     /// How each figure is spread over the windows, under its key.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub distributions: IndexMap<String, Distribution>,
+}
+
+/// The figures of some consecutive responses, as [`Stats`] has them for all. One that
+/// the window does not show is `None`.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct WindowStats {
+    /// Its sample, from 0. If those have too few times for a window, all responses are one run.
+    pub run: usize,
+    /// Its first response within that run, from 0.
+    pub start: usize,
+    /// The time of that response.
+    pub time_s: Option<f64>,
+    /// The mean power of a value, on the data's scale and as it was measured.
+    pub level_db: Option<f64>,
+    /// The RMS delay spread.
+    pub delay_spread_ns: Option<f64>,
+    /// The mean delay after the first tap.
+    pub mean_excess_delay_ns: Option<f64>,
+    /// Where the correlation over frequency falls to the coherence level.
+    pub coherence_bandwidth_hz: Option<f64>,
+    /// The mean Doppler shift, of 8 or more responses.
+    pub mean_doppler_hz: Option<f64>,
+    /// The RMS spread around it.
+    pub doppler_spread_hz: Option<f64>,
+    /// Where the correlation over time falls to the coherence level.
+    pub coherence_time_s: Option<f64>,
+    /// The linear K factor.
+    pub k_factor: Option<f64>,
 }
 
 /// How much the responses' own offsets varied.

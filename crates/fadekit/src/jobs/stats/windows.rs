@@ -7,11 +7,10 @@ use fadekit_core_math::{db_to_power, parallel, power_to_db};
 use fadekit_estimation::small_scale::{Recording, k_factor_without_noise};
 use fadekit_io::OutputFile;
 use indexmap::IndexMap;
-use serde::Serialize;
 
 use super::measurement::{Domain, Measurement};
 use super::options::StatsOptions;
-use super::result::{DelayStats, DopplerStats};
+use super::result::{DelayStats, DopplerStats, WindowStats};
 use super::spreads::{Dopplers, Taps};
 use crate::error::{Result, ensure_usage};
 use crate::job::Job;
@@ -24,35 +23,6 @@ use crate::text::joined;
 const MOST_WINDOWS: usize = 1 << 20;
 /// A channel may well fill fewer taps than this, and no floor is sought in them.
 const FEWEST_TAPS_WITH_A_FLOOR: usize = 32;
-
-/// The figures of some consecutive responses, as [`Stats`](super::Stats) has them for all. One that
-/// the window does not show is `None`.
-#[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct WindowStats {
-    /// Its sample, from 0. If those have too few times for a window, all responses are one run.
-    pub run: usize,
-    /// Its first response within that run, from 0.
-    pub start: usize,
-    /// The time of that response.
-    pub time_s: Option<f64>,
-    /// The mean power of a value, on the data's scale and as it was measured.
-    pub level_db: Option<f64>,
-    /// The RMS delay spread.
-    pub delay_spread_ns: Option<f64>,
-    /// The mean delay after the first tap.
-    pub mean_excess_delay_ns: Option<f64>,
-    /// Where the correlation over frequency falls to the coherence level.
-    pub coherence_bandwidth_hz: Option<f64>,
-    /// The mean Doppler shift, of 8 or more responses.
-    pub mean_doppler_hz: Option<f64>,
-    /// The RMS spread around it.
-    pub doppler_spread_hz: Option<f64>,
-    /// Where the correlation over time falls to the coherence level.
-    pub coherence_time_s: Option<f64>,
-    /// The linear K factor.
-    pub k_factor: Option<f64>,
-}
 
 struct Figure {
     key: &'static str,

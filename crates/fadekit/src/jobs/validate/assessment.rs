@@ -1,7 +1,9 @@
 //! The validation of one scenario.
 
+use fadekit_core_math::MatrixBatch;
 use fadekit_core_math::db_to_power;
 use fadekit_estimation::mimo::{self, Ensemble, MeasurementNoise, Warning};
+use fadekit_estimation::small_scale::Recording;
 use indexmap::IndexMap;
 
 use super::options::ValidateOptions;
@@ -37,7 +39,10 @@ pub fn assess(
     job: &mut Job,
 ) -> Result<Assessment> {
     let synthetic = matches!(data, Data::IndoorScene { .. });
-    let Matrices { batch, grid, dropped } = read_matrices(data, array, job)?;
+    let Matrices { batch, grid, dropped, packet_frequencies } = read_matrices(data, array, job)?;
+    if let Some(frequencies) = packet_frequencies {
+        check_packets(&batch, frequencies, job);
+    }
     let (rx, tx) = batch.shape();
     let realisations = batch.count();
     let mut ensemble = Ensemble::on_grid(batch, grid).within(format_args!(
@@ -147,5 +152,17 @@ fn code_of(warning: &Warning) -> NoticeCode {
         Warning::SingularCorrelation => NoticeCode::SingularCorrelation,
         Warning::FewIndependent { .. } => NoticeCode::FewIndependent,
         _ => NoticeCode::FailedAssumption,
+    }
+}
+
+/// Of a Wi-Fi capture on these `frequencies`. One whose tones make no recording shows nothing.
+fn check_packets(batch: &MatrixBatch, frequencies: Vec<f64>, job: &mut Job) {
+    if Recording::of_tones(batch.clone(), frequencies).is_ok_and(|it| it.antenna_phases_jump()) {
+        job.notice(
+            NoticeCode::Misaligned,
+            "the phases of the antennas jump against each other from packet to packet, which hides \
+             their correlation, so the models are fitted to the wrong one; the measured mutual \
+             information holds; keep packets of one phase with --select time",
+        );
     }
 }

@@ -35,7 +35,7 @@ pub fn frame<'a, 'b>(
 ) -> Drawn<Frame<'a, 'b>> {
     let mut builder = ChartBuilder::on(area);
     builder.margin_top(20).margin_right(45).x_label_area_size(100).y_label_area_size(150);
-    let mut frame = builder.build_cartesian_2d(x_range, y_range)?;
+    let mut frame = builder.build_cartesian_2d(x_range.clone(), y_range.clone())?;
     frame
         .configure_mesh()
         .max_light_lines(0)
@@ -45,17 +45,19 @@ pub fn frame<'a, 'b>(
         .label_style(FONT)
         .x_desc(&x.label)
         .y_desc(&y.label)
-        .x_label_formatter(&|&coordinate| tick(x, coordinate))
-        .y_label_formatter(&|&coordinate| tick(y, coordinate))
+        .x_label_formatter(&|&coordinate| tick(x, &x_range, coordinate))
+        .y_label_formatter(&|&coordinate| tick(y, &y_range, coordinate))
         .draw()?;
     Ok(frame)
 }
 
 /// The label of a tick. A logarithmic scale has one for each decade only.
-fn tick(scale: &Scale, coordinate: f64) -> String {
+fn tick(scale: &Scale, range: &Range<f64>, coordinate: f64) -> String {
     const ROUNDING: f64 = 1e-6;
     const PLAIN: Range<f64> = 1e-3..1e6;
-    let mut value = coordinate;
+    // Steps that add up to zero may miss it by their rounding.
+    let is_zero = coordinate.abs() < ROUNDING * (range.end - range.start).abs();
+    let mut value = if is_zero { 0.0 } else { coordinate };
     if scale.is_logarithmic {
         if (coordinate - coordinate.round()).abs() > ROUNDING {
             return String::new();

@@ -13,7 +13,7 @@ use super::log::{Log, Packet, View};
 use super::packets::Coding;
 use super::tones;
 use crate::array::Variable;
-use crate::array::formats::Listing;
+use crate::array::listing::Listing;
 use crate::error::{Outcome, damaged};
 
 const LENGTH_BYTES: usize = 2;

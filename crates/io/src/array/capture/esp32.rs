@@ -12,7 +12,7 @@ use super::link::{Address, Link};
 use super::log::{Log, Packet, View, WrappingClock};
 use super::packets::Coding;
 use super::tones::{self, SUB_BAND_BINS, SUB_BAND_MHZ};
-use crate::array::formats::Listing;
+use crate::array::listing::Listing;
 use crate::array::{Remark, RemarkKind, Variable};
 use crate::error::{Outcome, mismatch};
 

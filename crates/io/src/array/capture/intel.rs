@@ -11,7 +11,7 @@ use super::link::{Address, Link};
 use super::log::{Log, Packet, View, WrappingClock};
 use super::packets::Coding;
 use crate::array::Variable;
-use crate::array::formats::Listing;
+use crate::array::listing::Listing;
 use crate::error::Outcome;
 
 const LENGTH_BYTES: usize = 2;

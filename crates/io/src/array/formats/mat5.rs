@@ -8,10 +8,11 @@ use std::io::Read;
 
 use fadekit_core_math::check;
 
-use super::{Listing, MAX_NAME_LENGTH};
+use super::MAX_NAME_LENGTH;
 use crate::ErrorKind;
 use crate::array::extent::{Codec, Extent, ExtentReader, check_inflation};
 use crate::array::gather::{Container, gather, prefixed};
+use crate::array::listing::Listing;
 use crate::array::scalar::Scalar;
 use crate::array::storage::{Part, Piece, Source};
 use crate::array::variable::{Variable, count_elements};

@@ -14,10 +14,10 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
+use super::NexmonChip;
 use super::capture::{atheros, esp32, intel, nexmon};
 use super::extent::{Extent, ExtentReader};
-use super::gather::prefixed;
-use super::{NexmonChip, Variable};
+use super::listing::Listing;
 use crate::error::{Outcome, at, unsupported};
 use crate::text::{TEXT_PROBE_BYTES, console_text_of, decoded_start, looks_like_text, text_of};
 use crate::{ErrorKind, Result};
@@ -37,36 +37,6 @@ const PROBE_BYTES: u64 = 1 << 18;
 
 /// MATLAB allows 63 characters. The cut keeps a damaged name from being copied into every element's.
 const MAX_NAME_LENGTH: usize = 255;
-
-/// What a file holds.
-#[derive(Default)]
-pub(crate) struct Listing {
-    pub variables: Vec<Variable>,
-    /// The names of what holds no numeric variable.
-    pub others: Vec<String>,
-    /// Whether the format itself says which variable is the channel. That one is then the first.
-    pub channel_first: bool,
-}
-
-impl Listing {
-    fn of(variables: Vec<Variable>) -> Self {
-        Self { variables, ..Self::default() }
-    }
-
-    pub fn with_channel_first(variables: Vec<Variable>) -> Self {
-        Self { channel_first: true, ..Self::of(variables) }
-    }
-
-    /// Adds the entry `name`, with the numeric variables `found` in it, or as unreadable.
-    fn add(&mut self, name: String, found: Outcome<Vec<Variable>>) {
-        let found = found.unwrap_or_else(|error| vec![Variable::unreadable("", error)]);
-        if found.is_empty() {
-            self.others.push(name);
-        } else {
-            self.variables.extend(prefixed(&name, found));
-        }
-    }
-}
 
 /// The kind of a file of measurements.
 ///

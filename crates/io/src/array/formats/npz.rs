@@ -7,9 +7,10 @@ use fadekit_core_math::check;
 use zip::result::ZipError;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::{Listing, npy};
+use super::npy;
 use crate::ErrorKind;
 use crate::array::extent::{Codec, Extent, ExtentReader, check_inflation};
+use crate::array::listing::Listing;
 use crate::error::{Outcome, damaged, unsupported};
 use crate::limits::MAX_ARRAYS;
 

@@ -9,9 +9,8 @@ use fadekit_core_math::check;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
-use super::workbook::fault;
 use crate::array::check_inflation;
-use crate::error::Outcome;
+use crate::error::{Outcome, bad_workbook};
 use crate::limits::MAX_WORKBOOK_BYTES;
 
 /// What calamine keeps for each place of the rectangle: a value and a formula.
@@ -55,7 +54,7 @@ impl Sheet {
         self.cell_repeats = count(cell, "table:number-columns-repeated")?;
         self.columns = self.columns.saturating_add(self.cell_repeats);
         for attribute in cell.attributes() {
-            let attribute = attribute.map_err(fault)?;
+            let attribute = attribute.map_err(bad_workbook)?;
             let key = attribute.key.into_inner();
             if key.starts_with("office:") || key.starts_with("calcext:") || key == "table:formula" {
                 self.height = self.rows;
@@ -69,8 +68,8 @@ impl Sheet {
 
 /// The attribute `name`, which is 1 if it is absent. calamine makes room even for a count of 0.
 fn count(element: &BytesStart<'_>, name: &str) -> Outcome<u64> {
-    match element.try_get_attribute(name).map_err(fault)? {
-        Some(attribute) => Ok(attribute.value.parse::<u64>().map_err(fault)?.max(1)),
+    match element.try_get_attribute(name).map_err(bad_workbook)? {
+        Some(attribute) => Ok(attribute.value.parse::<u64>().map_err(bad_workbook)?.max(1)),
         None => Ok(1),
     }
 }
@@ -84,7 +83,7 @@ pub(super) fn check(content: impl BufRead, file_bytes: u64) -> Outcome<()> {
     let mut depth: usize = 0;
     reader.config_mut().expand_empty_elements = true;
     loop {
-        match reader.read_event_into(&mut buffer).map_err(fault)? {
+        match reader.read_event_into(&mut buffer).map_err(bad_workbook)? {
             Event::Start(element) => match element.name().into_inner() {
                 "table:table" => depth += 1,
                 "table:table-row" => sheet.begin_row(&element)?,

@@ -10,9 +10,8 @@ use fadekit_core_math::check;
 use zip::ZipArchive;
 
 use super::{Content, TableFormat, ods_size};
-use crate::ErrorKind;
 use crate::array::check_inflation;
-use crate::error::{Outcome, damaged, mismatch};
+use crate::error::{Outcome, bad_workbook, damaged, mismatch};
 use crate::limits::{MAX_TABLE_CELLS, MAX_WORKBOOK_BYTES};
 use crate::table::cells::{Cell, Cells};
 use crate::table::narrowed;
@@ -30,10 +29,6 @@ struct Filled {
     row: u32,
     column: usize,
     value: Data,
-}
-
-pub(super) fn fault(error: impl std::fmt::Display) -> ErrorKind {
-    ErrorKind::Damaged(format!("it is no valid workbook: {error}"))
 }
 
 /// `wanted` is a sheet's name, or its number from 1. By default the first that shows numbers is read.
@@ -60,7 +55,7 @@ pub(super) fn read(path: &Path, format: TableFormat, wanted: Option<&str>) -> Ou
 fn check_parts(archive: &mut ZipArchive<BufReader<File>>) -> Outcome<()> {
     let mut total: usize = 0;
     for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(fault)?;
+        let part = archive.by_index(index).map_err(bad_workbook)?;
         let size = part.size();
         total = total.saturating_add(usize::try_from(size).unwrap_or(usize::MAX));
         check::at_most("the unpacked size of the workbook in bytes", total, MAX_WORKBOOK_BYTES)?;
@@ -74,19 +69,19 @@ fn check_parts(archive: &mut ZipArchive<BufReader<File>>) -> Outcome<()> {
 impl Book {
     fn open(path: &Path, format: TableFormat, file_bytes: u64) -> Outcome<Self> {
         let open = || File::open(path).map(BufReader::new);
-        let mut archive = ZipArchive::new(open()?).map_err(fault)?;
+        let mut archive = ZipArchive::new(open()?).map_err(bad_workbook)?;
         check_parts(&mut archive)?;
         if format == TableFormat::Xlsx {
-            return Ok(Self::Xlsx(Box::new(Xlsx::new(open()?).map_err(fault)?)));
+            return Ok(Self::Xlsx(Box::new(Xlsx::new(open()?).map_err(bad_workbook)?)));
         }
         for index in 0..archive.len() {
-            let part = archive.by_index(index).map_err(fault)?;
+            let part = archive.by_index(index).map_err(bad_workbook)?;
             // calamine takes this name in any letter case.
             if part.name().is_ok_and(|name| name.eq_ignore_ascii_case("content.xml")) {
                 ods_size::check(BufReader::new(part), file_bytes)?;
             }
         }
-        Ok(Self::Ods(Box::new(Ods::new(open()?).map_err(fault)?)))
+        Ok(Self::Ods(Box::new(Ods::new(open()?).map_err(bad_workbook)?)))
     }
 
     fn sheets(&self) -> &[calamine::Sheet] {
@@ -128,8 +123,8 @@ impl Book {
         };
         match self {
             Self::Xlsx(book) => {
-                let mut reader = book.worksheet_cells_reader(sheet).map_err(fault)?;
-                while let Some(cell) = reader.next_cell().map_err(fault)? {
+                let mut reader = book.worksheet_cells_reader(sheet).map_err(bad_workbook)?;
+                while let Some(cell) = reader.next_cell().map_err(bad_workbook)? {
                     let (row, column) = cell.get_position();
                     if show(row, column, cell.get_value().clone().into())?.is_break() {
                         break;
@@ -137,7 +132,7 @@ impl Book {
                 }
             }
             Self::Ods(book) => {
-                let range = book.worksheet_range(sheet).map_err(fault)?;
+                let range = book.worksheet_range(sheet).map_err(bad_workbook)?;
                 let (top, left) = range.start().unwrap_or_default();
                 for (row, column, value) in range.used_cells() {
                     if show(top + row as u32, left + column as u32, value.clone())?.is_break() {

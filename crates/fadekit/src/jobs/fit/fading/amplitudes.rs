@@ -10,7 +10,8 @@ use super::series::{Arrangement, Series};
 use crate::choice::choice;
 use crate::error::{Context, Result, bail, ensure};
 use crate::input::{
-    Data, UserTable, is_table, leave_out_placeholders, name_lines, open_table, read_array,
+    Data, Input, UserTable, are_tones_unused, is_table, leave_out_placeholders, name_lines,
+    open_table, read_array,
 };
 use crate::job::Job;
 use crate::notice::NoticeCode;
@@ -98,13 +99,30 @@ pub fn of_array(data: Data, options: &FitFadingOptions, job: &mut Job) -> Result
     }
 
     let is_wifi_capture = input.is_wifi_capture;
+    let unused = unused_values(&input, options, job)?;
     let mut values = input.array.into_values();
     if let unusable @ 1.. = values.iter().filter(|z| !z.is_finite()).count() {
         job.notice(NoticeCode::NotFinite, format!("skipped {unusable} NaN or infinite values"));
     }
+    for (value, _) in
+        values.iter_mut().zip(unused.iter().cycle()).filter(|(_, is_unused)| **is_unused)
+    {
+        *value = f64::NAN.into();
+    }
     leave_out_placeholders(&mut values, Unit::quantity(unit), &options.table, job)?;
     let amplitudes = convert(&values, unit, |all| arrangement.split(all)).within(source)?;
     Ok(Amplitudes { is_wifi_capture, ..amplitudes })
+}
+
+/// For each value of one response: whether it is of a null or guard tone. Only gains show those.
+fn unused_values(input: &Input, options: &FitFadingOptions, job: &mut Job) -> Result<Vec<bool>> {
+    let array = &input.array;
+    if !array.is_complex() {
+        return Ok(Vec::new());
+    }
+    let pairs = array.length(Axis::Rx) * array.length(Axis::Tx);
+    let tones = are_tones_unused(input, &options.array, job)?;
+    Ok(tones.into_iter().flat_map(|is_unused| std::iter::repeat_n(is_unused, pairs)).collect())
 }
 
 /// That of the first column of numbers, for a text that is read as an array.

@@ -1,15 +1,16 @@
 //! Words the notices for what a drive test's fit assumes and its readings do not meet.
 
-use fadekit_estimation::large_scale::{Doubt, SlopeFit};
+use fadekit_estimation::large_scale::Doubt;
 use fadekit_io::Column;
 use indexmap::IndexSet;
 
 use super::columns::DriveTestColumns;
-use super::drive_test::{Readings, travelled};
-use super::result::{PathLossFit, ShadowingFit};
-use super::{FitPathLossOptions, units};
+use super::drive_test::travelled;
+use super::fitted::Fitted;
+use super::result::ShadowingFit;
+use super::units;
 use crate::error::Result;
-use crate::input::{UserTable, labels, metres_in_unit, name_lines};
+use crate::input::{labels, metres_in_unit, name_lines};
 use crate::job::Job;
 use crate::notice::NoticeCode;
 use crate::text::{quote, significant};
@@ -40,15 +41,6 @@ const MOST_CLASSES: usize = 32;
 const FAST_FADING_DB: f64 = 4.0;
 /// On a route of fewer correlation distances, the estimate of that is low by a quarter or more.
 const SHORT_ROUTE: f64 = 20.0;
-
-/// A fit, with all that it was made from.
-pub struct Fitted<'a> {
-    pub table: &'a UserTable,
-    pub options: &'a FitPathLossOptions,
-    pub readings: &'a Readings,
-    pub slopes: &'a SlopeFit,
-    pub result: &'a PathLossFit,
-}
 
 impl Fitted<'_> {
     pub fn give_notices(&self, job: &mut Job) -> Result<()> {

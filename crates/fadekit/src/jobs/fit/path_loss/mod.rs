@@ -3,6 +3,7 @@
 mod columns;
 mod doubts;
 mod drive_test;
+mod fitted;
 mod plots;
 mod reader;
 mod result;
@@ -12,11 +13,11 @@ use std::path::Path;
 
 pub use columns::DriveTestColumns;
 use columns::Place;
-use doubts::Fitted;
 use drive_test::Readings;
 use fadekit_estimation::large_scale::{
     Breakpoints, Coefficient, DriveTest, ShadowingEstimate, SlopeFit,
 };
+use fitted::Fitted;
 pub use result::{ExtraLoss, PathLossFit, RankedModel, ShadowingFit, Slope};
 use serde::{Deserialize, Serialize};
 

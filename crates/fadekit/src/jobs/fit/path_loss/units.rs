@@ -5,7 +5,7 @@ use fadekit_core_math::stats::quantiles;
 use fadekit_io::Column;
 use fadekit_propagation::large_scale::path_loss::PathLoss;
 
-use super::doubts::Fitted;
+use super::fitted::Fitted;
 use crate::error::Result;
 use crate::input::rename_flag;
 use crate::job::Job;

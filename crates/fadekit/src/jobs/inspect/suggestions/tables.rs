@@ -94,7 +94,7 @@ fn for_paths(path: &Path, table: &Table) -> Suggestion {
     }
     suggestion
         .with("--carrier-hz 60e9")
-        .check("The carrier, which the file does not state; 60 GHz is the ray tracer's default.")
+        .check("The carrier, which the file does not state: 60 GHz only stands in for it.")
 }
 
 fn numeric_columns(table: &Table) -> Vec<Column> {

@@ -13,8 +13,9 @@ use fadekit_core_math::{Complex64, check};
 use heading::{Heading, TraceName};
 use traces::{Columns, Trace};
 
-use super::{Listing, csv};
+use super::csv;
 use crate::array::extent::check_inflation;
+use crate::array::listing::Listing;
 use crate::array::{Axis, PortPair, Remark, RemarkKind, Variable};
 use crate::error::{Outcome, unsupported};
 

@@ -13,11 +13,12 @@ use fadekit_core_math::check;
 use hdf5_pure::{AttrValue, Dataset, Datatype, Group, Layout, Object, ReadSeekSource};
 use trail::Trail;
 
-use super::{Listing, MAX_NAME_LENGTH};
+use super::MAX_NAME_LENGTH;
 use crate::ErrorKind;
 use crate::array::dataset::{Elements, check_layout, check_size, guarded, refuse_unread_numbers};
 use crate::array::extent::{Codec, Extent, check_inflation};
 use crate::array::gather::{Container, gather, prefixed};
+use crate::array::listing::Listing;
 use crate::array::storage::{Part, Piece, Source};
 use crate::array::variable::{Variable, count_elements};
 use crate::error::{Outcome, damaged};
