@@ -116,7 +116,7 @@ sweep! { series, p:
         let times = Vec::from_iter((0..10).map(|k| p.x(1e-3 * f64::from(k + k / 5))));
         let mut recording = Recording::of_tones(MatrixBatch::new((2, 1), p.noise(180))?, tones)?.with_times(vec![times])?;
         recording.remove_levels(&p.list(&[1.0; 10]))?;
-        (recording.mend_tones()?, recording.misalignment(&Threshold::default())?, recording.align()?, recording.unexplained_in_tones(), recording.powers(), recording.part(p.n(1)..p.n(3)), recording.responses()?, recording.at_even_times()?)
+        (recording.mend_tones()?, recording.misalignment(&Threshold::default())?, recording.align()?, recording.antenna_phases_jump(), recording.noise(p.n(10))?, recording.powers(), recording.part(p.n(1)..p.n(3)), recording.responses()?, recording.at_even_times()?)
     };
     {
         let mut recording = Recording::of_taps(MatrixBatch::new((2, 1), p.noise(128))?, p.n(16), p.x(1e-8))?;

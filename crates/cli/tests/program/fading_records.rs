@@ -190,7 +190,7 @@ fn tones_of_unequal_gain_and_packets_gains_are_noticed_and_taken_out() {
     has_k(&aligned, 40.0 * TONES as f64 / (TONES - 1) as f64, (TIMES * TONES) as f64);
 
     write(&|_, tone| if tone < 3 { -35.0 } else { 0.0 });
-    assert!(warns(&fit("--axes time,freq --local-mean 600"), "3 of 30 tones"));
+    assert!(warns(&fit("--axes time,freq --local-mean 600"), "left out tones 0–2"));
 }
 
 #[test]

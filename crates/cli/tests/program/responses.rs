@@ -3,7 +3,9 @@
 use std::f64::consts::TAU;
 
 use fadekit::core_math::{Complex64, Stream};
+use fadekit::io::ArrayWriter;
 
+use crate::inspection::follow;
 use crate::support::{Folder, codes, near, number, warns};
 
 const TONES: &str = "--tone-spacing-hz 312.5e3";
@@ -113,6 +115,40 @@ fn a_files_own_frequencies_count() {
 }
 
 #[test]
+fn vectors_beside_the_responses_place_their_axes() {
+    /// After it, the variables of a MATLAB file simply follow each other.
+    const HEADER_BYTES: usize = 128;
+
+    let folder = Folder::new();
+    let tones = Vec::from_iter((0..64).map(|k| f64::from(k) + 0.3 * f64::from(k).sin()));
+    let times_ms = Vec::from_iter((0..300).map(|k| 5.0 * f64::from(k) + 2.0 * f64::from(k).sin()));
+    let over_time = |&tone: &f64| times_ms.iter().map(move |ms| two_paths(tone, TAU * 0.01 * ms));
+    folder.write_array("h.mat", &[64, 300], &Vec::from_iter(tones.iter().flat_map(over_time)));
+    let mut bytes = std::fs::read(folder.path("h.mat")).unwrap();
+    let frequencies_mhz = Vec::from_iter(tones.iter().map(|tone| 2400.0 + 0.3125 * tone));
+    for (name, values) in [("f_mhz", &frequencies_mhz), ("clock_ms", &times_ms)] {
+        let mut writer = ArrayWriter::real(&folder.path("v.mat"), name, &[values.len()]).unwrap();
+        writer.write_real(values).unwrap();
+        writer.finish().unwrap().commit().unwrap();
+        bytes.extend(&std::fs::read(folder.path("v.mat")).unwrap()[HEADER_BYTES..]);
+    }
+    folder.write("h.mat", bytes);
+
+    let found = folder.json("stats h.mat --var H --axes freq,time --time-var clock_ms");
+    near(&found["delay_spread_ns"], SPREAD_NS, 0.5);
+    near(&found["doppler_spread_hz"], 4.0, 0.05);
+    near(&follow(&folder, "h.mat").1["delay_spread_ns"], SPREAD_NS, 0.5);
+    let swapped = "stats h.mat --var H --axes time,freq";
+    assert!(codes(&folder.json(&format!("{swapped} {TONES}"))).contains(&"axes_differ"));
+    folder.fails(&format!("{swapped} --freq-var f_mhz"), 1, "has 64 values");
+    folder.fails(
+        "stats h.mat --var H --axes freq,time --time-var clock_ms --time-step-s 5",
+        2,
+        "contradicts",
+    );
+}
+
+#[test]
 fn packets_are_named_and_then_aligned() {
     let folder = Folder::new();
     let mut stream = Stream::new(1, 0);
@@ -165,6 +201,19 @@ fn windows_follow_a_spread_that_changes() {
     assert_eq!(folder.read("windows.csv").lines().count(), 11);
     folder.fails(&format!("{stats} --window 43"), 2, "42 in all");
     folder.fails(&format!("{stats} -o w.csv"), 2, "--window");
+}
+
+#[test]
+fn single_noisy_responses_keep_within_their_paths() {
+    let folder = Folder::new();
+    let mut stream = Stream::new(4, 0);
+    let mut noisy =
+        || responses(64, |_, h| h.iter_mut().for_each(|z| *z += 0.12 * stream.complex_normal()));
+    folder.write_array("h.npy", &[400, 64], &Vec::from_iter((0..10).flat_map(|_| noisy())));
+    let found = folder.json(&format!("stats h.npy --axes sample,freq {TONES} --window 1"));
+    let is_wild = |window: &&serde_json::Value| number(&window["mean_excess_delay_ns"]) > 415.0;
+    // Noise passes in 0.3 % of the profiles: 1.2 ± 1.1 of these.
+    assert!(found["windows"].as_array().unwrap().iter().filter(is_wild).count() <= 4);
 }
 
 #[test]

@@ -16,6 +16,10 @@ const HIGHEST_SHIFT: f64 = 0.45;
 /// So much of the power that counts may lie beyond it.
 const MOST_POWER_AT_THE_ENDS: f64 = 0.02;
 
+/// A floor hides fading if it has this share of the power, beyond so many times the noise.
+const LEAST_HIDDEN_SHARE: f64 = 0.05;
+const FLOOR_OVER_NOISE: f64 = 3.0;
+
 impl DelayEstimate {
     /// Whether a profile from tones reaches over more than half of their period in delay, and has
     /// another quiet stretch in which it might begin. Its last taps may then be its first.
@@ -44,7 +48,11 @@ impl DelayEstimate {
 
 impl DopplerEstimate {
     /// Whether signal lies beyond 0.45 of the rate of the responses, where it may have wrapped around.
+    /// Fading that is far faster makes a floor, but one that the noise in the taps does not explain.
     pub fn looks_aliased(&self) -> bool {
+        if self.floor_share > LEAST_HIDDEN_SHARE + FLOOR_OVER_NOISE * self.noise_share {
+            return true;
+        }
         let counted = self.powers.iter().filter(|&&(_, power)| power >= self.threshold);
         let is_at_end = |(shift, _): &&(f64, f64)| (shift * self.time_step).abs() > HIGHEST_SHIFT;
         let at_ends: f64 = counted.clone().filter(is_at_end).map(|(_, power)| power).sum();

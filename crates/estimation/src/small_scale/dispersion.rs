@@ -6,6 +6,7 @@ use rustfft::FftPlanner;
 
 use super::correlation::{Correlator, first_fall, without_noise};
 use super::first_arrival::{Start, start_of};
+use super::quartiles::median;
 use super::threshold::Levels;
 use super::{Periodogram, Responses, Threshold, Window};
 
@@ -69,6 +70,9 @@ pub struct DopplerEstimate {
     /// |R| at each lag from 0, without the share of the noise.
     correlation: Vec<f64>,
     pub(super) time_step: f64,
+    /// The share of the power in the spectrum's floor, and that which the noise in the taps explains.
+    pub(super) floor_share: f64,
+    pub(super) noise_share: f64,
 }
 
 impl DopplerEstimate {
@@ -84,6 +88,20 @@ struct TapPowers {
     powers: Vec<f64>,
     levels: Levels,
     start: Start,
+}
+
+impl TapPowers {
+    /// In the taps that count. Without a floor, the weak taps bound it.
+    fn noise_share(&self) -> f64 {
+        const FEWEST_TAPS: usize = 16;
+        if self.powers.len() < FEWEST_TAPS {
+            return 1.0;
+        }
+        let counted = Vec::from_iter(
+            self.powers.iter().copied().filter(|&power| power >= self.levels.threshold),
+        );
+        self.levels.noise.unwrap_or_else(|| median(&self.powers)) / crate::mean(&counted)
+    }
 }
 
 /// The length of Welch's segments in a record of so many `times`.
@@ -103,6 +121,8 @@ struct Spectra {
     /// The spectrum and the modulus of the autocorrelation, over the taps that count.
     total: Periodogram,
     correlation: Vec<f64>,
+    /// Of the power of the taps that count; 1 if they are too few to show it.
+    noise_share: f64,
 }
 
 /// The mean and the variance of the frequency of a `spectrum`, in cycles a sample, over what counts by `levels`.
@@ -209,7 +229,12 @@ impl Responses {
                 }
             }
         }
-        Ok(Spectra { scattering, total, correlation: correlator.finish() })
+        Ok(Spectra {
+            scattering,
+            total,
+            correlation: correlator.finish(),
+            noise_share: taps.noise_share(),
+        })
     }
 
     /// The Doppler spectrum and the scattering function, for 8 or more responses a record, `time_step` > 0
@@ -217,7 +242,7 @@ impl Responses {
     pub fn dopplers(&self, time_step: f64, threshold: &Threshold) -> Result<DopplerEstimate> {
         check::positive("the time step", time_step)?;
         check::at_least("responses in a record", self.times, MIN_TIMES)?;
-        let Spectra { scattering, total, correlation } = self.spectra(threshold)?;
+        let Spectra { scattering, total, correlation, noise_share } = self.spectra(threshold)?;
         let levels = threshold.in_doppler(&total.powers)?;
         let (mean, variance) = spectral_moments(&total, &levels)?;
         let bins = total.powers.len();
@@ -232,6 +257,8 @@ impl Responses {
             rms_spread: (variance - widening).max(0.0).sqrt() / time_step,
             correlation: without_noise(&correlation, levels.noise_share(&total.powers)),
             time_step,
+            floor_share: levels.noise_share(&total.powers),
+            noise_share,
         })
     }
 }

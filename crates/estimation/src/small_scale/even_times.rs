@@ -5,8 +5,8 @@ use std::ops::Range;
 use fadekit_core_math::{Complex64, Result, check};
 
 use super::dispersion::MIN_TIMES;
-use super::resampling::{Places, Prior, steps_of, typical_step};
-use super::{Recording, Responses};
+use super::resampling::{COARSE, Places, Prior, steps_of, typical_step};
+use super::{DopplerEstimate, Recording, Responses};
 use crate::spread_evenly;
 
 /// A step of this many mean steps is a pause, which is not bridged. Random arrivals make one in 10⁵ steps.
@@ -29,9 +29,25 @@ pub struct EvenRecords {
     pub time_step: f64,
     /// The share of the even times that they hold. Pauses cut a record, and short pieces are left out.
     pub used_share: f64,
-    /// The share of their power that the measured times leave open. Above about 0.05 the channel
-    /// changes too fast for the gaps, and the spread is off.
-    pub unexplained: f64,
+    /// The share of their power that the measured times leave open.
+    unexplained: f64,
+    /// That of the measured times, in steps.
+    coarse_step: f64,
+}
+
+impl EvenRecords {
+    /// Whether the measured times are close enough for the `dopplers` that were found from these
+    /// records. They are not if interpolation leaves over 5 % of the power open, or if the spectrum
+    /// fills most of the rate of the longer steps, as of bursts.
+    pub fn bridges_gaps(&self, dopplers: &DopplerEstimate) -> bool {
+        const MOST_UNEXPLAINED: f64 = 0.05;
+        /// A spectrum that has wrapped around is flat, with a spread of 0.29 of the rate.
+        const WIDEST_SPREAD: f64 = 0.2;
+
+        let spread = dopplers.rms_spread * self.time_step * self.coarse_step;
+        self.unexplained <= MOST_UNEXPLAINED
+            && !(self.coarse_step > COARSE && spread > WIDEST_SPREAD)
+    }
 }
 
 /// Responses without a pause among them.
@@ -68,6 +84,7 @@ impl Recording {
         let prior = self.doppler_prior(&stretches)?;
         let mut values = Vec::new();
         let mut unexplained = 0.0;
+        let mut coarse_step: f64 = 1.0;
         for Stretch { responses, grid } in &stretches {
             if grid.count() < length {
                 continue;
@@ -77,6 +94,7 @@ impl Recording {
             match &prior {
                 None => values.extend_from_slice(measured),
                 Some(prior) => {
+                    coarse_step = coarse_step.max(grid.coarse_step());
                     for block in prior.blocks(grid) {
                         let block = block?;
                         block.apply(measured, size, &mut values);
@@ -93,6 +111,7 @@ impl Recording {
             time_step: stretches[0].grid.step,
             used_share: used / all as f64,
             unexplained: unexplained / used,
+            coarse_step,
         })
     }
 

@@ -12,6 +12,8 @@ const HIGHEST_NOISE: f64 = 20.0;
 /// A run of weak taps is long from this part of the period on. What comes less far ahead of the
 /// strong taps is taken to come before them.
 const PARTS_FOR_A_LONG_RUN: usize = 8;
+/// Noise leaves shorter ones by chance.
+const SHORTEST_LONG_RUN: usize = 8;
 /// So little of the power is rather a late echo than a first arrival far ahead of all the rest.
 const ECHO_SHARE: f64 = 0.01;
 /// The window may put this many taps before a path at the delay 0.
@@ -40,14 +42,18 @@ pub(super) fn start_of(powers: &[f64], levels: &Levels) -> Start {
     let limit = limit.max(HIGHEST_NOISE * levels.noise.unwrap_or(0.0));
     let from_peak = Vec::from_iter((0..taps).map(|k| powers[(peak + k) % taps]));
 
-    let runs = runs_where(&from_peak, |power| power <= limit && power < threshold);
+    // Without a floor, what counts may be noise, unless a wider range was asked for.
+    let is_signal_known = levels.noise.is_some() || threshold < ALWAYS_WEAK * top;
+    let runs =
+        runs_where(&from_peak, |power| power <= limit && (power < threshold || !is_signal_known));
     let Some(longest) = runs.iter().max_by_key(|run| run.len()) else {
         return Start { tap: peak as isize, is_uncertain: false };
     };
     let counted = |taps: Range<usize>| -> f64 {
         from_peak[taps].iter().filter(|&&power| power >= threshold).sum()
     };
-    let is_long = |run: &&Range<usize>| run.len() * PARTS_FOR_A_LONG_RUN >= taps;
+    let is_long =
+        |run: &&Range<usize>| run.len() >= SHORTEST_LONG_RUN.max(taps / PARTS_FOR_A_LONG_RUN);
     let holds_zero = |run: &Range<usize>| (run.start..=run.end + SKIRT).contains(&(taps - peak));
     let is_better = |run: &&Range<usize>| {
         let moved = counted(longest.end..run.start) / counted(0..taps);

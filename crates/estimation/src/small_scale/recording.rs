@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use fadekit_core_math::{Complex64, Error, MatrixBatch, Result, check};
 
-use super::Responses;
-use super::resampling::{Block, Places, Prior, steps_of};
+use super::resampling::{Block, COARSE, Places, Prior, steps_of};
 use super::responses::{k_factor, records};
 use super::spectra::MAX_SIZE;
+use super::{DelayEstimate, Responses};
 use crate::mimo::{Grid, MeasurementNoise};
 use crate::spread_evenly;
 
@@ -60,6 +60,7 @@ pub(super) struct Tones {
     pub places: Vec<f64>,
     pub even_count: usize,
     pub spacing: f64,
+    coarse_step: f64,
     /// `None` if the measured tones are the even ones.
     filler: Option<Vec<Block>>,
 }
@@ -83,7 +84,14 @@ impl Tones {
             Some(prior.blocks(&grid).collect::<Result<_>>()?)
         };
         let even_count = grid.count();
-        Ok(Self { frequencies, even_count, spacing: grid.step, places: grid.places, filler })
+        Ok(Self {
+            frequencies,
+            even_count,
+            spacing: grid.step,
+            coarse_step: grid.coarse_step(),
+            places: grid.places,
+            filler,
+        })
     }
 }
 
@@ -196,12 +204,18 @@ impl Recording {
         MeasurementNoise::estimate(&MatrixBatch::new(self.shape, self.values.clone())?, &grid)
     }
 
-    /// The share of the even tones' power that the measured ones leave open. Above about 0.01 a gap
-    /// is too wide for the channel, and the figures of delay are off.
-    pub fn unexplained_in_tones(&self) -> f64 {
-        let Bins::Tones(tones) = &self.bins else { return 0.0 };
-        let blocks = tones.filler.iter().flatten();
-        blocks.map(|block| block.unexplained).sum::<f64>() / tones.even_count as f64
+    /// Whether the tones are close enough for the `delays` that were found from them. They are not
+    /// if interpolation leaves over 2 % of the power open, or if the profile fills half the period
+    /// of the steps that most of the band has. Even tones have no gaps to bridge.
+    pub fn bridges_gaps(&self, delays: &DelayEstimate) -> bool {
+        const MOST_UNEXPLAINED: f64 = 0.02;
+
+        let Bins::Tones(tones) = &self.bins else { return true };
+        let Some(blocks) = &tones.filler else { return true };
+        let unexplained = blocks.iter().map(|block| block.unexplained).sum::<f64>();
+        let is_filled = tones.coarse_step > COARSE
+            && delays.total_spread * tones.spacing * tones.coarse_step > 0.5;
+        unexplained <= MOST_UNEXPLAINED * tones.even_count as f64 && !is_filled
     }
 
     pub(super) fn pairs(&self) -> usize {

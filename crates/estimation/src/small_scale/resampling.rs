@@ -22,6 +22,9 @@ const PLACE_TOLERANCE: f64 = 0.01;
 /// A finer grid than this many places to a sample has too many aliases to tell apart.
 const MOST_PLACES_A_SAMPLE: f64 = 3.0;
 
+/// From this many steps of the grid on, samples have aliases within its range.
+pub(super) const COARSE: f64 = 1.5;
+
 /// A block interpolates among this many samples, with the help of half as many to either side.
 const CORE: usize = 32;
 /// Finer bins would describe correlations that reach beyond a block.
@@ -74,6 +77,20 @@ impl Places {
     /// The number of places from the first sample to the last.
     pub fn count(&self) -> usize {
         self.places[self.places.len() - 1].round() as usize + 1
+    }
+
+    /// In steps of the grid: half of the span lies in steps between samples that are no wider.
+    pub fn coarse_step(&self) -> f64 {
+        let mut steps = steps_of(&self.places);
+        steps.sort_by(f64::total_cmp);
+        let mut left = steps.iter().sum::<f64>() / 2.0;
+        for step in steps {
+            left -= step;
+            if left <= 0.0 {
+                return step;
+            }
+        }
+        1.0
     }
 
     /// Whether each place has its one sample.
@@ -246,15 +263,13 @@ fn cores(grid: &Places) -> impl Iterator<Item = Range<usize>> + use<> {
 /// A broad peak where the closest samples point, which are the only ones without aliases: the
 /// spectrum of a first-order autoregression. From a flat one, an alias may keep some of the power.
 fn first_spectrum(grid: &Places, values: &[Complex64], width: usize, bins: usize) -> Periodogram {
-    /// In steps.
-    const CLOSE: f64 = 1.5;
     /// It leaves the far side 25 dB down, from where a true path still comes back.
     const MOST_CORRELATION: f64 = 0.9;
 
     let mut overlap = Complex64::ZERO;
     let mut energy = f64::MIN_POSITIVE;
     for (both, step) in values.windows(2 * width).step_by(width).zip(steps_of(&grid.places)) {
-        if step < CLOSE {
+        if step < COARSE {
             let (before, after) = both.split_at(width);
             overlap += inner_product(before, after);
             energy += both.iter().map(Complex64::norm_sqr).sum::<f64>() / 2.0;

@@ -112,6 +112,9 @@ impl Profiles<'_> {
             return false;
         }
         let widens_by = |factor: f64| self.plain.rms_spread > factor * self.cured.rms_spread;
+        if self.has_wrapped_skirt(total) && widens_by(LEAST_WIDENING_BY_SHORT_SKIRTS) {
+            return true;
+        }
         let runs = runs_where(&taps, |tap| self.falls_by(tap, SKIRT_FALL));
         let has_long_skirt = runs.iter().any(|run| run.len() >= FEWEST_SKIRT_TAPS);
         let has_short_skirts =
@@ -135,6 +138,20 @@ impl Profiles<'_> {
         self.counts(tap)
             && factor * (self.remaining[tap] - noise) < self.power(tap)
             && self.remaining[tap] < self.power(tap) / 2.0
+    }
+
+    /// Whether a path at the very start has put a little of the `total` power into the last taps.
+    fn has_wrapped_skirt(&self, total: f64) -> bool {
+        /// That of the skirt of a path midway between the first two taps.
+        const MOST_SHARE: f64 = 0.1;
+        let taps = self.remaining.len();
+        let at_end: f64 = (taps - taps / 4..taps)
+            .filter(|&tap| self.counts(tap))
+            .map(|tap| self.power(tap))
+            .sum();
+        self.plain.looks_wrapped()
+            && self.power(0) > self.power(taps - 1)
+            && at_end < MOST_SHARE * total
     }
 
     /// Whether the window takes away taps ahead of the first path. It would rather add to true ones.

@@ -46,11 +46,14 @@ pub struct Threshold {
     pub above_noise_db: Option<f64>,
     /// The range below the peak, 0 to 300; by default 30.
     pub dynamic_range_db: f64,
+    /// The noise in a tap, if more responses have shown it than these few. No tap then counts that
+    /// such noise might reach. A stated margin overrules it.
+    pub known_noise_power: Option<f64>,
 }
 
 impl Default for Threshold {
     fn default() -> Self {
-        Self { above_noise_db: None, dynamic_range_db: 30.0 }
+        Self { above_noise_db: None, dynamic_range_db: 30.0, known_noise_power: None }
     }
 }
 
@@ -67,6 +70,10 @@ impl Threshold {
         let peak = powers.iter().copied().fold(0.0, f64::max);
         let mut levels = self.levels(powers, powers, peak)?;
         // The scatter of a few hundred bins is itself uncertain, and one false tap far out wrecks the spread.
+        if let (Some(known), None) = (self.known_noise_power, self.above_noise_db) {
+            levels.noise =
+                Some(check::non_negative("the known noise power", known)?.min(peak / 2.0));
+        }
         if let (Some(noise), None) = (levels.noise, self.above_noise_db) {
             let highest_noise = noise * highest_over_median(powers.len(), responses)?;
             levels.threshold = levels.threshold.max(highest_noise.min(peak));

@@ -2,6 +2,7 @@
 
 use fadekit_core_math::{Complex64, Result, check, power_to_db};
 
+use super::first_arrival::runs_where;
 use super::quartiles::{lower_quartile, median};
 use crate::spread_evenly;
 
@@ -16,6 +17,10 @@ const LEAST_STEP_DB: f64 = 6.0;
 const ABRUPTNESS: f64 = 6.0;
 /// Some receivers leave numbers far above the signal in a few guard tones.
 const MOST_LOUD_GUARDS: usize = 6;
+/// Within the band, up to so many runs of at least so many tones this far below the median are tried too.
+const MOST_NOTCHES: usize = 16;
+const NARROWEST_NOTCH: usize = 3;
+const DEEP_DB: f64 = 10.0;
 /// The band beyond a guard has this many tones, or a quarter of all.
 const NARROWEST_BAND: usize = 32;
 /// The tone beside a guard is no further than this below the median tone.
@@ -42,7 +47,7 @@ const WEAKEST_BORDER_DB: f64 = 15.0;
 pub struct UnusedTones {
     /// Those that are zero or not finite in most responses.
     pub empty: Vec<usize>,
-    /// Those at the edges and the centre whose level breaks away from the band's: noise, or leftovers.
+    /// Those whose level breaks away from the band's: guards, notches and combs of noise, and pilots.
     pub guards: Vec<usize>,
 }
 
@@ -110,7 +115,12 @@ fn guards(levels_db: &[Option<f64>]) -> Vec<usize> {
     };
 
     let mut is_guard = vec![false; tones];
-    for anchor in [0, tones / 2] {
+    let is_far_down =
+        |level_db: Option<f64>| level_db.is_some_and(|it| it < band.median_db - DEEP_DB);
+    let notches =
+        runs_where(levels_db, is_far_down).into_iter().filter(|run| run.len() >= NARROWEST_NOTCH);
+    let notches = notches.take(MOST_NOTCHES).map(|run| run.start.midpoint(run.end));
+    for anchor in [0, tones / 2].into_iter().chain(notches) {
         let mut runs = Vec::new();
         for direction in [1, tones - 1] {
             // Away from the anchor, and around the end.
@@ -119,7 +129,7 @@ fn guards(levels_db: &[Option<f64>]) -> Vec<usize> {
             runs.push(way[..band.guard_length(&levels)].to_vec());
         }
         let [up, down] = [0, 1].map(|side| runs[side].len());
-        // A step to one side of the middle tone alone is a step of the gain, and the band goes on.
+        // A step to one side alone is a step of the gain, and the band goes on.
         if anchor == 0 || up > 0 && down > 0 {
             runs.concat().into_iter().for_each(|tone| is_guard[tone] = true);
         }
@@ -128,7 +138,46 @@ fn guards(levels_db: &[Option<f64>]) -> Vec<usize> {
             is_guard[0] = false;
         }
     }
+    for tone in comb(levels_db) {
+        is_guard[tone] = true;
+    }
     (0..tones).filter(|&tone| is_guard[tone] && levels_db[tone].is_some()).collect()
+}
+
+/// The teeth of a comb: many single tones whose level stands apart in the same way, as boosted pilots
+/// do, or the idle tones between those of one user. They would read as a row of echoes.
+fn comb(levels_db: &[Option<f64>]) -> Vec<usize> {
+    /// A few may be fades.
+    const FEWEST_TEETH: usize = 6;
+    const LEAST_HEIGHT_DB: f64 = 1.5;
+
+    // Against the mean of the two neighbours, or the one at an edge.
+    let last = levels_db.len() - 1;
+    let height = |tone: usize| {
+        let before = levels_db[if tone == 0 { 1 } else { tone - 1 }]?;
+        let after = levels_db[if tone == last { last - 1 } else { tone + 1 }]?;
+        Some(levels_db[tone]? - before.midpoint(after))
+    };
+    let step = |from: usize, to: usize| Some(((*levels_db.get(to)?)? - levels_db[from]?).abs());
+    let is_sharp = |tone: usize| {
+        let Some(height) = height(tone) else { return false };
+        let is_below = |step: Option<f64>| step.is_some_and(|it| ABRUPTNESS * it < height.abs());
+        let stands_alone = height.abs() > LEAST_HEIGHT_DB
+            && is_below(step(tone - 2, tone - 1))
+            && is_below(step(tone + 1, tone + 2));
+        // Where every other tone is a tooth, only the weak ones can be told to be.
+        let alternates = height < -DEEP_DB && is_below(step(tone - 2, tone));
+        is_below(step(tone - 1, tone + 1)) && (stands_alone || alternates)
+    };
+    let sharp = (2..last).filter(|&tone| is_sharp(tone));
+    let heights = Vec::from_iter(sharp.filter_map(height));
+    let usual = median(&heights);
+    let alike = heights.iter().filter(|&&height| (height / usual - 1.0).abs() < 0.5).count();
+    if alike < FEWEST_TEETH.max(levels_db.len() / NARROWEST_BAND) {
+        return Vec::new();
+    }
+    // A tooth on a slope is not as sharp, but as high.
+    (0..levels_db.len()).filter(|&tone| height(tone).is_some_and(|it| it / usual > 0.5)).collect()
 }
 
 struct Band {

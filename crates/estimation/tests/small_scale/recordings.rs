@@ -116,15 +116,84 @@ fn gaps_and_uneven_tones_give_the_spread_of_the_even_band() {
         let whole = Vec::from_iter(even(found.powers.len(), step).iter().map(|f| f + tones[0]));
         let expected = delay_spread(&scene.record(scene.measure(&[0.0], &whole), &whole));
         assert_relative_eq!(found.rms_spread, expected, max_relative = 1e-3);
-        assert!(recording.unexplained_in_tones() < 1e-3);
+        assert!(recording.bridges_gaps(&found));
     }
 }
 
 #[test]
-fn a_gap_that_cannot_be_bridged_shows() {
-    let tones = Vec::from_iter((0..64).chain(192..256).map(|k| SPACING * f64::from(k)));
-    let scene = Scene::diffuse(60e-9, 0.0, 20, &mut Stream::new(0, 0));
-    assert!(scene.record(scene.measure(&[0.0], &tones), &tones).unexplained_in_tones() > 0.1);
+fn gaps_that_cannot_be_bridged_show() {
+    let threshold = Threshold::default();
+    let mut stream = Stream::new(0, 0);
+    let hole = Vec::from_iter((0..64).chain(192..256).map(|k| SPACING * f64::from(k)));
+    let coarse =
+        Vec::from_iter((0..200).chain((200..2000).step_by(30)).map(|k| 0.5e6 * f64::from(k)));
+    let late = [(10e-9, 0.0, 1.0), (47e-9, 0.0, 0.3), (80e-9, 0.0, 0.1)];
+    for (tones, scene) in [
+        (hole, Scene::diffuse(60e-9, 0.0, 20, &mut stream)),
+        (coarse, Scene::specular(&late, 1, &mut stream)),
+    ] {
+        let recording = scene.record(scene.measure(&[0.0], &tones), &tones);
+        let delays = recording.responses().unwrap().delays(&threshold).unwrap();
+        let is_right = (delays.total_spread - 70e-9).abs() < 3e-9;
+        assert!(is_right || !recording.bridges_gaps(&delays));
+    }
+
+    let bursts =
+        Vec::from_iter((0..600).map(|k| 30e-3 * f64::from(k / 3) + 3e-4 * f64::from(k % 3)));
+    let tones = even(8, SPACING);
+    for (doppler, is_bridged) in [(4.0, true), (100.0, false)] {
+        let scene = Scene::diffuse(200e-9, doppler, 2, &mut stream);
+        let values = noisy(scene.measure(&bursts, &tones), 0.1, &mut stream);
+        let even = scene
+            .record(values, &tones)
+            .with_times(vec![bursts.clone()])
+            .unwrap()
+            .at_even_times()
+            .unwrap();
+        let dopplers = even.responses.dopplers(even.time_step, &threshold).unwrap();
+        assert_eq!(even.bridges_gaps(&dopplers), is_bridged);
+    }
+}
+
+#[test]
+fn fading_faster_than_the_responses_is_not_taken_for_noise() {
+    let mut stream = Stream::new(1, 1);
+    let times = even(300, 0.1);
+    let tones = even(64, SPACING);
+    for (doppler, is_aliased) in [(0.5, false), (1e3, true)] {
+        let mut scene = Scene::diffuse(60e-9, doppler, 1, &mut stream);
+        scene.paths.push(Path { delay: 50e-9, shift: 0.0, gains: vec![2.0.into()] });
+        scene.paths.extend(Scene::diffuse(60e-9, doppler, 1, &mut stream).paths);
+        scene.paths.extend(Scene::diffuse(60e-9, doppler, 1, &mut stream).paths);
+        let values = noisy(scene.measure(&times, &tones), 0.5, &mut stream);
+        let even = scene
+            .record(values, &tones)
+            .with_times(vec![times.clone()])
+            .unwrap()
+            .at_even_times()
+            .unwrap();
+        let dopplers = even.responses.dopplers(0.1, &Threshold::default()).unwrap();
+        assert_eq!(dopplers.looks_aliased(), is_aliased);
+    }
+}
+
+#[test]
+fn boosted_pilots_combs_and_notches_are_gaps() {
+    let mut stream = Stream::new(2, 2);
+    type Pattern = (fn(usize) -> bool, f64);
+    let patterns: [Pattern; 3] =
+        [(|k| k % 6 == 2, 1.4), (|k| k % 2 == 0, 0.0), (|k| (40..53).contains(&k), 0.0)];
+    for (is_odd, gain) in patterns {
+        let scene = Scene::diffuse(10e-9, 1e4, 2, &mut stream);
+        let mut values = scene.measure(&even(40, 1.0), &even(121, SPACING));
+        values
+            .iter_mut()
+            .enumerate()
+            .filter(|(k, _)| is_odd(k / 2 % 121))
+            .for_each(|(_, z)| *z *= gain);
+        let found = UnusedTones::find(&noisy(values, 0.04, &mut stream), 121, 2).unwrap();
+        assert_eq!(found.guards, Vec::from_iter((0..121).filter(|&k| is_odd(k))));
+    }
 }
 
 #[test]

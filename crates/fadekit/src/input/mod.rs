@@ -9,6 +9,7 @@ mod ports;
 mod remarks;
 mod tables;
 mod tones;
+mod vectors;
 
 pub use arrays::{Input, Selection, read_array};
 pub use data::Data;
@@ -22,3 +23,4 @@ pub use tables::{
     metres_in_unit, name_lines, open_table, rename_flag,
 };
 pub use tones::{are_tones_unused, name_tones, seeks_guards, unused_tones};
+pub use vectors::Vector;

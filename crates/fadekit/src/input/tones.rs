@@ -53,7 +53,7 @@ pub fn unused_tones(
         return Ok(unused.empty);
     }
     let message = format!(
-        "left out {} as guard and centre tones, whose level breaks away from the band's; \
+        "left out {} as guard or pilot tones, whose level breaks away from the band's; \
          with --select freq=0: they are kept",
         name(guards)
     );

@@ -11,6 +11,8 @@ use crate::small_scale::{Recording, Threshold};
 
 /// Fewer responses may be alike by chance.
 const FEWEST_ALIKE: usize = 5;
+/// Fewer do not show how their power changes over one step and over two.
+const FEWEST_FOR_GAINS: usize = 30;
 /// Lining up narrows any fading profile a little. The timing is off only if the spread falls by
 /// this factor, and both its square and the variance of the timing are so many taps².
 const LEAST_WIDENING: f64 = 1.1;
@@ -59,7 +61,10 @@ impl Recording {
         }
         let comparer = Comparer::new(self);
         if self.count() >= FEWEST_ALIKE
-            && Neighbours::of(self, &comparer).is_some_and(Neighbours::have_own_offsets)
+            && Neighbours::of(self, &comparer).is_some_and(|it| {
+                it.have_own_offsets()
+                    || self.count() >= FEWEST_FOR_GAINS && it.have_own_gains(&self.powers())
+            })
         {
             return Ok(Some(Misalignment::OwnOffsets));
         }

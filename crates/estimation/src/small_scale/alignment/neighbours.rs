@@ -7,9 +7,9 @@ use fadekit_core_math::linalg::inner_product;
 
 use super::comparer::{Comparer, delayed, peak_of};
 use super::profiles;
-use crate::small_scale::Recording;
-use crate::small_scale::quartiles::{median, upper_quartile};
+use crate::small_scale::quartiles::{lower_quartile, median, upper_quartile};
 use crate::small_scale::recording::mean_power;
+use crate::small_scale::{Recording, Window};
 
 /// Neighbours are alike while one leaves less than this share of the other unexplained.
 const MOST_LOSS: f64 = 0.5;
@@ -19,6 +19,8 @@ const LEAST_SHAPE: f64 = 1e-4;
 const WHOLE_OVER_SHAPE: f64 = 2.5;
 /// Free phases take this many times more out of the loss than they could of a moving channel's.
 const JUMPS_OVER_MOTION: f64 = 6.0;
+/// The noise is known to this share of itself.
+const NOISE_ERROR: f64 = 0.1;
 /// Offsets that change less of the power than this do little harm.
 const LEAST_LOSS: f64 = 0.02;
 
@@ -26,6 +28,8 @@ const LEAST_LOSS: f64 = 0.02;
 #[derive(Clone, Copy)]
 pub struct Neighbours {
     /// With the best gain, phase and delay for each.
+    total_loss: f64,
+    /// Likewise without the noise, as are all below.
     aligned_loss: f64,
     /// Its mean in place of the median, which is larger if the steps in time are uneven.
     mean_aligned_loss: f64,
@@ -50,6 +54,8 @@ impl Neighbours {
         let mut shapes = Vec::new();
         let mut overlaps: Vec<(usize, Complex64)> = Vec::new();
         let mut power = 0.0;
+        let weights = Window::Hann.weights(comparer.bins);
+        let mut profile = vec![0.0; comparer.to_delays.len()];
         for index in profiles::some_responses(recording, comparer) {
             if index == 0 || record_of(index - 1) != record_of(index) {
                 continue;
@@ -62,6 +68,9 @@ impl Neighbours {
             aligned_losses.push(comparer.best_match(&before, &own).loss);
             free_losses.push(comparer.loss_with_free_phases(&before, &own));
             shapes.push(beyond_one_path(&own, recording.pairs(), comparer));
+            for (sum, power) in profile.iter_mut().zip(comparer.profile(&own, &weights)) {
+                *sum += power / powers[1];
+            }
             let overlap = inner_product(&before, &own);
             let group = if is_timed { record_of(index) } else { index };
             overlaps.push((group, overlap / own.len() as f64));
@@ -78,22 +87,26 @@ impl Neighbours {
         let have_free_phases = upper_quartile(&aligned_losses)
             > LEAST_LOSS + JUMPS_OVER_MOTION * upper_quartile(&free_losses);
         let losses = if have_free_phases { free_losses } else { aligned_losses };
+        // Noise is in each of the two responses, but only once in a shape.
+        let noise = lower_quartile(&profile) / crate::mean(&profile);
+        let without_noise = |loss: f64| (loss - 2.0 * noise).max(0.0) + 2.0 * NOISE_ERROR * noise;
         Some(Self {
             have_free_phases,
-            aligned_loss: median(&losses),
-            mean_aligned_loss: crate::mean(&losses),
-            plain_loss: 1.0 - (shared / power).powi(2),
-            shape: median(&shapes),
+            total_loss: median(&losses),
+            aligned_loss: without_noise(median(&losses)),
+            mean_aligned_loss: without_noise(crate::mean(&losses)),
+            plain_loss: 1.0 - (shared / power).powi(2) - 2.0 * noise,
+            shape: median(&shapes) - noise,
         })
     }
 
     pub fn are_alike(self) -> bool {
-        self.aligned_loss < MOST_LOSS
+        self.total_loss < MOST_LOSS
     }
 
     /// Whether a neighbour explains more than half of what a single path does not.
     pub fn share_a_shape(self) -> bool {
-        self.shape > LEAST_SHAPE && self.aligned_loss < self.shape / 2.0
+        self.are_alike() && self.shape > LEAST_SHAPE && self.aligned_loss < self.shape / 2.0
     }
 
     /// Whether the total power of an aligned `recording` must have faded by itself. A channel that
@@ -122,7 +135,25 @@ impl Neighbours {
         };
         let chosen = profiles::some_responses(recording, comparer);
         let far_likeness = median(&Vec::from_iter(chosen.into_iter().map(likeness)));
-        FAR_LIKENESS.contains(&(far_likeness / (1.0 - self.aligned_loss)))
+        FAR_LIKENESS.contains(&(far_likeness / (1.0 - self.total_loss)))
+    }
+
+    /// Whether the `powers` of the responses jump from one to the next, while their shape stays.
+    /// Fading that is slow enough to keep a shape changes them four times as much over two steps.
+    pub fn have_own_gains(self, powers: &[f64]) -> bool {
+        /// Of the natural logarithm of the power: 0.5 dB RMS in each response.
+        const LEAST_JITTER: f64 = 0.026;
+        const MOST_GROWTH: f64 = 1.5;
+
+        let change = |lag: usize| {
+            let steps = powers.windows(lag + 1).map(|it| (it[lag] / it[0]).ln().powi(2));
+            crate::mean(&Vec::from_iter(steps.filter(|step| step.is_finite())))
+        };
+        // A change of the channel by a share x of its power changes that logarithm by 2x at most.
+        let from_motion = 2.0 * WHOLE_OVER_SHAPE * self.mean_aligned_loss.max(self.aligned_loss);
+        self.share_a_shape()
+            && change(1) > LEAST_JITTER + from_motion
+            && change(2) < MOST_GROWTH * change(1)
     }
 
     /// Motion changes the shape of a response along with its gain and phase. Offsets do not.

@@ -1,11 +1,12 @@
 //! The local mean, and what in the responses' levels makes their K factor wrong.
 
-use fadekit_core_math::db_to_power;
+use fadekit_core_math::{db_to_power, power_to_db};
 use fadekit_estimation::amplitude::{Dependence, level_drift, unbiased_local_mean};
 
 use super::measurement::{Domain, Measurement};
 use crate::error::Result;
 use crate::job::Job;
+use crate::jobs::distribution::Distribution;
 use crate::jobs::fit::fading::{FEWEST_INDEPENDENT, check_local_mean};
 use crate::jobs::noise::Noise;
 use crate::notice::NoticeCode;
@@ -26,11 +27,8 @@ pub fn remove_local_mean(
     job: &mut Job,
 ) -> Result<()> {
     let runs = runs_of_powers(measurement);
-    // The total power of many tones holds little of the fading, and its mean may be short.
-    if measurement.domain == Domain::Flat {
-        let longest = runs.iter().map(Vec::len).max().unwrap_or(0);
-        check_local_mean(window.min(longest), &Dependence::of(&runs, 1)?, job);
-    }
+    let longest = runs.iter().map(Vec::len).max().unwrap_or(0);
+    check_local_mean(window.min(longest), &Dependence::of(&runs, 1)?, job);
     let mut means = Vec::new();
     for run in &runs {
         means.extend(unbiased_local_mean(run, window)?);
@@ -40,8 +38,13 @@ pub fn remove_local_mean(
     Ok(measurement.recording.remove_levels(&means)?)
 }
 
-/// Of responses that show this `k_factor`, and from which no local mean was taken.
-pub fn check(measurement: &Measurement, k_factor: f64, job: &mut Job) -> Result<()> {
+/// Of responses that show this `k_factor` after any `local_mean`.
+pub fn check(
+    measurement: &Measurement,
+    k_factor: f64,
+    local_mean: Option<usize>,
+    job: &mut Job,
+) -> Result<()> {
     let variance_of_power = 1.0 - (k_factor / (k_factor + 1.0)).powi(2);
     let matters = |deviation_db: f64| {
         db_to_power(deviation_db).ln().powi(2) > HARMLESS_SHARE * variance_of_power
@@ -50,14 +53,19 @@ pub fn check(measurement: &Measurement, k_factor: f64, job: &mut Job) -> Result<
     if let Some(drift) = level_drift(&runs)?.filter(|drift| matters(drift.deviation_db)) {
         let message = format!(
             "the level drifts by about {:.1} dB RMS, which lowers the K factor and gives the \
-             strong responses more weight; give --local-mean {}",
-            drift.deviation_db, drift.window
+             strong responses more weight; {}",
+            drift.deviation_db,
+            match local_mean {
+                None => format!("give --local-mean {}", drift.window),
+                Some(length) => format!("try a shorter --local-mean than {length}"),
+            }
         );
         job.notice(NoticeCode::PowerDrifts, message);
     }
 
     let dependence = Dependence::of(&runs, 1)?;
-    if let Some(spread_db) = dependence.gain_spread_db.filter(|&spread_db| matters(spread_db)) {
+    let spread_db = dependence.gain_spread_db.or(beyond_fading(&runs)?);
+    if let Some(spread_db) = spread_db.filter(|&spread_db| matters(spread_db)) {
         let message = format!(
             "the mean levels of the {} samples differ by {spread_db:.1} dB RMS, which lowers the K \
              factor and gives the strong ones more weight; --local-mean {} divides each by its own",
@@ -79,6 +87,15 @@ pub fn check(measurement: &Measurement, k_factor: f64, job: &mut Job) -> Result<
         job.notice(NoticeCode::FewIndependent, message);
     }
     Ok(())
+}
+
+/// The deviation in dB of the mean levels of these `runs`, if not even Rayleigh fading has so much.
+fn beyond_fading(runs: &[Vec<f64>]) -> Result<Option<f64>> {
+    /// Rayleigh's is 5.6 dB.
+    const MOST_FADING_DB: f64 = 8.0;
+    let level_db = |run: &Vec<f64>| power_to_db(run.iter().sum::<f64>() / run.len() as f64);
+    let levels = Distribution::of(runs.iter().map(level_db))?;
+    Ok(levels.and_then(|it| it.standard_deviation).filter(|&it| it > MOST_FADING_DB))
 }
 
 /// Every antenna pair counts alike in K, also one that is far weaker than the others against this `noise`.

@@ -77,7 +77,7 @@ pub fn read(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Measure
     let source = data.source();
     let files = if let Data::Files(files) = &data { files.clone() } else { Vec::new() };
     let input = read_array(data, &options.array, guess_series, job)?;
-    let vectors = Vectors::read(&files, &input, options)?;
+    let vectors = Vectors::read(&files, &input, options, job)?;
     check_flags(&input, options, job)?;
     measurement(input, &vectors, options, job).within(source)
 }

@@ -16,7 +16,6 @@ use measurement::{Domain, Measurement};
 pub use options::{StatsOptions, ToneOrder};
 pub use result::{Alignment, DelayStats, DopplerStats, ProfileTap, Stats, WindowStats};
 use spreads::{Dopplers, Taps};
-pub use vectors::states_frequencies;
 use windows::Windows;
 
 use super::noise::Noise;
@@ -76,8 +75,8 @@ fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
     }
     let measured_k = taps.responses.k_factor();
     drop(taps);
-    if let (Some(k_factor), None) = (measured_k, options.local_mean) {
-        levels::check(&measurement, k_factor, job).within(&source)?;
+    if let Some(k_factor) = measured_k {
+        levels::check(&measurement, k_factor, options.local_mean, job).within(&source)?;
     }
     let dopplers = dopplers(&measurement, alignment, options, job).within(&source)?;
     let noise = measurement.noise().within(&source)?;
@@ -90,7 +89,12 @@ fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
         (measured, _) => measured,
     };
 
+    let mut of_windows = threshold;
+    // A local mean scales the noise of each response by itself.
+    of_windows.known_noise_power =
+        delays.and_then(|it| it.noise_power).filter(|_| options.local_mean.is_none());
     let each = Windows {
+        threshold: of_windows,
         measurement: &measurement,
         powers: &powers,
         noise: noise.as_ref(),

@@ -110,6 +110,11 @@ fn refuse_contradictions(ascending: &[Tone], options: &StatsOptions) -> Result<(
 pub fn times(input: &Input, vectors: &Vectors, options: &StatsOptions) -> Result<Option<Vec<f64>>> {
     if let Some(stated) = vectors.times.as_ref().or(input.times.as_ref()) {
         let steps = stated.array_windows().map(|[before, after]| after - before);
+        let falls = steps.clone().filter(|&step| step < 0.0).count();
+        ensure!(
+            2 * falls < stated.len(),
+            "the times that the file states descend; turn them and the responses around"
+        );
         if let Some(given) = options.time_step_s
             && let Ok(median) = fadekit_core_math::stats::quantiles(steps.collect(), &[0.5])
         {

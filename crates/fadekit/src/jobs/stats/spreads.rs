@@ -12,9 +12,6 @@ use crate::notice::NoticeCode;
 use crate::text::significant;
 use crate::units::NS_PER_SECOND;
 
-/// Shares of the power that interpolation may leave open before the spread is off by several percent.
-const MOST_OPEN_IN_TONES: f64 = 0.02;
-const MOST_OPEN_IN_TIME: f64 = 0.05;
 /// Less than this share of the times is no longer the whole record.
 const LEAST_USED_SHARE: f64 = 0.8;
 /// A threshold this near the peak takes an eighth from the spread of an exponential profile.
@@ -54,11 +51,11 @@ impl Taps {
             );
             job.notice(NoticeCode::Skirts, message);
         }
-        if recording.unexplained_in_tones() > MOST_OPEN_IN_TONES {
+        if !recording.bridges_gaps(delays) {
             job.notice(
                 NoticeCode::WideGaps,
                 "the gaps between the tones are too wide for this channel to be bridged, so the \
-                 delay figures are off; keep a stretch without wide gaps with --select",
+                 delay figures may be off; keep a stretch without wide gaps with --select",
             );
         }
         let is_periodic = domain == Domain::Tones || self.spread_with_skirts.is_some();
@@ -129,11 +126,11 @@ impl Dopplers {
             );
             job.notice(NoticeCode::WideGaps, message);
         }
-        if even.unexplained > MOST_OPEN_IN_TIME {
+        if !even.bridges_gaps(estimate) {
             job.notice(
                 NoticeCode::WideGaps,
                 "the channel changes too fast for the gaps between the times to be bridged, so the \
-                 Doppler figures are off; keep an even stretch with --select, or sample faster",
+                 Doppler figures may be off; keep an even stretch with --select, or sample faster",
             );
         }
         if estimate.may_count_noise() {
@@ -144,8 +141,8 @@ impl Dopplers {
             );
         } else if estimate.looks_aliased() {
             let message = format!(
-                "the Doppler spectrum reaches ±{} Hz, half the rate of the responses, and may wrap \
-                 around, which makes its figures wrong; sample faster, or remove a carrier offset",
+                "the Doppler spectrum reaches ±{} Hz, half the rate of the responses, or part of the \
+                 channel changes faster still, which makes its figures wrong; sample faster, or give --align for a phase that wanders",
                 significant(0.5 / even.time_step, 4)
             );
             job.notice(NoticeCode::AliasedDoppler, message);

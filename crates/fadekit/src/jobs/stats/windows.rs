@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use fadekit_core_math::{db_to_power, parallel, power_to_db};
-use fadekit_estimation::small_scale::{Recording, k_factor_without_noise};
+use fadekit_estimation::small_scale::{Recording, Threshold, k_factor_without_noise};
 use fadekit_io::OutputFile;
 use indexmap::IndexMap;
 
@@ -63,6 +63,8 @@ pub struct Windows<'a> {
     /// The power of each response as it was measured.
     pub powers: &'a [f64],
     pub noise: Option<&'a Noise>,
+    /// With the noise floor of all responses.
+    pub threshold: Threshold,
     pub has_dopplers: bool,
     pub options: &'a StatsOptions,
 }
@@ -112,7 +114,7 @@ impl Windows<'_> {
         };
         let Some(part) = recording.part(responses) else { return window };
         // A window that gives no figure keeps its place, and the others are still of use.
-        if let Ok(taps) = Taps::of(&part, &self.options.threshold()) {
+        if let Ok(taps) = Taps::of(&part, &self.threshold) {
             window.k_factor = taps.responses.k_factor().and_then(|k| self.without_noise(k));
             if let Some(delays) = self.delays(&taps) {
                 window.delay_spread_ns = Some(delays.delay_spread_ns);
@@ -139,7 +141,7 @@ impl Windows<'_> {
         if self.measurement.domain == Domain::Flat {
             return None;
         }
-        let delays = taps.responses.delays(&self.options.threshold()).ok()?;
+        let delays = taps.responses.delays(&self.threshold).ok()?;
         if delays.may_count_noise() && delays.powers.len() >= FEWEST_TAPS_WITH_A_FLOOR {
             return None;
         }
@@ -150,7 +152,7 @@ impl Windows<'_> {
         if !self.has_dopplers {
             return None;
         }
-        let dopplers = Dopplers::of(part, &self.options.threshold()).ok()?;
+        let dopplers = Dopplers::of(part, &self.threshold).ok()?;
         DopplerStats::new(&dopplers.estimate, self.options.coherence_level).ok()
     }
 }

@@ -5,9 +5,9 @@ use std::path::Path;
 use fadekit_io::{ArrayFile, Axis, Format, Layout, Variable};
 
 use super::{Suggestion, axes, flag_with, sounders};
-use crate::input::{example_flags, example_ports, example_shape};
-use crate::jobs::stats::states_frequencies;
-use crate::text::{joined, shape_text};
+use crate::input::{Vector, example_flags, example_ports, example_shape};
+use crate::text::{joined, shape_text, significant};
+use crate::units::NS_PER_SECOND;
 
 /// Fewer values show no law of fading, and fewer matrices no correlation.
 const FEWEST_TO_FIT: usize = 30;
@@ -54,7 +54,9 @@ pub fn for_arrays(path: &Path, file: &ArrayFile, paired: bool) -> Suggestion {
     // A real vector, however long, is more likely an axis than the channel.
     let likelihood = |variable: &&Variable| {
         let size = size_of(variable.shape());
-        (variable.is_complex() && size > 1, size)
+        let is_angle =
+            ["phase", "angle"].iter().any(|word| variable.name().to_lowercase().contains(word));
+        (variable.is_complex() && size > 1, size, !is_angle)
     };
     let filled = file.variables().iter().filter(|it| size_of(it.shape()) > 0);
     let evident = file.variable(None).ok().filter(|it| it.is_complex() && size_of(it.shape()) > 1);
@@ -62,6 +64,10 @@ pub fn for_arrays(path: &Path, file: &ArrayFile, paired: bool) -> Suggestion {
     else {
         return Suggestion::none("It has no numbers that can be read.");
     };
+
+    if size_of(variable.shape()) == 1 {
+        return Suggestion::none("It has only single numbers.");
+    }
 
     let suggestion = if !variable.port_pairs().is_empty() {
         for_sweep(path, variable)
@@ -113,7 +119,7 @@ fn with_stated_axes(
     if variable.coordinates(Axis::Freq, layout).is_some() {
         return suggestion;
     }
-    with_step(suggestion, file, &named)
+    with_step(suggestion, file, variable, &named)
 }
 
 /// A text has one matrix in each row.
@@ -137,6 +143,18 @@ fn for_gains(path: &Path, file: &ArrayFile, variable: &Variable) -> Suggestion {
     if shape.iter().filter(|&&length| length > 1).count() <= 1 && !axes.contains(&Axis::Delay) {
         axes = vec![Axis::Sample; shape.len()];
     }
+    // A vector of the file settles the one axis that has its length.
+    for axis in [Axis::Time, Axis::Freq, Axis::Delay] {
+        let Some(vector) = Vector::evident(file, variable.name(), axis) else { continue };
+        let fitting = Vec::from_iter((0..shape.len()).filter(|&k| shape[k] == vector.values.len()));
+        if let [place] = fitting[..] {
+            let is_replaced = |old: Axis| {
+                old == axis || axis != Axis::Time && [Axis::Freq, Axis::Delay].contains(&old)
+            };
+            axes.iter_mut().filter(|old| is_replaced(**old)).for_each(|old| *old = Axis::Sample);
+            axes[place] = axis;
+        }
+    }
     let named = Named { axes: &axes, shape };
     if axes.iter().all(|&axis| axis == Axis::Sample) {
         let suggestion = Suggestion::new(named.job(), path);
@@ -153,19 +171,33 @@ fn for_gains(path: &Path, file: &ArrayFile, variable: &Variable) -> Suggestion {
             "That the lengths {} are {names}, which is a guess from the shape and the values.",
             shape_text(shape)
         ));
-    with_step(suggestion, file, &named)
+    with_step(suggestion, file, variable, &named)
 }
 
 /// Adds the step of the tones or the taps where `stats` needs one.
-fn with_step(suggestion: Suggestion, file: &ArrayFile, named: &Named<'_>) -> Suggestion {
+fn with_step(
+    suggestion: Suggestion,
+    file: &ArrayFile,
+    variable: &Variable,
+    named: &Named<'_>,
+) -> Suggestion {
+    let stated = |axis: Axis| {
+        Vector::evident(file, variable.name(), axis)
+            .filter(|it| it.values.len() == named.length(axis))
+    };
     if named.job() != "stats" {
         suggestion
+    } else if let Some(&[first, second, ..]) = stated(Axis::Delay).as_ref().map(|it| &it.values[..])
+        && second > first
+    {
+        suggestion
+            .with(format!("--delay-step-ns {}", significant((second - first) * NS_PER_SECOND, 6)))
     } else if named.length(Axis::Delay) > 1 {
         suggestion.with("--delay-step-ns 1").check(
             "The step between the taps, which the file does not state: 1 ns only stands in for it, \
              and every delay scales with it.",
         )
-    } else if states_frequencies(file, named.length(Axis::Freq)) {
+    } else if stated(Axis::Freq).is_some() {
         suggestion
     } else {
         suggestion.with("--tone-spacing-hz 312.5e3").check(
@@ -181,6 +213,16 @@ fn for_real(path: &Path, variable: &Variable) -> Suggestion {
     if flags.ends_with("part") {
         return Suggestion::new("capacity", path).with(flags).check(
             "That the last axis holds real and imaginary parts, and the order of the others.",
+        );
+    }
+    if let Some(part) = shape.iter().position(|&length| length == 2)
+        && size_of(shape) >= 2 * FEWEST_TO_FIT
+        && shape.len() == 3
+        && has_negative_values(variable)
+    {
+        let axes = (0..shape.len()).map(|k| if k == part { Axis::Part } else { Axis::Sample });
+        return Suggestion::new("fit fading", path).with(format!("--axes {}", joined(axes, ","))).check(
+            "That the axis of length 2 holds real and imaginary parts. Responses over freq or delay go to `stats`.",
         );
     }
     let suggestion = if size_of(shape) >= FEWEST_TO_FIT {
