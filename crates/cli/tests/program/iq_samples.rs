@@ -44,8 +44,16 @@ fn an_extension_is_kept_to_or_refused() {
     for name in ["out.wav", "out.MAT", "out.csv", "out.sigmf.gz"] {
         folder.fails(&format!("{apply} {name} --output-format cf32"), 2, "name the file .npy");
     }
-    folder.fails(&format!("{apply} out.xyz"), 2, "--output-format");
-    for (output, bytes) in [("out.xyz --output-format cu8", 2), ("out.bin", 8), ("out.ci8", 2)] {
+    folder.write("in.cf64", [0; 1600]);
+    let doubles = apply.replace("in.npy", "in.cf64 --format cf32");
+    assert_eq!(codes(&folder.json(&format!("{doubles} out.cf32"))), ["format_differs"]);
+    for (output, bytes) in [
+        ("snr12.5", 8),
+        ("out.c64", 8),
+        ("out.xyz --output-format cu8", 2),
+        ("out.bin", 8),
+        ("out.ci8", 2),
+    ] {
         let result = folder.json(&format!("{apply} {output}"));
         let written = std::fs::read(folder.path(result["output"].as_str().unwrap())).unwrap();
         assert_eq!((written.len(), codes(&result)), (2000 * bytes, vec![]));
@@ -73,6 +81,7 @@ fn frequencies_in_larger_units_get_a_notice() {
     for (command, expected) in [
         (format!("{apply} 30.72"), vec!["unlikely_frequency", "unresolved_delays"]),
         (format!("{apply} 30720"), vec!["unresolved_delays"]),
+        (format!("{apply} 122880"), vec!["unresolved_delays"]),
         (format!("{apply} 30.72e6"), vec![]),
         (format!("{apply} 30.72e6 --doppler-hz 3e6"), vec!["unlikely_frequency"]),
         (format!("{gains} 30.72"), vec!["unlikely_frequency"]),

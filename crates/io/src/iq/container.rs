@@ -12,7 +12,7 @@ pub(super) const PROBE_BYTES: usize = 512;
 const FOREIGN_EXTENSIONS: &[&str] = &[
     "wav", "wave", "rf64", "w64", "flac", "mat", "h5", "hdf5", "nc", "npz", "csv", "tsv", "txt",
     "json", "toml", "html", "xlsx", "ods", "zip", "tar", "gz", "xz", "bz2", "zst", "cf64", "fc64",
-    "ci32", "sc32", "cs32", "cu16", "cu32",
+    "ci32", "sc32", "cs32", "cu16", "cu32", "ci12", "sc12", "cs12",
 ];
 
 /// How files of other kinds begin.

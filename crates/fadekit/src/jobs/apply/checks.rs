@@ -40,6 +40,12 @@ pub fn input(reader: &IqReader, format: Option<IqFormat>, job: &mut Job) {
                  if that is right, the samples are garbled: leave out --format"
             );
             job.notice(NoticeCode::FormatDiffers, message);
+        } else if IqContainer::for_writing(reader.path()).is_err() {
+            let message = format!(
+                "the input is read as {name}, but its extension names a format that is not read; \
+                 if that is right, the samples are garbled: convert them, or describe them by SigMF"
+            );
+            job.notice(NoticeCode::FormatDiffers, message);
         }
     }
     if let breaks @ 1.. = reader.breaks() {
@@ -57,6 +63,8 @@ pub fn channel(taps: &impl TapGains, job: &mut Job) -> Result<()> {
     const MOST_SAMPLES: f64 = (1 << 22) as f64;
     /// With echoes within this part of a sample, the response hardly changes over the band.
     const FLAT_SAMPLES: f64 = 0.1;
+    /// A lower rate may be one in kHz, up to 5G's 122880, so there a whole sample is reason to ask.
+    const MOST_KHZ: f64 = 1.25e5;
 
     let rate_hz = taps.sample_rate();
     let first = taps.delays().iter().copied().fold(f64::INFINITY, f64::min);
@@ -75,10 +83,11 @@ pub fn channel(taps: &impl TapGains, job: &mut Job) -> Result<()> {
         in_ns(MOST_SAMPLES / rate_hz)
     );
     let span = last - first;
-    if span > 0.0 && span * rate_hz < FLAT_SAMPLES {
+    let least_samples = if rate_hz < MOST_KHZ { 1.0 } else { FLAT_SAMPLES };
+    if span > 0.0 && span * rate_hz < least_samples {
         let message = format!(
             "all echoes arrive within {} ns, and a sample at {rate_hz} Hz lasts {} ns, so the \
-             fading is flat; if that is not meant, check that --sample-rate-hz is in Hz and the \
+             fading is about flat; if that is not meant, check that --sample-rate-hz is in Hz and the \
              delays in ns",
             in_ns(span),
             in_ns(rate_hz.recip())

@@ -286,12 +286,6 @@ fn output_format(
         }
         return Ok(SampleFormat::Cf32);
     }
-    ensure_usage!(
-        IqContainer::of(path).is_some() || stated.is_some(),
-        "{}: the extension names no format of IQ samples; name the file .npy, .sigmf, .cf32, \
-         .ci16, .ci8 or .cu8, or give --output-format for raw samples",
-        path.display()
-    );
     let by_extension = SampleFormat::of(path);
     let format = stated.or(by_extension).unwrap_or(reader.format());
     ensure_usage!(
