@@ -141,6 +141,17 @@ fn channels_over_other_frequencies_are_other_sweeps() {
 }
 
 #[test]
+fn further_columns_are_passed_over() {
+    for (header, cell) in [("Note", "all ok"), ("Note", ""), ("Temp (C)", "21")] {
+        let rows = rows(&format!("{{hz}},{{db}},{{deg}},{cell}"));
+        assert_reads(&format!("Freq(Hz),S21(DB),S21(DEG),{header}\n{rows}"), s21);
+    }
+    let [here, there] = ["1", "2"].map(|place| rows(&format!("{place},{{hz}},{{db}},{{deg}}")));
+    let both = saved(&format!("place,Freq(Hz),S21(DB),S21(DEG)\n{here}{there}"));
+    assert!(read_plainly(&both, None).unwrap_err().to_string().contains("several sweeps"));
+}
+
+#[test]
 fn faults_are_named_and_tables_stay_tables() {
     let block = format!("BEGIN CH1_DATA\nFreq(Hz),S21(DB),S21(DEG)\n{}", rows("{hz},{db},{deg}"));
     assert_eq!(remarks(&block), [RemarkKind::BadRecords]);

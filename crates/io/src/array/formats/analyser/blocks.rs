@@ -5,7 +5,7 @@ use super::heading::{self, Heading, TraceName};
 use crate::array::PortPair;
 use crate::array::units::hertz_in;
 use crate::error::{Outcome, mismatch};
-use crate::table::read_grid;
+use crate::table::{Grid, read_grid};
 
 /// No header of an analyser is longer: 64 ports have 8192 columns.
 const LONGEST_HEADER: usize = 1 << 18;
@@ -110,18 +110,40 @@ impl Block<'_> {
         }
     }
 
-    /// One list of numbers for each heading. The last row of a cut block may have lost digits.
-    pub fn columns(&self) -> Outcome<Vec<Vec<f64>>> {
+    /// Of the rows, after a `change` to each. The last row of a cut block may have lost digits.
+    fn grid(&self, change: impl Fn(&str) -> String) -> Outcome<Grid> {
         let whole = &self.rows[..self.rows.len().saturating_sub(self.is_cut.into())];
         // Under a title, and each on its own line, which is the one that messages will name.
         let mut text = String::from("title");
         let mut lines = 1;
         for &(line, row) in whole {
             text.extend(std::iter::repeat_n('\n', line - lines));
-            text += row;
+            text += &change(row);
             lines = line;
         }
-        let grid = read_grid(&(text + "\n"), true)?;
+        read_grid(&(text + "\n"), true)
+    }
+
+    /// The `row` with 0 in each column that is no part of the sweep, and so may hold words or nothing.
+    fn without_notes(&self, row: &str) -> String {
+        let mut cells = heading::split(row);
+        cells.resize(cells.len().max(self.headings.len()), "");
+        for (cell, heading) in cells.iter_mut().zip(&self.headings) {
+            if *heading == Heading::Unknown {
+                *cell = "0";
+            }
+        }
+        cells.join(";")
+    }
+
+    /// One list of numbers for each heading.
+    pub fn columns(&self) -> Outcome<Vec<Vec<f64>>> {
+        let mut grid = self.grid(str::to_owned);
+        let is_whole = grid.as_ref().is_ok_and(|grid| grid.columns == self.headings.len());
+        if !is_whole && self.headings.contains(&Heading::Unknown) {
+            grid = self.grid(|row| self.without_notes(row));
+        }
+        let grid = grid?;
         if grid.complex || grid.columns != self.headings.len() {
             return mismatch(format!(
                 "the header on line {} has {} columns of real numbers, but the rows under it have {} numbers",

@@ -30,7 +30,12 @@ pub(super) fn begins(start: &str) -> bool {
             block.is_framed || trace.is_complex() || !matches!(trace.name, TraceName::Words(_))
         };
         let is_known = block.is_framed || !block.headings.contains(&Heading::Unknown);
-        block.is_formatted_data || is_known && Columns::of(&block.headings).iter().any(is_analysers)
+        // Nothing but a sweep has an S parameter with its phase, whatever stands beside it.
+        let is_sure =
+            |trace: &Columns| trace.is_complex() && matches!(trace.name, TraceName::Parameter(_));
+        let traces = Columns::of(&block.headings);
+        block.is_formatted_data
+            || traces.iter().any(|it| is_known && is_analysers(it) || is_sure(it))
     })
 }
 
@@ -91,6 +96,18 @@ fn traces_of(block: &Block<'_>) -> Outcome<Vec<Trace>> {
     let mut traces =
         Vec::from_iter(columns.iter().filter_map(|each| each.trace(&block.headings, &numbers)));
     traces.retain(|trace| !trace.values.is_empty());
+    let turns_back = |trace: &Trace| {
+        !trace.frequencies.is_sorted() && !trace.frequencies.iter().rev().is_sorted()
+    };
+    if !block.is_framed
+        && block.headings.contains(&Heading::Unknown)
+        && traces.iter().any(turns_back)
+    {
+        return unsupported(
+            "its frequencies start again, so a further column seems to tell several sweeps apart; \
+             save each in a file of its own",
+        );
+    }
     if block.is_cut {
         let seen = format!(
             "the block from line {} is cut off before its END, so its last row is left out",
