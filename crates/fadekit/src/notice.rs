@@ -107,6 +107,10 @@ pub enum NoticeCode {
     FirstSnapshot,
     /// A table of paths has several links, and the first was taken.
     FirstLink,
+    /// A table of paths seems to have several links, and all were taken as one.
+    MixedLinks,
+    /// A column that chooses or groups rows is mostly empty, as merged cells leave it.
+    SparseColumn,
     /// Rows of a table of paths are a ray tracer's padding, and were left out.
     PaddingRows,
     /// The phases of a table of paths lack the part that the delay gives at the carrier.

@@ -62,6 +62,13 @@ fn kilometres_are_told_from_the_metres_of_a_room() {
         dbm: it.dbm - 8.0,
     });
     assert!(codes(&fit_under("distance,rsrp", &room, "")).is_empty());
+
+    // 88 dB in the first metre are free space at 600 GHz, and 80 dB are a kilometre at 240 MHz.
+    for (more_db, carrier_hz, is_doubted) in [(20.0, 6e11, false), (12.0, 2.4e8, true)] {
+        let weaker = changed(&room, |it| Reading { dbm: it.dbm - more_db, ..it });
+        let result = fit_under("distance,rsrp", &weaker, &format!("--carrier-hz {carrier_hz}"));
+        assert_eq!(warns(&result, "distance_km"), is_doubted, "{result}");
+    }
 }
 
 #[test]

@@ -55,6 +55,43 @@ fn padding_rows_are_no_paths() {
 }
 
 #[test]
+fn padding_comes_last_and_stands_apart_or_repeats() {
+    let folder = Folder::new();
+    let read = |rows: &str, flags: &str| {
+        table_channel(&folder, &format!("delay_ns,aod,aoa,power_db\n{rows}"), flags)
+    };
+    let line_of_sight = "0,0,0,0\n100,10,-45,-42\n200,50,5,-55\n";
+    let weak = "0,-30,35,-190\n100,10,-45,-195\n200,50,5,-200\n";
+    let strong = "100,10,-45,-38\n200,50,5,-41\n";
+    for paths in [line_of_sight, weak, strong] {
+        let expected = read(paths, "--keep-placeholders").0;
+        let (found, result) = read(paths, "");
+        assert!(found == expected && codes(&result).is_empty(), "{result}");
+        for padding in ["0,0,0,0\n", "0,0,0,-200\n"] {
+            let (found, result) = read(&format!("{paths}{}", padding.repeat(3)), "");
+            assert!(found == expected && warns(&result, "3 rows"), "{result}");
+        }
+    }
+    let late = "snapshot,aod,aoa,gain\n0,0,0,0\n1,-30,35,1\n1,10,-45,0.5\n";
+    assert!(warns(&table_channel(&folder, late, "").1, "snapshot that has paths, 1"));
+}
+
+#[test]
+fn a_users_own_table_keeps_all_its_links() {
+    let folder = Folder::new();
+    let table = |header: &str, [first, second]: [&str; 2]| {
+        let rows = format!("aod,aoa,power_db,{header}\n-30,35,0,{first}\n10,-45,-6,{second}\n");
+        table_channel(&folder, &rows, "")
+    };
+    let expected = table("remark", ["a", "b"]).0;
+    let (found, result) = table("link", ["LOS", "NLOS"]);
+    assert!(found == expected && codes(&result) == ["unused_columns"], "{result}");
+    let (found, result) = table("rx", ["1", "2"]);
+    assert!(found == expected && codes(&result) == ["mixed_links"], "{result}");
+    assert!(warns(&result, "--where rx=2"));
+}
+
+#[test]
 fn angles_that_look_like_radians_are_named_with_their_cure() {
     let folder = Folder::new();
     let rows = "-0.52,0.61,-80\n0.17,-0.79,-86\n1.05,6.2,-91\n";

@@ -62,7 +62,7 @@ fn placeholders_are_left_out_unless_kept() {
     assert_eq!(folder.json(&format!("{FIT} --keep-placeholders"))["points"], 304);
     assert_eq!(folder.json(&format!("{FIT} --placeholder -77.77"))["points"], 300);
     assert_eq!(folder.json(&format!("{FIT} --placeholder distance=-77.77"))["points"], 302);
-    assert_eq!(folder.json(&format!("{FIT} --sensitivity-dbm -150"))["censored"], 2);
+    assert_eq!(folder.json(&format!("{FIT} --sensitivity-dbm -150"))["skipped"], 2);
     folder.fails(&format!("{FIT} --placeholder none"), 2, "--placeholder");
     folder.fails(&format!("{FIT} --placeholder rssi=0"), 1, "no column 'rssi'");
 }
@@ -77,6 +77,129 @@ fn the_zero_from_which_levels_count_stays() {
     let fit = folder.json(FIT);
     assert!(fit["points"] == 101 && codes(&fit).is_empty(), "{fit}");
     assert_eq!(folder.json(&format!("{FIT} --placeholder 0"))["points"], 100);
+}
+
+#[test]
+fn marks_on_the_line_are_readings() {
+    let folder = Folder::new();
+    let fit = |readings: &[Reading]| {
+        folder.write("d.csv", format!("{HEADER}\n{}", lines("", readings)));
+        folder.json(FIT)
+    };
+    let reading = |(metres, dbm)| Reading { metres, dbm };
+    let near_base = [(10.0, -32.0), (20.0, -38.0), (30.0, -45.0), (50.0, -51.0), (80.0, -56.0)];
+    for (metres, dbm, is_real) in [
+        (1.0, -1.0, true),
+        (3000.0, -99.0, true),
+        (999.0, -88.0, true),
+        (40.0, -1.0, false),
+        (40.0, -99.0, false),
+        (999.0, -45.0, false),
+        (-999.0, -999.0, false),
+    ] {
+        let readings = [&near_base[..], &[(metres, dbm)]].concat();
+        let readings = Vec::from_iter(readings.into_iter().map(reading));
+        let result = fit(&readings);
+        let kept = &readings[..near_base.len() + usize::from(is_real)];
+        near(&result["exponent"], exponent_of(kept), 1e-9);
+        assert_eq!(codes(&result).contains(&"placeholders"), !is_real, "{result}");
+    }
+}
+
+#[test]
+fn readings_count_as_lost_only_where_the_signal_is_weak() {
+    let folder = Folder::new();
+    for seed in 0..5 {
+        let readings = drive_test(3.5, 300, 20 + seed);
+        let fit = |log: &dyn Fn(usize, f64) -> f64, flags: &str| {
+            let logged = |(row, it): (usize, &Reading)| Reading { dbm: log(row, it.dbm), ..*it };
+            let logged = Vec::from_iter(readings.iter().enumerate().map(logged));
+            folder.write("d.csv", format!("{HEADER}\n{}", lines("", &logged)));
+            folder.json(&format!("{FIT} {flags}"))
+        };
+        let zeros = fit(&|row, dbm| if row < 60 { 0.0 } else { dbm }, "--sensitivity-dbm -140");
+        near(&zeros["exponent"], exponent_of(&readings[60..]), 1e-6);
+
+        let faulty = |row, dbm| if row < 30 { -140.0 } else { dbm };
+        assert!(warns(&fit(&faulty, ""), "give it as --placeholder"));
+        assert!(warns(&fit(&faulty, "--sensitivity-dbm -140"), "far from the limit of -140.0 dBm"));
+        let cured = fit(&faulty, "--sensitivity-dbm -140 --placeholder -140");
+        near(&cured["exponent"], exponent_of(&readings[30..]), 1e-6);
+
+        let clipped = fit(&|_, dbm| dbm.max(-100.0), "--sensitivity-dbm -100");
+        let marked = fit(&|_, dbm| if dbm > -100.0 { dbm } else { 0.0 }, "--sensitivity-dbm -100");
+        assert!(codes(&clipped).is_empty() && warns(&marked, "counts as a lost reading"));
+        assert_eq!(marked["exponent"], clipped["exponent"]);
+    }
+}
+
+#[test]
+fn an_unknown_count_is_no_count() {
+    let folder = Folder::new();
+    let readings = drive_test(3.0, 100, 8);
+    let row = |(row, it): (i32, &Reading)| {
+        let stated = if row % 25 == 0 { -1 } else { row % 3 };
+        format!("{stated},{},{}\n", it.metres, it.dbm - 4.0 * f64::from(row % 3))
+    };
+    folder.write(
+        "d.csv",
+        format!("walls,{HEADER}\n{}", String::from_iter((0..).zip(&readings).map(row))),
+    );
+    let known = folder.json(&format!("{FIT} --extra walls --where walls>=0"));
+    assert_eq!(folder.json(&format!("{FIT} --extra walls"))["extras"], known["extras"]);
+    let storeys = folder.json(&format!("{FIT} --rename walls=floor --extra floor"));
+    assert!(storeys["points"] == 100 && warns(&storeys, "--placeholder floor=-1"));
+}
+
+#[test]
+fn merged_labels_and_twin_names_are_not_passed_over() {
+    let folder = Folder::new();
+    let readings = drive_test(3.0, 20, 9);
+    let block = |cell: &str| lines(cell, &readings[..1]) + &lines(",1,", &readings[1..]);
+    folder.write("d.csv", format!("cell,los,{HEADER}\n{}{}", block("a,0,"), block("b,0,")));
+    for flags in ["--where cell!=a", "--group-by cell"] {
+        assert!(codes(&folder.json(&format!("{FIT} {flags}"))).contains(&"sparse_column"));
+    }
+    assert_eq!(folder.json(&format!("{FIT} --where los=TRUE"))["points"], 38);
+    folder.fails(&format!("{FIT} --rename los=distance_km"), 1, "column 3 has that name too");
+}
+
+#[test]
+fn singles_compare_as_they_were_typed() {
+    let folder = Folder::new();
+    let header = "{'descr': '<f4', 'fortran_order': False, 'shape': (30, 3), }\n";
+    let mut file = [b"\x93NUMPY\x01\x00", &[header.len() as u8, 0][..], header.as_bytes()].concat();
+    for (it, ghz) in drive_test(3.0, 30, 10).iter().zip([0.9, 2.4, 5.8].into_iter().cycle()) {
+        file.extend([it.metres as f32, it.dbm as f32, ghz].into_iter().flat_map(f32::to_le_bytes));
+    }
+    folder.write("d.npy", file);
+    for (condition, points) in [("3>2.4", 10), ("3=2.4", 10), ("3>=0.9", 30)] {
+        let fit = format!("fit pathloss d.npy --distance 1 --power 2 --where {condition}");
+        assert_eq!(folder.json(&fit)["points"], points, "{condition}");
+    }
+}
+
+#[test]
+fn fading_is_fitted_to_the_level_of_one_antenna() {
+    let folder = Folder::new();
+    let mut stream = Stream::new(11, 0);
+    let mut level_db = || 10.0 * (4.0 + stream.complex_normal()).norm_sqr().log10() - 80.0;
+    let levels_db = Vec::from_iter((0..2000).map(|_| level_db()));
+    let fit = |header: &str, cell: &dyn Fn(usize, f64) -> f64, flags: &str| {
+        let line = |(row, &level): (usize, &f64)| format!("{},{}\n", row % 2, cell(row % 2, level));
+        let rows = String::from_iter(levels_db.iter().enumerate().map(line));
+        folder.write("f.csv", format!("ant,{header}\n{rows}"));
+        folder.json(&format!("fit fading f.csv --column 2 --laws rice {flags}"))
+    };
+    let clean = fit("p_dbm", &|_, level| level, "");
+    assert!(codes(&clean).is_empty(), "{clean}");
+    let of_loss = fit("Path loss (dB)", &|_, level| -level, "");
+    assert!(of_loss["fits"] == clean["fits"] && warns(&of_loss, "taken as a loss"));
+    assert_eq!(fit("loss_db", &|_, level| level, "")["fits"], clean["fits"]);
+
+    let unequal = |antenna, level| level + 3.0 * antenna as f64;
+    assert!(warns(&fit("p_dbm", &unequal, ""), "--group-by ant"));
+    assert!(!warns(&fit("p_dbm", &unequal, "--group-by ant"), "--group-by"));
 }
 
 #[test]

@@ -5,7 +5,6 @@ use std::path::Path;
 
 use fadekit_core_math::{Complex64, db_to_power};
 use fadekit_mimo_models::Direction;
-use indexmap::IndexSet;
 
 use super::folder::Folder;
 use crate::error::{Context, Result, bail, ensure, fault};
@@ -99,13 +98,16 @@ impl Columns {
         Ok(())
     }
 
-    /// Keeps the rows that agree with the first in those of the columns `names` that hold no
-    /// fractions. It gives the conditions that would choose each set of rows.
-    pub fn keep_first_of(&mut self, names: &[&str]) -> Result<Vec<String>> {
+    /// For each row, the conditions that choose it by those of the columns `names` that hold whole
+    /// numbers and vary.
+    pub fn conditions_on(&mut self, names: &[&str]) -> Result<Vec<String>> {
         let mut conditions = vec![String::new(); self.table.rows()];
-        for name in names.iter().filter(|name| self.table.has_column(name)) {
-            let column = self.table.column(name)?;
-            if column.unit.is_some() || column.values.iter().flatten().any(|it| it.fract() != 0.0) {
+        for name in names {
+            let Ok(column) = self.table.column(name) else { continue };
+            let is_numeric =
+                self.table.numeric_columns().contains(&self.table.column_number(name)?);
+            let has_fractions = column.values.iter().flatten().any(|it| it.fract() != 0.0);
+            if !is_numeric || has_fractions || column.unit.is_some() {
                 continue;
             }
             self.read.push(column.name);
@@ -116,11 +118,11 @@ impl Columns {
                 }
             }
         }
-        let rows =
-            Vec::from_iter((0..conditions.len()).filter(|&row| conditions[row] == conditions[0]));
-        self.table = self.table.only(&rows);
-        let distinct = IndexSet::<&str>::from_iter(conditions.iter().map(|text| text.trim()));
-        Ok(distinct.into_iter().map(String::from).collect())
+        Ok(conditions.iter().map(|text| text.trim().into()).collect())
+    }
+
+    pub fn keep(&mut self, rows: &[usize]) {
+        self.table = self.table.only(rows);
     }
 
     pub fn has(&self, name: &str) -> bool {

@@ -6,6 +6,7 @@ use std::path::Path as FilePath;
 use fadekit_core_math::{Complex64, check};
 use fadekit_io::{Table, TableFormat};
 use fadekit_mimo_models::{MeasuredArray, Multipath, Path, PatternSample};
+use indexmap::IndexSet;
 
 use super::columns::{Columns, DELAY, Gains, PLAIN, SHIFT};
 use super::folder::Folder;
@@ -43,23 +44,20 @@ pub fn path_list(
     folder: &mut Folder<'_>,
 ) -> Result<PathList> {
     Columns::read(name, choice.table, folder, |columns| {
+        let first_snapshot = columns.table().column("snapshot").ok().and_then(|it| it.values[0]);
+        let mut links = columns.conditions_on(&LINK_COLUMNS)?;
         if !choice.table.keep_placeholders {
             let which = "of a ray tracer's padding, with no power or no real delay or angle; \
                          --keep-placeholders keeps them";
-            columns.leave_out(&padding_rows(columns.table())?, NoticeCode::PaddingRows, which)?;
+            let padding = padding_rows(columns.table(), &links)?;
+            columns.leave_out(&padding, NoticeCode::PaddingRows, which)?;
+            let kept = links.into_iter().enumerate();
+            let kept = kept.filter(|(row, _)| padding.binary_search(row).is_err());
+            links = kept.map(|(_, link)| link).collect();
         }
-        if let [first, others @ ..] = &columns.keep_first_of(&LINK_COLUMNS)?[..]
-            && !others.is_empty()
-        {
-            let message = format!(
-                "taking the first of its {} links, as with {first}; the others are {}",
-                others.len() + 1,
-                list_distinct(others.iter().cloned())
-            );
-            columns.notice(NoticeCode::FirstLink, message);
-        }
+        choose_link(&links, columns);
         let (all, has_phases) = all_paths(columns)?;
-        let mut paths = in_snapshot(all, choice.snapshot, columns)?;
+        let mut paths = in_snapshot(all, choice.snapshot, first_snapshot, columns)?;
         match choice.phase_carrier_hz {
             Some(carrier_hz) => add_carrier_phase(&mut paths, carrier_hz)?,
             None if columns.table().format() == TableFormat::Qd && lacks_carrier_phase(&paths) => {
@@ -74,15 +72,49 @@ pub fn path_list(
     })
 }
 
-fn in_snapshot(all: Vec<Path>, snapshot: Option<u64>, columns: &mut Columns) -> Result<Vec<Path>> {
+/// `links` has the conditions that choose each row's. Only in a Q-D file do they surely mean links;
+/// in a user's own table they may number clusters or elements.
+fn choose_link(links: &[String], columns: &mut Columns) {
+    let distinct = IndexSet::<&String>::from_iter(links);
+    let count = distinct.len();
+    if count < 2 {
+        return;
+    }
+    let first = &links[0];
+    let others = list_distinct(distinct.into_iter().skip(1).cloned());
+    if columns.table().format() == TableFormat::Qd {
+        columns.keep(&Vec::from_iter((0..links.len()).filter(|&row| links[row] == *first)));
+        let message = format!(
+            "taking the first of its {count} links, as with {first}; the others are {others}"
+        );
+        columns.notice(NoticeCode::FirstLink, message);
+    } else {
+        let message = format!(
+            "its rows seem to be of {count} links, but all are taken as the paths of one; \
+             choose a link with {first}, or with {others}"
+        );
+        columns.notice(NoticeCode::MixedLinks, message);
+    }
+}
+
+/// `first_in_file` is the snapshot of the first row, even if that was padding.
+fn in_snapshot(
+    all: Vec<Path>,
+    snapshot: Option<u64>,
+    first_in_file: Option<f64>,
+    columns: &mut Columns,
+) -> Result<Vec<Path>> {
     let snapshots = columns.optional("snapshot", PLAIN, 0.0)?;
     let first = snapshots.first().copied().unwrap_or_default();
     let wanted = snapshot.map_or(first, |index| index as f64);
     let in_wanted = |(path, &number)| (number == wanted).then_some(path);
     let paths = Vec::from_iter(all.into_iter().zip(&snapshots).filter_map(in_wanted));
     ensure!(!paths.is_empty(), "there are no paths in snapshot {wanted}");
-    if paths.len() < snapshots.len() && snapshot.is_none() {
-        let message = format!("taking its first snapshot, {wanted}; --snapshot picks another");
+    let passes_over = first_in_file.is_some_and(|number| number != wanted);
+    if (passes_over || paths.len() < snapshots.len()) && snapshot.is_none() {
+        let which = if passes_over { " that has paths" } else { "" };
+        let message =
+            format!("taking its first snapshot{which}, {wanted}; --snapshot picks another");
         columns.notice(NoticeCode::FirstSnapshot, message);
     }
     Ok(paths)

@@ -119,6 +119,7 @@ impl Table {
 
     /// The table with new headers, from `pairs` of a [column](Self::column) and its new header. All
     /// columns are looked up first, so two may swap. A header without a unit keeps the old one.
+    /// A name that another column keeps is an error.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -137,6 +138,22 @@ impl Table {
             headings[index] = Heading::new(header.trim().into(), old.numeric);
             if headings[index].unit.is_none() {
                 headings[index].unit.clone_from(&old.unit);
+            }
+        }
+        for (index, (new, old)) in headings.iter().zip(&self.headings).enumerate() {
+            let key = header::key(&new.name);
+            let is_twin =
+                |&other: &usize| other != index && header::key(&headings[other].name) == key;
+            if key != header::key(&old.name)
+                && let Some(twin) = (0..headings.len()).find(is_twin)
+            {
+                let reason = format!(
+                    "'{}' is renamed '{}', but column {} has that name too; rename that one as well",
+                    old.text,
+                    new.name,
+                    twin + 1
+                );
+                return at(self.path(), || mismatch(reason));
             }
         }
         self.headings = headings;

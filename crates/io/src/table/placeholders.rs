@@ -41,6 +41,8 @@ const NEIGHBOURS: usize = 5;
 const STANDS_OUT: usize = 3;
 /// A small mark among linear values is apart at this many times their whole span.
 const SPANS_FOR_SMALL_MARK: f64 = 10.0;
+/// Where several readings saturate, the next lies within this part of the others' span.
+const SATURATION_GAP: f64 = 0.1;
 
 /// What a column holds, which decides what can be a [placeholder](placeholders) in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -92,7 +94,10 @@ pub fn placeholders(values: &[f64], quantity: Quantity) -> Vec<f64> {
     let mut found = Vec::new();
     for mark in large_marks {
         let is_placeholder = match Surroundings::of(mark, &ordinary) {
-            Some(around) => !is_like_readings(&around, quantity, 1.0) || around.is_piled_up(),
+            Some(around) => {
+                !is_like_readings(&around, quantity, 1.0)
+                    || around.is_piled_up() && !around.is_saturation()
+            }
             None => quantity == Quantity::Level || mark.value.abs() >= f64::from(i32::MAX),
         };
         if is_placeholder || is_in_db {
@@ -125,13 +130,20 @@ fn tallies(values: &[f64]) -> Vec<Tally> {
 /// A row of three nines or more before any decimals, the end of an integer type, or a fill value.
 fn is_large_mark(value: f64) -> bool {
     let size = value.abs();
-    let is_near = |mark: f64| (size - mark).abs() <= SINGLE_ROUNDING * mark;
     let is_nines = || {
         let next_power = 10f64.powf(size.log10().ceil());
-        size > 100.0 && INTEGER_SCALES.iter().any(|scale| is_near(next_power - 1.0 / scale))
+        size > 100.0 && INTEGER_SCALES.iter().any(|scale| is_near(size, next_power - 1.0 / scale))
     };
-    let is_end = |end: &f64| INTEGER_SCALES.iter().any(|scale| is_near(end / scale));
-    size >= LEAST_FILL || INTEGER_ENDS.iter().any(is_end) || is_nines()
+    size >= LEAST_FILL || is_integer_end(value) || is_nines()
+}
+
+fn is_integer_end(value: f64) -> bool {
+    let is_end = |end: &f64| INTEGER_SCALES.iter().any(|scale| is_near(value.abs(), end / scale));
+    INTEGER_ENDS.iter().any(is_end)
+}
+
+fn is_near(size: f64, mark: f64) -> bool {
+    (size - mark).abs() <= SINGLE_ROUNDING * mark
 }
 
 /// Linear values are readings up to so many `spans` from the others.
@@ -185,6 +197,12 @@ impl Surroundings {
             least: least.value,
             span: largest.value - least.value,
         })
+    }
+
+    /// Whether the others run right up to the end of an integer type, and stop there.
+    fn is_saturation(&self) -> bool {
+        let is_among_others = (self.least..self.least + self.span).contains(&self.mark.value);
+        is_integer_end(self.mark.value) && !is_among_others && self.gap < SATURATION_GAP * self.span
     }
 
     fn is_piled_up(&self) -> bool {

@@ -56,7 +56,7 @@ const ROWS_FOR_A_SUM: usize = 3;
 /// Of fewer rows, one is too often the sum or the mean of the others by design.
 const FEWEST_SUMMED: usize = 5;
 /// Rows without a label are looked for among this many at the end.
-const MOST_UNLABELLED: usize = 2;
+const MOST_UNLABELLED: usize = 6;
 /// No more columns are added up; a row of totals shows in these if in any.
 const MOST_COLUMNS: usize = 32;
 /// The greatest chance that a row of readings agrees so well with the sums or means.
@@ -75,7 +75,8 @@ enum Label {
 impl Label {
     /// Of a cell such as `Total:`, `Grand total` or `Std. dev.`.
     fn of(cell: &str) -> Option<Self> {
-        if cell.len() > LONGEST_LABEL || !cell.starts_with(char::is_alphabetic) {
+        let has_word = cell.starts_with(char::is_alphabetic) || cell.ends_with(char::is_alphabetic);
+        if cell.len() > LONGEST_LABEL || !has_word {
             return None;
         }
         let cell = cell.to_lowercase();
@@ -85,9 +86,10 @@ impl Label {
             Some(Self::Sum)
         } else {
             // "Total of cell 3" may be a sum, and "Total station" a place.
-            let begins_so =
-                SUM_WORDS.contains(&words[0]) || ["mean", "average"].contains(&words[0]);
-            (begins_so || STATISTICS.contains(&words.join(" ").as_str())).then_some(Self::Statistic)
+            let is_mean = |word: &str| ["mean", "average"].contains(&word);
+            let says_so =
+                SUM_WORDS.contains(&words[0]) || is_mean(words[0]) || is_mean(words.last()?);
+            (says_so || STATISTICS.contains(&words.join(" ").as_str())).then_some(Self::Statistic)
         }
     }
 }
@@ -95,8 +97,9 @@ impl Label {
 impl Table {
     /// The rows of a text or a sheet that hold totals, means or the like of other rows, in ascending order.
     ///
-    /// They are known by a label such as `Total` or `Mean`. The first row and the last two are also
-    /// known by their values, if these are the sums or means of the rest beyond any chance.
+    /// They are known by a label such as `Total` or `Mean`. The first row and the last six are also
+    /// known by their values, if these are the sums, means or deviations of the rest beyond any
+    /// chance, or stand beside such a row and are medians, extremes or counts.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -127,7 +130,14 @@ impl Table {
     /// Those with their label in the column at `index`.
     fn labelled_rows(&self, index: usize, columns: &[Vec<Option<f64>>]) -> Vec<usize> {
         let cells = Vec::from_iter(self.cells_of(index));
-        let labels = Vec::from_iter(cells.iter().map(|cell| Label::of(cell)));
+        // A spreadsheet labels the subtotal of the rows of `a` as `a Average`, `a Max` and so on.
+        let is_subtotal = |row: usize| {
+            let rest = row.checked_sub(1).and_then(|above| cells[row].strip_prefix(cells[above]));
+            rest.is_some_and(|rest| rest.starts_with(' ') && Label::of(rest.trim()).is_some())
+        };
+        let label =
+            |row: usize| Label::of(cells[row]).or(is_subtotal(row).then_some(Label::Statistic));
+        let labels = Vec::from_iter((0..cells.len()).map(label));
         let Some(first_plain) = labels.iter().position(Option::is_none) else { return Vec::new() };
         let last_plain = labels.iter().rposition(Option::is_none).unwrap_or(first_plain);
         let mut uses: HashMap<&str, usize> = HashMap::new();
@@ -142,7 +152,10 @@ impl Table {
             let uses = uses[cells[row]];
             let is_at_edge = row < first_plain || row > last_plain;
             let is_rare_sum = label == Label::Sum && ROWS_FOR_A_SUM * uses < cells.len();
-            if is_rare_sum || is_at_edge && uses == 1 || sums_up(columns, row, block_start..row) {
+            if is_rare_sum
+                || (is_at_edge || is_subtotal(row)) && uses == 1
+                || sums_up(&summaries(columns, block_start..row), row)
+            {
                 rows.push(row);
             }
             block_start = row + 1;
@@ -155,53 +168,98 @@ impl Table {
 fn unlabelled_rows(columns: &[Vec<Option<f64>>], end: usize) -> Range<usize> {
     for count in (1..=MOST_UNLABELLED.min(end)).rev() {
         let first = end - count;
-        if (first..end).all(|row| sums_up(columns, row, 0..first)) {
+        let above = summaries(columns, 0..first);
+        if (first..end).any(|row| sums_up(&above, row))
+            && (first..end).all(|row| sums_up(&above, row) || describes(&above, row))
+        {
             return first..end;
         }
     }
-    if end > 0 && sums_up(columns, 0, 1..end) { 0..1 } else { 0..0 }
+    if end > 0 && sums_up(&summaries(columns, 1..end), 0) { 0..1 } else { 0..0 }
 }
 
-/// Whether most numbers of the `row` are the sums or means of the `others`, and not by chance.
-fn sums_up(columns: &[Vec<Option<f64>>], row: usize, others: Range<usize>) -> bool {
-    let mut compared = 0;
-    let mut agreeing = 0;
-    let mut chance = 1.0;
+/// Some rows of a column.
+struct Summary<'a> {
+    /// With all its rows.
+    column: &'a [Option<f64>],
+    rows: Range<usize>,
+    count: f64,
+    sum: f64,
+    deviation: f64,
+    /// What their sum may be off by, if they were rounded after it was taken.
+    sum_rounding: f64,
+}
+
+/// Of these `rows`, for each column in which they are enough and vary.
+fn summaries(columns: &[Vec<Option<f64>>], rows: Range<usize>) -> Vec<Summary<'_>> {
+    let mut summaries = Vec::new();
     for column in columns {
-        let values = Vec::from_iter(column[others.clone()].iter().flatten().copied());
-        let varies = values.iter().any(|&value| value != values[0]);
-        let Some(value) = column[row].filter(|_| varies && values.len() >= FEWEST_SUMMED) else {
+        let values = Vec::from_iter(column[rows.clone()].iter().flatten().copied());
+        if values.len() < FEWEST_SUMMED || values.iter().all(|&value| value == values[0]) {
             continue;
-        };
-        compared += 1;
-        if let Some(own_chance) = chance_of_agreement(value, &values) {
-            agreeing += 1;
-            chance *= own_chance;
         }
+        let count = values.len() as f64;
+        let sum: f64 = values.iter().sum();
+        let squares: f64 = values.iter().map(|value| (value - sum / count).powi(2)).sum();
+        let deviation = (squares / count).sqrt();
+        // A sheet adds its cells before it rounds them. Each is off by a place over √12, so this
+        // allows for 3.5 deviations of their sum.
+        let finest = values.iter().take(FEWEST_SUMMED).map(|&value| last_place(value));
+        let sum_rounding = finest.fold(1.0, f64::min) * count.sqrt();
+        summaries.push(Summary { column, rows: rows.clone(), count, sum, deviation, sum_rounding });
     }
-    2 * agreeing > compared && chance < CHANCE
+    summaries
 }
 
-/// If `value` is the sum or the mean of the `others`, roughly how often a reading would be too.
-fn chance_of_agreement(value: f64, others: &[f64]) -> Option<f64> {
-    let count = others.len() as f64;
-    let sum: f64 = others.iter().sum();
-    let mean = sum / count;
-    let deviation = (others.iter().map(|other| (other - mean).powi(2)).sum::<f64>() / count).sqrt();
-    let own_rounding = last_place(value) / 2.0 + SUM_ROUNDING * value.abs();
-    // A sheet adds its cells before it rounds them. Each is off by a place over √12, so this allows
-    // for 3.5 deviations of their sum.
-    let finest = others.iter().take(FEWEST_SUMMED).map(|&other| last_place(other));
-    let sum_rounding = finest.fold(1.0, f64::min) * count.sqrt();
+/// Whether most numbers of the `row` are the sums, means or deviations of the `others`, and not by chance.
+fn sums_up(others: &[Summary<'_>], row: usize) -> bool {
+    let compared = others.iter().filter_map(|it| Some(it.chance_of_agreement(it.column[row]?)));
+    let compared = Vec::from_iter(compared);
+    let chances = || compared.iter().flatten();
+    2 * chances().count() > compared.len() && chances().product::<f64>() < CHANCE
+}
 
-    let agrees = |exact: f64, rounding: f64| (value - exact).abs() <= rounding;
-    if agrees(sum, own_rounding + sum_rounding) {
-        let is_far = (value - mean).abs() > FAR_DEVIATIONS * deviation;
-        Some(if is_far { 0.0 } else { ((own_rounding + sum_rounding) / deviation).min(1.0) })
-    } else {
-        let rounding = own_rounding + sum_rounding / count;
-        agrees(mean, rounding).then(|| (rounding / deviation).min(1.0))
+/// Whether all its numbers are statistics of the `others`, which a reading may well be by chance.
+fn describes(others: &[Summary<'_>], row: usize) -> bool {
+    others.iter().all(|it| it.column[row].is_none_or(|value| it.has_statistic(value)))
+}
+
+impl Summary<'_> {
+    /// As a spreadsheet's `STDEV` has it.
+    fn sample_deviation(&self) -> f64 {
+        self.deviation * (self.count / (self.count - 1.0)).sqrt()
     }
+
+    /// If `value` is their sum, mean or deviation, roughly how often a reading would be too.
+    fn chance_of_agreement(&self, value: f64) -> Option<f64> {
+        let mean = self.sum / self.count;
+        let agrees = |exact: f64, rounding: f64| (value - exact).abs() <= rounding;
+        let rounding = own_rounding(value) + self.sum_rounding;
+        if agrees(self.sum, rounding) {
+            let is_far = (value - mean).abs() > FAR_DEVIATIONS * self.deviation;
+            return Some(if is_far { 0.0 } else { (rounding / self.deviation).min(1.0) });
+        }
+        let rounding = own_rounding(value) + self.sum_rounding / self.count;
+        let statistics = [mean, self.deviation, self.sample_deviation()];
+        let agrees_with_any = statistics.into_iter().any(|exact| agrees(exact, rounding));
+        agrees_with_any.then(|| (rounding / self.deviation).min(1.0))
+    }
+
+    /// Whether `value` is one of those, or their median, an extreme, their count or their variance.
+    fn has_statistic(&self, value: f64) -> bool {
+        let mut sorted = Vec::from_iter(self.column[self.rows.clone()].iter().flatten().copied());
+        sorted.sort_unstable_by(f64::total_cmp);
+        let last = sorted.len() - 1;
+        let median = sorted[last / 2].midpoint(sorted[last.div_ceil(2)]);
+        let variance = self.sample_deviation().powi(2);
+        let agrees = |exact: &f64| (value - exact).abs() <= own_rounding(value);
+        self.chance_of_agreement(value).is_some()
+            || [median, sorted[0], sorted[last], self.count, variance].iter().any(agrees)
+    }
+}
+
+fn own_rounding(value: f64) -> f64 {
+    last_place(value) / 2.0 + SUM_ROUNDING * value.abs()
 }
 
 /// What its last decimal is worth: 0.01 for 3.25, and 1 for a whole number.

@@ -48,6 +48,9 @@ fn placeholders_are_found_alone_and_in_numbers() {
     // Among the distances, only their number gives these away.
     assert_eq!(placeholders(&with(&distances, 999.0, 12), Quantity::Magnitude), [999.0]);
     assert!(placeholders(&with(&distances, 999.0, 2), Quantity::Magnitude).is_empty());
+    // An integer's end that the others run up to is saturation.
+    let amplitudes = Vec::from_iter(distances.iter().map(|value| 10.9 * value));
+    assert!(placeholders(&with(&amplitudes, 32767.0, 50), Quantity::Magnitude).is_empty());
     let eastings = Vec::from_iter(distances.iter().map(|metres| 600_000.0 + metres));
     assert_eq!(placeholders(&with(&eastings, 0.0, 2), Quantity::Position), [0.0]);
     assert!(placeholders(&with(&distances, 0.0, 2), Quantity::Position).is_empty());
@@ -98,6 +101,19 @@ fn totals_are_known_by_their_values_and_clean_tables_have_none() {
         assert_eq!(total_rows(&format!("d,p\n{rows}{sums}")), [count], "{seed}");
         assert_eq!(total_rows(&format!("d,p\n{sums}{rows}")), [0], "{seed}");
         assert_eq!(total_rows(&format!("d,p\n{rows}{sums}{means}")), [count, count + 1], "{seed}");
+        let statistics = |column: &[f64]| {
+            let mut sorted = column.to_vec();
+            sorted.sort_by(f64::total_cmp);
+            let mean = sorted.iter().sum::<f64>() / count as f64;
+            let squares: f64 = sorted.iter().map(|value| (value - mean).powi(2)).sum();
+            let median = (sorted[count / 2 - 1] + sorted[count / 2]) / 2.0;
+            [mean, median, (squares / (count - 1) as f64).sqrt(), sorted[0]]
+        };
+        let logged = Vec::from_iter(levels.iter().map(|level| (10.0 * level).round() / 10.0));
+        let below = statistics(&distances).into_iter().zip(statistics(&logged));
+        let below = String::from_iter(below.map(|(d, level)| format!("{d:.6},{level:.6}\n")));
+        let expected = Vec::from_iter(count..count + 4);
+        assert_eq!(total_rows(&format!("d,p\n{rows}{below}")), expected, "{seed}");
 
         // The last of these is often their rounded mean.
         let whole = levels.iter().map(|level| format!("{}\n", (level / 20.0).round()));
@@ -112,6 +128,9 @@ fn totals_are_known_by_their_labels_but_classes_are_not() {
     assert_eq!(total_rows(&ends), [3, 4, 5]);
     let subtotals = format!("cell,d,loss\n{rows}a Total,70,210\n{rows}b Total,70,210\n");
     assert_eq!(total_rows(&subtotals), [3, 7]);
+    let means =
+        format!("cell,d,loss\n{rows}a Average,23,70\nb,9,61\nb Max,9,61\nGrand Average,20,68\n");
+    assert_eq!(total_rows(&means), [3, 5, 6]);
     assert_eq!(total_rows("d,loss\n10,60\n20,71\n40,79\n50,80\nAverage loss,72.5\n"), [4]);
     assert!(total_rows("quality,loss\ngood,60\naverage,80\npoor,99\naverage,85\n").is_empty());
     assert!(total_rows("port,loss\nsum,60\ndifference,80\nsum,62\ndifference,85\n").is_empty());

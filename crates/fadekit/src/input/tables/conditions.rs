@@ -100,6 +100,8 @@ impl<'a> Condition<'a> {
             }
         }
         let value = self.value.to_lowercase();
+        // A workbook's truth values are read as 1 and 0.
+        let number = number.or(value.parse::<bool>().ok().map(f64::from));
         let as_number = number.filter(|number| number.abs() < LEAST_INEXACT).map(exact);
         let texts = table.texts(self.column)?;
         let meets = |(label, text): (&String, &str)| {

@@ -4,8 +4,8 @@ use fadekit_core_math::parallel;
 use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
-use super::UserTable;
 use super::conditions::labels;
+use super::{UserTable, check_filled};
 use crate::error::{Result, ensure};
 use crate::job::{Job, Part};
 use crate::notice::{Notice, NoticeCode};
@@ -46,6 +46,7 @@ pub fn each_group<T: Send>(
     job: &mut Job,
     work: impl Fn(&[UserTable], &mut Job) -> Result<T> + Sync,
 ) -> Result<Vec<Group<T>>> {
+    tables.iter().try_for_each(|table| check_filled(table, column, job))?;
     let members = members(tables, column)?;
     let progress = job.progress("groups", Some(members.len() as u64));
     let groups = parallel::map(members.len(), |k| {

@@ -1,5 +1,6 @@
 //! Users' tables. Every job opens them here, so the same flags work for all.
 
+mod classes;
 mod conditions;
 mod groups;
 mod options;
@@ -10,6 +11,7 @@ use std::ops::Deref;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use classes::{Classes, classes};
 pub use conditions::{labels, list_distinct};
 use fadekit_io::{Format, Table, TableFormat};
 pub use groups::{Group, each_group, group_table};
@@ -78,6 +80,7 @@ pub fn open_table(path: &Path, options: &TableOptions, job: &mut Job) -> Result<
     let mut conditioned = Vec::new();
     for condition in options.conditions()? {
         conditioned.push(table.column_number(condition.column)?);
+        check_filled(&table, condition.column, job)?;
         rows = condition.rows_among(&table, &rows)?;
     }
     if !options.keep_totals {
@@ -103,6 +106,22 @@ fn open_sheet(path: &Path, options: &TableOptions, job: &mut Job) -> Result<Tabl
         job.notice(NoticeCode::GuessedSheet, message);
     }
     Ok(table)
+}
+
+/// Of a `column` that chooses or groups rows. A merged cell has its value in its first row alone.
+fn check_filled(table: &Table, column: &str, job: &mut Job) -> Result<()> {
+    let texts = table.texts(column)?;
+    let empty = texts.iter().filter(|text| text.is_empty()).count();
+    if 2 * empty >= texts.len() && texts.first().is_some_and(|text| !text.is_empty()) {
+        let message = format!(
+            "{}: '{column}' is empty in {empty} of {} rows, which --where and --group-by take as a \
+             value of its own; if its cells are merged or stand for the rows below, fill them in",
+            table.path().display(),
+            texts.len()
+        );
+        job.notice(NoticeCode::SparseColumn, message);
+    }
+    Ok(())
 }
 
 fn leave_out_totals(table: &Table, rows: &mut Vec<usize>, job: &mut Job) -> Result<()> {

@@ -49,7 +49,11 @@ pub(super) fn read(path: &Path, wanted: Option<&str>) -> Result<Content> {
     let mut arrays = Vec::new();
     for variable in &sheet.variables {
         let layout = at(path, || Layout::new(&vec![Axis::Sample; variable.shape().len()]))?;
-        arrays.push(Array::read(&[variable], &layout)?.into_values());
+        let mut values = Array::read(&[variable], &layout)?.into_values();
+        if variable.storage() == "float32" {
+            values.iter_mut().for_each(|z| *z = Complex64::new(as_typed(z.re), as_typed(z.im)));
+        }
+        arrays.push(values);
     }
     let mut cells = Cells::of_values();
     for row in 0..sheet.rows {
@@ -67,6 +71,11 @@ pub(super) fn read(path: &Path, wanted: Option<&str>) -> Result<Content> {
         sheet: Some(sheet.name().into()),
         other_sheets: others.iter().map(|other| other.name().into()).collect(),
     })
+}
+
+/// The shortest decimal of a single, as its user sees it: 2.4, and not 2.4000000954.
+fn as_typed(value: f64) -> f64 {
+    (value as f32).to_string().parse().unwrap_or(value)
 }
 
 /// The likeliest first: vectors before a matrix, and then the one of most columns and rows.

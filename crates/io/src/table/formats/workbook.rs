@@ -193,6 +193,8 @@ fn cell_of(value: Data) -> Cell {
     match value {
         Data::Float(value) => Cell::Number(value.into()),
         Data::Int(value) => Cell::Number((value as f64).into()),
+        // LibreOffice saves most truth values of an ods file as these numbers.
+        Data::Bool(value) => Cell::Number(f64::from(value).into()),
         Data::DateTime(time) if time.is_duration() => {
             Cell::Text(format!("PT{}S", time.as_f64() * SECONDS_A_DAY))
         }

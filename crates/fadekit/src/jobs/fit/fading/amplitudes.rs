@@ -5,8 +5,8 @@ use std::path::Path;
 use fadekit_core_math::{Complex64, db_to_power};
 use fadekit_io::{Axis, Layout, Quantity};
 
-use super::FitFadingOptions;
 use super::series::{Arrangement, Series};
+use super::{FitFadingOptions, checks};
 use crate::choice::choice;
 use crate::error::{Context, Result, bail, ensure};
 use crate::input::{
@@ -155,10 +155,16 @@ pub fn of_tables(
         let records = columns.iter().filter_map(|column| all.split_off(..column.values.len()));
         Series { records: records.map(Vec::from).collect(), side_by_side: 1 }
     };
-    convert(&values, unit, by_table).within(source)
+    let amplitudes = convert(&values, unit, by_table).within(source)?;
+    for ((table, column), record) in tables.iter().zip(&columns).zip(&amplitudes.series.records) {
+        checks::pooled_classes(table, column.number, record, options, job)?;
+    }
+    Ok(amplitudes)
 }
 
 struct Column {
+    /// In its table, from 1.
+    number: usize,
     /// With NaN for those missing.
     values: Vec<Complex64>,
     /// The unit, as the header states it.
@@ -184,14 +190,33 @@ fn read_column(table: &UserTable, options: &FitFadingOptions, job: &mut Job) -> 
     let symbol = column.unit.clone().or(Unit::of(&name).map(|_| name.clone()));
     let unit = options.unit.or(symbol.as_deref().and_then(Unit::of));
     let is_level = |word: &&str| name.to_lowercase().contains(word);
-    if unit.is_none() && ["power", "rssi", "rsrp", "level"].iter().any(is_level) {
+    if unit.is_none() && ["power", "rssi", "rsrp", "level", "loss"].iter().any(is_level) {
         let message =
             format!("'{name}' is read as amplitudes; give --unit power or --unit db if it is not");
         job.notice(NoticeCode::GuessedUnit, message);
     }
     table.leave_out_placeholders(&key, &mut column, Unit::quantity(unit), job)?;
+    let symbol = symbol.map(|symbol| symbol.to_lowercase());
+    let is_in_db = unit == Some(Unit::Db) && symbol.as_deref().is_none_or(|symbol| symbol == "db");
+    if is_in_db && is_loss(&name, &column.values) {
+        column.values.iter_mut().flatten().for_each(|value| *value = -*value);
+        let message = format!(
+            "'{name}' is taken as a loss, so its negative is fitted as the level; \
+             if it is a level already, give it another name with --rename"
+        );
+        job.notice(NoticeCode::GuessedUnit, message);
+    }
     let values = column.values.into_iter().map(|value| value.unwrap_or(f64::NAN.into()));
-    Ok(Column { values: values.collect(), symbol: symbol.map(|symbol| symbol.to_lowercase()) })
+    Ok(Column { number: table.column_number(&key)?, values: values.collect(), symbol })
+}
+
+/// By its `name`. Negative `values_db` under such a name are gains already.
+fn is_loss(name: &str, values_db: &[Option<Complex64>]) -> bool {
+    let name = name.to_lowercase();
+    let says_loss =
+        |word: &str| word == "pl" || word.ends_with("loss") || word.starts_with("atten");
+    name.split(|c: char| !c.is_alphabetic()).any(says_loss)
+        && values_db.iter().flatten().map(|value| value.re).sum::<f64>() > 0.0
 }
 
 /// The number of the one column of numbers, apart from those that choose or group the rows.

@@ -7,9 +7,10 @@ use super::FitFadingOptions;
 use super::result::FittedLaw;
 use super::series::Series;
 use crate::error::Result;
+use crate::input::{Classes, UserTable, classes};
 use crate::job::Job;
 use crate::notice::NoticeCode;
-use crate::text::{joined, significant};
+use crate::text::{joined, quote, significant};
 
 /// Laws within this much of the least AIC fit as well.
 pub const EQUAL_AIC: f64 = 4.0;
@@ -81,6 +82,45 @@ pub fn measured(
             100.0 * common_share
         );
         job.notice(NoticeCode::Misaligned, message);
+    }
+    Ok(())
+}
+
+/// Whether another column of the `table` splits the `amplitudes` of the column `fitted` into records
+/// of different mean levels.
+pub fn pooled_classes(
+    table: &UserTable,
+    fitted: usize,
+    amplitudes: &[f64],
+    options: &FitFadingOptions,
+    job: &mut Job,
+) -> Result<()> {
+    /// A class with so many times fewer rows than the largest has its mean level by chance.
+    const RARE_CLASS: usize = 5;
+
+    let grouping = options.group_by.as_deref().map(|name| table.column_number(name)).transpose()?;
+    let rows = Vec::from_iter((0..amplitudes.len()).filter(|&row| amplitudes[row] > 0.0));
+    for Classes { number, of_rows } in classes(table, &rows)? {
+        if number == fitted || Some(number) == grouping {
+            continue;
+        }
+        let mut powers = vec![Vec::new(); of_rows.iter().max().map_or(0, |last| last + 1)];
+        for (&row, class) in rows.iter().zip(of_rows) {
+            powers[class].push(amplitudes[row].powi(2));
+        }
+        let longest = powers.iter().map(Vec::len).max().unwrap_or(0);
+        powers.retain(|record| RARE_CLASS * record.len() >= longest);
+        if let Some(spread_db) = Dependence::of(&powers, 1)?.gain_spread_db {
+            let name = table.names()[number - 1];
+            let message = format!(
+                "the mean levels for the {} values of '{name}' differ by {spread_db:.1} dB RMS; that \
+                 counts as fading, and lowers K and m; give --group-by {}",
+                powers.len(),
+                quote(name)
+            );
+            job.notice(NoticeCode::UnequalGains, message);
+            break;
+        }
     }
     Ok(())
 }

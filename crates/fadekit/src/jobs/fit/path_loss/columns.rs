@@ -5,7 +5,7 @@ use fadekit_io::Quantity;
 use fadekit_propagation::large_scale::GeoPoint;
 use serde::{Deserialize, Serialize};
 
-use super::reader::Reader;
+use super::reader::{Marked, Reader};
 use crate::error::{Result, bail, ensure_usage, usage};
 use crate::require;
 
@@ -136,33 +136,25 @@ impl DriveTestColumns {
         }
         let Some(x) = &self.x else { return Ok(None) };
         let y = match &self.y {
-            Some(y) => reader.metres(y, Quantity::Position)?,
+            Some(y) => reader.coordinates(y)?,
             None => vec![Some(0.0); reader.table.rows()],
         };
-        let x = reader.metres(x, Quantity::Position)?;
+        let x = reader.coordinates(x)?;
         Ok(Some(x.into_iter().zip(y).map(|(x, y)| Some([x?, y?])).collect()))
     }
 
-    /// Of each row, in dB. The `distances` tell a real 0 from a placeholder.
-    pub(super) fn losses(
-        &self,
-        distances: &[Option<f64>],
-        reader: &mut Reader<'_>,
-    ) -> Result<Vec<Option<f64>>> {
-        let name = self.loss.as_ref().or(self.power.as_ref());
-        let name = name.ok_or_else(|| usage("give --loss or --power"))?;
-        let mut column = reader.table.column(name)?;
+    /// Of each row, in dB.
+    pub(super) fn losses(&self, reader: &Reader<'_>) -> Result<Marked> {
+        let key = self.loss.as_ref().or(self.power.as_ref());
+        let key = key.ok_or_else(|| usage("give --loss or --power"))?;
+        let column = reader.table.column(key)?;
         let unit = column.unit.as_deref().map(str::to_lowercase);
         let is_in_db = unit.as_deref().is_none_or(|unit| unit.starts_with("db"));
-        if is_in_db {
-            reader.leave_out_placeholder_levels(name, &mut column, distances)?;
-        } else {
-            reader.leave_out_placeholders(name, &mut column, Quantity::Magnitude)?;
-        }
-        let name = column.name;
+        let quantity = if is_in_db { Quantity::Level } else { Quantity::Magnitude };
+        let name = &column.name;
         if self.loss.is_some() {
             return match unit.as_deref() {
-                None | Some("db") => Ok(column.values),
+                None | Some("db") => reader.marked(key, column, quantity, Some),
                 Some(unit) => bail!(
                     "the column '{name}' is in '{unit}', but a loss is in dB; \
                      for a received level use --power"
@@ -182,6 +174,6 @@ impl DriveTestColumns {
             ),
         };
         let loss = |power: f64| Some(self.loss_to(to_dbm(power))).filter(|loss| loss.is_finite());
-        Ok(column.values.into_iter().map(|power| power.and_then(loss)).collect())
+        reader.marked(key, column, quantity, loss)
     }
 }

@@ -2,7 +2,6 @@
 
 use fadekit_estimation::large_scale::Doubt;
 use fadekit_io::Column;
-use indexmap::IndexSet;
 
 use super::columns::DriveTestColumns;
 use super::drive_test::travelled;
@@ -10,33 +9,11 @@ use super::fitted::Fitted;
 use super::result::ShadowingFit;
 use super::units;
 use crate::error::Result;
-use crate::input::{labels, metres_in_unit, name_lines};
+use crate::input::{Classes, classes, metres_in_unit, name_lines};
 use crate::job::Job;
 use crate::notice::NoticeCode;
 use crate::text::{quote, significant};
 
-/// Words in the header of a column of numbers that names a population. A count of walls also
-/// explains the residuals, but is no reason to fit apart.
-const CLASS_WORDS: [&str; 16] = [
-    "cell",
-    "cellid",
-    "pci",
-    "eci",
-    "site",
-    "sector",
-    "bs",
-    "tx",
-    "ap",
-    "los",
-    "nlos",
-    "state",
-    "band",
-    "freq",
-    "frequency",
-    "earfcn",
-];
-/// A column of more values is a list of names or times.
-const MOST_CLASSES: usize = 32;
 /// Rayleigh fading alone is 5.6 dB, and a receiver's own scatter 1 or 2 dB.
 const FAST_FADING_DB: f64 = 4.0;
 /// On a route of fewer correlation distances, the estimate of that is low by a quarter or more.
@@ -172,20 +149,9 @@ impl Fitted<'_> {
 
     /// Whether a column tells populations apart; the one that does so best is named.
     fn give_notice_of_classes(&self, job: &mut Job) -> Result<bool> {
-        let numeric = self.table.numeric_columns();
         let mut best: Option<(usize, f64)> = None;
-        for (name, number) in self.table.names().into_iter().zip(1..) {
-            let mut words = name.split(|c: char| !c.is_alphabetic());
-            let is_class = words.any(|word| CLASS_WORDS.contains(&&*word.to_lowercase()));
-            if numeric.contains(&number) && !is_class {
-                continue;
-            }
-            let labels = labels(self.table, &number.to_string())?;
-            let mut seen = IndexSet::new();
-            let class = |&row: &usize| seen.insert_full(labels[row].to_lowercase()).0;
-            let classes = Vec::from_iter(self.readings.rows.iter().map(class));
-            if (2..=MOST_CLASSES).contains(&seen.len())
-                && let Some(share) = self.slopes.share_between(&self.readings.test, &classes)?
+        for Classes { number, of_rows } in classes(self.table, &self.readings.rows)? {
+            if let Some(share) = self.slopes.share_between(&self.readings.test, &of_rows)?
                 && best.is_none_or(|(_, most)| share > most)
             {
                 best = Some((number, share));

@@ -9,9 +9,10 @@ use fadekit_estimation::large_scale::{
 use fadekit_io::{Quantity, Table};
 
 use super::columns::{DriveTestColumns, Place};
-use super::reader::Reader;
+use super::line::Line;
+use super::reader::{Marked, Reader};
 use crate::error::{Context, Result};
-use crate::input::{UserTable, name_lines};
+use crate::input::{UserTable, count_rows, metres_in_unit, name_lines};
 use crate::job::Job;
 use crate::notice::NoticeCode;
 
@@ -133,11 +134,21 @@ impl Rows<'_> {
 fn usable_rows(table: &UserTable, columns: &DriveTestColumns, job: &mut Job) -> Result<Route> {
     let mut reader = Reader { table, job, placeholder_rows: BTreeSet::new() };
     let places = columns.places(&mut reader)?;
-    let distances: Vec<Option<f64>> = match &columns.distance {
-        Some(name) => reader.metres(name, Quantity::Magnitude)?,
-        None => places.iter().flatten().map(|place| place.map(|[x, y]| x.hypot(y))).collect(),
+    let mut distances = match &columns.distance {
+        Some(name) => {
+            let column = table.column(name)?;
+            let unit_m = metres_in_unit(&column)?;
+            reader.marked(name, column, Quantity::Magnitude, |value| Some(value * unit_m))?
+        }
+        None => Marked::plain(
+            places.iter().flatten().map(|place| place.map(|[x, y]| x.hypot(y))).collect(),
+        ),
     };
-    let losses = columns.losses(&distances, &mut reader)?;
+    let mut losses = columns.losses(&reader)?;
+    reader.settle(&mut distances, &mut losses)?;
+    let distances = distances.values;
+    let faults = logger_faults(table, &distances, &losses, columns, reader.job);
+    let losses = losses.values;
     if !columns.has_absolute_losses() {
         reader.job.notice(
             NoticeCode::UnknownTransmitPower,
@@ -147,11 +158,12 @@ fn usable_rows(table: &UserTable, columns: &DriveTestColumns, job: &mut Job) -> 
     }
     let mut extras = Vec::new();
     for name in &columns.extra {
-        extras.push(reader.numbers(name, Quantity::Other)?);
+        extras.push(reader.extra(name)?);
     }
 
     let placeholder_rows = reader.placeholder_rows;
-    let mut rows = Rows { table, kept: (0..table.rows()).collect(), placeholder_rows };
+    let kept = (0..table.rows()).filter(|row| !faults.contains(row)).collect();
+    let mut rows = Rows { table, kept, placeholder_rows };
     if let Some(places) = &places {
         rows.keep(|row| places[row].is_some(), "a position", job);
     }
@@ -190,6 +202,53 @@ fn usable_rows(table: &UserTable, columns: &DriveTestColumns, job: &mut Job) -> 
     })
 }
 
+/// In a censored fit, the rows whose placeholder does not stand for a weak signal. Other readings
+/// that were lost where the signal is strong get a notice.
+fn logger_faults(
+    table: &Table,
+    distances: &[Option<f64>],
+    losses: &Marked,
+    columns: &DriveTestColumns,
+    job: &mut Job,
+) -> BTreeSet<usize> {
+    let mut faults = BTreeSet::new();
+    let Some(limit_db) = columns.limit_db() else { return faults };
+    let flag = columns.limit_flag();
+    let heard = losses.values.iter().map(|loss| loss.filter(|&loss_db| loss_db < limit_db));
+    let heard = Vec::from_iter(heard);
+    let line = Line::through(distances, &heard);
+    let strays = |lost: &[usize]| line.as_ref()?.stray_losses(lost, distances, limit_db);
+
+    let mut as_lost = 0;
+    for mark in &losses.marks {
+        if strays(&mark.rows).is_some_and(|strays| strays.are_typical) {
+            faults.extend(&mark.rows);
+        } else {
+            as_lost += mark.rows.len();
+        }
+    }
+    if as_lost > 0 {
+        let message = format!(
+            "with {flag}, a placeholder where the signal is weak still counts as a lost reading, \
+             here in {}; if it is a fault of the logger, drop its rows with --where",
+            count_rows(as_lost)
+        );
+        job.notice(NoticeCode::Placeholders, message);
+    }
+    let lost = (0..heard.len()).filter(|row| heard[*row].is_none() && !faults.contains(row));
+    if let Some(strays) = strays(&Vec::from_iter(lost)) {
+        let message = format!(
+            "readings count as lost where the others lie far from the limit of {}: {}; if they are \
+             faults of the logger, the exponent and the deviation are wrong: name their value with \
+             --placeholder, drop them with --where, or leave out {flag}",
+            columns.reading_of(limit_db),
+            name_lines(table, &strays.rows)
+        );
+        job.notice(NoticeCode::Outliers, message);
+    }
+    faults
+}
+
 /// Receivers log a signal that is too weak as their lowest level, or not at all.
 fn check_floor(losses: &[Option<f64>], columns: &DriveTestColumns, job: &mut Job) {
     let limit_db = columns.limit_db();
@@ -199,7 +258,8 @@ fn check_floor(losses: &[Option<f64>], columns: &DriveTestColumns, job: &mut Job
     if let Some(count) = readings_at_floor(&heard) {
         let message = format!(
             "{count} readings stand at the very weakest level; \
-             if that is the receiver's floor, they flatten the slope: give it as {flag}"
+             if that is the receiver's floor, they flatten the slope: give it as {flag}; \
+             if it stands for a missing reading at any distance, give it as --placeholder"
         );
         job.notice(NoticeCode::ReceiverFloor, message);
     } else if limit_db.is_some() && heard.len() == losses.len() {

@@ -4,6 +4,7 @@ mod columns;
 mod doubts;
 mod drive_test;
 mod fitted;
+mod line;
 mod plots;
 mod reader;
 mod result;

@@ -17,7 +17,13 @@ const MOST_KILOMETRES: f64 = 200.0;
 /// Free space loses less than this in the first metre up to 300 GHz, and more in the first
 /// kilometre from 500 MHz; any exponent above 2 adds to that.
 const MOST_LOSS_AT_1_M_DB: f64 = 85.0;
-/// That limit is lower by this against an unknown transmit power, which is seldom below 10 dBm outdoors.
+/// With a carrier, the limit is this far above free space: walls take less, and kilometres add 60 dB.
+const MOST_EXCESS_DB: f64 = 45.0;
+/// Free space loses 20 log₁₀ f and this in the first metre: 20 log₁₀(4π/c).
+const FREE_SPACE_AT_1_HZ_DB: f64 = -147.55;
+/// A lower carrier is itself in a wrong unit.
+const LOWEST_CARRIER_HZ: f64 = 1e6;
+/// The limit is lower by this against an unknown transmit power, which is seldom below 10 dBm outdoors.
 const UNKNOWN_POWER_DB: f64 = 10.0;
 /// And by this where most distances are below 1, since few measure so near.
 const NEAR_DB: f64 = 20.0;
@@ -107,7 +113,12 @@ fn kilometres(fitted: &Fitted<'_>) -> Result<Option<String>> {
     // A narrow span leaves the intercept to chance, so free space from the middle must agree.
     let in_free_space_db = fitted.slopes.model.formula_db(median)? - 20.0 * median.log10();
     let loss_at_1_m_db = fitted.result.intercept_db.min(in_free_space_db);
-    let mut limit_db = MOST_LOSS_AT_1_M_DB;
+    let mut limit_db = match fitted.options.site.carrier_hz {
+        Some(hz @ LOWEST_CARRIER_HZ..) => {
+            20.0 * hz.log10() + FREE_SPACE_AT_1_HZ_DB + MOST_EXCESS_DB
+        }
+        _ => MOST_LOSS_AT_1_M_DB,
+    };
     if !columns.has_absolute_losses() {
         limit_db -= UNKNOWN_POWER_DB;
     }
