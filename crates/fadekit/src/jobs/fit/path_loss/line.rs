@@ -14,6 +14,8 @@ const MOST_SLOPE_ERROR_DB: f64 = 5.0;
 const REACH: f64 = 100.0;
 /// A count is no chance if it passes the expected one by so many of its deviations.
 const COUNT_DEVIATIONS: f64 = 4.0;
+/// Fewer readings may show too small a deviation to call any loss unlikely.
+const FEWEST_READINGS: usize = 20;
 /// Its intervals are not used.
 const ANY_CONFIDENCE: f64 = 0.95;
 
@@ -76,7 +78,9 @@ impl Line {
         let count = rows.len() as f64;
         let share_where_strong = count / margins_db.len() as f64;
         let share_of_all = lost.len() as f64 / distances.len() as f64;
+        let are_typical = share_where_strong > share_of_all / 2.0
+            && self.fit.residuals_db.len() >= FEWEST_READINGS;
         (count > expected + COUNT_DEVIATIONS * expected.sqrt())
-            .then_some(StrayLosses { rows, are_typical: share_where_strong > share_of_all / 2.0 })
+            .then_some(StrayLosses { rows, are_typical })
     }
 }
