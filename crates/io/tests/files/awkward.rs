@@ -43,6 +43,7 @@ fn a_huge_dataset_or_a_cycle_of_links_spoils_nothing_else() {
     let names = Vec::from_iter(file.variables().iter().map(|variable| variable.name()));
     assert_eq!(names, ["H", "loop.loop.loop.twice"]);
     assert_eq!(file.variables()[0].layout().unwrap().to_string(), "sample,rx,tx");
+    assert!(file.unreadable().all(|(name, _)| name != "soft"));
     assert!(error_of("awkward.h5", "huge").to_string().contains("above the limit"));
     let deep = Vec::from_iter((0..34).map(|level| format!("g{level}"))).join("/");
     assert!(error_of("latest.h5", &deep).to_string().contains("nesting"));
@@ -51,7 +52,6 @@ fn a_huge_dataset_or_a_cycle_of_links_spoils_nothing_else() {
 #[test]
 #[cfg(feature = "hdf5")]
 fn sound_layouts_that_are_not_read_are_called_unsupported() {
-    assert_unsupported("awkward.h5", "soft/link", "soft link");
     assert_unsupported("awkward.h5", "virtual", "virtual dataset");
     assert_unsupported("awkward.h5", "outside", "other files");
     assert_unsupported("awkward.h5", "long", "type of number");

@@ -1,6 +1,7 @@
 //! HDF5, and the use that MATLAB, Octave and netCDF-4 make of it.
 
 mod conventions;
+mod soft_links;
 mod trail;
 
 use std::collections::HashMap;
@@ -11,6 +12,7 @@ use std::rc::Rc;
 use conventions::Conventions;
 use fadekit_core_math::check;
 use hdf5_pure::{AttrValue, Dataset, Datatype, Group, Layout, Object, ReadSeekSource};
+use soft_links::WithoutSoftLinks;
 use trail::Trail;
 
 use super::MAX_NAME_LENGTH;
@@ -29,9 +31,9 @@ const ADDRESS_BYTES: usize = 8;
 
 pub(super) fn list(path: &Path, file: File, length: u64, matlab: bool) -> Outcome<Listing> {
     guarded(|| {
-        let file = hdf5_pure::File::from_source(
+        let file = hdf5_pure::File::from_source(WithoutSoftLinks(
             ReadSeekSource::new(file).map_err(hdf5_pure::Error::from)?,
-        )?;
+        ))?;
         let root = file.root();
         let mut walk = Walk {
             length,
