@@ -99,7 +99,14 @@ for name, kind in {**FORMATS, "counts.nc": "NETCDF3_64BIT_DATA"}.items():
         for dimension, length in (("time", None), ("frequency", 3), ("rx", 2), ("other", 5)):
             file.createDimension(dimension, length)
 
-        def add(name, dtype, values, fill_value=None, dimensions=("time", "frequency", "rx"), **attributes):
+        def add(
+            name: str,
+            dtype: str,
+            values: object,
+            fill_value: float | None = None,
+            dimensions: tuple[str, ...] = ("time", "frequency", "rx"),
+            **attributes: object,
+        ) -> netCDF4.Variable:
             variable = file.createVariable(name, dtype, dimensions, fill_value=fill_value)
             variable.setncatts(attributes)
             variable[:] = values
@@ -155,8 +162,8 @@ with h5py.File(data / "latest.h5", "w", libver="latest") as file:
     file.create_dataset("compressed", data=h, compression="gzip")
     file.create_dataset("growing", data=h, maxshape=(None, None, 2), chunks=(2, 3, 2))
     file["/".join(f"g{level}" for level in range(34))] = h
-with zipfile.ZipFile(data / "awkward.npz", "w") as archive:
+with zipfile.ZipFile(data / "awkward.npz", "w") as npz:
     whole = (data / "c16.npy").read_bytes()
-    archive.writestr("cut.npy", whole[:300])
-    archive.writestr("bzip2.npy", whole, zipfile.ZIP_BZIP2)
-    archive.writestr("H.npy", whole)
+    npz.writestr("cut.npy", whole[:300])
+    npz.writestr("bzip2.npy", whole, zipfile.ZIP_BZIP2)
+    npz.writestr("H.npy", whole)
