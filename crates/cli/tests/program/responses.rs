@@ -105,6 +105,9 @@ fn a_files_own_frequencies_count() {
     }
     folder.fails("stats h.s1p --tone-spacing-hz 1e6", 2, "500000 to 1500000 Hz apart");
     folder.fails("stats h.s1p --tone-order fft", 2, "contradicts");
+    let sweep = String::from_iter((0..50).map(|k| format!("{},1,0.5\n", 1000 + k)));
+    folder.write("twice.csv", format!("Freq(MHz),S21(REAL),S21(IMAG)\n{sweep}{sweep}"));
+    folder.fails("stats twice.csv", 1, "50 of the 100 tones repeat");
 
     folder.write("sounder.toml", SOUNDER);
     folder.fails(

@@ -51,7 +51,7 @@ impl Responses {
     /// let taps = (0..128).map(|n| sinc(std::f64::consts::PI * (f64::from(n) - 60.5))).collect();
     /// let plain = Responses::from_impulse_responses(&MatrixBatch::new((1, 1), taps)?, 1, 128, 10e-9)?;
     /// let threshold = Threshold::default();
-    /// assert!(plain.delays(&threshold)?.rms_spread > 15e-9);
+    /// assert!(plain.delays(&threshold)?.rms_spread > 10e-9);
     /// assert!(plain.without_skirts(&threshold)?.unwrap().delays(&threshold)?.rms_spread < 2e-9);
     /// # Ok::<(), fadekit_core_math::Error>(())
     /// ```

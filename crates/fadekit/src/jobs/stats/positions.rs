@@ -10,6 +10,8 @@ use crate::text::significant;
 
 /// A flag agrees with a file's steps to this share, for their rounding.
 const SPACING_TOLERANCE: f64 = 0.01;
+/// A segment has at least so many tones; more repeats are further sweeps.
+const TONES_FOR_A_REPEAT: usize = 4;
 /// Packets keep to their interval only to this share.
 const TIME_STEP_TOLERANCE: f64 = 0.1;
 
@@ -48,7 +50,13 @@ pub fn tones(input: &Input, vectors: &Vectors, options: &StatsOptions) -> Result
     ascending.sort_by(|a, b| a.frequency_hz.total_cmp(&b.frequency_hz));
     // Segments of a sweep often share their ends.
     ascending.dedup_by_key(|tone| tone.frequency_hz);
-    ensure!(ascending.len() > 1, "all tones have the same frequency");
+    let repeated = numbers.len() - ascending.len();
+    ensure!(
+        repeated * TONES_FOR_A_REPEAT <= numbers.len(),
+        "{repeated} of the {} tones repeat a frequency; if the file holds several sweeps, \
+         keep one with --select freq",
+        numbers.len()
+    );
     if stated.is_some() {
         refuse_contradictions(&ascending, options)?;
     }
