@@ -42,7 +42,8 @@ const MAX_RANGE_DB: f64 = 300.0;
 #[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 pub struct Threshold {
     /// The margin over the noise floor, 0 to 100. By default it is 3 dB plus 2.5 times the distance from the lower
-    /// quartile to the median, which is 13 dB for one response and falls with averaging.
+    /// quartile to the median, which is 13 dB for one response and falls with averaging. In delay it is
+    /// at least what noise passes in 0.3 % of the profiles.
     pub above_noise_db: Option<f64>,
     /// The range below the peak, 0 to 300; by default 30.
     pub dynamic_range_db: f64,

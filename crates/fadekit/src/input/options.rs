@@ -73,7 +73,7 @@ impl ArrayOptions {
     }
 
     /// Whether some indices of this `axis` are selected.
-    pub(super) fn selects(&self, axis: Axis) -> bool {
+    pub(crate) fn selects(&self, axis: Axis) -> bool {
         let names = self.select.iter().filter_map(|selection| selection.split('=').next());
         names.filter_map(|name| name.parse().ok()).any(|named: Axis| named == axis)
     }

@@ -89,15 +89,11 @@ fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
         (measured, _) => measured,
     };
 
-    let mut of_windows = threshold;
-    // A local mean scales the noise of each response by itself.
-    of_windows.known_noise_power =
-        delays.and_then(|it| it.noise_power).filter(|_| options.local_mean.is_none());
     let each = Windows {
-        threshold: of_windows,
         measurement: &measurement,
         powers: &powers,
         noise: noise.as_ref(),
+        threshold: windows::threshold(delays, options),
         has_dopplers: dopplers.is_some(),
         options,
     };

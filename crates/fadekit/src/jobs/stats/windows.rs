@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::path::Path;
 
 use fadekit_core_math::{db_to_power, parallel, power_to_db};
-use fadekit_estimation::small_scale::{Recording, Threshold, k_factor_without_noise};
+use fadekit_estimation::small_scale::{
+    DelayEstimate, Recording, Threshold, k_factor_without_noise,
+};
 use fadekit_io::OutputFile;
 use indexmap::IndexMap;
 
@@ -63,10 +65,18 @@ pub struct Windows<'a> {
     /// The power of each response as it was measured.
     pub powers: &'a [f64],
     pub noise: Option<&'a Noise>,
-    /// With the noise floor of all responses.
     pub threshold: Threshold,
     pub has_dopplers: bool,
     pub options: &'a StatsOptions,
+}
+
+/// With the noise floor of all responses' `delays`, unless a local mean has scaled each one's noise.
+pub fn threshold(delays: Option<&DelayEstimate>, options: &StatsOptions) -> Threshold {
+    let mut threshold = options.threshold();
+    if options.local_mean.is_none() {
+        threshold.known_noise_power = delays.and_then(|delays| delays.noise_power);
+    }
+    threshold
 }
 
 impl Windows<'_> {

@@ -187,7 +187,9 @@ impl Parts {
                 let shape = STORED_AXES.map(length).to_vec();
                 let axes = Some(joined(STORED_AXES, ","));
                 let data = Data::Values { shape, values: runs.flatten().copied().collect() };
-                (data, ArrayOptions { axes, ..ArrayOptions::default() })
+                // Tones that were selected are not searched for guards.
+                let select = Vec::from_iter(given.selects(Axis::Freq).then(|| "freq=0:".into()));
+                (data, ArrayOptions { axes, select, ..ArrayOptions::default() })
             }
         }
     }

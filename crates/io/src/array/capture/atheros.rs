@@ -4,6 +4,7 @@
 //! byte order of the machine that logged them; the estimate's bits are the same in both.
 
 use std::fs::File;
+use std::sync::Arc;
 
 use fadekit_core_math::Complex64;
 
@@ -163,7 +164,7 @@ fn views(link: Link, packets: &[Packet]) -> Outcome<Vec<Variable>> {
         meaning: "raw values",
         link,
         packets,
-        coding: Coding::Atheros,
+        coding: Arc::new(TenBits),
         record_bytes: estimate_bytes(&link),
         stored_tones: &tones,
         tones: &tones,
@@ -171,8 +172,21 @@ fn views(link: Link, packets: &[Packet]) -> Outcome<Vec<Variable>> {
     Ok(vec![view.variable()?])
 }
 
+#[derive(Debug)]
+struct TenBits;
+
+impl Coding for TenBits {
+    fn storage(&self) -> &'static str {
+        "int10"
+    }
+
+    fn decode(&self, estimate: &[u8], _: usize, link: &Link) -> Vec<Complex64> {
+        decode(estimate, link)
+    }
+}
+
 /// The matrix of each tone, with tx running fastest. In the `estimate` it is rx that does.
-pub(super) fn decode(estimate: &[u8], link: &Link) -> Vec<Complex64> {
+fn decode(estimate: &[u8], link: &Link) -> Vec<Complex64> {
     let &Link { n_rx, n_tx, width_mhz, .. } = link;
     let mut bits = Bits::new(estimate);
     let mut values = vec![Complex64::ZERO; tones::high_throughput(width_mhz).len() * n_rx * n_tx];

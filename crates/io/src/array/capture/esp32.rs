@@ -197,7 +197,7 @@ pub(crate) fn list(text: &str) -> Outcome<Listing> {
         };
         log.add(line.link, packet);
     }
-    let coding = Coding::Esp32(Arc::new(numbers));
+    let coding: Arc<dyn Coding> = Arc::new(Numbers(numbers));
     log.into_listing(|link, packets| {
         let mut variables = legacy_views(link, packets, &coding)?;
         variables.extend(high_throughput_view(packets, &bands, &coding)?);
@@ -212,7 +212,11 @@ fn stored_tones(link: &Link) -> Vec<i32> {
     if is_half_of_the_band { (-bins / 2..bins / 2).collect() } else { tones::fft_order(bins) }
 }
 
-fn legacy_views(link: Link, packets: &[Packet], coding: &Coding) -> Outcome<Vec<Variable>> {
+fn legacy_views(
+    link: Link,
+    packets: &[Packet],
+    coding: &Arc<dyn Coding>,
+) -> Outcome<Vec<Variable>> {
     let stored_tones = stored_tones(&link);
     let mut valid_tones = tones::legacy();
     valid_tones.retain(|tone| !stored_tones[..INVALID_PAIRS].contains(tone));
@@ -240,7 +244,7 @@ fn legacy_views(link: Link, packets: &[Packet], coding: &Coding) -> Outcome<Vec<
 fn high_throughput_view(
     packets: &[Packet],
     bands: &BTreeMap<u64, Link>,
-    coding: &Coding,
+    coding: &Arc<dyn Coding>,
 ) -> Outcome<Option<Variable>> {
     let mut fields: BTreeMap<Link, Vec<Packet>> = BTreeMap::new();
     for packet in packets.iter().filter(|packet| packet.is_high_throughput) {
@@ -274,8 +278,26 @@ fn high_throughput_view(
     Ok(Some(variable))
 }
 
+/// Those of all lines, one byte each.
+#[derive(Debug)]
+struct Numbers(Vec<u8>);
+
+impl Coding for Numbers {
+    fn storage(&self) -> &'static str {
+        "text"
+    }
+
+    fn decode(&self, numbers: &[u8], _: usize, _: &Link) -> Vec<Complex64> {
+        decode(numbers)
+    }
+
+    fn parsed(&self) -> Option<&[u8]> {
+        Some(&self.0)
+    }
+}
+
 /// Each pair has its imaginary part first.
-pub(super) fn decode(numbers: &[u8]) -> Vec<Complex64> {
+fn decode(numbers: &[u8]) -> Vec<Complex64> {
     let part = |byte: u8| f64::from(byte.cast_signed());
     numbers.as_chunks().0.iter().map(|&[im, re]| Complex64::new(part(re), part(im))).collect()
 }

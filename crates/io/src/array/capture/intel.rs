@@ -3,6 +3,7 @@
 //! A record is a big-endian length, a code and a body. The body of an estimate is little-endian.
 
 use std::fs::File;
+use std::sync::Arc;
 
 use fadekit_core_math::{Complex64, db_to_power};
 
@@ -142,7 +143,7 @@ fn views(link: Link, packets: &[Packet]) -> Outcome<Vec<Variable>> {
         meaning: "raw values, not scaled to SNR as in H_snr",
         link,
         packets,
-        coding: Coding::Intel { scaled_to_snr: false },
+        coding: Arc::new(Estimate { scaled_to_snr: false }),
         record_bytes: MATRIX + matrix_bytes(&link),
         stored_tones: &tones,
         tones: &tones,
@@ -150,14 +151,29 @@ fn views(link: Link, packets: &[Packet]) -> Outcome<Vec<Variable>> {
     let scaled = View {
         name: "H_snr",
         meaning: "each packet scaled to its SNR",
-        coding: Coding::Intel { scaled_to_snr: true },
+        coding: Arc::new(Estimate { scaled_to_snr: true }),
         ..raw
     };
     Ok(vec![raw.variable()?, scaled.variable()?])
 }
 
+#[derive(Debug)]
+struct Estimate {
+    scaled_to_snr: bool,
+}
+
+impl Coding for Estimate {
+    fn storage(&self) -> &'static str {
+        "int8"
+    }
+
+    fn decode(&self, body: &[u8], _: usize, link: &Link) -> Vec<Complex64> {
+        decode(body, link, self.scaled_to_snr)
+    }
+}
+
 /// The matrix of each tone in the `body` of an estimate, with its rows in the order of the antennas.
-pub(super) fn decode(body: &[u8], link: &Link, scaled_to_snr: bool) -> Vec<Complex64> {
+fn decode(body: &[u8], link: &Link, scaled_to_snr: bool) -> Vec<Complex64> {
     let &Link { n_rx, n_tx, .. } = link;
     // With fewer than three rows, the antennas' numbers may have gaps.
     let rank = |row: usize| {

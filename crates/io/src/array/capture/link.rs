@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::nexmon::SubBands;
+use super::sub_bands::SubBands;
 
 /// A sender's hardware address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

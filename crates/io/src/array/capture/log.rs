@@ -52,7 +52,7 @@ pub(super) struct View<'a> {
     pub meaning: &'static str,
     pub link: Link,
     pub packets: &'a [Packet],
-    pub coding: Coding,
+    pub coding: Arc<dyn Coding>,
     pub record_bytes: usize,
     /// The tones of a packet in the order in which they are stored.
     pub stored_tones: &'a [i32],

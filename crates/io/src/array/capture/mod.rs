@@ -11,6 +11,7 @@ mod link;
 mod log;
 pub(super) mod nexmon;
 mod packets;
+mod sub_bands;
 mod tones;
 
 pub use nexmon::NexmonChip;

@@ -4,8 +4,8 @@ use std::fmt;
 
 use fadekit_core_math::Complex64;
 
-use super::sub_bands::best_smoothness;
 use crate::array::capture::bytes::sign_extended;
+use crate::array::capture::sub_bands::best_smoothness;
 use crate::array::{Remark, RemarkKind};
 
 pub(super) const SAMPLE_BYTES: usize = 4;

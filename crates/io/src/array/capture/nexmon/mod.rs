@@ -5,9 +5,9 @@
 
 mod chip;
 mod pcap;
-mod sub_bands;
 
 use std::fs::File;
+use std::sync::Arc;
 
 pub use chip::NexmonChip;
 pub(super) use chip::Packing;
@@ -15,12 +15,12 @@ use chip::SAMPLE_BYTES;
 use fadekit_core_math::Complex64;
 pub(crate) use pcap::begins;
 use pcap::{Payload, Pcap};
-pub(super) use sub_bands::SubBands;
 
 use super::bytes::Fields;
 use super::link::{Address, Link};
 use super::log::{Log, Packet, View};
 use super::packets::Coding;
+use super::sub_bands::SubBands;
 use super::tones::{self, SUB_BAND_BINS, SUB_BAND_MHZ};
 use crate::array::listing::Listing;
 use crate::array::{Remark, RemarkKind, Variable};
@@ -208,7 +208,7 @@ fn views(link: Link, packets: &[Packet], packing: Packing) -> Outcome<Vec<Variab
         if is_legacy { filled.legacy_tones() } else { filled.high_throughput_tones() };
 
     let view = |name, meaning, tones: &[i32]| {
-        let coding = Coding::Nexmon(packing);
+        let coding: Arc<dyn Coding> = Arc::new(packing);
         let record_bytes = stored_tones.len() * SAMPLE_BYTES;
         let stored_tones = &stored_tones;
         View { name, meaning, link, packets, coding, record_bytes, stored_tones, tones }.variable()
@@ -241,8 +241,18 @@ fn views(link: Link, packets: &[Packet], packing: Packing) -> Outcome<Vec<Variab
     ])
 }
 
+impl Coding for Packing {
+    fn storage(&self) -> &'static str {
+        if matches!(self, Self::Integers) { "int16" } else { "packed float" }
+    }
+
+    fn decode(&self, samples: &[u8], entry_bytes: usize, _: &Link) -> Vec<Complex64> {
+        decode(samples, entry_bytes, *self)
+    }
+}
+
 /// The matrix of each bin, from the `samples` of one entry after another, each of `entry_bytes`.
-pub(super) fn decode(samples: &[u8], entry_bytes: usize, packing: Packing) -> Vec<Complex64> {
+fn decode(samples: &[u8], entry_bytes: usize, packing: Packing) -> Vec<Complex64> {
     let responses = Vec::from_iter(samples.chunks(entry_bytes).map(|each| packing.unpack(each)));
     let matrix = |bin: usize| responses.iter().map(move |response| response[bin]);
     (0..entry_bytes / SAMPLE_BYTES).flat_map(matrix).collect()

@@ -5,7 +5,7 @@
 
 use fadekit_core_math::{Complex64, db_to_power};
 
-use crate::array::capture::tones::{self, SUB_BAND_BINS, SUB_BAND_MHZ};
+use super::tones::{self, SUB_BAND_BINS, SUB_BAND_MHZ};
 
 /// Fading does not hold a whole 20 MHz this far below its neighbour, but leakage may be that strong.
 const EMPTY_DB: f64 = -25.0;
@@ -18,7 +18,7 @@ const NEIGHBOURS_DB: f64 = 10.0;
 
 /// A run of sub-bands, counted from the bottom of the captured band.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::array::capture) struct SubBands {
+pub(super) struct SubBands {
     first: i32,
     pub(super) count: i32,
     /// Those of the whole band.
