@@ -117,25 +117,39 @@ fn a_files_own_frequencies_count() {
     );
 }
 
-#[test]
-fn vectors_beside_the_responses_place_their_axes() {
-    /// After it, the variables of a MATLAB file simply follow each other.
+/// Adds a variable to a MATLAB `file`. A dot in its `name` stands for a field of a struct.
+fn append_vector(folder: &Folder, file: &str, name: &str, values: &[f64]) {
+    /// After it, the variables simply follow each other.
     const HEADER_BYTES: usize = 128;
 
+    let plain = name.replace('.', "_");
+    let mut writer = ArrayWriter::real(&folder.path("v.mat"), &plain, &[values.len()]).unwrap();
+    writer.write_real(values).unwrap();
+    writer.finish().unwrap().commit().unwrap();
+    let mut variable = std::fs::read(folder.path("v.mat")).unwrap().split_off(HEADER_BYTES);
+    let place = variable.windows(name.len()).position(|it| it == plain.as_bytes()).unwrap();
+    variable[place..][..name.len()].copy_from_slice(name.as_bytes());
+    folder.write(file, [std::fs::read(folder.path(file)).unwrap(), variable].concat());
+}
+
+#[test]
+fn vectors_beside_the_responses_place_their_axes() {
     let folder = Folder::new();
     let tones = Vec::from_iter((0..64).map(|k| f64::from(k) + 0.3 * f64::from(k).sin()));
     let times_ms = Vec::from_iter((0..300).map(|k| 5.0 * f64::from(k) + 2.0 * f64::from(k).sin()));
     let over_time = |&tone: &f64| times_ms.iter().map(move |ms| two_paths(tone, TAU * 0.01 * ms));
     folder.write_array("h.mat", &[64, 300], &Vec::from_iter(tones.iter().flat_map(over_time)));
-    let mut bytes = std::fs::read(folder.path("h.mat")).unwrap();
     let frequencies_mhz = Vec::from_iter(tones.iter().map(|tone| 2400.0 + 0.3125 * tone));
-    for (name, values) in [("f_mhz", &frequencies_mhz), ("clock_ms", &times_ms)] {
-        let mut writer = ArrayWriter::real(&folder.path("v.mat"), name, &[values.len()]).unwrap();
-        writer.write_real(values).unwrap();
-        writer.finish().unwrap().commit().unwrap();
-        bytes.extend(&std::fs::read(folder.path("v.mat")).unwrap()[HEADER_BYTES..]);
+    // Another struct's frequencies are not the channel's.
+    let foreign_mhz = Vec::from_iter(frequencies_mhz.iter().map(|f| 2.0 * f));
+    for (name, values) in [
+        ("a.f_mhz", &foreign_mhz),
+        ("f_mhz", &frequencies_mhz),
+        ("z.f_mhz", &foreign_mhz),
+        ("clock_ms", &times_ms),
+    ] {
+        append_vector(&folder, "h.mat", name, values);
     }
-    folder.write("h.mat", bytes);
 
     let found = folder.json("stats h.mat --var H --axes freq,time --time-var clock_ms");
     near(&found["delay_spread_ns"], SPREAD_NS, 0.5);
@@ -259,4 +273,29 @@ fn what_a_record_cannot_show_is_named() {
     near(&cured["delay_spread_ns"], 0.0, 2.0);
     assert_eq!(codes(&cured), ["skirts"]);
     assert!(warns(&folder.json("stats taps.npy --axes delay --delay-step-ns 1e-8"), "give 10"));
+}
+
+#[test]
+fn levels_that_lower_the_k_factor_are_named() {
+    let folder = Folder::new();
+    let mut stream = Stream::new(5, 0);
+    // A still room in 4 samples of 40 times at 2 antennas, with a level in dB for each response.
+    let mut notices = |level_db: &mut dyn FnMut(usize, usize) -> [f64; 2]| {
+        let mut values = Vec::new();
+        for index in 0..160 {
+            let gains = level_db(index / 40, index % 40).map(|db| 10f64.powf(db / 20.0));
+            for tone in -32..32 {
+                let room = two_paths(f64::from(tone), 0.0);
+                values.extend(gains.map(|gain| gain * room + 0.03 * stream.complex_normal()));
+            }
+        }
+        folder.write_array("h.npy", &[4, 40, 64, 2], &values);
+        let found = folder.json(&format!("stats h.npy --axes sample,time,freq,rx {TONES}"));
+        codes(&found).join(" ")
+    };
+    assert_eq!(notices(&mut |_, _| [0.0; 2]), "");
+    assert!(notices(&mut |sample, _| [8.0 * sample as f64; 2]).contains("unequal_gains"));
+    assert!(notices(&mut |_, _| [0.0, -27.0]).contains("dead_antenna"));
+    let mut jitter = Stream::new(5, 1);
+    assert!(notices(&mut |_, _| [0.8 * jitter.normal(); 2]).contains("misaligned"));
 }
