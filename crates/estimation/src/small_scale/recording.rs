@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use fadekit_core_math::{Complex64, Error, MatrixBatch, Result, check};
+use fadekit_core_math::{Complex64, MatrixBatch, Result, check};
 
 use super::resampling::{Block, COARSE, Places, Prior, steps_of};
-use super::responses::{k_factor, records};
+use super::responses::{check_sizes, k_factor, records};
 use super::spectra::MAX_SIZE;
 use super::{DelayEstimate, Responses};
 use crate::mimo::{Grid, MeasurementNoise};
@@ -279,11 +279,6 @@ fn whole_responses(batch: MatrixBatch, bins: usize) -> Result<Vec<Complex64>> {
     let is_whole = bins > 0 && batch.count().is_multiple_of(bins);
     let expected = "a multiple of those in one response";
     check::that("the number of matrices", batch.count() as f64, is_whole, expected)?;
-    for z in batch.entries() {
-        check::within("a response's size", z.l1_norm(), 0.0, MAX_SIZE)?;
-    }
-    if batch.entries().iter().all(|z| z.norm_sqr() == 0.0) {
-        return Err(Error::AllZero { name: "the measurement" });
-    }
+    check_sizes(batch.entries())?;
     Ok(batch.entries().to_vec())
 }

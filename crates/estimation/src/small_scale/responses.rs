@@ -91,14 +91,19 @@ pub(super) fn records(batch: &MatrixBatch, times: usize, bins: usize) -> Result<
     let values = Vec::from_iter(samples.flat_map(|sample| {
         (0..pairs).flat_map(|pair| sample[pair..].iter().step_by(pairs).copied())
     }));
-    for z in &values {
+    check_sizes(&values)?;
+    Ok(values)
+}
+
+/// Refuses `values` whose squares might overflow, or that are all zeros.
+pub(super) fn check_sizes(values: &[Complex64]) -> Result<()> {
+    for z in values {
         check::within("a response's size", z.l1_norm(), 0.0, MAX_SIZE)?;
     }
     if values.iter().all(|z| z.norm_sqr() == 0.0) {
-        Err(Error::AllZero { name: "the measurement" })
-    } else {
-        Ok(values)
+        return Err(Error::AllZero { name: "the measurement" });
     }
+    Ok(())
 }
 
 /// Whether each of the `count` tones of these `spectra` lies in the band that was sounded. An oversampled

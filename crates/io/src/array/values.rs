@@ -82,6 +82,10 @@ fn fill(
 }
 
 impl Array {
+    /// The order of the axes among its [`values`](Self::values), slowest first.
+    pub const AXES: [Axis; 6] =
+        [Axis::Sample, Axis::Time, Axis::Freq, Axis::Delay, Axis::Tx, Axis::Rx];
+
     /// Reads one or more `variables` of one `layout`. Memory is taken for the selected values only, 16 bytes each.
     ///
     /// Several follow each other as samples. If they differ in their number of times, each time is a sample.

@@ -57,7 +57,8 @@ fn run(data: Data, options: &StatsOptions, job: &mut Job) -> Result<Stats> {
     let source = data.source();
     let table = options.output.as_deref().map(|path| job.output(path)).transpose()?;
     let mut measurement = measurement::read(data, options, job)?;
-    let powers = measurement.recording.powers();
+    // Windows give the levels as they were measured.
+    let powers = options.window.map(|_| measurement.recording.powers()).unwrap_or_default();
     let alignment = alignment::align(&mut measurement, options, job).within(&source)?;
     if let Some(window) = options.local_mean {
         levels::remove_local_mean(&mut measurement, window, job).within(&source)?;

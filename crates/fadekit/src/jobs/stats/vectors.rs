@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use fadekit_io::{ArrayFile, Axis};
+use fadekit_io::{ArrayFile, Axis, Format};
 
 use super::options::StatsOptions;
 use crate::error::{Context, Result, bail, ensure, ensure_usage};
@@ -32,8 +32,13 @@ impl Vectors {
         }
         let mut opened = Vec::new();
         for path in files {
+            // These hold one array and no vectors, and a text would be parsed again for nothing.
+            let is_lone =
+                matches!(Format::of(path)?, Format::Npy | Format::Text | Format::ShapedText);
+            if !is_named && is_lone {
+                return Ok(Self::default());
+            }
             let file = ArrayFile::open(path)?;
-            // A lone array has no vectors, and a text would be read again for nothing.
             if !is_named && file.variables().len() == 1 {
                 return Ok(Self::default());
             }

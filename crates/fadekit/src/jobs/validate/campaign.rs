@@ -10,16 +10,12 @@ use super::options::{Each, ValidateOptions};
 use super::result::Validation;
 use super::scenarios::{Campaign, ModelOverall, Scenario, fitted_models};
 use super::{campaign_summary, files};
-use crate::error::{Error, Result, ensure, ensure_usage, usage};
+use crate::error::{Result, ensure, ensure_usage, usage};
 use crate::input::{ArrayOptions, Data, read_array};
 use crate::job::{Job, Part};
 use crate::notice::NoticeCode;
 use crate::outcome::Outcome;
 use crate::text::joined;
-
-/// The axes of an [`Array`] in memory, slowest first.
-const STORED_AXES: [Axis; 6] =
-    [Axis::Sample, Axis::Time, Axis::Freq, Axis::Delay, Axis::Tx, Axis::Rx];
 
 /// [`validate`](crate::validate) for `each` file, or each index of an axis, as its own scenario:
 /// `fadekit validate --each`.
@@ -65,12 +61,15 @@ fn run(data: Data, each: Each, options: &ValidateOptions, job: &mut Job) -> Resu
         let result = assess(name.clone(), data, &array, options, &mut own);
         let result = result.map(|assessment| Validation { synthetic, ..assessment.validation });
         progress.advance(1);
-        (result.as_ref().err().cloned(), Scenario::new(name, result, own.notices().to_vec()))
+        (name, result, own.notices().to_vec())
     });
-    let (errors, scenarios): (Vec<Option<Error>>, Vec<Scenario>) = outcomes.into_iter().unzip();
-    if let (true, Some(Some(first))) = (errors.iter().all(Option::is_some), errors.first()) {
+    if outcomes.iter().all(|(_, result, _)| result.is_err())
+        && let Some((_, Err(first), _)) = outcomes.first()
+    {
         return Err(first.clone());
     }
+    let scenario = |(name, result, notices)| Scenario::new(name, result, notices);
+    let scenarios = Vec::from_iter(outcomes.into_iter().map(scenario));
     let outcomes = scenarios.iter().map(|scenario| Part {
         name: scenario.name.clone(),
         error: scenario.error.as_deref(),
@@ -180,12 +179,12 @@ impl Parts {
                 (Data::from(&files[k]), ArrayOptions { imag_file, ..given.clone() })
             }
             Self::Slices { array, axis, .. } => {
-                let faster = STORED_AXES.iter().skip_while(|other| *other != axis).skip(1);
+                let faster = Array::AXES.iter().skip_while(|other| *other != axis).skip(1);
                 let run: usize = faster.map(|&other| array.length(other)).product();
                 let runs = array.values().chunks_exact(run).skip(k).step_by(array.length(*axis));
                 let length = |other: Axis| if other == *axis { 1 } else { array.length(other) };
-                let shape = STORED_AXES.map(length).to_vec();
-                let axes = Some(joined(STORED_AXES, ","));
+                let shape = Array::AXES.map(length).to_vec();
+                let axes = Some(joined(Array::AXES, ","));
                 let data = Data::Values { shape, values: runs.flatten().copied().collect() };
                 // Tones that were selected are not searched for guards.
                 let select = Vec::from_iter(given.selects(Axis::Freq).then(|| "freq=0:".into()));

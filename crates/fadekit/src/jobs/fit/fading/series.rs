@@ -1,6 +1,6 @@
 //! Values in the order in which they were taken, as records along time or a route.
 
-use fadekit_io::Axis;
+use fadekit_io::{Array, Axis};
 
 use crate::input::Input;
 
@@ -48,19 +48,16 @@ pub struct Arrangement {
 impl Arrangement {
     /// Records run along the axis `time`, or else `sample`, or else the longest one.
     pub fn of(input: &Input, has_axes: bool) -> Self {
-        const STORED_ORDER: [Axis; 6] =
-            [Axis::Sample, Axis::Time, Axis::Freq, Axis::Delay, Axis::Tx, Axis::Rx];
-
         let count = input.array.values().len();
         let is_unnamed = !has_axes && input.array.length(Axis::Sample) == count;
-        let mut lengths = Vec::from(STORED_ORDER.map(|axis| input.array.length(axis)));
+        let mut lengths = Vec::from(Array::AXES.map(|axis| input.array.length(axis)));
         let mut preferred = vec![Axis::Time, Axis::Sample];
         // Files of different shapes leave only the order of their values.
         if is_unnamed && count.is_multiple_of(input.shape().iter().product()) {
             lengths = input.shape().to_vec();
             preferred.clear();
         }
-        let place_of = |axis| STORED_ORDER.iter().position(|&other| other == axis);
+        let place_of = |axis| Array::AXES.iter().position(|&other| other == axis);
         let named = preferred
             .into_iter()
             .filter_map(place_of)
