@@ -176,6 +176,7 @@ impl SounderFile {
             .with_switches(timing.rx_switch_s, timing.tx_switch_s);
         let sounder = Sounder::new(self.link.clone(), &offsets).within(&name)?;
         let sounder = sounder.with_timing(timing).within(&name)?;
+        let sounder = sounder.with_carrier(self.keys.carrier_hz).within(&name)?;
         let Some(response) = &self.response else { return Ok(sounder) };
         sounder.with_response(&Vec::from_iter(kept.iter().map(|&k| response[k]))).within(&name)
     }

@@ -30,8 +30,8 @@ pub use analytical::{
     Pinhole, Rician, VirtualChannel, Weichselberger,
 };
 pub use arrays::{
-    ArrayResponse, Coupled, Direction, Element, Field, IdealArray, MeasuredArray, PatternSample,
-    Pose, Posed, dipole_coupling,
+    ArrayModel, ArrayResponse, Coupled, Direction, Element, Field, IdealArray, MeasuredArray,
+    PatternSample, Pose, Posed, dipole_coupling, lead,
 };
 pub use correlation::exponential_correlation;
 pub use dispersion::{ClusterDensity, DirectionDelay, Dispersion, Kent};

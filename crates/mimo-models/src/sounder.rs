@@ -18,6 +18,9 @@ const MAX_STAMPS: usize = 1 << 26;
 /// In seconds; far outside any sounder's timing.
 const MAX_INTERVAL: f64 = 1e6;
 const MIN_CYCLE: f64 = 1e-12;
+/// In Hz; from below sound to above light.
+const MIN_CARRIER: f64 = 1.0;
+const MAX_CARRIER: f64 = 1e16;
 /// A sample's index must fit in 64 bits.
 const MAX_SAMPLE: f64 = 1e18;
 
@@ -72,6 +75,7 @@ pub struct Sounder {
     frequencies: Vec<f64>,
     response: Vec<Complex64>,
     timing: Timing,
+    carrier: Option<f64>,
 }
 
 fadekit_core_math::opaque_debug!(Sounder);
@@ -95,6 +99,7 @@ impl Sounder {
             frequencies: frequencies.to_vec(),
             response: vec![Complex64::ONE; frequencies.len()],
             timing: Timing::default(),
+            carrier: None,
         })
     }
 
@@ -136,6 +141,18 @@ impl Sounder {
             "above 0",
         )?;
         Ok(Self { timing, ..self })
+    }
+
+    /// With the frequency of its `carrier` in Hz, from 1 to 10¹⁶. It turns the arrays' wavelengths into
+    /// seconds and metres, which every [`ArrayModel`](crate::ArrayModel) but the narrowband one needs.
+    pub fn with_carrier(self, carrier: f64) -> Result<Self> {
+        check::within("the carrier frequency", carrier, MIN_CARRIER, MAX_CARRIER)?;
+        Ok(Self { carrier: Some(carrier), ..self })
+    }
+
+    /// The frequency of the carrier in Hz, if it was given.
+    pub fn carrier(&self) -> Option<f64> {
+        self.carrier
     }
 
     /// The receive and the transmit array.

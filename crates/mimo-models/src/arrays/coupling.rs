@@ -62,6 +62,11 @@ impl<A: ArrayResponse> ArrayResponse for Coupled<A> {
         self.array.front()
     }
 
+    /// A port counts as where its own element is, also for what it takes from the others.
+    fn phase_centres(&self) -> Option<Vec<[f64; 3]>> {
+        self.array.phase_centres()
+    }
+
     fn respond(&self, direction: Direction, out: &mut [Field]) {
         let mut alone = vec![Field::default(); self.elements()];
         self.array.respond(direction, &mut alone);

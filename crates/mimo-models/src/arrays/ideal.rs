@@ -107,6 +107,11 @@ impl ArrayResponse for IdealArray {
         (0..3).map(extent).fold(0.0, f64::hypot)
     }
 
+    fn phase_centres(&self) -> Option<Vec<[f64; 3]>> {
+        let for_each_slant = |&position| std::iter::repeat_n(position, self.slants.len());
+        Some(self.positions.iter().flat_map(for_each_slant).collect())
+    }
+
     fn respond(&self, direction: Direction, out: &mut [Field]) {
         let antennas = self.positions.iter().zip(&self.boresights);
         for ((&position, &boresight), out) in antennas.zip(out.chunks_mut(self.slants.len())) {

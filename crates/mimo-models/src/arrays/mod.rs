@@ -7,6 +7,7 @@ mod ideal;
 mod measured;
 mod pose;
 mod response;
+mod wavefront;
 
 pub use coupling::{Coupled, dipole_coupling};
 pub use direction::Direction;
@@ -19,3 +20,4 @@ pub(crate) use response::{
     HORIZONTAL, POLARISATION_PAIRS, POLARISATIONS, VERTICAL, correlation_over, horizon_rays,
     responses,
 };
+pub use wavefront::{ArrayModel, lead};

@@ -69,6 +69,10 @@ impl<A: ArrayResponse> Posed<A> {
         }
         Ok(Self { array, position: pose.position, axes })
     }
+
+    fn to_global(&self, own: [f64; 3]) -> [f64; 3] {
+        std::array::from_fn(|k| dot(own, self.axes.map(|axis| axis[k])))
+    }
 }
 
 impl<A: ArrayResponse> ArrayResponse for Posed<A> {
@@ -81,7 +85,11 @@ impl<A: ArrayResponse> ArrayResponse for Posed<A> {
     }
 
     fn front(&self) -> [f64; 3] {
-        std::array::from_fn(|k| dot(self.array.front(), self.axes.map(|axis| axis[k])))
+        self.to_global(self.array.front())
+    }
+
+    fn phase_centres(&self) -> Option<Vec<[f64; 3]>> {
+        Some(self.array.phase_centres()?.into_iter().map(|own| self.to_global(own)).collect())
     }
 
     fn respond(&self, direction: Direction, out: &mut [Field]) {

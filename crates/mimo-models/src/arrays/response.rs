@@ -51,6 +51,12 @@ pub trait ArrayResponse: Send + Sync {
         [1.0, 0.0, 0.0]
     }
 
+    /// Where each element is, in wavelengths from the array's own origin and along the global axes.
+    /// By default that is not known, and only the narrowband [`ArrayModel`](super::ArrayModel) applies.
+    fn phase_centres(&self) -> Option<Vec<[f64; 3]>> {
+        None
+    }
+
     /// Writes the response of each element to `direction` into `out`, which has that many places.
     fn respond(&self, direction: Direction, out: &mut [Field]);
 
@@ -126,6 +132,10 @@ fadekit_core_math::for_pointers!(ArrayResponse {
 
     fn front(&self) -> [f64; 3] {
         (**self).front()
+    }
+
+    fn phase_centres(&self) -> Option<Vec<[f64; 3]>> {
+        (**self).phase_centres()
     }
 
     fn respond(&self, direction: Direction, out: &mut [Field]) {

@@ -23,6 +23,13 @@ pub struct Path {
     /// ν in Hz.
     #[cfg_attr(feature = "serde", serde(default))]
     pub doppler: f64,
+    /// In metres, from the receive array's origin to the centre of the wavefront: the last scatterer, or
+    /// the transmitter's image. `None` is a plane wave. Only the spherical [`ArrayModel`](crate::ArrayModel) uses it.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub rx_distance: Option<f64>,
+    /// The same from the transmit array's origin.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub tx_distance: Option<f64>,
 }
 
 impl Path {
@@ -35,6 +42,8 @@ impl Path {
             arrival,
             delay: 0.0,
             doppler: 0.0,
+            rx_distance: None,
+            tx_distance: None,
         }
     }
 
