@@ -23,6 +23,7 @@ mod sounder;
 mod standard;
 mod synthesiser;
 mod variates;
+mod wavefronts;
 mod wideband;
 
 pub use analytical::{

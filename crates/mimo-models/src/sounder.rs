@@ -2,11 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use fadekit_core_math::{Complex64, MatrixBatch, Result, check};
+use fadekit_core_math::{Complex64, Error, MatrixBatch, Result, check};
 use fadekit_propagation::small_scale::TapGains;
 
 use crate::synthesiser::check_frequencies;
-use crate::{ArrayResponse, Link, Multipath};
+use crate::wavefronts::{Passage, PhaseCentres, Wave};
+use crate::{ArrayModel, ArrayResponse, Link, Multipath, Path};
 
 /// Tones that are closer than this, in Hz, are the same.
 const MIN_TONE_SPACING: f64 = 1e-6;
@@ -59,7 +60,8 @@ impl Timing {
 }
 
 /// Arrays, tones and timing. A snapshot has a matrix for each cycle and, within it, each tone; a path
-/// adds g(f) C_rx A C_txᵀ exp(j2πνt) exp(−j2πfτ), with each entry at its own time t.
+/// adds g(f) C_rx A C_txᵀ exp(j2πνt) exp(−j2πfτ), with each entry at its own time t. An [`ArrayModel`]
+/// gives each element its own delay too.
 ///
 /// ```
 /// use fadekit_mimo_models::{Direction, Link, Multipath, Path, Sounder};
@@ -76,6 +78,10 @@ pub struct Sounder {
     response: Vec<Complex64>,
     timing: Timing,
     carrier: Option<f64>,
+    array_model: ArrayModel,
+    /// Of the receive and the transmit array, unless the model is the narrowband one.
+    centres: Option<[PhaseCentres; 2]>,
+    has_spreading_loss: bool,
 }
 
 fadekit_core_math::opaque_debug!(Sounder);
@@ -100,6 +106,9 @@ impl Sounder {
             response: vec![Complex64::ONE; frequencies.len()],
             timing: Timing::default(),
             carrier: None,
+            array_model: ArrayModel::Narrowband,
+            centres: None,
+            has_spreading_loss: false,
         })
     }
 
@@ -144,10 +153,55 @@ impl Sounder {
     }
 
     /// With the frequency of its `carrier` in Hz, from 1 to 10¹⁶. It turns the arrays' wavelengths into
-    /// seconds and metres, which every [`ArrayModel`](crate::ArrayModel) but the narrowband one needs.
+    /// seconds and metres, which every [`ArrayModel`] but the narrowband one needs.
     pub fn with_carrier(self, carrier: f64) -> Result<Self> {
         check::within("the carrier frequency", carrier, MIN_CARRIER, MAX_CARRIER)?;
         Ok(Self { carrier: Some(carrier), ..self })
+    }
+
+    /// With the `model` by which it [measures](Self::measure) paths; by default the narrowband one. The
+    /// others need the [carrier](Self::with_carrier) f_c, and each array's
+    /// [phase centres](ArrayResponse::phase_centres).
+    ///
+    /// On the tone f, an element's response to a plane wave is multiplied by
+    /// exp(j2π(f_c·(lead − plane wave's lead) + f·lead)). The two ends are separate factors, as they are
+    /// for a path over point scatterers.
+    ///
+    /// ```
+    /// use fadekit_mimo_models::{ArrayModel, Direction, Link, Multipath, Path, Sounder};
+    ///
+    /// // On a tone at twice the carrier, the elements of a half-wave pair are a wavelength apart.
+    /// let sounder = Sounder::new(Link::half_wave(2, 1)?, &[1e9])?.with_carrier(1e9)?;
+    /// let endfire = Direction::horizontal(90f64.to_radians())?;
+    /// let paths = Multipath::new(vec![Path::new(1.0.into(), endfire, endfire)])?;
+    /// let snapshot = sounder.with_array_model(ArrayModel::Wideband)?.measure(&paths)?;
+    /// assert!((snapshot.entries()[1] - 1.0).norm() < 1e-12);
+    /// # Ok::<(), fadekit_core_math::Error>(())
+    /// ```
+    pub fn with_array_model(self, model: ArrayModel) -> Result<Self> {
+        if model == ArrayModel::Narrowband {
+            return Ok(Self { array_model: model, centres: None, ..self });
+        }
+        if self.carrier.is_none() {
+            return Err(Error::Unavailable {
+                name: "a wideband or spherical array model",
+                cases: "a sounder whose carrier frequency is given",
+            });
+        }
+        let rx = PhaseCentres::of(&*self.link.rx, "the receive array")?;
+        let tx = PhaseCentres::of(&*self.link.tx, "the transmit array")?;
+        Ok(Self { array_model: model, centres: Some([rx, tx]), ..self })
+    }
+
+    /// Whether a spherical wave also weakens across an array: by d/|dΩ − x| in amplitude at the element
+    /// at x. By default it does not. Plane waves never do.
+    pub fn with_spreading_loss(self, has_spreading_loss: bool) -> Self {
+        Self { has_spreading_loss, ..self }
+    }
+
+    /// The model by which it measures paths.
+    pub fn array_model(&self) -> ArrayModel {
+        self.array_model
     }
 
     /// The frequency of the carrier in Hz, if it was given.
@@ -196,6 +250,7 @@ impl Sounder {
     pub fn measure(&self, paths: &Multipath) -> Result<MatrixBatch> {
         let mut entries = self.zeros()?;
         let stamps = self.time_stamps();
+        let mut outcome = Ok(());
         self.link.visit_paths(paths.paths().iter().copied(), |path, matrix| {
             let gains = Vec::from_iter(
                 stamps
@@ -203,15 +258,27 @@ impl Sounder {
                     .zip(matrix.iter().cycle())
                     .map(|(time, h)| h * Complex64::cis(TAU * path.doppler * time)),
             );
-            self.add_tap(&mut entries, path.delay, &gains);
+            match self.passages(path) {
+                Ok(None) => self.add_tap(&mut entries, path.delay, &gains),
+                Ok(Some(passages)) => self.add_wave(&mut entries, path.delay, &gains, &passages),
+                Err(error) => outcome = Err(error),
+            }
         });
+        outcome?;
         MatrixBatch::new(self.shape(), entries)
     }
 
     /// A snapshot of any `channel` that begins at `time` ≥ 0, without noise. Each time is rounded to the channel's samples.
+    /// Taps have no directions, so the array model must be the narrowband one.
     pub fn record(&self, channel: &mut dyn TapGains, time: f64) -> Result<MatrixBatch> {
+        if self.array_model != ArrayModel::Narrowband {
+            return Err(Error::Unavailable {
+                name: "a wideband or spherical array model",
+                cases: "paths, since taps have no directions",
+            });
+        }
         if channel.shape() != self.shape() {
-            return Err(fadekit_core_math::Error::Shape {
+            return Err(Error::Shape {
                 name: "the sounded channel",
                 found: channel.shape(),
                 expected: self.shape(),
@@ -249,6 +316,52 @@ impl Sounder {
             self.frequencies.len(),
             Complex64::ZERO,
         )
+    }
+
+    /// How a `path` passes the receive and the transmit elements, unless the model is the narrowband one.
+    fn passages(&self, path: &Path) -> Result<Option<[Vec<Passage>; 2]>> {
+        let (Some([rx, tx]), Some(carrier)) = (&self.centres, self.carrier) else {
+            return Ok(None);
+        };
+        let wave = |direction, distance: Option<f64>| Wave {
+            direction,
+            distance: distance.filter(|_| self.array_model == ArrayModel::Spherical),
+            carrier,
+            has_spreading_loss: self.has_spreading_loss,
+        };
+        Ok(Some([
+            rx.passages(&wave(path.arrival, path.rx_distance))?,
+            tx.passages(&wave(path.departure, path.tx_distance))?,
+        ]))
+    }
+
+    /// As [`add_tap`](Self::add_tap), with each element's own factor on each tone.
+    fn add_wave(
+        &self,
+        entries: &mut [Complex64],
+        delay: f64,
+        gains: &[Complex64],
+        [rx, tx]: &[Vec<Passage>; 2],
+    ) {
+        let size = self.link.size();
+        let tones = self.frequencies.len();
+        let mut received = Vec::new();
+        let mut weights = Vec::new();
+        for (tone, (&f, g)) in self.frequencies.iter().zip(&self.response).enumerate() {
+            let at_origins = g * Complex64::cis(-TAU * f * delay);
+            received.clear();
+            received.extend(rx.iter().map(|passage| at_origins * passage.factor(f)));
+            weights.clear();
+            for sent in tx.iter().map(|passage| passage.factor(f)) {
+                weights.extend(received.iter().map(|received| received * sent));
+            }
+            for (cycle, gains) in gains.chunks_exact(size).enumerate() {
+                let matrix = &mut entries[(cycle * tones + tone) * size..][..size];
+                for ((entry, h), weight) in matrix.iter_mut().zip(gains).zip(&weights) {
+                    *entry += h * weight;
+                }
+            }
+        }
     }
 
     /// Adds a tap to a snapshot's `entries`; it has one of the `gains` for each time stamp.

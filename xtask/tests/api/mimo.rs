@@ -92,6 +92,12 @@ sweep! { path_lists, p:
     { let paths = paths(p)?; (Dimension::ALL.map(|a| paths.spread(a)), paths.direction_spreads(), paths.dispersion()) };
     paths(p)?.power_spectrum(&[(Dimension::Delay, &p.list(&[0.0, 1e-6]))])?;
     sounder(p)?.measure(&paths(p)?)?;
+    {
+        let mut near = path(p)?;
+        near.rx_distance = Some(p.x(2.0));
+        let sounder = sounder(p)?.with_carrier(p.x(1e9))?.with_array_model(ArrayModel::Spherical)?;
+        sounder.with_spreading_loss(true).measure(&Multipath::new(vec![near])?)?
+    };
     sounder(p)?.record(&mut Cdl::new(Link::half_wave(3, 1)?, CdlModel::D, 1e-8, LinkDirection::Uplink)?.start(1e7, &mut stream())?, p.x(0.1))?;
 }
 

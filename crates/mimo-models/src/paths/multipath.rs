@@ -13,6 +13,7 @@ const MAX_DELAY: f64 = 1e3;
 const MAX_DOPPLER: f64 = 1e15;
 const MAX_POWER: f64 = 1e100;
 const MAX_TIME: f64 = 1e15;
+const MIN_DISTANCE: f64 = 1e-12;
 
 /// Enough times to hide the cost of a task and of its first weights.
 const TIMES_PER_TASK: usize = 8;
@@ -47,14 +48,24 @@ impl TryFrom<Vec<Path>> for Multipath {
 }
 
 impl Multipath {
-    /// From one or more `paths` with some power, delays within ±10³ s and finite Doppler shifts. A negative
-    /// delay, as an estimate may have, is refused only where samples are convolved.
+    /// From one or more `paths` with some power, delays within ±10³ s, finite Doppler shifts, and any
+    /// distances positive and finite. A negative delay, as an estimate may have, is refused only where
+    /// samples are convolved.
     pub fn new(paths: Vec<Path>) -> Result<Self> {
         check::at_least("paths", paths.len(), 1)?;
         for path in &paths {
             check::within("a path's delay", path.delay, -MAX_DELAY, MAX_DELAY)?;
             check::within("a path's Doppler shift", path.doppler, -MAX_DOPPLER, MAX_DOPPLER)?;
             check::within("a path's power", path.power(), 0.0, MAX_POWER)?;
+            for distance in [path.rx_distance, path.tx_distance].into_iter().flatten() {
+                check::positive("a path's distance", distance)?;
+                check::that(
+                    "a path's distance",
+                    distance,
+                    distance >= MIN_DISTANCE,
+                    "1e-12 or more",
+                )?;
+            }
         }
         if paths.iter().all(|path| path.power() == 0.0) {
             return Err(fadekit_core_math::Error::AllZero { name: "the list of paths" });
