@@ -105,7 +105,7 @@ pub mod options {
     pub use crate::jobs::capacity::CapacityOptions;
     pub use crate::jobs::coverage::CoverageOptions;
     pub use crate::jobs::estimate::clusters::EstimateClustersOptions;
-    pub use crate::jobs::estimate::paths::EstimatePathsOptions;
+    pub use crate::jobs::estimate::paths::{EstimatePathsOptions, GeometryOptions};
     pub use crate::jobs::estimate::search::{SearchOptions, When};
     pub use crate::jobs::estimate::tracks::{EstimateTracksOptions, Filter};
     pub use crate::jobs::fit::fading::{FitFadingOptions, Unit};
@@ -135,10 +135,10 @@ pub mod results {
     pub use crate::jobs::distribution::Distribution;
     pub use crate::jobs::estimate::clusters::{Clusters, FoundCluster};
     pub use crate::jobs::estimate::coordinates::Coordinates;
-    pub use crate::jobs::estimate::found_path::{
-        FoundPath, Gain, PathGains, Polarisation, PolarisationEllipse,
-    };
+    pub use crate::jobs::estimate::found_path::{FoundPath, Gain, PathGains};
     pub use crate::jobs::estimate::paths::{DenseTail, Paths, SnapshotFit, SnapshotPaths};
+    pub use crate::jobs::estimate::placement::{PathMechanism, Placement};
+    pub use crate::jobs::estimate::polarisation::{Polarisation, PolarisationEllipse, XpdGroup};
     pub use crate::jobs::estimate::tracks::{FoundTrack, TrackedPath, Tracks};
     pub use crate::jobs::fit::fading::{FadingDistributions, FadingFits, FadingWindow, FittedLaw};
     pub use crate::jobs::fit::path_loss::{

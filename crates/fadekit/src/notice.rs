@@ -213,6 +213,12 @@ pub enum NoticeCode {
     GratingLobes,
     /// The switching of antennas may turn a Doppler shift into an angle.
     SwitchingWithoutDoppler,
+    /// The paths contradict the stated zero of the delays, or the terminals' positions.
+    DelayZero,
+    /// The sounder does not show what a path's position or mechanism needs.
+    HiddenGeometry,
+    /// Positions rest on an assumption that the data cannot check.
+    UncheckedPositions,
     /// Snapshots gave no estimate, or were left out.
     SkippedSnapshots,
     /// An iteration stopped before it came to rest.

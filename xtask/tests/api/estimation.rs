@@ -137,6 +137,13 @@ sweep! { paths, p:
     snapshot_with_gaps(&sounder(p)?, (p.n(3), p.n(1)), p.noise(24))?;
     (single_bounce_position(&path(p)?, [p.x(1.0), 0.0, 0.0], [0.0, p.x(9.0), 0.0])?, projected_height(p.x(30.0), Direction::new(0.0, 1.7)?, p.x(1e-6))?);
     (Mechanism::by_size(p.x(1.0), p.x(0.1))?, Mechanism::by_projected_height(p.x(5.0), p.x(20.0))?, Ellipse::of([p.z(1.0), p.z(0.5)])?, cross_polar_discrimination(&path(p)?));
+    (Interaction::by_cross_polarisation(&path(p)?, p.x(0.1))?, cross_polar_bounds(&path(p)?, p.x(0.1))?.map(|range| *range.start() > 1.0));
+    {
+        let sage = Sage::new(sounder(p)?, SageOptions::default())?;
+        let mut survey = Survey::new([p.x(1.0), 0.0, p.x(2.0)], [0.0, p.x(9.0), 2.0], DelayZero::Offset(p.x(1e-6)));
+        (survey.angle_error, survey.building_height) = (p.x(0.01), Some(p.x(20.0)));
+        Locator::new(&sage, survey)?.locate(&sage.estimate_paths(&sounder(p)?.measure(&Multipath::new(vec![path(p)?])?)?)?.paths)?
+    };
     {
         let mut options = TrackerOptions::default();
         (options.particles, options.agility, options.max_fade, options.min_sightings) = (p.n(20), p.x(0.01), p.n(3), p.n(2));

@@ -23,6 +23,12 @@ pub fn whole(text: &str) -> Parsed<u64> {
     text.parse().ok().or_else(as_float).ok_or_else(|| "expected a whole number".into())
 }
 
+/// `X,Y,Z`.
+pub fn position(text: &str) -> Parsed<[f64; 3]> {
+    let coordinates = text.split(',').map(number).collect::<Parsed<Vec<_>>>()?;
+    coordinates.try_into().map_err(|_| "expected three numbers, such as 10,-4,1.5".into())
+}
+
 pub fn measurement_snr(text: &str) -> Parsed<MeasurementSnr> {
     if text.trim().eq_ignore_ascii_case("auto") {
         return Ok(MeasurementSnr::Auto);

@@ -18,6 +18,8 @@ mod large_scale;
 mod manual;
 mod measured;
 mod models;
+mod path_geometry;
+mod path_reports;
 mod ray_tracers;
 mod responses;
 mod small_scale;

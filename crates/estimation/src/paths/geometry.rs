@@ -5,8 +5,8 @@ use fadekit_core_math::{Result, SPEED_OF_LIGHT, check};
 use fadekit_mimo_models::{Direction, Path};
 
 /// In metres and seconds: beyond any real link, and far from overflow.
-const FARTHEST: f64 = 1e12;
-const LATEST: f64 = 1e3;
+pub(super) const FARTHEST: f64 = 1e12;
+pub(super) const LATEST: f64 = 1e3;
 /// In wavelengths: a decade to either side of one.
 const SMALL_OBJECT: f64 = 0.1;
 const LARGE_OBJECT: f64 = 10.0;

@@ -1,6 +1,7 @@
 //! The estimators that take a sounder's data.
 
 mod clusters;
+mod mechanisms;
 mod paths;
 #[path = "../../examples/scenes/mod.rs"]
 mod scenes;

@@ -6,6 +6,8 @@ use std::ops::Range;
 
 use fadekit_core_math::Mat;
 
+use super::dot_map::DotMap;
+
 /// A figure of a [`Report`](super::Report), which only its page shows.
 #[derive(Clone, Debug)]
 pub struct Plot(pub(super) Figure);
@@ -14,6 +16,7 @@ pub struct Plot(pub(super) Figure);
 pub(super) enum Figure {
     Chart(Chart),
     HeatMap(HeatMap),
+    DotMap(DotMap),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,6 +24,10 @@ pub enum Style {
     Line,
     Dashed,
     Dots,
+    /// A thin, pale line that only guides the eye.
+    Faint,
+    /// Large marks for a few places.
+    Triangles,
 }
 
 #[derive(Clone, Debug)]
@@ -51,6 +58,7 @@ pub struct Chart {
     pub(super) x: Scale,
     pub(super) y: Scale,
     pub(super) series: Vec<Series>,
+    pub(super) has_equal_scales: bool,
 }
 
 impl Chart {
@@ -61,6 +69,7 @@ impl Chart {
             x: Scale::linear(x_label),
             y: Scale::linear(y_label),
             series: Vec::new(),
+            has_equal_scales: false,
         }
     }
 
@@ -71,6 +80,12 @@ impl Chart {
 
     pub fn log_y(mut self) -> Self {
         self.y.is_logarithmic = true;
+        self
+    }
+
+    /// Makes a unit as long on both axes, as on a map.
+    pub fn equal_scales(mut self) -> Self {
+        self.has_equal_scales = true;
         self
     }
 

@@ -2,17 +2,18 @@
 
 use std::path::PathBuf;
 
-use fadekit::options::EstimatePathsOptions;
+use fadekit::options::{EstimatePathsOptions, GeometryOptions};
 use fadekit::{Data, SounderFile};
 
 use super::flags::{SearchFlags, SnapshotFlags};
 use crate::common::Common;
 use crate::failure::Result;
+use crate::flags::values::{number, position};
 
 /// Delays, angles, Doppler shifts and gains of the paths in each snapshot, by SAGE
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  fadekit estimate paths data.npy --sounder sounder.toml \
-                        -o found.csv --report paths.html")]
+                        -o found.csv --report paths.html --show-snapshots 0,5")]
 pub struct Paths {
     /// Write the paths as a CSV, which --model takes back
     #[arg(short, long, value_name = "FILE")]
@@ -20,10 +21,52 @@ pub struct Paths {
     /// The number of paths [default: from the data]
     #[arg(long, value_name = "N", conflicts_with = "max_paths")]
     paths: Option<usize>,
+    /// The snapshots whose paths are listed and plotted, such as 0,40,80 [default: the first with
+    /// an estimate]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    show_snapshots: Vec<usize>,
     #[command(flatten)]
     search: SearchFlags,
     #[command(flatten)]
     data: SnapshotFlags,
+    #[command(flatten)]
+    geometry: GeometryFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Positions and mechanisms")]
+struct GeometryFlags {
+    /// Where the receiver stands, along the axes of the sounder file, with the ground at Z = 0
+    #[arg(long, value_name = "X,Y,Z", value_parser = position, allow_hyphen_values = true)]
+    rx_position_m: Option<[f64; 3]>,
+    /// Where the transmitter stands
+    #[arg(long, value_name = "X,Y,Z", value_parser = position, allow_hyphen_values = true)]
+    tx_position_m: Option<[f64; 3]>,
+    /// What must be added to a measured delay to give the time of flight
+    #[arg(long, value_name = "NS", value_parser = number, allow_hyphen_values = true)]
+    delay_offset_ns: Option<f64>,
+    /// Instead, take the earliest path of each snapshot as the line of sight
+    #[arg(long)]
+    first_path_is_los: bool,
+    /// The RMS error that the arrays' descriptions add to each angle [default: 0]
+    #[arg(long, value_name = "DEG", value_parser = number, allow_hyphen_values = true)]
+    angle_error_deg: Option<f64>,
+    /// The height of the buildings around the lower terminal, to tell diffraction from reflection
+    #[arg(long, value_name = "M", value_parser = number, allow_hyphen_values = true)]
+    building_height_m: Option<f64>,
+}
+
+impl GeometryFlags {
+    fn options(self) -> GeometryOptions {
+        let mut options = GeometryOptions::default();
+        options.rx_position_m = self.rx_position_m;
+        options.tx_position_m = self.tx_position_m;
+        options.delay_offset_ns = self.delay_offset_ns;
+        options.first_path_is_los = self.first_path_is_los;
+        options.angle_error_deg = self.angle_error_deg;
+        options.building_height_m = self.building_height_m;
+        options
+    }
 }
 
 impl Paths {
@@ -32,6 +75,8 @@ impl Paths {
         options.output = self.output;
         options.paths = self.paths;
         options.search = self.search.options();
+        options.geometry = self.geometry.options();
+        options.show_snapshots = self.show_snapshots;
         options.array = self.data.array.options();
         options.reporting = common.reporting();
         let sounder = SounderFile::load(self.data.sounder)?;

@@ -1,12 +1,13 @@
 //! An estimated path in the units of results.
 
 use fadekit_core_math::{Complex64, power_to_db};
-use fadekit_estimation::paths::{Ellipse, EstimatedPath, cross_polar_discrimination};
+use fadekit_estimation::paths::{Course, EstimatedPath, PathGeometry};
 use fadekit_mimo_models::Path;
 use serde::Serialize;
 
 use super::coordinates::Coordinates;
-use crate::units::DEGREES_PER_RADIAN;
+use super::placement::Placement;
+use super::polarisation::Polarisation;
 
 /// A path that [`estimate_paths`](crate::estimate_paths) or
 /// [`estimate_tracks`](crate::estimate_tracks) found.
@@ -19,6 +20,10 @@ pub struct FoundPath {
     /// Their standard deviations, which hold if the sounder file is exact: `delay_sd_ns` and so on.
     #[serde(flatten, serialize_with = "Coordinates::as_sd")]
     pub sd: Coordinates,
+    /// From the receive array's origin to the centre of the wavefront; `None` for a plane wave.
+    pub rx_distance_m: Option<f64>,
+    /// The same from the transmit array's origin.
+    pub tx_distance_m: Option<f64>,
     /// Its power, on the data's scale.
     pub power_db: f64,
     /// The root of the summed variances of its complex gains.
@@ -29,6 +34,9 @@ pub struct FoundPath {
     /// With a dual-polarised receiver; likewise.
     #[serde(flatten)]
     pub polarisation: Option<Polarisation>,
+    /// If the terminals' positions are given; likewise.
+    #[serde(flatten)]
+    pub placement: Option<Placement>,
     /// The same path for a generator, in seconds and radians. What the sounder does not show is
     /// zero, or on the horizon. It is not in JSON.
     #[serde(skip)]
@@ -67,26 +75,6 @@ pub struct Gain {
     pub im: f64,
 }
 
-/// What arrives on a path from a vertical, and from a horizontal, transmitter.
-#[derive(Clone, Copy, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Polarisation {
-    /// The co-polar over the cross-polar power; `None` where no cross-polar power arrives.
-    pub xpd_db: [Option<f64>; 2],
-    /// The ellipse of the field; `None` where nothing arrives.
-    pub ellipses: [Option<PolarisationEllipse>; 2],
-}
-
-/// An [`Ellipse`] in degrees.
-#[derive(Clone, Copy, Debug, Serialize)]
-#[non_exhaustive]
-pub struct PolarisationEllipse {
-    /// The major axis, from the vertical towards the horizontal, within ±90.
-    pub tilt_deg: f64,
-    /// The arctangent of the minor over the major axis, within ±45.
-    pub ellipticity_deg: f64,
-}
-
 impl FoundPath {
     /// `dual` tells whether the receiver, and the transmitter, has two polarisations.
     pub(super) fn new(found: &EstimatedPath, [dual_rx, dual_tx]: [bool; 2]) -> Self {
@@ -104,28 +92,26 @@ impl FoundPath {
                 deviations.of(dimension).map(|_| dimension.of(path))
             }),
             sd: Coordinates::from_fn(|dimension| deviations.of(dimension)),
+            rx_distance_m: path.rx_distance,
+            tx_distance_m: path.tx_distance,
             power_db: power_to_db(*power),
             gain_sd: deviations.gain,
             gains,
-            polarisation: dual_rx.then(|| Polarisation::of(path)),
+            polarisation: dual_rx.then(|| Polarisation::of(path, deviations.gain, dual_tx)),
+            placement: None,
             path: *path,
         }
     }
-}
 
-impl Polarisation {
-    fn of(path: &Path) -> Self {
-        let [[vv, vh], [hv, hh]] = path.gain;
-        let ellipse = |field: [Complex64; 2]| {
-            let Ellipse { tilt, ellipticity, .. } = Ellipse::of(field).ok()?;
-            Some(PolarisationEllipse {
-                tilt_deg: DEGREES_PER_RADIAN * tilt,
-                ellipticity_deg: DEGREES_PER_RADIAN * ellipticity,
-            })
-        };
-        Self {
-            xpd_db: cross_polar_discrimination(path).map(|ratio| ratio.map(power_to_db)),
-            ellipses: [[vv, hv], [vh, hh]].map(ellipse),
+    pub(super) fn has_distance(&self) -> bool {
+        self.rx_distance_m.or(self.tx_distance_m).is_some()
+    }
+
+    pub(super) fn place(&mut self, geometry: &PathGeometry) {
+        self.placement = Some(Placement::new(geometry));
+        // A line of sight met nothing, whatever its polarisation looks like.
+        if let (Course::LineOfSight, Some(figures)) = (geometry.course, &mut self.polarisation) {
+            figures.xpd_matches = None;
         }
     }
 }

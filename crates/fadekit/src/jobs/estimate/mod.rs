@@ -5,6 +5,8 @@ pub mod coordinates;
 pub mod found_path;
 mod path_table;
 pub mod paths;
+pub mod placement;
+pub mod polarisation;
 pub mod search;
 mod snapshots;
 pub mod tracks;

@@ -15,6 +15,13 @@ pub type Frame<'a, 'b> =
 
 /// Twice the size on the page, because plotters rounds to whole units.
 pub const SIZE: (u32, u32) = (1000, 720);
+/// Around the plotting area: the margins, and the room for ticks and labels.
+const TOP: u32 = 20;
+const RIGHT: u32 = 45;
+const BOTTOM: u32 = 100;
+const LEFT: u32 = 150;
+/// The plotting area's width over its height.
+pub const ASPECT: f64 = (SIZE.0 - LEFT - RIGHT) as f64 / (SIZE.1 - TOP - BOTTOM) as f64;
 const FONT: (&str, u32) = ("sans-serif", 36);
 const GRID_COLOUR: RGBColor = RGBColor(222, 222, 222);
 
@@ -34,7 +41,7 @@ pub fn frame<'a, 'b>(
     (y, y_range): (&Scale, Range<f64>),
 ) -> Drawn<Frame<'a, 'b>> {
     let mut builder = ChartBuilder::on(area);
-    builder.margin_top(20).margin_right(45).x_label_area_size(100).y_label_area_size(150);
+    builder.margin_top(TOP).margin_right(RIGHT).x_label_area_size(BOTTOM).y_label_area_size(LEFT);
     let mut frame = builder.build_cartesian_2d(x_range.clone(), y_range.clone())?;
     frame
         .configure_mesh()

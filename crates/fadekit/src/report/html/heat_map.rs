@@ -26,28 +26,38 @@ pub fn draw(map: &HeatMap) -> Drawn<String> {
     };
 
     let mut cells = String::new();
-    let mut bar = String::new();
-    let width = BAR_WIDTH / map.bands;
     for (band, outline) in outlines.iter().enumerate() {
         let fill = colour(band, map.bands);
         cells +=
             &format!("<path shape-rendering=\"crispEdges\" fill=\"{fill}\" d=\"{outline}\"/>\n");
-        bar += &format!("<path fill=\"{fill}\" d=\"M{} 0h{width}v12h-{width}z\"/>", width * band);
     }
-    let Range { start: low, end: high } = map.scale_db;
-    let legend = format!(
-        "<span>{low:.0} dB <svg width=\"{BAR_WIDTH}\" height=\"12\">{bar}</svg>{high:.0} dB</span>"
-    );
+    let legend = colour_bar(&map.scale_db, map.bands, |band| colour(band, map.bands));
     Ok(figure(&map.title, &svg.replacen("</svg>", &(cells + "</svg>"), 1), &legend))
+}
+
+/// The legend of so many `bands`, each with its `fill`.
+pub fn colour_bar(scale_db: &Range<f64>, bands: usize, fill: impl Fn(usize) -> String) -> String {
+    let width = BAR_WIDTH / bands;
+    let bar = String::from_iter((0..bands).map(|band| {
+        format!("<path fill=\"{}\" d=\"M{} 0h{width}v12h-{width}z\"/>", fill(band), width * band)
+    }));
+    let Range { start: low, end: high } = scale_db;
+    format!(
+        "<span>{low:.0} dB <svg width=\"{BAR_WIDTH}\" height=\"12\">{bar}</svg>{high:.0} dB</span>"
+    )
+}
+
+/// A level beyond the scale takes the nearest of the `bands`.
+pub fn band_of(level_db: f64, scale_db: &Range<f64>, bands: usize) -> usize {
+    let share = (level_db - scale_db.start) / (scale_db.end - scale_db.start);
+    ((share * bands as f64) as usize).min(bands - 1)
 }
 
 /// One SVG path for each colour. With equal neighbours joined, they are a tenth the size of a
 /// rectangle for each cell.
 fn outlines(map: &HeatMap, frame: &Frame<'_, '_>) -> Vec<String> {
     let (rows, columns) = map.levels_db.shape();
-    let Range { start: low, end: high } = map.scale_db;
-    let band_of =
-        |db: &f64| (((db - low) / (high - low) * map.bands as f64) as usize).min(map.bands - 1);
+    let band = |&db: &f64| band_of(db, &map.scale_db, map.bands);
     let corner = |column, row| {
         frame.backend_coord(&(edge(&map.x, column, columns), edge(&map.y, row, rows)))
     };
@@ -55,7 +65,7 @@ fn outlines(map: &HeatMap, frame: &Frame<'_, '_>) -> Vec<String> {
     let mut outlines = vec![String::new(); map.bands];
     for (row, levels) in map.levels_db.row_iter().enumerate() {
         let mut column = 0;
-        for run in Vec::from_iter(levels.iter().map(band_of)).chunk_by(|a, b| a == b) {
+        for run in Vec::from_iter(levels.iter().map(band)).chunk_by(|a, b| a == b) {
             let (left, bottom) = corner(column, row);
             column += run.len();
             let (right, top) = corner(column, row + 1);
@@ -70,7 +80,7 @@ fn edge(MapAxis { extent, .. }: &MapAxis, k: usize, cells: usize) -> f64 {
     extent.start + (extent.end - extent.start) * k as f64 / cells as f64
 }
 
-fn colour(band: usize, bands: usize) -> String {
+pub fn colour(band: usize, bands: usize) -> String {
     let position = band as f64 / (bands - 1) as f64 * (RAMP.len() - 1) as f64;
     let below = (position as usize).min(RAMP.len() - 2);
     let share = position - below as f64;

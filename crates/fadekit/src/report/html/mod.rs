@@ -1,6 +1,7 @@
 //! A report as one page of HTML, with its plots as SVG.
 
 mod chart;
+mod dot_map;
 mod frame;
 mod heat_map;
 
@@ -65,6 +66,7 @@ fn table(table: &Table) -> String {
 fn figure(Plot(figure): &Plot) -> Result<String> {
     let drawn = match figure {
         Figure::Chart(chart) => chart::draw(chart),
+        Figure::DotMap(map) => dot_map::draw(map),
         Figure::HeatMap(map) => heat_map::draw(map),
     };
     drawn.map_err(|error| fault(format!("a plot could not be drawn: {error}")))

@@ -1,15 +1,23 @@
 //! The paths in each snapshot, by SAGE.
 
+mod beam;
+mod geometry;
+mod map;
 mod plots;
 mod result;
+mod route;
+mod shown;
+mod tables;
 
 use std::path::PathBuf;
 
 use fadekit_core_math::{self as core_math, parallel};
-use fadekit_estimation::paths::{PathEstimate, Sage};
+use fadekit_estimation::paths::{Locator, PathEstimate, Sage};
 use fadekit_io::OutputFile;
+pub use geometry::GeometryOptions;
 pub use result::{DenseTail, Paths, SnapshotFit, SnapshotPaths};
 use serde::{Deserialize, Serialize};
+use shown::Shown;
 
 use super::path_table;
 use super::search::{SearchOptions, check_ambiguities, note_delay_range};
@@ -33,6 +41,11 @@ pub struct EstimatePathsOptions {
     pub paths: Option<usize>,
     /// How they are found.
     pub search: SearchOptions,
+    /// Where the terminals stand.
+    pub geometry: GeometryOptions,
+    /// The snapshots whose paths the report lists and plots, up to 50, by their `sample`; by default
+    /// the first with an estimate.
+    pub show_snapshots: Vec<usize>,
     /// How to read the data.
     pub array: ArrayOptions,
     /// How to report.
@@ -83,16 +96,21 @@ fn run(
 ) -> Result<Paths> {
     let mut settings = options.search.for_sage()?;
     settings.paths = options.paths;
+    let survey = options.geometry.survey()?;
     let data = Snapshots::read(data, file, &options.array, job)?;
+    let shown = Shown::new(&options.show_snapshots, &data.numbers)?;
     let sage = Sage::new(data.sounder.clone(), settings).map_err(usage)?;
+    let locator = survey.map(|survey| Locator::new(&sage, survey)).transpose().map_err(usage)?;
     let output = options.output.as_deref().map(|path| job.output(path)).transpose()?;
     check_ambiguities(&data.sounder, sage.ambiguous(), job);
 
     let progress = job.progress("snapshots", Some(data.count() as u64));
     let estimates = parallel::map(data.count(), |k| {
         let mut estimate = data.get(k).and_then(|snapshot| sage.estimate_paths(&snapshot));
-        // Only the first snapshot is plotted, so only its residual is kept.
-        if let (1.., Ok(estimate)) = (k, &mut estimate) {
+        // Only the plots need a residual.
+        if let Ok(estimate) = &mut estimate
+            && !shown.admit(k)
+        {
             estimate.residual = Vec::new();
         }
         progress.advance(1);
@@ -103,7 +121,11 @@ fn run(
 
     let dual = sage.dual_polarised();
     let numbered = data.numbers.iter().zip(&estimates);
-    let snapshots = Vec::from_iter(numbered.map(|(&k, found)| SnapshotPaths::new(k, found, dual)));
+    let mut snapshots =
+        Vec::from_iter(numbered.map(|(&k, found)| SnapshotPaths::new(k, found, dual)));
+    if let Some(locator) = &locator {
+        geometry::place(locator, &estimates, &mut snapshots, &options.geometry, file, job)?;
+    }
     if let Some(path) = output {
         let mut rows = Vec::new();
         for SnapshotPaths { sample, paths, .. } in &snapshots {
@@ -115,10 +137,19 @@ fn run(
 
     job.report.set_title(format!("Paths in {}", data.source));
     let delay_range_ns = note_delay_range(&data.sounder, sage.delay_range(), job);
-    result::add_tables(&snapshots, &mut job.report);
-    if let Ok(first) = &estimates[0] {
-        let heading = format!("Snapshot {}", data.numbers[0]);
-        job.plots(&heading, || plots::of(&sage, &data.sounder, &data.get(0)?, first))?;
+    let shown = shown.indices();
+    tables::add_summary(&snapshots, &shown, &mut job.report);
+    if snapshots.len() > 1 {
+        job.plots("Along the route", || Ok(route::of(&snapshots, file.snapshot_interval()?)))?;
+    }
+    for k in shown {
+        job.plots(&format!("Snapshot {}", data.numbers[k]), || {
+            let Ok(estimate) = &estimates[k] else { return Ok(Vec::new()) };
+            let mut plots = plots::of(&sage, &data.sounder, &data.get(k)?, estimate)?;
+            plots.extend(survey.and_then(|survey| map::of(&survey, &snapshots[k].paths)));
+            Ok(plots)
+        })?;
+        tables::add_paths(&snapshots[k], &mut job.report);
     }
     Ok(Paths { source: data.source, delay_range_ns, snapshots })
 }

@@ -5,8 +5,6 @@ use fadekit_estimation::paths::{DenseMultipath, PathEstimate};
 use serde::Serialize;
 
 use crate::jobs::estimate::found_path::FoundPath;
-use crate::report::{Report, Table};
-use crate::text::{optional, significant};
 use crate::units::NS_PER_SECOND;
 
 /// The result of [`estimate_paths`](crate::estimate_paths).
@@ -97,53 +95,4 @@ impl SnapshotFit {
             dense_multipath: estimate.dense_multipath.map(tail),
         }
     }
-}
-
-pub(super) fn add_tables(snapshots: &[SnapshotPaths], report: &mut Report) {
-    const SHOWN: usize = 10;
-    let estimated =
-        Vec::from_iter(snapshots.iter().filter_map(|each| Some((each, each.fit.as_ref()?))));
-    let mut table =
-        Table::new(["snapshot", "paths", "explained (%)", "noise (dB)", "dense multipath (dB)"]);
-    for (snapshot, fit) in estimated.iter().take(SHOWN) {
-        let noise_db = snapshot.noise_power.map(power_to_db).filter(|db| db.is_finite());
-        table.row([
-            snapshot.sample.to_string(),
-            snapshot.paths.len().to_string(),
-            format!("{:.2}", 100.0 * fit.explained),
-            optional(noise_db, 4),
-            optional(fit.dense_multipath.map(|tail| tail.power_db), 4),
-        ]);
-    }
-    report.table(table);
-    if estimated.len() > SHOWN {
-        report.note(format!(
-            "These are the first {SHOWN} of {} snapshots; --json and --output give them all.",
-            estimated.len()
-        ));
-    }
-    if let Some((first, _)) = estimated.first() {
-        add_paths(first, report);
-    }
-}
-
-fn add_paths(SnapshotPaths { sample, paths, .. }: &SnapshotPaths, report: &mut Report) {
-    let Some(strongest) = paths.first() else {
-        return report.note(format!("No path stands out in snapshot {sample}."));
-    };
-    let mut header = vec!["power (dB)".to_owned()];
-    header.extend(strongest.at.shown().map(|(named, _)| named.heading()));
-    let mut table = Table::new(header);
-    for path in paths {
-        let mut cells = vec![format!("{:.2}", path.power_db)];
-        for ((_, value), (_, deviation)) in path.at.shown().zip(path.sd.shown()) {
-            cells.push(format!("{value:.3} ± {}", significant(deviation, 2)));
-        }
-        table.row(cells);
-    }
-    report.note(format!(
-        "The paths of snapshot {sample}, \
-         with the Cramér–Rao deviations that hold if the sounder file is exact:"
-    ));
-    report.table(table);
 }
