@@ -210,6 +210,11 @@ fn a_wrong_zero_of_the_delays_is_noticed() {
     let late = folder.json(&HALL.command("--delay-offset-ns 80"));
     assert!(codes(&late) == ["delay_zero"] && warns(&late, "--first-path-is-los"));
 
+    // A spur before the line of sight, whose length the survey has 6 cm wrong.
+    let table = folder.read("scene.csv") + "20,70,90,0,90,-20\n";
+    let spur = sound(CUBE, CUBE, &table).json(&HALL.command("--delay-offset-ns 40.2"));
+    assert!(paths(&spur)[0]["mechanism"] == "line_of_sight" && warns(&spur, "for 1 of 3 paths"));
+
     let blocked = HALL.sound(CUBE, CUBE, &[&[point]]).json(&HALL.command("--first-path-is-los"));
     assert!(paths(&blocked)[0]["length_m"].is_null() && codes(&blocked) == ["delay_zero"]);
 

@@ -181,18 +181,24 @@ impl<'a> Locator<'a> {
             }
         };
 
+        let length_of = |found: &EstimatedPath| Length {
+            value: SPEED_OF_LIGHT * (found.path.delay + offset),
+            sd: SPEED_OF_LIGHT * found.deviations.delay.unwrap_or(0.0).hypot(offset_sd),
+        };
+        // A false path may come before the line of sight, and a reflection on the ground just after it.
+        let mut direct = None;
+        for (k, found) in paths.iter().enumerate() {
+            let is_earlier = direct.is_none_or(|other| delay(&k) < delay(&other));
+            if is_earlier && self.could_be_direct(found, length_of(found))? {
+                direct = Some(k);
+            }
+        }
+
         let mut placed = Vec::new();
         for (k, found) in paths.iter().enumerate() {
-            let length = Length {
-                value: SPEED_OF_LIGHT * check::finite("a delay", found.path.delay + offset)?,
-                sd: SPEED_OF_LIGHT * found.deviations.delay.unwrap_or(0.0).hypot(offset_sd),
-            };
-            let excess = length.value - self.baseline;
-            let has_direct_length = excess.abs() <= self.half_cell.max(DEVIATIONS * length.sd);
-            let is_direct = k == earliest
-                && has_direct_length
-                && self.baseline > 0.0
-                && earliest_is_straight != Some(false);
+            let length = length_of(found);
+            check::finite("a path's length", length.value)?;
+            let is_direct = direct == Some(k);
             let course = if is_direct { Course::LineOfSight } else { self.course(found, length)? };
 
             let mut geometry = PathGeometry::without_height(Some(length.value), course);
@@ -233,6 +239,12 @@ impl<'a> Locator<'a> {
             }
         }
         Ok(verdict)
+    }
+
+    fn could_be_direct(&self, found: &EstimatedPath, length: Length) -> Result<bool> {
+        let tolerance = self.half_cell.max(DEVIATIONS * length.sd);
+        let has_its_length = (length.value - self.baseline).abs() <= tolerance;
+        Ok(self.baseline > 0.0 && has_its_length && self.is_straight(found)? != Some(false))
     }
 
     /// Of a path that is not the line of sight.

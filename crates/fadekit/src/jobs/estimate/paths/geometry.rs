@@ -36,6 +36,13 @@ pub struct GeometryOptions {
 
 impl GeometryOptions {
     pub(super) fn survey(&self) -> Result<Option<Survey>> {
+        require::finite("--delay-offset-ns", self.delay_offset_ns)?;
+        require::non_negative("--angle-error-deg", self.angle_error_deg)?;
+        require::positive("--building-height-m", self.building_height_m)?;
+        require::together(
+            ("--rx-position-m", self.rx_position_m.is_some()),
+            ("--tx-position-m", self.tx_position_m.is_some()),
+        )?;
         let (Some(rx), Some(tx)) = (self.rx_position_m, self.tx_position_m) else {
             let given = require::first_flag(self);
             ensure_usage!(
@@ -47,9 +54,6 @@ impl GeometryOptions {
         };
         require::finite("--rx-position-m", rx)?;
         require::finite("--tx-position-m", tx)?;
-        require::finite("--delay-offset-ns", self.delay_offset_ns)?;
-        require::non_negative("--angle-error-deg", self.angle_error_deg)?;
-        require::positive("--building-height-m", self.building_height_m)?;
         ensure_usage!(
             self.delay_offset_ns.is_some() != self.first_path_is_los,
             "positions need the delays' zero: give either --first-path-is-los or \
