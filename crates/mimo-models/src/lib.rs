@@ -31,8 +31,8 @@ pub use analytical::{
     Pinhole, Rician, VirtualChannel, Weichselberger,
 };
 pub use arrays::{
-    ArrayModel, ArrayResponse, Coupled, Direction, Element, Field, IdealArray, MeasuredArray,
-    PatternSample, Pose, Posed, dipole_coupling, lead,
+    ArrayModel, ArrayResponse, Coupled, Direction, Element, Field, GaussianBeam, IdealArray,
+    MeasuredArray, PatternSample, Pose, Posed, Turntable, dipole_coupling, lead,
 };
 pub use correlation::exponential_correlation;
 pub use dispersion::{ClusterDensity, DirectionDelay, Dispersion, Kent};

@@ -6,7 +6,7 @@ use fadekit_core_math::{Complex64, Error, MatrixBatch, Result, check};
 use fadekit_propagation::small_scale::TapGains;
 
 use crate::synthesiser::check_frequencies;
-use crate::wavefronts::{Passage, PhaseCentres, Wave};
+use crate::wavefronts::{Passages, PhaseCentres, Wave};
 use crate::{ArrayModel, ArrayResponse, Link, Multipath, Path};
 
 /// Tones that are closer than this, in Hz, are the same.
@@ -165,7 +165,7 @@ impl Sounder {
     ///
     /// On the tone f, an element's response to a plane wave is multiplied by
     /// exp(j2π(f_c·(lead − plane wave's lead) + f·lead)). The two ends are separate factors, as they are
-    /// for a path over point scatterers.
+    /// for a path over point scatterers, except on a [line of sight](Path::is_line_of_sight).
     ///
     /// ```
     /// use fadekit_mimo_models::{ArrayModel, Direction, Link, Multipath, Path, Sounder};
@@ -319,7 +319,7 @@ impl Sounder {
     }
 
     /// How a `path` passes the receive and the transmit elements, unless the model is the narrowband one.
-    fn passages(&self, path: &Path) -> Result<Option<[Vec<Passage>; 2]>> {
+    fn passages(&self, path: &Path) -> Result<Option<Passages>> {
         let (Some([rx, tx]), Some(carrier)) = (&self.centres, self.carrier) else {
             return Ok(None);
         };
@@ -329,36 +329,31 @@ impl Sounder {
             carrier,
             has_spreading_loss: self.has_spreading_loss,
         };
-        Ok(Some([
-            rx.passages(&wave(path.arrival, path.rx_distance))?,
-            tx.passages(&wave(path.departure, path.tx_distance))?,
-        ]))
+        let arriving = wave(path.arrival, path.rx_distance);
+        if path.is_line_of_sight && arriving.distance.is_some() {
+            return Ok(Some(Passages::Joint(rx.seen_from(tx).passages(&arriving)?)));
+        }
+        let leaving = wave(path.departure, path.tx_distance);
+        Ok(Some(Passages::Separate { rx: rx.passages(&arriving)?, tx: tx.passages(&leaving)? }))
     }
 
-    /// As [`add_tap`](Self::add_tap), with each element's own factor on each tone.
+    /// As [`add_tap`](Self::add_tap), with each entry's own factor on each tone.
     fn add_wave(
         &self,
         entries: &mut [Complex64],
         delay: f64,
         gains: &[Complex64],
-        [rx, tx]: &[Vec<Passage>; 2],
+        passages: &Passages,
     ) {
         let size = self.link.size();
         let tones = self.frequencies.len();
-        let mut received = Vec::new();
-        let mut weights = Vec::new();
         for (tone, (&f, g)) in self.frequencies.iter().zip(&self.response).enumerate() {
             let at_origins = g * Complex64::cis(-TAU * f * delay);
-            received.clear();
-            received.extend(rx.iter().map(|passage| at_origins * passage.factor(f)));
-            weights.clear();
-            for sent in tx.iter().map(|passage| passage.factor(f)) {
-                weights.extend(received.iter().map(|received| received * sent));
-            }
+            let factors = passages.factors(f);
             for (cycle, gains) in gains.chunks_exact(size).enumerate() {
                 let matrix = &mut entries[(cycle * tones + tone) * size..][..size];
-                for ((entry, h), weight) in matrix.iter_mut().zip(gains).zip(&weights) {
-                    *entry += h * weight;
+                for ((entry, h), factor) in matrix.iter_mut().zip(gains).zip(&factors) {
+                    *entry += h * factor * at_origins;
                 }
             }
         }

@@ -35,12 +35,48 @@ pub(crate) struct Passage {
 
 impl Passage {
     /// The factor on a tone that is `offset` Hz off the carrier.
-    pub fn factor(&self, offset: f64) -> Complex64 {
+    fn factor(&self, offset: f64) -> Complex64 {
         Complex64::from_polar(self.amplitude, TAU * (self.phase + offset * self.lead))
     }
 }
 
+/// How a path passes both arrays.
+pub(crate) enum Passages {
+    Separate {
+        rx: Vec<Passage>,
+        tx: Vec<Passage>,
+    },
+    /// For each pair of elements, column by column.
+    Joint(Vec<Passage>),
+}
+
+impl Passages {
+    /// Each entry's factor on the tone at this `offset`, column by column.
+    pub fn factors(&self, offset: f64) -> Vec<Complex64> {
+        let of = |passages: &[Passage]| Vec::from_iter(passages.iter().map(|it| it.factor(offset)));
+        match self {
+            Self::Joint(pairs) => of(pairs),
+            Self::Separate { rx, tx } => {
+                let received = of(rx);
+                of(tx)
+                    .into_iter()
+                    .flat_map(|sent| received.iter().map(move |it| it * sent))
+                    .collect()
+            }
+        }
+    }
+}
+
 impl PhaseCentres {
+    /// The position of each of these elements less that of each of the `others`. A wave straight from
+    /// the others' origin passes these points as the waves from their elements pass ours.
+    pub fn seen_from(&self, others: &Self) -> Self {
+        let from = |&other: &[f64; 3]| {
+            self.0.iter().map(move |own| std::array::from_fn(|k| own[k] - other[k]))
+        };
+        Self(others.0.iter().flat_map(from).collect())
+    }
+
     /// `name` says which `array` it is.
     pub fn of(array: &dyn ArrayResponse, name: &'static str) -> Result<Self> {
         let Some(centres) = array.phase_centres() else {

@@ -53,7 +53,12 @@ sweep! { arrays, p:
         let element = p.n(0);
         let gains = p.noise(12);
         let sample = |(k, gain): (usize, Complex64)| Ok(PatternSample::new(element, Direction::horizontal(std::f64::consts::TAU * k as f64 / 12.0)?, [gain, 0.0.into()]));
-        seen(p, MeasuredArray::new(&gains.into_iter().enumerate().map(sample).collect::<Result<Vec<_>>>()?)?)?
+        let table = MeasuredArray::new(&gains.into_iter().enumerate().map(sample).collect::<Result<Vec<_>>>()?)?;
+        (seen(p, table.clone())?, table.interpolation_error(), table.phase_centres(), seen(p, table.with_phase_centres(&[[p.x(0.5), 0.0, 0.0]])?)?)
+    };
+    {
+        let horn = GaussianBeam::new(p.x(10.0), p.x(0.5), p.x(0.4))?.with_floor(p.x(0.01))?;
+        seen(p, Turntable::new(horn, &p.list(&[0.0, 0.4]), &p.list(&[0.1]), p.x(1.0))?)?
     };
 }
 
@@ -92,6 +97,8 @@ sweep! { path_lists, p:
     { let paths = paths(p)?; (Dimension::ALL.map(|a| paths.spread(a)), paths.direction_spreads(), paths.dispersion()) };
     paths(p)?.power_spectrum(&[(Dimension::Delay, &p.list(&[0.0, 1e-6]))])?;
     sounder(p)?.measure(&paths(p)?)?;
+    Multipath::new(vec![path(p)?.after(p.x(1.0))])?.frequency_response(&Link::half_wave(2, 1)?.with_calibration(&p.noise(2), &p.noise(1))?, &[0.0], &[0.0])?;
+    SingleBounce::new(link(p)?, 0.1, [50.0, 0.0, 0.0], [0.0; 3], &[Scatterer::new([9.0, 9.0, 0.0], 1.0)])?.draw_paths_at(p.x(1.0), &mut stream())?;
     {
         let mut near = path(p)?;
         near.rx_distance = Some(p.x(2.0));

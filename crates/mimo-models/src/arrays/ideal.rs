@@ -9,7 +9,22 @@ use super::element::Slant;
 use super::{ArrayResponse, Direction, Element, Field};
 
 /// In wavelengths. The work of a correlation grows with the aperture.
-const MAX_COORDINATE: f64 = 1e4;
+pub(super) const MAX_COORDINATE: f64 = 1e4;
+
+pub(super) fn check_positions(positions: &[[f64; 3]]) -> Result<()> {
+    check::each("an element's position in wavelengths", positions.as_flattened(), |name, x| {
+        check::within(name, x, -MAX_COORDINATE, MAX_COORDINATE)
+    })
+}
+
+/// Of the box around one or more `positions`.
+pub(super) fn diagonal(positions: &[[f64; 3]]) -> f64 {
+    let extent = |axis: usize| {
+        let coordinates = positions.iter().map(|position| position[axis]);
+        coordinates.clone().fold(f64::MIN, f64::max) - coordinates.fold(f64::MAX, f64::min)
+    };
+    (0..3).map(extent).fold(0.0, f64::hypot)
+}
 
 /// Identical antennas at given positions; isotropic and vertically polarised unless told otherwise.
 ///
@@ -35,11 +50,7 @@ impl IdealArray {
     /// At `positions` (x, y, z) within ±10⁴ wavelengths, facing +x.
     pub fn new(positions: &[[f64; 3]]) -> Result<Self> {
         check::antennas(positions.len(), 1)?;
-        check::each(
-            "an element's position in wavelengths",
-            positions.as_flattened(),
-            |name, x| check::within(name, x, -MAX_COORDINATE, MAX_COORDINATE),
-        )?;
+        check_positions(positions)?;
         Ok(Self {
             positions: positions.to_vec(),
             boresights: vec![0.0; positions.len()],
@@ -100,11 +111,7 @@ impl ArrayResponse for IdealArray {
 
     /// The diagonal of the box around the positions.
     fn aperture(&self) -> f64 {
-        let extent = |axis: usize| {
-            let coordinates = self.positions.iter().map(|position| position[axis]);
-            coordinates.clone().fold(f64::MIN, f64::max) - coordinates.fold(f64::MAX, f64::min)
-        };
-        (0..3).map(extent).fold(0.0, f64::hypot)
+        diagonal(&self.positions)
     }
 
     fn phase_centres(&self) -> Option<Vec<[f64; 3]>> {

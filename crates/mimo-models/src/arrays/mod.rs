@@ -1,5 +1,7 @@
 //! Antenna arrays. Lengths are in wavelengths of the carrier.
 
+mod beam;
+mod calibrated;
 mod coupling;
 mod direction;
 mod element;
@@ -7,8 +9,11 @@ mod ideal;
 mod measured;
 mod pose;
 mod response;
+mod turntable;
 mod wavefront;
 
+pub use beam::GaussianBeam;
+pub(crate) use calibrated::Calibrated;
 pub use coupling::{Coupled, dipole_coupling};
 pub use direction::Direction;
 pub use element::Element;
@@ -20,4 +25,5 @@ pub(crate) use response::{
     HORIZONTAL, POLARISATION_PAIRS, POLARISATIONS, VERTICAL, correlation_over, horizon_rays,
     responses,
 };
+pub use turntable::Turntable;
 pub use wavefront::{ArrayModel, lead};

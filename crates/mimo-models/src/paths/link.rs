@@ -6,7 +6,7 @@ use fadekit_core_math::linalg::dot;
 use fadekit_core_math::{Complex64, Mat, MatRef, Result, check};
 
 use super::Path;
-use crate::arrays::{HORIZONTAL, VERTICAL};
+use crate::arrays::{Calibrated, HORIZONTAL, VERTICAL};
 use crate::{ArrayResponse, Direction, Field, IdealArray, Visitor};
 
 /// In wavelengths a second, which is a Doppler shift in Hz; far above any real one.
@@ -74,6 +74,22 @@ impl Link {
             check::within("a velocity in wavelengths a second", v, -MAX_VELOCITY, MAX_VELOCITY)?;
         }
         Ok(Self { rx_velocity, tx_velocity, wavelength: Some(wavelength), ..self })
+    }
+
+    /// With each element's response multiplied by its own factor, of a modulus up to 10¹⁵: the gain and
+    /// phase errors of the hardware behind the `rx` and the `tx` antennas.
+    ///
+    /// ```
+    /// use fadekit_mimo_models::{Link, Sounder};
+    ///
+    /// let link = Link::half_wave(2, 1)?.with_calibration(&[1.0.into(), 0.9.into()], &[1.0.into()])?;
+    /// assert_eq!(Sounder::new(link, &[0.0])?.arrays()[0].steering(&[0.0])?[(1, 0)].re, 0.9);
+    /// # Ok::<(), fadekit_core_math::Error>(())
+    /// ```
+    pub fn with_calibration(self, rx: &[Complex64], tx: &[Complex64]) -> Result<Self> {
+        let rx = Arc::new(Calibrated::new(self.rx, rx)?);
+        let tx = Arc::new(Calibrated::new(self.tx, tx)?);
+        Ok(Self { rx, tx, ..self })
     }
 
     /// (n_rx, n_tx).

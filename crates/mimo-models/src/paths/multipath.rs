@@ -1,7 +1,5 @@
 //! A list of paths, and its responses.
 
-use std::f64::consts::TAU;
-
 use fadekit_core_math::{Complex64, MatrixBatch, Result, check, parallel};
 use fadekit_propagation::small_scale::fractional_delay;
 
@@ -136,10 +134,7 @@ impl Multipath {
         parallel::map_chunks(&mut entries, TIMES_PER_TASK * per_time, |task, out| {
             let mut synthesiser = Synthesiser::new(link.size(), points, &weigh);
             for (out, time) in out.chunks_exact_mut(per_time).zip(&times[task * TIMES_PER_TASK..]) {
-                let paths = self
-                    .0
-                    .iter()
-                    .map(|path| path.scaled(Complex64::cis(TAU * path.doppler * time)));
+                let paths = self.0.iter().map(|path| path.after(*time));
                 synthesiser.add(out, |visit| link.visit(paths, visit));
             }
         });

@@ -1,5 +1,7 @@
 //! One propagation path.
 
+use std::f64::consts::TAU;
+
 use fadekit_core_math::{Complex64, Stream};
 
 use crate::Direction;
@@ -30,6 +32,10 @@ pub struct Path {
     /// The same from the transmit array's origin.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
     pub tx_distance: Option<f64>,
+    /// Whether it runs straight from one array to the other, over `rx_distance`. The spherical model then
+    /// takes the distance of each pair of elements, which does not split into a factor for each end.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "std::ops::Not::not"))]
+    pub is_line_of_sight: bool,
 }
 
 impl Path {
@@ -44,6 +50,7 @@ impl Path {
             doppler: 0.0,
             rx_distance: None,
             tx_distance: None,
+            is_line_of_sight: false,
         }
     }
 
@@ -55,6 +62,11 @@ impl Path {
     /// The same path with this Doppler shift.
     pub fn with_doppler(self, doppler: f64) -> Self {
         Self { doppler, ..self }
+    }
+
+    /// The same path `time` seconds later, when its Doppler shift has turned its phase.
+    pub fn after(self, time: f64) -> Self {
+        self.scaled(Complex64::cis(TAU * self.doppler * time))
     }
 
     /// ‖A‖²/2, which is |α|² for a path that keeps its polarisation.

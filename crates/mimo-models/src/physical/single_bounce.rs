@@ -67,6 +67,7 @@ pub struct SingleBounce {
 }
 
 /// The straight line from one place to another.
+#[derive(Clone, Copy)]
 struct Leg {
     direction: Direction,
     length: f64,
@@ -148,28 +149,41 @@ impl SingleBounce {
         let rx = self.place(End::Rx, self.rx_start, time);
         let tx = self.place(End::Tx, self.tx_start, time);
         let direct = self.leg(tx, rx);
-        let path = move |amplitude: f64, length: f64, arrival, departure| {
+        let path = move |amplitude: f64, length: f64, back: &Leg, out: &Leg| {
             let gain = Complex64::from_polar(amplitude, -TAU * (length / self.wavelength).fract());
             let delay = (length - direct.length).max(0.0) / SPEED_OF_LIGHT;
-            self.link.moving(Path::new(gain, arrival, departure).with_delay(delay))
+            let path = Path::new(gain, back.direction, out.direction).with_delay(delay);
+            self.link.moving(Path {
+                rx_distance: Some(back.length),
+                tx_distance: Some(out.length),
+                ..path
+            })
         };
         let bounce = move |scatterer: &Scatterer| {
             let out = self.leg(tx, scatterer.position);
             let back = self.leg(rx, scatterer.position);
             let amplitude =
                 self.scattered_scale * scatterer.strength.sqrt() / (out.length * back.length);
-            path(amplitude, out.length + back.length, back.direction, out.direction)
+            path(amplitude, out.length + back.length, &back, &out)
         };
         let line_of_sight = (self.direct_scale > 0.0).then(|| {
-            let arrival = self.leg(rx, tx).direction;
-            path(self.direct_scale / direct.length, direct.length, arrival, direct.direction)
+            let amplitude = self.direct_scale / direct.length;
+            let path = path(amplitude, direct.length, &self.leg(rx, tx), &direct);
+            Path { is_line_of_sight: true, ..path }
         });
         self.scatterers.iter().map(bounce).chain(line_of_sight)
     }
 
-    /// The paths at a finite `time`, with the phases of their lengths alone. The direct path comes last.
+    /// The paths at a finite `time`, with their distances and the phases of their lengths alone. The direct
+    /// path comes last.
     pub fn paths_at(&self, time: f64) -> Result<Multipath> {
         Multipath::new(self.paths(check::finite("the time", time)?).collect())
+    }
+
+    /// Likewise with the phases of one draw, which the same `stream` gives at any `time`.
+    pub fn draw_paths_at(&self, time: f64, stream: &mut Stream) -> Result<Multipath> {
+        let paths = self.paths(check::finite("the time", time)?).zip(self.turns(stream));
+        Multipath::new(paths.map(|(path, turn)| path.scaled(turn)).collect())
     }
 
     /// R_H at time zero.

@@ -6,6 +6,7 @@ mod densities;
 mod evolution;
 mod own_models;
 mod paths;
+mod patterns;
 mod wavefronts;
 
 use fadekit_mimo_models::*;
