@@ -38,6 +38,7 @@
 //! | `ndarray`, `nalgebra` | no | conversions of matrices, and [`Data`] from an `ndarray` view |
 //! | `serde` | no | serialisation of the plain data of the crates below |
 
+mod array_model;
 mod choice;
 mod dimensions;
 mod doppler;
@@ -98,6 +99,9 @@ pub mod options {
     //! Begin with `default()` and set what you need, since later releases add fields. For the same
     //! reason, serialised options may leave any field out; an unknown one is refused.
 
+    pub use fadekit_mimo_models::ArrayModel;
+
+    pub use crate::array_model::ArrayModelChoice;
     pub use crate::choice::Choice;
     pub use crate::doppler::Spectrum;
     pub use crate::input::{ArrayOptions, Chip, Decimal, TableOptions};

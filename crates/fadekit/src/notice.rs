@@ -209,6 +209,14 @@ pub enum NoticeCode {
     WrappedDelays,
     /// Noise may have been counted as signal in a spread.
     NoiseInSpread,
+    /// A pattern table is too coarse or too noisy to be interpolated well.
+    CoarsePattern,
+    /// The stated positions of an array's elements are not those that its pattern table shows.
+    PositionsDiffer,
+    /// A horn is turned in steps that are far wider than its beam.
+    CoarseScan,
+    /// Paths have distances, but were taken as plane waves.
+    UnusedDistances,
     /// An array cannot tell some azimuths apart.
     GratingLobes,
     /// The switching of antennas may turn a Doppler shift into an angle.

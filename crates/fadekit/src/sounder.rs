@@ -13,7 +13,7 @@ use crate::input::TableOptions;
 use crate::job::{Job, Origin};
 use crate::notice::Notice;
 use crate::plausible::{self, Frequency};
-use crate::stored::{self, ArraySpec, Folder, Tables};
+use crate::stored::{self, ArraySpec, Calibration, Folder, Tables};
 
 /// More tones than any sounder has, and few enough to list.
 pub(crate) const MAX_TONES: usize = 1 << 24;
@@ -43,6 +43,7 @@ struct Times {
 #[serde(deny_unknown_fields)]
 struct Keys {
     carrier_hz: f64,
+    calibration_file: Option<PathBuf>,
     frequencies: Frequencies,
     #[serde(default)]
     timing: Times,
@@ -69,6 +70,7 @@ pub struct SounderFile {
     keys: Keys,
     response: Option<Vec<Complex64>>,
     link: Link,
+    calibration: Option<Calibration>,
     pub(crate) origin: Origin,
 }
 
@@ -102,7 +104,12 @@ impl SounderFile {
             }
             None => None,
         };
-        Ok(Self { path: path.into(), table, keys, response, link, origin: Origin::default() })
+        let calibration = match &keys.calibration_file {
+            Some(file) => Some(Calibration::read(file, link.shape(), &mut folder)?),
+            None => None,
+        };
+        let origin = Origin::default();
+        Ok(Self { path: path.into(), table, keys, response, link, calibration, origin })
     }
 
     /// The file that it was read from.
@@ -115,7 +122,7 @@ impl SounderFile {
         &self.origin.notices
     }
 
-    /// Its two arrays.
+    /// Its two arrays, without the errors of any `calibration_file`. A [sounder](Self::sounder) has those.
     pub fn link(&self) -> &Link {
         &self.link
     }
@@ -174,11 +181,28 @@ impl SounderFile {
         );
         let timing = Timing::new(cycles, timing.cycle_s.unwrap_or(0.0))
             .with_switches(timing.rx_switch_s, timing.tx_switch_s);
-        let sounder = Sounder::new(self.link.clone(), &offsets).within(&name)?;
+        let link = match &self.calibration {
+            Some(errors) => self.link.clone().with_calibration(&errors.rx, &errors.tx)?,
+            None => self.link.clone(),
+        };
+        let sounder = Sounder::new(link, &offsets).within(&name)?;
         let sounder = sounder.with_timing(timing).within(&name)?;
         let sounder = sounder.with_carrier(self.keys.carrier_hz).within(&name)?;
         let Some(response) = &self.response else { return Ok(sounder) };
         sounder.with_response(&Vec::from_iter(kept.iter().map(|&k| response[k]))).within(&name)
+    }
+
+    /// The errors that its `calibration_file` states.
+    pub(crate) fn calibration(&self) -> Option<&Calibration> {
+        self.calibration.as_ref()
+    }
+
+    /// The text of a `calibration_file` with its own errors times these further factors on the
+    /// elements, so that it can take the place of the old one.
+    #[allow(dead_code)]
+    pub(crate) fn calibration_csv(&self, rx: &[Complex64], tx: &[Complex64]) -> String {
+        let perfect = || Calibration::perfect(self.link.shape());
+        self.calibration.clone().unwrap_or_else(perfect).csv_with(rx, tx)
     }
 
     /// Refuses an axis of the data whose `length` is not what the file states.
@@ -208,5 +232,29 @@ impl SounderFile {
         arrays.retain(|key, _| ["carrier_hz", "rx", "tx"].contains(&key));
         arrays.entry("tx").or_insert(1.into());
         arrays
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_saved_calibration_replaces_the_old_one() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("sounder.toml");
+        let table = folder.path().join("errors.csv");
+        let keys = "format = 1\ncarrier_hz = 5e9\nrx = 3\ncalibration_file = 'errors.csv'";
+        std::fs::write(&path, format!("{keys}\nfrequencies.spacing_hz = 1e6")).unwrap();
+        std::fs::write(&table, "end,element,gain_db,phase_deg\nrx,1,20,90\n").unwrap();
+
+        let further = [Complex64::new(0.6, -0.7), Complex64::new(0.0, 0.2), Complex64::ZERO];
+        let text = SounderFile::load(&path).unwrap().calibration_csv(&further, &[]);
+        std::fs::write(&table, text).unwrap();
+        let sounder = SounderFile::load(&path).unwrap().sounder(1, 1).unwrap();
+        let broadside = sounder.arrays()[0].steering(&[0.0]).unwrap();
+        for (m, expected) in [further[0], Complex64::from(-2.0), further[2]].iter().enumerate() {
+            assert!((broadside[(m, 0)] - expected).norm() < 1e-6);
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Runs the program as a user does.
 
 mod array_files;
+mod array_models;
 mod blemishes;
 mod captures;
 mod channels;
@@ -23,6 +24,7 @@ mod path_reports;
 mod ray_tracers;
 mod responses;
 mod small_scale;
+mod sounder_hardware;
 mod sounding;
 mod stored;
 mod support;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fadekit_core_math::{Complex64, Mat, RandomMatrix};
 use fadekit_mimo_models::WidebandModel;
 
+use super::rays::Rays;
 use crate::error::{Result, bail};
 
 #[derive(Clone)]
@@ -39,6 +40,8 @@ pub struct Built {
     pub structure: Structure,
     /// Whether the keys give it a line of sight or another mean.
     pub has_mean: bool,
+    /// If it is made of paths.
+    pub rays: Option<Rays>,
 }
 
 impl Built {
@@ -51,11 +54,15 @@ impl Built {
     }
 
     fn new(channel: Channel) -> Self {
-        Self { channel, structure: Structure::Unknown, has_mean: false }
+        Self { channel, structure: Structure::Unknown, has_mean: false, rays: None }
     }
 
     pub fn with_structure(self, structure: Structure) -> Self {
         Self { structure, ..self }
+    }
+
+    pub fn with_rays(self, rays: Rays) -> Self {
+        Self { rays: Some(rays), ..self }
     }
 
     /// For a wrapper, which would drop a wideband model's own delays and motion.

@@ -10,7 +10,7 @@ use fadekit_core_math::{
     Complex64, Draws, GaussianForm, Mat, MatrixBatch, RandomMatrix, Stream, check,
 };
 use fadekit_io::OutputFile;
-use fadekit_mimo_models::{Broadband, Link, WidebandModel};
+use fadekit_mimo_models::{ArrayModel, Broadband, Link, WidebandModel};
 use fadekit_propagation::small_scale::doppler::Jakes;
 use toml::Table;
 
@@ -20,9 +20,10 @@ use super::kind::Builder;
 use super::kinds::REGISTRY;
 use super::named::{self, Source};
 use super::parameters::ModelParameters;
+use super::rays::{Distances, Rays};
 use crate::error::{Context, Result, ensure_usage, usage};
 use crate::job::{Job, Origin, refuse_overwriting};
-use crate::notice::Notice;
+use crate::notice::{Notice, NoticeCode};
 use crate::sounder::SounderFile;
 use crate::stored::{self, Folder, Tables};
 
@@ -233,9 +234,30 @@ impl Model {
 
     /// Lets a `job` take it: with its files and notices, and only if its size is one.
     pub(crate) fn enter(&self, job: &mut Job) -> Result<()> {
+        self.enter_under(ArrayModel::Narrowband, job)
+    }
+
+    /// Likewise for a job that offers another `array_model`.
+    pub(crate) fn enter_under(&self, array_model: ArrayModel, job: &mut Job) -> Result<()> {
         let (rx, tx) = self.shape();
         check::antennas(rx, tx).within(&self.name)?;
-        job.adopt(&self.origin)
+        job.adopt(&self.origin)?;
+        let lists_distances = self.rays().is_some_and(|rays| rays.distances == Distances::Listed);
+        if lists_distances && array_model != ArrayModel::Spherical {
+            let message = format!(
+                "{}: its paths have distances, but were taken as plane waves, which a large array \
+                 can tell apart; generate channel and generate sounding use them with \
+                 --array-model spherical",
+                self.name
+            );
+            job.notice(NoticeCode::UnusedDistances, message);
+        }
+        Ok(())
+    }
+
+    /// Its paths, if it is made of them.
+    pub(crate) fn rays(&self) -> Option<&Rays> {
+        self.built.rays.as_ref()
     }
 
     fn matrix(&self) -> &dyn RandomMatrix {

@@ -10,6 +10,7 @@ mod kind;
 mod kinds;
 mod named;
 mod parameters;
+mod rays;
 
 pub use built::Structure;
 pub use channel_model::Model;
@@ -17,3 +18,4 @@ pub use kind::{Fit, Saved};
 pub use kinds::clusters::describe_clusters;
 pub use kinds::{fit_kinds, fitted_kinds};
 pub use parameters::{CorrelationLevel, ModelParameters};
+pub use rays::{Distances, Rays};

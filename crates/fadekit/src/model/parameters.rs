@@ -10,6 +10,9 @@ use crate::error::{Result, ensure_usage, usage};
 use crate::input::TableOptions;
 use crate::require;
 
+/// What a named model has for a carrier: at a wavelength of one metre, a speed is its Doppler shift.
+pub(super) const STAND_IN_CARRIER_HZ: f64 = SPEED_OF_LIGHT;
+
 pub const MAX_SCATTERERS: usize = 4096;
 /// Below the libraries' limit, which they state in seconds, also for a profile's last tap.
 const MAX_DELAY_NS: f64 = 1e16;
@@ -126,11 +129,10 @@ impl ModelParameters {
 
     /// A model of this `kind` on half-wave linear arrays, whose receiver moves along +x.
     pub(super) fn take_arrays(&mut self, kind: &str) -> Description {
-        // At a wavelength of one metre, a speed is its Doppler shift.
         let speed = self.doppler_hz.take().unwrap_or(0.0);
         let rx = Description::default()
             .with_count("elements", self.rx.unwrap_or(1))
             .with("velocity_m_per_s", vec![speed, 0.0, 0.0]);
-        self.sized(kind).with("rx", rx).with("carrier_hz", SPEED_OF_LIGHT)
+        self.sized(kind).with("rx", rx).with("carrier_hz", STAND_IN_CARRIER_HZ)
     }
 }

@@ -1,6 +1,7 @@
 //! The `[rx]` and `[tx]` tables of stored files.
 
 use std::f64::consts::PI;
+use std::mem::take;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -13,8 +14,9 @@ use toml::Value;
 
 use super::document::convert;
 use super::folder::Folder;
+use super::horn::{Beam, HORN_KEYS, Scan};
 use super::matrix::ComplexMatrix;
-use super::tables;
+use super::patterns::PatternTable;
 use crate::error::{Context, Error, Result, bail, ensure, fault};
 use crate::input::TableOptions;
 use crate::require::first_given;
@@ -30,6 +32,7 @@ enum Kind {
     Ura,
     Positions,
     Measured,
+    RotatingHorn,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
@@ -59,6 +62,10 @@ struct Geometry {
     dipole_load_ohm: Option<f64>,
     file: Option<PathBuf>,
     table: Option<TableOptions>,
+    #[serde(skip)]
+    scan: Scan,
+    #[serde(skip)]
+    beam: Beam,
 }
 
 /// The keys that any array may have.
@@ -90,8 +97,10 @@ impl TryFrom<Value> for ArraySpec {
     fn try_from(value: Value) -> Result<Self> {
         let Value::Table(mut table) = value else { return Ok(Self::linear(convert(value)?)) };
         let mount = convert(table.clone())?;
-        table.retain(|key, _| !MOUNT_KEYS.contains(&key));
-        Ok(Self { mount, geometry: convert(table)? })
+        let scan = convert(table.clone())?;
+        let beam = convert(table.clone())?;
+        table.retain(|key, _| !MOUNT_KEYS.contains(&key) && !HORN_KEYS.contains(&key));
+        Ok(Self { mount, geometry: Geometry { scan, beam, ..convert(table)? } })
     }
 }
 
@@ -127,11 +136,8 @@ impl Geometry {
         folder: &mut Folder<'_>,
     ) -> Result<Arc<dyn ArrayResponse>> {
         let array = match kind {
-            Kind::Measured => {
-                let file = take_needed(&mut self.file, "file")?;
-                let options = self.table.take().unwrap_or_default();
-                return Ok(Arc::new(tables::pattern(&file, &options, folder)?));
-            }
+            Kind::Measured => return self.take_measured(carrier_hz, folder),
+            Kind::RotatingHorn => return self.take_horn(carrier_hz, folder),
             Kind::Ula => {
                 let elements = take_needed(&mut self.elements, "elements")?;
                 IdealArray::linear(elements, self.take_spacing(carrier_hz)?)?
@@ -147,6 +153,44 @@ impl Geometry {
         self.take_elements(array)
     }
 
+    fn take_measured(
+        &mut self,
+        carrier_hz: Option<f64>,
+        folder: &mut Folder<'_>,
+    ) -> Result<Arc<dyn ArrayResponse>> {
+        let file = take_needed(&mut self.file, "file")?;
+        let mut table = PatternTable::read(&file, &self.table.take().unwrap_or_default(), folder)?;
+        if self.positions_wavelengths.is_some() || self.positions_m.is_some() {
+            table = table.placed(&self.take_positions(carrier_hz)?, folder.job)?;
+        }
+        // A single antenna only weighs the paths, and shows no directions.
+        if table.array.elements() > 1 {
+            table.check_steps(folder.job);
+        }
+        Ok(Arc::new(table.array))
+    }
+
+    fn take_horn(
+        &mut self,
+        carrier_hz: Option<f64>,
+        folder: &mut Folder<'_>,
+    ) -> Result<Arc<dyn ArrayResponse>> {
+        let radius = self.take_radius(carrier_hz)?.unwrap_or(0.0);
+        let file = self.file.take();
+        let options = self.table.take_if(|_| file.is_some()).unwrap_or_default();
+        let pattern = file.as_deref().map(|file| (file, &options));
+        take(&mut self.scan).build(&take(&mut self.beam), pattern, radius, folder)
+    }
+
+    fn take_radius(&mut self, carrier_hz: Option<f64>) -> Result<Option<f64>> {
+        length("radius", self.radius_wavelengths.take(), self.radius_m.take(), carrier_hz)
+    }
+
+    /// The first key that building has not taken out.
+    fn first_left(&self) -> Option<String> {
+        first_given(self).or(first_given(&self.scan)).or(first_given(&self.beam))
+    }
+
     fn take_spacing(&mut self, carrier_hz: Option<f64>) -> Result<f64> {
         let wavelengths = self.spacing_wavelengths.take();
         Ok(length("spacing", wavelengths, self.spacing_m.take(), carrier_hz)?.unwrap_or(HALF_WAVE))
@@ -154,8 +198,7 @@ impl Geometry {
 
     fn take_circle(&mut self, carrier_hz: Option<f64>) -> Result<IdealArray> {
         let elements = take_needed(&mut self.elements, "elements")?;
-        let wavelengths = self.radius_wavelengths.take();
-        let radius = match length("radius", wavelengths, self.radius_m.take(), carrier_hz)? {
+        let radius = match self.take_radius(carrier_hz)? {
             Some(radius) => radius,
             // The spacing is the chord between neighbours.
             None => self.take_spacing(carrier_hz)? / (2.0 * (PI / elements.max(2) as f64).sin()),
@@ -207,7 +250,7 @@ impl ArraySpec {
     ) -> Result<Arc<dyn ArrayResponse>> {
         let Self { mount, mut geometry } = self.clone();
         let mut array = geometry.take_array(mount.kind, carrier_hz, folder)?;
-        if let Some(key) = first_given(&geometry) {
+        if let Some(key) = geometry.first_left() {
             bail!("`{key}` does not go with this kind of array");
         }
         if let Some(ComplexMatrix(coupling)) = &mount.coupling {

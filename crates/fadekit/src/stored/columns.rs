@@ -8,7 +8,9 @@ use fadekit_mimo_models::Direction;
 
 use super::folder::Folder;
 use crate::error::{Context, Result, bail, ensure, fault};
-use crate::input::{TableOptions, UserTable, count_rows, doubts_of_radians, labels, name_lines};
+use crate::input::{
+    TableOptions, UserTable, count_rows, doubts_of_radians, labels, metres_in_unit, name_lines,
+};
 use crate::notice::{Notice, NoticeCode};
 use crate::text::quote;
 use crate::units::DEGREE;
@@ -158,6 +160,38 @@ impl Columns {
         } else {
             Ok(vec![default; self.table.rows()])
         }
+    }
+
+    /// The text of each cell.
+    pub fn texts(&mut self, name: &str) -> Result<Vec<String>> {
+        let number = self.table.column_number(name)?;
+        self.read.push(self.table.names()[number - 1].into());
+        Ok(self.table.texts(name)?.into_iter().map(String::from).collect())
+    }
+
+    /// In metres, or `None` for a plane wave: where the cell is empty, NaN or infinite, or there is
+    /// no such column with a unit.
+    pub fn distances(&mut self, name: &str) -> Result<Vec<Option<f64>>> {
+        const PLANE_WAVE: [&str; 12] =
+            ["", "nan", "inf", "+inf", "infinity", "∞", "na", "n/a", "#n/a", "null", "none", "-"];
+        let column = self.has(name).then(|| self.table.column(name)).transpose()?;
+        let Some(column) = column.filter(|column| column.unit.is_some()) else {
+            return Ok(vec![None; self.table.rows()]);
+        };
+        let metres = metres_in_unit(&column)?;
+        let texts = self.texts(name)?;
+        let is_wrong = |&row: &usize| match column.values[row] {
+            Some(distance) => distance <= 0.0,
+            None => !PLANE_WAVE.iter().any(|mark| mark.eq_ignore_ascii_case(&texts[row])),
+        };
+        let wrong = Vec::from_iter((0..texts.len()).filter(is_wrong));
+        ensure!(
+            wrong.is_empty(),
+            "the column '{name}' has no positive distance on {}; for a plane wave, leave the cell \
+             empty or write inf",
+            name_lines(&self.table, &wrong)
+        );
+        Ok(column.values.into_iter().map(|value| Some(value? * metres)).collect())
     }
 
     /// From `name_re` and `name_im`, from complex numbers under `name`, or from a modulus or a level

@@ -1,11 +1,11 @@
-//! Lists of paths, antenna patterns and system responses in users' tables.
+//! Lists of paths and system responses in users' tables.
 
 use std::f64::consts::TAU;
 use std::path::Path as FilePath;
 
 use fadekit_core_math::{Complex64, check};
 use fadekit_io::{Table, TableFormat};
-use fadekit_mimo_models::{MeasuredArray, Multipath, Path, PatternSample};
+use fadekit_mimo_models::{Multipath, Path};
 use indexmap::IndexSet;
 
 use super::columns::{Columns, DELAY, Gains, PLAIN, SHIFT};
@@ -144,6 +144,8 @@ fn all_paths(columns: &mut Columns) -> Result<(Vec<Path>, bool)> {
     let arrivals = columns.directions("aoa", "zoa")?;
     let delays = columns.optional("delay", DELAY, 0.0)?;
     let shifts = columns.optional("doppler", SHIFT, 0.0)?;
+    let rx_distances = columns.distances("rx_distance")?;
+    let tx_distances = columns.distances("tx_distance")?;
     let scalar = match columns.gains("gain", "phase")? {
         None => columns.gains("power", "phase")?,
         given => given,
@@ -154,7 +156,9 @@ fn all_paths(columns: &mut Columns) -> Result<(Vec<Path>, bool)> {
     );
     let path = |row: usize| {
         let gain = scalar.as_ref().map_or(Complex64::ZERO, |gains| gains.values[row]);
-        let path = Path::new(gain, arrivals[row], departures[row]);
+        let mut path = Path::new(gain, arrivals[row], departures[row]);
+        path.rx_distance = rx_distances[row];
+        path.tx_distance = tx_distances[row];
         path.with_delay(delays[row]).with_doppler(shifts[row])
     };
     let mut paths = Vec::from_iter((0..delays.len()).map(path));
@@ -174,40 +178,9 @@ fn all_paths(columns: &mut Columns) -> Result<(Vec<Path>, bool)> {
     Ok((paths, with_phases[0]))
 }
 
-fn plain_gains(columns: &mut Columns) -> Result<Gains> {
+pub(super) fn plain_gains(columns: &mut Columns) -> Result<Gains> {
     let gains = columns.gains("gain", "phase")?;
     gains.ok_or_else(|| fault("there is no column gain, gain_db or gain_re"))
-}
-
-pub fn pattern(
-    name: &FilePath,
-    options: &TableOptions,
-    folder: &mut Folder<'_>,
-) -> Result<MeasuredArray> {
-    Columns::read(name, options, folder, |columns| {
-        let directions = columns.directions("azimuth", "zenith")?;
-        let elements = columns.optional("element", PLAIN, 0.0)?;
-        let first = elements.iter().copied().fold(1.0, f64::min);
-        ensure!(
-            first >= 0.0 && elements.iter().all(|element| element.fract() == 0.0),
-            "elements are whole numbers from 0 or from 1"
-        );
-        let vertical = plain_gains(columns)?;
-        let horizontal = columns.gains("gain_h", "phase_h")?;
-        let has_phases =
-            vertical.has_phases && horizontal.as_ref().is_none_or(|gains| gains.has_phases);
-        ensure!(
-            has_phases || elements.iter().all(|&element| element == first),
-            "the gains of several elements need their phases (phase, phase_h), \
-             or all would stand at one point"
-        );
-        let sample = |row: usize| {
-            let horizontal = horizontal.as_ref().map_or(Complex64::ZERO, |gains| gains.values[row]);
-            let element = (elements[row] - first) as usize;
-            PatternSample::new(element, directions[row], [vertical.values[row], horizontal])
-        };
-        Ok(MeasuredArray::new(&Vec::from_iter((0..elements.len()).map(sample)))?)
-    })
 }
 
 /// A sounder's factor on each tone.

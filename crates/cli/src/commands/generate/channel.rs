@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use fadekit::options::GenerateChannelOptions;
 
+use super::flags::WavefrontFlags;
 use crate::common::Common;
 use crate::failure::Result;
 use crate::flags::values::{number, whole};
@@ -30,6 +31,8 @@ pub struct Channel {
     #[arg(long, value_name = "COUNT", value_parser = whole)]
     times: Option<u64>,
     #[command(flatten)]
+    wavefronts: WavefrontFlags,
+    #[command(flatten)]
     model: ModelFlags,
     #[command(flatten)]
     draws: DrawFlags,
@@ -45,6 +48,8 @@ impl Channel {
         options.tones = self.tones;
         options.time_step_s = self.time_step_s;
         options.times = self.times;
+        options.array_model = self.wavefronts.array_model;
+        options.spreading_loss = self.wavefronts.spreading_loss;
         options.reporting = common.reporting();
         common.show(fadekit::generate_channel(&self.model.model()?, self.output, &options))
     }

@@ -2,6 +2,7 @@
 
 mod channel;
 mod fading;
+mod flags;
 mod shadowing;
 mod sounding;
 

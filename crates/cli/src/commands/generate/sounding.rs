@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use fadekit::SounderFile;
 use fadekit::options::GenerateSoundingOptions;
 
+use super::flags::WavefrontFlags;
 use crate::common::Common;
 use crate::failure::Result;
 use crate::flags::ModelFlags;
@@ -39,6 +40,8 @@ pub struct Sounding {
     #[arg(long, value_name = "DB", value_parser = number, allow_hyphen_values = true)]
     snr_db: Option<f64>,
     #[command(flatten)]
+    wavefronts: WavefrontFlags,
+    #[command(flatten)]
     model: ModelFlags,
 }
 
@@ -51,6 +54,8 @@ impl Sounding {
         options.tones = self.tones;
         options.cycles = self.cycles;
         options.snr_db = self.snr_db;
+        options.array_model = self.wavefronts.array_model;
+        options.spreading_loss = self.wavefronts.spreading_loss;
         options.reporting = common.reporting();
         let sounder = SounderFile::load(self.sounder)?;
         let model = self.model.model_on(&sounder)?;

@@ -4,9 +4,12 @@ use std::path::Path;
 
 use fadekit_core_math::{Draws, MatrixBatch, RandomMatrix, Stream};
 use fadekit_io::ArrayWriter;
+use fadekit_mimo_models::{ArrayModel, Sounder};
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Result, usage};
+use super::wavefronts::{Recorder, Wavefronts};
+use crate::choice::Choice;
+use crate::error::{Context, Result, usage};
 use crate::job::Job;
 use crate::model::Model;
 use crate::notice::NoticeCode;
@@ -36,6 +39,11 @@ pub struct GenerateChannelOptions {
     pub time_step_s: Option<f64>,
     /// Its length.
     pub times: Option<u64>,
+    /// How the arrays see each path; by default the narrowband model. The others need a model that
+    /// is made of paths, and its carrier.
+    pub array_model: ArrayModel,
+    /// Under the spherical model, let each element's amplitude fall with its own distance.
+    pub spreading_loss: bool,
     /// How to report.
     pub reporting: Reporting,
 }
@@ -86,7 +94,16 @@ pub fn generate_channel(
 }
 
 impl GenerateChannelOptions {
+    fn wavefronts(&self) -> Wavefronts {
+        Wavefronts { array_model: self.array_model, spreading_loss: self.spreading_loss }
+    }
+
     fn check(&self) -> Result<()> {
+        self.wavefronts().check()?;
+        require::needs(
+            ("--array-model wideband", self.array_model == ArrayModel::Wideband),
+            ("--bandwidth-hz", self.bandwidth_hz.is_some()),
+        )?;
         require::at_least_one("--draws", self.draws)?;
         require::positive("--bandwidth-hz", self.bandwidth_hz)?;
         require::count("--tones", self.tones, 1..=MAX_TONES)?;
@@ -109,7 +126,7 @@ fn run(
     options: &GenerateChannelOptions,
     job: &mut Job,
 ) -> Result<GeneratedChannel> {
-    model.enter(job)?;
+    model.enter_under(options.array_model, job)?;
     plausible::frequency(Frequency::Bandwidth, options.bandwidth_hz, job);
     let (rx, tx) = model.shape();
     let count = options.draws.unwrap_or(if options.times.is_some() { 1 } else { 1000 });
@@ -118,6 +135,7 @@ fn run(
     let spacing = options.bandwidth_hz.map(|band| band / tones as f64);
     let offset = |k: usize| (k as f64 - (tones / 2) as f64) * spacing.unwrap_or(0.0);
     let offsets = Vec::from_iter((0..tones).map(offset));
+    let recorder = recorder(model, &offsets, options, job)?;
 
     let lengths = [
         ("sample", Some(count as usize)),
@@ -137,7 +155,18 @@ fn run(
         writer.write_matrices(&block)
     };
     let mut stands_still = options.times > Some(1);
-    if let (Some(step), Some(times)) = (options.time_step_s, options.times) {
+    if let Some(recorder) = recorder {
+        for draw in draws.start..draws.start + count {
+            let first = recorder.record(draw, 0.0)?;
+            write(first.clone())?;
+            for time in 1..options.times.unwrap_or(1) {
+                let response =
+                    recorder.record(draw, time as f64 * options.time_step_s.unwrap_or(0.0))?;
+                stands_still = stands_still && response == first;
+                write(response)?;
+            }
+        }
+    } else if let (Some(step), Some(times)) = (options.time_step_s, options.times) {
         let model = model.wideband()?;
         for draw in draws.start..draws.start + count {
             let mut stream = Stream::new(draws.seed, draw);
@@ -172,6 +201,28 @@ fn run(
     job.report.note(format!("Wrote {} ({}) to {output}.", shape_text(&shape), axes.join(", ")));
     let Draws { seed, start, .. } = draws;
     Ok(GeneratedChannel { output, shape, axes, seed, start, tone_spacing_hz: spacing })
+}
+
+/// What makes the responses at these `offsets` from the paths, unless the array model is the
+/// narrowband one.
+fn recorder(
+    model: &Model,
+    offsets: &[f64],
+    options: &GenerateChannelOptions,
+    job: &mut Job,
+) -> Result<Option<Recorder>> {
+    let Some(rays) = options.wavefronts().rays(model, job)? else { return Ok(None) };
+    let Some(carrier_hz) = rays.carrier_hz else {
+        return Err(usage(format!(
+            "--array-model {} needs the carrier frequency, which {} does not state; give \
+             `carrier_hz` in a model file. For a table of paths --carrier-hz serves too, but it \
+             also adds −2π·f·delay to the phases",
+            options.array_model.name(),
+            model.name()
+        )));
+    };
+    let sounder = Sounder::new(rays.link.clone(), offsets)?.with_carrier(carrier_hz)?;
+    options.wavefronts().recorder(rays, sounder, options.seed).within(model.name()).map(Some)
 }
 
 /// The `draws`, of so many `entries` each, in the blocks that are drawn and written at a time.

@@ -4,3 +4,4 @@ pub mod channel;
 pub mod fading;
 pub mod shadowing;
 pub mod sounding;
+mod wavefronts;

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use fadekit_core_math::{Complex64, MatrixBatch, Stream, db_to_power};
 use fadekit_io::ArrayWriter;
-use fadekit_mimo_models::Sounder;
+use fadekit_mimo_models::{ArrayModel, Sounder};
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Result, usage};
+use super::wavefronts::Wavefronts;
+use crate::error::{Context, Result, usage};
 use crate::job::Job;
 use crate::model::Model;
 use crate::outcome::Outcome;
@@ -34,6 +35,11 @@ pub struct GenerateSoundingOptions {
     pub cycles: Option<usize>,
     /// Add white noise this far below the mean power of the entries of snapshot 0.
     pub snr_db: Option<f64>,
+    /// How the arrays see each path; by default the narrowband model. The others need a model that
+    /// is made of paths.
+    pub array_model: ArrayModel,
+    /// Under the spherical model, let each element's amplitude fall with its own distance.
+    pub spreading_loss: bool,
     /// How to report.
     pub reporting: Reporting,
 }
@@ -47,8 +53,16 @@ impl Default for GenerateSoundingOptions {
             tones: None,
             cycles: None,
             snr_db: None,
+            array_model: ArrayModel::Narrowband,
+            spreading_loss: false,
             reporting: Reporting::default(),
         }
+    }
+}
+
+impl GenerateSoundingOptions {
+    fn wavefronts(&self) -> Wavefronts {
+        Wavefronts { array_model: self.array_model, spreading_loss: self.spreading_loss }
     }
 }
 
@@ -83,6 +97,7 @@ pub fn generate_sounding(
     require::at_least_one("--snapshots", options.snapshots)?;
     require::count("--tones", options.tones, 1..=MAX_TONES)?;
     require::level_db("--snr-db", options.snr_db)?;
+    options.wavefronts().check()?;
     Job::run(&options.reporting, |job| run(model, sounder, output.as_ref(), options, job))
 }
 
@@ -97,13 +112,20 @@ fn run(
     let end = start.checked_add(snapshots).filter(|&end| end < 1 << 62);
     let end = end.ok_or_else(|| usage("the last snapshot must be below 2^62"))?;
     job.adopt(&file.origin)?;
-    model.enter(job)?;
+    model.enter_under(options.array_model, job)?;
     let tones = require::given("--tones", options.tones.or(file.tones()))?;
     let cycles = options.cycles.or(file.cycles()).unwrap_or(1);
     let sounder = file.sounder(tones, cycles)?;
     let interval = file.snapshot_interval()?;
-    let model = model.moved_onto(file)?.wideband()?;
-    let realisation = |index| model.start(sample_rate(&sounder), &mut Stream::new(seed, index));
+    let model = model.moved_onto(file)?;
+    let mut record: Record<'_> = match options.wavefronts().rays(&model, job)? {
+        Some(rays) => {
+            let recorder = options.wavefronts().recorder(rays, sounder.clone(), seed);
+            let recorder = recorder.within(file.path().display())?;
+            Box::new(move |draw, time| recorder.record(draw, time))
+        }
+        None => record_taps(&model, &sounder, file, seed)?,
+    };
 
     let (rx, tx) = sounder.shape();
     let shape = vec![usize::try_from(snapshots).map_err(usage)?, cycles, tones, rx, tx];
@@ -111,16 +133,15 @@ fn run(
     let mut writer = ArrayWriter::complex(job.output(output)?, "H", &shape)?;
     let progress = job.progress("snapshots", Some(snapshots));
 
-    let mut channel = realisation(0)?;
     let noise_power = match options.snr_db {
-        Some(snr_db) => sounder.record(&mut channel, 0.0)?.mean_power() / db_to_power(snr_db),
+        Some(snr_db) => record(0, 0.0)?.mean_power() / db_to_power(snr_db),
         None => 0.0,
     };
     for k in start..end {
-        if interval.is_none() && k > 0 {
-            channel = realisation(k)?;
-        }
-        let snapshot = sounder.record(&mut channel, interval.unwrap_or(0.0) * k as f64)?;
+        let snapshot = match interval {
+            Some(interval) => record(0, interval * k as f64)?,
+            None => record(k, 0.0)?,
+        };
         // Counted from the top, the noise's streams are never the model's.
         let noise = Stream::new(seed, u64::MAX - k);
         writer.write_matrices(&with_noise(&snapshot, noise_power, noise)?)?;
@@ -132,6 +153,33 @@ fn run(
     job.report.set_title("A synthetic sounding");
     job.report.note(format!("Wrote {} ({}) to {output}.", shape_text(&shape), axes.join(", ")));
     Ok(GeneratedSounding { output, shape, axes, noise_power, seed, start })
+}
+
+/// Gives the snapshot of a draw, by its index, that begins at a time in seconds.
+type Record<'a> = Box<dyn FnMut(u64, f64) -> Result<MatrixBatch> + 'a>;
+
+/// A model's taps have passed its arrays, if it has any, but not yet the hardware of the `file`.
+fn record_taps<'a>(
+    model: &Model,
+    sounder: &'a Sounder,
+    file: &'a SounderFile,
+    seed: u64,
+) -> Result<Record<'a>> {
+    let model = model.wideband()?;
+    let realisation = move |draw| model.start(sample_rate(sounder), &mut Stream::new(seed, draw));
+    let mut current_draw = 0;
+    let mut channel = realisation(current_draw)?;
+    Ok(Box::new(move |draw, time| {
+        if draw != current_draw {
+            channel = realisation(draw)?;
+            current_draw = draw;
+        }
+        let snapshot = sounder.record(&mut channel, time)?;
+        match file.calibration() {
+            Some(errors) => errors.apply(&snapshot),
+            None => Ok(snapshot),
+        }
+    }))
 }
 
 /// The rate in Hz at which the channel is sampled in time.

@@ -11,6 +11,7 @@ use crate::model::built::Built;
 use crate::model::description::Description;
 use crate::model::kind::{Builder, Kind};
 use crate::model::parameters::ModelParameters;
+use crate::model::rays::Rays;
 use crate::stored::{ArraySpec, convert};
 use crate::units::NANOSECOND;
 
@@ -48,7 +49,9 @@ fn build(keys: Table, builder: &mut Builder<'_>) -> Result<Built> {
     let spread =
         check::within("the delay spread in ns", spread_ns, 0.0, MAX_SPREAD_NS)? * NANOSECOND;
     let link = builder.link(&keys.rx, &keys.tx, keys.carrier_hz)?;
-    Ok(Built::wideband(Cdl::new(link, keys.model, spread, direction(keys.uplink))?))
+    let model = Cdl::new(link.clone(), keys.model, spread, direction(keys.uplink))?;
+    let built = Built::wideband(model.clone());
+    Ok(built.with_rays(Rays::steady(link, keys.carrier_hz, move |stream| model.draw_paths(stream))))
 }
 
 fn describe(name: &str, parameters: &mut ModelParameters) -> Result<Option<Description>> {

@@ -11,6 +11,7 @@ use crate::error::{Context, Result, bail, ensure};
 use crate::model::built::Built;
 use crate::model::description::Description;
 use crate::model::kind::{Builder, Kind};
+use crate::model::rays::Rays;
 use crate::stored::{ArraySpec, convert};
 
 pub const KIND: Kind = Kind::new("clusters", build);
@@ -37,14 +38,15 @@ fn build(keys: Table, builder: &mut Builder<'_>) -> Result<Built> {
         clusters.push(read_cluster(table).within(format_args!("cluster {number}"))?);
     }
     let link = builder.link(&keys.rx, &keys.tx, keys.carrier_hz)?;
-    let mut model = ClusterSpectrum::new(link, clusters)?;
+    let mut model = ClusterSpectrum::new(link.clone(), clusters)?;
     if let Some(rays) = keys.rays {
         model = model.with_rays(rays)?;
     }
     if builder.normalises(keys.normalise) {
         model = model.normalised();
     }
-    Ok(Built::wideband(model))
+    let built = Built::wideband(model.clone());
+    Ok(built.with_rays(Rays::steady(link, keys.carrier_hz, move |stream| model.draw_paths(stream))))
 }
 
 fn take<T: DeserializeOwned>(table: &mut Table, key: &str) -> Result<Option<T>> {

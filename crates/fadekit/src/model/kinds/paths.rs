@@ -12,6 +12,7 @@ use crate::model::built::Built;
 use crate::model::description::Description;
 use crate::model::kind::{Builder, Kind};
 use crate::model::parameters::ModelParameters;
+use crate::model::rays::{Distances, Rays};
 use crate::stored::{self, ArraySpec, PathChoice, PathList, convert};
 
 pub const KIND: Kind = Kind::new("paths", build);
@@ -56,11 +57,17 @@ fn build(keys: Table, builder: &mut Builder<'_>) -> Result<Built> {
         None => PathFading::RandomPhase,
     };
     let link = builder.link(&keys.rx, &keys.tx, keys.carrier_hz)?;
-    let mut model = FiniteScatterer::new(link, paths, fading);
+    let has_distances =
+        paths.paths().iter().any(|path| path.rx_distance.or(path.tx_distance).is_some());
+    let mut model = FiniteScatterer::new(link.clone(), paths, fading);
     if builder.normalises(keys.normalise) {
         model = model.normalised()?;
     }
-    Ok(Built::wideband(model))
+    let built = Built::wideband(model.clone());
+    let mut rays = Rays::steady(link, keys.carrier_hz, move |stream| model.draw_paths(stream));
+    rays.carrier_hz = rays.carrier_hz.or(keys.phase_carrier_hz);
+    let distances = if has_distances { Distances::Listed } else { Distances::Unlisted };
+    Ok(built.with_rays(rays.with_distances(distances)))
 }
 
 /// The model of the table in this `file`.

@@ -10,6 +10,7 @@ use crate::model::built::Built;
 use crate::model::description::Description;
 use crate::model::kind::{Builder, Kind};
 use crate::model::parameters::ModelParameters;
+use crate::model::rays::Rays;
 use crate::stored::{ArraySpec, convert};
 use crate::units::{DEGREE, NANOSECOND};
 
@@ -64,7 +65,9 @@ fn build(keys: Table, builder: &mut Builder<'_>) -> Result<Built> {
     set(&mut room.tx_spread, keys.tx_spread_deg, DEGREE);
     room.delays = keys.delays()?;
     let link = builder.link(&keys.rx, &keys.tx, keys.carrier_hz)?;
-    Ok(Built::wideband(SalehValenzuela::new(link, room)?))
+    let model = SalehValenzuela::new(link.clone(), room)?;
+    let built = Built::wideband(model.clone());
+    Ok(built.with_rays(Rays::steady(link, keys.carrier_hz, move |stream| model.draw_paths(stream))))
 }
 
 fn describe(name: &str, parameters: &mut ModelParameters) -> Result<Option<Description>> {

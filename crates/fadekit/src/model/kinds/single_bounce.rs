@@ -9,6 +9,7 @@ use super::keys::one_each;
 use crate::error::Result;
 use crate::model::built::Built;
 use crate::model::kind::{Builder, Kind};
+use crate::model::rays::{Distances, Rays};
 use crate::stored::{ArraySpec, convert};
 
 pub const KIND: Kind = Kind::new("single-bounce", build);
@@ -34,7 +35,17 @@ fn build(keys: Table, builder: &mut Builder<'_>) -> Result<Built> {
     let scatterers = Vec::from_iter(keys.scatterers_m.into_iter().zip(strengths).map(scatterer));
     let link = builder.link(&keys.rx, &keys.tx, Some(keys.carrier_hz))?;
     let wavelength = SPEED_OF_LIGHT / keys.carrier_hz;
-    let model =
-        SingleBounce::new(link, wavelength, keys.rx_position_m, keys.tx_position_m, &scatterers)?;
-    Ok(Built::wideband(model.with_line_of_sight(keys.k_factor)?))
+    let model = SingleBounce::new(
+        link.clone(),
+        wavelength,
+        keys.rx_position_m,
+        keys.tx_position_m,
+        &scatterers,
+    )?;
+    let model = model.with_line_of_sight(keys.k_factor)?;
+    let built = Built::wideband(model.clone());
+    let rays = Rays::new(link, Some(keys.carrier_hz), move |stream, time| {
+        model.draw_paths_at(time, stream)
+    });
+    Ok(built.with_rays(rays.with_distances(Distances::Geometric)))
 }
