@@ -41,7 +41,7 @@ impl PatternTable {
             ensure!(
                 has_phases || elements.iter().all(|&element| element == first),
                 "the gains of several elements need their phases (phase, phase_h), \
-             or all would stand at one point"
+                 or all would stand at one point"
             );
             let sample = |row: usize| {
                 let horizontal =
@@ -87,7 +87,8 @@ impl PatternTable {
             let message = format!(
                 "{}: its steps are too coarse for the antennas' aperture, or its values too \
                  noisy; between them the response may be off by {:.0} dB of itself or more, which \
-                 an estimator takes for further paths; measure in finer steps",
+                 an estimator takes for further paths; measure in finer steps, or state where the \
+                 elements are",
                 self.path.display(),
                 power_to_db(error * error)
             );

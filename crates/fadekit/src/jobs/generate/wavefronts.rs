@@ -1,6 +1,6 @@
 //! Channels in which each element has its own delay.
 
-use fadekit_core_math::MatrixBatch;
+use fadekit_core_math::{Complex64, MatrixBatch, check};
 use fadekit_mimo_models::{ArrayModel, Sounder, Timing};
 
 use crate::choice::Choice;
@@ -76,11 +76,13 @@ pub struct Recorder {
 impl Recorder {
     /// The snapshot of the draw of this `index` that begins at a `time` in seconds.
     pub fn record(&self, index: u64, time: f64) -> Result<MatrixBatch> {
-        let mut entries = Vec::new();
-        for cycle in 0..self.timing.cycles {
+        let (rx, tx) = self.sounder.shape();
+        let per_cycle = rx * tx * self.sounder.frequencies().len();
+        let mut entries = check::allocate(self.timing.cycles, per_cycle, Complex64::ZERO)?;
+        for (cycle, entries) in entries.chunks_exact_mut(per_cycle).enumerate() {
             let paths =
                 self.rays.paths(self.seed, index, time + cycle as f64 * self.timing.cycle)?;
-            entries.extend_from_slice(self.sounder.measure(&paths)?.entries());
+            entries.copy_from_slice(self.sounder.measure(&paths)?.entries());
         }
         Ok(MatrixBatch::new(self.sounder.shape(), entries)?)
     }
