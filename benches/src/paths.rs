@@ -1,17 +1,22 @@
-//! SAGE, on the scene of `peers/sage.py`; tracking, and the cluster fit.
+//! SAGE, on the scene of `peers/sage.py` and on larger ones; tracking, and the cluster fit.
+
+use std::cell::LazyCell;
 
 use anyhow::{Result, ensure};
 use fadekit_core_math::{Complex64, Stream};
 use fadekit_estimation::clusters::{ClusterEstimator, ClusterOptions};
-use fadekit_estimation::paths::{Sage, SageOptions};
+use fadekit_estimation::paths::{PathEstimate, Sage, SageOptions};
 use fadekit_estimation::tracks::{Tracker, TrackerOptions};
-use fadekit_mimo_models::{Direction, Link, Multipath, Path, Sounder};
+use fadekit_mimo_models::{ArrayModel, Direction, Link, Multipath, Path, Sounder};
 
 use crate::{Units, Workload, scenes};
 
 const PATHS: usize = 20;
 const TONE_SPACING_HZ: f64 = 625e3;
 const NOISE_POWER: f64 = 0.1;
+const CARRIER_HZ: f64 = 5.2e9;
+/// The crowded scene's paths lie within so many resolution cells of delay.
+const CROWDED_CELLS: f64 = 40.0;
 
 /// Path `index` of the scene. The powers fall by 15 dB in all. Steps of irrational shares spread the
 /// angles evenly over ±1 rad, and the delays from 20 to 420 ns.
@@ -23,22 +28,65 @@ fn path(index: usize) -> Result<Path> {
     Ok(Path::new(gain, angle(0.7549)?, angle(0.5698)?).with_delay(delay))
 }
 
-fn sage(tones: i32) -> Result<Workload> {
-    let scene = Multipath::new((0..PATHS).map(path).collect::<Result<_>>()?)?;
-    let frequencies: Vec<f64> =
-        (0..tones).map(|k| TONE_SPACING_HZ * f64::from(k - tones / 2)).collect();
-    let sounder = Sounder::new(Link::half_wave(8, 8)?, &frequencies)?;
-    let snapshot =
-        scenes::with_noise(&sounder.measure(&scene)?, NOISE_POWER, &mut Stream::new(0, 0))?;
-    let sage = Sage::new(sounder, SageOptions::default())?;
-    let name = format!("sage/{PATHS} paths, 8x8, {tones} tones");
+fn sounder(link: Link, tones: i32) -> Result<Sounder> {
+    Ok(Sounder::new(link, &scenes::tones(tones, TONE_SPACING_HZ))?.with_carrier(CARRIER_HZ)?)
+}
+
+/// The estimate of one noisy snapshot of the `paths`, which must be `right`.
+fn estimation(
+    name: String,
+    sounder: Sounder,
+    paths: Vec<Path>,
+    max_paths: usize,
+    right: impl Fn(&PathEstimate) -> bool + Send + 'static,
+) -> Result<Workload> {
+    let mut options = SageOptions::default();
+    options.max_paths = max_paths;
+    let sage = Sage::new(sounder.clone(), options)?;
+    let scene = Multipath::new(paths)?;
+    // A large one takes seconds to make, so that waits for the first call, which is never the best.
+    let snapshot = LazyCell::new(move || {
+        scenes::with_noise(&sounder.measure(&scene)?, NOISE_POWER, &mut Stream::new(0, 0))
+    });
     Ok(Workload::new(name, Units::new(1, "snapshot"), move || {
-        ensure!(
-            sage.estimate_paths(&snapshot)?.paths.len() == PATHS,
-            "SAGE missed the number of paths"
-        );
+        let estimate = sage.estimate_paths(snapshot.as_ref().map_err(Clone::clone)?)?;
+        ensure!(right(&estimate), "SAGE missed the scene, with {} paths", estimate.paths.len());
         Ok(())
     }))
+}
+
+fn sage(tones: i32, model: ArrayModel) -> Result<Workload> {
+    let sounder = sounder(Link::half_wave(8, 8)?, tones)?.with_array_model(model)?;
+    let scene = (0..PATHS).map(path).collect::<Result<_>>()?;
+    let variant = if model == ArrayModel::Narrowband { "" } else { ", wideband" };
+    let name = format!("sage/{PATHS} paths, 8x8, {tones} tones{variant}");
+    estimation(name, sounder, scene, SageOptions::default().max_paths, move |estimate| {
+        estimate.paths.len() == PATHS && estimate.array_model == model
+    })
+}
+
+fn crowded(paths: usize) -> Result<Workload> {
+    const TONES: i32 = 193;
+
+    let sounder = sounder(Link::half_wave(8, 8)?, TONES)?;
+    let longest = CROWDED_CELLS / (f64::from(TONES) * TONE_SPACING_HZ);
+    let scene = scenes::scattered(paths, longest, &mut Stream::new(1, 0))?;
+    let name = format!("sage/{paths} crowded paths");
+    estimation(name, sounder, scene, 2 * paths, move |estimate| estimate.paths.len() == paths)
+}
+
+/// Three paths and a tail from one side. More tones widen the band, and the tail fills more cells.
+fn dense(tones: i32) -> Result<Workload> {
+    const SPACING_HZ: f64 = 60e3;
+    const RAYS: usize = 4000;
+
+    let sounder = Sounder::new(Link::half_wave(4, 2)?, &scenes::tones(tones, SPACING_HZ))?;
+    let mut scene = (0..3).map(path).collect::<Result<Vec<_>>>()?;
+    scene.extend(scenes::tail(RAYS, 1.0, 100e-9, &mut Stream::new(2, 0))?);
+    let name = format!("sage/dense multipath, 4x2, {tones} tones");
+    estimation(name, sounder, scene, SageOptions::default().max_paths, |estimate| {
+        estimate.paths.len() == 3 && estimate.dense_multipath.is_some()
+    })
 }
 
 fn tracking() -> Result<Workload> {
@@ -68,8 +116,11 @@ fn clusters() -> Result<Workload> {
 
 pub fn workloads() -> Result<Vec<Workload>> {
     Ok(vec![
-        sage(193)?.against("NumPy", "sage.py", 20.0),
-        sage(1930)?,
+        sage(193, ArrayModel::Narrowband)?.against("NumPy", "sage.py", 20.0),
+        sage(1930, ArrayModel::Narrowband)?,
+        sage(193, ArrayModel::Wideband)?,
+        crowded(100)?.beside("10 paths", crowded(10)?, 1.0 / 25.0),
+        dense(16384)?.beside("1638 tones", dense(1638)?, 1.0 / 30.0),
         tracking()?.within("the recording", 2.0),
         clusters()?.within("the limit", 5.0),
     ])

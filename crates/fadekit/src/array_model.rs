@@ -30,6 +30,13 @@ choice! {
     }
 }
 
+#[expect(clippy::derivable_impls, reason = "`choice!` takes no attributes on its variants")]
+impl Default for ArrayModelChoice {
+    fn default() -> Self {
+        Self::Auto
+    }
+}
+
 impl ArrayModelChoice {
     /// The model, unless it is left to the data.
     pub fn fixed(self) -> Option<ArrayModel> {

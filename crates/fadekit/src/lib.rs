@@ -140,7 +140,9 @@ pub mod results {
     pub use crate::jobs::estimate::clusters::{Clusters, FoundCluster};
     pub use crate::jobs::estimate::coordinates::Coordinates;
     pub use crate::jobs::estimate::found_path::{FoundPath, Gain, PathGains};
-    pub use crate::jobs::estimate::paths::{DenseTail, Paths, SnapshotFit, SnapshotPaths};
+    pub use crate::jobs::estimate::paths::{
+        DenseSector, DenseTail, ElementError, ElementErrors, Paths, SnapshotFit, SnapshotPaths,
+    };
     pub use crate::jobs::estimate::placement::{PathMechanism, Placement};
     pub use crate::jobs::estimate::polarisation::{Polarisation, PolarisationEllipse, XpdGroup};
     pub use crate::jobs::estimate::tracks::{FoundTrack, TrackedPath, Tracks};

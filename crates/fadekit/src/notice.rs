@@ -219,6 +219,20 @@ pub enum NoticeCode {
     UnusedDistances,
     /// An array cannot tell some azimuths apart.
     GratingLobes,
+    /// A flat array cannot tell a direction from its image in its plane.
+    MirrorImage,
+    /// The data need a richer signal model than the one that was asked for.
+    ArrayModel,
+    /// Elements without any signal were left out.
+    DeadElements,
+    /// The elements' gains and phases differ from the sounder file, or seem to.
+    Uncalibrated,
+    /// The estimated errors of the elements may not be theirs.
+    DoubtfulCalibration,
+    /// Pairs of paths mostly cancel.
+    CancellingPaths,
+    /// What the paths leave is not the noise that was assumed.
+    ResidualNotNoise,
     /// The switching of antennas may turn a Doppler shift into an angle.
     SwitchingWithoutDoppler,
     /// The paths contradict the stated zero of the delays, or the terminals' positions.

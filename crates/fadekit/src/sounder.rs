@@ -199,7 +199,6 @@ impl SounderFile {
 
     /// The text of a `calibration_file` with its own errors times these further factors on the
     /// elements, so that it can take the place of the old one.
-    #[allow(dead_code)]
     pub(crate) fn calibration_csv(&self, rx: &[Complex64], tx: &[Complex64]) -> String {
         let perfect = || Calibration::perfect(self.link.shape());
         self.calibration.clone().unwrap_or_else(perfect).csv_with(rx, tx)

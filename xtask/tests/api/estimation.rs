@@ -7,7 +7,9 @@ use fadekit_estimation::paths::*;
 use fadekit_estimation::small_scale::*;
 use fadekit_estimation::tracks::*;
 use fadekit_estimation::{Bootstrap, Fit, snapshot_with_gaps};
-use fadekit_mimo_models::{Cluster, Dimension, Direction, IndoorScene, Link, Multipath};
+use fadekit_mimo_models::{
+    ArrayModel, Cluster, Dimension, Direction, IndoorScene, Link, Multipath,
+};
 use fadekit_propagation::large_scale::path_loss::FreeSpace;
 
 use crate::mimo::{dispersion, path, sounder};
@@ -134,15 +136,23 @@ sweep! { paths, p:
         let data = snapshot(p)?;
         (sage.estimate_paths(&data)?, sage.power_delay_profile(&data)?, sage.cramer_rao(&Multipath::new(vec![path(p)?])?, p.x(0.1))?)
     };
+    {
+        let mut options = SageOptions::default();
+        (options.array_model, options.calibrate) = (Some(ArrayModel::Spherical), true);
+        let sage = Sage::new(sounder(p)?.with_carrier(p.x(1e9))?, options)?;
+        let data = snapshot(p)?;
+        let survey = sage.survey(p.n(2).min(10), |_| Ok(data.clone()));
+        (survey.calibration, survey.sage.estimate_paths(&data)?)
+    };
     snapshot_with_gaps(&sounder(p)?, (p.n(3), p.n(1)), p.noise(24))?;
     (single_bounce_position(&path(p)?, [p.x(1.0), 0.0, 0.0], [0.0, p.x(9.0), 0.0])?, projected_height(p.x(30.0), Direction::new(0.0, 1.7)?, p.x(1e-6))?);
     (Mechanism::by_size(p.x(1.0), p.x(0.1))?, Mechanism::by_projected_height(p.x(5.0), p.x(20.0))?, Ellipse::of([p.z(1.0), p.z(0.5)])?, cross_polar_discrimination(&path(p)?));
     (Interaction::by_cross_polarisation(&path(p)?, p.x(0.1))?, cross_polar_bounds(&path(p)?, p.x(0.1))?.map(|range| *range.start() > 1.0));
     {
         let sage = Sage::new(sounder(p)?, SageOptions::default())?;
-        let mut survey = Survey::new([p.x(1.0), 0.0, p.x(2.0)], [0.0, p.x(9.0), 2.0], DelayZero::Offset(p.x(1e-6)));
-        (survey.angle_error, survey.building_height) = (p.x(0.01), Some(p.x(20.0)));
-        Locator::new(&sage, survey)?.locate(&sage.estimate_paths(&sounder(p)?.measure(&Multipath::new(vec![path(p)?])?)?)?.paths)?
+        let mut site = Site::new([p.x(1.0), 0.0, p.x(2.0)], [0.0, p.x(9.0), 2.0], DelayZero::Offset(p.x(1e-6)));
+        (site.angle_error, site.building_height) = (p.x(0.01), Some(p.x(20.0)));
+        Locator::new(&sage, site)?.locate(&sage.estimate_paths(&sounder(p)?.measure(&Multipath::new(vec![path(p)?])?)?)?.paths)?
     };
     {
         let mut options = TrackerOptions::default();

@@ -22,6 +22,7 @@ mod models;
 mod path_geometry;
 mod path_reports;
 mod ray_tracers;
+mod real_sounders;
 mod responses;
 mod small_scale;
 mod sounder_hardware;

@@ -97,7 +97,7 @@ fn column(folder: &Folder, name: &str) -> Vec<String> {
 fn is_taken_back(folder: &Folder) {
     let again = "generate sounding --sounder sounder.toml --model found.csv -o again.npy";
     let result = folder.json(again);
-    assert!(codes(&result).iter().all(|&code| code == "unused_columns"), "{result}");
+    assert!(codes(&result).is_empty(), "{result}");
     let [(_, measured), (_, made)] = ["data.npy", "again.npy"].map(|name| folder.read_array(name));
     let overlap = inner_product(&measured, &made).norm_sqr();
     let energies = inner_product(&measured, &measured).re * inner_product(&made, &made).re;
@@ -192,7 +192,8 @@ fn what_the_sounder_cannot_show_is_null() {
         [(STREET, CIRCLE, "differ in height"), (HALL, "1", "azimuth"), (HALL, sparse, "azimuth")]
     {
         let folder = site.sound(rx_array, "1", &[&[], &[point]]);
-        let result = folder.json(&site.command("--delay-offset-ns 40 --building-height-m 9"));
+        let flags = "--delay-offset-ns 40 --building-height-m 9 --elevation off";
+        let result = folder.json(&site.command(flags));
         let path = &paths(&result)[1];
         is_at(path, &[]);
         assert!(path["mechanism"].is_null() && path["projected_height_m"].is_null());

@@ -8,6 +8,7 @@ use fadekit_core_math::{Complex64, Mat, MatrixBatch, Result, Stream};
 use fadekit_mimo_models::{
     Dimension, Direction, Dispersion, Link, Multipath, Path, Sounder, Timing,
 };
+use rand::RngExt;
 
 /// From one snapshot of a moving scene to the next, in seconds.
 pub const INTERVAL: f64 = 0.02;
@@ -59,6 +60,39 @@ pub fn turning(sample: usize) -> Result<Vec<Path>> {
             if sample < 50 { 100.0 } else { -100.0 },
         ],
     )?])
+}
+
+/// So many paths at random: delays up to the `longest`, azimuths within ±60°, and powers that fall by 15 dB.
+pub fn scattered(count: usize, longest: f64, stream: &mut Stream) -> Result<Vec<Path>> {
+    let draw = |k: usize| {
+        let level_db = -15.0 * k as f64 / (count - 1).max(1) as f64;
+        let gain =
+            Complex64::from_polar(10f64.powf(level_db / 20.0), stream.random_range(0.0..TAU));
+        let [arrival, departure] = [(); 2].map(|()| stream.random_range(-60f64..60.0).to_radians());
+        let path =
+            Path::new(gain, Direction::horizontal(arrival)?, Direction::horizontal(departure)?);
+        Ok(path.with_delay(stream.random_range(0.0..longest)))
+    };
+    (0..count).map(draw).collect()
+}
+
+/// Where [`tail`] sets in, in seconds, and the mean and the spread of its arrivals in radians.
+pub const TAIL_ONSET: f64 = 30e-9;
+pub const TAIL_AZIMUTH: f64 = 0.5;
+pub const TAIL_SPREAD: f64 = 0.2;
+
+/// So many equal rays with this `power` in all, that thin out with this `decay` time. They arrive
+/// from one side, and depart so that half-wave elements are uncorrelated.
+pub fn tail(rays: usize, power: f64, decay: f64, stream: &mut Stream) -> Result<Vec<Path>> {
+    let draw = |_| {
+        let gain =
+            Complex64::from_polar((power / rays as f64).sqrt(), stream.random_range(0.0..TAU));
+        let arrival = Direction::horizontal(TAIL_AZIMUTH + TAIL_SPREAD * stream.normal())?;
+        let departure = Direction::horizontal(stream.random_range(-1f64..1.0).asin())?;
+        let delay = TAIL_ONSET - decay * (1.0 - stream.random::<f64>()).ln();
+        Ok(Path::new(gain, arrival, departure).with_delay(delay))
+    };
+    (0..rays).map(draw).collect()
 }
 
 /// A `clean` snapshot in white `noise` of this power.

@@ -66,7 +66,7 @@ impl ClusterEstimator {
 
     /// Whether the receiver, and the transmitter, has grating lobes: azimuths on one side that look alike.
     pub fn ambiguous(&self) -> [bool; 2] {
-        End::BOTH.map(|end| self.modes.signal.apertures[end].ambiguous)
+        End::BOTH.map(|end| self.modes.signal.aperture(end).ambiguous)
     }
 
     /// The least and the greatest delay that is searched.

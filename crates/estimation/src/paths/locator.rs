@@ -26,7 +26,7 @@ pub enum DelayZero {
 /// What is known of a measurement's site. [`Locator`] has an example.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Survey {
+pub struct Site {
     /// The receiver's x, y and z in metres, along the axes of the sounder's angles, with the ground at z = 0.
     pub rx_position: [f64; 3],
     /// The transmitter's.
@@ -39,7 +39,7 @@ pub struct Survey {
     pub building_height: Option<f64>,
 }
 
-impl Survey {
+impl Site {
     /// With exact arrays, and no buildings.
     pub fn new(rx_position: [f64; 3], tx_position: [f64; 3], delay_zero: DelayZero) -> Self {
         Self { rx_position, tx_position, delay_zero, angle_error: 0.0, building_height: None }
@@ -101,7 +101,7 @@ impl PathGeometry {
 /// The other end checks it, and chooses among directions that the first cannot tell apart.
 ///
 /// ```
-/// use fadekit_estimation::paths::{Course, DelayZero, Locator, Sage, SageOptions, Survey};
+/// use fadekit_estimation::paths::{Course, DelayZero, Locator, Sage, SageOptions, Site};
 /// use fadekit_mimo_models::{Direction, Link, Multipath, Path, Sounder};
 ///
 /// // From (8, 0) by way of (4, 3) to the origin is 10 m.
@@ -109,14 +109,14 @@ impl PathGeometry {
 /// let path = Path::new(1.0.into(), Direction::horizontal(3f64.atan2(4.0))?, Direction::horizontal(3f64.atan2(-4.0))?);
 /// let snapshot = sounder.measure(&Multipath::new(vec![path.with_delay(10.0 / 299_792_458.0)])?)?;
 /// let sage = Sage::new(sounder, SageOptions::default())?;
-/// let locator = Locator::new(&sage, Survey::new([0.0; 3], [8.0, 0.0, 0.0], DelayZero::Offset(0.0)))?;
+/// let locator = Locator::new(&sage, Site::new([0.0; 3], [8.0, 0.0, 0.0], DelayZero::Offset(0.0)))?;
 /// let placed = locator.locate(&sage.estimate_paths(&snapshot)?.paths)?;
 /// let Course::Bounce(bounce) = placed[0].course else { panic!() };
 /// assert!((bounce.position[1].unwrap() - 3.0).abs() < 1e-4 && bounce.is_single == Some(true));
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 pub struct Locator<'a> {
-    survey: Survey,
+    site: Site,
     rx: Terminal<'a>,
     tx: Terminal<'a>,
     /// The distance between them.
@@ -127,21 +127,21 @@ pub struct Locator<'a> {
 
 impl std::fmt::Debug for Locator<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Locator").field("survey", &self.survey).finish_non_exhaustive()
+        f.debug_struct("Locator").field("site", &self.site).finish_non_exhaustive()
     }
 }
 
 impl<'a> Locator<'a> {
     /// For the paths that `sage` finds. The terminals may stand at one place only with a [`DelayZero::Offset`].
-    pub fn new(sage: &'a Sage, survey: Survey) -> Result<Self> {
-        let Survey { rx_position, tx_position, .. } = survey;
+    pub fn new(sage: &'a Sage, site: Site) -> Result<Self> {
+        let Site { rx_position, tx_position, .. } = site;
         check::each("a coordinate", [rx_position, tx_position].as_flattened(), |name, x| {
             check::within(name, x, -FARTHEST, FARTHEST)
         })?;
-        check::non_negative("the angles' error", survey.angle_error)?;
-        check::each("the buildings' height", survey.building_height.as_slice(), check::positive)?;
+        check::non_negative("the angles' error", site.angle_error)?;
+        check::each("the buildings' height", site.building_height.as_slice(), check::positive)?;
         let baseline = norm(between(rx_position, tx_position));
-        match survey.delay_zero {
+        match site.delay_zero {
             DelayZero::Offset(time) => check::within("the delays' offset", time, -LATEST, LATEST)?,
             DelayZero::LineOfSight => check::positive("the line of sight's length", baseline)?,
         };
@@ -152,7 +152,7 @@ impl<'a> Locator<'a> {
         let [rx_array, tx_array] = sounder.arrays();
         let [rx_lobes, tx_lobes] = sage.ambiguous();
         Ok(Self {
-            survey,
+            site,
             rx: Terminal::new(rx_array, rx_position, rx_lobes)?,
             tx: Terminal::new(tx_array, tx_position, tx_lobes)?,
             baseline,
@@ -171,7 +171,7 @@ impl<'a> Locator<'a> {
             return Ok(all_unknown(Course::NoDelay));
         };
         let earliest_is_straight = self.is_straight(&paths[earliest])?;
-        let (offset, offset_sd) = match self.survey.delay_zero {
+        let (offset, offset_sd) = match self.site.delay_zero {
             DelayZero::Offset(offset) => (offset, 0.0),
             DelayZero::LineOfSight if earliest_is_straight == Some(false) => {
                 return Ok(all_unknown(Course::NoDelayZero));
@@ -220,8 +220,8 @@ impl<'a> Locator<'a> {
         let arrival = [deviations.arrival_azimuth, deviations.arrival_zenith];
         let departure = [deviations.departure_azimuth, deviations.departure_zenith];
         [
-            self.rx.sight(path.arrival, arrival, self.survey.angle_error),
-            self.tx.sight(path.departure, departure, self.survey.angle_error),
+            self.rx.sight(path.arrival, arrival, self.site.angle_error),
+            self.tx.sight(path.departure, departure, self.site.angle_error),
         ]
     }
 
@@ -289,7 +289,7 @@ impl<'a> Locator<'a> {
         geometry.projected_height = length.agreed(heights.collect::<Result<Vec<_>>>()?);
 
         if let (Some(height), Some(building)) =
-            (geometry.projected_height, self.survey.building_height)
+            (geometry.projected_height, self.site.building_height)
             && geometry.course != Course::LineOfSight
         {
             let slope = (height - height_of(&base)) / length.value;

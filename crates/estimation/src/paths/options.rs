@@ -1,6 +1,7 @@
 //! The choices of the path estimator.
 
 use fadekit_core_math::{Result, check};
+use fadekit_mimo_models::ArrayModel;
 
 /// A joint step costs the cube of the number of paths.
 pub(super) const MOST_PATHS: usize = 500;
@@ -21,8 +22,14 @@ pub struct SageOptions {
     /// Whether to estimate and whiten dense multipath. By default that is done if the number of paths is free, and
     /// what they leave has a tail.
     pub dense_multipath: Option<bool>,
-    /// Whether to estimate zenith angles. By default an array does so if it can on the horizon, which a flat, horizontal one cannot.
+    /// Whether to estimate zenith angles. By default an array does so if it can on the horizon. A flat, level one
+    /// cannot, and does so where the data ask for it.
     pub elevation: Option<bool>,
+    /// By default the cheapest that explains the data. All but the narrowband one need the sounder's
+    /// [carrier](fadekit_mimo_models::Sounder::with_carrier), and an array that knows its phase centres.
+    pub array_model: Option<ArrayModel>,
+    /// Whether to estimate each element's gain and phase with the paths, even if no error shows; by default not.
+    pub calibrate: bool,
 }
 
 impl Default for SageOptions {
@@ -34,6 +41,8 @@ impl Default for SageOptions {
             dynamic_range_db: 60.0,
             dense_multipath: None,
             elevation: None,
+            array_model: None,
+            calibrate: false,
         }
     }
 }
@@ -42,6 +51,11 @@ impl SageOptions {
     /// The number of paths if it is fixed, or else its limit.
     pub(super) fn most_paths(&self) -> usize {
         self.paths.unwrap_or(self.max_paths)
+    }
+
+    /// Whether dense multipath is estimated if the paths leave a tail, and only then.
+    pub(super) fn looks_for_tail(&self) -> bool {
+        self.dense_multipath.is_none() && self.paths.is_none()
     }
 
     pub(super) fn check(&self) -> Result<()> {

@@ -1,26 +1,32 @@
 //! The path estimator.
 
+use std::borrow::Cow;
+
 use fadekit_core_math::{Complex64, Error, Mat, MatrixBatch, Result, check};
-use fadekit_mimo_models::{Multipath, Sounder};
+use fadekit_mimo_models::{ArrayModel, Multipath, Sounder};
 
 use super::bound::deviations;
-use super::dense::DenseMultipath;
+use super::calibration::Calibration;
 use super::detection::room;
-use super::estimate::{Deviations, EstimatedPath, PathEstimate};
+use super::estimate::{Deviations, PathEstimate};
 use super::options::{MOST_PATHS, SageOptions};
-use super::solution::{Solution, solve};
+use super::prepared::{Prepared, matrix};
+use super::selection::{Choices, Selected, select};
+use super::watch::can_be_asked;
+use crate::sounding::form::{Feature, Form};
 use crate::sounding::layout::{self, Sizes};
 use crate::sounding::least_squares::Problem;
 use crate::sounding::parameters::End;
 use crate::sounding::signal::Signal;
-use crate::sounding::silence::{check_silence, check_sound_tones, is_sound};
+use crate::sounding::silence::without_silent_elements;
 use crate::sounding::tones::Tones;
 
 /// Maximum-likelihood paths, after Fleury et al.'s SAGE and Richter's RiMAX.
 ///
 /// Each path is found on a grid in what the others leave, and refined there; then all are refined
 /// together. A path stays if it lowers the residual by more than noise would. Of directions that an array
-/// cannot tell apart, the one in front and above is reported.
+/// cannot tell apart, the one in front and above is reported. The model has squint, curved wavefronts and
+/// the elements' own errors where the data ask for them; [`survey`](Self::survey) settles that for a recording.
 ///
 /// ```
 /// use fadekit_estimation::paths::{Sage, SageOptions};
@@ -32,32 +38,41 @@ use crate::sounding::tones::Tones;
 /// let found = Sage::new(sounder, SageOptions::default())?.estimate_paths(&snapshot)?;
 /// assert!(found.paths.len() == 1 && (found.paths[0].path.delay - 123e-9).abs() < 1e-15);
 /// assert_eq!(found.paths[0].deviations.departure_azimuth, None);
+/// assert!(found.residual_flaws.is_empty());
 /// # Ok::<(), fadekit_core_math::Error>(())
 /// ```
 #[derive(Clone)]
 pub struct Sage {
+    /// In the form that a search begins with.
     pub(crate) signal: Signal,
-    options: SageOptions,
+    pub(super) options: SageOptions,
     /// With every tone in use.
-    tones: Tones,
+    pub(super) tones: Tones,
+    pub(super) choices: Choices,
+    /// Whether a survey has been made, and the elements' errors if that has estimated them.
+    pub(super) is_surveyed: bool,
+    pub(super) calibration: Option<Calibration>,
 }
 
 fadekit_core_math::opaque_debug!(Sage);
 
-/// The tones of a snapshot that are of use, at unit power.
-pub(crate) struct Prepared {
-    /// Their indices among all.
-    kept: Vec<usize>,
-    pub tones: Tones,
-    pub data: Mat<Complex64>,
-    /// The data were divided by this.
-    pub rms: f64,
-}
-
-impl Prepared {
-    pub fn problem<'a>(&'a self, signal: &'a Signal) -> Problem<'a> {
-        Problem { signal, tones: &self.tones, data: self.data.as_ref() }
-    }
+/// What is fixed, and what is left to the data, if this array `model` is asked for or none.
+fn choices(signal: &Signal, model: Option<ArrayModel>) -> Choices {
+    let is_included = |feature: Feature, model: ArrayModel| match feature {
+        Feature::Squint => model >= ArrayModel::Wideband,
+        Feature::Curvature(_) | Feature::Spreading => model >= ArrayModel::Spherical,
+        Feature::Elevation(_) => true,
+    };
+    let is_kept = |feature: Feature| {
+        let is_part_of_model = matches!(feature, Feature::Squint | Feature::Curvature(_));
+        is_part_of_model
+            && signal.allows(feature)
+            && model.is_some_and(|model| is_included(feature, model))
+    };
+    let is_open = |feature: Feature| {
+        can_be_asked(signal, feature) && model.is_none_or(|model| is_included(feature, model))
+    };
+    Choices { kept: Form::from_fn(is_kept), open: Form::from_fn(is_open), stops_at_errors: false }
 }
 
 impl Sage {
@@ -65,7 +80,24 @@ impl Sage {
     pub fn new(sounder: Sounder, options: SageOptions) -> Result<Self> {
         options.check()?;
         let tones = Tones::new(sounder.frequencies().to_vec(), sounder.response().to_vec());
-        Ok(Self { signal: Signal::new(sounder, options.elevation)?, options, tones })
+        let signal = Signal::new(sounder, options.elevation)?;
+        let choices = choices(&signal, options.array_model);
+        if options.array_model.is_some_and(|model| model != choices.kept.array_model()) {
+            return Err(Error::Unavailable {
+                name: "that array model",
+                cases: "sounders with a carrier and the positions of their elements: the wideband \
+                        one needs two and several tones, and the spherical one three at one end",
+            });
+        }
+        let signal = signal.in_form(choices.kept);
+        Ok(Self { signal, options, tones, choices, is_surveyed: false, calibration: None })
+    }
+
+    /// As it was made.
+    pub(super) fn unsurveyed(&self) -> Self {
+        let choices = choices(&self.signal, self.options.array_model);
+        let signal = self.signal.in_form(choices.kept).with_hardware(Default::default());
+        Self { signal, choices, is_surveyed: false, calibration: None, ..self.clone() }
     }
 
     /// Whether the receiver, and the transmitter, can tell two polarisations apart.
@@ -75,7 +107,7 @@ impl Sage {
 
     /// Whether the receiver, and the transmitter, has grating lobes: azimuths on one side that look alike.
     pub fn ambiguous(&self) -> [bool; 2] {
-        End::BOTH.map(|end| self.signal.apertures[end].ambiguous)
+        End::BOTH.map(|end| self.signal.aperture(end).ambiguous)
     }
 
     /// The least and the greatest delay that is searched.
@@ -83,7 +115,8 @@ impl Sage {
         self.tones.delay_range()
     }
 
-    /// The bound for each of the `paths` in white noise of `noise_power` > 0 an entry.
+    /// The bound for each of the `paths` in white noise of `noise_power` > 0 an entry. It is that of
+    /// the array model in the options, or the one that a survey has found; or else the narrowband one.
     pub fn cramer_rao(&self, paths: &Multipath, noise_power: f64) -> Result<Vec<Deviations>> {
         check::positive("the noise power", noise_power)?;
         check::at_most("the number of paths", paths.paths().len(), MOST_PATHS)?;
@@ -91,7 +124,7 @@ impl Sage {
             paths.paths().iter().map(|path| self.signal.parameters(path)).unzip();
         // The bound does not depend on the data.
         let silence = Mat::zeros(self.signal.stamps.len(), self.tones.count());
-        let problem = Problem { signal: &self.signal, tones: &self.tones, data: silence.as_ref() };
+        let problem = Problem::new(&self.signal, &self.tones, &silence);
         let fit = problem.evaluate(parameters, Some(gains.concat()));
         Ok(deviations(problem, &fit, noise_power))
     }
@@ -124,7 +157,7 @@ impl Sage {
     }
 
     fn profile_of_entries(&self, snapshot: &[Complex64]) -> Vec<(f64, f64)> {
-        let data = self.matrix(snapshot, &Vec::from_iter(0..self.tones.count()));
+        let data = matrix(&self.signal, snapshot, &Vec::from_iter(0..self.tones.count()));
         let window = self.tones.window();
         let amplitude: Complex64 =
             window.iter().zip(&self.tones.response).map(|(w, g)| w * g).sum();
@@ -144,8 +177,10 @@ impl Sage {
     /// swapped, such as the two ends when they have as many antennas; nor the order of cycles and
     /// tones among the matrices.
     ///
-    /// A tone of zeros is left out, and an antenna or a cycle with nothing else is refused. For
+    /// A tone or an element of zeros is left out, and such a cycle or antenna pair is refused. For
     /// data with NaN there is [`snapshot_with_gaps`](crate::snapshot_with_gaps).
+    ///
+    /// Unless the estimator comes from a [`survey`](Self::survey), it makes one of this snapshot alone.
     pub fn estimate_paths(&self, snapshot: &MatrixBatch) -> Result<PathEstimate> {
         self.paths_in_entries(layout::entries(&self.signal.sounder, snapshot)?)
     }
@@ -159,88 +194,30 @@ impl Sage {
     }
 
     fn paths_in_entries(&self, snapshot: &[Complex64]) -> Result<PathEstimate> {
-        let prepared = self.prepare(snapshot)?;
-        let plain = prepared.problem(&self.signal);
-        let Solution { outcome, background, deviations, .. } = solve(plain, &self.options, &[])?;
-        let fit = &outcome.fit;
-        let rms = prepared.rms;
-
-        let mut paths = Vec::new();
-        for (k, mut deviations) in deviations.into_iter().enumerate() {
-            let gains = Vec::from_iter(plain.gains_of(&fit.gains, k).iter().map(|gain| gain * rms));
-            deviations.gain *= rms;
-            paths.push(EstimatedPath::new(&self.signal, &fit.paths[k], &gains, deviations));
+        if self.is_surveyed {
+            return self.report(self.select(snapshot, self.choices)?);
         }
-        paths.sort_by(|a, b| b.power.total_cmp(&a.power));
-
-        let noise = background.map_or(plain.noise_power(fit), |background| background.noise);
-        let tail = background.map(|background| background.tail);
-        Ok(PathEstimate {
-            paths,
-            noise_power: check::representable("the noise power", rms * rms * noise)?,
-            dense_multipath: tail
-                .map(|tail| DenseMultipath { power: tail.power * rms * rms, ..tail }),
-            explained: 1.0 - fit.cost / plain.energy(),
-            residual: self.restore(&prepared, &fit.residual),
-            dropped_tones: self.tones.count() - prepared.kept.len(),
-            converged: outcome.converged,
-            at_path_limit: outcome.at_limit,
-        })
+        let (_, estimate) = self.survey_entries(1, &|_| Ok(snapshot.into())).estimates.remove(0);
+        estimate
     }
 
     /// For a `snapshot` of the right length.
-    pub(crate) fn prepare(&self, snapshot: &[Complex64]) -> Result<Prepared> {
-        let sizes = Sizes::of(&self.signal.sounder);
-        check_silence(sizes, snapshot)?;
-        let kept =
-            Vec::from_iter((0..self.tones.count()).filter(|&tone| is_sound(sizes, snapshot, tone)));
-        check_sound_tones(kept.len(), self.tones.count())?;
+    pub(super) fn select(&self, snapshot: &[Complex64], choices: Choices) -> Result<Selected> {
+        let (signal, prepared) = self.prepare(snapshot)?;
+        select(signal, prepared, &self.options, choices)
+    }
 
-        let mut data = self.matrix(snapshot, &kept);
-        let values = (data.nrows() * data.ncols()) as f64;
-        let rms = check::finite("the snapshot's level", data.norm_l2())? / values.sqrt();
-        let tones = self.tones.keeping(&kept);
-        if !rms.is_normal() || tones.is_deaf() {
-            return Err(Error::AllZero { name: "the snapshot" });
-        }
-        data /= rms;
-
-        let prepared = Prepared { kept, tones, data, rms };
-        let room = room(prepared.problem(&self.signal));
+    /// Likewise: the signal without its silent elements, and its data.
+    pub(crate) fn prepare(&self, snapshot: &[Complex64]) -> Result<(Signal, Prepared)> {
+        let mut snapshot = Cow::Borrowed(snapshot);
+        let silent = without_silent_elements(Sizes::of(&self.signal.sounder), &mut snapshot)?;
+        let signal = self.signal.with_hardware(self.signal.hardware.without_dead_of(&silent));
+        let prepared = Prepared::new(&signal, &self.tones, &snapshot)?;
         check::at_most(
             "the number of paths, for so few values,",
             self.options.paths.unwrap_or(1),
-            room,
+            room(prepared.problem(&signal)),
         )?;
-        Ok(prepared)
-    }
-
-    /// A column for each of these `tones` of a `snapshot`, with zeros for what is not finite.
-    fn matrix(&self, snapshot: &[Complex64], tones: &[usize]) -> Mat<Complex64> {
-        let sizes = Sizes::of(&self.signal.sounder);
-        let mut matrix = Mat::zeros(self.signal.stamps.len(), tones.len());
-        for (k, &tone) in tones.iter().enumerate() {
-            let cycles = matrix.col_as_slice_mut(k).chunks_exact_mut(sizes.pairs());
-            for (cycle, pairs) in cycles.enumerate() {
-                for (entry, &z) in pairs.iter_mut().zip(&snapshot[sizes.matrix(cycle, tone)]) {
-                    *entry = if z.is_finite() { z } else { Complex64::ZERO };
-                }
-            }
-        }
-        matrix
-    }
-
-    /// A `matrix` like the `prepared` data, back in the layout and the scale of the snapshot.
-    fn restore(&self, prepared: &Prepared, matrix: &Mat<Complex64>) -> Vec<Complex64> {
-        let sizes = Sizes::of(&self.signal.sounder);
-        let mut snapshot = vec![Complex64::ZERO; sizes.length()];
-        for (k, &tone) in prepared.kept.iter().enumerate() {
-            for (cycle, pairs) in matrix.col_as_slice(k).chunks_exact(sizes.pairs()).enumerate() {
-                for (entry, z) in snapshot[sizes.matrix(cycle, tone)].iter_mut().zip(pairs) {
-                    *entry = z * prepared.rms;
-                }
-            }
-        }
-        snapshot
+        Ok((signal, prepared))
     }
 }

@@ -1,18 +1,17 @@
 //! What one array can tell of a direction, found by probing its response.
 //!
-//! An array is only a function from direction to response, and may be a measured table. So nothing
-//! is read from its geometry. A path's gains are unknown, and two directions therefore look alike
+//! An array is only a function from direction to response, and may be a measured table. So its
+//! geometry gives no more than hints. A path's gains are unknown, and two directions therefore look alike
 //! if their responses span the same space; an angle shows if changing it leads out of that space.
 
 use std::f64::consts::{PI, TAU};
 
 use fadekit_core_math::linalg::{dot, product, trace};
-use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check};
+use fadekit_core_math::{Complex64, Error, Mat, Result};
 use fadekit_mimo_models::{ArrayResponse, Field};
 
 use super::TINY;
 use super::parameters::{Angle, Angles};
-use super::peak::largest;
 use super::subspace::{orthonormal, outside};
 
 /// Directions without any symmetry.
@@ -27,7 +26,7 @@ const VERTICAL: usize = 0;
 const HORIZONTAL: usize = 1;
 const UP: [f64; 3] = [0.0, 0.0, 1.0];
 /// The step of a central difference in radians: about the cube root of the rounding error.
-const NUDGE: f64 = 1e-5;
+pub(crate) const NUDGE: f64 = 1e-5;
 /// Zeniths keep this far from the poles, where the azimuth means nothing.
 const POLE: f64 = 1e-3;
 /// A second polarisation that is 20 dB weaker than the first is only leakage.
@@ -46,9 +45,10 @@ const SCAN_STEPS: u32 = 1440;
 const MAIN_LOBE: f64 = 0.999;
 /// Points of the search grid in a beam width, which is about 1/(aperture + 1) radians.
 const POINTS_A_BEAM: f64 = 2.5;
-/// These bound the grid's memory: the points in half a turn, and the points times the elements.
+/// The points in half a turn, at most.
 const MOST_POINTS: f64 = 1e5;
-const MOST_ENTRIES: usize = 1 << 27;
+/// Heights on the unit sphere that differ by less are the same.
+const SAME_HEIGHT: f64 = 1e-9;
 
 #[derive(Clone)]
 pub(crate) struct Aperture {
@@ -60,16 +60,20 @@ pub(crate) struct Aperture {
     pub ambiguous: bool,
     /// The normals of planes whose two sides look alike; the side that they point to is reported.
     mirrors: Vec<[f64; 3]>,
-    /// The search grid, and an orthonormal basis of the responses to each of its points.
-    pub grid: Vec<Angles>,
-    bases: Mat<Complex64>,
+    /// That of a flat array's own plane, if that is a mirror and not its face, level or upright. It has
+    /// no side that it looks to, so the image that is nearer the horizon is reported.
+    tilted_mirror: Option<[f64; 3]>,
+}
+
+/// In radians, from one point of the search grid to the next, for an array of this `width` in wavelengths.
+pub(crate) fn grid_step(width: f64) -> f64 {
+    1.0 / (POINTS_A_BEAM * (width + 1.0))
 }
 
 /// The image of `angles` in the plane with this unit `normal`.
 fn mirrored(angles: Angles, normal: [f64; 3]) -> Angles {
     let unit = angles.direction().unit();
-    let [x, y, z] = std::array::from_fn(|k| unit[k] - 2.0 * dot(unit, normal) * normal[k]);
-    Angles { azimuth: y.atan2(x), zenith: x.hypot(y).atan2(z) }
+    Angles::towards(std::array::from_fn(|k| unit[k] - 2.0 * dot(unit, normal) * normal[k]))
 }
 
 fn azimuth_of([x, y, _]: [f64; 3]) -> f64 {
@@ -77,8 +81,13 @@ fn azimuth_of([x, y, _]: [f64; 3]) -> f64 {
 }
 
 impl Aperture {
-    /// `elevation` overrides the rule that the zenith is estimated if the array shows it on the horizon.
-    pub fn new(array: &dyn ArrayResponse, elevation: Option<bool>) -> Result<Self> {
+    /// `normal` is that of its plane, if it is known to be flat. `elevation` overrides the rule that
+    /// the zenith is estimated if the array shows it on the horizon.
+    pub fn new(
+        array: &dyn ArrayResponse,
+        normal: Option<[f64; 3]>,
+        elevation: Option<bool>,
+    ) -> Result<Self> {
         // Each finding rests on those before it.
         let mut own = Self {
             polarisations: vec![VERTICAL, HORIZONTAL],
@@ -86,8 +95,7 @@ impl Aperture {
             shows_zenith: false,
             ambiguous: false,
             mirrors: Vec::new(),
-            grid: Vec::new(),
-            bases: Mat::new(),
+            tilted_mirror: None,
         };
         own.polarisations = own.distinct_polarisations(array)?;
         let horizon = PROBES.map(|probe| Angles::horizontal(probe.azimuth));
@@ -96,10 +104,29 @@ impl Aperture {
             None => own.shows_at(array, Angle::Zenith, horizon),
             Some(wanted) => wanted && own.shows_at(array, Angle::Zenith, PROBES),
         };
-        own.mirrors = own.find_mirrors(array, if own.shows_zenith { PROBES } else { horizon });
+        let probes = if own.shows_zenith { PROBES } else { horizon };
+        own.mirrors = own.find_mirrors(array, probes);
+        let unlisted =
+            normal.filter(|&normal| own.mirrors.is_empty() && own.is_mirror(array, normal, probes));
+        match unlisted {
+            Some(normal @ [_, _, height]) if height.abs() < SAME_HEIGHT && own.shows_azimuth => {
+                let side = if dot(normal, array.front()) < 0.0 { -1.0 } else { 1.0 };
+                own.mirrors.push(normal.map(|x| side * x));
+            }
+            Some(normal) if own.shows_zenith => own.tilted_mirror = Some(normal),
+            _ => {}
+        }
         own.ambiguous = own.shows_azimuth && own.has_grating_lobes(array);
-        own.lay_grid(array)?;
         Ok(own)
+    }
+
+    /// With the zenith too, if it is left out and shows off the horizon.
+    pub fn raised(&self, array: &dyn ArrayResponse) -> Option<Self> {
+        if self.shows_zenith || !self.shows_at(array, Angle::Zenith, PROBES) {
+            return None;
+        }
+        let raised = Self { shows_zenith: true, ..self.clone() };
+        Some(Self { mirrors: raised.find_mirrors(array, PROBES), ..raised })
     }
 
     /// Both, if the responses to them are independent at some probe; or else the stronger.
@@ -146,16 +173,19 @@ impl Aperture {
         })
     }
 
+    /// Whether each of the `probes` looks like its image in the plane with this `normal`.
+    fn is_mirror(&self, array: &dyn ArrayResponse, normal: [f64; 3], probes: [Angles; 4]) -> bool {
+        probes.into_iter().all(|probe| {
+            let image = self.respond(array, mirrored(probe, normal));
+            let basis = orthonormal(self.respond(array, probe));
+            outside(&basis, image.as_ref()).norm_l2() <= MIRROR_MISS * image.norm_l2()
+        })
+    }
+
     /// At most one plane that parts front from back, and the level one. The first is the array's own
     /// face, or else the upright plane that is turned least from it, in whole degrees.
     fn find_mirrors(&self, array: &dyn ArrayResponse, probes: [Angles; 4]) -> Vec<[f64; 3]> {
-        let is_mirror = |normal: &[f64; 3]| {
-            probes.iter().all(|&probe| {
-                let image = self.respond(array, mirrored(probe, *normal));
-                let basis = orthonormal(self.respond(array, probe));
-                outside(&basis, image.as_ref()).norm_l2() <= MIRROR_MISS * image.norm_l2()
-            })
-        };
+        let is_mirror = |&normal: &[f64; 3]| self.is_mirror(array, normal, probes);
         let mut mirrors = Vec::new();
         if self.shows_azimuth {
             let face = self.shows_zenith.then_some(array.front());
@@ -193,29 +223,29 @@ impl Aperture {
         })
     }
 
-    /// Evenly in the angles that show, and only on the side that is reported.
-    fn lay_grid(&mut self, array: &dyn ArrayResponse) -> Result<()> {
-        let half_turn =
-            (PI * POINTS_A_BEAM * (array.aperture() + 1.0)).ceil().min(MOST_POINTS) as usize;
+    /// The azimuths and the zeniths of a grid with this `step`.
+    fn grid_shape(&self, step: f64) -> (usize, usize) {
+        let half_turn = (PI / step).ceil().min(MOST_POINTS) as usize;
         let azimuths = if self.shows_azimuth { 2 * half_turn } else { 1 };
         let zeniths = if self.shows_zenith { half_turn } else { 1 };
-        let entries = (azimuths * zeniths).saturating_mul(array.elements());
-        check::at_most("the size of the search grid", entries, MOST_ENTRIES)?;
+        (azimuths, zeniths)
+    }
 
+    /// Of the search grid for this `width` in wavelengths, mirror images included.
+    pub fn grid_points(&self, width: f64) -> usize {
+        let (azimuths, zeniths) = self.grid_shape(grid_step(width));
+        azimuths * zeniths
+    }
+
+    /// Evenly in the angles that show, this `step` apart, and only on the side that is reported.
+    pub fn grid(&self, step: f64) -> Vec<Angles> {
+        let (azimuths, zeniths) = self.grid_shape(step);
         let centre = |k: usize, count: usize| (k as f64 + 0.5) / count as f64;
         let points = (0..azimuths * zeniths).map(|k| Angles {
             azimuth: TAU * (centre(k % azimuths, azimuths) - 0.5),
             zenith: PI * centre(k / azimuths, zeniths),
         });
-        self.grid = points.filter(|&point| self.fold(point) == point).collect();
-
-        let each = self.polarisations.len();
-        let mut bases = Mat::zeros(array.elements(), self.grid.len() * each);
-        for (k, &point) in self.grid.iter().enumerate() {
-            bases.subcols_mut(k * each, each).copy_from(orthonormal(self.respond(array, point)));
-        }
-        self.bases = bases;
-        Ok(())
+        points.filter(|&point| self.fold(point) == point).collect()
     }
 
     /// Whether this `angle` is estimated.
@@ -236,7 +266,7 @@ impl Aperture {
     }
 
     /// The derivative of the response by one `angle`.
-    pub fn slope(&self, array: &dyn ArrayResponse, angles: Angles, angle: Angle) -> Mat<Complex64> {
+    fn slope(&self, array: &dyn ArrayResponse, angles: Angles, angle: Angle) -> Mat<Complex64> {
         let at = |offset: f64| {
             let mut nudged = angles;
             nudged[angle] += offset;
@@ -260,7 +290,25 @@ impl Aperture {
                 angles = mirrored(angles, normal);
             }
         }
+        if let Some(normal) = self.tilted_mirror {
+            let image = mirrored(angles, normal);
+            let gain_in_height = image.zenith.cos().abs() - angles.zenith.cos().abs();
+            if gain_in_height < -SAME_HEIGHT {
+                angles = image;
+            }
+        }
         angles
+    }
+
+    /// Whether it shows the zenith, and above looks like below.
+    pub fn is_level(&self) -> bool {
+        self.mirrors.contains(&UP)
+    }
+
+    /// The other direction that looks like these `angles`, across a plane that is not the array's face.
+    pub fn image(&self, angles: Angles) -> Option<Angles> {
+        let level = self.is_level().then_some(UP);
+        Some(mirrored(angles, self.tilted_mirror.or(level)?))
     }
 
     /// Whether the azimuth is within this `margin` of a plane whose two sides look alike.
@@ -270,19 +318,5 @@ impl Aperture {
             let beside = Angles { azimuth: angles.azimuth + offset, ..angles };
             self.fold(beside) != beside
         })
-    }
-
-    /// The grid point that takes up most of the columns of `signals`, and their coordinates in its basis.
-    pub fn best(&self, signals: MatRef<'_, Complex64>) -> (Angles, Mat<Complex64>) {
-        let coordinates = product(self.bases.adjoint(), signals);
-        let mut powers = vec![0.0; coordinates.nrows()];
-        for k in 0..coordinates.ncols() {
-            for (power, z) in powers.iter_mut().zip(coordinates.col_as_slice(k)) {
-                *power += z.norm_sqr();
-            }
-        }
-        let each = self.polarisations.len();
-        let best = largest(powers.chunks(each).map(|point| point.iter().sum()));
-        (self.grid[best], coordinates.subrows(best * each, each).to_owned())
     }
 }

@@ -40,6 +40,8 @@ pub(crate) enum Attempt<P> {
     Better(P),
     /// Better, but by too little to go on.
     Last(P),
+    /// Better, and so near that the equations still hold there.
+    AtRest(P),
     Worse,
     /// These blocks went beyond where the cost can be trusted.
     Strayed(Vec<usize>),
@@ -78,6 +80,7 @@ pub(crate) fn descend<O: Objective>(
                     continue 'steps;
                 }
                 Attempt::Last(point) => return Descent { best: point, at_rest: None },
+                Attempt::AtRest(point) => return Descent { best: point, at_rest: Some(normal) },
                 Attempt::Worse => dampings.iter_mut().for_each(|damping| *damping *= rise),
                 Attempt::Strayed(blocks) => {
                     blocks.into_iter().for_each(|block| dampings[block] *= RISE_IF_STRAYED)

@@ -5,12 +5,15 @@ use fadekit_core_math::{Complex64, Error, Mat, MatRef, Result, check};
 use fadekit_mimo_models::Sounder;
 
 use super::TINY;
+use super::aperture::grid_step;
 use super::layout::{Mode, PerMode, Sizes};
-use super::parameters::Parameters;
+use super::parameters::{End, Parameters};
 use super::peak::largest;
+use super::scanner::Scanner;
 use super::search::DOPPLER_OVERSAMPLING;
 use super::signal::Signal;
 use super::stack::{Cleaning, Stack};
+use super::terminal::Manifold;
 use super::tones::Tones;
 
 /// The longest mode. Its covariance then takes 256 MiB.
@@ -48,6 +51,9 @@ impl Modes {
         check::at_most("the number of tones, or of cycles,", longest, LONGEST)?;
         let tones = Tones::new(sounder.frequencies().to_vec(), sounder.response().to_vec());
         let signal = Signal::new(sounder, elevation)?;
+        for manifold in End::BOTH.map(|end| signal.manifold(end)) {
+            Scanner::check_grid(manifold, manifold.array.aperture())?;
+        }
         if signal.free.is_empty() {
             return Err(Error::Unavailable {
                 name: "a spread",
@@ -132,7 +138,8 @@ impl Modes {
                     ray.angles[end] = angles;
                     ray
                 };
-                self.signal.apertures[end].grid.iter().map(turned).collect()
+                let Manifold { array, aperture, .. } = self.signal.manifold(end);
+                aperture.grid(grid_step(array.aperture())).iter().map(turned).collect()
             }
         }
     }

@@ -1,7 +1,8 @@
 //! The parameters of a path, other than its gains.
 //!
-//! A further one is a variant of [`Parameter`], an entry of [`Parameter::ALL`] and a field of
-//! [`Parameters`]. The compiler then asks for it wherever the kinds of parameter differ.
+//! A further one is a field of [`Parameters`], and a variant: of [`Parameter`] if tracks follow it
+//! and clusters spread in it, or else of [`Coordinate`]. The compiler then asks for it wherever the
+//! kinds of parameter differ.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::ops::{Index, IndexMut};
@@ -18,10 +19,17 @@ pub(crate) enum End {
 
 impl End {
     pub const BOTH: [Self; 2] = [Self::Rx, Self::Tx];
+
+    pub fn other(self) -> Self {
+        match self {
+            Self::Rx => Self::Tx,
+            Self::Tx => Self::Rx,
+        }
+    }
 }
 
 /// A value for each [`End`].
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct PerEnd<T> {
     pub rx: T,
     pub tx: T,
@@ -76,6 +84,11 @@ impl Angles {
         Self { azimuth, zenith: FRAC_PI_2 }
     }
 
+    /// Along a vector of any length.
+    pub fn towards([x, y, z]: [f64; 3]) -> Self {
+        Self { azimuth: y.atan2(x), zenith: x.hypot(y).atan2(z) }
+    }
+
     pub fn direction(self) -> Direction {
         Direction::new(wrap_angle(self.azimuth), self.zenith.clamp(0.0, PI))
             .expect("angles are kept finite")
@@ -99,6 +112,32 @@ impl IndexMut<Angle> for Angles {
             Angle::Azimuth => &mut self.azimuth,
             Angle::Zenith => &mut self.zenith,
         }
+    }
+}
+
+/// Where a wave comes from, or goes to, as one array's origin sees it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Source {
+    pub angles: Angles,
+    /// The inverse of its distance in wavelengths. Unlike the distance it passes smoothly through
+    /// a plane wave, at 0.
+    pub curvature: f64,
+}
+
+/// One of the numbers of a [`Source`].
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Coordinate {
+    Angle(Angle),
+    Curvature,
+}
+
+impl Source {
+    pub fn moved(mut self, coordinate: Coordinate, change: f64) -> Self {
+        match coordinate {
+            Coordinate::Angle(angle) => self.angles[angle] += change,
+            Coordinate::Curvature => self.curvature += change,
+        }
+        self
     }
 }
 
@@ -147,21 +186,33 @@ impl Parameter {
     }
 }
 
-/// A value for each [`Parameter`], in seconds, Hz and radians.
+/// A value for each [`Parameter`], in seconds, Hz and radians; and the curvature of each [`Source`].
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Parameters {
     pub delay: f64,
     pub doppler: f64,
     pub angles: PerEnd<Angles>,
+    pub curvatures: PerEnd<f64>,
 }
 
 impl Parameters {
-    /// No delay or Doppler shift, and broadside at both ends.
+    /// No delay or Doppler shift, and plane waves from broadside at both ends.
     pub const BROADSIDE: Self = Self {
         delay: 0.0,
         doppler: 0.0,
         angles: PerEnd { rx: Angles::horizontal(0.0), tx: Angles::horizontal(0.0) },
+        curvatures: PerEnd { rx: 0.0, tx: 0.0 },
     };
+
+    pub fn source(&self, end: End) -> Source {
+        Source { angles: self.angles[end], curvature: self.curvatures[end] }
+    }
+
+    pub fn with_source(mut self, end: End, source: Source) -> Self {
+        self.angles[end] = source.angles;
+        self.curvatures[end] = source.curvature;
+        self
+    }
 
     pub fn from_fn(value: impl Fn(Parameter) -> f64) -> Self {
         Parameter::ALL.into_iter().fold(Self::BROADSIDE, |all, each| all.with(each, value(each)))

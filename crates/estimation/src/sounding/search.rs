@@ -6,14 +6,19 @@
 
 use std::f64::consts::TAU;
 
-use fadekit_core_math::linalg::product;
+use fadekit_core_math::linalg::{inner_product, product};
 use fadekit_core_math::{Complex64, Mat, MatRef};
 use rustfft::FftPlanner;
 
-use super::parameters::{Parameters, PerEnd};
+use super::alignment::{self, Aligned};
+use super::fit::Fit;
+use super::form::Feature;
+use super::least_squares::Problem;
+use super::parameters::{End, Parameters, PerEnd};
 use super::peak::{largest, local_maxima, parabolic_offset};
+use super::scanner::Metric;
 use super::signal::Signal;
-use super::tones::Tones;
+use super::whitening::series_of;
 
 /// The peaks of the delay profile that are tried, at most.
 const PEAKS: usize = 12;
@@ -23,6 +28,7 @@ const SIDE_LOBE: f64 = 0.2;
 pub(super) const DOPPLER_OVERSAMPLING: usize = 4;
 
 /// A start for the refinement of a path.
+#[derive(Clone, Copy)]
 pub(crate) struct Candidate {
     pub path: Parameters,
     /// What it promises to take from the residual.
@@ -56,57 +62,161 @@ fn doppler(signal: &Signal, rows: &[Complex64]) -> f64 {
 fn without_doppler(signal: &Signal, rows: &[Complex64], doppler: f64) -> Mat<Complex64> {
     let (n_rx, n_tx) = signal.sounder.shape();
     let mut sum = Mat::<Complex64>::zeros(n_rx, n_tx);
-    for (row, (z, time)) in rows.iter().zip(&signal.stamps).enumerate() {
+    for (row, (z, time)) in rows.iter().zip(signal.stamps.iter()).enumerate() {
         sum[(row % n_rx, row / n_rx % n_tx)] +=
             if doppler == 0.0 { *z } else { z * Complex64::cis(-TAU * doppler * time) };
     }
     sum
 }
 
-/// The best path at this `delay`.
-fn at_delay(
-    signal: &Signal,
-    tones: &Tones,
-    residual: MatRef<'_, Complex64>,
-    delay: f64,
-) -> Candidate {
-    let column = tones.columns(&[delay]);
-    let matched = product(residual, (&column / column.squared_norm_l2().sqrt()).conjugate());
-    let rows = matched.col_as_slice(0);
-    let doppler = doppler(signal, rows);
-    let (rx, beams) = signal.apertures.rx.best(without_doppler(signal, rows, doppler).as_ref());
-    let (tx, gains) = signal.apertures.tx.best(beams.transpose());
-    Candidate {
-        path: Parameters { delay, doppler, angles: PerEnd { rx, tx } },
-        energy: gains.squared_norm_l2() / signal.sounder.timing().cycles as f64,
+/// The search in the residual of one fit.
+pub(crate) struct Search<'a> {
+    pub problem: Problem<'a>,
+    pub fit: &'a Fit,
+    /// R⁻¹r, if the residual is whitened.
+    weighted: Option<Mat<Complex64>>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(problem: Problem<'a>, fit: &'a Fit) -> Self {
+        let weighted = problem.whitening.map(|whitening| whitening.adjoint(fit.residual.as_ref()));
+        Self { problem, fit, weighted }
+    }
+
+    /// What paths are matched to, with a column for each tone.
+    pub fn data(&self) -> MatRef<'_, Complex64> {
+        self.weighted.as_ref().unwrap_or(&self.fit.residual).as_ref()
+    }
+
+    /// The energy that a path at each searched delay could take, if its rows had free gains.
+    pub fn profile(&self) -> &'a [f64] {
+        self.fit.profile.get_or_init(|| match self.problem.whitening {
+            Some(whitening) => whitening.matched_profile(self.problem.tones, self.data()),
+            None => self.problem.tones.matched_profile(self.data()),
+        })
+    }
+
+    /// One or more, at distinct delays; the strongest first.
+    pub fn candidates(&self) -> Vec<Candidate> {
+        self.among_peaks(PEAKS)
+    }
+
+    /// Those at up to so many `peaks` of the delay profile.
+    pub fn among_peaks(&self, peaks: usize) -> Vec<Candidate> {
+        let Problem { signal, tones, .. } = self.problem;
+        let aligned = alignment::needed_at(signal, tones)
+            .map(|end| Aligned::new(self.problem, self.data(), end));
+        let profile = aligned.as_ref().map_or_else(|| self.profile(), |own| &own.profile);
+        let mut bins = local_maxima(profile);
+        // A profile without any peak still gets its first bin tried.
+        bins.resize(bins.len().clamp(1, peaks), 0);
+        let bin_width = tones.delay(1) - tones.delay(0);
+        let mut found = Vec::new();
+        let mut best = 0.0;
+        for bin in bins {
+            // No path has more energy than the profile at its delay.
+            if profile[bin] < SIDE_LOBE * best {
+                break;
+            }
+            // The top of the parabola saves a step of the refinement.
+            let delay = tones.delay(bin) + parabolic_offset(profile, bin) * bin_width;
+            let candidate = match &aligned {
+                Some(aligned) => self.aligned_at(delay, &aligned.row_offsets(signal, bin)),
+                None => self.at_delay(delay),
+            };
+            best = candidate.energy.max(best);
+            found.push(candidate);
+        }
+        found.sort_by(|a, b| b.energy.total_cmp(&a.energy));
+        found.truncate(found.partition_point(|each| each.energy >= SIDE_LOBE * best).max(1));
+        found
+    }
+
+    /// The best path with this mean `delay`, if its rows' delays are too near to it to matter.
+    pub fn at_delay(&self, delay: f64) -> Candidate {
+        let column = self.problem.tones.columns(&[delay]);
+        self.in_rows(delay, product(self.data(), column.conjugate()).col_as_slice(0))
+    }
+
+    /// Likewise, if its rows' delays are roughly these `offsets` from it. The path that is found so
+    /// tells them better, and is looked for once more.
+    fn aligned_at(&self, delay: f64, offsets: &[f64]) -> Candidate {
+        let delays = Vec::from_iter(offsets.iter().map(|offset| delay + offset));
+        let rough = self.in_rows(delay, &self.matched_rows(&delays));
+        let delays = self.problem.signal.row_delays(&rough.path);
+        self.in_rows(delay, &self.matched_rows(&delays))
+    }
+
+    /// Each row of the data matched to its own one of the `delays`.
+    fn matched_rows(&self, delays: &[f64]) -> Vec<Complex64> {
+        let mut matched = Vec::with_capacity(delays.len());
+        for_each_row(self.problem, self.data(), delays, |tones, row| {
+            matched.push(inner_product(tones, row));
+        });
+        matched
+    }
+
+    /// The best path for these `rows`, which have been matched to its mean `delay`.
+    fn in_rows(&self, delay: f64, rows: &[Complex64]) -> Candidate {
+        let Problem { signal, tones, whitening, .. } = self.problem;
+        let doppler = doppler(signal, rows);
+        let mut matrix = without_doppler(signal, rows, doppler);
+        let bin = tones.bin_of(delay);
+
+        // Under a tail with a direction, each end is searched in the modes of the other.
+        let directional = whitening.filter(|whitening| !whitening.is_separable());
+        let modes = PerEnd::from_fn(|end| directional.and_then(|whitening| whitening.modes(end)));
+        let best = |end: End, signals: Mat<Complex64>, energies: Option<MatRef<'_, f64>>| {
+            let metric = energies.map(|energies| Metric { modes: modes[end], energies });
+            signal.scanner(end).best(
+                signal.manifold(end),
+                signal.hardware.gains(end),
+                signals,
+                metric,
+            )
+        };
+        if let Some(modes) = modes.tx {
+            matrix = product(matrix.as_ref(), modes.conjugate());
+        }
+        let energies = directional.map(|whitening| whitening.energies(bin));
+        let rx = best(End::Rx, matrix, energies.as_ref().map(Mat::as_ref));
+        let beams = match modes.tx {
+            Some(modes) => product(modes.as_ref(), rx.coordinates.transpose()),
+            None => rx.coordinates.transpose().to_owned(),
+        };
+        let tx = best(End::Tx, beams, directional.map(|_| rx.energies.transpose()));
+
+        let mut path = Parameters { delay, doppler, ..Parameters::BROADSIDE }
+            .with_source(End::Rx, rx.source)
+            .with_source(End::Tx, tx.source);
+        if signal.form.has(Feature::Squint) {
+            path.delay += delay - signal.mean_delay(&path);
+        }
+        let of_tones = match (directional, whitening) {
+            (Some(_), _) => 1.0,
+            (None, Some(whitening)) => whitening.mean_energy(bin),
+            (None, None) => tones.energy,
+        };
+        Candidate { path, energy: tx.energy() / (of_tones * signal.sounder.timing().cycles as f64) }
     }
 }
 
-/// One or more, at distinct delays; the strongest first.
-pub(crate) fn candidates(
-    signal: &Signal,
-    tones: &Tones,
-    residual: MatRef<'_, Complex64>,
-) -> Vec<Candidate> {
-    let profile = tones.matched_profile(residual);
-    let mut peaks = local_maxima(&profile);
-    // A profile without any peak still gets its first bin tried.
-    peaks.resize(peaks.len().clamp(1, PEAKS), 0);
-    let bin_width = tones.delay(1) - tones.delay(0);
-    let mut found = Vec::new();
-    let mut best = 0.0;
-    for bin in peaks {
-        // No path has more energy than the profile at its delay.
-        if profile[bin] < SIDE_LOBE * best {
-            break;
+/// Hands `visit` each row of `data`, after the tones of its own one of the `delays`.
+pub(crate) fn for_each_row(
+    problem: Problem<'_>,
+    data: MatRef<'_, Complex64>,
+    delays: &[f64],
+    mut visit: impl FnMut(&[Complex64], &[Complex64]),
+) {
+    /// So many rows share a cache line or two.
+    const ROWS: usize = 8;
+
+    let mut tones = vec![Complex64::ZERO; data.ncols()];
+    for (block, delays) in delays.chunks(ROWS).enumerate() {
+        let series = series_of(data.subrows(block * ROWS, delays.len()));
+        for (row, &delay) in series.chunks(data.ncols()).zip(delays) {
+            problem.tones.fill(delay, &mut tones);
+            visit(&tones, row);
         }
-        // The top of the parabola saves a step of the refinement.
-        let delay = tones.delay(bin) + parabolic_offset(&profile, bin) * bin_width;
-        let candidate = at_delay(signal, tones, residual, delay);
-        best = candidate.energy.max(best);
-        found.push(candidate);
     }
-    found.sort_by(|a, b| b.energy.total_cmp(&a.energy));
-    found.truncate(found.partition_point(|each| each.energy >= SIDE_LOBE * best).max(1));
-    found
 }

@@ -1,9 +1,13 @@
 //! Tones, antennas and cycles that recorded nothing. An estimator would explain the gap by paths that are not there.
 
+use std::borrow::Cow;
+
 use fadekit_core_math::{Complex64, Error, Mat, MatrixBatch, Result, check};
 use fadekit_mimo_models::Sounder;
 
+use super::hardware::Hardware;
 use super::layout::{Mode, Sizes, check_shape};
+use super::parameters::{End, PerEnd};
 
 /// Fewer values may be zeros by rounding alone.
 const EVIDENT: usize = 4;
@@ -16,7 +20,8 @@ const NOISELESS: f64 = 1e-6;
 /// [`MatrixBatch`] cannot. `shape` and `entries` are as for [`MatrixBatch::new`].
 ///
 /// A tone with such a value becomes zero throughout, in every cycle, and the estimators leave it
-/// out. If an antenna or a cycle has nothing else, the error names it.
+/// out. An element with nothing else becomes zero instead. If a cycle or a single antenna pair has
+/// nothing else, the error names it.
 ///
 /// ```
 /// use fadekit_core_math::Complex64;
@@ -40,7 +45,9 @@ pub fn snapshot_with_gaps(
     check_shape(sounder, shape, entries.len())?;
     if entries.iter().any(|z| !z.is_finite()) {
         let sizes = Sizes::of(sounder);
-        check_silence(sizes, &entries)?;
+        let mut mended = Cow::Owned(entries);
+        without_silent_elements(sizes, &mut mended)?;
+        entries = mended.into_owned();
         for tone in 0..sizes[Mode::Tone] {
             if !is_sound(sizes, &entries, tone) {
                 for cycle in 0..sizes[Mode::Cycle] {
@@ -93,11 +100,16 @@ impl Rows<'_> {
         levels.is_ok_and(|levels| levels[levels.len() - 1] < NOISELESS * levels[0])
     }
 
+    fn element(&self, end: End, row: usize) -> usize {
+        let n_rx = self.sizes[Mode::RX];
+        PerEnd { rx: row % n_rx, tx: row % self.sizes.pairs() / n_rx }[end]
+    }
+
     /// In words, the whole element or cycle of a `silent` row that has none of the `live` ones; or
     /// else that row alone.
     fn name(&self, silent: usize, live: &[usize]) -> String {
-        let rx = |row: usize| row % self.sizes[Mode::RX];
-        let tx = |row: usize| row % self.sizes.pairs() / self.sizes[Mode::RX];
+        let rx = |row: usize| self.element(End::Rx, row);
+        let tx = |row: usize| self.element(End::Tx, row);
         let cycle = |row: usize| row / self.sizes.pairs();
         if live.iter().all(|&row| rx(row) != rx(silent)) {
             format!("receive element {}", rx(silent))
@@ -114,29 +126,73 @@ impl Rows<'_> {
             )
         }
     }
+
+    /// Those that recorded something, and those that should have and did not.
+    fn live_and_silent(&self) -> (Vec<usize>, Vec<usize>) {
+        let sizes = self.sizes;
+        let (live, silent): (Vec<_>, Vec<_>) = (0..sizes.pairs() * sizes[Mode::Cycle])
+            .partition(|&row| self.heard(row).next().is_some());
+        if live.is_empty() || silent.len() * sizes[Mode::Tone] < EVIDENT {
+            return (live, Vec::new());
+        }
+        // Without noise, an element is rightly silent for the other polarisation, or behind its back.
+        let tones = Vec::from_iter(self.heard(live[0]).take(PROBED));
+        let only_zeros = silent.iter().all(|&row| self.value(row, tones[0]).is_finite());
+        if only_zeros && self.are_noiseless(&live, &tones) {
+            return (live, Vec::new());
+        }
+        (live, silent)
+    }
+
+    /// For a `silent` row beside the `live` ones.
+    fn refusal(&self, silent: usize, live: &[usize]) -> Error {
+        let part = self.name(silent, live);
+        Error::Table {
+            name: "the snapshot",
+            fault: format!(
+                "has only zeros or NaN at {part}, counted from 0; leave that out of the data and of the sounder, or add noise to synthetic data"
+            ),
+        }
+    }
 }
 
 /// Refuses a `snapshot` if an antenna or a cycle of it is silent.
 pub(crate) fn check_silence(sizes: Sizes, snapshot: &[Complex64]) -> Result<()> {
     let rows = Rows { sizes, snapshot };
-    let (live, silent): (Vec<_>, Vec<_>) =
-        (0..sizes.pairs() * sizes[Mode::Cycle]).partition(|&row| rows.heard(row).next().is_some());
-    if live.is_empty() || silent.len() * sizes[Mode::Tone] < EVIDENT {
-        return Ok(());
-    }
+    let (live, silent) = rows.live_and_silent();
+    silent.first().map_or(Ok(()), |&row| Err(rows.refusal(row, &live)))
+}
 
-    // Without noise, an element is rightly silent for the other polarisation, or behind its back.
-    let tones = Vec::from_iter(rows.heard(live[0]).take(PROBED));
-    let only_zeros = silent.iter().all(|&row| rows.value(row, tones[0]).is_finite());
-    if only_zeros && rows.are_noiseless(&live, &tones) {
-        return Ok(());
+/// The hardware without the elements that are silent throughout a `snapshot`, whose entries become
+/// zeros. A silent cycle, or a single antenna pair, is refused.
+pub(crate) fn without_silent_elements(
+    sizes: Sizes,
+    snapshot: &mut Cow<'_, [Complex64]>,
+) -> Result<Hardware> {
+    let rows = Rows { sizes, snapshot };
+    let (live, silent) = rows.live_and_silent();
+    let mut hardware = Hardware::default();
+    if silent.is_empty() {
+        return Ok(hardware);
     }
-
-    let part = rows.name(silent[0], &live);
-    Err(Error::Table {
-        name: "the snapshot",
-        fault: format!(
-            "has only zeros or NaN at {part}, counted from 0; leave that out of the data and of the sounder, or add noise to synthetic data"
-        ),
-    })
+    for end in End::BOTH {
+        let mut is_heard = vec![false; sizes[Mode::Array(end)]];
+        live.iter().for_each(|&row| is_heard[rows.element(end, row)] = true);
+        for element in (0..is_heard.len()).filter(|&element| !is_heard[element]) {
+            hardware.leave_out(end, element, is_heard.len());
+        }
+    }
+    let is_left_out =
+        |row: usize| End::BOTH.into_iter().any(|end| hardware.is_dead(end, rows.element(end, row)));
+    if let Some(&row) = silent.iter().find(|&&row| !is_left_out(row)) {
+        return Err(rows.refusal(row, &live));
+    }
+    let pairs = sizes.pairs();
+    for row in silent {
+        for tone in 0..sizes[Mode::Tone] {
+            snapshot.to_mut()[sizes.matrix(row / pairs, tone).start + row % pairs] =
+                Complex64::ZERO;
+        }
+    }
+    Ok(hardware)
 }

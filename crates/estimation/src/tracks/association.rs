@@ -10,7 +10,8 @@ use fadekit_core_math::{Complex64, Mat, Result};
 
 use super::filter::{Belief, MAIN_LOBE, Peak};
 use super::open::Open;
-use crate::sounding::least_squares::{Fit, Problem, Trial};
+use crate::sounding::fit::Fit;
+use crate::sounding::least_squares::{Problem, Trial};
 use crate::sounding::refinement::refine_one;
 
 /// The births expected in one snapshot, if they were as dense everywhere as they are near other paths.
@@ -67,7 +68,7 @@ pub(super) fn sightings(
             && let Some((peak, found)) = faint_path(snapshot, &fit, track, expected)?
         {
             sightings.push(Sighting { data: fit.residual.clone(), peak, owner: Some(k) });
-            fit = fit.joined(found);
+            problem.join(&mut fit, found);
         }
     }
     Ok(sightings)
@@ -125,7 +126,7 @@ fn faint_path(
     let needed = FAINT + FAINT_A_GAIN * problem.signal.gains() as f64;
     let found = refine_one(problem, others, track.frame.parameters(&expected.position));
     let ln_ratio = (others.cost - found.cost) / noise;
-    if ln_ratio < needed || others.overlap(&found) > FAINT_OVERLAP {
+    if ln_ratio < needed || problem.waves(&found)[0].overlap(&others.waves) > FAINT_OVERLAP {
         return Ok(None);
     }
     // By Laplace's method, the odds are the likelihood ratio at the peak, times the peak's volume,

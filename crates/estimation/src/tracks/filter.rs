@@ -4,10 +4,10 @@
 
 use fadekit_core_math::{Error, Mat, Result, wrap_angle};
 
+use crate::sounding::jacobian::normal_equations;
 use crate::sounding::least_squares::Problem;
 use crate::sounding::normal::SLIGHT_DAMPING;
 use crate::sounding::parameters::{Parameter, Parameters};
-use crate::sounding::refinement::normal_equations;
 
 /// The main lobe from null to null, in the filters' units: two resolution cells, of about 2π/√12 each.
 pub(super) const MAIN_LOBE: f64 = 3.5;

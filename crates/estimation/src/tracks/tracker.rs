@@ -10,12 +10,14 @@ use super::open::{Open, Record};
 use super::options::{TrackFilter, TrackerOptions};
 use super::particles::Particles;
 use super::track::Track;
-use crate::paths::{ROUNDING, Sage, deviations, solve};
-use crate::sounding::layout;
-use crate::sounding::least_squares::{Fit, Problem};
+use crate::paths::{Sage, deviations, noise_power, solve};
+use crate::sounding::fit::Fit;
+use crate::sounding::layout::{self, Sizes};
+use crate::sounding::least_squares::Problem;
 use crate::sounding::parameters::{End, Parameter, Parameters};
 use crate::sounding::refinement::next_path;
 use crate::sounding::signal::Signal;
+use crate::sounding::silence::check_silence;
 
 /// Within 20° of the end of a linear array a start would stay, however far the path is from there.
 const NEAR_END: f64 = 0.35;
@@ -111,17 +113,18 @@ impl Tracker {
     /// Finds the paths in the `entries` of a snapshot, and hands them to the tracks.
     fn follow(&mut self, sample: usize, entries: &[Complex64]) -> Result<()> {
         let signal = &self.sage.signal;
-        let prepared = self.sage.prepare(entries)?;
+        check_silence(Sizes::of(&signal.sounder), entries)?;
+        let (_, prepared) = self.sage.prepare(entries)?;
         let plain = prepared.problem(signal);
         let expected = Vec::from_iter(self.live.tracks.iter().map(|track| track.predict(sample)));
         let starts = self.live.starts(signal, &expected);
         let solution = solve(plain, &self.options.sage, &starts)?;
 
-        let tones = solution.whitened.as_ref().unwrap_or(&prepared.tones);
-        let data = tones.whiten(plain.data);
-        let problem = Problem { signal, tones, data: data.as_ref() };
+        let whitening = solution.background.as_ref().map(|background| &background.whitening);
+        let data = plain.whitened_data(whitening);
+        let problem = Problem { whitening, ..plain.on(&data) };
         let fit = without_aliases(problem, solution.outcome.fit.paths, &starts);
-        let noise = (fit.cost + ROUNDING * problem.energy()) / problem.freedom(fit.paths.len());
+        let noise = noise_power(problem, &fit);
         let snapshot = Snapshot { sample, problem, noise, rms: prepared.rms };
 
         let mut seen = Vec::new();

@@ -1,12 +1,15 @@
 //! The estimators that take a sounder's data.
 
 mod clusters;
+mod hardware;
 mod mechanisms;
 mod paths;
 #[path = "../../examples/scenes/mod.rs"]
 mod scenes;
 mod shapes;
+mod tails;
 mod tracks;
+mod wavefronts;
 
 use fadekit_core_math::{Complex64, MatrixBatch};
 

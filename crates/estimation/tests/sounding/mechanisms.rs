@@ -2,7 +2,7 @@
 
 use fadekit_core_math::{Complex64, SPEED_OF_LIGHT, Stream, db_to_power};
 use fadekit_estimation::paths::{
-    Course, DelayZero, Interaction, Locator, Sage, SageOptions, Survey, cross_polar_bounds,
+    Course, DelayZero, Interaction, Locator, Sage, SageOptions, Site, cross_polar_bounds,
 };
 use fadekit_mimo_models::{Direction, IdealArray, Link, Multipath, Path, Sounder};
 
@@ -65,8 +65,8 @@ fn misses_and_positions_scatter_as_their_deviations_say() {
     let mut options = SageOptions::default();
     options.paths = Some(1);
     let sage = Sage::new(sounder.clone(), options).unwrap();
-    let survey = Survey::new([0.0; 3], [30.0, 0.0, 0.0], DelayZero::Offset(0.0));
-    let locator = Locator::new(&sage, survey).unwrap();
+    let site = Site::new([0.0; 3], [30.0, 0.0, 0.0], DelayZero::Offset(0.0));
+    let locator = Locator::new(&sage, site).unwrap();
 
     let mut stream = Stream::new(2, 0);
     let mut miss_variance = 0.0;

@@ -1,16 +1,19 @@
 //! SAGE against the Cramér–Rao bound, and that bound against its textbook form.
 
 use std::f64::consts::{PI, TAU};
+use std::ops::Range;
 
 use approx::assert_relative_eq;
 use fadekit_core_math::{Complex64, MatrixBatch, Stream, parallel};
-use fadekit_estimation::paths::{Deviations, PathEstimate, Sage, SageOptions};
+use fadekit_estimation::paths::{
+    Deviations, EstimatedPath, PathEstimate, ResidualFlaw, Sage, SageOptions,
+};
 use fadekit_estimation::snapshot_with_gaps;
 use fadekit_mimo_models::*;
 use rand::RngExt;
 
 use crate::changed;
-use crate::scenes::with_noise;
+use crate::scenes::{scattered, with_noise};
 
 const SNAPSHOTS: usize = 200;
 
@@ -365,26 +368,108 @@ fn a_path_that_its_neighbour_pushes_to_endfire_is_found_at_the_other_end() {
 }
 
 #[test]
-fn a_dead_antenna_or_cycle_is_named() {
+fn a_silent_element_is_left_out_and_a_silent_pair_or_cycle_is_named() {
     let sounder = switched(Link::half_wave(3, 2).unwrap(), &tones(8), 0.0);
     let clean = sounder
         .measure(&Multipath::new(vec![path(0.0, 0.0, 100.0, 0.3, 0.1, 0.0)]).unwrap())
         .unwrap();
     let sage = Sage::new(sounder.clone(), SageOptions::default()).unwrap();
-    for (period, dead, part) in [
-        (6, 4..5, "receive element 1 from transmit element 1 in cycle 0"),
-        (3, 2..3, "at receive element 2,"),
-        (6, 0..3, "at transmit element 0,"),
-        (192, 144..192, "at cycle 3,"),
-    ] {
-        let dead_with = |gap: f64| {
-            let mut entries = noisy(&clean, 1e-6, 0).entries().to_vec();
-            entries.chunks_mut(period).for_each(|run| run[dead.clone()].fill(gap.into()));
-            entries
-        };
-        let zeros = MatrixBatch::new((3, 2), dead_with(0.0)).unwrap();
-        assert!(sage.estimate_paths(&zeros).unwrap_err().to_string().contains(part), "{part}");
-        let error = snapshot_with_gaps(&sounder, (3, 2), dead_with(f64::NAN)).unwrap_err();
-        assert!(error.to_string().contains(part), "{part}");
+    let estimate = |period: usize, dead: Range<usize>, gap: f64| {
+        let mut entries = noisy(&clean, 1e-6, 0).entries().to_vec();
+        entries.chunks_mut(period).for_each(|run| run[dead.clone()].fill(gap.into()));
+        sage.estimate_paths(&snapshot_with_gaps(&sounder, (3, 2), entries)?)
+    };
+    for gap in [0.0, f64::NAN] {
+        for (period, dead, part) in [
+            (6, 4..5, "receive element 1 from transmit element 1 in cycle 0"),
+            (192, 144..192, "at cycle 3,"),
+        ] {
+            assert!(estimate(period, dead, gap).unwrap_err().to_string().contains(part), "{part}");
+        }
+        for (period, dead, left_out) in [(3, 2..3, [vec![2], vec![]]), (6, 0..3, [vec![], vec![0]])]
+        {
+            let found = estimate(period, dead, gap).unwrap();
+            assert_eq!((found.paths.len(), found.dead_elements), (1, left_out));
+            // The deviation is under 10⁻⁴.
+            assert!((found.paths[0].path.arrival.azimuth() - 0.3).abs() < 1e-3);
+        }
     }
+}
+
+#[test]
+fn a_crowd_of_paths_is_found_and_reaches_the_bound() {
+    const PATHS: usize = 60;
+    const NOISE: f64 = 0.1;
+
+    let sounder = Sounder::new(Link::half_wave(8, 8).unwrap(), &tones(64)).unwrap();
+    let sage = Sage::new(sounder.clone(), SageOptions::default()).unwrap();
+    let of_scene = |seed: usize| {
+        let truth = scattered(PATHS, 400e-9, &mut Stream::new(5, seed as u64)).unwrap();
+        let scene = Multipath::new(truth.clone()).unwrap();
+        let found =
+            sage.estimate_paths(&noisy(&sounder.measure(&scene).unwrap(), NOISE, seed)).unwrap();
+        assert!(found.paths.len() == PATHS && found.converged, "{}", found.paths.len());
+        let squares = |(truth, bound): (&Path, Deviations)| {
+            let of = |found: &EstimatedPath| {
+                errors(&found.path, truth, &bound, true)[..3].iter().map(|e| e * e).sum::<f64>()
+            };
+            found.paths.iter().map(of).fold(f64::INFINITY, f64::min)
+        };
+        truth.iter().zip(sage.cramer_rao(&scene, NOISE).unwrap()).map(squares).sum::<f64>()
+    };
+    let errors = (4 * 3 * PATHS) as f64;
+    let mean_square = parallel::map(4, of_scene).iter().sum::<f64>() / errors;
+    assert_relative_eq!(mean_square, 1.0, epsilon = 4.0 * (2.0 / errors).sqrt());
+}
+
+#[test]
+fn a_pair_that_cancels_and_each_cap_are_reported() {
+    let sounder = Sounder::new(Link::half_wave(4, 1).unwrap(), &tones(32)).unwrap();
+    // An eighth of a cell apart, and of opposite phase.
+    let scene = [
+        path(0.0, 0.0, 100.0, 0.3, 0.0, 0.0),
+        path(-0.5, PI, 104.0, 0.3, 0.0, 0.0),
+        path(-9.0, 0.0, 500.0, -0.4, 0.0, 0.0),
+        path(-35.0, 0.0, 700.0, 0.1, 0.0, 0.0),
+    ];
+    let with = |paths: &[Path], change: fn(&mut SageOptions)| {
+        let clean = sounder.measure(&Multipath::new(paths.to_vec()).unwrap()).unwrap();
+        let mut options = SageOptions::default();
+        change(&mut options);
+        Sage::new(sounder.clone(), options)
+            .unwrap()
+            .estimate_paths(&noisy(&clean, 1e-7, 0))
+            .unwrap()
+    };
+    let free = with(&scene, |_| ());
+    assert_eq!((free.paths.len(), free.cancelling_pairs), (4, vec![[0, 1]]));
+    assert!(!free.at_path_limit && !free.at_range_limit && free.residual_flaws.is_empty());
+
+    let in_range = with(&scene[1..], |options| options.dynamic_range_db = 20.0);
+    assert!(in_range.at_range_limit && in_range.cancelling_pairs.is_empty());
+    let two = with(&scene[1..], |options| options.paths = Some(2));
+    assert!(two.residual_flaws.contains(&ResidualFlaw::Delays));
+}
+
+#[test]
+fn noise_that_is_not_white_is_named() {
+    let sounder = Sounder::new(Link::half_wave(6, 4).unwrap(), &tones(64)).unwrap();
+    let clean = sounder
+        .measure(&Multipath::new(vec![path(0.0, 0.0, 100.0, 0.3, 0.1, 0.0)]).unwrap())
+        .unwrap();
+    let sage = Sage::new(sounder, SageOptions::default()).unwrap();
+    let flaws = |further: &dyn Fn(usize, Complex64) -> Complex64| {
+        let mut stream = Stream::new(6, 0);
+        // One draw for each tone and transmit element.
+        let draws = Vec::from_iter((0..64 * 4).map(|_| 0.3 * stream.complex_normal()));
+        let data = changed(&noisy(&clean, 0.01, 0), |entries| {
+            entries.iter_mut().enumerate().for_each(|(k, z)| *z += further(k, draws[k / 6]));
+        });
+        sage.estimate_paths(&data).unwrap().residual_flaws
+    };
+    let only_if = |is_hit: bool, draw: Complex64| draw * f64::from(is_hit);
+    assert_eq!(flaws(&|_, _| Complex64::ZERO), []);
+    assert_eq!(flaws(&|k, draw| only_if(k % 6 == 2, draw)), [ResidualFlaw::Elements]);
+    assert_eq!(flaws(&|k, draw| only_if(k / 24 == 40, draw)), [ResidualFlaw::Tones]);
+    assert_eq!(flaws(&|_, draw| 0.3 * draw), [ResidualFlaw::Directions]);
 }

@@ -80,6 +80,12 @@ impl Columns {
         self.table.names().into_iter().zip(1..).filter(is_unused).map(|(name, _)| name).collect()
     }
 
+    /// Passes in silence over the columns whose names begin with one of these `prefixes`.
+    pub fn ignore(&mut self, prefixes: &[&str]) {
+        let is_known = |name: &&str| prefixes.iter().any(|prefix| name.starts_with(prefix));
+        self.read.extend(self.table.names().into_iter().filter(is_known).map(String::from));
+    }
+
     pub fn table(&self) -> &UserTable {
         &self.table
     }

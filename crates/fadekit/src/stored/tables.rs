@@ -17,6 +17,17 @@ use crate::notice::NoticeCode;
 
 /// The columns that tell the links of a table of paths apart.
 const LINK_COLUMNS: [&str; 7] = ["link", "tx", "rx", "tx_id", "rx_id", "paa_tx", "paa_rx"];
+/// How the names begin of the figures that `estimate paths` derives from its paths, and writes after them.
+const DERIVED_COLUMNS: [&str; 8] = [
+    "xpd_",
+    "tilt_",
+    "ellipticity_",
+    "length",
+    "bounce_",
+    "single_bounce",
+    "projected_height",
+    "mechanism",
+];
 
 pub struct PathList {
     pub paths: Multipath,
@@ -56,6 +67,7 @@ pub fn path_list(
             links = kept.map(|(_, link)| link).collect();
         }
         choose_link(&links, columns);
+        columns.ignore(&DERIVED_COLUMNS);
         let (all, has_phases) = all_paths(columns)?;
         let mut paths = in_snapshot(all, choice.snapshot, first_snapshot, columns)?;
         match choice.phase_carrier_hz {

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use fadekit::options::{EstimatePathsOptions, GeometryOptions};
+use fadekit::options::{ArrayModelChoice, Choice, EstimatePathsOptions, GeometryOptions};
 use fadekit::{Data, SounderFile};
 
 use super::flags::{SearchFlags, SnapshotFlags};
 use crate::common::Common;
 use crate::failure::Result;
-use crate::flags::values::{number, position};
+use crate::flags::values::{choice, number, position};
 
 /// Delays, angles, Doppler shifts and gains of the paths in each snapshot, by SAGE
 #[derive(clap::Args)]
@@ -21,6 +21,16 @@ pub struct Paths {
     /// The number of paths [default: from the data]
     #[arg(long, value_name = "N", conflicts_with = "max_paths")]
     paths: Option<usize>,
+    /// The signal model
+    #[arg(long, value_name = "MODEL", value_parser = choice::<ArrayModelChoice>(), ignore_case = true)]
+    #[arg(default_value = EstimatePathsOptions::default().array_model.name())]
+    array_model: ArrayModelChoice,
+    /// Estimate each element's gain and phase with the paths, over all snapshots
+    #[arg(long)]
+    calibrate: bool,
+    /// Do so, and write them as a CSV for the sounder file's calibration_file
+    #[arg(long, value_name = "FILE")]
+    save_calibration: Option<PathBuf>,
     /// The snapshots whose paths are listed and plotted, such as 0,40,80 [default: the first with
     /// an estimate]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
@@ -75,6 +85,9 @@ impl Paths {
         options.output = self.output;
         options.paths = self.paths;
         options.search = self.search.options();
+        options.array_model = self.array_model;
+        options.calibrate = self.calibrate;
+        options.save_calibration = self.save_calibration;
         options.geometry = self.geometry.options();
         options.show_snapshots = self.show_snapshots;
         options.array = self.data.array.options();

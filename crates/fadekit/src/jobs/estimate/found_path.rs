@@ -24,6 +24,10 @@ pub struct FoundPath {
     pub rx_distance_m: Option<f64>,
     /// The same from the transmit array's origin.
     pub tx_distance_m: Option<f64>,
+    /// The standard deviation of the first, where there is one.
+    pub rx_distance_sd_m: Option<f64>,
+    /// That of the second.
+    pub tx_distance_sd_m: Option<f64>,
     /// Its power, on the data's scale.
     pub power_db: f64,
     /// The root of the summed variances of its complex gains.
@@ -94,6 +98,8 @@ impl FoundPath {
             sd: Coordinates::from_fn(|dimension| deviations.of(dimension)),
             rx_distance_m: path.rx_distance,
             tx_distance_m: path.tx_distance,
+            rx_distance_sd_m: deviations.rx_distance,
+            tx_distance_sd_m: deviations.tx_distance,
             power_db: power_to_db(*power),
             gain_sd: deviations.gain,
             gains,

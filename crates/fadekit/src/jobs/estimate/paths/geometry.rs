@@ -2,7 +2,7 @@
 
 use fadekit_core_math::{self as core_math, parallel};
 use fadekit_estimation::paths::{
-    Bounce, Course, DelayZero, Locator, PathEstimate, PathGeometry, Survey,
+    Bounce, Course, DelayZero, Locator, PathEstimate, PathGeometry, Site,
 };
 use serde::{Deserialize, Serialize};
 
@@ -35,7 +35,7 @@ pub struct GeometryOptions {
 }
 
 impl GeometryOptions {
-    pub(super) fn survey(&self) -> Result<Option<Survey>> {
+    pub(super) fn site(&self) -> Result<Option<Site>> {
         require::finite("--delay-offset-ns", self.delay_offset_ns)?;
         require::non_negative("--angle-error-deg", self.angle_error_deg)?;
         require::positive("--building-height-m", self.building_height_m)?;
@@ -63,10 +63,10 @@ impl GeometryOptions {
             Some(offset_ns) => DelayZero::Offset(NANOSECOND * offset_ns),
             None => DelayZero::LineOfSight,
         };
-        let mut survey = Survey::new(rx, tx, zero);
-        survey.angle_error = DEGREE * self.angle_error_deg.unwrap_or(0.0);
-        survey.building_height = self.building_height_m;
-        Ok(Some(survey))
+        let mut site = Site::new(rx, tx, zero);
+        site.angle_error = DEGREE * self.angle_error_deg.unwrap_or(0.0);
+        site.building_height = self.building_height_m;
+        Ok(Some(site))
     }
 }
 

@@ -1,14 +1,14 @@
 //! The terminals and the bounces of one snapshot, seen from above.
 
-use fadekit_estimation::paths::Survey;
+use fadekit_estimation::paths::Site;
 
 use crate::jobs::estimate::found_path::FoundPath;
 use crate::jobs::estimate::placement::PathMechanism;
 use crate::report::{Chart, Plot, Style};
 
 /// There is none if no path has a place on it.
-pub fn of(survey: &Survey, paths: &[FoundPath]) -> Option<Plot> {
-    let [rx, tx] = [survey.rx_position, survey.tx_position].map(|[x, y, _]| (x, y));
+pub fn of(site: &Site, paths: &[FoundPath]) -> Option<Plot> {
+    let [rx, tx] = [site.rx_position, site.tx_position].map(|[x, y, _]| (x, y));
     let placements = || paths.iter().filter_map(|path| path.placement);
     let points = |verdict: Option<bool>| {
         let alike = placements().filter(|placed| placed.single_bounce == verdict);

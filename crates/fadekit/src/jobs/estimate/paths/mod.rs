@@ -1,6 +1,8 @@
 //! The paths in each snapshot, by SAGE.
 
 mod beam;
+mod calibration;
+mod checks;
 mod geometry;
 mod map;
 mod plots;
@@ -11,21 +13,22 @@ mod tables;
 
 use std::path::PathBuf;
 
+pub use calibration::{ElementError, ElementErrors};
 use fadekit_core_math::{self as core_math, parallel};
-use fadekit_estimation::paths::{Locator, PathEstimate, Sage};
+use fadekit_estimation::paths::{Locator, PathEstimate, Sage, Survey};
 use fadekit_io::OutputFile;
 pub use geometry::GeometryOptions;
-pub use result::{DenseTail, Paths, SnapshotFit, SnapshotPaths};
+pub use result::{DenseSector, DenseTail, Paths, SnapshotFit, SnapshotPaths};
 use serde::{Deserialize, Serialize};
 use shown::Shown;
 
 use super::path_table;
 use super::search::{SearchOptions, check_ambiguities, note_delay_range};
 use super::snapshots::Snapshots;
-use crate::error::{Context, Result, usage};
+use crate::array_model::ArrayModelChoice;
+use crate::error::{Result, usage};
 use crate::input::{ArrayOptions, Data};
 use crate::job::Job;
-use crate::notice::NoticeCode;
 use crate::outcome::Outcome;
 use crate::reporting::Reporting;
 use crate::sounder::SounderFile;
@@ -41,6 +44,12 @@ pub struct EstimatePathsOptions {
     pub paths: Option<usize>,
     /// How they are found.
     pub search: SearchOptions,
+    /// The signal model; by default the cheapest that explains the data.
+    pub array_model: ArrayModelChoice,
+    /// Estimate each element's gain and phase with the paths, over all snapshots.
+    pub calibrate: bool,
+    /// Do so, and write them as a CSV for the sounder file's `calibration_file`.
+    pub save_calibration: Option<PathBuf>,
     /// Where the terminals stand.
     pub geometry: GeometryOptions,
     /// The snapshots whose paths the report lists and plots, up to 50, by their `sample`; by default
@@ -96,28 +105,28 @@ fn run(
 ) -> Result<Paths> {
     let mut settings = options.search.for_sage()?;
     settings.paths = options.paths;
-    let survey = options.geometry.survey()?;
+    settings.array_model = options.array_model.fixed();
+    settings.calibrate = options.calibrate || options.save_calibration.is_some();
+    let site = options.geometry.site()?;
     let data = Snapshots::read(data, file, &options.array, job)?;
     let shown = Shown::new(&options.show_snapshots, &data.numbers)?;
     let sage = Sage::new(data.sounder.clone(), settings).map_err(usage)?;
-    let locator = survey.map(|survey| Locator::new(&sage, survey)).transpose().map_err(usage)?;
+    let locator = site.map(|site| Locator::new(&sage, site)).transpose().map_err(usage)?;
     let output = options.output.as_deref().map(|path| job.output(path)).transpose()?;
+    let saved = options.save_calibration.as_deref().map(|path| job.output(path)).transpose()?;
     check_ambiguities(&data.sounder, sage.ambiguous(), job);
 
-    let progress = job.progress("snapshots", Some(data.count() as u64));
-    let estimates = parallel::map(data.count(), |k| {
-        let mut estimate = data.get(k).and_then(|snapshot| sage.estimate_paths(&snapshot));
-        // Only the plots need a residual.
-        if let Ok(estimate) = &mut estimate
-            && !shown.admit(k)
-        {
-            estimate.residual = Vec::new();
-        }
-        progress.advance(1);
-        estimate
-    });
-    check_failures(&estimates, &data, job)?;
-    check_estimates(&Vec::from_iter(estimates.iter().flatten()), job);
+    let survey = sage.survey(data.count(), |k| data.get(k));
+    let calibration = survey.calibration.clone();
+    let estimates = estimate_all(survey, &data, &shown, job);
+    checks::failures(&estimates, &data, job)?;
+    if let Some(index) = estimates.iter().position(|estimate| estimate.is_ok()) {
+        checks::array_model(settings, &data, index, job);
+    }
+    if let Some(calibration) = &calibration {
+        checks::calibration(calibration, settings.calibrate, job);
+    }
+    checks::estimates(&Vec::from_iter(estimates.iter().flatten()), job);
 
     let dual = sage.dual_polarised();
     let numbered = data.numbers.iter().zip(&estimates);
@@ -134,11 +143,21 @@ fn run(
         let text = path_table::csv("snapshot", &rows, dual);
         job.keep(OutputFile::with_content(path, text.as_bytes())?);
     }
+    if let Some(path) = saved {
+        let (rx, tx) = calibration.as_ref().map_or((&[][..], &[][..]), |own| (&own.rx, &own.tx));
+        job.keep(OutputFile::with_content(path, file.calibration_csv(rx, tx).as_bytes())?);
+    }
 
     job.report.set_title(format!("Paths in {}", data.source));
     let delay_range_ns = note_delay_range(&data.sounder, sage.delay_range(), job);
     let shown = shown.indices();
     tables::add_summary(&snapshots, &shown, &mut job.report);
+    let array_model = tables::add_model(&snapshots, &mut job.report);
+    let errors = calibration.as_ref().filter(|_| settings.calibrate).map(ElementErrors::new);
+    if let Some(errors) = &errors {
+        job.plots("Calibration", || Ok(errors.plots()))?;
+        errors.add_table(&mut job.report);
+    }
     if snapshots.len() > 1 {
         job.plots("Along the route", || Ok(route::of(&snapshots, file.snapshot_interval()?)))?;
     }
@@ -146,55 +165,33 @@ fn run(
         job.plots(&format!("Snapshot {}", data.numbers[k]), || {
             let Ok(estimate) = &estimates[k] else { return Ok(Vec::new()) };
             let mut plots = plots::of(&sage, &data.sounder, &data.get(k)?, estimate)?;
-            plots.extend(survey.and_then(|survey| map::of(&survey, &snapshots[k].paths)));
+            plots.extend(site.and_then(|site| map::of(&site, &snapshots[k].paths)));
             Ok(plots)
         })?;
         tables::add_paths(&snapshots[k], &mut job.report);
     }
-    Ok(Paths { source: data.source, delay_range_ns, snapshots })
+    Ok(Paths { source: data.source, delay_range_ns, array_model, calibration: errors, snapshots })
 }
 
-/// It is an error only if every snapshot failed.
-fn check_failures(
-    estimates: &[core_math::Result<PathEstimate>],
+/// Only the snapshots that are `shown` keep their residual, which the plots need.
+fn estimate_all(
+    survey: Survey,
     data: &Snapshots,
+    shown: &Shown,
     job: &mut Job,
-) -> Result<()> {
-    let numbered = data.numbers.iter().zip(estimates);
-    let failures =
-        Vec::from_iter(numbered.filter_map(|(k, found)| Some((k, found.as_ref().err()?))));
-    let Some(&(k, error)) = failures.first() else { return Ok(()) };
-    if failures.len() == estimates.len() {
-        return Err(error.clone()).within(&data.source);
-    }
-    let message = format!(
-        "{} of {} snapshots gave no estimate; in snapshot {k}, {error}",
-        failures.len(),
-        estimates.len()
-    );
-    job.notice(NoticeCode::SkippedSnapshots, message);
-    Ok(())
-}
-
-fn check_estimates(estimates: &[&PathEstimate], job: &mut Job) {
-    let mut check = |applies: fn(&PathEstimate) -> bool, code, what: &str| {
-        if let count @ 1.. = estimates.iter().filter(|estimate| applies(estimate)).count() {
-            job.notice(code, format!("in {count} of {} snapshots {what}", estimates.len()));
+) -> Vec<core_math::Result<PathEstimate>> {
+    let progress = job.progress("snapshots", Some(data.count() as u64));
+    parallel::map(data.count(), |k| {
+        let mut estimate = match survey.estimates.iter().find(|&&(index, _)| index == k) {
+            Some((_, estimate)) => estimate.clone(),
+            None => data.get(k).and_then(|snapshot| survey.sage.estimate_paths(&snapshot)),
+        };
+        if let Ok(estimate) = &mut estimate
+            && !shown.admit(k)
+        {
+            estimate.residual = Vec::new();
         }
-    };
-    check(
-        |estimate| estimate.dropped_tones > 0,
-        NoticeCode::EmptyTones,
-        "tones of NaN, infinite values or only zeros were left out",
-    );
-    check(
-        |estimate| !estimate.converged,
-        NoticeCode::NotConverged,
-        "the refinement did not converge",
-    );
-    check(
-        |estimate| estimate.at_path_limit,
-        NoticeCode::SearchLimit,
-        "the search stopped at the most paths that --max-paths or the size of the data allows",
-    );
+        progress.advance(1);
+        estimate
+    })
 }

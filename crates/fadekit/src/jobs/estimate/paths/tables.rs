@@ -2,16 +2,24 @@
 
 use fadekit_core_math::power_to_db;
 
-use super::result::SnapshotPaths;
+use super::result::{DenseTail, SnapshotFit, SnapshotPaths};
 use crate::choice::Choice;
 use crate::jobs::estimate::found_path::FoundPath;
 use crate::report::{Report, Table};
 use crate::text::{joined, optional, significant};
+use fadekit_mimo_models::ArrayModel;
 
 const NONE: &str = "–";
 
 fn fixed(value: Option<f64>, decimals: usize) -> String {
     value.map_or_else(|| NONE.into(), |value| format!("{value:.decimals$}"))
+}
+
+fn with_deviation(both: Option<(f64, f64)>) -> String {
+    both.map_or_else(
+        || NONE.into(),
+        |(value, deviation)| format!("{value:.3} ± {}", significant(deviation, 2)),
+    )
 }
 
 /// A row for each of the first snapshots, and for those at the `shown` indices.
@@ -45,7 +53,57 @@ pub fn add_summary(snapshots: &[SnapshotPaths], shown: &[usize], report: &mut Re
     }
 }
 
-pub fn add_paths(SnapshotPaths { sample, paths, error, .. }: &SnapshotPaths, report: &mut Report) {
+/// Says which signal model the `snapshots` are in, and gives the richest.
+pub fn add_model(snapshots: &[SnapshotPaths], report: &mut Report) -> ArrayModel {
+    let fits = Vec::from_iter(snapshots.iter().filter_map(|snapshot| snapshot.fit.as_ref()));
+    let richest = fits.iter().map(|fit| fit.array_model).max().unwrap_or_default();
+    let count = fits.iter().filter(|fit| fit.array_model == richest).count();
+    let mut text = format!("The array model is {}", richest.name());
+    if fits.iter().any(|fit| fit.spreading_loss) {
+        text += ", with spreading loss";
+    }
+    if count < fits.len() {
+        text += &format!(", in {count} of {} snapshots; the others need less", fits.len());
+    }
+    report.note(text + ".");
+    richest
+}
+
+fn tail_in_words(tail: &DenseTail) -> String {
+    let DenseTail { power_db, onset_ns, decay_ns, .. } = tail;
+    let mut text = format!(
+        "Its dense multipath has {power_db:.1} dB, sets in at {onset_ns:.1} ns and decays in {decay_ns:.1} ns."
+    );
+    for (verb, sector) in [("arrives from", tail.arrival), ("departs to", tail.departure)] {
+        if let Some(sector) = sector {
+            text += &format!(
+                " It {verb} {:.0}°, with a spread of {:.0}°.",
+                sector.azimuth_deg, sector.spread_deg
+            );
+        }
+    }
+    if tail.rays > 0 {
+        text += &format!(" It includes {} single rays, which are not listed.", tail.rays);
+    }
+    text
+}
+
+/// What a reader of its paths must know of a snapshot's `fit`.
+fn add_remarks(fit: &SnapshotFit, report: &mut Report) {
+    if !fit.cancelling_pairs.is_empty() {
+        let pairs =
+            fit.cancelling_pairs.iter().map(|[first, second]| format!("{first} and {second}"));
+        report.note(format!("These paths mostly cancel: {}.", joined(pairs, "; ")));
+    }
+    if let Some(tail) = &fit.dense_multipath {
+        report.note(tail_in_words(tail));
+    }
+}
+
+pub fn add_paths(
+    SnapshotPaths { sample, paths, error, fit, .. }: &SnapshotPaths,
+    report: &mut Report,
+) {
     if let Some(error) = error {
         return report.note(format!("Snapshot {sample} gave no estimate: {error}."));
     }
@@ -57,6 +115,7 @@ pub fn add_paths(SnapshotPaths { sample, paths, error, .. }: &SnapshotPaths, rep
          with the Cramér–Rao deviations that hold if the sounder file is exact:"
     ));
     report.table(parameters(strongest, paths));
+    fit.iter().for_each(|fit| add_remarks(fit, report));
     if strongest.polarisation.is_some() {
         report.note(
             "Their polarisation, if sent vertical (V) and horizontal (H). \
@@ -82,11 +141,14 @@ fn parameters(strongest: &FoundPath, paths: &[FoundPath]) -> Table {
     for (k, path) in paths.iter().enumerate() {
         let mut cells = vec![k.to_string(), format!("{:.2}", path.power_db)];
         for ((_, value), (_, deviation)) in path.at.shown().zip(path.sd.shown()) {
-            cells.push(format!("{value:.3} ± {}", significant(deviation, 2)));
+            cells.push(with_deviation(Some((value, deviation))));
         }
         if has_distances {
-            cells
-                .extend([path.rx_distance_m, path.tx_distance_m].map(|metres| optional(metres, 4)));
+            let ends = [
+                path.rx_distance_m.zip(path.rx_distance_sd_m),
+                path.tx_distance_m.zip(path.tx_distance_sd_m),
+            ];
+            cells.extend(ends.map(with_deviation));
         }
         table.row(cells);
     }
@@ -143,10 +205,7 @@ fn placement(paths: &[FoundPath]) -> Table {
         let mut cells = vec![k.to_string(), fixed(placed.length_m, 2)];
         cells.extend(placed.bounce_position_m.map(|coordinate| fixed(coordinate, 2)));
         cells.push(optional(placed.bounce_position_sd_m, 2));
-        cells.push(match placed.bounce_miss_deg.zip(placed.bounce_miss_sd_deg) {
-            Some((miss, deviation)) => format!("{miss:.3} ± {}", significant(deviation, 2)),
-            None => NONE.into(),
-        });
+        cells.push(with_deviation(placed.bounce_miss_deg.zip(placed.bounce_miss_sd_deg)));
         cells.push(placed.single_bounce.map_or(NONE, |is| if is { "yes" } else { "no" }).into());
         cells.push(fixed(placed.projected_height_m, 1));
         cells.push(placed.mechanism.map_or_else(|| NONE.into(), in_words));
