@@ -85,7 +85,9 @@ fn dense(tones: i32) -> Result<Workload> {
     scene.extend(scenes::tail(RAYS, 1.0, 100e-9, &mut Stream::new(2, 0))?);
     let name = format!("sage/dense multipath, 4x2, {tones} tones");
     estimation(name, sounder, scene, SageOptions::default().max_paths, |estimate| {
-        estimate.paths.len() == 3 && estimate.dense_multipath.is_some()
+        // One of the tail's own rays may stand alone.
+        let strong = estimate.paths.iter().filter(|path| path.power > 2.0 / RAYS as f64);
+        strong.count() == 3 && estimate.dense_multipath.is_some()
     })
 }
 

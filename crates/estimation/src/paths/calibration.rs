@@ -62,9 +62,26 @@ impl Evidence {
         Self(PerEnd::from_fn(|end| AtElements::zeros(signal.elements(end))))
     }
 
-    /// Of one `fit` in white noise.
+    /// Of one `fit`.
     pub fn of(problem: Problem<'_>, fit: &Fit) -> Self {
-        let misfits = Misfit::of(&Search::new(problem, fit), usize::MAX);
+        let mut misfits = Misfit::of(&Search::new(problem, fit), usize::MAX);
+        // An error spreads a path over all directions, also those that a tail leaves quiet. With
+        // the energy that it would have in the quietest, no correction can overshoot.
+        if let Some(whitening) = problem.whitening.filter(|whitening| !whitening.is_separable()) {
+            for misfit in &mut misfits {
+                let wave = &fit.waves[misfit.index];
+                let quietest =
+                    whitening.energies(problem.tones.bin_of(misfit.path.delay)).norm_max();
+                let factor = quietest * inner_product(&wave.spatial, &wave.spatial).re
+                    / wave.energy.max(TINY_SQUARED);
+                for end in End::BOTH {
+                    misfit.ends[end]
+                        .energies
+                        .iter_mut()
+                        .for_each(|energy| *energy *= factor.max(1.0));
+                }
+            }
+        }
         let mut own = Self::none(problem.signal);
         for end in End::BOTH {
             let together = Misfit::together(problem.signal, &misfits, end);

@@ -101,6 +101,8 @@ impl Score {
 
 /// Of one path.
 pub(super) struct Misfit {
+    /// Its place in the fit.
+    pub index: usize,
     pub path: Parameters,
     pub ends: PerEnd<AtElements>,
     /// Im⟨(f − f̄) s, r⟩ at each element, for the mean frequency f̄; and the RMS of f − f̄.
@@ -166,7 +168,7 @@ impl Misfit {
                     tilts[end][element] += tilt;
                 }
             }
-            Self { path: fit.paths[k], ends, tilts, bandwidth }
+            Self { index: k, path: fit.paths[k], ends, tilts, bandwidth }
         };
         order.iter().enumerate().map(of_path).collect()
     }

@@ -57,6 +57,13 @@ impl Sage {
                         zenith.map(|bound| near_horizon(bound, fit.paths[k].angles[end].zenith));
                 }
             }
+            // The last live element of an array shows no direction.
+            if signal.live_elements(End::Rx) == 1 {
+                (deviations.arrival_azimuth, deviations.arrival_zenith) = (None, None);
+            }
+            if signal.live_elements(End::Tx) == 1 {
+                (deviations.departure_azimuth, deviations.departure_zenith) = (None, None);
+            }
             let path = EstimatedPath::new(signal, &fit.paths[k], &gains, deviations);
             found.push((path, &fit.waves[k]));
         }

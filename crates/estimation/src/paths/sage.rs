@@ -72,7 +72,12 @@ fn choices(signal: &Signal, model: Option<ArrayModel>) -> Choices {
     let is_open = |feature: Feature| {
         can_be_asked(signal, feature) && model.is_none_or(|model| is_included(feature, model))
     };
-    Choices { kept: Form::from_fn(is_kept), open: Form::from_fn(is_open), stops_at_errors: false }
+    Choices {
+        kept: Form::from_fn(is_kept),
+        open: Form::from_fn(is_open),
+        stops_at_errors: false,
+        weighs_squint: false,
+    }
 }
 
 impl Sage {

@@ -5,21 +5,18 @@
 
 use fadekit_core_math::Result;
 
-use super::detection::detect;
+use super::detection::{detect, noise_power};
 use super::misfit::{Misfit, Score};
 use super::options::SageOptions;
 use super::prepared::Prepared;
-use super::simplification::simplify;
+use super::simplification::{loss_in_form, simplify};
 use super::solution::{Solution, conclude, solve};
-use super::watch::{Suspicion, Watch};
+use super::watch::{Suspicion, WATCHED, Watch};
 use crate::sounding::fit::Fit;
 use crate::sounding::form::{Feature, Form};
 use crate::sounding::least_squares::Problem;
 use crate::sounding::search::Search;
 use crate::sounding::signal::Signal;
-
-/// The strongest so many paths tell of a squint that the model lacks.
-const TELLING: usize = 16;
 
 /// What the selection may do.
 #[derive(Clone, Copy)]
@@ -29,6 +26,8 @@ pub(super) struct Choices {
     pub open: Form,
     /// Whether it stops at errors of the elements.
     pub stops_at_errors: bool,
+    /// Whether it works out the evidence of a squint that it did not take up.
+    pub weighs_squint: bool,
 }
 
 pub(super) struct Selected {
@@ -67,25 +66,33 @@ pub(super) fn select(
     choices: Choices,
 ) -> Result<Selected> {
     let watch = Watch { features: choices.open, errors: choices.stops_at_errors };
-    let in_white_noise = loop {
+    // Errors of the elements are fitted in white noise, so they must stand out of any tail.
+    let under_tail = Some(Watch { errors: false, ..watch });
+    let mut solution = loop {
         prepared.silence(&signal);
-        let outcome = detect(prepared.problem(&signal), options, Vec::new(), Some(watch));
-        match &outcome.suspicion {
-            None => break outcome,
+        let plain = prepared.problem(&signal);
+        let mut stopped = detect(plain, options, Vec::new(), Some(watch));
+        if stopped.suspicion.is_none() {
+            let solution = conclude(plain, options, &[], stopped, under_tail)?;
+            if solution.outcome.suspicion.is_none() {
+                break solution;
+            }
+            stopped = solution.outcome;
+        }
+        match stopped.suspicion {
             Some(Suspicion::Features(lacking)) => {
-                signal = signal.in_form(signal.form.union(*lacking))
+                signal = signal.in_form(signal.form.union(lacking))
             }
             Some(Suspicion::Dead(end, dead)) => {
-                let elements = signal.elements(*end);
-                dead.iter().for_each(|&element| signal.hardware.leave_out(*end, element, elements));
+                let elements = signal.elements(end);
+                dead.iter().for_each(|&element| signal.hardware.leave_out(end, element, elements));
             }
-            Some(Suspicion::Errors) => {
-                let ending = Ending::Stopped(Box::new(outcome.fit));
+            Some(Suspicion::Errors) | None => {
+                let ending = Ending::Stopped(Box::new(stopped.fit));
                 return Ok(Selected { signal, prepared, ending });
             }
         }
     };
-    let mut solution = conclude(prepared.problem(&signal), options, &[], in_white_noise)?;
 
     let mut squint = None;
     if signal.form != choices.kept {
@@ -98,7 +105,8 @@ pub(super) fn select(
             solution = solve(prepared.problem(&signal), options, &simplified.paths)?;
         }
     }
-    if squint.is_none() && choices.open.has(Feature::Squint) && !signal.form.has(Feature::Squint) {
+    let lacks_squint = choices.open.has(Feature::Squint) && !signal.form.has(Feature::Squint);
+    if squint.is_none() && lacks_squint && choices.weighs_squint {
         squint = Some(solution.in_white(prepared.problem(&signal), evidence_of_squint));
     }
     let ending = Ending::Solved { solution: Box::new(solution), squint: squint.unwrap_or(0.0) };
@@ -107,7 +115,12 @@ pub(super) fn select(
 
 /// The log-likelihood ratio of a squint that is too weak for the watch, and that a `fit` lacks.
 fn evidence_of_squint(problem: Problem<'_>, fit: &Fit) -> f64 {
-    let misfits = Misfit::of(&Search::new(problem, fit), TELLING);
+    // A misfit tells it only where the noise is alike in all directions.
+    if !problem.is_factored() {
+        let wideband = problem.signal.in_form(problem.signal.form.with(Feature::Squint));
+        return -loss_in_form(problem, fit, &wideband).0;
+    }
+    let misfits = Misfit::of(&Search::new(problem, fit), WATCHED);
     let scores = misfits.iter().map(|misfit| misfit.score(problem.signal, Feature::Squint));
-    scores.fold(Score::default(), Score::plus).gain() / super::detection::noise_power(problem, fit)
+    scores.fold(Score::default(), Score::plus).gain() / noise_power(problem, fit)
 }

@@ -5,6 +5,7 @@ use crate::sounding::form::{Feature, Form};
 use crate::sounding::groups::refine_for;
 use crate::sounding::least_squares::Problem;
 use crate::sounding::parameters::Parameters;
+use crate::sounding::signal::Signal;
 
 use super::detection::ROUNDING;
 
@@ -34,21 +35,27 @@ fn bar(feature: Feature, paths: usize) -> f64 {
     mean + DEVIATIONS * mean.sqrt() + EVIDENCE_FOR_UNKNOWNS
 }
 
+/// The log-likelihood that the paths of a `fit` lose in an `other` form, and their fit there.
+pub(super) fn loss_in_form(problem: Problem<'_>, fit: &Fit, other: &Signal) -> (f64, Fit) {
+    let starts = fit.paths.iter().map(|path| other.adopt(problem.signal, path)).collect();
+    let there = refine_for(Problem { signal: other, ..problem }, starts, STEPS);
+    let rounding = ROUNDING * problem.energy();
+    let ratio = (there.cost + rounding) / (fit.cost + rounding);
+    (problem.freedom(fit.paths.len()) * ratio.ln(), there)
+}
+
 /// Tries the paths of a `fit` without each feature of the problem's form, but those that are `kept`.
 pub(super) fn simplify(problem: Problem<'_>, mut fit: Fit, kept: Form) -> Simplified {
     let mut signal = problem.signal.clone();
     let mut squint = None;
-    let rounding = ROUNDING * problem.energy();
     for feature in problem.signal.form.features().filter(|&feature| !kept.has(feature)) {
         let mut form = signal.form.without(feature);
         if !form.is_curved() {
             form = form.without(Feature::Spreading);
         }
         let simpler = signal.in_form(form);
-        let starts = fit.paths.iter().map(|path| simpler.adopt(&signal, path)).collect();
-        let without = refine_for(Problem { signal: &simpler, ..problem }, starts, STEPS);
-        let freedom = problem.freedom(fit.paths.len());
-        let ln_ratio = freedom * ((without.cost + rounding) / (fit.cost + rounding)).ln();
+        let (ln_ratio, without) =
+            loss_in_form(Problem { signal: &signal, ..problem }, &fit, &simpler);
         if feature == Feature::Squint {
             squint = Some(ln_ratio);
         }

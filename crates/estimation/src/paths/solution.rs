@@ -11,6 +11,7 @@ use super::detection::{Outcome, ROUNDING, detect, in_range, most_paths, threshol
 use super::estimate::Deviations;
 use super::options::SageOptions;
 use super::residual::has_tail;
+use super::watch::Watch;
 use crate::sounding::fit::Fit;
 use crate::sounding::groups::refine_jointly;
 use crate::sounding::least_squares::Problem;
@@ -70,24 +71,25 @@ pub(crate) fn solve(
 ) -> Result<Solution> {
     let starts = &starts[..starts.len().min(most_paths(plain, options))];
     if options.dense_multipath == Some(true) {
-        return in_dense_multipath(plain, options, starts);
+        return in_dense_multipath(plain, options, starts, None);
     }
-    conclude(plain, options, starts, detect(plain, options, starts.to_vec(), None))
+    conclude(plain, options, starts, detect(plain, options, starts.to_vec(), None), None)
 }
 
-/// Likewise, from what has been `found` in white noise.
+/// Likewise, from what has been `found` in white noise. A `watch` may stop the search under a tail.
 pub(super) fn conclude(
     plain: Problem<'_>,
     options: &SageOptions,
     starts: &[Parameters],
     found: Outcome,
+    watch: Option<Watch>,
 ) -> Result<Solution> {
     let fit = &found.fit;
     let looks_for_tail = options.looks_for_tail();
     let has_noise = fit.cost > ROUNDING * plain.energy();
     let leaves_tail = || has_tail(plain, fit);
     if options.dense_multipath == Some(true) || looks_for_tail && has_noise && leaves_tail() {
-        return in_dense_multipath(plain, options, starts);
+        return in_dense_multipath(plain, options, starts, watch);
     }
 
     let cost_of_path = threshold(plain, options.false_alarm);
@@ -104,8 +106,9 @@ pub(super) fn conclude(
         let parts = solution.deviations.len() + usize::from(solution.background.is_some());
         solution.misfit + cost_of_path * parts as f64
     };
-    let dense = in_dense_multipath(plain, options, starts)?;
-    Ok(if length(&dense) < length(&white) { dense } else { white })
+    let dense = in_dense_multipath(plain, options, starts, watch)?;
+    let is_stopped = dense.outcome.suspicion.is_some();
+    Ok(if is_stopped || length(&dense) < length(&white) { dense } else { white })
 }
 
 /// The `starts`, and further paths while they are dominant.
@@ -127,6 +130,7 @@ fn in_dense_multipath(
     plain: Problem<'_>,
     options: &SageOptions,
     starts: &[Parameters],
+    watch: Option<Watch>,
 ) -> Result<Solution> {
     let plain = Problem { is_diffuse: true, ..plain };
     let mut known = dominant_paths(plain, options, starts);
@@ -139,9 +143,9 @@ fn in_dense_multipath(
         let data = plain.whitened_data(whitening);
         let white = Problem { whitening, ..plain.on(&data) };
         let before = known.paths.len();
-        let outcome = detect(white, options, known.paths, None);
+        let outcome = detect(white, options, known.paths, watch);
         known = plain.evaluate(outcome.fit.paths.clone(), Some(outcome.fit.gains.clone()));
-        if known.paths.len() == before || round == MOST_ROUNDS {
+        if outcome.suspicion.is_some() || known.paths.len() == before || round == MOST_ROUNDS {
             let mut solution = Solution::new(white, outcome);
             solution.outcome.fit = known;
             solution.outcome.converged &= round < MOST_ROUNDS;

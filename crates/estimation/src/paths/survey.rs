@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use fadekit_core_math::{Complex64, MatrixBatch, Result, parallel};
 
 use super::calibration::{Calibration, Evidence, errors_agree};
+use super::dense::Background;
 use super::estimate::PathEstimate;
 use super::sage::Sage;
 use super::selection::{Choices, Ending, Selected};
@@ -12,6 +13,7 @@ use super::simplification::EVIDENCE;
 use crate::sounding::form::{Feature, Form};
 use crate::sounding::groups::refine_jointly;
 use crate::sounding::layout;
+use crate::sounding::least_squares::Problem;
 use crate::sounding::parameters::{End, Parameters, PerEnd};
 use crate::sounding::signal::Signal;
 use crate::spread_evenly;
@@ -24,6 +26,12 @@ const MOST_DEEPENINGS: usize = 4;
 /// than this, which moves no error by more than a third of its deviation.
 const MOST_TURNS: usize = 20;
 const NEGLIGIBLE: f64 = 0.05;
+/// Under a tail turns are costly. The first few mend what could give ghosts, and the tail hides the rest.
+const TURNS_UNDER_TAIL: usize = 6;
+/// Tones this share of the carrier away from it turn a beam at 45° by 0.03°.
+const OFF_CARRIER: f64 = 5e-4;
+/// Errors are gross if the paths that stand out of them leave this share of a snapshot.
+const GROSS: f64 = 0.25;
 
 /// The result of [`Sage::survey`].
 ///
@@ -65,11 +73,18 @@ struct Sketch {
     index: usize,
     signal: Signal,
     paths: Vec<Parameters>,
+    has_tail: bool,
 }
 
 impl Sketch {
     fn of(index: usize, selected: &Selected) -> Self {
-        Self { index, signal: selected.signal.clone(), paths: selected.fit().paths.clone() }
+        let has_tail = matches!(&selected.ending, Ending::Solved { solution, .. } if solution.background.is_some());
+        Self {
+            index,
+            signal: selected.signal.clone(),
+            paths: selected.fit().paths.clone(),
+            has_tail,
+        }
     }
 }
 
@@ -148,7 +163,10 @@ struct Surveyor<'a> {
 
 impl Surveyor<'_> {
     fn select(&self, index: usize, stops_at_errors: bool) -> Result<Selected> {
-        self.sage.select(&(self.entries)(index)?, Choices { stops_at_errors, ..self.sage.choices })
+        self.sage.select(
+            &(self.entries)(index)?,
+            Choices { stops_at_errors, weighs_squint: true, ..self.sage.choices },
+        )
     }
 
     fn look(&mut self, stops_at_errors: bool) {
@@ -203,7 +221,35 @@ impl Surveyor<'_> {
         Errors { show, agree: PerEnd::from_fn(|end| show && errors_agree(&fits, end)) }
     }
 
+    /// Under gross errors each path is found at an angle of its own, and no two agree. So the
+    /// strongest one alone gives the first errors.
+    fn seed_gross_errors(&mut self, ends: PerEnd<bool>) {
+        let is_gross = |own: &Selected| {
+            matches!(own.ending, Ending::Stopped(_))
+                && own.fit().cost > GROSS * own.problem().energy()
+        };
+        if !self.holds_for_most(is_gross) {
+            return;
+        }
+        let mut best = None;
+        let mut most = 0.0;
+        for (&index, found) in self.pilots.iter().zip(&self.found) {
+            let Ok(selected) = found else { continue };
+            for (wave, &path) in selected.fit().waves.iter().zip(&selected.fit().paths) {
+                if wave.energy > most {
+                    most = wave.energy;
+                    let signal = selected.signal.in_form(self.sage.choices.kept);
+                    let paths = vec![signal.adopt(&selected.signal, &path)];
+                    best = Some(Sketch { index, signal, paths, has_tail: false });
+                }
+            }
+        }
+        self.calibrate(Vec::from_iter(best), ends);
+        self.look(true);
+    }
+
     fn calibrate_on_pilots(&mut self, ends: PerEnd<bool>) {
+        self.seed_gross_errors(ends);
         for deepening in 1..=MOST_DEEPENINGS {
             let numbered = self.pilots.iter().zip(&self.found);
             let sketches =
@@ -225,22 +271,33 @@ impl Surveyor<'_> {
         self.calibrate(sketches, ends);
     }
 
+    /// The paths of a `sketch` refined with the errors so far, and what they tell of the rest.
+    fn turn(&self, sketch: &Sketch) -> Result<(Evidence, Vec<Parameters>)> {
+        let hardware = self.sage.signal.hardware.without_dead_of(&sketch.signal.hardware);
+        let signal = sketch.signal.with_hardware(hardware);
+        let (_, mut prepared) = self.sage.prepare(&(self.entries)(sketch.index)?)?;
+        prepared.silence(&signal);
+        let plain = prepared.problem(&signal);
+        let mut background = None;
+        if sketch.has_tail {
+            let residual = plain.evaluate(sketch.paths.clone(), None).residual;
+            background = Background::fit(&signal, plain.tones, residual.as_ref())?;
+        }
+        let whitening = background.as_ref().map(|background| &background.whitening);
+        let data = plain.whitened_data(whitening);
+        let white = Problem { whitening, is_diffuse: sketch.has_tail, ..plain.on(&data) };
+        let fit = refine_jointly(white, sketch.paths.clone());
+        Ok((Evidence::of(white, &fit), fit.paths))
+    }
+
     /// Fits the errors at these `ends` and the paths of the `sketches`, in turn.
     fn calibrate(&mut self, mut sketches: Vec<Sketch>, ends: PerEnd<bool>) {
-        for _ in 0..MOST_TURNS {
-            let turn = |sketch: &Sketch| {
-                let hardware = self.sage.signal.hardware.without_dead_of(&sketch.signal.hardware);
-                let signal = sketch.signal.with_hardware(hardware);
-                let (_, mut prepared) =
-                    self.sage.prepare(&(self.entries)(sketch.index).ok()?).ok()?;
-                prepared.silence(&signal);
-                let fit = refine_jointly(prepared.problem(&signal), sketch.paths.clone());
-                Some((Evidence::of(prepared.problem(&signal), &fit), fit.paths))
-            };
-            let turns = parallel::map(sketches.len(), |k| turn(&sketches[k]));
+        let has_tail = sketches.iter().any(|sketch| sketch.has_tail);
+        for _ in 0..if has_tail { TURNS_UNDER_TAIL } else { MOST_TURNS } {
+            let turns = parallel::map(sketches.len(), |k| self.turn(&sketches[k]));
             let mut evidence = Evidence::none(&self.sage.signal);
             for (sketch, turn) in sketches.iter_mut().zip(turns) {
-                if let Some((own, paths)) = turn {
+                if let Ok((own, paths)) = turn {
                     evidence = evidence.plus(&own);
                     sketch.paths = paths;
                 }
@@ -268,6 +325,16 @@ impl Surveyor<'_> {
         self.sage.signal = self.sage.signal.in_form(self.usual_form());
     }
 
+    /// Whether the tones lie to one side of the carrier. The narrowband model then has every real
+    /// angle wrong, yet a line's data cannot show it; so there squint is assumed until they deny it.
+    fn is_off_carrier(&self) -> bool {
+        let is_off = |own: &Selected| {
+            let (centre, width) = own.prepared.tones.centre_and_width();
+            centre.abs() * own.signal.period() > OFF_CARRIER && centre.abs() > width / 2.0
+        };
+        self.sage.choices.open.has(Feature::Squint) && self.holds_for_most(is_off)
+    }
+
     /// Squint moves the delays from the arrays' centres to their origins, so all snapshots should
     /// have it or none. Their evidence adds up.
     fn settle_form(&mut self) {
@@ -276,7 +343,7 @@ impl Surveyor<'_> {
             Ending::Stopped(_) => 0.0,
         };
         let evidence: f64 = self.usable().map(of_pilot).sum();
-        if evidence > EVIDENCE {
+        if evidence > if self.is_off_carrier() { -EVIDENCE } else { EVIDENCE } {
             self.sage.choices.kept = self.sage.choices.kept.with(Feature::Squint);
             self.start_from_usual_form();
             self.look_again(|selected| !selected.signal.form.has(Feature::Squint));

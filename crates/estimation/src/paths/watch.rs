@@ -18,7 +18,7 @@ use crate::sounding::search::{Candidate, Search};
 use crate::sounding::signal::Signal;
 
 /// The strongest so many paths show the misfit.
-const WATCHED: usize = 8;
+pub(super) const WATCHED: usize = 6;
 /// Among more paths than this some are unresolved pairs, which look curved. Only what all have in
 /// common then counts.
 const FEW_PATHS: usize = 8;
@@ -30,6 +30,12 @@ const LARGE_SPAN: f64 = 4.0;
 const CHALLENGE: f64 = 1.3;
 /// A squint shows clearly at this many times the energy that is significant.
 const CLEARLY: f64 = 3.0;
+/// A path that keeps this share of its energy has a squint that shows as a small misfit, if any.
+const FOCUSED: f64 = 0.75;
+/// Elements are directional if one has this many times their mean power.
+const UNEVEN: f64 = 2.0;
+/// A squint of the size that is due, within this factor, goes before paths that much stronger, squared.
+const AS_DUE: f64 = 2.0;
 /// Under a large squint, so many peaks of its own delay profile are tried.
 const ALIGNED_PEAKS: usize = 2;
 /// Errors of the elements can mimic any path at the same delay, and so must beat it by this factor.
@@ -90,6 +96,14 @@ impl Moment<'_> {
     fn noise(&self) -> f64 {
         self.problem().noise_power(self.fit)
     }
+
+    /// Whether a `candidate` takes most of what stands out at its delay, as no piece of a squinted path does.
+    fn is_focused(&self, candidate: &Candidate) -> bool {
+        let profile = self.search.profile();
+        let floor = profile.iter().copied().fold(f64::INFINITY, f64::min);
+        candidate.energy
+            > FOCUSED * (profile[self.problem().tones.bin_of(candidate.path.delay)] - floor)
+    }
 }
 
 /// The features that the data may ask for. One that is given as an option need not be among them.
@@ -106,8 +120,13 @@ impl Watch {
     pub fn rival(&self, moment: Moment<'_>) -> Option<Rival> {
         let signal = moment.problem().signal;
         let misfits = Misfit::of(moment.search, WATCHED);
+        if self.has_squint_in_side_lobes(moment, &misfits) {
+            let features = Form::PLAIN.with(Feature::Squint);
+            return Some(Rival { suspicion: Suspicion::Features(features), energy: f64::INFINITY });
+        }
         let mut errors = 0.0;
-        for end in End::BOTH {
+        // A whitening mixes the elements.
+        for end in End::BOTH.into_iter().filter(|_| moment.problem().whitening.is_none()) {
             let together = Misfit::together(signal, &misfits, end);
             if let Some(dead) = dead_elements(moment, end, &together) {
                 return Some(dead);
@@ -137,6 +156,28 @@ impl Watch {
         }
     }
 
+    /// Elements that face away from a path hold little of it, but may be many cells from those that
+    /// face it. Neither a challenge nor a small misfit shows that, so the strongest path is fitted anew.
+    fn has_squint_in_side_lobes(&self, moment: Moment<'_>, misfits: &[Misfit]) -> bool {
+        let Moment { fit, significant, .. } = moment;
+        let problem = moment.problem();
+        let signal = problem.signal;
+        let is_lacking = self.features.has(Feature::Squint) && !signal.form.has(Feature::Squint);
+        let Some(strongest) = misfits.first().filter(|_| is_lacking) else { return false };
+        let is_uneven = |end: End| {
+            let energies = &strongest.ends[end].energies;
+            energies.iter().any(|&energy| energy > UNEVEN * crate::mean(energies))
+        };
+        if !alignment::is_wide(signal, problem.tones) || !End::BOTH.into_iter().any(is_uneven) {
+            return false;
+        }
+        let others = problem.all_but(fit, strongest.index);
+        let wideband = signal.in_form(signal.form.with(Feature::Squint));
+        let start = wideband.adopt(signal, &strongest.path);
+        let with = refine_one(Problem { signal: &wideband, ..problem }, &others, start).cost;
+        refine_one(problem, &others, strongest.path).cost - with > significant
+    }
+
     /// The forms with all that the model may lack to a degree that no small misfit would show.
     fn challengers(&self, moment: Moment<'_>, misfits: &[Misfit]) -> Vec<Form> {
         let problem = moment.problem();
@@ -151,9 +192,10 @@ impl Watch {
         let without_squint = signal.form.union(large);
         let mut forms = vec![without_squint];
         if self.features.has(Feature::Squint) && alignment::is_wide(signal, problem.tones) {
-            // Paths that would clearly show a squint have passed this challenge already.
-            let shown = misfits.iter().map(|each| each.score(signal, Feature::Squint).information);
-            if shown.sum::<f64>() < CLEARLY * moment.significant {
+            // A strongest path that would clearly show a squint has passed this challenge already.
+            let shown =
+                misfits.first().map_or(0.0, |own| own.score(signal, Feature::Squint).information);
+            if shown < CLEARLY * moment.significant && !moment.is_focused(&moment.candidates[0]) {
                 forms.push(without_squint.with(Feature::Squint));
             }
         }
@@ -205,7 +247,10 @@ fn energy_of(moment: Moment<'_>, misfits: &[Misfit], feature: Feature) -> f64 {
         Vec::from_iter(misfits.iter().map(|each| each.score(moment.problem().signal, feature)));
     let common = scores.iter().copied().fold(Score::default(), Score::plus);
     if !feature.is_unknown() {
-        return common.gain();
+        // On few elements one ghost can take all of it, but no path has just its size.
+        let is_as_due = (common.slope / common.information).ln().abs() < AS_DUE.ln();
+        let goes_first = is_as_due && common.gain() > moment.significant;
+        return common.gain() * if goes_first { AS_DUE * AS_DUE } else { 1.0 };
     }
     if moment.fit.paths.len() > FEW_PATHS {
         return common.energy();

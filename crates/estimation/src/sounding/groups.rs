@@ -21,7 +21,7 @@ const SIDE_LOBES: f64 = 0.1;
 /// Paths that couple by more than this stay in one group, as far as its size allows.
 const COUPLED: f64 = 0.15;
 /// The steps of a group in a sweep. More would be undone by the next group's.
-const GROUP_STEPS: usize = 1;
+const GROUP_STEPS: usize = 2;
 /// Sweeps that stand in for joint steps end after so many, or when one gains less than this many
 /// times the power of the noise, which moves no path by more than half its deviation.
 const MOST_SWEEPS: usize = 30;

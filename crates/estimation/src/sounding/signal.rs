@@ -11,6 +11,7 @@ use std::sync::Arc;
 use fadekit_core_math::{Complex64, Mat, Result, SPEED_OF_LIGHT};
 use fadekit_mimo_models::{Dimension, Direction, Path, Sounder};
 
+use super::TINY_SQUARED;
 use super::aperture::{Aperture, NUDGE};
 use super::form::{Feature, Form};
 use super::hardware::Hardware;
@@ -113,10 +114,13 @@ impl Signal {
         PerEnd { rx: row % n_rx, tx: row / n_rx % n_tx }[end]
     }
 
+    pub fn live_elements(&self, end: End) -> usize {
+        self.elements(end) - self.hardware.dead(end).len()
+    }
+
     /// The rows of the data whose two elements work.
     pub fn live_rows(&self) -> usize {
-        let live = |end: End| self.elements(end) - self.hardware.dead(end).len();
-        self.sounder.timing().cycles * live(End::Rx) * live(End::Tx)
+        self.sounder.timing().cycles * self.live_elements(End::Rx) * self.live_elements(End::Tx)
     }
 
     /// The ends at which a distance is estimated.
@@ -259,8 +263,23 @@ impl Signal {
                 own.angles[end].zenith = FRAC_PI_2;
             }
         }
-        own.delay += other.mean_delay(path) - self.mean_delay(&own);
+        own.delay += other.heard_delay(path) - self.heard_delay(&own);
         self.fold(own)
+    }
+
+    /// The mean of a path's delays, with the power that each element has of it as its weight.
+    fn heard_delay(&self, path: &Parameters) -> f64 {
+        if !self.form.has(Feature::Squint) {
+            return path.delay;
+        }
+        let mean_lead = |end: End| {
+            let response = self.at_end(end, path);
+            let powers = response.row_iter().map(|element| element.squared_norm_l2());
+            let sum: f64 =
+                powers.zip(self.leads_at_end(end, path)).map(|(power, lead)| power * lead).sum();
+            sum / response.squared_norm_l2().max(TINY_SQUARED)
+        };
+        path.delay - self.period() * (mean_lead(End::Rx) + mean_lead(End::Tx))
     }
 
     /// The Doppler shift's factor on this `cycle`.

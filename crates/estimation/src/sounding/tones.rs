@@ -254,8 +254,9 @@ impl Tones {
         for first in (0..data.nrows()).step_by(ROWS) {
             let rows = data.subrows(first, ROWS.min(data.nrows() - first));
             buffers.fill(Complex64::ZERO);
-            for ((column, weight), &place) in rows.col_iter().zip(weights).zip(&self.places) {
-                for (row, z) in column.iter().enumerate() {
+            for (tone, (weight, &place)) in weights.iter().zip(&self.places).enumerate() {
+                let column = rows.col(tone).try_as_col_major().expect("columns are contiguous");
+                for (row, z) in column.as_slice().iter().enumerate() {
                     buffers[row * length + place] += z * weight;
                 }
             }

@@ -165,3 +165,23 @@ fn an_element_that_dies_along_the_route_is_left_out_from_there() {
         assert_eq!(dead, if k < 9 { vec![] } else { vec![3] });
     }
 }
+
+#[test]
+fn phases_of_any_size_leave_no_ghosts() {
+    let sounder = sounder(Link::half_wave(10, 1).unwrap());
+    let stream = &mut Stream::new(5, 0);
+    let rx = Vec::from_iter((0..10).map(|_| Complex64::cis(3.0 * stream.normal())));
+    assert_no_ghosts(&survey(&sounder, 3, [&rx, &[Complex64::ONE]], true).1, 3);
+}
+
+#[test]
+fn the_last_live_element_shows_no_angle() {
+    let sounder = sounder(Link::half_wave(2, 3).unwrap());
+    let whole = snapshot(&sounder, 2, [&[Complex64::ONE; 2], &[Complex64::ONE; 3]], 0).unwrap();
+    let half =
+        crate::changed(&whole, |entries| entries.iter_mut().step_by(2).for_each(|z| *z *= 0.0));
+    let found = Sage::new(sounder, SageOptions::default()).unwrap().estimate_paths(&half).unwrap();
+    assert_eq!(found.paths.len(), 2);
+    let deviations = found.paths[0].deviations;
+    assert!(deviations.arrival_azimuth.is_none() && deviations.departure_azimuth.is_some());
+}

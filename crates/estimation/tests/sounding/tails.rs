@@ -97,3 +97,40 @@ fn more_than_4096_tones_are_taken() {
         (found.paths[0].path.delay - 15e-9).abs() < 4.5 * found.paths[0].deviations.delay.unwrap()
     );
 }
+
+/// One snapshot of the first three [`paths`] and a tail of so many `rays`, with the `options`.
+fn with_rays(sounder: Sounder, rays: usize, options: SageOptions) -> PathEstimate {
+    let stream = &mut Stream::new(3, 0);
+    let scene = [&paths()[..3], &tail(rays, 1.0, DECAY, stream).unwrap()].concat();
+    let data =
+        with_noise(&sounder.measure(&Multipath::new(scene).unwrap()).unwrap(), 0.005, stream)
+            .unwrap();
+    Sage::new(sounder, options).unwrap().estimate_paths(&data).unwrap()
+}
+
+/// Paths within 20 dB of the strongest.
+fn strong_paths(estimate: &PathEstimate) -> usize {
+    estimate.paths.iter().filter(|path| path.power > 0.01).count()
+}
+
+#[test]
+fn a_tail_of_few_rays_has_no_more_power_than_there_is() {
+    let sounder = Sounder::new(Link::half_wave(4, 1).unwrap(), &tones(2048, 5e4)).unwrap();
+    let found = with_rays(sounder, 600, SageOptions::default());
+    // It holds about 25 independent values.
+    assert!((found.dense_multipath.unwrap().power - 1.0).abs() < 3.0 / 25f64.sqrt());
+    assert_eq!(strong_paths(&found), 3);
+}
+
+#[test]
+fn squint_shows_under_a_tail_and_calibration_adds_no_ghosts() {
+    let sounder = Sounder::new(Link::half_wave(8, 2).unwrap(), &tones(128, 8e5)).unwrap();
+    let sounder =
+        sounder.with_carrier(5.2e9).unwrap().with_array_model(ArrayModel::Wideband).unwrap();
+    let mut options = SageOptions::default();
+    for calibrate in [false, true] {
+        options.calibrate = calibrate;
+        let found = with_rays(sounder.clone(), RAYS, options);
+        assert_eq!((found.paths.len(), found.array_model), (3, ArrayModel::Wideband));
+    }
+}

@@ -326,3 +326,48 @@ fn a_switched_polarised_sounder_with_squint_gives_back_its_scene() {
     let found = Sage::new(sounder, SageOptions::default()).unwrap().estimate_paths(&data).unwrap();
     assert_found(&found, &truth, ArrayModel::Wideband);
 }
+
+#[test]
+fn tones_beside_the_carrier_do_not_turn_the_angles() {
+    let beside = Vec::from_iter(tones(16, 1e6).iter().map(|f| f + 1e9));
+    let sounder = Sounder::new(Link::half_wave(6, 1).unwrap(), &beside)
+        .unwrap()
+        .with_carrier(CARRIER)
+        .unwrap();
+    let truth = [path(1.0, 300.0, [-42.0, 90.0], None)];
+    assert_found(
+        &estimate(&sounder, &truth, Physics::OwnDelays, 0.01),
+        &truth,
+        ArrayModel::Wideband,
+    );
+}
+
+#[test]
+fn two_elements_show_their_squint_although_a_ghost_could_take_it() {
+    let sounder = sounder(line(2), 1, 64, 1e9);
+    let truth = [
+        path(1.0, 8.0, [20.0, 90.0], None),
+        path(0.5, 21.0, [-42.0, 90.0], None),
+        path(0.2, 38.0, [5.0, 90.0], None),
+    ];
+    for noise in [1e-5, 1e-6, 1e-7] {
+        assert_found(
+            &estimate(&sounder, &truth, Physics::OwnDelays, noise),
+            &truth,
+            ArrayModel::Wideband,
+        );
+    }
+}
+
+#[test]
+fn sector_elements_on_a_long_arm_show_their_squint_and_are_not_dead() {
+    let sounder =
+        sounder(IdealArray::circular(48, 4.0).unwrap().with_element(Element::Tr38901), 1, 64, 6e9);
+    let truth = [path(1.0, 3.0, [20.0, 90.0], None), path(0.4, 6.0, [-142.0, 90.0], None)];
+    let wideband = sounder.clone().with_array_model(ArrayModel::Wideband).unwrap();
+    let clean = wideband.measure(&Multipath::new(truth.to_vec()).unwrap()).unwrap();
+    let data = with_noise(&clean, 1e-3, &mut Stream::new(7, 0)).unwrap();
+    let found = Sage::new(sounder, SageOptions::default()).unwrap().estimate_paths(&data).unwrap();
+    assert_found(&found, &truth, ArrayModel::Wideband);
+    assert_eq!(found.dead_elements, [[], []]);
+}

@@ -25,6 +25,8 @@ const ONSET_UNIT: f64 = 4.0;
 const LEAST_LN_NOISE: f64 = -16.0;
 const LEAST_LN_POWER: f64 = -30.0;
 const MOST_LN_POWER: f64 = 5.0;
+/// A tail with this many times the power of the whole residual is held to that power.
+const TOO_MUCH: f64 = 1.2;
 /// The first simplex doubles each power; the search ends at this tolerance.
 const SIMPLEX_STEP: f64 = 0.7;
 const SIMPLEX_TOLERANCE: f64 = 1e-6;
@@ -71,21 +73,29 @@ impl<'a> Profile<'a> {
 
     /// The levels that fit it; `None` if noise alone does.
     pub fn fit(&self) -> Result<Option<Levels>> {
-        let misfit = |point: &[f64]| Ok(self.misfit(&self.levels(point)));
-        let (best, least) =
-            minimise::simplex(misfit, &self.start()?, SIMPLEX_STEP, SIMPLEX_TOLERANCE)?;
+        let search = |most_ln_power: f64| {
+            let misfit = |point: &[f64]| Ok(self.misfit(&self.levels(point, most_ln_power)));
+            let found = minimise::simplex(misfit, &self.start()?, SIMPLEX_STEP, SIMPLEX_TOLERANCE);
+            found.map(|(point, least)| (self.levels(&point, most_ln_power), least))
+        };
+        let (mut best, mut least) = search(MOST_LN_POWER)?;
+        // Where single rays end a tail early, the likelihood buys a steeper decay with power that is not there.
+        if best.tail.power > TOO_MUCH * self.mean / self.autocorrelation[0] {
+            (best, least) = search(0.0)?;
+        }
         // Noise alone has a misfit of 1. Under the window, about half the tones are independent.
         let evidence = (1.0 - least) * (self.rows * self.tones.count()) as f64 / 2.0;
-        Ok((evidence > EVIDENCE).then(|| self.levels(&best)))
+        Ok((evidence > EVIDENCE).then_some(best))
     }
 
-    /// What a `point` of the search stands for. Any point gives valid ones.
-    fn levels(&self, point: &[f64]) -> Levels {
+    /// What a `point` of the search stands for. Any point gives valid ones, with a tail
+    /// whose power over the profile's mean has a logarithm of at most `most_ln_power`.
+    fn levels(&self, point: &[f64], most_ln_power: f64) -> Levels {
         let [ln_noise, ln_power, ln_decay, onset] = std::array::from_fn(|k| point[k]);
         let if_all_noise = self.mean / self.noise_gain;
         let if_all_tail = self.mean / self.autocorrelation[0];
         let tail = DenseMultipath {
-            power: if_all_tail * ln_power.clamp(LEAST_LN_POWER, MOST_LN_POWER).exp(),
+            power: if_all_tail * ln_power.clamp(LEAST_LN_POWER, most_ln_power).exp(),
             onset: ONSET_UNIT * self.cell * onset,
             decay: (LEAST_DECAY * self.cell * (1.0 + ln_decay.exp())).min(self.tones.delay_span()),
             arrival: None,

@@ -39,8 +39,9 @@ pub fn failures(
     Ok(())
 }
 
-pub fn estimates(estimates: &[&PathEstimate], job: &mut Job) {
-    dead_elements(estimates, job);
+/// Of a sounder with so many `elements` at each end.
+pub fn estimates(estimates: &[&PathEstimate], elements: [usize; 2], job: &mut Job) {
+    dead_elements(estimates, elements, job);
     mirror_images(estimates, job);
     let mut check = |applies: &dyn Fn(&PathEstimate) -> bool, code, what: &str| {
         if let count @ 1.. = estimates.iter().filter(|estimate| applies(estimate)).count() {
@@ -74,6 +75,13 @@ pub fn estimates(estimates: &[&PathEstimate], job: &mut Job) {
          in the elements' gains and phases, which --calibrate estimates",
     );
     check(
+        &|estimate| estimate.calibration.is_some() && estimate.array_model == ArrayModel::Spherical,
+        NoticeCode::DoubtfulCalibration,
+        "the elements' errors were fitted with curved wavefronts, which a bend of their phases \
+         mimics; distances and angles may be far beyond their deviations, so calibrate on far sources, \
+         with --array-model wideband and --save-calibration",
+    );
+    check(
         &|estimate| !estimate.cancelling_pairs.is_empty(),
         NoticeCode::CancellingPaths,
         "pairs of paths mostly cancel, so their powers are far too high and must not be summed; \
@@ -95,7 +103,7 @@ pub fn estimates(estimates: &[&PathEstimate], job: &mut Job) {
     );
 }
 
-fn dead_elements(estimates: &[&PathEstimate], job: &mut Job) {
+fn dead_elements(estimates: &[&PathEstimate], elements: [usize; 2], job: &mut Job) {
     /// So many are named.
     const LISTED: usize = 12;
 
@@ -116,10 +124,14 @@ fn dead_elements(estimates: &[&PathEstimate], job: &mut Job) {
         if snapshots.len() > LISTED {
             list += &format!(" and {} more", snapshots.len() - LISTED);
         }
-        let message = format!(
+        let mut message = format!(
             "dead or noise-only {name} elements were left out: {list}, counted from 0; \
              check their cables and the sounder file"
         );
+        // With over two thirds left, some neighbours are, and they rule grating lobes out.
+        if 3 * snapshots.len() >= elements[end] {
+            message += "; those that remain may be too sparse to tell some angles apart";
+        }
         job.notice(NoticeCode::DeadElements, message);
     }
 }
@@ -177,7 +189,7 @@ pub fn calibration(calibration: &Calibration, asked: bool, job: &mut Job) {
     if errors.iter().any(|error| error.phase_deg > LARGE_PHASE_DEG) {
         job.notice(
             NoticeCode::DoubtfulCalibration,
-            "the elements' phases are so far off that all angles may be wrong by a common turn; \
+            "the elements' phases are so far off that paths may be split, and all angles turned; \
              check them on a path that you know",
         );
     }

@@ -126,7 +126,11 @@ fn run(
     if let Some(calibration) = &calibration {
         checks::calibration(calibration, settings.calibrate, job);
     }
-    checks::estimates(&Vec::from_iter(estimates.iter().flatten()), job);
+    checks::estimates(
+        &Vec::from_iter(estimates.iter().flatten()),
+        data.sounder.shape().into(),
+        job,
+    );
 
     let dual = sage.dual_polarised();
     let numbered = data.numbers.iter().zip(&estimates);
