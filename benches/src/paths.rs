@@ -75,19 +75,33 @@ fn crowded(paths: usize) -> Result<Workload> {
     estimation(name, sounder, scene, 2 * paths, move |estimate| estimate.paths.len() == paths)
 }
 
-/// Three paths and a tail from one side. More tones widen the band, and the tail fills more cells.
+/// A tail from one side whose rays grow weaker and not fewer, so that none stands alone.
+fn even_tail() -> Result<Vec<Path>> {
+    const RAYS: usize = 6000;
+    const DECAY: f64 = 50e-9;
+    /// By then it is under the noise.
+    const DECAYS: f64 = 10.0;
+
+    let mut rays = scenes::tail(RAYS, DECAYS, DECAY, &mut Stream::new(2, 0))?;
+    for (k, ray) in rays.iter_mut().enumerate() {
+        let decays = DECAYS * k as f64 / RAYS as f64;
+        let gain = ray.gain[0][0] * (-decays / 2.0).exp();
+        let delay = scenes::TAIL_ONSET + decays * DECAY;
+        *ray = Path::new(gain, ray.arrival, ray.departure).with_delay(delay);
+    }
+    Ok(rays)
+}
+
+/// Three paths and that tail. More tones widen the band, and the tail fills more cells.
 fn dense(tones: i32) -> Result<Workload> {
     const SPACING_HZ: f64 = 60e3;
-    const RAYS: usize = 4000;
 
     let sounder = Sounder::new(Link::half_wave(4, 2)?, &scenes::tones(tones, SPACING_HZ))?;
     let mut scene = (0..3).map(path).collect::<Result<Vec<_>>>()?;
-    scene.extend(scenes::tail(RAYS, 1.0, 100e-9, &mut Stream::new(2, 0))?);
+    scene.extend(even_tail()?);
     let name = format!("sage/dense multipath, 4x2, {tones} tones");
     estimation(name, sounder, scene, SageOptions::default().max_paths, |estimate| {
-        // One of the tail's own rays may stand alone.
-        let strong = estimate.paths.iter().filter(|path| path.power > 2.0 / RAYS as f64);
-        strong.count() == 3 && estimate.dense_multipath.is_some()
+        estimate.paths.len() == 3 && estimate.dense_multipath.is_some()
     })
 }
 

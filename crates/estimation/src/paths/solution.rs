@@ -23,6 +23,8 @@ const DOMINANT: f64 = 0.2;
 const MOST_DOMINANT: usize = 8;
 /// If the number of paths has changed so many times in a row, it counts as not converged.
 const MOST_ROUNDS: usize = 10;
+/// Among many, one in so many may come or go: the weakest hardly change the tail.
+const SETTLED: usize = 10;
 /// Paths can also take up a whole tail. They then pile up within this factor of the threshold, and
 /// a tail is tried if so many do, and such a share of all.
 const MARGINAL: f64 = 10.0;
@@ -145,7 +147,8 @@ fn in_dense_multipath(
         let before = known.paths.len();
         let outcome = detect(white, options, known.paths, watch);
         known = plain.evaluate(outcome.fit.paths.clone(), Some(outcome.fit.gains.clone()));
-        if outcome.suspicion.is_some() || known.paths.len() == before || round == MOST_ROUNDS {
+        let is_settled = known.paths.len().abs_diff(before) * SETTLED <= before.saturating_sub(1);
+        if outcome.suspicion.is_some() || is_settled || round == MOST_ROUNDS {
             let mut solution = Solution::new(white, outcome);
             solution.outcome.fit = known;
             solution.outcome.converged &= round < MOST_ROUNDS;
