@@ -4,7 +4,8 @@ use fadekit_core_math::{Result, SPEED_OF_LIGHT};
 use fadekit_mimo_models::{Direction, Path};
 
 use super::geometry::single_bounce_position;
-use super::sighting::{Sighting, Vector, between, norm};
+use super::sighting::Sighting;
+use crate::sounding::vector::{Vector, between, norm};
 
 /// An error exceeds so many times its RMS value at most three times in a thousand.
 pub(super) const DEVIATIONS: f64 = 3.0;

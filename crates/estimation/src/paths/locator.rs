@@ -6,7 +6,8 @@ use super::bounce::{Bounce, DEVIATIONS, Length};
 use super::estimate::EstimatedPath;
 use super::geometry::{FARTHEST, LATEST, Mechanism, projected_height};
 use super::sage::Sage;
-use super::sighting::{Sighting, Terminal, between, norm};
+use super::sighting::{Sighting, Terminal};
+use crate::sounding::vector::{between, norm};
 
 /// In radians. Surveyed bearings are seldom better than a few degrees, so a line of sight may be 5° off.
 const BEARING_ERROR: f64 = 5.0 * std::f64::consts::PI / 180.0;

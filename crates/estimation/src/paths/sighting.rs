@@ -6,9 +6,8 @@ use fadekit_core_math::linalg::{dot, inner_product};
 use fadekit_core_math::{Complex64, Result, wrap_angle};
 use fadekit_mimo_models::{ArrayResponse, Direction, Field};
 
-pub(super) type Vector = [f64; 3];
+use crate::sounding::vector::{UP, Vector, azimuth, between, cross, mirrored, norm};
 
-const UP: Vector = [0.0, 0.0, 1.0];
 /// Directions without any symmetry.
 const PROBES: [Vector; 3] = [[0.8, 0.5, 0.3], [0.6, -0.7, -0.2], [-0.4, 0.9, 0.4]];
 /// Responses that differ by less than this share of their energy, −60 dB, look alike.
@@ -18,24 +17,8 @@ const DEAF: f64 = 0.1;
 /// In radians. Data without noise have deviations below the accuracy of the search.
 const LEAST_DEVIATION: f64 = 1e-6;
 
-pub(super) fn between(from: Vector, to: Vector) -> Vector {
-    std::array::from_fn(|k| to[k] - from[k])
-}
-
-pub(super) fn norm(vector: Vector) -> f64 {
-    dot(vector, vector).sqrt()
-}
-
-fn cross([ax, ay, az]: Vector, [bx, by, bz]: Vector) -> Vector {
-    [ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx]
-}
-
 fn angle(a: Vector, b: Vector) -> f64 {
     norm(cross(a, b)).atan2(dot(a, b))
-}
-
-fn azimuth([x, y, _]: Vector) -> f64 {
-    y.atan2(x)
 }
 
 fn level([x, y, _]: Vector) -> Vector {
@@ -44,11 +27,6 @@ fn level([x, y, _]: Vector) -> Vector {
 
 fn towards(vector: Vector) -> Result<Direction> {
     Direction::new(azimuth(vector), angle(vector, UP))
-}
-
-fn mirrored(vector: Vector, normal: Vector) -> Vector {
-    let along = dot(vector, normal) / dot(normal, normal);
-    std::array::from_fn(|k| vector[k] - 2.0 * along * normal[k])
 }
 
 /// The elements' responses to each component of a wave, the stronger component first.

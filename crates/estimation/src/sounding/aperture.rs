@@ -13,6 +13,7 @@ use fadekit_mimo_models::{ArrayResponse, Field};
 use super::TINY;
 use super::parameters::{Angle, Angles};
 use super::subspace::{orthonormal, outside};
+use super::vector::{self, UP};
 
 /// Directions without any symmetry.
 const PROBES: [Angles; 4] = [
@@ -24,7 +25,6 @@ const PROBES: [Angles; 4] = [
 /// The components of a [`Field`].
 const VERTICAL: usize = 0;
 const HORIZONTAL: usize = 1;
-const UP: [f64; 3] = [0.0, 0.0, 1.0];
 /// The step of a central difference in radians: about the cube root of the rounding error.
 pub(crate) const NUDGE: f64 = 1e-5;
 /// Zeniths keep this far from the poles, where the azimuth means nothing.
@@ -72,12 +72,7 @@ pub(crate) fn grid_step(width: f64) -> f64 {
 
 /// The image of `angles` in the plane with this unit `normal`.
 fn mirrored(angles: Angles, normal: [f64; 3]) -> Angles {
-    let unit = angles.direction().unit();
-    Angles::towards(std::array::from_fn(|k| unit[k] - 2.0 * dot(unit, normal) * normal[k]))
-}
-
-fn azimuth_of([x, y, _]: [f64; 3]) -> f64 {
-    y.atan2(x)
+    Angles::towards(vector::mirrored(angles.direction().unit(), normal))
 }
 
 impl Aperture {
@@ -190,7 +185,7 @@ impl Aperture {
         if self.shows_azimuth {
             let face = self.shows_zenith.then_some(array.front());
             let upright = (0..=90).flat_map(|degrees| [degrees, -degrees]).map(|degrees| {
-                let azimuth = azimuth_of(array.front()) + f64::from(degrees).to_radians();
+                let azimuth = vector::azimuth(array.front()) + f64::from(degrees).to_radians();
                 [azimuth.cos(), azimuth.sin(), 0.0]
             });
             mirrors.extend(face.into_iter().chain(upright).find(is_mirror));
@@ -210,7 +205,7 @@ impl Aperture {
         );
         let responses = Vec::from_iter(scan.iter().map(|&angles| self.respond(array, angles)));
         // The probes turn with the array, to stay clear of its two ends, which look alike at half a wavelength.
-        let front = self.mirrors.first().copied().map_or(0.0, azimuth_of);
+        let front = self.mirrors.first().copied().map_or(0.0, vector::azimuth);
         PROBES.iter().map(|probe| on_horizon(front + probe.azimuth)).any(|probe| {
             let basis = orthonormal(self.respond(array, probe));
             let misses = Vec::from_iter(

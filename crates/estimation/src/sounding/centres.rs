@@ -6,6 +6,7 @@ use fadekit_core_math::linalg::dot;
 use fadekit_mimo_models::lead;
 
 use super::parameters::{Angles, Source};
+use super::vector::{UP, between, cross, norm};
 
 /// In wavelengths: elements that stray no further from a point, a line or a plane lie in it.
 const FLAT: f64 = 1e-3;
@@ -39,14 +40,6 @@ impl Tiling {
     }
 }
 
-pub(crate) fn length(vector: [f64; 3]) -> f64 {
-    dot(vector, vector).sqrt()
-}
-
-pub(crate) fn cross([ax, ay, az]: [f64; 3], [bx, by, bz]: [f64; 3]) -> [f64; 3] {
-    [ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx]
-}
-
 /// a + factor · b.
 fn plus(a: [f64; 3], factor: f64, b: [f64; 3]) -> [f64; 3] {
     std::array::from_fn(|k| a[k] + factor * b[k])
@@ -59,17 +52,16 @@ fn centroid_of(points: impl ExactSizeIterator<Item = [f64; 3]>) -> [f64; 3] {
 
 fn span_of(points: impl ExactSizeIterator<Item = [f64; 3]> + Clone) -> f64 {
     let centroid = centroid_of(points.clone());
-    2.0 * points.map(|point| length(plus(point, -1.0, centroid))).fold(0.0, f64::max)
+    2.0 * points.map(|point| norm(between(centroid, point))).fold(0.0, f64::max)
 }
 
 /// By Gram and Schmidt, each time from the one of the `offsets` that the axes so far miss most.
 fn axes_of(mut offsets: Vec<[f64; 3]>) -> Vec<[f64; 3]> {
     let mut axes = Vec::new();
-    while let Some(longest) =
-        offsets.iter().copied().max_by(|&a, &b| length(a).total_cmp(&length(b)))
-        && length(longest) > FLAT
+    while let Some(longest) = offsets.iter().copied().max_by(|&a, &b| norm(a).total_cmp(&norm(b)))
+        && norm(longest) > FLAT
     {
-        let axis = longest.map(|x| x / length(longest));
+        let axis = longest.map(|x| x / norm(longest));
         offsets.iter_mut().for_each(|offset| *offset = plus(*offset, -dot(*offset, axis), axis));
         axes.push(axis);
     }
@@ -79,20 +71,20 @@ fn axes_of(mut offsets: Vec<[f64; 3]>) -> Vec<[f64; 3]> {
 impl Centres {
     /// `None` unless there are finite `positions` for so many `elements`, and not all in one place.
     pub fn new(positions: Vec<[f64; 3]>, elements: usize) -> Option<Self> {
-        let are_finite = positions.iter().all(|&position| length(position).is_finite());
+        let are_finite = positions.iter().all(|&position| norm(position).is_finite());
         if positions.len() != elements || !are_finite {
             return None;
         }
         let centroid = centroid_of(positions.iter().copied());
-        let axes = axes_of(positions.iter().map(|&each| plus(each, -1.0, centroid)).collect());
+        let axes = axes_of(positions.iter().map(|&each| between(centroid, each)).collect());
         let span = span_of(positions.iter().copied());
-        let reach = positions.iter().copied().map(length).fold(0.0, f64::max);
+        let reach = positions.iter().copied().map(norm).fold(0.0, f64::max);
         (!axes.is_empty()).then_some(Self { positions, centroid, span, reach, axes })
     }
 
     /// Whether three or more of the positions differ.
     pub fn has_three_places(&self) -> bool {
-        let is_at = |a: [f64; 3], b: [f64; 3]| length(plus(a, -1.0, b)) <= FLAT;
+        let is_at = |a: [f64; 3], b: [f64; 3]| norm(between(b, a)) <= FLAT;
         let first = self.positions[0];
         let mut others = self.positions.iter().copied().filter(|&each| !is_at(each, first));
         others.next().is_some_and(|second| others.any(|each| !is_at(each, second)))
@@ -101,12 +93,12 @@ impl Centres {
     /// Of the plane of a flat array, or of the upright plane through a line.
     pub fn normal(&self) -> Option<[f64; 3]> {
         let (a, b) = match self.axes[..] {
-            [along] => (along, [0.0, 0.0, 1.0]),
+            [along] => (along, UP),
             [a, b] => (a, b),
             _ => return None,
         };
         let normal = cross(a, b);
-        (length(normal) > FLAT).then(|| normal.map(|x| x / length(normal)))
+        (norm(normal) > FLAT).then(|| normal.map(|x| x / norm(normal)))
     }
 
     /// How much earlier than the origin the wave from a `source` reaches each element, in wavelengths.
@@ -135,7 +127,7 @@ impl Centres {
         }
         // The source's position, times the curvature.
         let towards = plus(seen.angles.direction().unit(), seen.curvature, self.centroid);
-        let curvature = seen.curvature / length(towards).max(NEAREST);
+        let curvature = seen.curvature / norm(towards).max(NEAREST);
         Source { angles: Angles::towards(towards), curvature }
     }
 

@@ -9,7 +9,7 @@
 //! - Fitting paths: `least_squares` in the gains, with `unfactored` for signals that do not factor;
 //!   `jacobian` and `refinement` in the rest; `fit` keeps the residual, and `groups` works on its parts.
 //! - Many snapshots: `stack` holds them, and `modes` gives the model in their form.
-//! - Numerical tools: `levenberg_marquardt`, `normal`, `peak`, `subspace`.
+//! - Numerical tools: `levenberg_marquardt`, `normal`, `peak`, `subspace`, `vector`.
 
 pub mod alignment;
 mod aperture;
@@ -38,6 +38,7 @@ pub mod terminal;
 pub mod tone_modes;
 pub mod tones;
 mod unfactored;
+pub mod vector;
 pub mod whitening;
 
 /// The least length that is divided by: far below any in data of unit power, and with a square
